@@ -1,0 +1,3 @@
+from kbgraph.cli.main import main
+
+main(prog_name="kbgraph")

@@ -1,0 +1,47 @@
+"""Results on stdout, as a table for people or as TSV or JSON lines for programs."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+
+from kbgraph.cli.terminal import printable
+
+Cell = str | int | float | None
+
+_TSV_ESCAPES = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r", "\\": "\\\\"})
+
+
+def print_json(records: Iterable[Mapping[str, object]]) -> None:
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    sys.stdout.writelines(encode(record) + "\n" for record in records)
+
+
+def print_tsv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    print(*header, sep="\t")
+    sys.stdout.writelines("\t".join(map(_tsv_cell, row)) + "\n" for row in rows)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    """Numbers are right-aligned. The last column is not padded, so put long text there."""
+    rows = list(rows)
+    if not rows:
+        return
+    lines = [list(header), *([_table_cell(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    signs = [">" if isinstance(cell, int | float) else "<" for cell in rows[0]]
+    layout = "  ".join(f"{{:{sign}{width}}}" for sign, width in zip(signs, widths, strict=True))
+    sys.stdout.writelines(layout.format(*line).rstrip() + "\n" for line in lines)
+
+
+def _tsv_cell(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell.translate(_TSV_ESCAPES)
+    return "" if cell is None else str(cell)
+
+
+def _table_cell(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return printable(cell).replace("\n", "\\n")
+    if isinstance(cell, float):
+        return f"{cell:.3f}"
+    return "" if cell is None else f"{cell:,}"

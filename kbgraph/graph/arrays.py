@@ -1,0 +1,51 @@
+"""Array types and the few NumPy idioms that many modules need."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ids = NDArray[np.int32]
+Longs = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Integers = NDArray[np.integer[Any]]
+
+
+def run_starts(*columns: NDArray[Any]) -> Flags:
+    """True at each row that differs from the row before it."""
+    starts = np.zeros(len(columns[0]), dtype=np.bool_)
+    starts[:1] = True
+    for column in columns:
+        starts[1:] |= column[1:] != column[:-1]
+    return starts
+
+
+def distinct_rows(*columns: Integers) -> tuple[Ids, ...]:
+    """The distinct rows of non-negative id columns, sorted by the first column, then the next."""
+    widths = [int(column.max(initial=0)).bit_length() for column in columns]
+    if sum(widths) > 63:
+        order = np.lexsort(columns[::-1])
+        ordered = [column[order] for column in columns]
+        keep = run_starts(*ordered)
+        return tuple(column[keep].astype(np.int32) for column in ordered)
+
+    # Sorting one packed key is many times faster than sorting by several.
+    keys = np.zeros(len(columns[0]), dtype=np.int64)
+    for column, width in zip(columns, widths, strict=True):
+        keys <<= width
+        keys |= column
+    keys.sort()
+    keys = keys[run_starts(keys)]
+    unpacked = []
+    for width in reversed(widths):
+        unpacked.append((keys & ((1 << width) - 1)).astype(np.int32))
+        keys >>= width
+    return tuple(reversed(unpacked))
+
+
+def offsets_of(sorted_ids: Integers, count: int) -> Longs:
+    """Where each id's run starts, and a last entry for the end: id i is at [result[i], result[i + 1])."""
+    offsets = np.zeros(count + 1, dtype=np.int64)
+    np.cumsum(np.bincount(sorted_ids, minlength=count), out=offsets[1:])
+    return offsets

@@ -1,0 +1,159 @@
+"""The graph that every method works on."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kbgraph.graph.arrays import Flags, Ids, Integers, distinct_rows, run_starts
+from kbgraph.graph.names import Names
+from kbgraph.graph.statements import STATEMENTS
+from kbgraph.graph.vocabulary import SAME_AS_PREDICATES, TYPE_PREDICATES
+
+_TEXT = pa.large_string()
+_LITERAL_TEXT = ["object", "datatype", "language"]
+
+
+class Facts(NamedTuple):
+    """Distinct facts, sorted by relation, subject and object."""
+
+    relation: Ids
+    subject: Ids
+    object: Ids
+
+
+class Pairs(NamedTuple):
+    """Distinct pairs of entity ids, sorted."""
+
+    subject: Ids
+    object: Ids
+
+
+class Literals(NamedTuple):
+    """Distinct literal statements, sorted by subject and attribute. `text` has one row for each."""
+
+    subject: Ids
+    attribute: Ids
+    text: pa.Table  # columns: object, datatype, language
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """The same statements give the same arrays, whatever their order or source."""
+
+    entities: Names  # every subject and every object that is no literal, classes included
+    relations: Names  # predicates of facts
+    attributes: Names  # predicates of literals
+    facts: Facts
+    types: Pairs  # entity, class
+    same_as: Pairs
+    literals: Literals
+
+    @classmethod
+    def from_statements(
+        cls, batches: Iterable[pa.Table], *, type_predicates: Collection[str] = ()
+    ) -> "Graph":
+        builder = GraphBuilder()
+        for batch in batches:
+            builder.add_statements(batch)
+        return builder.build(type_predicates=type_predicates)
+
+
+class GraphBuilder:
+    """Collects statements under provisional numbers, which `build` replaces by sorted ids."""
+
+    def __init__(self) -> None:
+        self._entity_names: list[pa.Array] = []
+        self._predicate_names: list[pa.Array] = []
+        self._links: list[tuple[Integers, Integers, Integers]] = []
+        self._literals: list[tuple[Integers, Integers]] = []
+        self._literal_text = [STATEMENTS.empty_table().select(_LITERAL_TEXT)]
+
+    def add_entities(self, names: pa.Array | Sequence[str]) -> int:
+        """Number `names` consecutively and return the first number. A name may be added many times."""
+        return _append_names(self._entity_names, names)
+
+    def add_predicates(self, names: pa.Array | Sequence[str]) -> int:
+        return _append_names(self._predicate_names, names)
+
+    def add_links(self, subjects: Integers, predicates: Integers, objects: Integers) -> None:
+        """Statements between two entities, types and sameAs links included."""
+        self._links.append((subjects, predicates, objects))
+
+    def add_literals(self, subjects: Integers, predicates: Integers, text: pa.Table) -> None:
+        self._literals.append((subjects, predicates))
+        self._literal_text.append(text.select(_LITERAL_TEXT))
+
+    def add_statements(self, batch: pa.Table) -> None:
+        if batch["datatype"].null_count < len(batch):
+            is_literal = pc.is_valid(batch["datatype"])
+            literals, batch = batch.filter(is_literal), batch.filter(pc.invert(is_literal))
+            self.add_literals(
+                _number(self._entity_names, literals["subject"]),
+                _number(self._predicate_names, literals["predicate"]),
+                literals,
+            )
+        if len(batch):
+            both_ends = pa.chunked_array(batch["subject"].chunks + batch["object"].chunks)
+            ends = _number(self._entity_names, both_ends)
+            predicates = _number(self._predicate_names, batch["predicate"])
+            self.add_links(ends[: len(batch)], predicates, ends[len(batch) :])
+
+    def build(self, *, type_predicates: Collection[str] = ()) -> Graph:
+        entities, entity_id = Names.encode(_joined(self._entity_names))
+        predicates, predicate_id = Names.encode(_joined(self._predicate_names))
+        subject = entity_id[_column(self._links, 0)]
+        predicate = predicate_id[_column(self._links, 1)]
+        target = entity_id[_column(self._links, 2)]
+
+        def uses(names: Iterable[str]) -> Flags:
+            return np.isin(predicate, predicates.ids_of(names))
+
+        is_type, is_same_as = uses([*TYPE_PREDICATES, *type_predicates]), uses(SAME_AS_PREDICATES)
+        is_fact = ~(is_type | is_same_as)
+        relations, relation = predicates.restricted_to(predicate[is_fact])
+        attributes, attribute = predicates.restricted_to(predicate_id[_column(self._literals, 1)])
+        return Graph(
+            entities=entities,
+            relations=relations,
+            attributes=attributes,
+            facts=Facts(*distinct_rows(relation, subject[is_fact], target[is_fact])),
+            types=Pairs(*distinct_rows(subject[is_type], target[is_type])),
+            same_as=Pairs(*distinct_rows(subject[is_same_as], target[is_same_as])),
+            literals=_distinct_literals(
+                entity_id[_column(self._literals, 0)], attribute, pa.concat_tables(self._literal_text)
+            ),
+        )
+
+
+def _append_names(collected: list[pa.Array], names: pa.Array | Sequence[str]) -> int:
+    first = sum(map(len, collected))
+    collected.append(names.cast(_TEXT) if isinstance(names, pa.Array) else pa.array(names, _TEXT))
+    return first
+
+
+def _number(collected: list[pa.Array], column: pa.ChunkedArray) -> Ids:
+    chunks = column.dictionary_encode().chunks
+    first = _append_names(collected, chunks[-1].dictionary)
+    return np.concatenate([chunk.indices.to_numpy() for chunk in chunks]) + np.int32(first)
+
+
+def _joined(collected: list[pa.Array]) -> pa.Array:
+    return pa.concat_arrays(collected) if collected else pa.array([], _TEXT)
+
+
+def _column(parts: Sequence[tuple[Integers, ...]], position: int) -> Integers:
+    return np.concatenate([np.empty(0, dtype=np.int32), *(part[position] for part in parts)])
+
+
+def _distinct_literals(subject: Ids, attribute: Ids, text: pa.Table) -> Literals:
+    if not len(text):
+        return Literals(subject, attribute, text)
+    ranks = [pc.rank(text[name].fill_null(""), tiebreaker="dense").to_numpy() for name in _LITERAL_TEXT]
+    columns = (subject, attribute, *ranks)
+    order = np.lexsort(columns[::-1])
+    order = order[run_starts(*(column[order] for column in columns))]
+    return Literals(subject[order], attribute[order], text.take(order).combine_chunks())

@@ -1,0 +1,1 @@
+"""Closed Horn rules with AMIE's measures."""

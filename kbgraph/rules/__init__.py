@@ -1,0 +1,1 @@
+"""Rules, their canonical text and the kernels that count their matches."""

@@ -1,0 +1,79 @@
+"""A connection to one Neo4j database: managed transactions, and errors that a user can act on."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import neo4j
+from neo4j.exceptions import AuthError, DriverError, Neo4jError, ServiceUnavailable
+
+from kbgraph.errors import KbgraphError
+
+T = TypeVar("T")
+Row = dict[str, Any]
+Transaction = neo4j.ManagedTransaction
+
+# Marks kbgraph's own transactions, so that they can be told from the user's.
+_METADATA = {"app": "kbgraph"}
+
+
+def connect(uri: str, user: str, password: str, database: str | None) -> "Connection":
+    with _explained():
+        driver = neo4j.GraphDatabase.driver(
+            uri,
+            auth=(user, password) if password else None,
+            telemetry_disabled=True,
+            notifications_min_severity="OFF",
+        )
+        try:
+            driver.verify_connectivity()
+        except BaseException:
+            driver.close()
+            raise
+    return Connection(driver, database)
+
+
+class Connection:
+    """Safe to share between threads. Transactions are retried, so their work must be repeatable."""
+
+    def __init__(self, driver: neo4j.Driver, database: str | None) -> None:
+        self.driver = driver
+        self.database = database
+
+    def read(self, query: str, **parameters: Any) -> list[Row]:
+        return self.in_read(lambda transaction: run(transaction, query, parameters))
+
+    def write(self, query: str, **parameters: Any) -> list[Row]:
+        return self.in_write(lambda transaction: run(transaction, query, parameters))
+
+    def in_read(self, work: Callable[[Transaction], T]) -> T:
+        with _explained(), self.driver.session(database=self.database) as session:
+            return session.execute_read(neo4j.unit_of_work(metadata=_METADATA)(work))
+
+    def in_write(self, work: Callable[[Transaction], T]) -> T:
+        with _explained(), self.driver.session(database=self.database) as session:
+            return session.execute_write(neo4j.unit_of_work(metadata=_METADATA)(work))
+
+    def close(self) -> None:
+        self.driver.close()
+
+
+def run(transaction: Transaction, query: str, parameters: Mapping[str, Any]) -> list[Row]:
+    result = transaction.run(query, dict(parameters))
+    keys = result.keys()
+    return [dict(zip(keys, record, strict=True)) for record in result]
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except AuthError as error:
+        raise KbgraphError("Neo4j refused the login. Check NEO4J_USERNAME and NEO4J_PASSWORD.") from error
+    except ServiceUnavailable as error:
+        reason = str(error).partition("\n")[0]
+        raise KbgraphError(f"Cannot reach Neo4j: {reason} Check NEO4J_URI or `kbgraph status`.") from error
+    except Neo4jError as error:
+        raise KbgraphError(f"Neo4j reported: {error.message} ({error.code})") from error
+    except DriverError as error:
+        raise KbgraphError(f"The connection to Neo4j failed: {error}") from error

@@ -1,0 +1,1 @@
+"""The Celery app, and the executor that sends shards to it."""

@@ -1,0 +1,31 @@
+"""`kbgraph up`"""
+
+import click
+
+from kbgraph.cli.commands.status import format_option, show
+
+
+@click.command("up")
+@format_option
+def command(format_: str) -> None:
+    """Start Neo4j, the broker and a worker in the background.
+
+    Other commands start what they need by themselves. The first start downloads Neo4j. With NEO4J_URI or
+    CELERY_BROKER_URL set, your own server is checked and used instead.
+
+    \b
+    Examples:
+      kbgraph up
+      KBGRAPH_HOME=./trial kbgraph up     a second, separate database
+    """
+    from kbgraph.local.stack import Stack
+    from kbgraph.settings import Settings
+
+    stack = Stack(Settings.from_environment())
+    if stack.settings.neo4j_uri:
+        from kbgraph.store.connection import connect
+
+        own = stack.neo4j()
+        connect(own.uri, own.user, own.password, own.database).close()
+    stack.up()
+    show(stack.status(), format_)

@@ -1,0 +1,173 @@
+"""One supervised process: a subclass says how to launch it, and this class does the rest."""
+
+import json
+import logging
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import ClassVar, Literal
+
+import psutil
+
+from kbgraph import progress
+from kbgraph.errors import KbgraphError
+from kbgraph.local import processes
+from kbgraph.local.files import locked, private_folder, read_json, write_private
+from kbgraph.settings import Settings
+
+_log = logging.getLogger(__name__)
+_SECONDS_TO_START = 300
+_TRIES_FOR_A_PORT = 3
+_LINES_SHOWN = 12
+
+State = Literal["running", "starting", "stopped", "external"]
+Addresses = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Launch:
+    command: Sequence[str]
+    environment: Mapping[str, str] = field(default_factory=dict)
+    """Added to this process's own. Secrets go here, since anyone can read a command line."""
+    addresses: Addresses = field(default_factory=dict)
+    """Where the process will listen; remembered for as long as it runs."""
+
+
+@dataclass(frozen=True)
+class ServiceStatus:
+    name: str
+    state: State
+    """`external` means that the user's own server takes its place."""
+    pid: int | None = None
+    addresses: Addresses = field(default_factory=dict)
+    log: Path | None = None
+
+
+class Service(ABC):
+    name: ClassVar[str]
+    title: ClassVar[str]
+    """The name as it stands in a sentence."""
+    ready_text: ClassVar[str]
+    """What the process prints once it serves. Unlike an open port, this cannot come from another home."""
+    seconds_to_stop: ClassVar[float] = 5
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+
+    @abstractmethod
+    def launch(self) -> Launch:
+        """Prepare files and start what this service needs. Called under the lock, with no process running."""
+
+    def is_needed(self) -> bool:
+        """False if something of the user's does this job."""
+        return True
+
+    def revision(self) -> str:
+        """A process that was started under another revision is replaced when it is next needed."""
+        return ""
+
+    @property
+    def key(self) -> str:
+        """Names the files and marks the processes: `name`, or `name.variant` if a home may run several."""
+        return self.name
+
+    @property
+    def log(self) -> Path:
+        return self.settings.home / "logs" / f"{self.key}.log"
+
+    def status(self) -> ServiceStatus:
+        record = read_json(self._record)
+        process = processes.find(record.get("pid"), home=self.settings.home, key=self.key)
+        if process is None:
+            return ServiceStatus(self.name, "stopped", log=self.log)
+        state: State = "running" if record.get("ready") or self._is_ready() else "starting"
+        return ServiceStatus(self.name, state, process.pid, record.get("addresses", {}), self.log)
+
+    def ensure(self) -> Addresses:
+        """Start the process unless it runs, and wait until it serves."""
+        private_folder(self.settings.home)
+        with self._lock(self.key):
+            record = read_json(self._record)
+            process = processes.find(record.get("pid"), home=self.settings.home, key=self.key)
+            current = process is not None and record.get("revision") == self.revision()
+            # It is not ready if the command that launched it was interrupted.
+            if not (process and current and (record.get("ready") or self._wait_until_ready(process))):
+                self._start()
+            addresses: Addresses = read_json(self._record)["addresses"]
+            return addresses
+
+    def stop(self) -> bool:
+        """Stop every variant of this service. False if none was running."""
+        home = self.settings.home
+        keys = {self.key, *(key for key in processes.of_home(home) if key.partition(".")[0] == self.name)}
+        if not (home / "run").is_dir():
+            return any([self._stop_processes(key) for key in keys])  # noqa: C419 (each must run)
+        stopped = False
+        for key in keys:
+            with self._lock(key):
+                stopped |= self._stop_processes(key)
+                (home / "run" / f"{key}.json").unlink(missing_ok=True)
+        return stopped
+
+    @property
+    def _record(self) -> Path:
+        return self.settings.home / "run" / f"{self.key}.json"
+
+    def _lock(self, key: str) -> AbstractContextManager[None]:
+        message = f"Waiting for {self.title}, which another command is starting or stopping."
+        return locked(self.settings.home / "run" / f"{key}.lock", waiting_message=message)
+
+    def _stop_processes(self, key: str) -> bool:
+        return processes.stop(home=self.settings.home, key=key, patience=self.seconds_to_stop)
+
+    def _start(self) -> None:
+        for _ in range(_TRIES_FOR_A_PORT):
+            self._stop_processes(self.key)
+            launch = self.launch()
+            _log.info("Starting %s.", self.title)
+            private_folder(self.log.parent)
+            if self.log.exists():
+                self.log.replace(self.log.with_suffix(".previous.log"))
+            process = processes.spawn(
+                launch.command, launch.environment, home=self.settings.home, key=self.key, log=self.log
+            )
+            record = {"pid": process.pid, "revision": self.revision(), "addresses": launch.addresses}
+            write_private(self._record, json.dumps(record))
+            if self._wait_until_ready(process):
+                return
+            # A port that was free can be taken before the process gets to bind it.
+            if "already in use" not in self._output():
+                break
+        raise self._failure("stopped while starting")
+
+    def _wait_until_ready(self, process: psutil.Process) -> bool:
+        deadline = time.monotonic() + _SECONDS_TO_START
+        with progress.task(f"Starting {self.title}"):
+            while not self._is_ready():
+                if not processes.is_alive(process):
+                    return False
+                if time.monotonic() > deadline:
+                    raise self._failure(f"was not ready after {_SECONDS_TO_START} seconds")
+                time.sleep(0.03)
+        write_private(self._record, json.dumps(read_json(self._record) | {"ready": True}))
+        return True
+
+    def _is_ready(self) -> bool:
+        return self.ready_text in self._output()
+
+    def _output(self) -> str:
+        try:
+            return self.log.read_text(encoding="utf-8", errors="replace")
+        except FileNotFoundError:
+            return ""
+
+    def _failure(self, what: str) -> KbgraphError:
+        self._stop_processes(self.key)
+        # Stack frames are indented, in Java and in Python, and would crowd out the cause.
+        lines = [line for line in self._output().splitlines() if line and not line[0].isspace()]
+        excerpt = "\n".join(f"  {line[:400]}" for line in lines[-_LINES_SHOWN:]) or "  (nothing)"
+        title = self.title[0].upper() + self.title[1:]
+        return KbgraphError(f"{title} {what}. Its log, {self.log}, ends with:\n{excerpt}")

@@ -1,0 +1,115 @@
+"""The services of one home: the user's own where configured, otherwise embedded and started on demand."""
+
+from contextvars import copy_context
+from dataclasses import dataclass, field
+from pathlib import Path
+from threading import Thread
+
+from kbgraph.local.broker import Broker
+from kbgraph.local.neo4j import DATABASE, USER, Neo4j
+from kbgraph.local.service import Service, ServiceStatus
+from kbgraph.local.urls import without_password
+from kbgraph.local.worker import Worker
+from kbgraph.settings import Settings
+
+# Each may depend on those before it, so they stop in reverse.
+_SERVICES: tuple[type[Service], ...] = (Neo4j, Broker, Worker)
+
+
+@dataclass(frozen=True)
+class Neo4jAddress:
+    uri: str
+    user: str
+    password: str = field(repr=False)
+    database: str | None
+    """None is the login's default database."""
+
+
+@dataclass(frozen=True)
+class Status:
+    """Holds no password. An address is None while its embedded service is stopped."""
+
+    home: Path
+    neo4j_uri: str | None
+    neo4j_user: str
+    neo4j_password_file: Path | None
+    browser_url: str | None
+    review_url: str | None
+    broker_url: str | None
+    services: list[ServiceStatus]
+
+
+class Stack:
+    """Safe to use from several threads and processes at once."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+
+    def neo4j(self) -> Neo4jAddress:
+        own = self.settings
+        if own.neo4j_uri:
+            return Neo4jAddress(own.neo4j_uri, own.neo4j_user, own.neo4j_password, own.neo4j_database)
+        server = Neo4j(self.settings)
+        return Neo4jAddress(server.ensure()["uri"], USER, server.password(), DATABASE)
+
+    def broker_url(self) -> str:
+        return self.settings.broker_url or Broker(self.settings).ensure()["url"]
+
+    def ensure_worker(self) -> None:
+        """See that a worker listens on the broker. On the user's own broker, any worker will do."""
+        self.broker_url()
+        _ensure_if_needed(Worker(self.settings))
+
+    def up(self) -> None:
+        """Start every service that is needed, all at once."""
+        errors: list[Exception] = []
+
+        def start(service: Service) -> None:
+            try:
+                _ensure_if_needed(service)
+            except Exception as error:
+                errors.append(error)
+
+        first, *others = self._services()
+        threads = [Thread(target=copy_context().run, args=(start, other), daemon=True) for other in others]
+        for thread in threads:
+            thread.start()
+        # Neo4j stays on this thread, where Ctrl-C can interrupt its download.
+        start(first)
+        for thread in threads:
+            thread.join()
+        if errors:
+            raise errors[0]
+
+    def down(self) -> list[str]:
+        """Stop this home's processes, whatever the variables select now. Returns the names of those found."""
+        return [service.name for service in reversed(self._services()) if service.stop()]
+
+    def status(self) -> Status:
+        """Starts nothing, writes nothing and opens no connection."""
+        own = self.settings
+        found = {service.name: service.status() for service in self._services()}
+        external = {Neo4j.name: own.neo4j_uri, Broker.name: own.broker_url}
+        for name, address in external.items():
+            if address and found[name].state == "stopped":
+                found[name] = ServiceStatus(name, "external")
+        neo4j = {"uri": without_password(own.neo4j_uri)} if own.neo4j_uri else found[Neo4j.name].addresses
+        broker = {"url": without_password(own.broker_url)} if own.broker_url else found[Broker.name].addresses
+        return Status(
+            home=own.home,
+            neo4j_uri=neo4j.get("uri"),
+            neo4j_user=own.neo4j_user if own.neo4j_uri else USER,
+            neo4j_password_file=None if own.neo4j_uri else Neo4j(own).password_file,
+            browser_url=neo4j.get("browser_url"),
+            review_url=None,
+            broker_url=broker.get("url"),
+            services=list(found.values()),
+        )
+
+    def _services(self) -> list[Service]:
+        return [service(self.settings) for service in _SERVICES]
+
+
+def _ensure_if_needed(service: Service) -> None:
+    if service.is_needed():
+        service.ensure()

@@ -1,0 +1,70 @@
+"""One real embedded stack for the whole session. Each service starts when a test first needs it."""
+
+import os
+import subprocess
+import sys
+from contextlib import closing
+
+import pytest
+
+from kbgraph.local.stack import Stack
+from kbgraph.settings import Settings
+from kbgraph.store.connection import connect
+
+
+@pytest.fixture(scope="session", autouse=True)
+def home(tmp_path_factory):
+    """Keeps every test away from the developer's own home and servers. The download cache is shared."""
+    folder = tmp_path_factory.mktemp("home")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith(("NEO4J_", "CELERY_", "KBGRAPH_NEO4J_")):
+                patch.delenv(name)
+        patch.setenv("KBGRAPH_HOME", str(folder))
+        yield folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def stack(home):
+    stack = Stack(Settings.from_environment(home))
+    yield stack
+    stack.down()
+
+
+@pytest.fixture
+def connection(stack):
+    """A connection to the session's Neo4j, which holds no node. Indexes and constraints stay."""
+    address = stack.neo4j()
+    with closing(connect(address.uri, address.user, address.password, address.database)) as connection:
+        connection.write("MATCH (node) DETACH DELETE node")
+        yield connection
+
+
+@pytest.fixture
+def celery_executor(stack):
+    from kbgraph.worker.executor import CeleryExecutor
+
+    stack.ensure_worker()
+    with closing(CeleryExecutor(stack.broker_url(), revive=stack.ensure_worker)) as executor:
+        yield executor
+
+
+@pytest.fixture(scope="session")
+def cli(stack):
+    """Runs the command line against the session's home. `env` adds variables; None as a value removes one."""
+
+    def run(*args, check=True, input=None, env=None):
+        variables = {**os.environ, **(env or {})}
+        result = subprocess.run(
+            [sys.executable, "-m", "kbgraph", *map(str, args)],
+            input=input or "",
+            env={name: str(value) for name, value in variables.items() if value is not None},
+            capture_output=True,
+            encoding="utf-8",
+            timeout=600,
+        )
+        if check:
+            assert result.returncode == 0, f"kbgraph {args} exited with {result.returncode}:\n{result.stderr}"
+        return result
+
+    return run

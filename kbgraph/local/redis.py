@@ -47,7 +47,7 @@ def connect(broker_url: str) -> Client:
         ) from error
 
 
-def explained(error: redis.RedisError, broker_url: str) -> KbgraphError:
+def explained(error: Exception, broker_url: str) -> KbgraphError:
     return KbgraphError(
         f"Cannot use the broker at {without_password(broker_url)}: {str(error).rstrip('.')}. "
         "Check CELERY_BROKER_URL or `kbgraph status`."

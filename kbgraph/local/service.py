@@ -5,7 +5,7 @@ import logging
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import ClassVar, Literal
@@ -103,11 +103,10 @@ class Service(ABC):
         """Stop every variant of this service. False if none was running."""
         home = self.settings.home
         keys = {self.key, *(key for key in processes.of_home(home) if key.partition(".")[0] == self.name)}
-        if not (home / "run").is_dir():
-            return any([self._stop_processes(key) for key in keys])  # noqa: C419 (each must run)
         stopped = False
         for key in keys:
-            with self._lock(key):
+            # Taking the lock would create a home that does not exist.
+            with self._lock(key) if (home / "run").is_dir() else nullcontext():
                 stopped |= self._stop_processes(key)
                 (home / "run" / f"{key}.json").unlink(missing_ok=True)
         return stopped

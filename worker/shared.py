@@ -52,7 +52,8 @@ class SharedArrays:
         client.transaction(delete_if_unclaimed, self._holders)
 
     def _chunks(self) -> Iterator[bytes]:
-        parts, room = [], _CHUNK_BYTES
+        parts: list[memoryview] = []
+        room = _CHUNK_BYTES
         for piece in self._pieces:
             while len(piece) >= room:
                 yield b"".join([*parts, piece[:room]])

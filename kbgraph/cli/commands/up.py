@@ -1,8 +1,12 @@
 """`kbgraph up`"""
 
+import logging
+
 import click
 
 from kbgraph.cli.commands.status import format_option, show
+
+_log = logging.getLogger(__name__)
 
 
 @click.command("up")
@@ -28,4 +32,7 @@ def command(format_: str) -> None:
         own = stack.neo4j()
         connect(own.uri, own.user, own.password, own.database).close()
     stack.up()
-    show(stack.status(), format_)
+    status = stack.status()
+    if any(service.name == "worker" and service.state == "stopped" for service in status.services):
+        _log.info("Your own workers listen on the broker, so none was started here.")
+    show(status, format_)

@@ -49,3 +49,18 @@ def offsets_of(sorted_ids: Integers, count: int) -> Longs:
     offsets = np.zeros(count + 1, dtype=np.int64)
     np.cumsum(np.bincount(sorted_ids, minlength=count), out=offsets[1:])
     return offsets
+
+
+def row_numbers(table: Integers) -> Longs:
+    """A number for each row, equal for equal rows and in the rows' sorted order."""
+    order = np.lexsort(table.T[::-1])
+    numbers = np.empty(len(table), dtype=np.int64)
+    numbers[order] = np.cumsum(run_starts(*table[order].T)) - 1
+    return numbers
+
+
+def expand(starts: Integers, ends: Integers) -> tuple[Longs, Longs]:
+    """Every position in the ranges [starts[i], ends[i]), as the range's number i and the position."""
+    lengths = (ends - starts).astype(np.int64)
+    owner = np.repeat(np.arange(len(starts)), lengths)
+    return owner, np.arange(len(owner)) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)

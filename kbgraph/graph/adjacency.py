@@ -1,0 +1,230 @@
+"""Facts as sorted adjacency lists, walkable in both directions.
+
+A *step* is a relation with a direction: 2r goes from subject to object, 2r + 1 back, so `step ^ 1`
+is the inverse. One extra entity, `anyone`, comes after the real ones. A step leads from it to every
+entity that the step leads to at all, which turns "has some r fact" into an ordinary atom.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, expand
+from kbgraph.graph.compiled import inlined, kernel
+from kbgraph.graph.graph import Facts
+from kbgraph.shards import Arrays
+
+
+class Adjacency(NamedTuple):
+    """A *group* is one entity's neighbours by one step. Groups and neighbours are in ascending order."""
+
+    first_group: Ids  # entity e has the groups first_group[e] : first_group[e + 1]
+    group_step: Ids
+    first_edge: Ids  # group g has the neighbours first_edge[g] : first_edge[g + 1]
+    neighbour: Ids
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> "Adjacency":
+        return cls(*(arrays[name] for name in cls._fields))
+
+    @property
+    def entity_count(self) -> int:
+        """Also the id of `anyone`."""
+        return len(self.first_group) - 2
+
+    def degrees(self) -> Ids:
+        return np.diff(self.first_edge[self.first_group[:-1]])
+
+    def reached_counts(self) -> Ids:
+        """For each step, how many distinct entities it leads to."""
+        return np.diff(self.first_edge[self.first_group[-2] :])
+
+    def reached_by(self, step: int) -> Ids:
+        group = self.first_group[-2] + step
+        return self.neighbour[self.first_edge[group] : self.first_edge[group + 1]]
+
+    def neighbours(self, entity: int, step: int) -> Ids:
+        start, end = self.first_group[entity : entity + 2]
+        group = start + np.searchsorted(self.group_step[start:end], step)
+        if group == end or self.group_step[group] != step:
+            return self.neighbour[:0]
+        return self.neighbour[self.first_edge[group] : self.first_edge[group + 1]]
+
+    def pairs(self, step: int) -> tuple[Ids, Ids]:
+        """Every (from, to) that the step joins, sorted."""
+        sources = self.reached_by(step ^ 1)
+        starts, ends = edge_ranges(self, step, sources)
+        owner, edge = expand(starts, ends)
+        return sources[owner], self.neighbour[edge]
+
+
+class Contacts(NamedTuple):
+    """The same edges ordered by entity and then neighbour, so that all steps between two entities adjoin."""
+
+    first_contact: Ids  # entity e has the edges first_contact[e] : first_contact[e + 1]
+    contact: Ids
+    contact_step: Ids
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> "Contacts":
+        return cls(*(arrays[name] for name in cls._fields))
+
+
+def build_adjacency(facts: Facts, entity_count: int, relation_count: int) -> tuple[Adjacency, Contacts]:
+    edge_count, step_count = 2 * len(facts.relation), 2 * relation_count
+    degree = np.bincount(facts.subject, minlength=entity_count) + np.bincount(
+        facts.object, minlength=entity_count
+    )
+
+    def zeros(length: int) -> Ids:
+        return np.zeros(length, dtype=np.int32)
+
+    contacts = Contacts(zeros(entity_count + 1), zeros(edge_count), zeros(edge_count))
+    np.cumsum(degree, out=contacts.first_contact[1:])
+    # Sized for one group per edge. Pages that stay untouched cost nothing.
+    groups = edge_count + step_count
+    roomy = Adjacency(zeros(entity_count + 2), zeros(groups), zeros(groups + 1), zeros(2 * edge_count))
+    first_fact = np.searchsorted(facts.relation, np.arange(relation_count + 1, dtype=np.int32))
+    cursor = zeros(max(entity_count, step_count))
+    _fill(facts.subject, facts.object, first_fact, roomy, contacts, zeros(edge_count), cursor)
+    groups = roomy.first_group[-1]
+    adjacency = Adjacency(
+        roomy.first_group,
+        roomy.group_step[:groups],
+        roomy.first_edge[: groups + 1],
+        roomy.neighbour[: roomy.first_edge[groups]],
+    )
+    return adjacency, contacts
+
+
+@kernel
+def _fill(
+    subjects: Ids,
+    objects: Ids,
+    first_fact: Longs,
+    adjacency: Adjacency,
+    contacts: Contacts,
+    edge_step: Ids,
+    cursor: Ids,
+) -> None:
+    """Three counting sorts. Each reads its input in the order that the lists it fills must have."""
+    first_group, group_step, first_edge, neighbour = adjacency
+    first_contact = contacts.first_contact
+    entity_count, step_count = len(first_contact) - 1, 2 * (len(first_fact) - 1)
+
+    for entity in range(entity_count):
+        cursor[entity] = first_contact[entity]
+    for step in range(step_count):
+        sources, targets = (objects, subjects) if step & 1 else (subjects, objects)
+        for fact in range(first_fact[step >> 1], first_fact[(step >> 1) + 1]):
+            edge = cursor[sources[fact]]
+            cursor[sources[fact]] += 1
+            neighbour[edge], edge_step[edge] = targets[fact], step
+
+    for entity in range(entity_count):
+        cursor[entity] = first_contact[entity]
+    groups = 0
+    for entity in range(entity_count):
+        first_group[entity] = groups
+        for edge in range(first_contact[entity], first_contact[entity + 1]):
+            if edge == first_contact[entity] or edge_step[edge] != edge_step[edge - 1]:
+                group_step[groups], first_edge[groups] = edge_step[edge], edge
+                groups += 1
+            back = cursor[neighbour[edge]]
+            cursor[neighbour[edge]] += 1
+            contacts.contact[back], contacts.contact_step[back] = entity, edge_step[edge] ^ 1
+
+    first_group[entity_count], first_group[entity_count + 1] = groups, groups + step_count
+    first_edge[groups] = first_contact[entity_count]
+    for group in range(groups):
+        first_edge[groups + 1 + (group_step[group] ^ 1)] += 1
+    for step in range(step_count):
+        group_step[groups + step] = step
+        cursor[step] = first_edge[groups + step]
+        first_edge[groups + step + 1] += cursor[step]
+    for entity in range(entity_count):
+        for group in range(first_group[entity], first_group[entity + 1]):
+            neighbour[cursor[group_step[group] ^ 1]] = entity
+            cursor[group_step[group] ^ 1] += 1
+
+
+@inlined
+def lower_bound(values: Ids, start: int, end: int, wanted: int) -> int:
+    """The first position in the sorted range whose value is not below `wanted`."""
+    length = end - start
+    while length > 1:
+        half = length >> 1
+        start += half if values[np.uint64(start + half - 1)] < wanted else 0
+        length -= half
+    return start + 1 if length == 1 and values[np.uint64(start)] < wanted else start
+
+
+@inlined
+def gallop(values: Ids, start: int, end: int, wanted: int) -> int:
+    """Like `lower_bound`, but the cost follows the distance from `start`."""
+    stride = 1
+    while start + stride < end and values[np.uint64(start + stride - 1)] < wanted:
+        start += stride
+        stride <<= 1
+    return lower_bound(values, start, min(start + stride, end), wanted)
+
+
+@inlined
+def contains(values: Ids, start: int, end: int, wanted: int) -> bool:
+    position = lower_bound(values, start, end, wanted)
+    return bool(position < end and values[position] == wanted)
+
+
+@inlined
+def edges_of(adjacency: Adjacency, entity: int, step: int) -> tuple[int, int]:
+    """The range of `adjacency.neighbour` that `step` leads to from `entity`; empty if there is none."""
+    end = int(adjacency.first_group[entity + 1])
+    group = lower_bound(adjacency.group_step, int(adjacency.first_group[entity]), end, step)
+    if group == end or adjacency.group_step[group] != step:
+        return 0, 0
+    return int(adjacency.first_edge[group]), int(adjacency.first_edge[group + 1])
+
+
+@inlined
+def contacts_of(contacts: Contacts, entity: int) -> tuple[int, int]:
+    return int(contacts.first_contact[entity]), int(contacts.first_contact[entity + 1])
+
+
+@inlined
+def end_of_contact(contacts: Contacts, edge: int, end: int) -> int:
+    """The first edge after `edge` that leads to another neighbour."""
+    following = edge + 1
+    while following < end and contacts.contact[following] == contacts.contact[edge]:
+        following += 1
+    return following
+
+
+def edge_ranges(adjacency: Adjacency, steps: Integers | int, entities: Integers) -> tuple[Ids, Ids]:
+    """`edges_of` for many entities."""
+    starts, ends = np.empty(len(entities), dtype=np.int32), np.empty(len(entities), dtype=np.int32)
+    _find_ranges(adjacency, _column(steps, len(entities)), _column(entities, len(entities)), starts, ends)
+    return starts, ends
+
+
+def are_linked(adjacency: Adjacency, steps: Integers | int, sources: Integers, targets: Integers) -> Flags:
+    """Whether each step leads from its source to its target."""
+    linked = np.empty(len(sources), dtype=np.bool_)
+    starts, ends = edge_ranges(adjacency, steps, sources)
+    _find_members(adjacency.neighbour, starts, ends, _column(targets, len(sources)), linked)
+    return linked
+
+
+def _column(values: Integers | int, length: int) -> Ids:
+    return np.full(length, values, dtype=np.int32)
+
+
+@kernel
+def _find_ranges(adjacency: Adjacency, steps: Ids, entities: Ids, starts: Ids, ends: Ids) -> None:
+    for each in range(len(entities)):
+        starts[each], ends[each] = edges_of(adjacency, int(entities[each]), int(steps[each]))
+
+
+@kernel
+def _find_members(neighbour: Ids, starts: Ids, ends: Ids, targets: Ids, found: Flags) -> None:
+    for each in range(len(targets)):
+        found[each] = contains(neighbour, int(starts[each]), int(ends[each]), int(targets[each]))

@@ -1,0 +1,75 @@
+"""The one way to declare a compiled kernel."""
+
+import hashlib
+import logging
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from kbgraph.settings import cache_dir
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_log = logging.getLogger("kbgraph")
+_configuring = threading.Lock()
+
+
+def kernel(function: F) -> F:
+    """Compile `function`: serial, without the GIL, and cached on disk.
+
+    A kernel allocates nothing; its caller passes in every array. That spares the atomic reference
+    counts that numba would otherwise keep for each array in each call.
+    """
+    return _compile(function, inline=False)
+
+
+def inlined(function: F) -> F:
+    """A small kernel that becomes part of each kernel that calls it."""
+    return _compile(function, inline=True)
+
+
+def _compile(function: F, *, inline: bool) -> F:
+    options = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    if inline:
+        return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **options)(function))
+    with _configuring:
+        # numba reads this setting here, once. Other numba users in the process keep theirs.
+        theirs = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(cache_dir() / "kernels" / _source_digest(function.__module__))
+        try:
+            return cast(F, numba.njit(cache=True, **options)(function))
+        finally:
+            numba.config.CACHE_DIR = theirs
+
+
+@cache
+def _source_digest(module_name: str) -> str:
+    """Covers the modules that this one imports from: numba's cache would miss a change in a callee."""
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    origins = {getattr(value, "__module__", None) for value in vars(module).values()}
+    for origin in sorted(name for name in origins if isinstance(name, str) and name.startswith("kbgraph.")):
+        if origin != module_name:
+            digest.update(_source_digest(origin).encode())
+    return digest.hexdigest()[:16]
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("kbgraph."):
+            self.announced = True
+            _log.info("Compiling the counting kernels. This happens once; later runs reuse them.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,55 @@
+"""What people see in place of an IRI or an id."""
+
+import re
+from collections.abc import Iterable
+from urllib.parse import unquote
+
+import numpy as np
+
+from kbgraph.graph.arrays import run_starts
+from kbgraph.graph.graph import Graph
+from kbgraph.graph.vocabulary import LABEL_PREDICATES
+
+_LONGEST_LABEL = 200
+_LAST_SEGMENT = re.compile(r"(?:[A-Za-z][\w+.-]*://|urn:).*?([^/#]+)[/#]*", re.DOTALL)
+
+
+def short_name(name: str) -> str:
+    """An IRI's last segment; a plain name as it is."""
+    match = _LAST_SEGMENT.fullmatch(name)
+    return unquote(match[1]) if match else name
+
+
+class Labels:
+    """Prefers English or untagged labels, then the earlier of LABEL_PREDICATES."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._entities = graph.entities
+        literals = graph.literals
+        preference = np.full(len(graph.attributes), -1)
+        for rank, predicate in enumerate(LABEL_PREDICATES):
+            if predicate in graph.attributes:
+                preference[graph.attributes.id_of(predicate)] = rank
+        rows = np.flatnonzero(preference[literals.attribute] >= 0)
+        if len(rows):
+            languages = literals.text["language"].take(rows).to_pylist()
+            foreign = [language is not None and language.partition("-")[0] != "en" for language in languages]
+            rows = rows[np.lexsort((preference[literals.attribute[rows]], foreign, literals.subject[rows]))]
+            rows = rows[run_starts(literals.subject[rows])]
+        self._labelled, self._rows, self._texts = literals.subject[rows], rows, literals.text["object"]
+
+    def of(self, names: Iterable[str]) -> dict[str, str]:
+        """A label for each entity, class or predicate."""
+        labels = {name: short_name(name) for name in set(names)}
+        if len(self._labelled) and labels:
+            asked = list(labels)
+            ids = self._entities.ids_of(asked)
+            positions = np.searchsorted(self._labelled, ids).clip(max=len(self._labelled) - 1)
+            found = np.flatnonzero(self._labelled[positions] == ids)
+            texts = self._texts.take(self._rows[positions[found]]).to_pylist()
+            for position, text in zip(found.tolist(), texts, strict=True):
+                labels[asked[position]] = " ".join(text.split()) or labels[asked[position]]
+        return {
+            name: label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+            for name, label in labels.items()
+        }

@@ -1,0 +1,24 @@
+"""Why no rule passed."""
+
+from collections import Counter
+
+
+class Funnel:
+    """Counts what is left after each floor, in the order in which floors are first mentioned."""
+
+    def __init__(self) -> None:
+        self._left: Counter[str] = Counter()
+        self._advice: dict[str, str] = {}
+
+    def record(self, what: str, left: int, advice: str) -> None:
+        """`what` names the survivors in the plural. `advice` is given if this floor leaves none."""
+        self._left[what] += left
+        self._advice[what] = advice
+
+    def explanation(self) -> str:
+        passed = ""
+        for what, left in self._left.items():
+            if not left:
+                return f"No rule passed. {passed}There are no {what}. {self._advice[what]}"
+            passed = f"Found {left:,} {what}. "
+        return "No rule passed."

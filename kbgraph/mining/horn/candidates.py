@@ -1,0 +1,172 @@
+"""Rules without constants that have enough support, from the kernels or from an enumerator."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph import progress
+from kbgraph.graph.adjacency import Adjacency, Contacts
+from kbgraph.graph.arrays import Floats, Ids, Longs
+from kbgraph.mining.horn.long_bodies import new_memo, tally_compound_bodies, tally_long_paths
+from kbgraph.mining.horn.settings import Settings
+from kbgraph.mining.horn.shapes import Shape, keys_of, rows_of_keys
+from kbgraph.mining.horn.short_bodies import tally_short_bodies
+from kbgraph.mining.method import Closings, Context, Enumerator
+from kbgraph.rules.anchors import AnchoredFacts, anchored_facts
+from kbgraph.rules.measuring import Measurer, balanced_ranges, shard_size
+from kbgraph.rules.rows import RuleRows, stacked
+from kbgraph.rules.tally import Counter, Tally, summed
+from kbgraph.shards import Arrays, shard_function
+
+_MOST_USES_OF_A_RELATION = 3
+_SHORT, _LONG_PATHS, _COMPOUND = 1, 2, 4
+
+
+class Heads(NamedTuple):
+    relation: Ids
+    size: Longs
+    floor: Longs  # the least support
+    cost: Floats
+
+    def take(self, chosen: slice | Longs) -> "Heads":
+        return Heads(self.relation[chosen], self.size[chosen], self.floor[chosen], self.cost[chosen])
+
+
+class Candidates(NamedTuple):
+    rows: RuleRows
+    support: Longs
+
+
+def joined(parts: list[Candidates]) -> Candidates:
+    supports = [np.empty(0, dtype=np.int64), *(part.support for part in parts)]
+    return Candidates(stacked([part.rows for part in parts]), np.concatenate(supports))
+
+
+def closed_candidates(
+    context: Context, heads: Heads, settings: Settings, enumerator: Enumerator | None
+) -> Candidates:
+    long = settings.max_atoms == 4
+    if enumerator is None:
+        parts = [
+            _from_kernels(context, heads, settings, _SHORT | _LONG_PATHS | _COMPOUND if long else _SHORT)
+        ]
+    else:
+        parts = [_from_enumerator(context, heads, settings, enumerator)]
+        if long:
+            parts.append(_from_kernels(context, heads, settings, _COMPOUND))
+    rows, support = joined(parts)
+    head, body = rows[:, :1], rows[:, 1:]
+    wanted = (
+        ~(body == head).all(axis=2).any(axis=1)
+        & ((body[:, :, 0] == head[:, :, 0]).sum(axis=1) < _MOST_USES_OF_A_RELATION)
+        & ((body[:, :, 0] >= 0).sum(axis=1) < settings.max_atoms)
+    )
+    return Candidates(rows[wanted], support[wanted])
+
+
+def _from_enumerator(
+    context: Context, heads: Heads, settings: Settings, enumerator: Enumerator
+) -> Candidates:
+    floor_of = np.zeros(len(context.snapshot.relation_sizes), dtype=np.int64)
+    floor_of[heads.relation] = heads.floor
+    relations = heads.relation.tolist()
+    found: dict[Shape, Closings] = {
+        shape: enumerator.paths(relations, length, distinct=settings.distinct)
+        for length, shape in enumerate(
+            (Shape.DIRECT, Shape.PATH, Shape.LONG_PATH)[: settings.max_atoms - 1], 1
+        )
+    }
+    if settings.max_atoms > 2:
+        found[Shape.TWO_DIRECT] = enumerator.parallel_pairs(relations, distinct=settings.distinct)
+    parts = []
+    for shape, closings in found.items():
+        frequent = closings.pairs >= floor_of[closings.head]
+        parts.append(rows_of_keys(closings.head[frequent], keys_of(shape, closings.steps[frequent]))[0])
+    # The database may have changed since the snapshot, and all counts must come from one graph.
+    rows = stacked(parts)
+    support = Measurer(context.snapshot, context.executor, distinct=settings.distinct).supports(rows)
+    frequent = support >= floor_of[rows[:, 0, 0]]
+    return Candidates(rows[frequent], support[frequent])
+
+
+def _from_kernels(context: Context, heads: Heads, settings: Settings, families: int) -> Candidates:
+    # Half of the memory is for the tallies of the shards that run at once.
+    tally_bytes = (settings.max_memory or 1 << 34) // (2 * context.executor.parallelism)
+    fixed = {"families": families, "distinct": settings.distinct, "tally_bytes": tally_bytes}
+    pieces = list(_pieces(heads, context.executor.parallelism, may_split=settings.max_memory is None))
+    shards = [
+        {**piece._asdict(), **{name: np.array(value) for name, value in (fixed | share).items()}}
+        for piece, share in pieces
+    ]
+    found: list[Arrays] = []
+    unfinished: dict[int, list[tuple[Longs, Longs]]] = defaultdict(list)
+    with progress.task("Finding candidate rules", float(heads.cost.sum())) as advance:
+        results = context.executor.map(_candidate_shard, context.snapshot.shared, shards)
+        for (piece, share), result in zip(pieces, results, strict=True):
+            advance(float(piece.cost.sum()) / share["parts"])
+            if share["parts"] == 1:
+                found.append(result)
+                continue
+            head = int(piece.relation[0])
+            unfinished[head] = [summed([*unfinished[head], (result["key"], result["count"])])]
+            if share["part"] == share["parts"] - 1:
+                [(keys, counts)] = unfinished.pop(head)
+                frequent = counts >= piece.floor[0]
+                found.append(_found(head, keys[frequent], counts[frequent]))
+    merged = _concatenated(found)
+    rows, positions = rows_of_keys(merged["head"], merged["key"])
+    return Candidates(rows, merged["count"][positions])
+
+
+def _pieces(heads: Heads, parallelism: int, *, may_split: bool) -> Iterator[tuple[Heads, dict[str, int]]]:
+    """A costly head is split by its facts, and its floor can only be applied to the sum of the parts."""
+    parts = np.minimum(heads.cost / (2 * shard_size(heads.cost, parallelism)), heads.size)
+    is_split = (parts > 1) & may_split
+    for position in np.flatnonzero(is_split).tolist():
+        count = math.ceil(parts[position])
+        for part in range(count):
+            yield heads.take(slice(position, position + 1)), {"part": part, "parts": count}
+    whole = heads.take(np.flatnonzero(~is_split))
+    for chosen in balanced_ranges(whole.cost, parallelism):
+        yield whole.take(chosen), {"part": 0, "parts": 1}
+
+
+@shard_function
+def _candidate_shard(shared: Arrays, shard: Arrays) -> Arrays:
+    adjacency, contacts = Adjacency.from_arrays(shared), Contacts.from_arrays(shared)
+    families, distinct, parts = int(shard["families"]), bool(shard["distinct"]), int(shard["parts"])
+    edge_to = np.full(adjacency.entity_count, -1, dtype=np.int32)
+    counter = Counter(int(shard["tally_bytes"]))
+
+    def fill(family: int, head: int, facts: AnchoredFacts, tally: Tally) -> None:
+        if family == _SHORT:
+            tally_short_bodies(contacts, facts, distinct, edge_to, tally)
+        elif family == _LONG_PATHS:
+            tally_long_paths(contacts, facts, distinct, edge_to, new_memo(len(edge_to), tally), tally)
+        else:
+            memo = new_memo(len(edge_to), tally)
+            tally_compound_bodies(contacts, facts, 2 * head, distinct, edge_to, memo, tally)
+
+    found = []
+    for head, size, floor in zip(
+        *(shard[name].tolist() for name in ("relation", "size", "floor")), strict=True
+    ):
+        facts = anchored_facts(adjacency, contacts, head, size).part(int(shard["part"]), parts)
+        for family in (_SHORT, _LONG_PATHS, _COMPOUND):
+            if family & families:
+                counted = counter.collect(partial(fill, family, head, facts), floor if parts == 1 else 1)
+                found.append(_found(head, *counted))
+    return _concatenated(found)
+
+
+def _found(head: int, keys: Longs, counts: Longs) -> Arrays:
+    return {"head": np.full(len(keys), head, dtype=np.int32), "key": keys, "count": counts}
+
+
+def _concatenated(found: list[Arrays]) -> Arrays:
+    nothing = _found(0, np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64))
+    return {name: np.concatenate([part[name] for part in (nothing, *found)]) for name in nothing}

@@ -1,0 +1,232 @@
+"""Support of all bodies of three atoms at once, by walking out from each head fact."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.graph.adjacency import Contacts, contacts_of, end_of_contact
+from kbgraph.graph.arrays import Ids, Longs
+from kbgraph.graph.compiled import inlined, kernel
+from kbgraph.mining.horn.shapes import NOTE, Shape, key_of
+from kbgraph.rules.anchors import SEARCH_COST, AnchoredFacts, degree, first_edge_to, index_contacts
+from kbgraph.rules.tally import COUNT, STAMP, Tally, add, add_once, is_full, row_of
+
+_FIRST, _SECOND, _WITNESS = range(3)
+_EPOCH, _START, _END = range(3)
+_SEVERAL = -1
+
+
+class Memo(NamedTuple):
+    """Lists of distinct step pairs that are worked out once for an anchor and then reused.
+
+    List e holds the two-step paths from entity e to the anchor; list n + e the pairs of steps from e to
+    one neighbour. A pair's witness is the entity in between, if there is only one.
+    """
+
+    lists: Ids  # rows of _EPOCH, _START, _END
+    pairs: Ids  # rows of _FIRST, _SECOND, _WITNESS
+    state: Longs  # the epoch, where the list being written starts, where it ends
+
+
+def new_memo(entity_count: int, tally: Tally) -> Memo:
+    # No list outgrows the tally, so half of `pairs` is always room for one more.
+    pairs = np.empty((max(1 << 19, 2 * len(tally.used) + 2), 3), dtype=np.int32)
+    return Memo(np.zeros((2 * entity_count, 3), dtype=np.int32), pairs, np.zeros(3, dtype=np.int64))
+
+
+@kernel
+def tally_long_paths(
+    contacts: Contacts, facts: AnchoredFacts, distinct: bool, edge_to: Ids, memo: Memo, tally: Tally
+) -> None:
+    """Each fact adds 1 to every three-step path from its subject to its object."""
+    for fact in range(len(facts.anchor)):
+        anchor, walker = int(facts.anchor[fact]), int(facts.walker[fact])
+        if fact == 0 or anchor != facts.anchor[fact - 1]:
+            index_contacts(contacts, anchor, edge_to)
+            _forget(memo)
+        if distinct and walker == anchor:
+            continue
+        start, end = contacts_of(contacts, walker)
+        for edge in range(start, end):
+            near, out = int(contacts.contact[edge]), int(contacts.contact_step[edge])
+            if distinct and (near == anchor or near == walker):  # noqa: SIM109
+                continue
+            if memo.lists[near, _EPOCH] != memo.state[_EPOCH]:
+                _list_paths(contacts, near, anchor, distinct, edge_to, memo, tally)
+            if is_full(tally):
+                return
+            for pair in range(memo.lists[near, _START], memo.lists[near, _END]):
+                middle, last = memo.pairs[pair, _FIRST], memo.pairs[pair, _SECOND]
+                if distinct and memo.pairs[pair, _WITNESS] == walker:
+                    continue
+                if facts.anchor_is_subject[fact]:
+                    add_once(tally, key_of(Shape.LONG_PATH.value, last ^ 1, middle ^ 1, out ^ 1), fact + 1)
+                else:
+                    add_once(tally, key_of(Shape.LONG_PATH.value, out, middle, last), fact + 1)
+
+
+@inlined
+def _list_paths(
+    contacts: Contacts, near: int, anchor: int, distinct: bool, edge_to: Ids, memo: Memo, tally: Tally
+) -> None:
+    from_near = degree(contacts, near) <= SEARCH_COST * degree(contacts, anchor)
+    start, end = contacts_of(contacts, near if from_near else anchor)
+    other_start, other_end = contacts_of(contacts, anchor if from_near else near)
+    _begin_list(memo)
+    for edge in range(start, end):
+        far = int(contacts.contact[edge])
+        other = first_edge_to(contacts, other_start, other_end, far, edge_to, from_near)
+        if other == other_end or (distinct and (far == anchor or far == near)):  # noqa: SIM109
+            continue
+        while other < other_end and contacts.contact[other] == far:
+            out, back = (edge, other) if from_near else (other, edge)
+            _append(memo, tally, contacts.contact_step[out], contacts.contact_step[back] ^ 1, far)
+            other += 1
+    _end_list(memo, near)
+
+
+@kernel
+def tally_compound_bodies(
+    contacts: Contacts,
+    facts: AnchoredFacts,
+    head: int,
+    distinct: bool,
+    edge_to: Ids,
+    memo: Memo,
+    tally: Tally,
+) -> None:
+    """Each fact adds 1 to every three-atom body but a path that holds for it. `head` is the head's step."""
+    contact, step = contacts.contact, contacts.contact_step
+    for fact in range(len(facts.anchor)):
+        anchor, walker, flip = (
+            int(facts.anchor[fact]),
+            int(facts.walker[fact]),
+            int(facts.anchor_is_subject[fact]),
+        )
+        if fact == 0 or anchor != facts.anchor[fact - 1]:
+            index_contacts(contacts, anchor, edge_to)
+            _forget(memo)
+        if is_full(tally):
+            return
+        if distinct and walker == anchor:
+            continue
+        anchor_start, anchor_end = contacts_of(contacts, anchor)
+        # These edges run from the anchor, so they are turned round when the anchor is the object.
+        direct, turn = int(edge_to[walker]), flip ^ 1
+        direct_end = end_of_contact(contacts, direct, anchor_end)
+
+        edge, end = contacts_of(contacts, walker)
+        while edge < end:
+            middle, edge_end = int(contact[edge]), end_of_contact(contacts, edge, end)
+            back = first_edge_to(contacts, anchor_start, anchor_end, middle, edge_to, True)
+            if back < anchor_end and not (distinct and (middle == anchor or middle == walker)):  # noqa: SIM109
+                sides = (edge, edge_end), (back, end_of_contact(contacts, back, anchor_end))
+                _tally_around(
+                    step, sides[flip], sides[turn], (direct, direct_end), turn, head, fact + 1, tally
+                )
+            edge = edge_end
+
+        if direct_end - direct > 1:
+            _tally_three_direct(step, direct, direct_end, turn, tally)
+            for side in range(2):
+                entity, opposite = (anchor, walker) if side != flip else (walker, anchor)
+                loops = _list_loops(contacts, entity, distinct, memo, tally)
+                for pair in range(memo.lists[loops, _START], memo.lists[loops, _END]):
+                    first, second, witness = memo.pairs[pair, 0], memo.pairs[pair, 1], memo.pairs[pair, 2]
+                    for each in range(direct, direct_end):
+                        if step[each] ^ turn != head and not (distinct and witness == opposite):
+                            add(
+                                tally,
+                                key_of(Shape.LOOP_AT_SUBJECT.value + side, step[each] ^ turn, first, second),
+                                1,
+                            )
+
+
+@inlined
+def _tally_around(
+    step: Ids,
+    from_subject: tuple[int, int],
+    from_object: tuple[int, int],
+    direct: tuple[int, int],
+    turn: int,
+    head: int,
+    stamp: int,
+    tally: Tally,
+) -> None:
+    """Two-step paths through one entity, each with one more atom. The pairs are ranges of edges."""
+    for out in range(from_subject[0], from_subject[1]):
+        for back in range(from_object[0], from_object[1]):
+            first, last = step[out], step[back] ^ 1
+            for each in range(direct[0], direct[1]):
+                if step[each] ^ turn != head:
+                    add_once(
+                        tally, key_of(Shape.PATH_AND_DIRECT.value, first, last, step[each] ^ turn), stamp
+                    )
+            for each in range(out + 1, from_subject[1]):
+                low, high = min(first, step[each]), max(first, step[each])
+                add_once(tally, key_of(Shape.DOUBLED_FIRST_LEG.value, low, high, last), stamp)
+            for each in range(back + 1, from_object[1]):
+                low, high = min(last, step[each] ^ 1), max(last, step[each] ^ 1)
+                add_once(tally, key_of(Shape.DOUBLED_LAST_LEG.value, first, low, high), stamp)
+
+
+@inlined
+def _tally_three_direct(step: Ids, start: int, end: int, turn: int, tally: Tally) -> None:
+    for first in range(start, end):
+        for second in range(start, end):
+            for third in range(start, end):
+                low, middle, high = step[first] ^ turn, step[second] ^ turn, step[third] ^ turn
+                if low < middle < high:
+                    add(tally, key_of(Shape.THREE_DIRECT.value, low, middle, high), 1)
+
+
+@inlined
+def _list_loops(contacts: Contacts, entity: int, distinct: bool, memo: Memo, tally: Tally) -> int:
+    number = len(memo.lists) // 2 + entity
+    if memo.lists[number, _EPOCH] != memo.state[_EPOCH]:
+        _begin_list(memo)
+        start, end = contacts_of(contacts, entity)
+        for edge in range(start, end):
+            other, step = int(contacts.contact[edge]), contacts.contact_step[edge]
+            if not (distinct and other == entity):
+                for later in range(edge + 1, end_of_contact(contacts, edge, end)):
+                    second = contacts.contact_step[later]
+                    _append(memo, tally, min(step, second), max(step, second), other)
+        _end_list(memo, number)
+    return number
+
+
+@inlined
+def _forget(memo: Memo) -> None:
+    memo.state[_EPOCH] += 1
+    memo.state[_END] = 0
+
+
+@inlined
+def _begin_list(memo: Memo) -> None:
+    if 2 * memo.state[_END] > len(memo.pairs):
+        _forget(memo)
+    memo.state[_START] = memo.state[_END]
+
+
+@inlined
+def _append(memo: Memo, tally: Tally, first: int, second: int, witness: int) -> None:
+    """The tally keeps a note for each pair: in which epoch it was last listed, and where."""
+    row = row_of(tally, key_of(NOTE, first, second, 0))
+    if is_full(tally):
+        return
+    position = -1 - tally.table[row, COUNT]  # stored below zero, so that no note passes for a count
+    if tally.table[row, STAMP] == memo.state[_EPOCH] and position >= memo.state[_START]:
+        memo.pairs[position, _WITNESS] = _SEVERAL
+        return
+    position = memo.state[_END]
+    tally.table[row, STAMP], tally.table[row, COUNT] = memo.state[_EPOCH], -1 - position
+    memo.pairs[position, _FIRST], memo.pairs[position, _SECOND] = first, second
+    memo.pairs[position, _WITNESS] = witness
+    memo.state[_END] += 1
+
+
+@inlined
+def _end_list(memo: Memo, number: int) -> None:
+    for column in range(3):
+        memo.lists[number, column] = memo.state[column]

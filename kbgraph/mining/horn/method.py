@@ -1,0 +1,145 @@
+"""Horn rules: choose heads, find supported candidates, count their denominators, keep the best."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from kbgraph.graph.arrays import run_starts
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.mining.deadline import Deadline, TimeUpError
+from kbgraph.mining.funnel import Funnel
+from kbgraph.mining.horn.candidates import Candidates, Heads, closed_candidates, joined
+from kbgraph.mining.horn.settings import Settings
+from kbgraph.mining.horn.skyline import beats_its_parts
+from kbgraph.mining.method import Context, Enumerator, MinedRules
+from kbgraph.mining.relations import selected_relations
+from kbgraph.rules.measuring import Measurer, limit_for
+from kbgraph.rules.rows import NO_ATOM
+from kbgraph.rules.translation import Counted, rules_of
+
+__all__ = ["Settings", "mine"]
+
+_log = logging.getLogger("kbgraph")
+
+# Heads are mined in waves, each from candidates to finished rules. Costs are in edges walked.
+_WAVE_COST = 2e9
+_SMALL_WAVE_COST = 5e6
+
+
+def mine(context: Context, settings: Settings) -> MinedRules:
+    funnel = Funnel()
+    heads = _heads(context.snapshot, settings, funnel)
+    enumerator = context.choose_enumerator(heads.relation.tolist(), settings.max_atoms - 1)
+    if settings.constants and settings.max_atoms == 4:
+        _log.info("Constants appear in rules of up to 3 atoms; rules of 4 atoms have variables only.")
+
+    rounds = [settings]
+    if settings.time_limit is not None:
+        context = replace(context, executor=Deadline(context.executor, settings.time_limit))
+        # Short rules first, for every head: they are what a user who is short of time wants most.
+        plain = {"constants": False, "constant_relations": (), "exclude_constant_relations": ()}
+        shorter = [replace(settings, max_atoms=atoms, **plain) for atoms in range(2, settings.max_atoms + 1)]  # type: ignore[arg-type]
+        rounds = list(dict.fromkeys([*shorter, settings]))
+
+    found, partial = Counted.joined([]), False
+    try:
+        for current in rounds:
+            tracked = funnel if current is rounds[-1] else Funnel()
+            for wave in _waves(_with_costs(context.snapshot, heads, current), current):
+                earlier = found.take(~np.isin(found.rows[:, 0, 0], wave.relation))
+                found = Counted.joined([earlier, _mine_wave(context, wave, current, enumerator, tracked)])
+                if current is rounds[-1]:
+                    found = found.contenders(settings.top)
+    except TimeUpError:
+        partial = True
+    rules = rules_of(
+        context.snapshot, found.contenders(settings.top), method="horn", distinct=settings.distinct
+    )
+    if not rules and not partial:
+        _log.warning(funnel.explanation())
+    return MinedRules(rules, partial=partial)
+
+
+def _heads(snapshot: Snapshot, settings: Settings, funnel: Funnel) -> Heads:
+    sizes = snapshot.relation_sizes
+    funnel.record("facts", int(sizes.sum()), "Types, sameAs links and literals are not mined as facts.")
+    chosen = selected_relations(snapshot, settings.heads, settings.exclude_heads)
+    funnel.record("head relations", int(chosen.sum()), "Exclude fewer heads.")
+    largest = int(sizes[chosen].max(initial=0))
+    relations = np.flatnonzero(chosen & (sizes >= settings.min_head_size)).astype(np.int32)
+    funnel.record(
+        f"head relations with at least {settings.min_head_size:,} facts",
+        len(relations),
+        f"The largest has {largest:,}: try --min-head-size {max(1, largest // 2)}.",
+    )
+    floors = np.ceil(settings.min_head_coverage * sizes[relations]).astype(np.int64)
+    return Heads(
+        relations, sizes[relations], floors.clip(min=max(1, settings.min_support)), np.zeros(len(relations))
+    )
+
+
+def _with_costs(snapshot: Snapshot, heads: Heads, settings: Settings) -> Heads:
+    costs = snapshot.long_walking_costs if settings.max_atoms == 4 else snapshot.walking_costs
+    return heads._replace(cost=costs[heads.relation] * (4.0 if settings.constants else 1.0))
+
+
+def _waves(heads: Heads, settings: Settings) -> Iterator[Heads]:
+    """Cheap heads come first. Small waves lose little to a time limit, and hold few candidates at once."""
+    limited = settings.time_limit is not None or settings.max_memory is not None
+    heads = heads.take(np.argsort(heads.cost, kind="stable"))
+    wave = np.cumsum(heads.cost) // (_SMALL_WAVE_COST if limited else _WAVE_COST)
+    starts = np.flatnonzero(run_starts(wave)).tolist()
+    return map(heads.take, map(slice, starts, [*starts[1:], len(wave)]))
+
+
+def _mine_wave(
+    context: Context, heads: Heads, settings: Settings, enumerator: Enumerator | None, funnel: Funnel
+) -> Counted:
+    rows, support = _candidates(context, heads, settings, enumerator)
+    funnel.record(
+        f"candidates with a head coverage of at least {settings.min_head_coverage:g} "
+        f"and a support of at least {max(1, settings.min_support):,}",
+        len(rows),
+        "Try a lower --min-head-coverage or --min-support, or --max-atoms 4 or --constants.",
+    )
+    measurer = Measurer(context.snapshot, context.executor, distinct=settings.distinct)
+
+    pca_body_size = measurer.pca_body_sizes(rows, limit_for(support, settings.min_pca))
+    counted = Counted(rows, support, pca_body_size, pca_body_size).take(
+        support / pca_body_size >= settings.min_pca
+    )
+    funnel.record(
+        f"candidates with a PCA confidence of at least {settings.min_pca:g}",
+        len(counted.rows),
+        "Try a lower --min-pca.",
+    )
+
+    # A rule under the PCA floor cannot outdo one above it, so the skyline needs only those above.
+    counted = counted.take(beats_its_parts(counted.rows, counted.support, counted.pca_body_size))
+    counted = counted.take(counted.support / counted.pca_body_size >= settings.min_confidence)
+    body_size = measurer.body_sizes(counted.rows, limit_for(counted.support, settings.min_confidence))
+    counted = counted._replace(body_size=body_size).take(
+        counted.support / body_size >= settings.min_confidence
+    )
+    funnel.record(
+        f"candidates with a standard confidence of at least {settings.min_confidence:g}",
+        len(counted.rows),
+        "Try a lower --min-confidence.",
+    )
+    return counted
+
+
+def _candidates(
+    context: Context, heads: Heads, settings: Settings, enumerator: Enumerator | None
+) -> Candidates:
+    allowed = selected_relations(context.snapshot, settings.body_relations, settings.exclude_body_relations)
+    found = closed_candidates(context, heads, settings, enumerator)
+    if settings.constants:
+        from kbgraph.mining.horn.constants import constant_candidates
+
+        found = joined([found, constant_candidates(context, heads, settings, found)])
+    body = found.rows[:, 1:, 0]
+    wanted = (allowed[body] | (body == NO_ATOM)).all(axis=1)
+    return Candidates(found.rows[wanted], found.support[wanted])

@@ -1,0 +1,37 @@
+"""Relations as users name them in options."""
+
+from collections.abc import Collection
+from difflib import get_close_matches
+
+import numpy as np
+
+from kbgraph.errors import InputError
+from kbgraph.graph.arrays import Flags
+from kbgraph.graph.labels import short_name
+from kbgraph.graph.snapshot import Snapshot
+
+
+def relation_named(snapshot: Snapshot, name: str) -> int:
+    """Takes a full name, with or without angle brackets, or an unambiguous last segment or label."""
+    relations = snapshot.graph.relations
+    for exact in (name, name.removeprefix("<").removesuffix(">")):
+        if exact in relations:
+            return relations.id_of(exact)
+    labels = snapshot.labels.of(relations)
+    matches = [full for full in relations if name in (short_name(full), labels[full])]
+    if len(matches) == 1:
+        return relations.id_of(matches[0])
+    if matches:
+        raise InputError(f"{name!r} could be any of {', '.join(matches)}. Give the full name.")
+    close = get_close_matches(name, {*labels.values(), *map(short_name, relations)}, n=3)
+    hint = f" Did you mean {' or '.join(close)}?" if close else ""
+    raise InputError(f"The graph has no relation {name!r}.{hint}")
+
+
+def selected_relations(snapshot: Snapshot, only: Collection[str], without: Collection[str] = ()) -> Flags:
+    """An empty `only` means all."""
+    selected = np.full(len(snapshot.graph.relations), not only)
+    for names, value in ((only, True), (without, False)):
+        for name in names:
+            selected[relation_named(snapshot, name)] = value
+    return selected

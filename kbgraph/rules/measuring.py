@@ -1,0 +1,126 @@
+"""Counts for many rules, spread over an executor's shards."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kbgraph import progress
+from kbgraph.graph.adjacency import Adjacency
+from kbgraph.graph.arrays import Flags, Floats, Longs, run_starts
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.rules.counting import count_bodies, count_supports, new_workspace
+from kbgraph.rules.join import new_join
+from kbgraph.rules.rows import NO_ATOM, RuleRows
+from kbgraph.shards import Arrays, Executor, ShardFunction, shard_function
+
+UNLIMITED = np.iinfo(np.int64).max
+
+_SHARDS_PER_WORKER = 12
+_MOST_WORK_PER_SHARD = 2e7  # in facts touched: well under a second
+_LEAST_WORK_PER_SHARD = 2e5
+
+
+def limit_for(support: Longs, floor: float) -> Longs:
+    """A denominator above this cannot give a confidence of `floor`."""
+    if floor <= 0:
+        return np.full(len(support), UNLIMITED)
+    return np.minimum(support / floor + 1, 2.0**62).astype(np.int64)
+
+
+def shard_size(costs: Floats, parallelism: int) -> float:
+    """The cost of a shard such that there are enough for every worker, and each is short."""
+    share = float(costs.sum()) / (parallelism * _SHARDS_PER_WORKER)
+    return min(max(share, _LEAST_WORK_PER_SHARD), _MOST_WORK_PER_SHARD)
+
+
+def balanced_ranges(costs: Floats, parallelism: int) -> Iterator[slice]:
+    """Consecutive ranges of about one shard's cost each."""
+    size = shard_size(costs, parallelism)
+    starts = np.flatnonzero(run_starts((np.cumsum(costs) - costs) // size)).tolist()
+    return map(slice, starts, [*starts[1:], len(costs)])
+
+
+class Measurer:
+    """Measures rules of any shape on one snapshot. With `distinct`, variables take different entities."""
+
+    def __init__(self, snapshot: Snapshot, executor: Executor, *, distinct: bool) -> None:
+        self._snapshot = snapshot
+        self._executor = executor
+        self._distinct = np.array(distinct)
+
+    def supports(self, rules: RuleRows) -> Longs:
+        costs = self._snapshot.relation_sizes[rules[:, 0, 0]] * 4.0
+        return self._map("Counting support", _support_shard, costs, {"rules": rules}, {})
+
+    def pca_body_sizes(self, rules: RuleRows, limit: Longs) -> Longs:
+        """Exact up to `limit`, and some larger number beyond it."""
+        from_subject = self._snapshot.subject_is_functional[rules[:, 0, 0]]
+        return self._sizes("Counting PCA bodies", rules, from_subject, limit, pca=True)
+
+    def body_sizes(self, rules: RuleRows, limit: Longs) -> Longs:
+        """Exact up to `limit`, and some larger number beyond it."""
+        return self._sizes("Counting bodies", rules, np.ones(len(rules), dtype=np.bool_), limit, pca=False)
+
+    def _sizes(self, title: str, rules: RuleRows, from_subject: Flags, limit: Longs, *, pca: bool) -> Longs:
+        # Rules with one body and one source become neighbours, so that they share their counts.
+        has_constant = (rules[:, 0, 1:] >= 0).any(axis=1)
+        keys = [from_subject, has_constant, *rules[:, 1:].reshape(len(rules), 3 * (rules.shape[1] - 1)).T]
+        order = np.lexsort(keys[::-1])
+        same_body = ~run_starts(*(key[order] for key in keys))
+        rules, limit = rules[order], limit[order]
+
+        body_relations = rules[:, 1:, 0]
+        facts = np.where(body_relations == NO_ATOM, 0, self._snapshot.relation_sizes[body_relations])
+        costs = np.minimum(facts.sum(axis=1), limit).astype(np.float64) + 100
+        per_rule = {
+            "rules": rules,
+            "from_subject": from_subject[order],
+            "same_body": same_body,
+            "limit": limit,
+        }
+        sizes = np.empty(len(rules), dtype=np.int64)
+        sizes[order] = self._map(title, _body_shard, costs, per_rule, {"pca": np.array(pca)})
+        return sizes
+
+    def _map(
+        self, title: str, function: ShardFunction, costs: Floats, per_rule: Arrays, fixed: Arrays
+    ) -> Longs:
+        parts = list(balanced_ranges(costs, self._executor.parallelism))
+        shards = [
+            {"distinct": self._distinct, **fixed, **{name: column[part] for name, column in per_rule.items()}}
+            for part in parts
+        ]
+        counts = np.empty(len(costs), dtype=np.int64)
+        with progress.task(title, float(costs.sum())) as advance:
+            results = self._executor.map(function, self._snapshot.shared, shards)
+            for part, result in zip(parts, results, strict=True):
+                counts[part] = result["counts"]
+                advance(float(costs[part].sum()))
+        return counts
+
+
+@shard_function
+def _support_shard(shared: Arrays, shard: Arrays) -> Arrays:
+    rules = shard["rules"]
+    counts = np.empty(len(rules), dtype=np.int64)
+    join = new_join(rules.shape[1])
+    count_supports(Adjacency.from_arrays(shared), rules, bool(shard["distinct"]), join, counts)
+    return {"counts": counts}
+
+
+@shard_function
+def _body_shard(shared: Arrays, shard: Arrays) -> Arrays:
+    adjacency, rules = Adjacency.from_arrays(shared), shard["rules"]
+    counts = np.empty(len(rules), dtype=np.int64)
+    count_bodies(
+        adjacency,
+        rules,
+        shard["from_subject"],
+        shard["same_body"],
+        shard["limit"],
+        bool(shard["pca"]),
+        bool(shard["distinct"]),
+        new_workspace(adjacency, rules.shape[1]),
+        counts,
+    )
+    return {"counts": counts}

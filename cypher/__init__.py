@@ -8,7 +8,7 @@ from importlib.resources import files
 _SLOT = re.compile(r"<<(\w+)>>")
 
 
-def statement(name: str, **identifiers: str | Sequence[str]) -> str:
+def statement(name: str, /, **identifiers: str | Sequence[str]) -> str:
     """The text of `<name>.cypher`, with each `<<slot>>` replaced by quoted identifiers.
 
     Values always travel as parameters. Slots are for what Cypher cannot take as one: labels and

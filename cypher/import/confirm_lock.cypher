@@ -1,0 +1,2 @@
+// Fails if the server has ended the transaction that holds the import lock.
+RETURN true AS held

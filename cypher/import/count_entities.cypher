@@ -1,0 +1,3 @@
+// Answered from the count store.
+MATCH (node:Resource)
+RETURN count(node) AS entities

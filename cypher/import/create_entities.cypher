@@ -1,0 +1,5 @@
+// One node for each map in $properties, with the labels at the same position of $labels.
+UNWIND range(0, size($properties) - 1) AS position
+CREATE (node:Resource)
+SET node = $properties[position], node:$($labels[position])
+RETURN collect(id(node)) AS ids

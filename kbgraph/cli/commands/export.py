@@ -1,0 +1,84 @@
+import gzip
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import BinaryIO, cast
+
+import click
+
+from kbgraph.cli.database import open_database
+from kbgraph.errors import InputError
+
+_FORMATS = ("nt", "ttl", "tsv")
+
+
+@click.command("export")
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(_FORMATS),
+    help="N-Triples, Turtle or tab-separated.  [default: by the extension of --output, else nt]",
+)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write to this file instead of stdout. A name that ends in .gz is compressed.",
+)
+@click.option("--amendments", is_flag=True, help="Only the accepted amendments.")
+def command(format_name: str | None, output: Path | None, amendments: bool) -> None:
+    """Write out every triple in the database.
+
+    Accepted amendments are included, each once, and look like any other triple. In RDF, a plain name
+    becomes an IRI under urn:kbgraph:name:, which `kbgraph import` turns back into the name.
+
+    \b
+    Examples:
+      kbgraph export > graph.nt
+      kbgraph export --output graph.ttl.gz
+      kbgraph export --amendments --format tsv
+    """
+    format_name = format_name or _format_of(output)
+    with _opened(output) as stream, open_database() as database:
+        count = database.export(stream, format=format_name, amendments=amendments)
+    if output:
+        logging.getLogger("kbgraph").info("Wrote %s triples to %s.", f"{count:,}", output)
+    elif not count:
+        logging.getLogger("kbgraph").info(
+            "There are no %s.", "accepted amendments" if amendments else "triples"
+        )
+
+
+def _format_of(output: Path | None) -> str:
+    suffix = Path(output.name.lower().removesuffix(".gz")).suffix.lstrip(".") if output else ""
+    if suffix in ("rdf", "owl", "xml", "json", "jsonld", "csv", "xlsx", "parquet"):
+        raise InputError(f"Cannot export as .{suffix}. Choose --format {', '.join(_FORMATS)}.")
+    return suffix if suffix in _FORMATS else "nt"
+
+
+@contextmanager
+def _opened(output: Path | None) -> Iterator[BinaryIO]:
+    """A failed export leaves an earlier file of that name as it was."""
+    if output is None:
+        yield sys.stdout.buffer
+        return
+    is_device = output.exists() and not output.is_file()
+    target = output if is_device else output.resolve()
+    draft = target if is_device else target.with_name(f".kbgraph-export-{os.getpid()}")
+    try:
+        with ExitStack() as stack:
+            try:
+                stream: BinaryIO = stack.enter_context(draft.open("wb"))
+            except OSError as error:
+                raise InputError(f"Cannot write {output}: {error.strerror}.") from error
+            if output.suffix.lower() == ".gz":
+                stream = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, stream)))
+            yield stream
+        if not is_device:
+            draft.replace(target)
+    finally:
+        if not is_device:
+            draft.unlink(missing_ok=True)

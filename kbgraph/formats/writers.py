@@ -1,0 +1,110 @@
+"""Statements as N-Triples, Turtle or TSV. Each reads back as the same statements."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, BinaryIO
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyoxigraph
+
+from kbgraph.errors import InputError
+from kbgraph.formats import terms
+from kbgraph.formats.batches import TEXT, header_order, rewritten
+
+FORMATS = ("nt", "ttl", "tsv")
+
+# What a TSV reader would trim, or take for a bracket, quote, comment or another format.
+_UNSAFE_CELL = re.compile(r'^$|^[\s<"#@{\[\ufeff]|^(?i:prefix|base)\s|^_:|[\s\ufeff]$|[\x00-\x1f]')
+
+
+def check_export_format(name: str) -> None:
+    if name not in FORMATS:
+        raise InputError(f"Unknown export format {name!r}. Choose one of: {', '.join(FORMATS)}.")
+
+
+def write_statements(
+    batches: Iterable[pa.Table], stream: BinaryIO, *, format: str, prefixes: Mapping[str, str]
+) -> int:
+    """Returns how many were written. Only Turtle uses `prefixes`."""
+    check_export_format(format)
+    count = 0
+
+    def texts() -> Iterator[bytes]:
+        nonlocal count
+        for batch in batches:
+            if format == "tsv" and not count and _looks_like_header(batch):
+                yield b"subject\tpredicate\tobject\n"
+            count += len(batch)
+            yield _tsv(batch) if format == "tsv" else _ntriples(batch)
+
+    if format == "ttl":
+        _write_turtle(texts(), stream, prefixes)
+    else:
+        stream.writelines(texts())
+    return count
+
+
+def _ntriples(batch: pa.Table) -> bytes:
+    def format_predicate(name: str) -> str:
+        return f"<{terms.iri_of(name)}>"
+
+    return _lines(batch, terms.format_entity, format_predicate, terms.format_literal, " ", " .\n")
+
+
+def _tsv(batch: pa.Table) -> bytes:
+    return _lines(batch, _name_cell, _name_cell, _literal_cell, "\t", "\n")
+
+
+def _lines(
+    batch: pa.Table,
+    entity: Callable[[str], str],
+    predicate: Callable[[str], str],
+    literal: Callable[[terms.Literal], str],
+    separator: str,
+    ending: str,
+) -> bytes:
+    is_literal = pc.is_valid(batch["datatype"]).combine_chunks()
+    texts = (column.to_pylist() for column in batch.filter(is_literal).columns[2:])
+    literals = pa.array([literal(terms.Literal(*parts)) for parts in zip(*texts, strict=True)], TEXT)
+    objects = rewritten(pc.if_else(is_literal, None, batch["object"]), entity).combine_chunks()
+    cells = (
+        rewritten(batch["subject"], entity),
+        rewritten(batch["predicate"], predicate),
+        pc.replace_with_mask(objects, is_literal, literals),
+    )
+    lines: list[str] = pc.binary_join_element_wise(*cells, pa.scalar(separator, TEXT)).to_pylist()
+    return ending.join([*lines, ""]).encode()
+
+
+def _write_turtle(ntriples: Iterable[bytes], stream: BinaryIO, prefixes: Mapping[str, str]) -> None:
+    syntax = pyoxigraph.RdfFormat
+    quads: Any = (
+        quad for text in ntriples for quad in pyoxigraph.parse(text, syntax.N_TRIPLES, lenient=True)
+    )
+    usable = {
+        prefix: namespace
+        for prefix, namespace in {"name": terms.NAME_PREFIX, **prefixes}.items()
+        if re.fullmatch(r"[A-Za-z][\w-]*", prefix, re.ASCII) and terms.is_valid_iri(namespace)
+    }
+    pyoxigraph.serialize(quads, stream, syntax.TURTLE, prefixes=usable)
+
+
+def _looks_like_header(batch: pa.Table) -> bool:
+    return len(batch) > 0 and header_order([column[0].as_py() for column in batch.columns[:3]]) is not None
+
+
+def _name_cell(name: str) -> str:
+    is_safe = not _UNSAFE_CELL.search(name) and unicodedata.is_normalized("NFC", name)
+    return name if is_safe else f"<{terms.wrapped(name)}>"
+
+
+def _literal_cell(literal: terms.Literal) -> str:
+    cell = terms.format_literal(literal)
+    if cell.endswith('"'):
+        cell += "^^xsd:string"
+    text, _, annotation = cell.rpartition('"')
+    if not unicodedata.is_normalized("NFC", text):
+        text = "".join(letter if letter.isascii() else f"\\U{ord(letter):08X}" for letter in text)
+    return f'{text}"{annotation}'

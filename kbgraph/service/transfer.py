@@ -1,0 +1,69 @@
+"""Triples into the database and out of it."""
+
+import time
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from typing import BinaryIO
+
+import pyarrow as pa
+
+from kbgraph.errors import InputError
+from kbgraph.formats.sources import Source, as_sources, read_statements
+from kbgraph.formats.spool import spooled
+from kbgraph.formats.writers import check_export_format, write_statements
+from kbgraph.store.connection import Connection
+from kbgraph.store.importing import Vocabulary, add_statements, count_entities
+from kbgraph.store.layout import Layout
+from kbgraph.store.reading import stored_statements
+
+
+@dataclass(frozen=True)
+class ImportSummary:
+    statements_read: int  # repeats included
+    statements_added: int  # those that the database did not have
+    entities: int  # in the database, after the import
+    seconds: float
+
+
+def import_sources(
+    connection: Connection, sources: Source | Iterable[Source], *, type_predicates: Collection[str] = ()
+) -> ImportSummary:
+    """Adds what the database lacks. Nothing is written unless every source can be read."""
+    start = time.perf_counter()
+    sources = as_sources(sources)
+    if not sources:
+        raise InputError("There is nothing to import.")
+    named = {type_predicates} if isinstance(type_predicates, str) else set(type_predicates)
+    remembered = set(Layout.load(connection).type_predicates)
+    vocabulary = Vocabulary(tuple(named | remembered))
+
+    def surveyed() -> Iterator[pa.Table]:
+        for batch in read_statements(sources):
+            vocabulary.add(batch)
+            yield batch
+
+    with spooled(surveyed()) as spool:
+        _check_type_predicates(connection, named - remembered, vocabulary)
+        added = add_statements(connection, vocabulary, spool.chunks)
+    return ImportSummary(
+        statements_read=vocabulary.statement_count,
+        statements_added=added,
+        entities=count_entities(connection),
+        seconds=time.perf_counter() - start,
+    )
+
+
+def export(connection: Connection, stream: BinaryIO, *, format: str = "nt", amendments: bool = False) -> int:
+    """Writes every triple once, accepted amendments included, or else only those. Returns how many."""
+    check_export_format(format)
+    batches = stored_statements(connection, amendments=amendments)
+    return write_statements(batches, stream, format=format, prefixes=Layout.load(connection).prefixes)
+
+
+def _check_type_predicates(connection: Connection, names: set[str], vocabulary: Vocabulary) -> None:
+    """They are remembered for good, so a misspelled one must not pass."""
+    for name in sorted(names - vocabulary.predicates):
+        if Layout.load(connection).relationship_type(name) is None:
+            similar = sorted(known for known in vocabulary.predicates if known.endswith(name.strip("<>")))
+            hint = f" Did you mean {similar[0]}?" if similar else ""
+            raise InputError(f"No triple has the type predicate {name}. Nothing was imported.{hint}")

@@ -1,0 +1,107 @@
+"""Adds statements to the database: only the missing ones, so an import can always be run again."""
+
+import re
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kbgraph import progress
+from kbgraph.cypher import statement
+from kbgraph.errors import InputError, KbgraphError
+from kbgraph.formats.batches import TEXT
+from kbgraph.formats.terms import BLANK_PREFIX
+from kbgraph.graph.vocabulary import TYPE_PREDICATES
+from kbgraph.store.chunk import Chunk
+from kbgraph.store.connection import Connection, Transaction, run
+from kbgraph.store.entity_writer import write_entities
+from kbgraph.store.layout import Layout
+from kbgraph.store.link_writer import write_links
+from kbgraph.store.schema import ensure_schema
+from kbgraph.store.tokens import is_reserved
+
+MOST_LABELS = 1000
+# Neo4j allows 65,536 relationship types, and never frees one.
+MOST_PREDICATES = 60_000
+_OLDEST_SERVER = (5, 26)
+
+
+@dataclass
+class Vocabulary:
+    """The predicates and classes of an import, which must be known before anything is written."""
+
+    type_predicates: tuple[str, ...]
+    statement_count: int = 0
+    predicates: set[str] = field(default_factory=set)
+    classes: set[str] = field(default_factory=set)
+
+    def add(self, batch: pa.Table) -> None:
+        self.statement_count += len(batch)
+        self.predicates.update(pc.unique(batch["predicate"]).to_pylist())
+        if len(self.predicates) > MOST_PREDICATES:
+            raise InputError(
+                f"The input has more than {MOST_PREDICATES:,} different predicates, too many for Neo4j. "
+                "Check that the columns are in the order subject, predicate, object."
+            )
+        if len(self.classes) <= MOST_LABELS:
+            is_type = pc.is_in(batch["predicate"], pa.array([*TYPE_PREDICATES, *self.type_predicates], TEXT))
+            classes = pc.unique(batch["object"].filter(pc.and_(is_type, pc.is_null(batch["datatype"]))))
+            self.classes.update(name for name in classes.to_pylist() if not name.startswith(BLANK_PREFIX))
+
+
+def add_statements(
+    connection: Connection, vocabulary: Vocabulary, chunks: Callable[[], Iterable[pa.Table]]
+) -> int:
+    """Returns how many statements were new. `chunks` may be called more than once."""
+    _check_server(connection)
+    ensure_schema(connection)
+    added = 0
+
+    # Imports take turns, which lets each compare with the database once and then only create.
+    # The transaction that holds the lock writes nothing else.
+    def while_locked(lock: Transaction) -> None:
+        nonlocal added
+        with progress.task("Waiting for other imports"):
+            run(lock, statement("import/lock"), {})
+        connection.write(statement("import/configure"))
+        connection.write(statement("import/add_type_predicates"), names=sorted(vocabulary.type_predicates))
+        layout = Layout.load(connection)
+        classes = _classes_to_label(connection, layout, vocabulary.classes)
+        tokens = layout.ensure_tokens(connection, vocabulary.predicates | classes)
+        labels = {name: tokens[name] for name in classes}
+
+        with progress.task("Importing", vocabulary.statement_count) as advance:
+            for table in chunks():
+                chunk = Chunk(table)
+                share = len(table) / chunk.work
+
+                def report(work: float, share: float = share) -> None:
+                    run(lock, statement("import/confirm_lock"), {})
+                    advance(work * share)
+
+                types = (*TYPE_PREDICATES, *layout.type_predicates)
+                nodes = write_entities(connection, chunk, tokens, chunk.labels(types, labels), report)
+                added += nodes.literals_added
+                added += write_links(connection, chunk, layout, nodes, report)
+
+    connection.in_write(while_locked)
+    return added
+
+
+def count_entities(connection: Connection) -> int:
+    return int(connection.read(statement("import/count_entities"))[0]["entities"])
+
+
+def _classes_to_label(connection: Connection, layout: Layout, classes: set[str]) -> set[str]:
+    """Past the limit there are no new labels, but those that exist stay complete."""
+    labels: Collection[str] = [row["label"] for row in connection.read(statement("schema/labels"))]
+    labelled = {layout.name_of(label) for label in labels if not is_reserved(label)}
+    return classes if len(classes | labelled) <= MOST_LABELS else labelled
+
+
+def _check_server(connection: Connection) -> None:
+    agent = connection.driver.get_server_info().agent
+    version = re.match(r"Neo4j/(\d+)\.(\d+)", agent)
+    if version and (int(version[1]), int(version[2])) < _OLDEST_SERVER:
+        raise KbgraphError(f"Importing needs Neo4j 5.26 or later, and this server is {agent}.")

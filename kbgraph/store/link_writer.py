@@ -1,0 +1,79 @@
+"""Creates the relationships of a chunk that the database lacks."""
+
+from functools import partial
+
+import numpy as np
+
+from kbgraph.cypher import statement
+from kbgraph.errors import KbgraphError
+from kbgraph.graph.arrays import Flags, Longs, run_starts
+from kbgraph.progress import Advance
+from kbgraph.store.chunk import Chunk
+from kbgraph.store.connection import Connection, Transaction, run
+from kbgraph.store.entity_writer import Nodes
+from kbgraph.store.layout import Layout
+
+_BATCH_LINKS = 25_000
+_BATCH_SUBJECTS = 20_000
+
+
+class _MiscountError(Exception):
+    """Rolls back a transaction that did not create exactly what was asked for."""
+
+
+def write_links(connection: Connection, chunk: Chunk, layout: Layout, nodes: Nodes, advance: Advance) -> int:
+    subject, predicate, target = chunk.links
+    predicates, kind = chunk.predicates.restricted_to(predicate)
+    types = [layout.ensure_relationship_type(connection, name) for name in predicates]
+    links = np.stack([nodes.ids[subject], kind, nodes.ids[target]])
+
+    could_exist = nodes.existed[subject] & nodes.existed[target]
+    is_new = ~could_exist
+    is_new[could_exist] = ~_are_stored(connection, links[:, could_exist], types)
+    advance(int((~is_new).sum()))
+    links = links[:, is_new]
+
+    for start in range(0, links.shape[1], _BATCH_LINKS):
+        batch = links[:, start : start + _BATCH_LINKS]
+        try:
+            connection.in_write(partial(_create, links=batch, types=types))
+        except _MiscountError:
+            connection.in_write(partial(_create_type_by_type, links=batch, types=types))
+        advance(batch.shape[1])
+    return int(links.shape[1])
+
+
+def _are_stored(connection: Connection, links: Longs, types: list[str]) -> Flags:
+    """An amendment does not count: the user's own fact must survive its undo."""
+    kind_of = {token: kind for kind, token in enumerate(types)}
+    subjects = np.unique(links[0]).tolist()
+    stored = []
+    for start in range(0, len(subjects), _BATCH_SUBJECTS):
+        some = subjects[start : start + _BATCH_SUBJECTS]
+        for row in connection.read(statement("read/links"), ids=some, amended=[False]):
+            if row["type"] in kind_of:
+                kinds = np.full(len(row["subjects"]), kind_of[row["type"]])
+                stored.append(np.stack([row["subjects"], kinds, row["objects"]]))
+    # The sort is stable, so a link that is stored comes after its twin.
+    both = np.hstack([*stored, links])
+    order = np.lexsort(both)
+    is_repeat = np.empty(both.shape[1], dtype=np.bool_)
+    is_repeat[order] = ~run_starts(*both[:, order])
+    return is_repeat[both.shape[1] - links.shape[1] :]
+
+
+def _create(transaction: Transaction, links: Longs, types: list[str]) -> None:
+    subjects, kinds, objects = links.tolist()
+    parameters = {"subjects": subjects, "kinds": kinds, "objects": objects, "types": types}
+    if run(transaction, statement("import/create_links"), parameters)[0]["created"] != len(subjects):
+        raise _MiscountError
+    run(transaction, statement("import/next_revision"), {})
+
+
+def _create_type_by_type(transaction: Transaction, links: Longs, types: list[str]) -> None:
+    for kind in np.unique(links[1]):
+        subjects, _, objects = links[:, links[1] == kind].tolist()
+        query = statement("import/create_links_of_type", type=types[kind])
+        if run(transaction, query, {"subjects": subjects, "objects": objects})[0]["created"] != len(subjects):
+            raise KbgraphError("Some nodes were deleted during the import. Run it again to complete it.")
+    run(transaction, statement("import/next_revision"), {})

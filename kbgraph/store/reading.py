@@ -1,0 +1,216 @@
+"""The live graph, read back as integer lists in slices of internal ids."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kbgraph import progress
+from kbgraph.cypher import statement
+from kbgraph.formats.batches import TEXT, link_table
+from kbgraph.formats.terms import XSD_STRING
+from kbgraph.graph.arrays import Integers, Longs, distinct_rows
+from kbgraph.graph.graph import Graph, GraphBuilder
+from kbgraph.graph.names import Names
+from kbgraph.graph.statements import STATEMENTS
+from kbgraph.graph.vocabulary import LABEL_PREDICATES, RDF_TYPE, TYPE_PREDICATES
+from kbgraph.store.connection import Connection, Row
+from kbgraph.store.layout import Layout
+from kbgraph.store.literals import literals_in
+from kbgraph.store.schema import check_format
+from kbgraph.store.tokens import is_reserved
+
+_SLICE_NODES = 20_000
+_BATCH_ROWS = 200_000
+_READERS = 2
+_LITERAL_TEXT = pa.schema(list(STATEMENTS)[2:])
+
+
+@dataclass(frozen=True)
+class _Contents:
+    """Statements, as positions in `entities` and `predicates`. Either may list a name twice."""
+
+    entities: pa.Array
+    predicates: pa.Array
+    links: tuple[Integers, Integers, Integers]  # subject, predicate, object
+    literals: tuple[Integers, Integers, pa.Table]  # subject, predicate, text
+
+
+@dataclass
+class _Found:
+    """What the slices held, under Neo4j's internal ids."""
+
+    ids: list[Longs] = field(default_factory=list)
+    names: list[pa.Array] = field(default_factory=list)
+    labels: list[tuple[str, Longs]] = field(default_factory=list)
+    links: list[tuple[str, Longs, Longs]] = field(default_factory=list)
+    literals: list[tuple[str, Longs, pa.Table]] = field(default_factory=list)
+
+
+def read_graph(
+    connection: Connection,
+    *,
+    include_accepted: bool = False,
+    type_predicates: Collection[str] = (),
+    literals: bool = True,
+) -> Graph:
+    """The graph as it is now, edits made in Cypher included. Without `literals`, only labels are read."""
+    check_format(connection)
+    layout = Layout.load(connection)
+    keys = None
+    if not literals:
+        known = (row["key"] for row in connection.read(statement("read/property_keys")))
+        keys = [key for key in known if layout.name_of(key) in LABEL_PREDICATES]
+    found = _read_slices(connection, [False, True] if include_accepted else [False], keys)
+    contents = _numbered(found, layout)
+    builder = GraphBuilder()
+    builder.add_entities(contents.entities)
+    builder.add_predicates(contents.predicates)
+    builder.add_links(*contents.links)
+    builder.add_literals(*contents.literals)
+    return builder.build(type_predicates=(*layout.type_predicates, *type_predicates))
+
+
+def stored_statements(connection: Connection, *, amendments: bool = False) -> Iterator[pa.Table]:
+    """Every statement once, in order of subject; or only the accepted amendments."""
+    check_format(connection)
+    layout = Layout.load(connection)
+    if amendments:
+        found = _read_slices(connection, [True], [])
+        found.labels.clear()
+    else:
+        found = _read_slices(connection, [False, True], None)
+    contents = _numbered(found, layout)
+    entities, entity_id = Names.encode(contents.entities)
+    predicates, predicate_id = Names.encode(contents.predicates)
+
+    subject, predicate, target = contents.links
+    links = distinct_rows(entity_id[subject], predicate_id[predicate], entity_id[target])
+    subject, predicate, text = contents.literals
+    subject, predicate = entity_id[subject], predicate_id[predicate]
+    subjects = np.concatenate([links[0], subject])
+    order = np.lexsort((np.concatenate([links[1], predicate]), subjects))
+    for start in range(0, len(order), _BATCH_ROWS):
+        rows = order[start : start + _BATCH_ROWS]
+        is_link = rows < len(links[0])
+        link, literal = rows[is_link], rows[~is_link] - len(links[0])
+        of_links = link_table(
+            entities.array.take(links[0][link]),
+            predicates.array.take(links[1][link]),
+            entities.array.take(links[2][link]),
+        )
+        starts = [entities.array.take(subject[literal]), predicates.array.take(predicate[literal])]
+        of_literals = pa.Table.from_arrays([*starts, *text.take(literal).columns], schema=STATEMENTS)
+        place = np.concatenate([np.flatnonzero(is_link), np.flatnonzero(~is_link)])
+        yield pa.concat_tables([of_links, of_literals]).take(np.argsort(place))
+
+
+def _read_slices(connection: Connection, amended: list[bool], keys: list[str] | None) -> _Found:
+    """`keys` names the properties to read; None means all."""
+
+    def read_slice(bounds: Row) -> _Found:
+        part = _Found()
+        ids: list[int] = []
+        for row in connection.read(statement("read/entities"), first=bounds["first"], last=bounds["last"]):
+            ids += row["ids"]
+            part.ids.append(_longs(row["ids"]))
+            part.names.append(pa.array(row["names"], TEXT))
+            part.labels += [(label, part.ids[-1]) for label in row["labels"] if not is_reserved(label)]
+        ids.sort()
+        for row in connection.read(statement("read/links"), ids=ids, amended=amended):
+            if not is_reserved(row["type"]):
+                part.links.append((row["type"], _longs(row["subjects"]), _longs(row["objects"])))
+        if keys != []:
+            rows = connection.read(statement("read/properties"), ids=ids, keys=keys)
+            part.literals = [(row["key"], *_literals_of(row)) for row in rows]
+        return part
+
+    found = _Found()
+    slices = connection.read(statement("read/slices"), size=_SLICE_NODES)
+    with progress.task("Reading the graph", len(slices)) as advance, ThreadPoolExecutor(_READERS) as pool:
+        for part in pool.map(read_slice, slices):
+            for name, items in vars(part).items():
+                getattr(found, name).extend(items)
+            advance(1)
+    return found
+
+
+def _literals_of(row: Row) -> tuple[Longs, pa.Table]:
+    spellings = dict(row["spellings"])
+    subjects: list[int] = []
+    literals: list[tuple[str, str, str | None]] = []
+    for node, value in zip(row["ids"], row["values"], strict=True):
+        if type(value) is str and node not in spellings:
+            subjects.append(node)
+            literals.append((value, XSD_STRING, None))
+        else:
+            some = sorted(literals_in(value, spellings.get(node)), key=str)
+            subjects += [node] * len(some)
+            literals += map(tuple, some)  # type: ignore[arg-type]
+    columns = pa.array(literals, pa.struct(list(_LITERAL_TEXT))).flatten()
+    return _longs(subjects), pa.Table.from_arrays(columns, schema=_LITERAL_TEXT)
+
+
+def _numbered(found: _Found, layout: Layout) -> _Contents:
+    """Replaces internal ids by positions, and leaves out nodes that are in no statement."""
+    ids = _joined(found.ids)
+    by_id = np.argsort(ids)
+    sorted_ids = ids[by_id]
+
+    def positions(nodes: Longs) -> Longs:
+        """-1 for a node that is no entity."""
+        at = np.minimum(np.searchsorted(sorted_ids, nodes), len(ids) - 1)
+        return np.where(sorted_ids[at] == nodes, by_id[at], -1)
+
+    predicates = {RDF_TYPE: 0}
+
+    def predicate_column(groups: Sequence[tuple[str, Longs, Any]]) -> Longs:
+        numbers = [predicates.setdefault(layout.name_of(token), len(predicates)) for token, _, _ in groups]
+        return np.repeat(_longs(numbers), _longs([len(nodes) for _, nodes, _ in groups]))
+
+    subject, target = (positions(_joined(group[end] for group in found.links)) for end in (1, 2))
+    links = np.stack([subject, predicate_column(found.links), target])[:, target >= 0]
+    owner = positions(_joined(nodes for _, nodes, _ in found.literals))
+    attribute = predicate_column(found.literals)
+    text = pa.concat_tables([_LITERAL_TEXT.empty_table(), *(table for _, _, table in found.literals)])
+
+    names = pa.concat_arrays([pa.array([], TEXT), *found.names])
+    if found.labels:
+        members = positions(_joined(nodes for _, nodes in found.labels))
+        classes = [layout.name_of(label) for label, _ in found.labels]
+        names, class_position = _with_names(names, classes)
+        labelled = np.repeat(class_position, [len(nodes) for _, nodes in found.labels])
+        type_numbers = [predicates.get(name, 0) for name in (*TYPE_PREDICATES, *layout.type_predicates)]
+        typed = links[:, np.isin(links[1], type_numbers)]
+        # A label that no relationship backs was set by the user, or by another loader.
+        alone = ~np.isin(members * len(names) + labelled, typed[0] * len(names) + typed[2])
+        links = np.hstack([links, np.stack([members, np.zeros_like(members), labelled])[:, alone]])
+
+    is_used = np.zeros(len(names), dtype=np.bool_)
+    is_used[np.concatenate([links[0], links[2], owner])] = True
+    position = np.cumsum(is_used) - 1
+    return _Contents(
+        entities=names.filter(is_used),
+        predicates=pa.array(list(predicates), TEXT),
+        links=(position[links[0]], links[1], position[links[2]]),
+        literals=(position[owner], attribute, text),
+    )
+
+
+def _with_names(names: pa.Array, wanted: list[str]) -> tuple[pa.Array, Longs]:
+    """`names` followed by the wanted ones, and the first position of each of those."""
+    extra = pa.array(wanted, TEXT)
+    names = pa.concat_arrays([names, extra])
+    return names, pc.index_in(extra, value_set=names).to_numpy().astype(np.int64)
+
+
+def _longs(numbers: Sequence[int]) -> Longs:
+    return np.array(numbers, dtype=np.int64)
+
+
+def _joined(parts: Iterable[Any]) -> Longs:
+    return np.concatenate([_longs([]), *parts])

@@ -1,0 +1,60 @@
+"""The constraints, indexes and version mark that kbgraph needs in a database."""
+
+from neo4j.exceptions import Neo4jError
+
+from kbgraph.cypher import statement
+from kbgraph.errors import KbgraphError
+from kbgraph.store.connection import Connection, Transaction, run
+
+FORMAT_VERSION = 1
+
+_UNIQUE = {
+    "n10s_unique_uri": ("Resource", "uri"),
+    "kb_rule_id": ("KbRule", "id"),
+    "kb_proposal_id": ("KbProposal", "id"),
+    "kb_decision_id": ("KbDecision", "id"),
+    "kb_run_id": ("KbRun", "id"),
+    "kb_relation_uri": ("KbRelation", "uri"),
+    "kb_lock_id": ("KbLock", "id"),
+    # This makes MERGE safe when two processes create the node at once.
+    "kb_meta_single": ("KbMeta", "format_version"),
+}
+_ATTEMPTS = 10
+
+
+def ensure_schema(connection: Connection) -> None:
+    """One small query, once the database is set up."""
+    if check_format(connection):
+        return
+    for attempts_left in reversed(range(_ATTEMPTS)):
+        try:
+            connection.in_write(_create_schema)
+            break
+        except KbgraphError as error:
+            if not (attempts_left and _is_lost_race(error.__cause__)):
+                raise
+    connection.write(statement("schema/create_meta"), format_version=FORMAT_VERSION)
+
+
+def check_format(connection: Connection) -> bool:
+    """Whether the database is set up. Writes nothing, and refuses a format from a later kbgraph."""
+    versions = [row["format_version"] for row in connection.read(statement("schema/format_version"))]
+    newest = max(filter(None, versions), default=0)
+    if newest > FORMAT_VERSION:
+        raise KbgraphError(
+            f"This database was written by a newer kbgraph: its format version is {newest}, and this "
+            f"release reads up to {FORMAT_VERSION}. Nothing was changed. Upgrade kbgraph."
+        )
+    return newest > 0
+
+
+def _create_schema(transaction: Transaction) -> None:
+    for name, (label, key) in _UNIQUE.items():
+        run(transaction, statement("schema/create_constraint", name=name, label=label, property=key), {})
+    run(transaction, statement("schema/create_proposal_index"), {})
+    run(transaction, statement("schema/create_decision_index"), {})
+
+
+def _is_lost_race(cause: BaseException | None) -> bool:
+    """IF NOT EXISTS does not cover a constraint that another process is creating just then."""
+    return isinstance(cause, Neo4jError) and ".Schema." in (cause.code or "")

@@ -107,6 +107,7 @@ def _fetch_verified(jar: Jar, staging: Path, mirror: str | None, received: Calla
     path = staging / jar.repository_path
     path.parent.mkdir(parents=True, exist_ok=True)
     for _ in range(_TRIES):
+        received(0)  # Raises if the download was stopped meanwhile.
         path.unlink(missing_ok=True)
         try:
             if mirror and not mirror.startswith(("http://", "https://")):

@@ -22,7 +22,7 @@ USER = "neo4j"
 DATABASE = "neo4j"
 
 _JAVA_OPTIONS = (
-    # Bulk writes on few cores: G1's barriers and background threads cost more than its short pauses gain.
+    # On few cores it starts sooner than G1, and writes in bulk about as fast.
     "-XX:+UseParallelGC",
     "-XX:-UsePerfData",
     "-Djava.awt.headless=true",
@@ -89,6 +89,8 @@ class Neo4j(Service):
                 str(JAVA),
                 f"-Xms{min(heap_mb, 512)}m",
                 f"-Xmx{heap_mb}m",
+                # By default, garbage fills a third of the heap, which large transactions then cannot use.
+                f"-XX:MaxNewSize={min(heap_mb * 1024 // 5, 768 * 1024)}k",
                 *_JAVA_OPTIONS,
                 "org.neo4j.server.CommunityEntryPoint",
                 f"--home-dir={folder}",

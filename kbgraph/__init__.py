@@ -1,1 +1,46 @@
-"""Finds what a knowledge graph is missing."""
+"""Finds what a knowledge graph is missing. The names here are the whole public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from kbgraph.api.database import Database, connect
+    from kbgraph.api.in_memory import mine, propose
+    from kbgraph.errors import ConflictError, InputError, KbgraphError
+    from kbgraph.proposals.decision import Decision
+    from kbgraph.proposals.proposal import Proposal
+    from kbgraph.rules.rule import Rule
+
+__all__ = [
+    "ConflictError",
+    "Database",
+    "Decision",
+    "InputError",
+    "KbgraphError",
+    "Proposal",
+    "Rule",
+    "connect",
+    "mine",
+    "propose",
+]
+
+# Imported on first use, so that `kbgraph --help` loads none of them.
+_MODULES = {
+    "api.database": ("Database", "connect"),
+    "api.in_memory": ("mine", "propose"),
+    "errors": ("ConflictError", "InputError", "KbgraphError"),
+    "proposals.decision": ("Decision",),
+    "proposals.proposal": ("Proposal",),
+    "rules.rule": ("Rule",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

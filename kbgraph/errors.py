@@ -7,3 +7,7 @@ class KbgraphError(Exception):
 
 class InputError(KbgraphError):
     """A file, option or id is wrong, and nothing was changed. The command line exits with 2."""
+
+
+class ConflictError(InputError):
+    """Someone has already decided otherwise."""

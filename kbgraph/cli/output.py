@@ -1,6 +1,7 @@
 """Results on stdout, as a table for people or as TSV or JSON lines for programs."""
 
 import json
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -9,6 +10,8 @@ from kbgraph.cli.terminal import printable
 Cell = str | int | float | None
 
 _TSV_ESCAPES = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r", "\\": "\\\\"})
+# What a spreadsheet would run gets a backslash in front.
+_FORMULA = re.compile(r'[\s"]*(?:=|[-+@].*[(|!])', re.DOTALL)
 
 
 def print_json(records: Iterable[Mapping[str, object]]) -> None:
@@ -35,7 +38,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
 
 def _tsv_cell(cell: Cell) -> str:
     if isinstance(cell, str):
-        return cell.translate(_TSV_ESCAPES)
+        return ("\\" if _FORMULA.match(cell) else "") + cell.translate(_TSV_ESCAPES)
     return "" if cell is None else str(cell)
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 Ids = NDArray[np.int32]
 Longs = NDArray[np.int64]
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Flags = NDArray[np.bool_]
 Integers = NDArray[np.integer[Any]]
 

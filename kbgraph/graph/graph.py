@@ -51,6 +51,7 @@ class Graph:
     types: Pairs  # entity, class
     same_as: Pairs
     literals: Literals
+    type_predicates: frozenset[str]  # those that occur
 
     @classmethod
     def from_statements(
@@ -121,6 +122,7 @@ class GraphBuilder:
             relations=relations,
             attributes=attributes,
             facts=Facts(*distinct_rows(relation, subject[is_fact], target[is_fact])),
+            type_predicates=frozenset(predicates.take(np.flatnonzero(np.bincount(predicate[is_type])))),
             types=Pairs(*distinct_rows(subject[is_type], target[is_type])),
             same_as=Pairs(*distinct_rows(subject[is_same_as], target[is_same_as])),
             literals=_distinct_literals(
@@ -138,7 +140,8 @@ def _append_names(collected: list[pa.Array], names: pa.Array | Sequence[str]) ->
 def _number(collected: list[pa.Array], column: pa.ChunkedArray) -> Ids:
     chunks = column.dictionary_encode().chunks
     first = _append_names(collected, chunks[-1].dictionary)
-    return np.concatenate([chunk.indices.to_numpy() for chunk in chunks]) + np.int32(first)
+    numbers: Ids = np.concatenate([chunk.indices.to_numpy() for chunk in chunks])
+    return numbers + np.int32(first)
 
 
 def _joined(collected: list[pa.Array]) -> pa.Array:

@@ -1,23 +1,15 @@
 """What people see in place of an IRI or an id."""
 
-import re
 from collections.abc import Iterable
-from urllib.parse import unquote
 
 import numpy as np
 
 from kbgraph.graph.arrays import run_starts
 from kbgraph.graph.graph import Graph
+from kbgraph.graph.short_names import short_name
 from kbgraph.graph.vocabulary import LABEL_PREDICATES
 
 _LONGEST_LABEL = 200
-_LAST_SEGMENT = re.compile(r"(?:[A-Za-z][\w+.-]*://|urn:).*?([^/#]+)[/#]*", re.DOTALL)
-
-
-def short_name(name: str) -> str:
-    """An IRI's last segment; a plain name as it is."""
-    match = _LAST_SEGMENT.fullmatch(name)
-    return unquote(match[1]) if match else name
 
 
 class Labels:
@@ -33,7 +25,7 @@ class Labels:
         rows = np.flatnonzero(preference[literals.attribute] >= 0)
         if len(rows):
             languages = literals.text["language"].take(rows).to_pylist()
-            foreign = [language is not None and language.partition("-")[0] != "en" for language in languages]
+            foreign = np.array([(language or "en").partition("-")[0] != "en" for language in languages])
             rows = rows[np.lexsort((preference[literals.attribute[rows]], foreign, literals.subject[rows]))]
             rows = rows[run_starts(literals.subject[rows])]
         self._labelled, self._rows, self._texts = literals.subject[rows], rows, literals.text["object"]

@@ -31,7 +31,7 @@ class Names:
         return str(self.array[position].as_py())
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self.array.to_pylist())
+        yield from self.array.to_pylist()
 
     def __contains__(self, name: str) -> bool:
         return self.id_of(name) >= 0

@@ -1,8 +1,8 @@
 """A time limit on the shards of a run."""
 
-import time
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from time import monotonic
 
 from kbgraph.shards import Arrays, Executor, ShardFunction
 
@@ -16,7 +16,7 @@ class Deadline:
 
     def __init__(self, executor: Executor, seconds: float) -> None:
         self._executor = executor
-        self._end = time.monotonic() + seconds
+        self._end = monotonic() + seconds
 
     @property
     def parallelism(self) -> int:
@@ -27,6 +27,6 @@ class Deadline:
     ) -> Generator[Arrays, None, None]:
         with closing(self._executor.map(function, shared, shards)) as results:
             for _ in shards:
-                if time.monotonic() > self._end:
+                if monotonic() > self._end:
                     raise TimeUpError
                 yield next(results)

@@ -33,7 +33,6 @@ class MiningOptions(TypedDict, total=False):
     exclude_body_relations: Collection[str]
     constant_relations: Collection[str]  # only atoms of these relations may name an entity
     exclude_constant_relations: Collection[str]
-    top: int  # only the most confident rules
     time_limit: float  # seconds
     max_memory: int  # bytes, for the work beyond the graph itself
 

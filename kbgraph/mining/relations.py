@@ -7,18 +7,15 @@ import numpy as np
 
 from kbgraph.errors import InputError
 from kbgraph.graph.arrays import Flags
-from kbgraph.graph.labels import short_name
+from kbgraph.graph.short_names import matching_names, short_name
 from kbgraph.graph.snapshot import Snapshot
 
 
 def relation_named(snapshot: Snapshot, name: str) -> int:
     """Takes a full name, with or without angle brackets, or an unambiguous last segment or label."""
     relations = snapshot.graph.relations
-    for exact in (name, name.removeprefix("<").removesuffix(">")):
-        if exact in relations:
-            return relations.id_of(exact)
     labels = snapshot.labels.of(relations)
-    matches = [full for full in relations if name in (short_name(full), labels[full])]
+    matches = sorted(matching_names(name, labels))
     if len(matches) == 1:
         return relations.id_of(matches[0])
     if matches:

@@ -84,7 +84,7 @@ def plan(join: Join, rule: Ids, anyone: int, first: int, second: int, given: int
         join.level_of[slot] = level
         join.level[level, SLOT], join.level[level, FIRST_LINK] = slot, links
 
-        # Three passes: atoms to bound terms, then "has any such fact", then atoms from the variable to itself.
+        # Three sweeps: atoms to bound terms, "has any such fact", and atoms from the variable to itself.
         anchored = False
         for sweep in range(3):
             if sweep == 2:

@@ -63,7 +63,7 @@ class Measurer:
 
     def _sizes(self, title: str, rules: RuleRows, from_subject: Flags, limit: Longs, *, pca: bool) -> Longs:
         # Rules with one body and one source become neighbours, so that they share their counts.
-        has_constant = (rules[:, 0, 1:] >= 0).any(axis=1)
+        has_constant = rules[:, 0, 1:].max(axis=1) >= 0
         keys = [from_subject, has_constant, *rules[:, 1:].reshape(len(rules), 3 * (rules.shape[1] - 1)).T]
         order = np.lexsort(keys[::-1])
         same_body = ~run_starts(*(key[order] for key in keys))

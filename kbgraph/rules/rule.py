@@ -95,7 +95,7 @@ class Rule:
         body = tuple(Atom(*atom) for atom in record["body"])
         clause = Clause(Atom(*record["head"]), body, tuple(sorted(record.get("types", {}).items())))
         measures = {key: value for key, value in record.items() if key not in _COMMON_FIELDS}
-        return cls(clause, *(record[key] for key in _STORED_FIELDS), measures=measures)
+        return cls(clause, **{key: record[key] for key in _STORED_FIELDS}, measures=measures)
 
 
 _STORED_FIELDS = (

@@ -24,7 +24,7 @@ class Tally(NamedTuple):
 
 
 class Counter:
-    """A tally that grows until a kernel's keys fit. At `max_bytes` it counts them in several passes instead."""
+    """A tally that grows until a kernel's keys fit. Past `max_bytes` it counts in several passes."""
 
     def __init__(self, max_bytes: int = 1 << 32) -> None:
         self._most_rows = max_bytes // _BYTES_PER_ROW

@@ -1,6 +1,7 @@
 """Between rules with names and rules as rows of integers."""
 
 from collections.abc import Mapping, Sequence
+from itertools import repeat, starmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,8 +38,11 @@ class Counted(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Counted"]) -> "Counted":
-        counts = (np.concatenate([np.empty(0, np.int64), *(part[i] for part in parts)]) for i in (1, 2, 3))
-        return cls(stacked([part.rows for part in parts]), *counts)
+        rows, *counts = zip(_NOTHING, *parts, strict=True)
+        return cls(stacked(rows), *map(np.concatenate, counts))
+
+
+_NOTHING = Counted(stacked([]), *np.empty((3, 0), dtype=np.int64))
 
 
 def clauses_of(snapshot: Snapshot, rows: RuleRows) -> list[Clause]:
@@ -74,21 +78,20 @@ def rules_of(
     by_subject = np.where(
         heads[:, 1:].max(axis=1) >= 0, heads[:, 1] < 0, snapshot.subject_is_functional[heads[:, 0]]
     )
+    own = {key: column.tolist() for key, column in (measures or {}).items()}
     columns = zip(
         clauses,
         names_of(snapshot, clauses),
+        repeat(method),
         counted.support.tolist(),
         counted.body_size.tolist(),
         counted.pca_body_size.tolist(),
         snapshot.relation_sizes[heads[:, 0]].tolist(),
         np.where(by_subject, "?a", "?b").tolist(),
-        strict=True,
+        repeat(distinct),
+        ({key: column[position] for key, column in own.items()} for position in range(len(clauses))),
     )
-    own = {key: column.tolist() for key, column in (measures or {}).items()}
-    return [
-        Rule(clause, name, method, *counts, distinct, {key: column[position] for key, column in own.items()})
-        for position, (clause, name, *counts) in enumerate(columns)
-    ]
+    return list(starmap(Rule, columns))
 
 
 def names_of(snapshot: Snapshot, clauses: Sequence[Clause]) -> list[str]:

@@ -16,12 +16,12 @@ _log = logging.getLogger("kbgraph")
 class Miner:
     """A method with its settings, which are checked here, before any data is read."""
 
-    def __init__(self, method: str, options: MiningOptions) -> None:
+    def __init__(self, method: str, options: MiningOptions, top: int | None = None) -> None:
         if method not in METHODS:
             raise InputError(f"There is no method {method!r}. Choose one of {', '.join(METHODS)}.")
         self.method = method
         self._module = import_module(METHODS[method])
-        self._settings = settings_from(self._module.Settings, method, options)
+        self._settings = settings_from(self._module.Settings, method, {**options, "top": top})
 
     @property
     def settings(self) -> dict[str, Any]:

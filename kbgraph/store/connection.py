@@ -1,6 +1,6 @@
 """A connection to one Neo4j database: managed transactions, and errors that a user can act on."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ Transaction = neo4j.ManagedTransaction
 
 # Marks kbgraph's own transactions, so that they can be told from the user's.
 _METADATA = {"app": "kbgraph"}
+_BATCH_ROWS = 5_000
 
 
 def connect(uri: str, user: str, password: str, database: str | None) -> "Connection":
@@ -62,6 +63,14 @@ def run(transaction: Transaction, query: str, parameters: Mapping[str, Any]) -> 
     result = transaction.run(query, dict(parameters))
     keys = result.keys()
     return [dict(zip(keys, record, strict=True)) for record in result]
+
+
+def run_in_batches(
+    transaction: Transaction, query: str, name: str, rows: Sequence[Any], **others: Any
+) -> None:
+    """Pass `rows` as the parameter `name`, a part at a time, so that no message is huge."""
+    for start in range(0, len(rows), _BATCH_ROWS):
+        run(transaction, query, {name: rows[start : start + _BATCH_ROWS], **others})
 
 
 @contextmanager

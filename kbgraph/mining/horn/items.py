@@ -1,4 +1,4 @@
-"""Frequent items, and frequent pairs of them, over a list of *cases*: facts or matches, each with one entity."""
+"""Frequent items and pairs of items over *cases*: facts or matches, each with one entity."""
 
 from typing import NamedTuple
 

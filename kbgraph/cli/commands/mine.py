@@ -1,0 +1,43 @@
+import logging
+from typing import Any
+
+import click
+
+import kbgraph
+from kbgraph.cli import options as shared
+from kbgraph.cli.database import open_database
+from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
+from kbgraph.mining.options import METHODS
+
+
+@click.command("mine")
+@shared.files_argument
+@click.option("--method", type=click.Choice(list(METHODS)), default="horn", show_default=True)
+@shared.mining_options
+@click.option("--top", type=int, metavar="K", help="Keep only the K most confident rules.")
+@shared.graph_options
+@shared.engine_option
+@shared.threads_option
+@shared.format_option(*RULE_FORMATS)
+def command(files: tuple[str, ...], format_name: str, **options: Any) -> None:
+    """Find the rules that hold in a graph.
+
+    With FILES it works in memory, starts no server and stores nothing. Without, it mines the database
+    and stores the rules in place of the method's earlier ones.
+
+    \b
+    Examples:
+      kbgraph mine facts.tsv --min-confidence 0.1 --format amie
+      kbgraph mine facts.ttl --head livesIn --max-atoms 4 --top 20
+      kbgraph mine --engine cypher
+    """
+    chosen = shared.given(options, in_memory=bool(files))
+    if files:
+        rules = kbgraph.mine(list(files), **chosen)
+    else:
+        with open_database() as database:
+            rules = database.mine(**chosen)
+    print_rules(rules, format_name)
+    if rules:
+        stored = "" if files else " and stored"
+        logging.getLogger("kbgraph").info("Rules found%s: %s.", stored, f"{len(rules):,}")

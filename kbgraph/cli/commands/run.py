@@ -1,0 +1,75 @@
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from kbgraph.cli import options as shared
+from kbgraph.cli.database import open_database
+from kbgraph.cli.output import print_json
+from kbgraph.cli.proposal_output import print_proposals
+from kbgraph.cli.rule_output import print_rules
+
+if TYPE_CHECKING:
+    from kbgraph.api.database import RunSummary
+    from kbgraph.local.stack import Status
+
+_SHOWN = 5
+
+
+@click.command("run")
+@shared.files_argument
+@click.option(
+    "--queue-size", type=click.IntRange(min=1), metavar="N", help="How many facts to queue.  [10000]"
+)
+@shared.mining_options
+@shared.graph_options
+@shared.engine_option
+@click.option("--format", "format_name", type=click.Choice(["table", "json"]), default="table")
+def command(files: tuple[str, ...], format_name: str, **options: Any) -> None:
+    """The main job: import FILES, mine rules and fill the review queue.
+
+    It starts the embedded Neo4j, broker and worker unless NEO4J_URI and CELERY_BROKER_URL name your
+    own. They stay up until `kbgraph down`. Without FILES it works on what the database already holds.
+
+    \b
+    Examples:
+      kbgraph run facts.ttl
+      kbgraph run wikidata.tsv.gz --type-predicate P31
+      kbgraph run small.tsv --min-head-size 10
+    """
+    from kbgraph.local.stack import Stack
+    from kbgraph.settings import Settings
+
+    with open_database() as database:
+        summary = database.run(list(files) or None, **shared.given(options, in_memory=False))
+    status = Stack(Settings.from_environment()).status()
+    if format_name == "json":
+        print_json([_record(summary, status)])
+    else:
+        _print_summary(summary, status)
+
+
+def _record(summary: "RunSummary", status: "Status") -> dict[str, Any]:
+    return {
+        "triples_added": summary.imported.statements_added if summary.imported else 0,
+        "facts": summary.facts,
+        "rules": len(summary.rules),
+        "proposals": len(summary.proposals),
+        "seconds": {stage: round(seconds, 2) for stage, seconds in summary.seconds.items()},
+        "browser_url": status.browser_url,
+        "review_url": status.review_url,
+    }
+
+
+def _print_summary(summary: "RunSummary", status: "Status") -> None:
+    if imported := summary.imported:
+        print(f"Imported {imported.statements_read:,} triples, {imported.statements_added:,} of them new.")
+    print(f"\n{len(summary.rules):,} rules from {summary.facts:,} facts")
+    print_rules(summary.rules[:_SHOWN], "table")
+    print(f"\n{len(summary.proposals):,} proposals")
+    print_proposals(summary.proposals[:_SHOWN], "table")
+    print("\nSeconds:", ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in summary.seconds.items()))
+    if summary.proposals:
+        print("\nReview:   kbgraph review list")
+    if status.browser_url:
+        login = f"user {status.neo4j_user}, password in {status.neo4j_password_file}"
+        print(f"Browser:  {status.browser_url}  ({login})")

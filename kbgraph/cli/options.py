@@ -1,0 +1,126 @@
+"""Options that several commands share."""
+
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from kbgraph.errors import InputError
+from kbgraph.mining.options import ENGINES
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+FORMATS = ("table", "tsv", "json")
+
+_UNITS = {"k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40}
+
+
+class _Size(click.ParamType):  # type: ignore[type-arg]
+    name = "size"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        match = re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([kmgt])(?:i?b)?)?", str(value).strip().lower())
+        if not match:
+            self.fail(f"{value!r} is not a size such as 500M or 4G.", param, ctx)
+        return int(float(match[1]) * _UNITS[match[2] or "m"])
+
+
+def combined(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(function: F) -> F:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def format_option(*formats: str) -> Callable[[F], F]:
+    choices = click.Choice((*FORMATS, *formats))
+    return click.option(
+        "--format", "format_name", type=choices, default="table", help="json is one record a line."
+    )
+
+
+def _relations(flag: str, name: str, text: str) -> Callable[[F], F]:
+    return click.option(flag, name, multiple=True, metavar="RELATION", help=f"{text} Repeatable.")
+
+
+files_argument = click.argument("files", nargs=-1, type=click.Path(exists=True, dir_okay=False))
+
+engine_option = click.option(
+    "--engine",
+    type=click.Choice(ENGINES),
+    help="What enumerates candidates on the database. auto, the default, takes Cypher where that is quick.",
+)
+
+threads_option = click.option(
+    "--threads", type=click.IntRange(min=1), metavar="N", help="With FILES: use N threads, not every core."
+)
+
+graph_options = combined(
+    click.option(
+        "--type-predicate",
+        "type_predicates",
+        multiple=True,
+        metavar="PREDICATE",
+        help="A predicate that states types, as rdf:type does. Repeatable.",
+    ),
+    click.option("--include-accepted", is_flag=True, help="Count accepted amendments as facts."),
+)
+
+mining_options = combined(
+    click.option("--max-atoms", type=int, metavar="N", help="Longest rule, head included: 2 to 4.  [3]"),
+    click.option("--min-support", type=int, metavar="N", help="Least number of facts that confirm a rule."),
+    click.option(
+        "--min-head-coverage",
+        type=float,
+        metavar="X",
+        help="Least support, as a share of the head's facts.  [horn: 0.01]",
+    ),
+    click.option(
+        "--min-head-size",
+        type=int,
+        metavar="N",
+        help="Least number of facts of a head relation.  [horn: 100]",
+    ),
+    click.option("--min-confidence", type=float, metavar="X", help="Least standard confidence."),
+    click.option("--min-pca", type=float, metavar="X", help="Least PCA confidence.  [horn: 0.1]"),
+    click.option("--constants", is_flag=True, help="Let rules name entities."),
+    click.option("--distinct", is_flag=True, help="Different variables must take different entities."),
+    _relations("--head", "heads", "Only rules for this relation."),
+    _relations("--exclude-head", "exclude_heads", "No rules for this relation."),
+    _relations("--body-relation", "body_relations", "Only this relation in bodies."),
+    _relations("--exclude-body-relation", "exclude_body_relations", "Not this relation in bodies."),
+    _relations("--constant-relation", "constant_relations", "Only this relation may have a constant."),
+    _relations(
+        "--exclude-constant-relation", "exclude_constant_relations", "This relation may have no constant."
+    ),
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="Stop mining then, with the exact rules found so far.",
+    ),
+    click.option("--max-memory", type=_Size(), help="Split the work to fit in this much memory, such as 2G."),
+)
+
+
+def given(options: dict[str, Any], *, in_memory: bool) -> dict[str, Any]:
+    """The options that the user set, as keywords for the API."""
+    chosen = {
+        name: value for name, value in options.items() if not (value is None or value is False or value == ())
+    }
+    if not in_memory:
+        if "threads" in chosen:
+            raise InputError(
+                "--threads applies only with files. On the database, the workers do the counting."
+            )
+        return chosen
+    if chosen.pop("engine", None) == "cypher":
+        raise InputError("--engine cypher needs the database: import the files, then leave them out here.")
+    if "include_accepted" in chosen:
+        raise InputError(
+            "--include-accepted applies only to the database: files have no accepted amendments."
+        )
+    return chosen

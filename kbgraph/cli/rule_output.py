@@ -1,0 +1,50 @@
+"""Rules on stdout."""
+
+import sys
+from collections.abc import Sequence
+
+from kbgraph.cli.output import print_json, print_table, print_tsv
+from kbgraph.rules.rule import Rule
+
+RULE_FORMATS = ("amie",)
+
+_COLUMNS = (
+    "id",
+    "method",
+    "support",
+    "body_size",
+    "pca_body_size",
+    "head_coverage",
+    "confidence",
+    "pca_confidence",
+)
+
+
+def print_rules(rules: Sequence[Rule], format_name: str) -> None:
+    measures = list(dict.fromkeys(name for rule in rules for name in rule.measures))
+    if format_name == "json":
+        print_json(rule.to_record() for rule in rules)
+    elif format_name == "amie":
+        from kbgraph.formats.amie import amie_line
+
+        sys.stdout.writelines(amie_line(rule) + "\n" for rule in rules)
+    elif format_name == "tsv":
+        rows = (
+            (*(getattr(rule, name) for name in _COLUMNS), *map(rule.measures.get, measures), rule.text)
+            for rule in rules
+        )
+        print_tsv((*_COLUMNS, *measures, "rule"), rows)
+    else:
+        _print_for_people(rules, measures)
+
+
+def _print_for_people(rules: Sequence[Rule], measures: list[str]) -> None:
+    columns = {"id": "id", "support": "support", "coverage": "head_coverage"}
+    columns |= {"confidence": "confidence", "pca": "pca_confidence"}
+    if len({rule.method for rule in rules}) > 1:
+        columns, measures = {"id": "id", "method": "method"} | columns, []
+    rows = (
+        (*(getattr(rule, name) for name in columns.values()), *map(rule.measures.get, measures), rule.name)
+        for rule in rules
+    )
+    print_table((*columns, *measures, "rule"), rows)

@@ -1,0 +1,79 @@
+"""The facts that rules give and the graph lacks."""
+
+import numpy as np
+
+from kbgraph.graph.adjacency import Adjacency, contains, edges_of
+from kbgraph.graph.arrays import Flags, Ids, distinct_rows
+from kbgraph.graph.compiled import kernel
+from kbgraph.graph.graph import Facts
+from kbgraph.proposals.rulebook import Rulebook
+from kbgraph.rules.counting import Workspace, head_terms, list_ends, new_workspace, plan_walk
+from kbgraph.rules.join import START, search, slot_of
+from kbgraph.rules.measuring import balanced_ranges
+from kbgraph.shards import Arrays, Executor, shard_function
+
+# Rules that allow a = b give "Ada is her own sibling". Only a relation that often has such facts gets more.
+_LEAST_REFLEXIVE_SHARE = 0.01
+
+
+def reflexive_relations(facts: Facts, relation_count: int) -> Flags:
+    loops = np.bincount(facts.relation[facts.subject == facts.object], minlength=relation_count)
+    return loops > _LEAST_REFLEXIVE_SHARE * np.bincount(facts.relation, minlength=relation_count)
+
+
+def predictions(book: Rulebook, executor: Executor, chosen: slice, most_per_rule: int) -> Facts:
+    rows, distinct = book.rows[chosen], book.distinct[chosen]
+    reflexive = reflexive_relations(book.snapshot.facts, len(book.snapshot.relation_sizes))[rows[:, 0, 0]]
+    costs = np.array([rule.body_size for rule in book.rules[chosen]], dtype=np.float64)
+    shards = [
+        {
+            "rules": rows[part],
+            "distinct": distinct[part],
+            "reflexive": reflexive[part],
+            "most": np.array(most_per_rule),
+        }
+        for part in balanced_ranges(costs, executor.parallelism)
+    ]
+    found = [result["facts"] for result in executor.map(_prediction_shard, book.snapshot.shared, shards)]
+    return Facts(*distinct_rows(*np.concatenate([np.empty((0, 3), dtype=np.int32), *found]).T))
+
+
+@shard_function
+def _prediction_shard(shared: Arrays, shard: Arrays) -> Arrays:
+    adjacency, rules = Adjacency.from_arrays(shared), shard["rules"]
+    work = new_workspace(adjacency, rules.shape[1])
+    ends = np.empty(adjacency.entity_count, dtype=np.int32)
+    facts = np.empty((int(shard["most"]), 3), dtype=np.int32)
+    found = []
+    for rule, distinct, reflexive in zip(rules, shard["distinct"], shard["reflexive"], strict=True):
+        count = _predict(adjacency, rule, bool(distinct), bool(reflexive), work, ends, facts)
+        found.append(facts[:count].copy())
+    return {"facts": np.concatenate(found)}
+
+
+@kernel
+def _predict(
+    adjacency: Adjacency, rule: Ids, distinct: bool, reflexive: bool, work: Workspace, ends: Ids, facts: Ids
+) -> int:
+    """Write new facts as (relation, subject, object) until `facts` is full, and return how many."""
+    source, end = head_terms(rule, True)
+    top = plan_walk(work, adjacency, rule, source, end, False)
+    backward = int(source != rule[0, 1])
+    count, resume = 0, START
+    while search(work.walk, adjacency, 0, top, resume, distinct):
+        resume = top - 1
+        entity = work.walk.value[slot_of(source)] if top else source
+        known_start, known_end = edges_of(adjacency, entity, 2 * rule[0, 0] + backward)
+        for other in ends[: list_ends(work, adjacency, top, end, distinct, ends)]:
+            if (reflexive or other != entity) and not contains(
+                adjacency.neighbour, known_start, known_end, other
+            ):
+                facts[count, 0], facts[count, 1 + backward], facts[count, 2 - backward] = (
+                    rule[0, 0],
+                    entity,
+                    other,
+                )
+                count += 1
+                if count == len(facts):
+                    return count
+    return count

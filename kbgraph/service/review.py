@@ -1,0 +1,47 @@
+"""Decide proposals."""
+
+import getpass
+import logging
+from collections.abc import Iterable
+
+from kbgraph.proposals.decision import Action, Decision
+from kbgraph.proposals.proposal import Proposal
+from kbgraph.store import decisions
+from kbgraph.store.connection import Connection
+from kbgraph.store.proposals import find, proposal_from
+
+_log = logging.getLogger("kbgraph")
+
+_UNCHANGED = {
+    "accept": "was already accepted",
+    "reject": "was already rejected",
+    "undo": "has no decision to undo",
+}
+
+
+def proposal_with_id(connection: Connection, proposal_id: str) -> Proposal:
+    return proposal_from(connection.in_read(lambda transaction: find(transaction, [proposal_id]))[0])
+
+
+def decide(
+    connection: Connection, action: Action, ids: Iterable[str] | None, *, by: str | None, note: str | None
+) -> list[Decision]:
+    """Returns the new decisions. Asking for what already holds is no error, so a retry is safe."""
+    listed = None if ids is None else list(ids)
+    outcome = decisions.decide(connection, action, listed, by=by or _user_name(), note=note)
+    for proposal in outcome.unchanged:
+        _log.info("%s %s.", proposal, _UNCHANGED[action])
+    for proposal in outcome.obsolete:
+        _log.warning(
+            "%s is obsolete and was not accepted: the graph has gained the fact or lost one of its entities, "
+            "or the latest run no longer proposes it.",
+            proposal,
+        )
+    return outcome.decisions
+
+
+def _user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "unknown"

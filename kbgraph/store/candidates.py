@@ -1,0 +1,53 @@
+"""The Cypher engine: paths and cycles enumerated inside the database."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from kbgraph import progress
+from kbgraph.cypher import statement
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.mining.method import Closings
+from kbgraph.rules.measuring import balanced_ranges
+from kbgraph.store.connection import Connection
+from kbgraph.store.layout import Layout
+
+
+class CypherEnumerator:
+    """Reports in the snapshot's ids, and walks only the relations that are facts there."""
+
+    def __init__(self, connection: Connection, snapshot: Snapshot, *, include_accepted: bool) -> None:
+        self._connection, self._snapshot, self._include_accepted = connection, snapshot, include_accepted
+        layout = Layout.load(connection)
+        types = connection.read(statement("schema/layout"))[0]["relationship_types"]
+        relations = snapshot.graph.relations.ids_of(map(layout.predicate_of, types)).tolist()
+        self._step_of = {
+            name: 2 * relation for name, relation in zip(types, relations, strict=True) if relation >= 0
+        }
+
+    def paths(self, heads: Sequence[int], length: int, *, distinct: bool) -> Closings:
+        return self._enumerate(f"candidates/paths_{length}", heads, length, distinct)
+
+    def parallel_pairs(self, heads: Sequence[int], *, distinct: bool) -> Closings:
+        return self._enumerate("candidates/parallel_pairs", heads, 2, distinct)
+
+    def _enumerate(self, name: str, heads: Sequence[int], length: int, distinct: bool) -> Closings:
+        costs = self._snapshot.walking_costs[list(heads)].astype(np.float64)
+        parameters = {
+            "step_of": self._step_of,
+            "distinct": distinct,
+            "include_accepted": self._include_accepted,
+        }
+        found = []
+        with progress.task("Enumerating in Cypher", float(costs.sum())) as advance:
+            # Each query text is planned anew, so small heads share one.
+            for part in balanced_ranges(costs, 1):
+                wanted = set(heads[part])
+                if types := [token for token, step in self._step_of.items() if step >> 1 in wanted]:
+                    rows = self._connection.read(statement(name, heads=types), **parameters)
+                    found += [(row["head"] >> 1, *row["steps"], row["pairs"], row["tuples"]) for row in rows]
+                advance(float(costs[part].sum()))
+        table = np.array(sorted(found), dtype=np.int64).reshape(-1, length + 3)
+        return Closings(
+            table[:, 0].astype(np.int32), table[:, 1:-2].astype(np.int32), table[:, -2], table[:, -1]
+        )

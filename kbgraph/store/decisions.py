@@ -1,0 +1,113 @@
+"""Review decisions and the flagged relationships that they write, always in one transaction."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import NamedTuple
+
+from kbgraph.cypher import statement
+from kbgraph.errors import ConflictError, InputError
+from kbgraph.proposals.decision import Action, Decision
+from kbgraph.store.connection import Connection, Row, Transaction, run
+from kbgraph.store.layout import Layout
+from kbgraph.store.proposals import find
+from kbgraph.store.schema import ensure_schema
+
+_STATUS_AFTER = {"accept": "accepted", "reject": "rejected", "undo": "pending"}
+
+
+class Outcome(NamedTuple):
+    decisions: list[Decision]
+    unchanged: list[str]  # proposals that already had the status asked for
+    obsolete: list[str]  # proposals that could not be accepted, since the graph has changed
+
+
+def decide(
+    connection: Connection, action: Action, ids: Sequence[str] | None, *, by: str, note: str | None
+) -> Outcome:
+    """All or nothing. An undo without ids takes back the latest batch by the same reviewer."""
+    ensure_schema(connection)
+    types = _relationship_types(connection, ids or []) if action == "accept" else {}
+
+    def apply(transaction: Transaction) -> Outcome:
+        batch = run(transaction, statement("decisions/next_batch"), {})[0]["batch"]
+        proposals = find(transaction, _last_batch(transaction, by) if ids is None else ids)
+        unchanged = [each["id"] for each in proposals if _is_settled(each, action)]
+        proposals = [each for each in proposals if not _is_settled(each, action)]
+        obsolete: list[str] = []
+        if action == "accept":
+            obsolete = _amend(transaction, proposals, types, by)
+        elif action == "undo":
+            facts = [_fact(each) for each in proposals if each["status"] == "accepted"]
+            run(transaction, statement("decisions/remove_amendments"), {"facts": facts})
+        skipped = set(obsolete)
+        decided = [each["id"] for each in proposals if each["id"] not in skipped]
+        details = {"action": action, "status": _STATUS_AFTER[action], "by": by, "note": note, "batch": batch}
+        rows = run(transaction, statement("decisions/record"), {"ids": decided, **details})
+        return Outcome([_decision(row["decision"]) for row in rows], unchanged, obsolete)
+
+    return connection.in_write(apply)
+
+
+def stored_decisions(connection: Connection, proposal: str | None = None) -> list[Decision]:
+    """Oldest first."""
+    return [
+        _decision(row["decision"]) for row in connection.read(statement("decisions/list"), proposal=proposal)
+    ]
+
+
+def _is_settled(proposal: Row, action: Action) -> bool:
+    """Whether there is nothing to do. Raises rather than overwrite someone's decision."""
+    status = proposal["status"]
+    if action == "undo":
+        return status not in ("accepted", "rejected")
+    if status in ("accepted", "rejected") and status != _STATUS_AFTER[action]:
+        raise ConflictError(
+            f"{proposal['id']} ({proposal['name']}) was {status} by {proposal['decided_by']}. Nothing was "
+            f"changed. To {action} it, undo that first: kbgraph review undo {proposal['id']}"
+        )
+    return bool(status == _STATUS_AFTER[action])
+
+
+def _last_batch(transaction: Transaction, by: str) -> list[str]:
+    rows = run(transaction, statement("decisions/last_batch"), {"by": by})
+    if not rows:
+        raise InputError(f"There is no decision by {by} to undo.")
+    return sorted(rows[0]["ids"])
+
+
+def _relationship_types(connection: Connection, ids: Sequence[str]) -> dict[str, str]:
+    layout = Layout.load(connection)
+    predicates = {
+        each["predicate"] for each in connection.in_read(lambda transaction: find(transaction, ids))
+    }
+    return {predicate: layout.ensure_relationship_type(connection, predicate) for predicate in predicates}
+
+
+def _amend(
+    transaction: Transaction, proposals: Sequence[Row], types: Mapping[str, str], by: str
+) -> list[str]:
+    """Returns the proposals that are obsolete."""
+    by_type = defaultdict(list)
+    for proposal in proposals:
+        if proposal["status"] == "pending":
+            by_type[types[proposal["predicate"]]].append(_fact(proposal))
+    written = {
+        row["id"]
+        for name, facts in by_type.items()
+        for row in run(transaction, statement("decisions/amend", type=name), {"facts": facts, "by": by})
+    }
+    obsolete = [proposal["id"] for proposal in proposals if proposal["id"] not in written]
+    if obsolete:
+        run(transaction, statement("decisions/mark_obsolete"), {"ids": obsolete})
+    return obsolete
+
+
+def _fact(proposal: Row) -> Row:
+    ends = {end: Layout.key_of(proposal[end]) for end in ("subject", "object")}
+    return {"id": proposal["id"], "score": proposal["score"], **ends}
+
+
+def _decision(properties: Row) -> Decision:
+    values: Row = {field.name: properties.get(field.name) for field in fields(Decision)}
+    return Decision(**values | {"at": properties["at"].to_native()})

@@ -1,0 +1,65 @@
+"""Proposals as KbProposal nodes."""
+
+import json
+from collections.abc import Sequence
+
+from kbgraph.cypher import statement
+from kbgraph.errors import InputError
+from kbgraph.proposals.proposal import Kind, Proposal, Status, Triple
+from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
+from kbgraph.store.schema import check_format
+
+# The rest of a proposal's record is JSON, in the property `details`.
+_PROPERTIES = ("id", "kind", "name", "subject", "predicate", "object", "score")
+_SHORTEST_ID = 5
+
+
+def replace_pending(transaction: Transaction, run_id: str, kind: Kind, proposals: Sequence[Proposal]) -> None:
+    """Afterwards these are the pending proposals of that kind, except those already decided."""
+    rows = [_row(proposal, rank) for rank, proposal in enumerate(proposals)]
+    run_in_batches(transaction, statement("proposals/merge"), "proposals", rows, run=run_id)
+    run(transaction, statement("proposals/retire_others"), {"kind": kind, "run": run_id})
+    run(transaction, statement("proposals/delete_long_obsolete"), {})
+
+
+def stored_proposals(
+    connection: Connection, *, status: Status, kind: Kind | None, top: int | None
+) -> list[Proposal]:
+    if not check_format(connection):
+        return []
+    rows = connection.read(statement("proposals/list"), status=status, kind=kind, top=top)
+    return [proposal_from(row["proposal"]) for row in rows]
+
+
+def decided_triples(connection: Connection, kind: Kind) -> list[Triple]:
+    return list(map(tuple, connection.read(statement("proposals/decided"), kind=kind)[0]["triples"]))
+
+
+def count_by_status(connection: Connection) -> dict[str, int]:
+    return {row["status"]: row["count"] for row in connection.read(statement("proposals/count"))}
+
+
+def find(transaction: Transaction, ids: Sequence[str]) -> list[Row]:
+    """The properties of each proposal, once. The start of an id will do if no other has it."""
+    found = {}
+    for row in run(transaction, statement("proposals/find"), {"ids": [each.strip() for each in ids]}):
+        if not row["proposals"] or len(row["id"]) < _SHORTEST_ID:
+            raise InputError(f"There is no proposal {row['id']!r}. `kbgraph review list` shows the ids.")
+        if len(row["proposals"]) > 1:
+            raise InputError(f"Several proposals have an id that starts with {row['id']!r}. Give more of it.")
+        found[row["proposals"][0]["id"]] = row["proposals"][0]
+    return list(found.values())
+
+
+def proposal_from(properties: Row) -> Proposal:
+    return Proposal.from_record(properties | json.loads(properties["details"]))
+
+
+def _row(proposal: Proposal, rank: int) -> Row:
+    record = proposal.to_record()
+    del record["status"]
+    properties = {key: record.pop(key) for key in _PROPERTIES}
+    return {
+        "properties": properties | {"rank": rank, "details": json.dumps(record, ensure_ascii=False)},
+        "rules": [[each.rule, each.method] for each in proposal.evidence],
+    }

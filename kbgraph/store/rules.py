@@ -1,0 +1,73 @@
+"""Rules as KbRule nodes."""
+
+import json
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, TypedDict, Unpack
+
+from kbgraph.cypher import statement
+from kbgraph.graph.short_names import matching_names
+from kbgraph.rules.rule import Rule
+from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
+from kbgraph.store.layout import Layout
+from kbgraph.store.schema import check_format
+
+# Neo4j has no nested lists, so these travel together in the JSON property `clause`.
+_CLAUSE_FIELDS = ("head", "body", "types")
+
+
+class RuleFilter(TypedDict, total=False):
+    method: str
+    id: str  # or the start of one
+    head: str  # the relation that the rule predicts
+    relation: str  # a relation anywhere in the rule
+    min_support: int
+    min_head_coverage: float
+    min_confidence: float
+    min_pca: float
+    top: int
+
+
+def replace_rules(
+    transaction: Transaction, method: str, rules: Sequence[Rule], labels: Mapping[str, str]
+) -> None:
+    """Afterwards the method has exactly these rules. `labels` names the predicates."""
+    rows = [_row(rule) for rule in rules]
+    ids = [row["properties"]["id"] for row in rows]
+    run(transaction, statement("rules/delete_others"), {"method": method, "ids": ids})
+    predicates = sorted({predicate for rule in rules for predicate in rule.clause.predicates})
+    relations = [[Layout.key_of(predicate), labels.get(predicate, predicate)] for predicate in predicates]
+    run(transaction, statement("rules/merge_relations"), {"relations": relations})
+    run_in_batches(transaction, statement("rules/merge"), "rules", rows)
+    run(transaction, statement("rules/delete_unused_relations"), {})
+
+
+def stored_rules(connection: Connection, **wanted: Unpack[RuleFilter]) -> list[Rule]:
+    """Best first."""
+    if not check_format(connection):
+        return []
+    parameters: dict[str, Any] = dict.fromkeys(RuleFilter.__annotations__) | dict(wanted)
+    for key in ("head", "relation"):
+        if parameters[key] is not None:
+            labels = {row["uri"]: row["name"] for row in connection.read(statement("rules/relations"))}
+            parameters[key] = matching_names(parameters[key], labels)
+    return [_rule(row["rule"]) for row in connection.read(statement("rules/list"), **parameters)]
+
+
+def _row(rule: Rule) -> Row:
+    record = rule.to_record()
+    clause = {key: record.pop(key) for key in _CLAUSE_FIELDS if key in record}
+    properties = record | {"text": rule.text, "atoms": 1 + len(rule.body), "clause": json.dumps(clause)}
+    return {
+        "properties": properties,
+        "head": _keys({rule.head.predicate}),
+        "body": _keys({atom.predicate for atom in rule.body}),
+    }
+
+
+def _keys(predicates: Collection[str]) -> list[str]:
+    return sorted(map(Layout.key_of, predicates))
+
+
+def _rule(properties: Row) -> Rule:
+    record = {key: value for key, value in properties.items() if key not in ("text", "atoms", "clause")}
+    return Rule.from_record(record | json.loads(properties["clause"]))

@@ -55,7 +55,7 @@ def _names(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     if not pc.any(bracketed).as_py():
         return cells
     cells = pc.if_else(bracketed, pc.utf8_slice_codeunits(cells, 1, -1), cells)
-    return rewritten_where(cells, pc.starts_with(cells, NAME_PREFIX), name_of)
+    return rewritten_where(cells, pc.and_(bracketed, pc.starts_with(cells, NAME_PREFIX)), name_of)
 
 
 def _is_bracketed(cells: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -17,7 +17,9 @@ LANGUAGE_TAG = r"[a-zA-Z]+(?:-[a-zA-Z0-9]+)*(?:--(?:ltr|rtl))?"
 
 _OWN_BLANK_LABEL = re.compile(r"kb[0-9a-f]{32}")
 _LITERAL = re.compile(rf'"(.*)"(?:@({LANGUAGE_TAG})|\^\^(?:<([^<>]*)>|([^\s"<>]+)))?', re.DOTALL)
-_ESCAPE = re.compile(r"\\(u(?![dD][89a-fA-F])[0-9a-fA-F]{4}|U00(?:0[1-9a-fA-F]|10)[0-9a-fA-F]{4}|.)")
+_ESCAPE = re.compile(
+    r"\\((?:u|U0000)(?![dD][89a-fA-F])[0-9a-fA-F]{4}|U00(?:0[1-9a-fA-F]|10)[0-9a-fA-F]{4}|.)"
+)
 _UNESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
 _NEEDS_ESCAPE = re.compile('[\x00-\x1f"\\\\\x7f\x85\u2028\u2029]')
 _ESCAPED = {character: "\\" + letter for letter, character in _UNESCAPED.items()}

@@ -112,7 +112,11 @@ def _split_lines(block: bytes, header: list[str] | None) -> list[pa.ChunkedArray
             continue
         if len(cells) > 3 and cells[-1] == ".":
             cells.pop()
-        if len(cells) == 4 and not header:
+        # A stray tab must not turn a subject into an id: without brackets, all rows have one or none does.
+        may_have_id = not header and len(cells) == 4 and (fact_ids or not rows or cells[2].startswith("<"))
+        if fact_ids and len(cells) == 3 and not cells[1].startswith("<"):
+            raise _BadLineError(offset, "found 3 columns, but the rows above have 4")
+        if may_have_id:
             _check_fact_id(cells.pop(0), fact_ids, offset)
         expected = len(header or _PARTS)
         if not max(order) < len(cells) <= expected:

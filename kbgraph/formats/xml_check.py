@@ -31,6 +31,9 @@ def check_xml(file: InputFile) -> None:
         parser.Parse(b"", True)
     except expat.ExpatError as error:
         cause = expat.ErrorString(error.code).replace("no element found", "the file ends too early")
+        cause = cause.replace(
+            "not well-formed (invalid token)", "a stray character, or text that is not UTF-8"
+        )
         raise file.error(f"not well-formed XML: {cause}", error.lineno) from error
     except (LookupError, ValueError) as error:
         raise file.error(f"its encoding cannot be read ({error}). Save the file as UTF-8", 1) from error

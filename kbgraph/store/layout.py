@@ -19,7 +19,7 @@ class Layout:
         self.type_predicates: tuple[str, ...] = tuple(stored["type_predicates"])
         self._tokens = _tokens_in(stored)
         types = sorted(token for token in stored["relationship_types"] if not is_reserved(token))
-        self._relationship_types = {self._tokens.name_of(token): token for token in types}
+        self._relationship_types: dict[str, str] = {self._tokens.name_of(token): token for token in types}
         # Where the user has made a second type for one predicate, the usual spelling wins.
         in_use = set(types)
         for predicate in self._relationship_types:

@@ -1,5 +1,6 @@
 """Creates the relationships of a chunk that the database lacks."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,9 @@ from kbgraph.store.layout import Layout
 
 _BATCH_LINKS = 25_000
 _BATCH_SUBJECTS = 20_000
+# Neo4j locks a relationship's nodes when it commits. Each batch ends by locking KbMeta, so commits
+# take turns and cannot deadlock, while the next batch is being prepared.
+_WRITERS = 2
 
 
 class _MiscountError(Exception):
@@ -33,13 +37,17 @@ def write_links(connection: Connection, chunk: Chunk, layout: Layout, nodes: Nod
     advance(int((~is_new).sum()))
     links = links[:, is_new]
 
-    for start in range(0, links.shape[1], _BATCH_LINKS):
+    def write(start: int) -> int:
         batch = links[:, start : start + _BATCH_LINKS]
         try:
             connection.in_write(partial(_create, links=batch, types=types))
         except _MiscountError:
             connection.in_write(partial(_create_type_by_type, links=batch, types=types))
-        advance(batch.shape[1])
+        return int(batch.shape[1])
+
+    with ThreadPoolExecutor(_WRITERS) as pool:
+        for count in pool.map(write, range(0, links.shape[1], _BATCH_LINKS)):
+            advance(count)
     return int(links.shape[1])
 
 

@@ -3,7 +3,7 @@
 import io
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from hashlib import sha256
 from typing import Any
@@ -29,6 +29,8 @@ _FORMATS = {
     "jsonld": RdfFormat.JSON_LD,
 }
 _BLOCK_BYTES = 1 << 24
+# The parser refuses `@prefix : <#>` without a base, so such a file gets this one, which is removed again.
+_STAND_IN_BASE = "relative://kbgraph/"
 _NAME_COLUMNS = ("subject", "predicate", "object", "datatype")
 
 _log = logging.getLogger("kbgraph")
@@ -65,6 +67,7 @@ class _Document:
         self._file = file
         self._format = _FORMATS[syntax]
         self._is_line_based = syntax in ("nt", "nq")
+        self._base = None if self._is_line_based else _base_for(file)
         self._blank_numbers: dict[str, int] = {}
         self._graphs: set[object] = set()
         self._in_named_graphs = 0
@@ -97,7 +100,9 @@ class _Document:
 
     def _parse(self, content: Any) -> Iterator[pa.Table]:
         # Real dumps have faulty IRIs, so parsing is lenient, and `_check` looks at what it let through.
-        for batch in tables_of(self._rows(parse(content, self._format, lenient=True))):
+        for batch in tables_of(self._rows(parse(content, self._format, base_iri=self._base, lenient=True))):
+            if self._base:
+                batch = _renamed(batch, self._base, lambda iri: iri.removeprefix(_STAND_IN_BASE))
             self._check(batch)
             yield _with_plain_names(batch)
 
@@ -155,12 +160,23 @@ class _Document:
                 raise self._file.error(f"{tag!r} is not a language tag", line)
 
 
+def _base_for(file: InputFile) -> str | None:
+    with file.open() as stream:
+        has_relative_prefix = re.search(rb"(?im)^\s*@?prefix\s+\S*:\s*<[^:>]*>", stream.read(1 << 16))
+    return _STAND_IN_BASE if has_relative_prefix else None
+
+
 def _with_plain_names(batch: pa.Table) -> pa.Table:
+    return _renamed(batch, terms.NAME_PREFIX, terms.name_of)
+
+
+def _renamed(batch: pa.Table, prefix: str, rename: Callable[[str], str]) -> pa.Table:
+    """Applies `rename` to every IRI that starts with `prefix`."""
     for position, title in enumerate(_NAME_COLUMNS):
-        is_wrapped = pc.fill_null(pc.starts_with(batch[title], terms.NAME_PREFIX), False)
+        chosen = pc.fill_null(pc.starts_with(batch[title], prefix), False)
         if title == "object":
-            is_wrapped = pc.and_(is_wrapped, pc.is_null(batch["datatype"]))
-        batch = batch.set_column(position, title, rewritten_where(batch[title], is_wrapped, terms.name_of))
+            chosen = pc.and_(chosen, pc.is_null(batch["datatype"]))
+        batch = batch.set_column(position, title, rewritten_where(batch[title], chosen, rename))
     return batch
 
 

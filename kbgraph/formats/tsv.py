@@ -103,7 +103,7 @@ def _split_clean(block: bytes, header: list[str] | None, *, trim: bool) -> list[
 def _split_lines(block: bytes, header: list[str] | None) -> list[pa.ChunkedArray]:
     order = header_order(header or _PARTS) or []
     fact_ids: set[str] = set()
-    rows = []
+    rows: list[list[str]] = []
     for offset, line in enumerate(block.splitlines()):
         cells = [cell.strip(_SPACES) for cell in line.decode().split("\t")]
         while cells and not cells[-1]:

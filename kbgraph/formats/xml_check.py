@@ -20,7 +20,7 @@ def check_xml(file: InputFile) -> None:
             return
         if name == OWL + "Ontology":
             raise file.error("this is OWL/XML, which is not RDF. Save the ontology as RDF/XML or Turtle")
-        if file.line_with(RDF) is None:
+        if ".rdf" not in file.short_name.lower() and file.line_with(RDF) is None:
             raise file.error(f"this is XML with the root element <{name}>, not RDF/XML")
 
     parser.EntityDeclHandler = refuse_external

@@ -23,7 +23,7 @@ class Layout:
         # Where the user has made a second type for one predicate, the usual spelling wins.
         in_use = set(types)
         for predicate in self._relationship_types:
-            if (token := self._tokens.token_of(predicate)) in in_use:
+            if (token := self._tokens.token_of(predicate)) and token in in_use:
                 self._relationship_types[predicate] = token
 
     @classmethod

@@ -189,6 +189,10 @@ def test_faulty_iris_are_kept_and_counted(file, caplog):
     assert "2 IRI(s)" in message
 
 
+def test_relative_iris_with_no_base_stay_as_written(file):
+    assert rows(file("g.ttl", "@prefix : <#> . :a <p> :b .")) == links([("#a", "p", "#b")])
+
+
 def test_python_objects(file):
     frame = pd.DataFrame(sorted(TRIPLES), columns=["subject", "predicate", "object"])
     reordered = frame[["object", "subject", "predicate"]]

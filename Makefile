@@ -2,9 +2,9 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 # mypy and import-linter need cypher/ and worker/ inside the package, as they are in the wheel.
-INSTALLED_LAYOUT := .build/layout
+LAYOUT := .build/layout
 
-.PHONY: install lint test clean
+.PHONY: install demo lint test clean
 
 install: $(VENV)/.installed
 
@@ -13,15 +13,20 @@ $(VENV)/.installed: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable '.[dev,demo]'
 	touch $@
 
+demo: install
+	$(BIN)/python -m demo
+
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf $(INSTALLED_LAYOUT) && mkdir -p $(INSTALLED_LAYOUT)
-	cp -R kbgraph $(INSTALLED_LAYOUT)/ && cp -R cypher worker $(INSTALLED_LAYOUT)/kbgraph/
-	cd $(INSTALLED_LAYOUT) && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy kbgraph
+	rm -rf $(LAYOUT) && mkdir -p $(LAYOUT)
+	cp -R kbgraph benchmarks demo $(LAYOUT)/ && cp -R cypher worker $(LAYOUT)/kbgraph/
+	cd $(LAYOUT) && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy kbgraph benchmarks demo
+	cd $(LAYOUT) && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
 
+# The tests start many short processes, which are much quicker with bytecode on disk.
 test: lint
-	$(BIN)/pytest
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest
 
 clean:
 	rm -rf $(VENV) .build build *.egg-info

@@ -4,22 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Iterable
-from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, Self, Unpack
+from typing import TYPE_CHECKING, Unpack
 
-from kbgraph.local.stack import Stack
+from kbgraph.api.backend import as_names
+from kbgraph.api.reviewing import Reviewing
+from kbgraph.api.transfer import Transfer
 from kbgraph.mining.options import MiningOptions
-from kbgraph.proposals.decision import Decision
-from kbgraph.proposals.proposal import Kind, Proposal, Status
+from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
-from kbgraph.service import review
 from kbgraph.settings import Settings
-from kbgraph.store import connection as connections
-from kbgraph.store.decisions import stored_decisions
-from kbgraph.store.proposals import stored_proposals
 from kbgraph.store.rules import RuleFilter, stored_rules
 
 if TYPE_CHECKING:
@@ -45,21 +40,8 @@ def connect(*, home: str | os.PathLike[str] | None = None) -> Database:
     return Database(Settings.from_environment(None if home is None else Path(home)))
 
 
-class Database:
+class Database(Transfer, Reviewing):
     """Get one from `kbgraph.connect()`. Closing it leaves the embedded services running."""
-
-    def __init__(self, settings: Settings) -> None:
-        self._stack = Stack(settings)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        if opened := vars(self).pop("_connection", None):
-            opened.close()
 
     def run(
         self,
@@ -76,7 +58,7 @@ class Database:
         from kbgraph.service.mining import Miner
 
         job = Job(
-            "run", Miner("horn", options), queue_size, engine, include_accepted, _names(type_predicates)
+            "run", Miner("horn", options), queue_size, engine, include_accepted, as_names(type_predicates)
         )
         seconds: dict[str, float] = {}
         imported = None
@@ -87,20 +69,6 @@ class Database:
                 imported = self.import_triples(triples, type_predicates=type_predicates)
         report = self._perform(job)
         return RunSummary(imported, report.facts, report.rules, report.proposals, seconds | report.seconds)
-
-    def import_triples(
-        self, triples: Source | Iterable[Source], *, type_predicates: Collection[str] = ()
-    ) -> ImportSummary:
-        """Add what the database lacks. If any source cannot be read, nothing is written."""
-        from kbgraph.service.transfer import import_sources
-
-        return import_sources(self._connection, triples, type_predicates=type_predicates)
-
-    def export(self, stream: BinaryIO, *, format: str = "nt", amendments: bool = False) -> int:
-        """Write every triple, or only the accepted amendments, as nt, ttl or tsv. Returns how many."""
-        from kbgraph.service.transfer import export
-
-        return export(self._connection, stream, format=format, amendments=amendments)
 
     def mine(
         self,
@@ -116,7 +84,7 @@ class Database:
         from kbgraph.service.jobs import Job
         from kbgraph.service.mining import Miner
 
-        job = Job("mine", Miner(method, options, top), 0, engine, include_accepted, _names(type_predicates))
+        job = Job("mine", Miner(method, options, top), 0, engine, include_accepted, as_names(type_predicates))
         return self._perform(job).rules
 
     def rules(self, **wanted: Unpack[RuleFilter]) -> list[Rule]:
@@ -138,47 +106,11 @@ class Database:
 
         check_top(top)
         miner = Miner("horn", options) if options else None
-        job = Job("propose", miner, max(top, QUEUE_SIZE), "auto", include_accepted, _names(type_predicates))
+        job = Job("propose", miner, max(top, QUEUE_SIZE), "auto", include_accepted, as_names(type_predicates))
         return self._perform(job).proposals[:top]
-
-    def proposals(
-        self, *, top: int | None = 20, kind: Kind | None = None, status: Status = "pending"
-    ) -> list[Proposal]:
-        """The review queue, best first."""
-        return stored_proposals(self._connection, status=status, kind=kind, top=top)
-
-    def proposal(self, id: str) -> Proposal:
-        return review.proposal_with_id(self._connection, id)
-
-    def accept(self, *ids: str, by: str | None = None, note: str | None = None) -> list[Decision]:
-        """Write the proposals to the graph as flagged relationships: all of them, or on an error none."""
-        return review.decide(self._connection, "accept", ids, by=by, note=note)
-
-    def reject(self, *ids: str, by: str | None = None, note: str | None = None) -> list[Decision]:
-        """No later run proposes them again."""
-        return review.decide(self._connection, "reject", ids, by=by, note=note)
-
-    def undo(self, *ids: str, by: str | None = None, note: str | None = None) -> list[Decision]:
-        """Make the proposals pending again. Without ids, take back the reviewer's latest decision."""
-        return review.decide(self._connection, "undo", ids or None, by=by, note=note)
-
-    def decisions(self, proposal: str | None = None) -> list[Decision]:
-        """The history, oldest first: all of it, or one proposal's."""
-        return stored_decisions(self._connection, proposal and self.proposal(proposal).id)
-
-    @cached_property
-    def _connection(self) -> connections.Connection:
-        address = self._stack.neo4j()
-        return connections.connect(address.uri, address.user, address.password, address.database)
 
     def _perform(self, job: Job) -> JobReport:
         from kbgraph.service.jobs import perform
-        from kbgraph.worker.executor import CeleryExecutor
 
-        self._stack.ensure_worker()
-        with closing(CeleryExecutor(self._stack.broker_url(), revive=self._stack.ensure_worker)) as executor:
+        with self._workers() as executor:
             return perform(self._connection, executor, job)
-
-
-def _names(names: Collection[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)

@@ -2,31 +2,18 @@
 
 import os
 import sys
-from importlib import import_module
-from pkgutil import iter_modules
 from typing import Any
 
 import click
 
-from kbgraph.cli import commands, terminal
+from kbgraph.cli import terminal
+from kbgraph.cli.groups import PackageGroup
 from kbgraph.errors import InputError, KbgraphError
 
 _DEBUG = "--debug"
 
 
-class _Commands(click.Group):
-    """Imports a command's module only when that command is needed."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(module.name.rstrip("_") for module in iter_modules(commands.__path__))
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        for module in iter_modules(commands.__path__):
-            if module.name.rstrip("_") == cmd_name:
-                command: click.Command = import_module(f"{commands.__name__}.{module.name}").command
-                return command
-        return None
-
+class _Commands(PackageGroup):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         # People add --debug to the end of a command that failed, so it counts anywhere before "--".
         end = args.index("--") if "--" in args else len(args)
@@ -57,7 +44,9 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+    cls=_Commands,
+    package="kbgraph.cli.commands",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="kbgraph")
 @click.option(_DEBUG, is_flag=True, help="Show tracebacks and detailed logs.")

@@ -46,8 +46,6 @@ def _relations(flag: str, name: str, text: str) -> Callable[[F], F]:
     return click.option(flag, name, multiple=True, metavar="RELATION", help=f"{text} Repeatable.")
 
 
-files_argument = click.argument("files", nargs=-1, type=click.Path(exists=True, dir_okay=False))
-
 engine_option = click.option(
     "--engine",
     type=click.Choice(ENGINES),

@@ -4,6 +4,7 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 
 from kbgraph.cli.terminal import printable
 
@@ -14,14 +15,21 @@ _TSV_ESCAPES = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r", "\\": "\\\\
 _FORMULA = re.compile(r'[\s"]*(?:=|[-+@].*[(|!])', re.DOTALL)
 
 
+def print_lines(lines: Iterable[str]) -> None:
+    """Writes many at a time, since stdout may be unbuffered."""
+    remaining = iter(lines)
+    while some := list(islice(remaining, 2000)):
+        sys.stdout.write("\n".join(some) + "\n")
+
+
 def print_json(records: Iterable[Mapping[str, object]]) -> None:
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    sys.stdout.writelines(encode(record) + "\n" for record in records)
+    print_lines(encode(record) for record in records)
 
 
 def print_tsv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     print(*header, sep="\t")
-    sys.stdout.writelines("\t".join(map(_tsv_cell, row)) + "\n" for row in rows)
+    print_lines("\t".join(map(_tsv_cell, row)) for row in rows)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
@@ -33,7 +41,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     signs = [">" if isinstance(cell, int | float) else "<" for cell in rows[0]]
     layout = "  ".join(f"{{:{sign}{width}}}" for sign, width in zip(signs, widths, strict=True))
-    sys.stdout.writelines(layout.format(*line).rstrip() + "\n" for line in lines)
+    print_lines(layout.format(*line).rstrip() for line in lines)
 
 
 def _tsv_cell(cell: Cell) -> str:

@@ -1,9 +1,8 @@
 """Rules on stdout."""
 
-import sys
 from collections.abc import Sequence
 
-from kbgraph.cli.output import print_json, print_table, print_tsv
+from kbgraph.cli.output import print_json, print_lines, print_table, print_tsv
 from kbgraph.rules.rule import Rule
 
 RULE_FORMATS = ("amie",)
@@ -27,7 +26,7 @@ def print_rules(rules: Sequence[Rule], format_name: str) -> None:
     elif format_name == "amie":
         from kbgraph.formats.amie import amie_line
 
-        sys.stdout.writelines(amie_line(rule) + "\n" for rule in rules)
+        print_lines(map(amie_line, rules))
     elif format_name == "tsv":
         rows = (
             (*(getattr(rule, name) for name in _COLUMNS), *map(rule.measures.get, measures), rule.text)

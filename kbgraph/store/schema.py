@@ -10,7 +10,6 @@ FORMAT_VERSION = 1
 
 _UNIQUE = {
     "n10s_unique_uri": ("Resource", "uri"),
-    "kb_rule_id": ("KbRule", "id"),
     "kb_proposal_id": ("KbProposal", "id"),
     "kb_decision_id": ("KbDecision", "id"),
     "kb_run_id": ("KbRun", "id"),
@@ -51,6 +50,7 @@ def check_format(connection: Connection) -> bool:
 def _create_schema(transaction: Transaction) -> None:
     for name, (label, key) in _UNIQUE.items():
         run(transaction, statement("schema/create_constraint", name=name, label=label, property=key), {})
+    run(transaction, statement("schema/create_rule_constraint"), {})
     run(transaction, statement("schema/create_proposal_index"), {})
     run(transaction, statement("schema/create_decision_index"), {})
 

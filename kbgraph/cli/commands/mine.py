@@ -6,12 +6,13 @@ import click
 import kbgraph
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
+from kbgraph.cli.files import files_argument
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
 from kbgraph.mining.options import METHODS
 
 
 @click.command("mine")
-@shared.files_argument
+@files_argument
 @click.option("--method", type=click.Choice(list(METHODS)), default="horn", show_default=True)
 @shared.mining_options
 @click.option("--top", type=int, metavar="K", help="Keep only the K most confident rules.")

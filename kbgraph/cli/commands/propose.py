@@ -6,11 +6,12 @@ import click
 import kbgraph
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
+from kbgraph.cli.files import files_argument
 from kbgraph.cli.proposal_output import print_proposals
 
 
 @click.command("propose")
-@shared.files_argument
+@files_argument
 @click.option("--top", type=click.IntRange(min=1), default=100, show_default=True, help="How many to print.")
 @shared.mining_options
 @shared.graph_options

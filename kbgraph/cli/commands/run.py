@@ -4,6 +4,7 @@ import click
 
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
+from kbgraph.cli.files import files_argument
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_proposals
 from kbgraph.cli.rule_output import print_rules
@@ -16,7 +17,7 @@ _SHOWN = 5
 
 
 @click.command("run")
-@shared.files_argument
+@files_argument
 @click.option(
     "--queue-size", type=click.IntRange(min=1), metavar="N", help="How many facts to queue.  [10000]"
 )

@@ -8,7 +8,7 @@ from kbgraph.cli.database import open_database
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
 from kbgraph.mining.options import METHODS
 
-_filters = shared.combined(
+filters = shared.combined(
     click.option("--method", type=click.Choice([*METHODS, "ranking"])),
     click.option("--head", metavar="RELATION", help="Rules that predict this relation."),
     click.option("--relation", metavar="RELATION", help="Rules that mention this relation anywhere."),
@@ -21,24 +21,9 @@ _filters = shared.combined(
 )
 
 
-@click.group("rules", invoke_without_command=True)
-@_filters
-@click.pass_context
-def command(context: click.Context, /, **options: Any) -> None:
-    """List, filter and export the stored rules.
-
-    \b
-    Examples:
-      kbgraph rules --head livesIn --min-confidence 0.5
-      kbgraph rules --format amie > rules.txt
-    """
-    if context.invoked_subcommand is None:
-        context.invoke(list_rules, **options)
-
-
-@command.command("list")
-@_filters
-def list_rules(format_name: str, **options: Any) -> None:
+@click.command("list")
+@filters
+def command(format_name: str, **options: Any) -> None:
     """The stored rules, most confident first. The same as `kbgraph rules`."""
     wanted = shared.given(options, in_memory=False)
     with open_database() as database:

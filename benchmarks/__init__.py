@@ -1,0 +1,1 @@
+"""Measures kbgraph beside its peers, and writes the figures of docs/benchmarks.md."""

@@ -1,0 +1,5 @@
+"""One module per section of docs/benchmarks.md.
+
+A module's docstring is the section: a title line, then the method. Its `run(setup)` returns the figures
+as Markdown.
+"""

@@ -1,0 +1,28 @@
+"""Triples into the database and out of it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from typing import TYPE_CHECKING, BinaryIO
+
+from kbgraph.api.backend import Backend
+
+if TYPE_CHECKING:
+    from kbgraph.formats.sources import Source
+    from kbgraph.service.transfer import ImportSummary
+
+
+class Transfer(Backend):
+    def import_triples(
+        self, triples: Source | Iterable[Source], *, type_predicates: Collection[str] = ()
+    ) -> ImportSummary:
+        """Add what the database lacks. If any source cannot be read, nothing is written."""
+        from kbgraph.service.transfer import import_sources
+
+        return import_sources(self._connection, triples, type_predicates=type_predicates)
+
+    def export(self, stream: BinaryIO, *, format: str = "nt", amendments: bool = False) -> int:
+        """Write every triple, or only the accepted amendments, as nt, ttl or tsv. Returns how many."""
+        from kbgraph.service.transfer import export
+
+        return export(self._connection, stream, format=format, amendments=amendments)

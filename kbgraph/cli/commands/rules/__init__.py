@@ -1,0 +1,21 @@
+from typing import Any
+
+import click
+
+from kbgraph.cli.commands.rules import list_
+from kbgraph.cli.groups import PackageGroup
+
+
+@click.group("rules", cls=PackageGroup, package=__name__, invoke_without_command=True)
+@list_.filters
+@click.pass_context
+def command(context: click.Context, /, **options: Any) -> None:
+    """List, filter and export the stored rules.
+
+    \b
+    Examples:
+      kbgraph rules --head livesIn --min-confidence 0.5
+      kbgraph rules --format amie > rules.txt
+    """
+    if context.invoked_subcommand is None:
+        context.invoke(list_.command, **options)

@@ -1,4 +1,4 @@
 // The triples of $kind that a reviewer has accepted or rejected.
 MATCH (proposal:KbProposal)
 WHERE proposal.status IN ['accepted', 'rejected'] AND proposal.score IS NOT NULL AND proposal.kind = $kind
-RETURN collect([proposal.subject, proposal.predicate, proposal.object]) AS triples
+RETURN proposal.status AS status, collect([proposal.subject, proposal.predicate, proposal.object]) AS triples

@@ -3,7 +3,8 @@ UNWIND $proposals AS row
 MERGE (proposal:KbProposal {id: row.properties.id})
 WITH proposal, row
 WHERE coalesce(proposal.status, 'pending') IN ['pending', 'obsolete']
-SET proposal += row.properties, proposal.status = 'pending', proposal.run = $run, proposal.obsolete_at = null
+SET proposal += row.properties, proposal.status = 'pending', proposal.run = $run, proposal.origin = $origin,
+    proposal.obsolete_at = null
 WITH proposal, row
 CALL {
   WITH proposal

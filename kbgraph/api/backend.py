@@ -12,6 +12,7 @@ from kbgraph.settings import Settings
 from kbgraph.store.connection import Connection, connect
 
 if TYPE_CHECKING:
+    from kbgraph.mining.method import Context
     from kbgraph.shards import Executor
 
 
@@ -41,6 +42,23 @@ class Backend:
         self._stack.ensure_worker()
         with closing(CeleryExecutor(self._stack.broker_url(), revive=self._stack.ensure_worker)) as executor:
             yield executor
+
+    @contextmanager
+    def _context(
+        self, *, type_predicates: Collection[str] = (), include_accepted: bool = False, literals: bool = False
+    ) -> Iterator[Context]:
+        """The graph as it is now, with the workers to count on it."""
+        from kbgraph.mining.method import Context
+        from kbgraph.service.snapshots import read_snapshot
+
+        snapshot = read_snapshot(
+            self._connection,
+            include_accepted=include_accepted,
+            type_predicates=as_names(type_predicates),
+            literals=literals,
+        )
+        with self._workers() as executor:
+            yield Context(snapshot, executor)
 
 
 def as_names(names: Collection[str]) -> tuple[str, ...]:

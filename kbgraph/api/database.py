@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from kbgraph.api.backend import as_names
+from kbgraph.api.linking import Linking
 from kbgraph.api.reviewing import Reviewing
+from kbgraph.api.rule_tools import RuleTools
 from kbgraph.api.transfer import Transfer
 from kbgraph.mining.options import MiningOptions
 from kbgraph.proposals.proposal import Proposal
@@ -40,7 +42,7 @@ def connect(*, home: str | os.PathLike[str] | None = None) -> Database:
     return Database(Settings.from_environment(None if home is None else Path(home)))
 
 
-class Database(Transfer, Reviewing):
+class Database(Transfer, Reviewing, Linking, RuleTools):
     """Get one from `kbgraph.connect()`. Closing it leaves the embedded services running."""
 
     def run(

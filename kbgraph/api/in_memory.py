@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from kbgraph.mining.method import Context, MinedRules
     from kbgraph.proposals.proposal import Proposal
     from kbgraph.rules.rule import Rule
-    from kbgraph.service.mining import Miner
 
 
 def mine(
@@ -28,8 +27,10 @@ def mine(
 
     `triples` is a path, an rdflib graph, a data frame, tuples of three names, or a list of these.
     """
-    miner, context = _prepare(triples, method, options, top, type_predicates, threads)
-    return miner.mine(context)
+    from kbgraph.service.mining import Miner
+
+    miner = Miner(method, options, top)
+    return miner.mine(context_of(triples, type_predicates, threads))
 
 
 def propose(
@@ -42,26 +43,19 @@ def propose(
     **options: Unpack[MiningOptions],
 ) -> list[Proposal]:
     """The `top` facts that the graph most likely lacks. Without `rules`, it mines them with `options`."""
-    miner, context = _prepare(triples, "horn", options, None, type_predicates, threads)
     from kbgraph.service import proposing
+    from kbgraph.service.mining import Miner
 
     proposing.check_top(top)
+    miner, context = Miner("horn", options), context_of(triples, type_predicates, threads)
     return proposing.propose(context, miner.mine(context) if rules is None else rules, top=top)
 
 
-def _prepare(
-    triples: Source | Iterable[Source],
-    method: str,
-    options: MiningOptions,
-    top: int | None,
-    type_predicates: Collection[str],
-    threads: int | None,
-) -> tuple[Miner, Context]:
-    from kbgraph.service.loading import start_loading
-
-    snapshot = start_loading(triples, type_predicates)
+def context_of(
+    triples: Source | Iterable[Source], type_predicates: Collection[str], threads: int | None
+) -> Context:
     from kbgraph.mining.method import Context
-    from kbgraph.service.mining import Miner
+    from kbgraph.service.loading import load_snapshot
     from kbgraph.shards import Threads
 
-    return Miner(method, options, top), Context(snapshot(), Threads(threads))
+    return Context(load_snapshot(triples, type_predicates), Threads(threads))

@@ -1,12 +1,40 @@
 """The database, for commands that are imported before it is needed."""
 
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from kbgraph.api.database import Database
+    from kbgraph.formats.sources import Source
+    from kbgraph.mining.method import Context
 
 
 def open_database() -> "Database":
     from kbgraph.api.database import connect
 
     return connect()
+
+
+@contextmanager
+def open_graph(
+    files: "Sequence[Source]",
+    *,
+    literals: bool = False,
+    type_predicates: Collection[str] = (),
+    include_accepted: bool = False,
+    threads: int | None = None,
+) -> "Iterator[Context]":
+    """The graph in `files` with threads to count on it, or else the database's with its workers."""
+    if files:
+        from kbgraph.api.in_memory import context_of
+
+        yield context_of(list(files), type_predicates, threads)
+        return
+    with (
+        open_database() as database,
+        database._context(
+            type_predicates=type_predicates, include_accepted=include_accepted, literals=literals
+        ) as context,
+    ):
+        yield context

@@ -69,7 +69,12 @@ graph_options = combined(
 
 mining_options = combined(
     click.option("--max-atoms", type=int, metavar="N", help="Longest rule, head included: 2 to 4.  [3]"),
-    click.option("--min-support", type=int, metavar="N", help="Least number of facts that confirm a rule."),
+    click.option(
+        "--min-support",
+        type=int,
+        metavar="N",
+        help="Least support; for cycles, instances [50]; for paths, weight [100].",
+    ),
     click.option(
         "--min-head-coverage",
         type=float,

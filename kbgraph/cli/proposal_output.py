@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.cli.terminal import printable
 from kbgraph.proposals.decision import Decision
-from kbgraph.proposals.proposal import Proposal
+from kbgraph.proposals.proposal import Comparison, Proposal
 
 _PAST_TENSE = {"accept": "Accepted", "reject": "Rejected", "undo": "Undone"}
 
@@ -48,15 +48,47 @@ def _explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[st
     yield f"  {proposal.id}, {proposal.kind}, {proposal.status}, score {proposal.score:.3f}"
     if proposal.name != " → ".join(proposal.triple):
         yield "  " + " ".join(proposal.triple)
-    for evidence in proposal.evidence:
+    for evidence in proposal.cited_rules:
         yield ""
         yield f"Because {evidence.name}"
         yield f"  {evidence.rule}, true in {evidence.confidence:.0%} of cases ({evidence.support:,} facts)"
         for facts in evidence.groundings:
             yield "  - " + ";  ".join(map(proposal.in_words, facts))
+    if comparisons := [each for each in proposal.evidence if isinstance(each, Comparison)]:
+        yield ""
+        yield from map(_side_by_side, comparisons)
+    if rival := proposal.runner_up:
+        yield ""
+        label = proposal.labels.get(rival.entity, rival.entity)
+        yield f"Runner-up: {label} ({rival.entity}), {rival.score:.3f}"
+    for objection in proposal.against:
+        yield ""
+        yield f"Against: {objection.text}"
+        yield from (f"  - {proposal.in_words(fact)}" for fact in objection.facts)
+    if proposal.reasons:
+        yield ""
+        yield "What moved the score:"
+        yield from (f"  {reason.weight:+.1f}  {reason.text}" for reason in proposal.reasons)
     if history:
         yield ""
     for decision in history:
         note = f": {decision.note}" if decision.note else ""
         when = f"{decision.at.astimezone():%Y-%m-%d %H:%M}"
         yield f"{_PAST_TENSE[decision.action]} by {decision.by} at {when}{note}"
+
+
+def _side_by_side(comparison: Comparison) -> str:
+    sides = [
+        "; ".join(values) or "(none)" for values in (comparison.subject_values, comparison.object_values)
+    ]
+    similarity = comparison.similarity or 0
+    sign = (
+        "="
+        if similarity == 1
+        else "≈"
+        if similarity >= 0.5
+        else "|"
+        if comparison.similarity is None
+        else "≠"
+    )
+    return f"  {comparison.share:+5.0%}  {comparison.name}:  {sides[0]}  {sign}  {sides[1]}"

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from kbgraph.errors import InputError
 from kbgraph.graph.arrays import Flags, Ids, Integers, distinct_rows, run_starts
 from kbgraph.graph.names import Names
 from kbgraph.graph.statements import STATEMENTS
@@ -52,6 +53,11 @@ class Graph:
     same_as: Pairs
     literals: Literals
     type_predicates: frozenset[str]  # those that occur
+
+    def check_type_predicates(self, named: Collection[str]) -> None:
+        """A misspelled one would silently turn types into facts."""
+        if unused := set(named) - self.type_predicates:
+            raise InputError(f"No triple has the type predicate {min(unused)}.")
 
     @classmethod
     def from_statements(

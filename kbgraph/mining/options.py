@@ -9,7 +9,13 @@ from kbgraph.errors import InputError
 # A method is a module with a `Settings` dataclass and a function `mine(context, settings)`.
 METHODS = {
     "horn": "kbgraph.mining.horn.method",
+    "cycles": "kbgraph.mining.cycles.method",
+    "paths": "kbgraph.mining.paths.method",
+    "associations": "kbgraph.mining.associations.method",
 }
+
+_PARTS = ("subject", "predicate", "object")
+CONFIGURATIONS = tuple(f"{context}-{target}" for context in _PARTS for target in _PARTS if context != target)
 
 ENGINES = ("auto", "cypher", "kernel")
 
@@ -33,12 +39,14 @@ class MiningOptions(TypedDict, total=False):
     exclude_body_relations: Collection[str]
     constant_relations: Collection[str]  # only atoms of these relations may name an entity
     exclude_constant_relations: Collection[str]
+    top_types: int  # cycles: how many types to try for each variable
+    configurations: Collection[str]  # associations: each a context and a target, such as "subject-predicate"
     time_limit: float  # seconds
     max_memory: int  # bytes, for the work beyond the graph itself
 
 
 _SHARES = ("min_head_coverage", "min_confidence", "min_pca")
-_COUNTS = ("min_support", "min_head_size")
+_COUNTS = ("min_support", "min_head_size", "top_types")
 _POSITIVE = ("top", "time_limit", "max_memory")
 
 
@@ -55,6 +63,6 @@ def settings_from(settings_type: type[S], method: str, options: Mapping[str, Any
             raise InputError(f"{flag} cannot be negative.")
         if name in _POSITIVE and not value > 0:
             raise InputError(f"{flag} must be above 0.")
-        if name.endswith(("heads", "relations")):
+        if name.endswith(("heads", "relations", "configurations")):
             given[name] = (value,) if isinstance(value, str) else tuple(value)
     return settings_type(**given)

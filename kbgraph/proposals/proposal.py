@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 Triple = tuple[str, str, str]
 Kind = Literal["fact", "sameAs", "suspect"]
@@ -16,8 +16,25 @@ def proposal_id(kind: Kind, triple: Triple) -> str:
     return "p" + hashlib.sha256(json.dumps([kind, *triple]).encode()).hexdigest()[:15]
 
 
+class _Part:
+    """A part of a proposal whose record is its fields."""
+
+    __slots__: tuple[str, ...] = ()
+
+    def to_record(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__slots__}
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> Self:
+        return cls(**{name: _frozen(record[name]) for name in cls.__slots__ if name in record})
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
 @dataclass(frozen=True, slots=True)
-class RuleEvidence:
+class RuleEvidence(_Part):
     """A rule that gives the proposed fact."""
 
     rule: str  # its id
@@ -27,13 +44,40 @@ class RuleEvidence:
     confidence: float
     groundings: tuple[tuple[Triple, ...], ...]  # a few matches of its body, each as the stored facts it uses
 
-    def to_record(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__slots__}
 
-    @classmethod
-    def from_record(cls, record: Mapping[str, Any]) -> "RuleEvidence":
-        groundings = tuple(tuple(map(tuple, facts)) for facts in record["groundings"])
-        return cls(**{**record, "groundings": groundings})
+@dataclass(frozen=True, slots=True)
+class Comparison(_Part):
+    """One attribute of two entities that may be the same, side by side. One side may have no values."""
+
+    name: str
+    subject_values: tuple[str, ...]
+    object_values: tuple[str, ...]
+    similarity: float | None  # from 0 to 1; None where only one side has the attribute
+    share: float  # of the score, from -1 to 1; below zero it speaks against
+
+
+@dataclass(frozen=True, slots=True)
+class Reason(_Part):
+    """Something that moved the score."""
+
+    text: str
+    weight: float  # in log-odds; below zero it lowered the score
+
+
+@dataclass(frozen=True, slots=True)
+class Objection(_Part):
+    """Something that speaks against a proposal, or against a suspect fact."""
+
+    text: str
+    facts: tuple[Triple, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Rival(_Part):
+    """The next best entity for a proposal's place."""
+
+    entity: str
+    score: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,9 +87,16 @@ class Proposal:
     predicate: str
     object: str
     score: float  # from 0 to 1; higher is better
-    evidence: tuple[RuleEvidence, ...] = ()  # strongest first
+    evidence: tuple[RuleEvidence | Comparison, ...] = ()  # strongest first
     labels: Mapping[str, str] = field(default_factory=dict, hash=False)  # of terms that have a better name
     status: Status = "pending"
+    reasons: tuple[Reason, ...] = ()
+    against: tuple[Objection, ...] = ()
+    runner_up: Rival | None = None
+
+    @property
+    def cited_rules(self) -> list[RuleEvidence]:
+        return [each for each in self.evidence if isinstance(each, RuleEvidence)]
 
     @property
     def id(self) -> str:
@@ -77,6 +128,9 @@ class Proposal:
             "object": self.object,
             "score": self.score,
             "evidence": [each.to_record() for each in self.evidence],
+            "reasons": [each.to_record() for each in self.reasons],
+            "against": [each.to_record() for each in self.against],
+            "runner_up": self.runner_up and self.runner_up.to_record(),
             "labels": dict(self.labels),
         }
 
@@ -87,4 +141,13 @@ class Proposal:
             key: record[key]
             for key in ("kind", "subject", "predicate", "object", "score", "labels", "status")
         }
-        return cls(**plain, evidence=tuple(map(RuleEvidence.from_record, record["evidence"])))
+        return cls(
+            **plain,
+            evidence=tuple(
+                (RuleEvidence if "rule" in each else Comparison).from_record(each)
+                for each in record["evidence"]
+            ),
+            reasons=tuple(map(Reason.from_record, record["reasons"])),
+            against=tuple(map(Objection.from_record, record["against"])),
+            runner_up=record["runner_up"] and Rival.from_record(record["runner_up"]),
+        )

@@ -6,18 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from kbgraph.errors import InputError
-from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.method import Context, MinedRules
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.service.engines import EngineChoice, check_engine
 from kbgraph.service.mining import Miner
 from kbgraph.service.proposing import propose
+from kbgraph.service.snapshots import read_snapshot
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
 from kbgraph.store.proposals import decided_triples
-from kbgraph.store.reading import read_graph
 from kbgraph.store.rules import stored_rules
 from kbgraph.store.runs import Results, recorded_run
 
@@ -60,7 +58,15 @@ def perform(connection: Connection, executor: Executor, job: Job) -> JobReport:
     start = time.perf_counter()
     with recorded_run(connection, job.name, settings) as results:
         with timed(report.seconds, "read"):
-            context = _context(connection, executor, job)
+            snapshot = read_snapshot(
+                connection,
+                include_accepted=job.include_accepted,
+                type_predicates=job.type_predicates,
+                literals=bool(job.miner and job.miner.needs_literals),
+            )
+        context = Context(
+            snapshot, executor, EngineChoice(job.engine, connection, snapshot, job.include_accepted)
+        )
         graph = context.snapshot.graph
         report.facts = len(graph.facts.relation)
         results.predicate_labels = context.snapshot.labels.of([*graph.relations, *graph.attributes])
@@ -70,21 +76,9 @@ def perform(connection: Connection, executor: Executor, job: Job) -> JobReport:
             with timed(report.seconds, "propose"):
                 decided = decided_triples(connection, "fact")
                 report.proposals = propose(context, rules, top=job.queue_size, without=decided)
-                results.proposals["fact"] = report.proposals
+                results.proposals["propose"] = report.proposals
     report.seconds["store"] = time.perf_counter() - start - sum(report.seconds.values())
     return report
-
-
-def _context(connection: Connection, executor: Executor, job: Job) -> Context:
-    graph = read_graph(
-        connection, include_accepted=job.include_accepted, type_predicates=job.type_predicates, literals=False
-    )
-    if not len(graph.entities):
-        raise InputError("The database has no triples. Add some with `kbgraph import FILE`.")
-    if unused := set(job.type_predicates) - graph.type_predicates:
-        raise InputError(f"No triple has the type predicate {min(unused)}.")
-    snapshot = Snapshot(graph)
-    return Context(snapshot, executor, EngineChoice(job.engine, connection, snapshot, job.include_accepted))
 
 
 def _rules(

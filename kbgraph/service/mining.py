@@ -21,6 +21,7 @@ class Miner:
             raise InputError(f"There is no method {method!r}. Choose one of {', '.join(METHODS)}.")
         self.method = method
         self._module = import_module(METHODS[method])
+        self.needs_literals: bool = getattr(self._module, "NEEDS_LITERALS", False)
         self._settings = settings_from(self._module.Settings, method, {**options, "top": top})
 
     @property

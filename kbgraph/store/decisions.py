@@ -40,6 +40,7 @@ def decide(
         elif action == "undo":
             facts = [_fact(each) for each in proposals if each["status"] == "accepted"]
             run(transaction, statement("decisions/remove_amendments"), {"facts": facts})
+            run(transaction, statement("decisions/unflag_suspects"), {"facts": facts})
         skipped = set(obsolete)
         decided = [each["id"] for each in proposals if each["id"] not in skipped]
         details = {"action": action, "status": _STATUS_AFTER[action], "by": by, "note": note, "batch": batch}
@@ -91,11 +92,12 @@ def _amend(
     by_type = defaultdict(list)
     for proposal in proposals:
         if proposal["status"] == "pending":
-            by_type[types[proposal["predicate"]]].append(_fact(proposal))
+            query = "decisions/flag_suspects" if proposal["kind"] == "suspect" else "decisions/amend"
+            by_type[query, types[proposal["predicate"]]].append(_fact(proposal))
     written = {
         row["id"]
-        for name, facts in by_type.items()
-        for row in run(transaction, statement("decisions/amend", type=name), {"facts": facts, "by": by})
+        for (query, name), facts in by_type.items()
+        for row in run(transaction, statement(query, type=name), {"facts": facts, "by": by})
     }
     obsolete = [proposal["id"] for proposal in proposals if proposal["id"] not in written]
     if obsolete:

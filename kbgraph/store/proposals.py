@@ -14,11 +14,13 @@ _PROPERTIES = ("id", "kind", "name", "subject", "predicate", "object", "score")
 _SHORTEST_ID = 5
 
 
-def replace_pending(transaction: Transaction, run_id: str, kind: Kind, proposals: Sequence[Proposal]) -> None:
-    """Afterwards these are the pending proposals of that kind, except those already decided."""
+def replace_pending(
+    transaction: Transaction, run_id: str, origin: str, proposals: Sequence[Proposal]
+) -> None:
+    """Afterwards these are the pending proposals from that step, except those already decided."""
     rows = [_row(proposal, rank) for rank, proposal in enumerate(proposals)]
-    run_in_batches(transaction, statement("proposals/merge"), "proposals", rows, run=run_id)
-    run(transaction, statement("proposals/retire_others"), {"kind": kind, "run": run_id})
+    run_in_batches(transaction, statement("proposals/merge"), "proposals", rows, run=run_id, origin=origin)
+    run(transaction, statement("proposals/retire_others"), {"origin": origin, "run": run_id})
     run(transaction, statement("proposals/delete_long_obsolete"), {})
 
 
@@ -31,8 +33,10 @@ def stored_proposals(
     return [proposal_from(row["proposal"]) for row in rows]
 
 
-def decided_triples(connection: Connection, kind: Kind) -> list[Triple]:
-    return list(map(tuple, connection.read(statement("proposals/decided"), kind=kind)[0]["triples"]))
+def decided_triples(connection: Connection, kind: Kind) -> dict[Triple, bool]:
+    """Whether each was accepted."""
+    rows = connection.read(statement("proposals/decided"), kind=kind)
+    return {tuple(triple): row["status"] == "accepted" for row in rows for triple in row["triples"]}
 
 
 def count_by_status(connection: Connection) -> dict[str, int]:
@@ -61,5 +65,5 @@ def _row(proposal: Proposal, rank: int) -> Row:
     properties = {key: record.pop(key) for key in _PROPERTIES}
     return {
         "properties": properties | {"rank": rank, "details": json.dumps(record, ensure_ascii=False)},
-        "rules": [[each.rule, each.method] for each in proposal.evidence],
+        "rules": [[each.rule, each.method] for each in proposal.cited_rules],
     }

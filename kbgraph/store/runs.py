@@ -2,7 +2,7 @@
 
 import json
 import secrets
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from kbgraph import progress
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
-from kbgraph.proposals.proposal import Kind, Proposal
+from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.proposals import replace_pending
@@ -23,7 +23,8 @@ class Results:
     """What a run has found. Each entry replaces what is stored under its key."""
 
     rules: dict[str, Sequence[Rule]] = field(default_factory=dict)  # by method
-    proposals: dict[Kind, Sequence[Proposal]] = field(default_factory=dict)
+    proposals: dict[str, Sequence[Proposal]] = field(default_factory=dict)  # by step: propose, check or link
+    writes: list[Callable[[Transaction], object]] = field(default_factory=list)  # for anything else
     predicate_labels: dict[str, str] = field(default_factory=dict)
 
 
@@ -48,6 +49,8 @@ def _publish(transaction: Transaction, run_id: str, results: Results) -> None:
     run(transaction, statement("schema/lock_meta"), {})
     for method, rules in results.rules.items():
         replace_rules(transaction, method, rules, results.predicate_labels)
-    for kind, proposals in results.proposals.items():
-        replace_pending(transaction, run_id, kind, proposals)
+    for origin, proposals in results.proposals.items():
+        replace_pending(transaction, run_id, origin, proposals)
+    for write in results.writes:
+        write(transaction)
     run(transaction, statement("runs/finish"), {"id": run_id, "status": "done", "error": None})

@@ -8,7 +8,7 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
 from kbgraph.cli.files import files_argument
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
-from kbgraph.mining.options import METHODS
+from kbgraph.mining.options import CONFIGURATIONS, METHODS
 
 
 @click.command("mine")
@@ -16,6 +16,17 @@ from kbgraph.mining.options import METHODS
 @click.option("--method", type=click.Choice(list(METHODS)), default="horn", show_default=True)
 @shared.mining_options
 @click.option("--top", type=int, metavar="K", help="Keep only the K most confident rules.")
+@click.option(
+    "--top-types", type=int, metavar="K", help="cycles: try the K commonest types of each variable.  [1]"
+)
+@click.option(
+    "--configuration",
+    "configurations",
+    multiple=True,
+    type=click.Choice(CONFIGURATIONS),
+    metavar="CONTEXT-TARGET",
+    help="associations: group one part of the triples by another, such as subject-predicate. Repeatable.",
+)
 @shared.graph_options
 @shared.engine_option
 @shared.threads_option

@@ -1,0 +1,7 @@
+"""sameAs links."""
+
+from kbgraph.api.backend import Backend
+
+
+class Linking(Backend):
+    pass

@@ -1,0 +1,7 @@
+"""Rule files and suggestions."""
+
+from kbgraph.api.backend import Backend
+
+
+class RuleTools(Backend):
+    pass

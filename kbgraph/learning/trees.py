@@ -32,7 +32,7 @@ class Trees:
 
     @cached_property
     def _booster(self) -> lightgbm.Booster:
-        return lightgbm.Booster({"verbosity": -1}, model_str=self.text)
+        return lightgbm.Booster(model_str=self.text)
 
 
 def fit_trees(

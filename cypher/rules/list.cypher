@@ -2,6 +2,7 @@
 MATCH (rule:KbRule)
 WHERE CASE WHEN $method IS NULL THEN rule.method <> 'ranking' OR $id IS NOT NULL ELSE rule.method = $method END
   AND ($id IS NULL OR rule.id STARTS WITH $id)
+  AND ($configuration IS NULL OR rule.configuration = $configuration)
   AND rule.support >= coalesce($min_support, 0)
   AND rule.confidence >= coalesce($min_confidence, 0)
   AND rule.pca_confidence >= coalesce($min_pca, 0)

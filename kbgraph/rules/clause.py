@@ -13,6 +13,8 @@ INNER_VARIABLES = ("?z", "?w", "?v", "?u", "?t", "?s")
 
 _BARE_WORD = re.compile(r"(?!=>|where$)[^\s,<>?\\&∧⇒\"'()][^\s,<>\\]*")
 _CONSTANT_RANK = 99
+_QUOTED_TEXT = re.compile(r'"(?:[^"\\]|\\.)*"')
+_LONGEST_SHOWN_LITERAL = 200
 
 
 class Atom(NamedTuple):
@@ -36,32 +38,53 @@ def entity_of(term: str) -> str:
     return term[1:-1] if term[:1] == "<" else term
 
 
+def is_literal(term: str) -> bool:
+    """For the terms of associations: no other rule has literals."""
+    return term[:1] == '"'
+
+
+def short_literal(term: str) -> str:
+    """A literal as people see it: in quotes, without its datatype or language."""
+    found = _QUOTED_TEXT.match(term)
+    text = found[0] if found else term
+    return text if len(text) <= _LONGEST_SHOWN_LITERAL else text[: _LONGEST_SHOWN_LITERAL - 2] + '…"'
+
+
 class Clause(NamedTuple):
-    """Build one with `canonical`, so that equal rules are equal tuples with equal text and id."""
+    """Build one with `canonical` or `association`, so that equal rules are equal tuples with equal text."""
 
     head: Atom
     body: tuple[Atom, ...]
     types: tuple[tuple[str, str], ...] = ()  # variable, class
+    configuration: str = ""  # of an association, such as "subject-predicate"
 
     @property
     def text(self) -> str:
-        return self.render(_quoted)
+        return self.render(quoted, str)
 
     @property
     def id(self) -> str:
         return "r" + hashlib.sha256(self.text.encode()).hexdigest()[:15]
 
     @property
-    def predicates(self) -> set[str]:
-        return {atom.predicate for atom in (self.head, *self.body)}
+    def has_variable_predicates(self) -> bool:
+        """In a clause either every predicate is a variable or none is, whatever its name looks like."""
+        return self.configuration.endswith(("-subject", "-object"))
 
-    def render(self, show: Callable[[str], str]) -> str:
+    @property
+    def predicates(self) -> set[str]:
+        return set() if self.has_variable_predicates else {atom.predicate for atom in (self.head, *self.body)}
+
+    def render(self, show: Callable[[str], str], show_literal: Callable[[str], str] = short_literal) -> str:
         """The rule on one line, with each predicate, entity and class as `show` gives it."""
 
         def term(value: str) -> str:
-            return value if is_variable(value) else show(entity_of(value))
+            if is_variable(value):
+                return value
+            return show_literal(value) if self.configuration and is_literal(value) else show(entity_of(value))
 
-        atoms = [f"{term(a.subject)} {show(a.predicate)} {term(a.object)}" for a in (*self.body, self.head)]
+        verb: Callable[[str], str] = str if self.configuration and self.has_variable_predicates else show
+        atoms = [f"{term(a.subject)} {verb(a.predicate)} {term(a.object)}" for a in (*self.body, self.head)]
         text = f"{', '.join(atoms[:-1])} => {atoms[-1]}"
         if self.types:
             text += " where " + ", ".join(f"{variable} is {show(name)}" for variable, name in self.types)
@@ -88,6 +111,26 @@ def canonical(head: Atom, body: Iterable[Atom], types: Iterable[tuple[str, str]]
     return Clause(_renamed(head, outer), tuple(placed[-1] for placed in atoms), tuple(typed))
 
 
+def why_not_joinable(clause: Clause) -> str | None:
+    """What keeps the ordinary join from applying the rule, if anything."""
+    if clause.configuration:
+        return "it is an association"
+    subject, _, target = clause.head
+    if subject[:1] != "?" and target[:1] != "?":
+        return "its head has no variable"
+    if subject == target:
+        return "its head has the same variable at both ends"
+    bound = [variable for variable, _ in clause.types]
+    for first, _, second in clause.body:
+        if first[:1] != "?" and second[:1] != "?":
+            return "an atom of its body has no variable"
+        bound += (first, second)
+    for term in (subject, target):
+        if term[:1] == "?" and term not in bound:
+            return "it is unsafe: a variable of its head is not in its body"
+    return None
+
+
 _RANK = {variable: rank for rank, variable in enumerate(("?a", *INNER_VARIABLES, "?b"))}
 
 
@@ -103,7 +146,8 @@ def _renamed(atom: Atom, names: dict[str, str]) -> Atom:
 
 
 @lru_cache(maxsize=1 << 16)
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
+    """A name as the canonical text has it."""
     if _BARE_WORD.fullmatch(name) and "://" not in name:
         return name
     return "<" + name.replace("\\", "\\\\").replace(">", "\\>") + ">"

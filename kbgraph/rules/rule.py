@@ -15,7 +15,7 @@ _NO_MEASURES: Mapping[str, int | float] = MappingProxyType({})
 
 @dataclass(frozen=True, slots=True)
 class Rule:
-    """Counts are of distinct bindings of the head's variables."""
+    """Counts are of distinct bindings of the head's variables; for an association, of its context alone."""
 
     clause: Clause
     name: str  # for people: with labels in place of IRIs
@@ -87,13 +87,16 @@ class Rule:
         }
         if self.clause.types or self.method == "cycles":
             record["types"] = dict(self.clause.types)
+        if self.clause.configuration:
+            record["configuration"] = self.clause.configuration
         return record
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> "Rule":
         """The inverse of `to_record`."""
         body = tuple(Atom(*atom) for atom in record["body"])
-        clause = Clause(Atom(*record["head"]), body, tuple(sorted(record.get("types", {}).items())))
+        types = tuple(sorted(record.get("types", {}).items()))
+        clause = Clause(Atom(*record["head"]), body, types, record.get("configuration", ""))
         measures = {key: value for key, value in record.items() if key not in _COMMON_FIELDS}
         return cls(clause, **{key: record[key] for key in _STORED_FIELDS}, measures=measures)
 
@@ -108,6 +111,7 @@ _COMMON_FIELDS = {
     "head",
     "body",
     "types",
+    "configuration",
     "head_coverage",
     "confidence",
     "pca_confidence",

@@ -9,7 +9,16 @@ from numpy.typing import NDArray
 
 from kbgraph.graph.arrays import Flags, Longs
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.rules.clause import INNER_VARIABLES, Atom, Clause, canonical, constant, entity_of, is_variable
+from kbgraph.rules.clause import (
+    INNER_VARIABLES,
+    Atom,
+    Clause,
+    canonical,
+    constant,
+    entity_of,
+    is_variable,
+    why_not_joinable,
+)
 from kbgraph.rules.rows import NO_ATOM, RuleRows, stacked
 from kbgraph.rules.rule import Rule
 
@@ -102,9 +111,9 @@ def names_of(snapshot: Snapshot, clauses: Sequence[Clause]) -> list[str]:
 
 
 def rows_for(snapshot: Snapshot, clauses: Sequence[Clause]) -> tuple[RuleRows, Flags]:
-    """Rows for the clauses whose predicates and entities are all in the graph, and which those are.
+    """Rows for the clauses that the join can apply and whose names are all in the graph, and which those are.
 
-    Rows with types need `snapshot.with_types`.
+    Associations and unsafe rules are not among them. Rows with types need `snapshot.with_types`.
     """
     graph = snapshot.graph
     entities = list(_mentioned(clauses)[1])
@@ -113,9 +122,13 @@ def rows_for(snapshot: Snapshot, clauses: Sequence[Clause]) -> tuple[RuleRows, F
     terms |= VARIABLE_IDS
     relations = {name: number for number, name in enumerate(graph.relations)}
 
-    width = 1 + max((len(clause.body) + len(clause.types) for clause in clauses), default=1)
+    sizes = (len(clause.body) + len(clause.types) for clause in clauses if not clause.configuration)
+    width = 1 + max(1, max(sizes, default=1))
     rows, known = [], np.ones(len(clauses), dtype=np.bool_)
     for position, clause in enumerate(clauses):
+        if why_not_joinable(clause):
+            known[position] = False
+            continue
         try:
             row = [(relations[p], terms[s], terms[o]) for s, p, o in (clause.head, *clause.body)]
             row += [(snapshot.type_relation, terms[v], terms[constant(name)]) for v, name in clause.types]

@@ -17,6 +17,7 @@ _CLAUSE_FIELDS = ("head", "body", "types")
 
 class RuleFilter(TypedDict, total=False):
     method: str
+    configuration: str  # of an association
     id: str  # or the start of one
     head: str  # the relation that the rule predicts
     relation: str  # a relation anywhere in the rule
@@ -57,10 +58,11 @@ def _row(rule: Rule) -> Row:
     record = rule.to_record()
     clause = {key: record.pop(key) for key in _CLAUSE_FIELDS if key in record}
     properties = record | {"text": rule.text, "atoms": 1 + len(rule.body), "clause": json.dumps(clause)}
+    named = rule.clause.predicates
     return {
         "properties": properties,
-        "head": _keys({rule.head.predicate}),
-        "body": _keys({atom.predicate for atom in rule.body}),
+        "head": _keys(named & {rule.head.predicate}),
+        "body": _keys(named & {atom.predicate for atom in rule.body}),
     }
 
 

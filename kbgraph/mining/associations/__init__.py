@@ -1,0 +1,1 @@
+"""Association rules between the parts of triples, after Abedjan and Naumann."""

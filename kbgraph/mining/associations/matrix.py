@@ -1,0 +1,112 @@
+"""The confidences conf(q → p) of all rules with one antecedent, and aConf, which sums their squares."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.graph.arrays import Floats, Ids, Integers, Longs, expand, offsets_of, run_starts
+from kbgraph.mining.associations.baskets import Baskets, Lists
+from kbgraph.mining.associations.counting import NEVER
+from kbgraph.mining.associations.search import BODY_SIZE, CONSEQUENT, SUPPORT, Search
+from kbgraph.mining.associations.triples import Triples
+from kbgraph.shards import Executor
+
+# Sums that are equal as fractions must tie, in whatever order their terms were added.
+_DECIMALS = 12
+_TERMS_AT_ONCE = 1 << 21
+
+
+class Matrix:
+    """Sparse: a pair of items under the support floor has confidence 0."""
+
+    def __init__(
+        self,
+        items_by_context: Lists,
+        item_count: int,
+        executor: Executor,
+        floor: int | None = None,
+        *,
+        boundary: int | None = None,
+    ) -> None:
+        """With a `boundary`, antecedents are the items below it and consequents are the others."""
+        baskets = Baskets(items_by_context, floor)
+        antecedents = baskets.original < (item_count if boundary is None else boundary)
+        least = np.where(baskets.original >= (boundary or 0), baskets.floor, NEVER).astype(np.int32)
+        rows = next(Search(baskets, executor, antecedents, least).levels(1))
+        antecedent, consequent = baskets.original[rows[:, 0]], baskets.original[rows[:, CONSEQUENT]]
+        order = np.argsort(antecedent.astype(np.int64) * item_count + consequent)
+        self._item_count = item_count
+        self._rows = Lists(offsets_of(antecedent[order], item_count), consequent[order])
+        self._confidence = (rows[:, SUPPORT] / rows[:, BODY_SIZE])[order]
+        self._has_rules = self._rows.sizes > 0
+
+    def scores(self, given: Integers) -> "Scores":
+        """aConf of each item that some given item leads to. An item does not lead to itself."""
+        useful = given[self._has_rules[given]]
+        owner, entry = expand(self._rows.first[useful], self._rows.first[useful + 1])
+        consequent, confidence = self._rows.value[entry], self._confidence[entry]
+        sums = np.bincount(consequent, confidence**2)
+        items = np.flatnonzero(sums)
+        scores = (sums[items] / max(1, len(given))).round(_DECIMALS)
+        return Scores(items, scores, useful[owner], consequent, confidence)
+
+    def ratings(self, given: Lists, keys: Integers, items: Integers) -> Floats:
+        """aConf of each item against the list of its key, where conf(p → p) = 1."""
+        known = np.append(self._rows.keys.astype(np.int64) * self._item_count + self._rows.value, 1 << 62)
+        squares, sizes = np.append(self._confidence**2, 0.0), given.sizes[keys]
+        starts = np.flatnonzero(run_starts(np.cumsum(sizes) // _TERMS_AT_ONCE)).tolist()
+        sums = np.zeros(len(keys))
+        for part in map(slice, starts, [*starts[1:], len(keys)]):
+            owner, position = expand(given.first[keys[part]], given.first[keys[part] + 1])
+            antecedent, consequent = given.value[position], items[part][owner]
+            wanted = antecedent.astype(np.int64) * self._item_count + consequent
+            entry = np.searchsorted(known, wanted)
+            terms = np.where(known[entry] == wanted, squares[entry], antecedent == consequent)
+            sums[part] = np.bincount(owner, terms, len(keys[part]))
+        return (sums / sizes.clip(min=1)).round(_DECIMALS)
+
+
+class Scores(NamedTuple):
+    items: Longs  # ascending
+    scores: Floats
+    # The rules behind the scores, one entry each
+    antecedent: Integers
+    consequent: Ids
+    confidence: Floats
+
+
+class Choices(NamedTuple):
+    predicate: Ids  # -1 where no candidate has a rating above 0
+    rating: Floats  # its aConf
+    share: Floats  # its part of all candidates' ratings
+
+
+class PredicateModel:
+    """Which predicates each subject and each object has, and how predicates go together."""
+
+    def __init__(self, triples: Triples, executor: Executor, floor: int | None = None) -> None:
+        self._triples = triples
+        self.of_subject = Lists.grouping(triples.subject, triples.predicate, triples.entity_count)
+        self.matrix = Matrix(self.of_subject, len(triples.predicates), executor, floor)
+
+    def choose(self, subjects: Integers, objects: Integers) -> Choices:
+        """For each subject, the best of the predicates that occur with its object.
+
+        In a tie, the one that the object has most often wins, and then the first by name.
+        """
+        triples, width = self._triples, len(self._triples.predicates)
+        relevant = np.isin(triples.object, objects)
+        packed = triples.object[relevant].astype(np.int64) * width + triples.predicate[relevant]
+        pairs, uses = np.unique(packed, return_counts=True)
+        lowest = objects.astype(np.int64) * width
+        owner, pair = expand(np.searchsorted(pairs, lowest), np.searchsorted(pairs, lowest + width))
+        candidate = pairs[pair] % max(1, width)
+        rating = self.matrix.ratings(self.of_subject, subjects[owner], candidate)
+
+        order = np.lexsort((candidate, -uses[pair], -rating, owner))
+        best = order[run_starts(owner[order])]
+        best = best[rating[best] > 0]
+        choices = Choices(np.full(len(subjects), -1, dtype=np.int32), *np.zeros((2, len(subjects))))
+        choices.predicate[owner[best]], choices.rating[owner[best]] = candidate[best], rating[best]
+        choices.share[owner[best]] = rating[best] / np.bincount(owner, rating)[owner[best]]
+        return choices

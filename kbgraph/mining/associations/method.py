@@ -1,0 +1,149 @@
+"""Association rules: for each configuration, fill the baskets, search them and name what was found."""
+
+import logging
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from kbgraph.errors import InputError
+from kbgraph.graph.arrays import Flags, Ids
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.mining.associations.baskets import Baskets, Lists
+from kbgraph.mining.associations.counting import NEVER
+from kbgraph.mining.associations.measures import association_rule
+from kbgraph.mining.associations.search import CONSEQUENT, Search, best_rows
+from kbgraph.mining.associations.triples import Triples
+from kbgraph.mining.deadline import Deadline, TimeUpError
+from kbgraph.mining.funnel import Funnel
+from kbgraph.mining.method import Context, MinedRules
+from kbgraph.mining.options import CONFIGURATIONS
+from kbgraph.rules.association import OBJECT_RULES, PREDICATE, PREDICATE_RULES, association, parts_of
+from kbgraph.rules.naming import NameFinder
+from kbgraph.rules.rule import Rule
+from kbgraph.rules.translation import names_of
+from kbgraph.shards import Executor
+
+NEEDS_LITERALS = True
+
+_MOST_RULES = 2_000_000  # each takes about a kilobyte
+
+_log = logging.getLogger("kbgraph")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """None leaves a setting to the configuration."""
+
+    configurations: tuple[str, ...] = (PREDICATE_RULES, OBJECT_RULES)
+    max_atoms: int | None = None
+    min_support: int | None = None
+    min_confidence: float | None = None
+    min_head_coverage: float = 0.0
+    min_head_size: int = 1
+    heads: tuple[str, ...] = ()
+    exclude_heads: tuple[str, ...] = ()
+    body_relations: tuple[str, ...] = ()
+    exclude_body_relations: tuple[str, ...] = ()
+    top: int | None = None
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.max_atoms is not None and not 2 <= self.max_atoms <= 4:
+            raise InputError(f"--max-atoms must be 2, 3 or 4 (the head counts), not {self.max_atoms}.")
+        unknown = [name for name in self.configurations if name not in CONFIGURATIONS]
+        if unknown or not self.configurations:
+            problem = f"There is no configuration {unknown[0]!r}" if unknown else "No configuration is given"
+            raise InputError(f"{problem}. Choose from {', '.join(CONFIGURATIONS)}.")
+
+    def atoms_for(self, configuration: str) -> int:
+        return self.max_atoms or (4 if configuration == OBJECT_RULES else 2)
+
+    def confidence_for(self, configuration: str) -> float:
+        if self.min_confidence is not None:
+            return self.min_confidence
+        return 0.0 if parts_of(configuration)[1] == PREDICATE else 0.9
+
+
+def mine(context: Context, settings: Settings) -> MinedRules:
+    snapshot, funnel, rules = context.snapshot, Funnel(), MinedRules()
+    triples = Triples(snapshot.graph)
+    funnel.record("triples", len(triples.subject), "Types and sameAs links are not mined.")
+    heads = _selected(snapshot, triples, settings.heads, settings.exclude_heads)
+    bodies = _selected(snapshot, triples, settings.body_relations, settings.exclude_body_relations)
+    executor = context.executor
+    if settings.time_limit is not None:
+        executor = Deadline(executor, settings.time_limit)
+
+    for configuration in sorted(set(settings.configurations), key=CONFIGURATIONS.index):
+        search = _search(triples, configuration, settings, heads, bodies, executor)
+        funnel.record("items that reach the support floor", len(search.least), "Try a lower --min-support.")
+        levels = []
+        try:
+            for rows in search.levels(settings.atoms_for(configuration) - 1):
+                levels.append(rows if search.rank is None else best_rows(rows, search.top, search.rank))
+        except TimeUpError:
+            rules.partial = True
+        rules += _named(snapshot, triples, configuration, search.baskets, levels)
+        if rules.partial:
+            return rules
+    funnel.record("associations among them", len(rules), "Try a lower --min-support or --min-confidence.")
+    if not rules:
+        _log.warning(funnel.explanation())
+    return rules
+
+
+def _selected(snapshot: Snapshot, triples: Triples, only: Collection[str], without: Collection[str]) -> Flags:
+    """For each predicate. An empty `only` means all."""
+    selected, finder = np.full(len(triples.predicates), not only), NameFinder(snapshot)
+    for names, value in ((only, True), (without, False)):
+        for name in names:
+            selected[triples.predicates.id_of(finder.predicate(name))] = value
+    return selected
+
+
+def _search(
+    triples: Triples, configuration: str, settings: Settings, heads: Flags, bodies: Flags, executor: Executor
+) -> Search:
+    context, target = parts_of(configuration)
+    by_context = Lists.grouping(triples.column(context), triples.column(target), triples.id_count(context))
+    baskets = Baskets(by_context, settings.min_support)
+
+    def occurring_with(predicates: Flags) -> Flags:
+        occurs = np.zeros(triples.id_count(target), dtype=np.bool_)
+        occurs[triples.column(target)[predicates[triples.predicate]]] = True
+        return occurs[baskets.original]
+
+    least = np.ceil(settings.min_head_coverage * baskets.counts).clip(min=baskets.floor)
+    least[~occurring_with(heads) | (baskets.counts < settings.min_head_size)] = NEVER
+    rank = None
+    if settings.top:
+        items = triples.items(target, baskets.original)
+        rank = np.empty(len(items), dtype=np.int32)
+        rank[sorted(range(len(items)), key=items.__getitem__)] = np.arange(len(items))
+    confidence, top = settings.confidence_for(configuration), min(settings.top or 0, NEVER)
+    return Search(baskets, executor, occurring_with(bodies), least.astype(np.int32), confidence, top, rank)
+
+
+def _named(
+    snapshot: Snapshot, triples: Triples, configuration: str, baskets: Baskets, levels: Sequence[Ids]
+) -> list[Rule]:
+    if (count := sum(map(len, levels))) > _MOST_RULES:
+        raise InputError(
+            f"{count:,} {configuration} rules pass, too many to list. "
+            f"Give --top, or a --min-support above {baskets.floor:,}."
+        )
+    used = np.zeros(len(baskets.original), dtype=np.bool_)
+    for level in levels:
+        used[level[:, : CONSEQUENT + 1]] = True
+    names = triples.items(parts_of(configuration)[1], baskets.original[used])
+    item = dict(zip(np.flatnonzero(used).tolist(), names, strict=True)).__getitem__
+    rows = [row for level in levels for row in level.tolist()]
+    clauses = [association(configuration, item(row[CONSEQUENT]), map(item, row[:CONSEQUENT])) for row in rows]
+    sizes = baskets.counts.tolist()
+    return [
+        association_rule(clause, name, support, body_size, sizes[consequent], baskets.context_count)
+        for clause, name, (*_, consequent, support, body_size) in zip(
+            clauses, names_of(snapshot, clauses), rows, strict=True
+        )
+    ]

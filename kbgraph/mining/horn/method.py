@@ -10,6 +10,7 @@ from kbgraph.graph.arrays import run_starts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.deadline import Deadline, TimeUpError
 from kbgraph.mining.funnel import Funnel
+from kbgraph.mining.heads import head_relations
 from kbgraph.mining.horn.candidates import Candidates, Heads, closed_candidates, joined
 from kbgraph.mining.horn.settings import Settings
 from kbgraph.mining.horn.skyline import beats_its_parts
@@ -64,15 +65,8 @@ def mine(context: Context, settings: Settings) -> MinedRules:
 
 def _heads(snapshot: Snapshot, settings: Settings, funnel: Funnel) -> Heads:
     sizes = snapshot.relation_sizes
-    funnel.record("facts", int(sizes.sum()), "Types, sameAs links and literals are not mined as facts.")
-    chosen = selected_relations(snapshot, settings.heads, settings.exclude_heads)
-    funnel.record("head relations", int(chosen.sum()), "Exclude fewer heads.")
-    largest = int(sizes[chosen].max(initial=0))
-    relations = np.flatnonzero(chosen & (sizes >= settings.min_head_size)).astype(np.int32)
-    funnel.record(
-        f"head relations with at least {settings.min_head_size:,} facts",
-        len(relations),
-        f"The largest has {largest:,}: try --min-head-size {max(1, largest // 2)}.",
+    relations = head_relations(
+        snapshot, settings.heads, settings.exclude_heads, settings.min_head_size, funnel
     )
     floors = np.ceil(settings.min_head_coverage * sizes[relations]).astype(np.int64)
     return Heads(

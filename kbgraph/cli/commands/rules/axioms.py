@@ -1,0 +1,64 @@
+import logging
+from typing import Any, cast
+
+import click
+
+from kbgraph.cli import options as shared
+from kbgraph.cli.database import open_graph
+from kbgraph.cli.files import files_argument
+from kbgraph.cli.output import print_json, print_lines, print_table, print_tsv
+from kbgraph.mining.options import MiningOptions
+
+_FLOORS = ("min_confidence", "min_support", "max_atoms")
+
+
+@click.command("axioms")
+@files_argument
+@click.option("--min-confidence", type=float, metavar="X", help="Least standard confidence.  [0.9]")
+@click.option(
+    "--min-support", type=int, metavar="N", help="Least weight: tuples that bear a rule out.  [100]"
+)
+@click.option("--max-atoms", type=int, metavar="N", help="3 for chains of two relations, 4 for three.  [3]")
+@shared.graph_options
+@shared.threads_option
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(("ttl", *shared.FORMATS)),
+    default="ttl",
+    help="ttl, the default, is OWL in Turtle; json is one record a line.",
+)
+def command(files: tuple[str, ...], format_name: str, **options: Any) -> None:
+    """The property axioms that hold in a graph, as OWL.
+
+    Finds transitive, symmetric and inverse properties, sub-properties and property chains, in FILES or
+    else in the database. It mines the rules that it needs, and stores nothing.
+
+    \b
+    Examples:
+      kbgraph rules axioms > axioms.ttl
+      kbgraph rules axioms facts.ttl --min-confidence 0.8 --format table
+    """
+    from kbgraph.formats.owl import owl_lines
+    from kbgraph.service.axioms import axiom_settings, find_axioms
+
+    chosen = shared.given(options, in_memory=bool(files))
+    settings = axiom_settings(
+        cast(MiningOptions, {name: chosen.pop(name) for name in _FLOORS if name in chosen})
+    )
+    with open_graph(files, **chosen) as context:
+        axioms = find_axioms(context, settings)
+
+    if format_name == "ttl":
+        print_lines(owl_lines(axioms))
+    elif format_name == "json":
+        print_json(axiom.to_record() for axiom in axioms)
+    else:
+        for_people = format_name == "table"
+        rules = ((axiom.kind, axiom.rule) for axiom in axioms)
+        (print_table if for_people else print_tsv)(
+            ("kind", "id", "support", "confidence", "rule"),
+            ((kind, r.id, r.support, r.confidence, r.name if for_people else r.text) for kind, r in rules),
+        )
+    if axioms:
+        logging.getLogger("kbgraph").info("Axioms found: %s.", f"{len(axioms):,}")

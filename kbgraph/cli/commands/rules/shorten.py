@@ -1,0 +1,85 @@
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from kbgraph.cli import options as shared
+from kbgraph.cli.database import open_database, open_graph
+from kbgraph.cli.output import print_json, print_lines, print_tsv
+from kbgraph.cli.terminal import printable
+
+if TYPE_CHECKING:
+    from kbgraph.service.shortcuts import Shortcut
+
+_COLUMNS = ("relation", "inverse", "precision", "recall", "f1", "support", "cypher", "sparql")
+
+
+@click.command("shorten")
+@click.argument("arguments", nargs=-1, required=True, metavar="P1 P2 [P3] [FILES]...")
+@click.option("--top", type=click.IntRange(min=1), default=1, metavar="K", help="The K best shortcuts.  [1]")
+@shared.graph_options
+@shared.threads_option
+@shared.format_option()
+def command(arguments: tuple[str, ...], top: int, format_name: str, **options: Any) -> None:
+    """The one relation that best replaces a chain of joins.
+
+    Gives it as Cypher and as SPARQL, with its precision and recall against the chain's answers. Write ^P
+    to follow P from object to subject. With FILES it works in memory, and without on the database.
+
+    \b
+    Examples:
+      kbgraph rules shorten headquarter locatedIn
+      kbgraph rules shorten hasChild ^hasChild facts.tsv --top 3
+    """
+    from kbgraph.service.shortcuts import check_chain, shortcuts
+
+    chain, files = _split(arguments)
+    check_chain(chain)
+    with ExitStack() as stack:
+        context = stack.enter_context(open_graph(files, **shared.given(options, in_memory=bool(files))))
+        connection = None if files else stack.enter_context(open_database())._connection
+        found = shortcuts(context, chain, top=top, connection=connection)
+
+    if not found:
+        logging.getLogger("kbgraph").info(
+            "There is no shortcut: no relation joins the two ends of this chain."
+        )
+    records = [shortcut.to_record() for shortcut in found]
+    if format_name == "json":
+        print_json(records)
+    elif format_name == "tsv":
+        print_tsv(_COLUMNS, ([record[name] for name in _COLUMNS] for record in records))
+    else:
+        print_lines(map(printable, _described(found)))
+
+
+def _split(arguments: tuple[str, ...]) -> tuple[Sequence[str], Sequence[str]]:
+    """The third argument is a relation unless a file has that name."""
+    has_three = len(arguments) > 2 and not _is_file(arguments[2])
+    chain, files = arguments[: 2 + has_three], arguments[2 + has_three :]
+    for name in files:
+        if not _is_file(name):
+            raise click.UsageError(f"There is no file {name!r}, and a chain has at most 3 relations.")
+    if len(chain) == 2 and not files and _is_file(chain[1]) and Path(chain[1]).suffix:
+        raise click.UsageError(f"{chain[1]!r} is a file. Give 2 or 3 relations before it.")
+    return chain, files
+
+
+def _is_file(name: str) -> bool:
+    try:
+        return Path(name).exists() and not Path(name).is_dir()
+    except OSError:  # too long for a path
+        return False
+
+
+def _described(shortcuts: "Sequence[Shortcut]") -> Iterator[str]:
+    for number, shortcut in enumerate(shortcuts):
+        rule, common = shortcut.rule, f"{shortcut.rule.support:,} of the"
+        yield "\n" * (number > 0) + rule.name
+        yield f"  precision  {shortcut.precision:.3f}  ({common} shortcut's {rule.head_size:,} answers)"
+        yield f"  recall     {shortcut.recall:.3f}  ({common} chain's {rule.body_size:,} answers)"
+        yield f"  Cypher     {shortcut.cypher}"
+        yield f"  SPARQL     {shortcut.sparql}"

@@ -1,0 +1,1 @@
+"""Frequent predicate cycles and their rules, after RDF2Rules."""

@@ -1,0 +1,39 @@
+"""Cycles as rows of steps. Step i leads from variable i to the next, and the last one back to variable 0."""
+
+import numpy as np
+
+from kbgraph.graph.arrays import Flags, Ids, Longs, row_numbers
+
+
+def distinct_cycles(cycles: Ids) -> Ids:
+    """Each cycle once, in the least of its readings."""
+    readings = _readings(cycles)
+    ranks = row_numbers(readings.reshape(-1, cycles.shape[1])).reshape(readings.shape[:2])
+    _, first = np.unique(ranks.min(axis=0), return_index=True)
+    least: Ids = readings[ranks.argmin(axis=0)[first], first]
+    return least
+
+
+def symmetries(cycles: Ids) -> Longs:
+    """How many readings give the same row: the instances that one ring of facts counts for."""
+    counts: Longs = (_readings(cycles) == cycles).all(axis=2).sum(axis=0)
+    return counts
+
+
+def turns_back_twice(cycles: Ids) -> Flags:
+    """Wherever such a cycle is cut open, some step is still next to its own inverse."""
+    turns: Longs = (cycles == np.roll(cycles, 1, axis=1) ^ 1).sum(axis=1)
+    return turns >= 2
+
+
+def leaves_a_forward_path(cycles: Ids) -> Flags:
+    """For each cycle and step, whether all the other steps run one way."""
+    backward = cycles & 1
+    others: Longs = backward.sum(axis=1, keepdims=True) - backward
+    return (others == 0) | (others == cycles.shape[1] - 1)  # type: ignore[no-any-return]
+
+
+def _readings(cycles: Ids) -> Ids:
+    """Every rotation of each cycle and of its reflection."""
+    both_ways = (cycles, cycles[:, ::-1] ^ 1)
+    return np.stack([np.roll(way, shift, axis=1) for way in both_ways for shift in range(cycles.shape[1])])

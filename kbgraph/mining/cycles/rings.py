@@ -1,0 +1,191 @@
+"""Kernels that count every *ring*, a set of 2 to 4 facts that is a cycle over distinct entities.
+
+A ring is met once, at its *top*: the entity with the most neighbours. Only lower entities are walked
+through, so the work is the sum, over all facts, of the smaller end's degree. Rings of 4 are not even
+visited: the two-step *wedges* between the top and the opposite entity are grouped and multiplied.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.graph.adjacency import Contacts, contacts_of, end_of_contact
+from kbgraph.graph.arrays import Ids, Longs
+from kbgraph.graph.compiled import inlined, kernel
+from kbgraph.rules.anchors import degree
+from kbgraph.rules.tally import STAMP, Tally, add, is_full, row_of
+
+KEY_BITS = 60
+IN_BODY, AS_HEAD = 1, 2
+
+_NOTE = 1 << (KEY_BITS + 1)
+_PREVIOUS, _OUT, _OUT_END, _ON, _ON_END = range(5)
+
+
+class Wanted(NamedTuple):
+    """Which cycles are counted. A key is the steps of a cycle's least reading, packed, plus 1."""
+
+    roles: Ids  # by relation: IN_BODY and AS_HEAD
+    length: int
+    forward_only: bool  # at most one step runs against the others; else, no cycle that turns back twice
+    parts: int  # only the keys in one part
+    part: int
+
+
+class Wedges(NamedTuple):
+    """Those from the current top to one entity form a list. Wedge 0 ends each list."""
+
+    latest: Ids  # by entity
+    reached: Ids  # the entities that have a list
+    wedge: Ids  # rows of _PREVIOUS and two ranges of edges: out of the top, and on from the middle
+    kinds: Longs  # rows of two packed steps, and how many wedges have them
+
+
+def new_wedges(contacts: Contacts, tops: Ids, tally: Tally) -> Wedges:
+    entities = len(contacts.first_contact) - 1
+    highest = int((contacts.first_contact[tops + 1] - contacts.first_contact[tops]).max(initial=0))
+    return Wedges(
+        np.zeros(entities, dtype=np.int32),
+        np.empty(entities, dtype=np.int32),
+        np.empty((min(highest * highest, len(contacts.contact)) + 1, 5), dtype=np.int32),
+        np.empty((len(tally.used) + 1, 2), dtype=np.int64),
+    )
+
+
+def cycles_of_keys(keys: Longs, length: int) -> Ids:
+    bits = KEY_BITS // length
+    return ((keys[:, None] - 1) >> (bits * np.arange(length)[::-1]) & ((1 << bits) - 1)).astype(np.int32)
+
+
+@kernel
+def tally_short_rings(contacts: Contacts, tops: Ids, wanted: Wanted, edge_to: Ids, tally: Tally) -> None:
+    """Rings of 2 or of 3. `edge_to` starts at -1."""
+    contact, step, bits = contacts.contact, contacts.contact_step, KEY_BITS // wanted.length
+    for top in tops:
+        start, end = contacts_of(contacts, top)
+        for edge in range(end - 1, start - 1, -1):
+            edge_to[contact[edge]] = edge
+        for out in range(start, end):
+            near, first = contact[out], np.int64(step[out])
+            if not _is_below(contacts, near, top) or not wanted.roles[first >> 1]:
+                continue
+            if is_full(tally):
+                return
+            if wanted.length == 2:
+                for back in range(edge_to[near], out):
+                    _count(tally, wanted, first << bits | step[back] ^ 1, np.int64(1))
+                continue
+            near_start, near_end = contacts_of(contacts, near)
+            for on in range(near_start, near_end):
+                far = contact[on]
+                if start <= edge_to[far] < end and _is_below(contacts, far, near):
+                    for back in range(edge_to[far], end_of_contact(contacts, edge_to[far], end)):
+                        _count(
+                            tally, wanted, (first << bits | step[on]) << bits | step[back] ^ 1, np.int64(1)
+                        )
+
+
+@kernel
+def tally_long_rings(contacts: Contacts, tops: Ids, wanted: Wanted, wedges: Wedges, tally: Tally) -> None:
+    """Rings of 4."""
+    for top in tops:
+        count = reached = 0
+        out, end = contacts_of(contacts, top)
+        while out < end:
+            near, out_end = contacts.contact[out], end_of_contact(contacts, out, end)
+            on, near_end = contacts_of(contacts, near) if _is_below(contacts, near, top) else (0, 0)
+            while on < near_end:
+                far, on_end = contacts.contact[on], end_of_contact(contacts, on, near_end)
+                if far != near and _is_below(contacts, far, top):
+                    if wedges.latest[far] == 0:
+                        wedges.reached[reached] = far
+                        reached += 1
+                    count += 1
+                    wedges.wedge[count, _PREVIOUS], wedges.latest[far] = wedges.latest[far], count
+                    wedges.wedge[count, _OUT], wedges.wedge[count, _OUT_END] = out, out_end
+                    wedges.wedge[count, _ON], wedges.wedge[count, _ON_END] = on, on_end
+                on = on_end
+            out = out_end
+        for each in range(reached):
+            latest = wedges.latest[wedges.reached[each]]
+            wedges.latest[wedges.reached[each]] = 0
+            if wedges.wedge[latest, _PREVIOUS]:
+                _pair_wedges(contacts.contact_step, latest, wanted, wedges, tally)
+            if is_full(tally):
+                return
+
+
+@inlined
+def _pair_wedges(step: Ids, latest: int, wanted: Wanted, wedges: Wedges, tally: Tally) -> None:
+    """Any two wedges make a ring, but for those with one middle, which are taken off again."""
+    kinds, kind_count, bits = wedges.kinds, 0, KEY_BITS // 4
+    while latest:
+        out_start, on_start = wedges.wedge[latest, _OUT], wedges.wedge[latest, _ON]
+        on_end = wedges.wedge[latest, _ON_END]
+        for out in range(out_start, wedges.wedge[latest, _OUT_END]):
+            for on in range(on_start, on_end):
+                if not (wanted.roles[step[out] >> 1] and wanted.roles[step[on] >> 1]):
+                    continue
+                kind = np.int64(step[out]) << bits | step[on]
+                # The tally keeps a note of where each kind was last listed.
+                note = row_of(tally, _NOTE | kind)
+                if is_full(tally):
+                    return
+                place = tally.table[note, STAMP]
+                if place >= kind_count or kinds[place, 0] != kind:
+                    place = tally.table[note, STAMP] = kind_count
+                    kinds[place, 0], kinds[place, 1] = kind, 0
+                    kind_count += 1
+                kinds[place, 1] += 1
+                for earlier_out in range(out_start, out + 1):
+                    for earlier_on in range(on_start, on if earlier_out == out else on_end):
+                        other = np.int64(step[earlier_out]) << bits | step[earlier_on]
+                        _count(tally, wanted, _joined(kind, other), np.int64(-1))
+        latest = wedges.wedge[latest, _PREVIOUS]
+    # Two wedges of one kind turn back twice and run both ways, so nobody wants them.
+    for first in range(kind_count):
+        for second in range(first):
+            _count(
+                tally, wanted, _joined(kinds[first, 0], kinds[second, 0]), kinds[first, 1] * kinds[second, 1]
+            )
+        if is_full(tally):
+            return
+
+
+@inlined
+def _joined(there: int, back: int) -> int:
+    bits = KEY_BITS // 4
+    return (there << bits | (back & ((1 << bits) - 1)) ^ 1) << bits | (back >> bits) ^ 1
+
+
+@inlined
+def _is_below(contacts: Contacts, entity: int, top: int) -> bool:
+    return degree(contacts, entity) < degree(contacts, top) + int(entity < top)
+
+
+@kernel
+def _count(tally: Tally, wanted: Wanted, packed: int, rings: int | np.int64) -> None:
+    """`packed` is any reading of a cycle. Callers wrap a literal `rings`, which would be compiled anew."""
+    length = wanted.length
+    bits = KEY_BITS // length
+    rest = bits * (length - 1)
+    reflection = backward = turns = roles = 0
+    previous = packed >> rest
+    for position in range(length):
+        step = packed >> bits * position & ((1 << bits) - 1)
+        if not wanted.roles[step >> 1]:
+            return
+        reflection = reflection << bits | step ^ 1
+        backward += step & 1
+        turns += step == previous ^ 1
+        roles |= wanted.roles[step >> 1]
+        previous = step
+    if not roles & AS_HEAD or (1 < backward < length - 1 if wanted.forward_only else turns >= 2):
+        return
+    least = packed
+    for _ in range(length):
+        packed = (packed & ((1 << rest) - 1)) << bits | packed >> rest
+        reflection = (reflection & ((1 << rest) - 1)) << bits | reflection >> rest
+        least = min(least, packed, reflection)
+    if wanted.parts == 1 or least % 1_000_003 % wanted.parts == wanted.part:
+        add(tally, least + 1, int(rings))

@@ -1,0 +1,79 @@
+"""The rules that cycles give, one for each step as the head."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kbgraph.graph.arrays import Flags, Ids, Longs, row_numbers
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.mining.cycles.census import TypedCycles
+from kbgraph.mining.cycles.types import ANY_TYPE
+from kbgraph.rules.rows import NO_ATOM, A, B, W, Z, rows_of
+from kbgraph.rules.rule import Rule
+from kbgraph.rules.translation import Counted, rules_of
+
+
+class Chains(NamedTuple):
+    """Rules of one length. A body is a chain from the head's subject to its object."""
+
+    head: Ids
+    steps: Ids
+    types: Ids  # by variable, along the chain
+    support: Longs
+    instances: Longs
+    sup_var: Longs
+
+    def take(self, chosen: NDArray[Any]) -> "Chains":
+        return Chains(*(column[chosen] for column in self))
+
+
+def cut_open(cycles: TypedCycles, position: int) -> Chains:
+    """The rule of each cycle that has the step at `position` as its head."""
+    steps, types = (np.roll(column, -position - 1, axis=1) for column in (cycles.steps, cycles.types))
+    head, body = steps[:, -1], steps[:, :-1]
+    # The body now runs from the end of the head's step round to its start.
+    from_subject = (head & 1 == 1)[:, None]
+    return Chains(
+        head >> 1,
+        np.where(from_subject, body, body[:, ::-1] ^ 1),
+        np.where(from_subject, types, types[:, ::-1]),
+        cycles.facts[:, position],
+        cycles.instances,
+        cycles.entities.min(axis=1),
+    )
+
+
+def chains_of(cycles: TypedCycles) -> Chains:
+    """Every rule once, though a symmetric cycle gives it for several steps."""
+    cuts = [cut_open(cycles, position) for position in range(cycles.steps.shape[1])]
+    chains = Chains(*map(np.concatenate, zip(*cuts, strict=True)))
+    numbers = row_numbers(np.column_stack([chains.head, chains.steps, chains.types]))
+    return chains.take(np.unique(numbers, return_index=True)[1])
+
+
+def runs_one_way(chains: Chains) -> Flags:
+    one_way: Flags = ((chains.steps ^ chains.steps[:, :1]) & 1 == 0).all(axis=1)
+    return one_way
+
+
+def as_rules(
+    snapshot: Snapshot,
+    chains: Chains,
+    sizes: tuple[Longs, Longs],
+    method: str,
+    measures: Mapping[str, NDArray[Any]],
+) -> list[Rule]:
+    """`sizes` are the body sizes and the PCA body sizes."""
+    variables = (A, *(Z, W)[: chains.steps.shape[1] - 1], B)
+    body = zip(chains.steps.T, variables, variables[1:], strict=False)
+    typing = [
+        (np.where(types == ANY_TYPE, 2 * NO_ATOM, 2 * snapshot.type_relation), variable, types)
+        for variable, types in zip(variables, chains.types.T, strict=True)
+        if (types != ANY_TYPE).any()
+    ]
+    rows = rows_of(len(chains.head), (2 * chains.head, A, B), *body, *typing)
+    rows[rows[:, :, 0] == NO_ATOM] = NO_ATOM
+    counted = Counted(rows, chains.support, *sizes)
+    return rules_of(snapshot, counted, method=method, distinct=True, measures=measures)

@@ -1,0 +1,1 @@
+"""Relation composition: forward paths that one relation shortens."""

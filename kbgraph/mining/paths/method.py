@@ -1,0 +1,46 @@
+"""Relation composition: rules whose body is a forward path of 2 or 3 hops, measured over whole tuples."""
+
+from dataclasses import dataclass
+
+from kbgraph.errors import InputError
+from kbgraph.mining.cycles.denominators import Denominators, ratios
+from kbgraph.mining.cycles.rules import Chains
+from kbgraph.mining.cycles.search import Family, SearchSettings, search
+from kbgraph.mining.cycles.workbench import Workbench
+from kbgraph.mining.method import Context, MinedRules
+from kbgraph.mining.paths.tuples import count_tuples
+from kbgraph.shards import Arrays
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(SearchSettings):
+    min_support: int = 100
+
+    def __post_init__(self) -> None:
+        if self.max_atoms not in (3, 4):
+            raise InputError(
+                f"For paths, --max-atoms must be 3 or 4 (2 or 3 hops and the head), not {self.max_atoms}."
+            )
+
+
+def mine(context: Context, settings: Settings, *, fewest_hops: int = 2) -> MinedRules:
+    family = Family(
+        method="paths",
+        lengths=range(fewest_hops + 1, settings.max_atoms + 1),
+        forward_only=True,
+        top_types=0,
+        survivors="paths with a weight of at least {}",
+        measures=_measures,
+    )
+    return search(context, settings, family)
+
+
+def tuple_measures(bench: Workbench, chains: Chains) -> Arrays:
+    tuples = count_tuples(bench, chains.steps)
+    return {"weight": chains.instances, "path_confidence": ratios(chains.instances, tuples)}
+
+
+def _measures(bench: Workbench, chains: Chains, sizes: Denominators, forward_weight: int) -> Arrays:
+    if chains.steps.shape[1] == 1:
+        return {}  # its tuples are its pairs
+    return tuple_measures(bench, chains) | {"relative_support": chains.instances / max(1, forward_weight)}

@@ -1,0 +1,58 @@
+"""How many tuples one path rule shares with each of many others."""
+
+import numpy as np
+
+from kbgraph.graph.adjacency import Adjacency, Contacts, contacts_of, lower_bound
+from kbgraph.graph.arrays import Ids, Longs, expand
+from kbgraph.graph.compiled import kernel
+from kbgraph.mining.method import Context
+from kbgraph.rules.instances import VARIANTS, InstanceCounter
+from kbgraph.rules.layers import Extractor
+from kbgraph.shards import Arrays, shard_function
+
+_RULES_PER_SHARD = 64 * VARIANTS
+
+
+def shared_tuples(context: Context, cycle: Ids, others: Ids) -> Longs:
+    """A rule is given as a cycle that starts at the first entity of its tuples."""
+    fixed = {"cycle": cycle, "sizes": context.snapshot.relation_sizes[cycle >> 1]}
+    starts = range(0, len(others), _RULES_PER_SHARD)
+    shards = [{**fixed, "others": others[start : start + _RULES_PER_SHARD]} for start in starts]
+    results = context.executor.map(_overlap_shard, context.snapshot.shared, shards)
+    return np.concatenate([np.empty(0, dtype=np.int64), *(result["counts"] for result in results)])
+
+
+@shard_function
+def _overlap_shard(shared: Arrays, shard: Arrays) -> Arrays:
+    """Another rule is a variant of the cycle. A link admits it if its own step joins the same entities."""
+    adjacency, contacts = Adjacency.from_arrays(shared), Contacts.from_arrays(shared)
+    cycle, others = shard["cycle"], shard["others"]
+    extractor = Extractor(adjacency, int(shard["sizes"].sum()))
+    layers, counter = extractor.extract(cycle, shard["sizes"], closed=True), InstanceCounter(extractor)
+    _, used = counter.count_all(layers, len(cycle))
+    links = np.flatnonzero(used)
+    tails, ranges = layers.tail[links], np.empty((2, len(links)), dtype=np.int32)
+    _edges_between(contacts, layers.entity[tails], layers.entity[layers.tip[links]], ranges)
+    owner, edge = expand(*ranges)
+
+    # A *slot* is a step at one place in the cycle.
+    step_count = len(adjacency.reached_counts())
+    slots = layers.layer[tails[owner]] * step_count + contacts.contact_step[edge]
+    needed = np.arange(len(cycle)) * step_count + others
+    possible = np.flatnonzero(np.isin(needed, slots).all(axis=1))
+    counts = np.zeros(len(others), dtype=np.int64)
+    for start in range(0, len(possible), VARIANTS):
+        chosen = possible[start : start + VARIANTS]
+        masks, admits = np.zeros(len(cycle) * step_count, dtype=np.int64), np.zeros_like(used)
+        np.bitwise_or.at(masks, needed[chosen], 1 << np.arange(len(chosen))[:, None])
+        np.bitwise_or.at(admits, links[owner], masks[slots])
+        counts[chosen] = counter.count(layers, len(cycle), admits, len(chosen))[0].instances
+    return {"counts": counts}
+
+
+@kernel
+def _edges_between(contacts: Contacts, sources: Ids, targets: Ids, ranges: Ids) -> None:
+    for each in range(len(sources)):
+        start, end = contacts_of(contacts, int(sources[each]))
+        for side in range(2):
+            ranges[side, each] = lower_bound(contacts.contact, start, end, targets[each] + side)

@@ -1,0 +1,28 @@
+"""The property axioms that hold in a graph."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kbgraph.mining.method import Context
+from kbgraph.mining.options import MiningOptions, settings_from
+from kbgraph.mining.paths import method as paths
+from kbgraph.mining.paths.closing import closing_rules
+from kbgraph.rules.axioms import Axiom, axioms_of
+
+MIN_CONFIDENCE = 0.9
+
+
+def axiom_settings(options: MiningOptions) -> paths.Settings:
+    return settings_from(paths.Settings, "paths", {"min_confidence": MIN_CONFIDENCE, **options})
+
+
+def find_axioms(context: Context, settings: paths.Settings) -> list[Axiom]:
+    """From the rules of one hop, and of the paths that `settings` allows."""
+    axioms = axioms_of(paths.mine(context, settings, fewest_hops=1))
+    # The transitive ones come first.
+    transitive = [axiom.property for axiom in axioms if axiom.kind == "transitive"]
+    steps = 2 * context.snapshot.graph.relations.ids_of(transitive)
+    for position, rule in closing_rules(context, np.column_stack([steps] * 3), steps).items():
+        axioms[position] = replace(axioms[position], three_hop_confidence=rule.confidence)
+    return axioms

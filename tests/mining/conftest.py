@@ -1,0 +1,3 @@
+from tests.service.conftest import database
+
+__all__ = ["database"]

@@ -1,7 +1,67 @@
 """sameAs links."""
 
-from kbgraph.api.backend import Backend
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from kbgraph.api.backend import Backend, as_names
+from kbgraph.linking.options import LinkSettings
+
+if TYPE_CHECKING:
+    from kbgraph.formats.sources import Source
+    from kbgraph.proposals.links import Links
+    from kbgraph.shards import Executor
+
+
+def link(
+    triples: Source | Iterable[Source],
+    *,
+    method: str = "learned",
+    sources: str = "auto",
+    namespaces: Mapping[str, str] | None = None,
+    duplicates: bool = False,
+    type_predicates: Collection[str] = (),
+    threads: int | None = None,
+) -> Links:
+    """The sameAs links that a graph lacks, learned from those that it has. Nothing is stored.
+
+    `sources` is "host", "file" or "auto". `namespaces` maps the start of entities' names to a source's name.
+    """
+    from kbgraph.service.link_finding import link_graph, loaded_graph
+    from kbgraph.shards import Threads
+
+    settings = LinkSettings(method, sources, namespaces or {}, duplicates)
+    return link_graph(
+        *loaded_graph(triples, settings, type_predicates), settings, Threads(threads), doubtful=True
+    )
 
 
 class Linking(Backend):
-    pass
+    def link(
+        self,
+        *,
+        method: str = "learned",
+        sources: str = "auto",
+        namespaces: Mapping[str, str] | None = None,
+        duplicates: bool = False,
+        type_predicates: Collection[str] = (),
+    ) -> Links:
+        """Find sameAs links, learning from the graph's own and from decisions, and queue them for review."""
+        from kbgraph.service.linking import link_database
+
+        settings = LinkSettings(method, sources, namespaces or {}, duplicates)
+        with self._link_executor(settings) as executor:
+            return link_database(self._connection, executor, settings, as_names(type_predicates))
+
+    @contextmanager
+    def _link_executor(self, settings: LinkSettings) -> Iterator[Executor]:
+        """Only the distance method has shards for the workers."""
+        from kbgraph.shards import Threads
+
+        if settings.method == "distance":
+            with self._workers() as executor:
+                yield executor
+        else:
+            yield Threads()

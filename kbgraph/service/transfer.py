@@ -8,7 +8,8 @@ from typing import BinaryIO
 import pyarrow as pa
 
 from kbgraph.errors import InputError
-from kbgraph.formats.sources import Source, as_sources, read_statements
+from kbgraph.formats.origins import Origins
+from kbgraph.formats.sources import Source, as_sources
 from kbgraph.formats.spool import spooled
 from kbgraph.formats.writers import check_export_format, write_statements
 from kbgraph.store.connection import Connection
@@ -37,14 +38,16 @@ def import_sources(
     remembered = set(Layout.load(connection).type_predicates)
     vocabulary = Vocabulary(tuple(named | remembered))
 
+    origins = Origins(sources)
+
     def surveyed() -> Iterator[pa.Table]:
-        for batch in read_statements(sources):
+        for batch in origins.statements():
             vocabulary.add(batch)
             yield batch
 
     with spooled(surveyed()) as spool:
         _check_type_predicates(connection, named - remembered, vocabulary)
-        added = add_statements(connection, vocabulary, spool.chunks)
+        added = add_statements(connection, vocabulary, spool.chunks, origins.described())
     return ImportSummary(
         statements_read=vocabulary.statement_count,
         statements_added=added,

@@ -12,7 +12,7 @@ from kbgraph.graph.names import Names
 
 
 class Chunk:
-    def __init__(self, table: pa.Table) -> None:
+    def __init__(self, table: pa.Table, files: Mapping[str, pa.Array]) -> None:
         is_link = pc.is_null(table["datatype"]).to_numpy()
         ends = pa.chunked_array(table["subject"].chunks + table["object"].filter(is_link).chunks)
         self.entities, entity = _encode(ends)
@@ -20,6 +20,11 @@ class Chunk:
         subject, target = entity[: len(table)], entity[len(table) :]
         # Distinct and sorted: subject, predicate, object.
         self.links = distinct_rows(subject[is_link], predicate[is_link], target)
+
+        self._file_names = [*files, None]
+        self._file = np.full(len(self.entities), -1)
+        for number, described in reversed(list(enumerate(files.values()))):
+            self._file[pc.index_in(described, value_set=self.entities.array).drop_null().to_numpy()] = number
 
         rows = np.flatnonzero(~is_link)
         rows = rows[np.argsort(subject[rows], kind="stable")]
@@ -31,6 +36,10 @@ class Chunk:
     def work(self) -> int:
         """Progress counts entities and links."""
         return len(self.entities) + len(self.links[0])
+
+    def files(self, entities: range) -> list[str | None]:
+        """The first file that describes each entity."""
+        return [self._file_names[number] for number in self._file[entities.start : entities.stop].tolist()]
 
     def literal_rows(self, entities: range) -> list[tuple[int, str, str, str, str | None]]:
         """Subject, predicate, text, datatype and language of each literal that these entities have."""

@@ -69,6 +69,7 @@ class _Batch:
     ) -> None:
         self._names = chunk.entities.take(entities)
         self._keys = [Layout.key_of(name) for name in self._names]
+        self._files = chunk.files(entities)
         self._labels = [labels.get(entity, []) for entity in entities]
         self._literals: dict[int, _LiteralsByKey] = defaultdict(lambda: defaultdict(set))
         for entity, predicate, text, datatype, language in chunk.literal_rows(entities):
@@ -83,6 +84,8 @@ class _Batch:
         old, new = np.flatnonzero(existed).tolist(), np.flatnonzero(~existed).tolist()
 
         position_of = {int(ids[at]): at for at in old if self._labels[at] or at in self._literals}
+        if files := [[int(ids[at]), self._files[at]] for at in old if self._files[at]]:
+            run(transaction, statement("import/note_files"), {"files": files})
         changes, added = self._changes(transaction, position_of) if position_of else ([], 0)
         if changes:
             run(transaction, statement("import/update_entities"), {"changes": changes})
@@ -101,6 +104,8 @@ class _Batch:
         properties: dict[str, Any] = {"uri": self._keys[at]}
         if self._keys[at] != self._names[at]:
             properties["kb_uri"] = self._names[at]
+        if self._files[at]:
+            properties["kb_file"] = self._files[at]
         if at not in self._literals:
             return properties
         for key, literals in self._literals[at].items():

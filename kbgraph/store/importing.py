@@ -1,7 +1,7 @@
 """Adds statements to the database: only the missing ones, so an import can always be run again."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import pyarrow as pa
@@ -51,9 +51,15 @@ class Vocabulary:
 
 
 def add_statements(
-    connection: Connection, vocabulary: Vocabulary, chunks: Callable[[], Iterable[pa.Table]]
+    connection: Connection,
+    vocabulary: Vocabulary,
+    chunks: Callable[[], Iterable[pa.Table]],
+    files: Mapping[str, pa.Array],
 ) -> int:
-    """Returns how many statements were new. `chunks` may be called more than once."""
+    """Returns how many statements were new. `chunks` may be called more than once.
+
+    `files` has the entities that each file describes.
+    """
     _check_server(connection)
     ensure_schema(connection)
     added = 0
@@ -73,7 +79,7 @@ def add_statements(
 
         with progress.task("Importing", vocabulary.statement_count) as advance:
             for table in chunks():
-                chunk = Chunk(table)
+                chunk = Chunk(table, files)
                 share = len(table) / chunk.work
 
                 def report(work: float, share: float = share) -> None:

@@ -1,0 +1,49 @@
+from dataclasses import asdict, astuple
+from typing import Any
+
+import click
+
+from kbgraph.cli import options as shared
+from kbgraph.cli.database import open_database
+from kbgraph.cli.files import files_argument
+from kbgraph.cli.link_options import source_options
+from kbgraph.cli.output import print_json, print_table, print_tsv
+from kbgraph.linking.options import LinkSettings
+
+
+@click.command("links")
+@files_argument
+@click.option("--folds", type=click.IntRange(min=2), default=10, show_default=True, help="How many folds.")
+@source_options
+@shared.threads_option
+@shared.format_option()
+def command(files: tuple[str, ...], folds: int, format_name: str, **options: Any) -> None:
+    """Cross-validate linking on the links that a graph has.
+
+    Takes one entity out of each cluster of a fold, learns from the other links, and counts how often it is
+    the first choice: of IRI names alone, of the distance method, and of the learned one. Nothing is stored.
+
+    \b
+    Examples:
+      kbgraph evaluate links
+      kbgraph evaluate links a.nt b.nt known.nt --folds 5
+    """
+    from kbgraph.service.link_finding import evaluate_links, loaded_graph
+    from kbgraph.shards import Threads
+
+    threads = shared.given(options, in_memory=bool(files)).get("threads")
+    settings = LinkSettings(sources=options["sources"], namespaces=options["namespaces"])
+    if files:
+        graph, sources = loaded_graph(list(files), settings, options["type_predicates"])
+    else:
+        from kbgraph.service.linking import stored_graph
+
+        with open_database() as database:
+            graph, sources = stored_graph(
+                database._connection, settings, options["type_predicates"], include_accepted=True
+            )
+    rows = evaluate_links(graph, sources, Threads(threads), folds=folds)
+    if format_name == "json":
+        print_json(map(asdict, rows))
+    else:
+        (print_tsv if format_name == "tsv" else print_table)(list(asdict(rows[0])), map(astuple, rows))

@@ -1,0 +1,71 @@
+import logging
+from typing import Any
+
+import click
+
+from kbgraph.cli import options as shared
+from kbgraph.cli.database import open_database
+from kbgraph.cli.files import files_argument
+from kbgraph.cli.link_options import source_options
+from kbgraph.cli.proposal_output import print_proposals
+from kbgraph.errors import InputError
+from kbgraph.linking.options import METHODS
+
+_log = logging.getLogger("kbgraph")
+
+
+@click.command("link")
+@files_argument
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default="learned",
+    help="learned, the default, trains a matcher. distance is the method of Le, Ichise and Le.",
+)
+@click.option("--all", "with_doubtful", is_flag=True, help="Also print the doubtful links.")
+@click.option("--suspects", is_flag=True, help="Print the existing links that look wrong, and no new ones.")
+@click.option("--duplicates", is_flag=True, help="Look for duplicates inside each source.")
+@click.option("--top", type=click.IntRange(min=1), metavar="N", help="Print only the best N.")
+@source_options
+@shared.threads_option
+@shared.format_option()
+def command(
+    files: tuple[str, ...],
+    format_name: str,
+    with_doubtful: bool,
+    suspects: bool,
+    top: int | None,
+    **options: Any,
+) -> None:
+    """Find the owl:sameAs links that a graph lacks.
+
+    It learns from the links that the graph has, and needs none. It prints those that it believes, at most
+    one partner for each entity and source. With FILES it works in memory and stores nothing. Without, it
+    also learns from review decisions, and queues new, doubtful and suspect links for review.
+
+    \b
+    Examples:
+      kbgraph link
+      kbgraph link shop.ttl catalogue.ttl known.nt --format json
+      kbgraph link all.ttl --source old=http://example.org/v1/ --source new=http://example.org/v2/
+      kbgraph link customers.ttl --duplicates
+    """
+    from kbgraph.api.linking import link
+
+    if suspects and options["method"] == "distance":
+        raise InputError("--suspects needs the learned method: the distance method trusts every link.")
+    chosen = shared.given(options, in_memory=bool(files))
+    if files:
+        links = link(list(files), **chosen)
+    else:
+        with open_database() as database:
+            links = database.link(**chosen)
+    printed = links.suspect if suspects else links.believed + links.doubtful * with_doubtful
+    print_proposals(printed[:top], format_name)
+
+    hint = "" if with_doubtful or not links.doubtful else " (--all)"
+    _log.info("New links: %s. Doubtful%s: %s.", f"{len(links.believed):,}", hint, f"{len(links.doubtful):,}")
+    if links.suspect and not suspects:
+        _log.info("Existing links that look wrong (--suspects): %s.", f"{len(links.suspect):,}")
+    if links.proposals and not files:
+        _log.info("The queue is ready: `kbgraph review list --kind sameAs`.")

@@ -1,0 +1,45 @@
+"""Which file describes which entity, so that a file can be a source for linking."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kbgraph.formats.batches import TEXT
+from kbgraph.formats.sources import Source, read_statements
+from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
+
+
+class Origins:
+    """Reads sources, and notes the subjects of each. A sameAs link describes nothing."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self._sources = sources
+        self._subjects: dict[str, list[pa.Array]] = {}
+
+    def statements(self) -> Iterator[pa.Table]:
+        for name, source in zip(_names(self._sources), self._sources, strict=True):
+            for batch in read_statements([source]):
+                is_link = pc.is_in(batch["predicate"], pa.array(SAME_AS_PREDICATES, TEXT))
+                self._subjects.setdefault(name, []).append(
+                    pc.unique(batch["subject"].filter(pc.invert(is_link)))
+                )
+                yield batch
+
+    def described(self) -> dict[str, pa.Array]:
+        """In the order of the sources, once the statements are read."""
+        return {name: pc.unique(pa.concat_arrays(parts)) for name, parts in self._subjects.items()}
+
+
+def _names(sources: Sequence[Source]) -> list[str]:
+    """A file's own name, or its path where that is not enough."""
+    paths = [
+        Path(source) if isinstance(source, str | os.PathLike) else Path(f"input {number}")
+        for number, source in enumerate(sources, 1)
+    ]
+    uses = Counter(path.name for path in set(paths))
+    names = (path.name if uses[path.name] == 1 else str(path) for path in paths)
+    return [name.encode(errors="replace").decode() for name in names]

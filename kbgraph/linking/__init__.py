@@ -1,0 +1,1 @@
+"""Finds owl:sameAs links between sources."""

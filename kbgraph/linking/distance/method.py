@@ -1,0 +1,151 @@
+"""Fills the sources that instances lack, one source after another."""
+
+import logging
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from kbgraph import progress
+from kbgraph.graph.graph import Graph
+from kbgraph.linking.clusters import Clusters, Known, Pair, listed, ordered
+from kbgraph.linking.distance.distances import Nearest, Target
+from kbgraph.linking.distance.evidence import Evidence
+from kbgraph.linking.distance.patterns import Members, instances_of
+from kbgraph.linking.distance.weights import Weighted, pattern_for, weighted_patterns
+from kbgraph.linking.distance.words import Words
+from kbgraph.linking.results import Findings, Link, Pattern
+from kbgraph.linking.sources import Sources
+from kbgraph.shards import Executor, Threads
+
+_log = logging.getLogger("kbgraph")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of the nearest candidates of an instance; there are several in a tie."""
+
+    instance: int
+    candidate: int
+    nearness: tuple[float, float, float]  # higher is nearer
+    ties: int
+    score: float
+    runner_up: tuple[int, float] | None
+    pattern: Weighted
+
+
+class Distances:
+    """The patterns and weights that a graph's links give."""
+
+    def __init__(self, words: Words, known: Known, executor: Executor) -> None:
+        self.words, self.sources, self._executor = words, known.sources, executor
+        # Choosing floors takes many tiny searches, which are not worth a trip to the workers.
+        self.patterns = weighted_patterns(words, known.sources, instances_of(known), Threads())
+
+    def choices(self, instances: list[Members], missing: int) -> Iterator[Choice]:
+        groups = defaultdict(list)
+        for number, members in enumerate(instances):
+            groups[frozenset(members)].append(number)
+        for present, numbers in groups.items():
+            if pattern := pattern_for(self.patterns, present, missing):
+                weights = pattern.weights
+                columns = {
+                    source: np.array([instances[number][source] for number in numbers], np.int32)
+                    for source in sorted(present & weights.keys())
+                }
+                target = Target(self.words, self.sources.entities(missing), weights[missing])
+                yield from _choices(
+                    target.nearest(columns, weights, self._executor), numbers, pattern, missing
+                )
+
+
+def _choices(near: Nearest, numbers: list[int], pattern: Weighted, missing: int) -> Iterator[Choice]:
+    """The score is the share of the two best's closeness, scaled down if it is below the pattern's usual."""
+    usual = float(np.sum(pattern.weights[missing] ** 2))
+    rows = zip(*(column.tolist() for column in near), strict=True)
+    for instance, group in groupby(rows, key=lambda row: row[0]):
+        ranked = list(group)
+        for place, (_, candidate, closeness, members, outside, ties) in enumerate(ranked[: ranked[0][-1]]):
+            other = ranked[int(place == 0)] if len(ranked) > 1 else None
+            rival = min(other[2], closeness) if other else 0
+            scale = 0.99 * min(closeness / usual, 1) / (closeness + rival)
+            runner_up = (other[1], round(rival * scale, 4)) if other else None
+            nearness = (members, round(closeness, 5), round(outside, 9))
+            yield Choice(numbers[instance], candidate, nearness, ties, closeness * scale, runner_up, pattern)
+
+
+def find_links(graph: Graph, known: Known, *, doubtful: bool, executor: Executor) -> Findings:
+    sources = known.sources
+    with progress.task("Mining patterns"):
+        distances = Distances(Words(graph, sources), known, executor)
+    if not distances.patterns:
+        _log.warning(
+            "The distance method learns from links between sources, and there are none. The default needs none."
+        )
+    clusters, links = Clusters(known), dict[Pair, Link]()
+    evidence, rejected = Evidence(distances.words, sources), set(listed(known.rejected))
+    sizes = np.bincount(sources.of[sources.of >= 0])
+    # The largest source comes first, so that the entities of smaller ones do the asking.
+    with progress.task("Computing distances", len(sizes)) as advance:
+        for missing in np.argsort(-sizes, kind="stable").tolist():
+            instances = _lacking(clusters, sources, missing)
+            for choice, is_tied, is_believed in _settled(
+                list(distances.choices(instances, missing)), instances, clusters
+            ):
+                members = list(instances[choice.instance].values())
+                others = clusters.members(choice.candidate) if is_believed else [choice.candidate] * doubtful
+                for pair in {ordered(one, other) for one in members for other in others} - rejected:
+                    score = choice.score if is_believed else min(choice.score, 0.49)
+                    links[pair] = link = Link(*pair, "believed" if is_believed else "doubtful", score)
+                    link.runner_up, link.is_tied = choice.runner_up, is_tied
+                    link.compared = evidence.compare(*pair, choice.pattern)
+                if is_believed:
+                    clusters.join(members[0], choice.candidate)
+            advance(1)
+    for link in links.values():
+        if link.verdict == "doubtful":
+            link.clash = clusters.clash(link.subject, link.object)
+    patterns = [_described(each, distances) for each in distances.patterns]
+    return Findings(list(links.values()), distances.words.attributes.shown_names, patterns)
+
+
+def _settled(
+    choices: list[Choice], instances: list[Members], clusters: Clusters
+) -> Iterator[tuple[Choice, bool, bool]]:
+    """Nearest first, each with whether it is tied and whether it is believed, given the clusters by then."""
+    claims = Counter((choice.candidate, choice.nearness) for choice in choices)
+    in_review: set[int] = set()
+    for choice in sorted(choices, key=lambda each: each.nearness, reverse=True):
+        members = instances[choice.instance]
+        is_tied = choice.ties > 1 or claims[choice.candidate, choice.nearness] > 1
+        is_taken = bool(clusters.clash(next(iter(members.values())), choice.candidate))
+        is_taken |= choice.candidate in in_review and not is_tied
+        if is_tied:
+            in_review.add(choice.candidate)
+        # A lone entity whose nearest is taken most likely has no partner.
+        if not is_taken or len(members) > 1:
+            yield choice, is_tied, not is_taken and not is_tied
+
+
+def _lacking(clusters: Clusters, sources: Sources, missing: int) -> list[Members]:
+    """An entity with no link is an instance of one."""
+    entities = np.flatnonzero(sources.of >= 0)
+    grouped: dict[int, Members] = defaultdict(dict)
+    for entity, cluster, source in zip(
+        *(each.tolist() for each in (entities, clusters.numbers[entities], sources.of[entities])), strict=True
+    ):
+        grouped[cluster][source] = entity
+    return [members for members in grouped.values() if missing not in members]
+
+
+def _described(pattern: Weighted, distances: Distances) -> Pattern:
+    names, attributes = distances.sources.names, distances.words.attributes.names
+    weights = tuple(
+        (names[source], attributes[attribute], float(some[attribute]))
+        for source, some in pattern.all_weights.items()
+        for attribute in np.flatnonzero(some)
+    )
+    edges = tuple((names[one], names[other]) for one, other in sorted(pattern.edges))
+    return Pattern(edges, pattern.support, pattern.floor, weights)

@@ -1,0 +1,126 @@
+"""The paper's check: take one entity out of each instance of a fold, and find it again."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kbgraph import progress
+from kbgraph.errors import InputError
+from kbgraph.graph.graph import Graph, Pairs
+from kbgraph.linking.clusters import Known
+from kbgraph.linking.distance.distances import Target
+from kbgraph.linking.distance.method import Distances
+from kbgraph.linking.distance.patterns import Members, instances_of
+from kbgraph.linking.distance.words import Words
+from kbgraph.linking.learned.matcher import Matcher
+from kbgraph.shards import Executor, available_cores
+
+_UNSCORED = -12.0  # the log-odds of a pair that is no candidate
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    method: str  # names, distance or learned
+    source: str  # of the entities that were taken out, or "all"
+    cases: int
+    accuracy: float  # the share found again; a tie of n with the right one in it counts 1 / n
+    index_recall: float | None  # learned: the share that were among the candidates
+
+
+@dataclass(frozen=True)
+class _Case:
+    rest: Members
+    source: int
+    entity: int
+
+
+def cross_validate(graph: Graph, known: Known, executor: Executor, *, folds: int) -> list[Accuracy]:
+    instances = instances_of(known)
+    if len(instances) < folds:
+        raise InputError(
+            f"{folds} folds need at least {folds} clusters of linked entities, and the graph has {len(instances)}."
+        )
+    chance, cases = np.random.default_rng(0), []
+    for number in chance.permutation(len(instances)).tolist():
+        rest = dict(instances[number].members)
+        source = sorted(rest)[chance.integers(len(rest))]
+        cases.append(_Case(rest, source, rest.pop(source)))
+
+    words = Words(graph, known.sources)
+    right = {name: np.zeros(len(cases)) for name in ("names", "distance", "learned", "indexed")}
+    right["names"][:] = _by_names(words, known, cases, executor)
+    with progress.task("Cross-validating", folds) as advance:
+        for fold in range(folds):
+            some = cases[fold::folds]
+            kept = ~np.isin(known.links, [case.entity for case in some]).any(axis=0)
+            training = replace(known, links=Pairs(*(end[kept] for end in known.links)))
+            right["distance"][fold::folds] = _by_distance(Distances(words, training, executor), some)
+            matcher = Matcher(graph, training, duplicates=False, threads=available_cores())
+            right["learned"][fold::folds], right["indexed"][fold::folds] = _by_matcher(matcher, some)
+            advance(1)
+
+    removed_from = np.array([case.source for case in cases])
+    parts = {known.sources.names[source]: removed_from == source for source in np.unique(removed_from)}
+    return [
+        Accuracy(
+            method,
+            name,
+            int(chosen.sum()),
+            float(right[method][chosen].mean()),
+            float(right["indexed"][chosen].mean()) if method == "learned" else None,
+        )
+        for name, chosen in [("all", removed_from >= 0), *parts.items()]
+        for method in ("names", "distance", "learned")
+    ]
+
+
+def _by_names(words: Words, known: Known, cases: list[_Case], executor: Executor) -> list[float]:
+    """The same distance, with the IRI's own name as the only attribute."""
+    only_names = np.zeros(len(words.attributes.names))
+    only_names[words.attributes.own_name] = 1
+    groups, right = defaultdict(list), np.zeros(len(cases))
+    for number, case in enumerate(cases):
+        groups[case.source, tuple(sorted(case.rest))].append(number)
+    for (missing, present), numbers in groups.items():
+        members = {
+            source: np.array([cases[at].rest[source] for at in numbers], np.int32) for source in present
+        }
+        target = Target(words, known.sources.entities(missing), only_names)
+        near = target.nearest(members, dict.fromkeys(present, only_names), executor)
+        best = near.best()
+        in_tie = np.arange(len(near.instance)) - np.searchsorted(near.instance, near.instance)
+        near = near.where(in_tie < best.ties[np.searchsorted(best.instance, near.instance)])
+        is_right = near.candidate == np.array([cases[at].entity for at in numbers])[near.instance]
+        right[numbers] = np.bincount(near.instance, is_right / near.ties, len(numbers))
+    return [*right]
+
+
+def _by_distance(distances: Distances, cases: list[_Case]) -> list[float]:
+    right = [0.0] * len(cases)
+    for missing in {case.source for case in cases}:
+        numbers = [number for number, case in enumerate(cases) if case.source == missing]
+        for choice in distances.choices([cases[number].rest for number in numbers], missing):
+            if choice.candidate == cases[numbers[choice.instance]].entity:
+                right[numbers[choice.instance]] = 1 / choice.ties
+    return right
+
+
+def _by_matcher(matcher: Matcher, cases: list[_Case]) -> tuple[list[float], list[float]]:
+    """By the pairs' own odds. As for the other methods, an entity that is linked elsewhere still competes."""
+    case_of = {entity: number for number, case in enumerate(cases) for entity in case.rest.values()}
+    votes: list[Counter[int]] = [Counter() for _ in cases]
+    source = matcher.known.sources.of
+    for pairing in matcher.pairings:
+        ends = pairing.entities(np.ones(len(pairing.log_odds), dtype=np.bool_))
+        for own, other in (ends, ends[::-1]):
+            for at in np.flatnonzero(np.isin(own, list(case_of))).tolist():
+                if source[other[at]] == cases[number := case_of[own[at]]].source:
+                    votes[number][int(other[at])] += max(pairing.log_odds[at] - _UNSCORED, 0)
+    right, indexed = [], []
+    for case, some in zip(cases, votes, strict=True):
+        highest = max(some.values(), default=0)
+        best = [entity for entity, vote in some.items() if vote == highest]
+        right.append(1 / len(best) if case.entity in best else 0.0)
+        indexed.append(float(case.entity in some))
+    return right, indexed

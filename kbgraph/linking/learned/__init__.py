@@ -1,0 +1,1 @@
+"""The default method: a matcher that trains itself on the links that a graph has."""

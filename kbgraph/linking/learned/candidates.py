@@ -1,0 +1,163 @@
+"""The pairs that are worth scoring, and the first matches where no link is known."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.graph.arrays import Floats, Ids, Integers, distinct_rows, run_starts
+from kbgraph.linking.learned.alignment import Alignment, NumberField
+from kbgraph.linking.learned.index import Hits, search
+from kbgraph.linking.learned.side import Side
+from kbgraph.linking.sparse import (
+    Matrix,
+    column_counts,
+    matrix,
+    overlap,
+    places_in_runs,
+    rows_of,
+    scaled,
+    side_by_side,
+    unit_rows,
+    with_weights,
+)
+from kbgraph.linking.text import rarity
+
+_BY_WORDS, _BY_TRIGRAMS, _BACKWARDS, _NEAREST = 8, 6, 2, 4
+_CLEAR_LEAD = 0.8  # the next best may have this share of a first match's score
+
+
+class Candidates(NamedTuple):
+    """Distinct pairs of positions in two sides, sorted."""
+
+    rows: Ids
+    columns: Ids
+
+
+def united(*parts: tuple[Integers, Integers]) -> Candidates:
+    return Candidates(*distinct_rows(*(np.concatenate(each) for each in zip(*parts, strict=True))))
+
+
+class Index:
+    """Keys for the entities of two sides: words, whole values, trigrams, and whatever `extra` adds."""
+
+    def __init__(
+        self, left: Side, right: Side, alignment: Alignment | None, extra: list[tuple[Matrix, Matrix]]
+    ) -> None:
+        self._left, self._right = left, right
+        self._place = alignment.place if alignment else None
+        texts = left.profiles.texts
+        values, spelled = [], []
+        for number, side in enumerate((left, right)):
+            trust, is_spelled = _trust(side, number, alignment)
+            values.append(_weighted_values(side, trust))
+            spelled.append(_weighted_values(side, trust * is_spelled))
+        everything = np.arange(len(texts.whole))
+        whole = matrix(everything, texts.whole, (len(everything), len(everything)))
+        self._words = _by_rarity(*(each @ texts.words for each in values))
+        self._wholes = _by_rarity(*(each @ whole for each in values))
+        extras = [_by_rarity(*pair) for pair in extra]
+        self._by_words, self._by_trigrams = [], []
+        for number in (0, 1):
+            others = [pair[number] for pair in extras]
+            words = unit_rows(side_by_side([self._words[number], self._wholes[number] * 0.5, *others]))
+            self._by_words.append(words)
+            trigrams = unit_rows(spelled[number] @ texts.trigrams)
+            self._by_trigrams.append(unit_rows(side_by_side([trigrams, words * 0.6])))
+
+    def candidates(self, rows: Ids, columns: Ids) -> Candidates:
+        """Among the given rows and columns."""
+        found: list[tuple[Integers, Integers]] = []
+        itself = self._left is self._right
+        for (mine, theirs), count in ((self._by_words, _BY_WORDS), (self._by_trigrams, _BY_TRIGRAMS)):
+            mine, theirs = mine[rows], theirs[columns]
+            found.append(search(mine, theirs, count + itself).pairs())
+            if len(columns) <= 3 * len(rows) and not itself:
+                found.append(search(theirs, mine, _BACKWARDS).pairs()[::-1])
+        if self._place:
+            found.append(_nearest(self._place, rows, columns))
+        row, column = united(*found)
+        return Candidates(rows[row], columns[column])
+
+    def first_matches(self) -> Candidates:
+        """Pairs that are each other's best by a clear lead, and share a rare value or most of their words."""
+        mine, theirs = self._by_trigrams
+        forward, back = self._best_two(mine, theirs), self._best_two(theirs, mine)
+        rows = np.flatnonzero(forward.entity[:, 0] >= 0)
+        columns, score = forward.entity[rows, 0], forward.score[rows, 0]
+        is_clear = back.entity[columns, 0] == rows
+        is_clear &= np.maximum(forward.score[rows, 1], back.score[columns, 1]) <= _CLEAR_LEAD * score
+        left, right = self._wholes
+        if self._left is self._right:
+            is_enough = score >= 0.7
+        else:
+            is_rare = (column_counts(left) == 1) & (column_counts(right) == 1)
+            rare = (rows_of(scaled(each, is_rare.astype(np.float32))) for each in (left, right))
+            strongest = overlap(*rare, rows, columns).largest
+            is_enough = (score >= 0.5) | (strongest >= 0.3 * np.log(left.shape[0] + right.shape[0]) ** 2)
+        return united((rows[is_clear & is_enough], columns[is_clear & is_enough]))
+
+    def likeness(self, rows: Ids, columns: Ids) -> Floats:
+        return overlap(*map(rows_of, self._by_trigrams), rows, columns).product
+
+    def _best_two(self, queries: Matrix, documents: Matrix) -> Hits:
+        hits = search(queries, documents, 3)
+        is_itself = (hits.entity == np.arange(queries.shape[0])[:, None]) & (self._left is self._right)
+        others = np.argsort(is_itself, axis=1, kind="stable")[:, :2]
+        return Hits(np.take_along_axis(hits.entity, others, 1), np.take_along_axis(hits.score, others, 1))
+
+
+def _trust(side: Side, number: int, alignment: Alignment | None) -> tuple[Floats, Floats]:
+    """For each attribute, how much its words count, and how much its spelling."""
+    trust = side.profiles.trust * side.is_text
+    trust[[each.attribute for each in side.quantities if each.kind == "number"]] *= 0.4
+    if alignment is None or not alignment.texts:
+        spelled = (side.variety > 0.3) * (side.mean_words < 25) * np.sqrt(side.holders / side.size)
+        spelled[[each.attribute for each in side.quantities]] = 0
+        return trust, spelled
+    trust *= 0.25
+    spelled = np.zeros(len(trust))
+    if alignment.names:
+        trust[list(alignment.names[number])] = 0.7  # type: ignore[arg-type]
+    best = max(field.lift for field in alignment.texts)
+    for place, field in reversed(list(enumerate(alignment.texts))):
+        attribute = (field.left, field.right)[number][0]
+        trust[attribute] = max(trust[attribute], np.sqrt(field.lift / best))
+        spelled[attribute] = place == 0 or (field.is_telling and side.mean_words[attribute] < 25)
+    return trust, spelled
+
+
+def _weighted_values(side: Side, trust: Floats) -> Matrix:
+    """Neither many values nor a long text may drown the rest."""
+    entity, attribute, value = side.values.where(trust[side.values.attribute] > 0)
+    group = np.cumsum(run_starts(entity, attribute)) - 1
+    words = np.bincount(group, np.diff(side.profiles.texts.words.indptr)[value])[group]
+    crowd = np.maximum(np.sqrt(np.bincount(group)[group]), np.maximum(words / 12, 1) ** 0.75)
+    return matrix(entity, value, (side.size, len(side.profiles.texts.raw)), trust[attribute] / crowd)
+
+
+def _by_rarity(left: Matrix, right: Matrix) -> tuple[Matrix, Matrix]:
+    counts = column_counts(left), column_counts(right)
+    weights = rarity(counts[0] + counts[1], left.shape[0] + right.shape[0])
+    # A key that only one side has can never match, and says less about the entity than its rarity claims.
+    weights[(counts[0] == 0) | (counts[1] == 0)] *= 0.5
+    for each in (left, right):
+        each.sort_indices()
+    return (
+        scaled(with_weights(left, np.minimum(left.data, 1)), weights),
+        scaled(with_weights(right, np.minimum(right.data, 1)), weights),
+    )
+
+
+def _nearest(place: NumberField, rows: Ids, columns: Ids) -> tuple[Integers, Integers]:
+    from scipy.spatial import KDTree  # type: ignore[import-untyped,unused-ignore]
+
+    mine, theirs = place.left_points[rows], place.right_points[columns]
+    asking, placed = (np.flatnonzero(np.isfinite(each).all(axis=1)) for each in (mine, theirs))
+    # Many entities on one spot would make each query read them all.
+    placed = placed[np.lexsort(theirs[placed].T)]
+    placed = placed[places_in_runs(*theirs[placed].T) < _NEAREST]
+    if not len(asking) or not len(placed):
+        return asking[:0], placed[:0]
+    count = min(_NEAREST, len(placed))
+    _, nearest = KDTree(theirs[placed]).query(mine[asking], count)
+    return np.repeat(asking, count), placed[nearest.ravel()]

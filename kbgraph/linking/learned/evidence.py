@@ -1,0 +1,158 @@
+"""Why the matcher thinks two entities are the same: their attributes side by side."""
+
+import numpy as np
+
+from kbgraph.graph.arrays import Floats, Ids, expand
+from kbgraph.linking.attributes import SHOWN_VALUES, shown
+from kbgraph.linking.learned.candidates import Candidates
+from kbgraph.linking.learned.pairing import Pairing
+from kbgraph.linking.learned.side import Side
+from kbgraph.linking.learned.signals import Measured, stacked
+from kbgraph.linking.results import Compared, Link
+from kbgraph.linking.sparse import places_in_runs
+
+_MOST_UNMATCHED = 2  # attributes of each side that the other has no counterpart of
+_LEAST_RIVAL_ODDS = -8.0
+
+_Shown = list[tuple[str, ...]]
+
+
+def explain(pairing: Pairing, links: list[Link]) -> None:
+    """Fills in the evidence of links whose two ends are in the pairing's sides."""
+    subjects, objects = np.array([(link.subject, link.object) for link in links]).T
+    is_turned = pairing.left.position[subjects] < 0
+    rows = pairing.left.position[np.where(is_turned, objects, subjects)]
+    columns = pairing.right.position[np.where(is_turned, subjects, objects)]
+    measured = [signal.measure(rows, columns) for signal in pairing.signals]
+    starts = np.cumsum([0, *(len(each.features) for each in measured)])
+    contributions = pairing.model.contributions(stacked(measured))
+
+    # Signals about the same two attributes are shown as one.
+    fields: dict[tuple[tuple[int, ...], tuple[int, ...]], tuple[Measured, Floats]] = {}
+    for signal, found, start, end in zip(pairing.signals, measured, starts, starts[1:], strict=False):
+        part = contributions[:, start:end].sum(axis=1, dtype=np.float64)
+        if signal.text:
+            for link, weight in zip(links, part.round(2).tolist(), strict=True):
+                if abs(weight) >= 0.1:
+                    link.reasons.append((signal.text, weight))
+        else:
+            key = (signal.left, signal.right)
+            first, earlier = fields.get(key, (found, np.zeros(len(links))))
+            fields[key] = first, earlier + part
+
+    total = np.maximum(sum(np.abs(part) for _, part in fields.values()), 1e-9)
+    table = [
+        _compared(pairing, rows, columns, *key, found, part / total) for key, (found, part) in fields.items()
+    ]
+    table += _unmatched(pairing, rows, columns, list(fields))
+    for link, turned, *entries in zip(links, is_turned.tolist(), *table, strict=True):
+        link.compared = _merged(entries, turned)
+    _add_rivals(pairing, Candidates(rows, columns), links)
+
+
+_Entry = tuple[str, str, tuple[str, ...], tuple[str, ...], float, float]
+
+
+def _compared(
+    pairing: Pairing,
+    rows: Ids,
+    columns: Ids,
+    left: tuple[int, ...],
+    right: tuple[int, ...],
+    found: Measured,
+    shares: Floats,
+) -> list[_Entry]:
+    closest = found.closest or (None, None)
+    my_names, mine = _values(pairing.left, rows, left, closest[0])
+    their_names, theirs = _values(pairing.right, columns, right, closest[1])
+    similarity = (
+        np.full(len(rows), np.nan) if found.similarity is None else found.similarity.astype(np.float64)
+    )
+    numbers = similarity.round(3).tolist(), shares.round(3).tolist()
+    return list(zip(my_names, their_names, mine, theirs, *numbers, strict=True))
+
+
+def _unmatched(
+    pairing: Pairing, rows: Ids, columns: Ids, fields: list[tuple[tuple[int, ...], tuple[int, ...]]]
+) -> list[list[_Entry]]:
+    table = []
+    for number, side in enumerate((pairing.left, pairing.right)):
+        is_left_out = (side.holders > side.size / 2) & (side.profiles.trust > 0.5)
+        is_left_out[[attribute for field in fields for attribute in field[number]]] = False
+        for attribute in np.flatnonzero(is_left_out)[:_MOST_UNMATCHED].tolist():
+            sides = ((), (attribute,)) if number else ((attribute,), ())
+            table.append(_compared(pairing, rows, columns, *sides, Measured([]), np.zeros(len(rows))))
+    return table
+
+
+def _values(
+    side: Side, entities: Ids, attributes: tuple[int, ...], closest: Ids | None
+) -> tuple[list[str], _Shown]:
+    """For each entity a few values, the closest first, and the name of the attribute that has it."""
+    labels = side.profiles.labels
+    owner, at = expand(side.starts[entities], side.starts[entities + 1])
+    place = np.full(len(labels), -1)
+    place[list(attributes)] = np.arange(len(attributes))
+    is_wanted = place[side.values.attribute[at]] >= 0
+    owner, (_, attribute, value) = owner[is_wanted], side.values.where(at[is_wanted])
+    order = np.lexsort(
+        (place[attribute], np.zeros(len(owner)) if closest is None else value != closest[owner], owner)
+    )
+    names = [", ".join(labels[each] for each in attributes[: 2 if closest is None else 1])] * len(entities)
+    if closest is not None and len(attributes) > 1:
+        holder = np.full(len(entities), attributes[0])
+        firsts = order[places_in_runs(owner[order]) == 0]
+        holder[owner[firsts]] = attribute[firsts]
+        names = [labels[each] for each in holder.tolist()]
+        order = order[attribute[order] == holder[owner[order]]]
+    order = order[places_in_runs(owner[order]) < SHOWN_VALUES]
+    texts = tuple(shown(side.profiles.texts.raw, value[order]))
+    bounds = np.searchsorted(owner[order], np.arange(len(entities) + 1)).tolist()
+    return names, [texts[start:end] for start, end in zip(bounds, bounds[1:], strict=False)]
+
+
+def _merged(entries: list[_Entry], turned: bool) -> list[Compared]:
+    by_name: dict[str, Compared] = {}
+    for my_name, their_name, mine, theirs, similarity, share in entries:
+        if not mine and not theirs:
+            continue
+        if turned:
+            my_name, their_name, mine, theirs = their_name, my_name, theirs, mine
+        name = (
+            f"{my_name} ~ {their_name}"
+            if my_name and their_name and my_name != their_name
+            else my_name or their_name
+        )
+        if earlier := by_name.get(name):
+            by_name[name] = earlier._replace(share=round(earlier.share + share, 3))
+        else:
+            by_name[name] = Compared(
+                name, mine, theirs, similarity if similarity == similarity else None, share
+            )
+    return sorted(by_name.values(), key=lambda each: -abs(each.share))
+
+
+def _add_rivals(pairing: Pairing, asked: Candidates, links: list[Link]) -> None:
+    """The best other candidate of either end."""
+    best_odds, rival = np.full(len(links), _LEAST_RIVAL_ODDS), np.full(len(links), -1)
+    chance = np.zeros(len(links))
+    for end, side in ((0, pairing.right), (1, pairing.left)):
+        own, other = pairing.pairs[end], pairing.pairs[1 - end]
+        order = np.lexsort((-pairing.log_odds, own))
+        first = np.searchsorted(own[order], asked[end])
+        for step in (0, 1):
+            at = order[np.minimum(first + step, len(order) - 1)]
+            is_better = (
+                (own[at] == asked[end]) & (other[at] != asked[1 - end]) & (pairing.log_odds[at] > best_odds)
+            )
+            at = at[is_better]
+            best_odds[is_better], rival[is_better] = pairing.log_odds[at], side.entities[other[at]]
+            chance[is_better] = pairing.unbound_chances[at]
+    margins = pairing.at(asked, pairing.log_odds, np.nan) - best_odds
+    for link, entity, score, margin in zip(
+        links, rival.tolist(), chance.tolist(), margins.tolist(), strict=True
+    ):
+        if entity >= 0:
+            link.runner_up = entity, round(score, 4)
+            if margin == margin:
+                link.reasons.append(("the margin over the runner-up", round(margin, 2)))

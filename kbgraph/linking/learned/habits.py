@@ -1,0 +1,121 @@
+"""What links teach beyond similarity: which values go together, and which words a partner may lack.
+
+No pair is judged by what its own link taught, or the matcher would learn to trust its own answers.
+"""
+
+from itertools import product
+
+import numpy as np
+
+from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, distinct_rows
+from kbgraph.graph.graph import Graph
+from kbgraph.linking.learned.side import Category, Side
+from kbgraph.linking.sparse import Matrix, column_counts, matrix, places_in_runs, row_of_entries, scaled
+from kbgraph.linking.text import rarity
+
+_MOST_CORRESPONDENCES = 4
+_LEAST_GAIN = 0.1
+_FOLDS = 5
+_DOUBT = 10  # how many ordinary cases a word is assumed to have had
+_MOST_NEIGHBOURS = 200
+
+
+class Correspondence:
+    """How often each value on the left goes with each on the right, as a code does with a country's name."""
+
+    def __init__(self, left: Category, right: Category, rows: Ids, columns: Ids) -> None:
+        self.left, self.right = left, right
+        both = (left.codes[rows] >= 0) & (right.codes[columns] >= 0)
+        mine, theirs = left.codes[rows[both]], right.codes[columns[both]]
+        self._shares = [np.bincount(codes[codes >= 0]) / np.sum(codes >= 0) for _, codes in (left, right)]
+        shape = (len(self._shares[0]), len(self._shares[1]))
+        self._together = matrix(mine, theirs, shape, np.ones(len(mine)))
+        self._totals = np.bincount(mine, minlength=shape[0]), np.bincount(theirs, minlength=shape[1])
+        self._taught = np.full(len(left.codes), -1)
+        self._taught[rows[both]] = theirs
+        self.gain = float(np.nansum(self.log_lift(rows, columns))) / len(rows)
+
+    def log_lift(self, rows: Ids, columns: Ids) -> Floats:
+        """How much likelier the two values are in a linked pair than in a random one."""
+        lifts = np.full(len(rows), np.nan)
+        at = np.flatnonzero((self.left.codes[rows] >= 0) & (self.right.codes[columns] >= 0))
+        if len(at):
+            mine, theirs, taught = (
+                self.left.codes[rows[at]],
+                self.right.codes[columns[at]],
+                self._taught[rows[at]],
+            )
+            together = self._together[mine, theirs] - (taught == theirs)
+            forward = (together / self._shares[1][theirs] + 1) / (self._totals[0][mine] - (taught >= 0) + 1)
+            back = (together / self._shares[0][mine] + 1) / (self._totals[1][theirs] - (taught == theirs) + 1)
+            lifts[at] = np.log(forward * back) / 2
+        return lifts
+
+    def keys(self) -> tuple[Matrix, Matrix]:
+        """Index keys under which entities with corresponding values meet."""
+        usual = self._together.argmax(axis=1)
+        usual = np.where(self._totals[0] > 0, usual, -1)
+        translated: Longs = np.where(self.left.codes >= 0, usual[self.left.codes], -1)
+        left, right = (
+            matrix(np.flatnonzero(codes >= 0), codes[codes >= 0], (len(codes), len(self._shares[1])))
+            for codes in (translated, self.right.codes)
+        )
+        return left, right
+
+
+def correspondences(left: Side, right: Side, rows: Ids, columns: Ids) -> list[Correspondence]:
+    found = [Correspondence(*pair, rows, columns) for pair in product(left.categories, right.categories)]
+    chosen: list[Correspondence] = []
+    for each in sorted(found, key=lambda each: -each.gain):
+        uses = sum((each.left is other.left) + (each.right is other.right) for other in chosen)
+        if each.gain >= _LEAST_GAIN and uses < 2 and len(chosen) < _MOST_CORRESPONDENCES:
+            chosen.append(each)
+    return chosen
+
+
+class Leftovers:
+    """What it means that a word of one name is missing from the other: little for "Inc", much for "II"."""
+
+    def __init__(self, left: Matrix, right: Matrix, rows: Ids, columns: Ids, is_link: Flags) -> None:
+        frequent = np.flatnonzero(column_counts(left) + column_counts(right) >= 4)
+        self._left, self._right = left[:, frequent], right[:, frequent]
+        self._weights = []
+        for missing in self._missing(rows, columns):
+            pair = row_of_entries(missing)
+            cell = (is_link[pair] * _FOLDS + rows[pair] % _FOLDS) * len(frequent) + missing.indices
+            counts = np.bincount(cell, minlength=2 * _FOLDS * len(frequent)).reshape(2, _FOLDS, len(frequent))
+            wrong, right_ones = counts.sum(axis=1, keepdims=True) - counts
+            usual = (is_link.sum() + 1) / ((~is_link).sum() + 1)
+            self._weights.append(np.log((right_ones / usual + _DOUBT) / (wrong + _DOUBT)))
+
+    def log_odds(self, rows: Ids, columns: Ids) -> list[Floats]:
+        """For the words that only the left has, and for those that only the right has."""
+        found = []
+        for missing, weights in zip(self._missing(rows, columns), self._weights, strict=True):
+            pair = row_of_entries(missing)
+            found.append(np.bincount(pair, weights[rows[pair] % _FOLDS, missing.indices], len(rows)))
+        return [each.astype(np.float64) for each in found]
+
+    def _missing(self, rows: Ids, columns: Ids) -> list[Matrix]:
+        difference = self._left[rows] - self._right[columns]
+        return [difference > 0, difference < 0]
+
+
+def linked_neighbours(graph: Graph, cluster: Ids, left: Side, right: Side) -> tuple[Matrix, Matrix] | None:
+    """For each side, its entities' neighbours by cluster, weighted by rarity. Only clusters that both reach."""
+    one = np.concatenate([graph.facts.subject, graph.facts.object])
+    other = cluster[np.concatenate([graph.facts.object, graph.facts.subject])]
+    reached = []
+    for side in (left, right):
+        mine = side.position[one] >= 0
+        reached.append(distinct_rows(side.position[one[mine]], other[mine]))
+    counts = [np.bincount(clusters, minlength=len(cluster)) for _, clusters in reached]
+    in_both = (counts[0] > 0) & (counts[1] > 0)
+    if not in_both.any():
+        return None
+    weights, found = rarity(counts[0] + counts[1], left.size + right.size), []
+    for side, (entity, clusters) in zip((left, right), reached, strict=True):
+        entity, clusters = entity[in_both[clusters]], clusters[in_both[clusters]]
+        kept = places_in_runs(entity) < _MOST_NEIGHBOURS
+        found.append(scaled(matrix(entity[kept], clusters[kept], (side.size, len(cluster))), weights))
+    return found[0], found[1]

@@ -1,0 +1,143 @@
+"""The matchers for all pairs of sources, which learn in rounds and agree on clusters."""
+
+import logging
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
+from typing import TypeVar
+
+import numpy as np
+
+from kbgraph import progress
+from kbgraph.graph.arrays import Flags, Ids
+from kbgraph.graph.graph import Graph
+from kbgraph.linking.clusters import Clusters, Known, Pair, ordered
+from kbgraph.linking.learned.pairing import Pairing
+from kbgraph.linking.learned.profiles import Profiles
+from kbgraph.linking.learned.side import Side
+
+_log = logging.getLogger("kbgraph")
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_ROUNDS, _ROUNDS_WITH_FEW_LINKS = 2, 3
+_SURE, _BELIEVED = 0.9, 0.5
+_LEAST_MEAN_CHANCE = 0.3  # over all the pairs that joining two clusters would imply
+GIVEN = 0.99  # the trust in a link that the graph has
+_MOST_SOURCES = 12  # of more, only the largest are compared with each other, and those that have links
+_LARGEST_DUPLICATE_CLUSTER = 50
+
+
+class Matcher:
+    def __init__(self, graph: Graph, known: Known, *, duplicates: bool, threads: int) -> None:
+        self.known, self.duplicates, self._threads = known, duplicates, threads
+        with progress.task("Indexing the values"):
+            self.profiles = Profiles(graph, known.sources)
+            self.profiles.texts.trigrams  # noqa: B018  (once, before the threads need it)
+            pairings = self.each(lambda sides: Pairing(*sides, known), self._sides())
+        self.pairings = [each for each in pairings if each.can_learn]
+        cluster = known.cluster
+        has_few = not all(each.has_enough_links for each in self.pairings)
+        rounds = _ROUNDS_WITH_FEW_LINKS if has_few else _ROUNDS
+        with progress.task("Matching", rounds) as advance:
+            for number in range(rounds):
+                if number:
+                    cluster = self.clusters(_SURE)[0].numbers
+                learning = [each for each in self.pairings if number < _ROUNDS or not each.has_enough_links]
+                self.each(lambda pairing, cluster=cluster: pairing.learn(cluster), learning)  # type: ignore[misc]
+                advance(1)
+
+    def each(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
+        with ThreadPoolExecutor(self._threads) as pool:
+            return list(pool.map(function, items))
+
+    def chances(self) -> dict[Pair, float]:
+        """Of the pairs that have any to speak of."""
+        found: dict[Pair, float] = {}
+        for pairing in self.pairings:
+            likely = pairing.chances > 0.01
+            ends = np.sort(np.stack(pairing.entities(likely), axis=1), axis=1)
+            found.update(zip(map(tuple, ends.tolist()), pairing.chances[likely].tolist(), strict=True))
+        return found
+
+    def clusters(self, least: float = _BELIEVED) -> tuple[Clusters, dict[Pair, float]]:
+        """Joins the likeliest pairs first. Also gives a score to every pair that this makes the same."""
+        clusters, chances = Clusters(self.known, one_per_source=not self.duplicates), self.chances()
+        source = self.known.sources.of.tolist()
+        judged = {
+            ordered(source[each.left.entities[0]], source[each.right.entities[0]]) for each in self.pairings
+        }
+        scores: dict[Pair, float] = {}
+
+        def strength(one: int, other: int) -> float:
+            return 1.0 if one == other else scores.get(ordered(one, other), GIVEN)
+
+        for (one, other), chance in sorted(chances.items(), key=lambda entry: (-entry[1], entry[0])):
+            if chance <= least:
+                break
+            if clusters.are_joined(one, other) or clusters.clash(one, other):
+                continue
+            mine, theirs = clusters.members(one), clusters.members(other)
+            if self.duplicates and len(mine) + len(theirs) > _LARGEST_DUPLICATE_CLUSTER:
+                continue
+            implied = [(a, b, chances.get(ordered(a, b), 0.0)) for a in mine for b in theirs]
+            votes = [vote for a, b, vote in implied if ordered(source[a], source[b]) in judged]
+            if sum(votes) >= _LEAST_MEAN_CHANCE * len(votes):
+                for a, b, direct in implied:
+                    through = strength(a, one) * chance * strength(other, b)
+                    scores[ordered(a, b)] = max(direct, (direct + 3 * through) / 4, _BELIEVED)
+                clusters.join(one, other)
+        return clusters, scores
+
+    def _sides(self) -> list[tuple[Side, Side]]:
+        sources = self.known.sources
+        sizes = np.bincount(sources.of[sources.of >= 0], minlength=len(sources.names))
+        largest = np.argsort(-sizes, kind="stable")[:_MOST_SOURCES].tolist()
+        if self.duplicates:
+            wanted = [(source, source) for source in np.flatnonzero(sizes > 1).tolist()]
+        else:
+            ends = np.sort(sources.of[np.stack(self.known.links, axis=1)], axis=1)
+            linked = {(one, other) for one, other in np.unique(ends, axis=0).tolist() if 0 <= one < other}
+            wanted = sorted(linked | set(combinations(sorted(largest), 2)))
+            if len(sizes) > _MOST_SOURCES:
+                _log.info(
+                    "Of %s sources, only the %s largest are compared with those they have no link to.",
+                    f"{len(sizes):,}",
+                    _MOST_SOURCES,
+                )
+        used = sorted({source for pair in wanted for source in pair})
+        whole = dict(
+            zip(used, self.each(lambda source: self._side(sources.entities(source)), used), strict=True)
+        )
+        found = [part for one, other in wanted for part in self._split(whole[one], whole[other])]
+        return [(left, right) if left.size <= right.size else (right, left) for left, right in found]
+
+    def _side(self, entities: Ids) -> Side:
+        side = Side(self.profiles, entities)
+        side.all_words, side.categories  # noqa: B018  (once, before several threads need them)
+        return side
+
+    def _split(self, one: Side, other: Side) -> list[tuple[Side, Side]]:
+        """Links between people teach nothing about their addresses, so other types get a matcher of their own."""
+        if one is other:
+            return [(one, one)]
+        masks = self._of_unlinked_types(one, other), self._of_unlinked_types(other, one)
+        if not all(mask.any() for mask in masks):
+            return [(one, other)]
+        return [
+            (self._side(one.entities[masks[0] == wanted]), self._side(other.entities[masks[1] == wanted]))
+            for wanted in (False, True)
+        ]
+
+    def _of_unlinked_types(self, side: Side, other: Side) -> Flags:
+        cluster = self.known.cluster
+        is_linked = np.isin(cluster[side.entities], cluster[other.entities])
+        entity, _, kind = side.of((self.profiles.type_attribute,))
+        linked, members = np.bincount(kind, is_linked[entity]), np.bincount(kind)
+        rate = np.max(linked / (members + 10), initial=0)
+        # Only a type so large that chance does not explain its lack of links.
+        is_apart = (linked == 0) & (members * rate >= 5)
+        found = np.zeros(side.size, dtype=np.bool_)
+        found[entity[is_apart[kind]]] = True
+        return found

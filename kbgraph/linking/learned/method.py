@@ -1,0 +1,120 @@
+"""From the matcher's chances to believed, doubtful and suspect links."""
+
+import logging
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from kbgraph import progress
+from kbgraph.graph.graph import Graph
+from kbgraph.linking.clusters import Clusters, Known, Pair, listed, ordered
+from kbgraph.linking.learned.evidence import explain
+from kbgraph.linking.learned.matcher import GIVEN, Matcher
+from kbgraph.linking.learned.pairing import Pairing
+from kbgraph.linking.results import Findings, Link
+
+_log = logging.getLogger("kbgraph")
+
+_DOUBTFUL, _SUSPECT = 0.1, 0.05
+_LEAST_LINKS_TO_DOUBT_ONE = 5
+
+
+def find_links(graph: Graph, known: Known, *, duplicates: bool, doubtful: bool, threads: int) -> Findings:
+    matcher = Matcher(graph, known, duplicates=duplicates, threads=threads)
+    _report(matcher.pairings)
+    clusters, scores = matcher.clusters()
+    suspects = _suspects(matcher)
+    links = [Link(*pair, "believed", score) for pair, score in scores.items()]
+    if not duplicates:
+        links += _implied(known, {known.cluster[link.subject] for link in suspects})
+    if doubtful:
+        links += _doubtful(matcher, clusters)
+    links += suspects
+    with progress.task("Gathering the evidence"):
+        ends = np.array([(link.subject, link.object) for link in links], dtype=np.int64).reshape(-1, 2)
+
+        def explain_some(pairing: Pairing) -> None:
+            left, right = pairing.left.position[ends] >= 0, pairing.right.position[ends] >= 0
+            if some := [links[at] for at in np.flatnonzero((left & right[:, ::-1]).any(axis=1))]:
+                explain(pairing, some)
+
+        matcher.each(explain_some, matcher.pairings)
+    return Findings(links, matcher.profiles.attributes.shown_names)
+
+
+def _report(pairings: list[Pairing]) -> None:
+    known = sum(len(each.known.rows) for each in pairings)
+    guesses = sum(len(each.first_matches.rows) for each in pairings)
+    if not pairings:
+        _log.info("No links are known, and too few entities match on rare values to start from.")
+    elif not known:
+        _log.info(
+            "No links are known, so the matcher started from %s unambiguous matches on rare values. "
+            "Its scores are rough until some links are reviewed.",
+            f"{guesses:,}",
+        )
+    else:
+        _log.info(
+            "Learned from %s known links%s. The index finds %.1f%% of those links.",
+            f"{known:,}",
+            f", and from {guesses:,} unambiguous matches on rare values where few were known"
+            if guesses
+            else "",
+            100 * sum(each.indexed for each in pairings) / known,
+        )
+
+
+def _implied(known: Known, in_doubt: set[int]) -> Iterator[Link]:
+    """What the graph's own links imply and do not state."""
+    rejected = set(listed(known.rejected))
+    for members in Clusters(known).consistent():
+        pairs = list(combinations(members, 2))
+        if pairs and known.cluster[members[0]] not in in_doubt and rejected.isdisjoint(pairs):
+            for pair in pairs:
+                if pair not in known.stated:
+                    yield Link(
+                        *pair, "believed", GIVEN, reasons=[("it follows from links in the graph", 4.6)]
+                    )
+
+
+def _doubtful(matcher: Matcher, clusters: Clusters) -> list[Link]:
+    found: dict[Pair, Link] = {}
+    for pairing in matcher.pairings:
+        chances = np.maximum(pairing.chances, pairing.unbound_chances * (pairing.log_odds > 0))
+        some = chances >= _DOUBTFUL
+        for pair, chance in zip(listed(pairing.entities(some)), chances[some].tolist(), strict=True):
+            if not clusters.are_joined(*pair):
+                pair = ordered(*pair)
+                found[pair] = Link(*pair, "doubtful", min(chance, 0.49), clash=clusters.clash(*pair))
+    return list(found.values())
+
+
+def _suspects(matcher: Matcher) -> list[Link]:
+    known, found = matcher.known, {}
+    for pairing in matcher.pairings:
+        if len(pairing.known.rows) + len(pairing.first_matches.rows) < _LEAST_LINKS_TO_DOUBT_ONE:
+            continue
+        some = pairing.looks_wrong(_SUSPECT)
+        for pair, chance in zip(
+            listed(pairing.entities(some)), pairing.unbound_chances[some].tolist(), strict=True
+        ):
+            if (pair := ordered(*pair)) in known.stated:
+                found[pair] = Link(*pair, "suspect", 0.9 * (1 - min(chance, 0.4)))
+    if found and not matcher.duplicates:
+        twins = _twins(known)
+        for link in found.values():
+            link.clash = twins.get(known.cluster[link.subject])
+    return list(found.values())
+
+
+def _twins(known: Known) -> dict[int, Pair]:
+    """For each cluster that has two entities of one source, two such."""
+    linked = np.unique(np.concatenate(known.links))
+    seen: dict[tuple[int, int], int] = {}
+    twins = {}
+    for entity in linked[known.sources.of[linked] >= 0].tolist():
+        cluster = int(known.cluster[entity])
+        if (first := seen.setdefault((cluster, known.sources.of[entity]), entity)) != entity:
+            twins[cluster] = first, entity
+    return twins

@@ -1,0 +1,116 @@
+"""From a pair's signals to log-odds: a logistic model that needs few links, and trees that refine it."""
+
+import numpy as np
+
+from kbgraph.graph.arrays import Flags, Floats
+from kbgraph.learning.trees import Trees, fit_trees, probability
+
+_PRIOR_SPAN = 8.0  # before any data: the log-odds between a typical link and a typical non-link
+_RIDGE = 3.0
+_LEAST_LINKS_FOR_TREES = 60
+_HOPELESS = -12.0  # the trees are not asked about pairs below these log-odds
+
+
+class Model:
+    """More similarity never lowers the score, which keeps it sane on pairs unlike any it has seen."""
+
+    def __init__(self, features: Floats, is_link: Flags, weights: Floats) -> None:
+        is_missing = np.isnan(features)
+        filled = np.nan_to_num(features)
+        typical_link, self._typical = (
+            filled[some].sum(axis=0) / np.maximum((~is_missing[some]).sum(axis=0), 1)
+            for some in (is_link, ~is_link)
+        )
+        self._spread = np.maximum(np.where(is_missing, 0, features - self._typical).std(axis=0), 0.15)
+        # Features that go missing together share one indicator.
+        patterns = {
+            np.packbits(column).tobytes(): at for at, column in enumerate(is_missing.T) if column.any()
+        }
+        self._indicated = np.array(sorted(patterns.values()), dtype=np.int64)
+
+        inputs, count = self._inputs(features), features.shape[1]
+        gap = np.maximum(typical_link - self._typical, 0) / self._spread
+        prior = np.zeros(inputs.shape[1])
+        prior[:count] = _PRIOR_SPAN * gap / max(gap @ gap, 1e-9)
+        prior[-1] = -0.6 * _PRIOR_SPAN
+        self._weights = _fit_logistic(inputs, is_link, weights, prior, count)
+        self._trees: Trees | None = None
+        base = inputs @ self._weights
+        hard = is_link | (base > _HOPELESS)
+        if min(is_link.sum(), (hard & ~is_link).sum()) >= _LEAST_LINKS_FOR_TREES:
+            self._trees = fit_trees(
+                features[hard],
+                is_link[hard],
+                rounds=50,
+                leaves=6,
+                learning_rate=0.15,
+                min_leaf=10,
+                weights=weights[hard],
+                base=base[hard],
+                monotone=[1] * count,
+                feature_fraction=0.5,
+                max_bin=63,
+            )
+
+    def linear_log_odds(self, features: Floats) -> Floats:
+        """Too stiff to learn a wrong link by heart."""
+        return np.asarray(self._inputs(features) @ self._weights.astype(np.float32), dtype=np.float64)
+
+    def log_odds(self, features: Floats) -> Floats:
+        odds = self.linear_log_odds(features)
+        if self._trees:
+            hopeful = odds > _HOPELESS
+            odds[hopeful] += self._trees.log_odds(features[hopeful])
+        return odds
+
+    def contributions(self, features: Floats) -> Floats:
+        """Each feature's part in the log-odds, against a typical wrong candidate."""
+        terms = self._inputs(features) * self._weights
+        parts: Floats = terms[:, : features.shape[1]]
+        if self._trees:
+            parts += self._trees.contributions(features)[:, :-1]
+        return parts
+
+    def _inputs(self, features: Floats) -> Floats:
+        count = features.shape[1]
+        inputs = np.ones((len(features), count + len(self._indicated) + 1), np.float32)
+        np.subtract(features, self._typical, out=inputs[:, :count], casting="unsafe")
+        inputs[:, :count] /= self._spread
+        inputs[:, count:-1] = 2 * np.isnan(features[:, self._indicated])
+        inputs[np.isnan(inputs)] = 0
+        return inputs
+
+
+def _fit_logistic(inputs: Floats, labels: Flags, weights: Floats, prior: Floats, monotone: int) -> Floats:
+    """Newton's method with a pull towards `prior`. The first `monotone` coefficients stay at 0 or above."""
+    inputs = inputs.astype(np.float64)
+    ridge = np.full(len(prior), _RIDGE)
+    ridge[monotone:-1], ridge[-1] = 0.5, 0.05
+    floor = np.where(np.arange(len(prior)) < monotone, 0, -np.inf)
+
+    def loss(coefficients: Floats) -> float:
+        odds = inputs @ coefficients
+        return float(
+            weights @ (np.logaddexp(0, odds) - labels * odds) + ridge @ (coefficients - prior) ** 2 / 2
+        )
+
+    best, lowest = prior, loss(prior)
+    for _ in range(25):
+        chance = probability(inputs @ best)
+        slope = (weights * (chance - labels)) @ inputs + ridge * (best - prior)
+        free = (best > floor + 1e-6) | (slope < 0)
+        bend = weights * chance * (1 - chance)
+        telling = bend > 1e-5
+        rooted = inputs[telling][:, free] * np.sqrt(bend[telling])[:, None]
+        step = np.zeros(len(prior))
+        step[free] = np.linalg.solve(rooted.T @ rooted + np.diag(ridge[free]), slope[free])
+        for length in 0.5 ** np.arange(10):
+            trial = np.maximum(best - length * step, floor)
+            if (trial_loss := loss(trial)) < lowest:
+                break
+        else:
+            break
+        best, lowest, gain = trial, trial_loss, lowest - trial_loss
+        if gain < 1e-3 * lowest:
+            break
+    return best

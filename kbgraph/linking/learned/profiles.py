@@ -1,0 +1,84 @@
+"""What the matcher knows of each entity: its own values, and those that its neighbours lend it."""
+
+import numpy as np
+
+from kbgraph.graph.arrays import Floats, Ids, distinct_rows, expand, offsets_of
+from kbgraph.graph.graph import Graph
+from kbgraph.graph.short_names import short_name
+from kbgraph.linking.attributes import Attributes, Values, joined
+from kbgraph.linking.sources import Sources
+from kbgraph.linking.sparse import places_in_runs
+from kbgraph.linking.text import Texts
+
+_MOST_VALUES = 250  # of one attribute of one entity
+_MOST_NEIGHBOURS = 20  # by one relation
+_MOST_VALUES_OF_A_PART = 12
+
+# How much a value counts in the search for first matches, before any attributes are aligned.
+_OWN, _LENT, _LENT_BACKWARDS = 1.0, 0.6, 0.15
+
+
+class Profiles:
+    def __init__(self, graph: Graph, sources: Sources) -> None:
+        self.graph = graph
+        self.attributes = attributes = Attributes(graph)
+        self.texts = Texts(attributes.texts)
+        self.type_attribute = attributes.type
+        self.labels = [short_name(name) for name in attributes.names]
+        self._trust = [_OWN] * len(self.labels)
+        self._trust[attributes.first_relation : attributes.type] = [_LENT] * len(graph.relations)
+
+        own = attributes.literals
+        own = own.where(places_in_runs(own.entity, own.attribute) < _MOST_VALUES)
+        self.name_of = attributes.best_names
+        parts = [own, attributes.types, attributes.own_names(_with_worded_iris(attributes, sources))]
+        values = joined([*parts, *self._lent(attributes, own)])
+        has_letters = np.diff(self.texts.spellings.starts) > 0
+        values = values.where((sources.of[values.entity] >= 0) & has_letters[values.value])
+        self.values = Values(*distinct_rows(*values))
+        self.trust: Floats = np.array(self._trust)
+
+    def _lent(self, attributes: Attributes, own: Values) -> list[Values]:
+        relation, subject, target = self.graph.facts
+        count = len(self.graph.entities)
+        forward = places_in_runs(relation, subject) < _MOST_NEIGHBOURS
+        names = Values(subject, relation + attributes.first_relation, self.name_of[target]).where(forward)
+
+        back, entity, neighbour = distinct_rows(relation, target, subject)
+        first = self._add([f"{short_name(name)} of" for name in self.graph.relations], _LENT_BACKWARDS)
+        backwards = Values(entity, back + first, self.name_of[neighbour])
+        backwards = backwards.where(places_in_runs(back, entity) < _MOST_NEIGHBOURS)
+
+        # A small node that belongs to one entity, such as an address, lends all that it has.
+        held = Values(*distinct_rows(*joined([own, names])))
+        starts = offsets_of(held.entity, count)
+        is_part = (np.bincount(target, minlength=count) <= 2) & (np.diff(starts) <= _MOST_VALUES_OF_A_PART)
+        facts = np.flatnonzero(forward & is_part[target])
+        fact, at = expand(starts[target[facts]], starts[target[facts] + 1])
+        is_new = held.value[at] != self.name_of[held.entity[at]]
+        facts, at = facts[fact[is_new]], at[is_new]
+        width = len(self.labels)
+        paths, path = np.unique(
+            relation[facts].astype(np.int64) * width + held.attribute[at], return_inverse=True
+        )
+        labels = [
+            f"{self.labels[attributes.first_relation + step]} / {self.labels[attribute]}"
+            for step, attribute in zip(*np.divmod(paths, width), strict=True)
+        ]
+        through = Values(subject[facts], (path + self._add(labels, _LENT)).astype(np.int32), held.value[at])
+        return [names, backwards, through]
+
+    def _add(self, labels: list[str], trust: float) -> int:
+        self.labels += labels
+        self._trust += [trust] * len(labels)
+        return len(self.labels) - len(labels)
+
+
+def _with_worded_iris(attributes: Attributes, sources: Sources) -> Ids:
+    """Where a source mints its IRIs, their letters and numbers mean nothing."""
+    entities = np.flatnonzero(sources.of >= 0).astype(np.int32)
+    source = sources.of[entities]
+    shares = np.bincount(source, attributes.is_worded[attributes.name_of[entities]]) / np.maximum(
+        np.bincount(source), 1
+    )
+    return entities[shares[source] > 0.5]

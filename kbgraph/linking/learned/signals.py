@@ -1,0 +1,166 @@
+"""The numbers that the model judges a pair by. Each is higher for entities that are more alike."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.graph.arrays import Floats, Ids
+from kbgraph.linking.learned.alignment import Alignment, NumberField, TextField
+from kbgraph.linking.learned.habits import Correspondence, Leftovers
+from kbgraph.linking.learned.side import Side
+from kbgraph.linking.learned.similarity import cover, likeness
+from kbgraph.linking.sparse import Matrix, Singles, binary, matrix, overlap, rows_of, scaled
+
+
+class Measured(NamedTuple):
+    features: list[Floats]
+    similarity: Floats | None = None  # from 0 to 1, to show
+    closest: tuple[Ids, Ids] | None = None  # the two values that were most alike
+
+
+class Signal(NamedTuple):
+    """Either compares the attributes `left` and `right`, or is about whole entities and has a `text`."""
+
+    measure: Callable[[Ids, Ids], Measured]
+    left: tuple[int, ...] = ()
+    right: tuple[int, ...] = ()
+    text: str = ""
+
+
+def stacked(measured: list[Measured]) -> Singles:
+    return np.stack([feature for each in measured for feature in each.features], axis=1, dtype=np.float32)
+
+
+def signals_for(
+    left: Side,
+    right: Side,
+    alignment: Alignment,
+    word_rarity: Floats,
+    correspondences: list[Correspondence],
+    leftovers: Leftovers | None,
+    neighbours: tuple[Matrix, Matrix] | None,
+) -> list[Signal]:
+    texts = [*alignment.texts, *filter(None, [alignment.names])]
+    signals = [_text(left, right, field, word_rarity) for field in texts]
+    signals += map(_number, [*alignment.numbers, *filter(None, [alignment.place])])
+    signals += map(_corresponding, correspondences)
+    signals += [_anywhere(left, right, word_rarity), _paper(left, right, alignment.paper_weights)]
+    if texts:
+        signals.append(_main_words(left, right, texts[0], word_rarity, leftovers))
+    if neighbours:
+        signals.append(_neighbours(*neighbours))
+    return signals
+
+
+def _text(left: Side, right: Side, field: TextField, word_rarity: Floats) -> Signal:
+    texts = left.profiles.texts
+    values = rows_of(left.value_matrix(field.left)), rows_of(right.value_matrix(field.right))
+    words = [
+        rows_of(scaled(each, word_rarity)) for each in (left.words(field.left), right.words(field.right))
+    ]
+    trigrams = rows_of(texts.trigrams)
+
+    def measure(rows: Ids, columns: Ids) -> Measured:
+        alike = likeness(*values, rows, columns, trigrams, texts.spellings)
+        covered = cover(words[0], words[1], rows, columns, texts.word_spellings)
+        features: list[Floats] = [
+            alike.trigrams,
+            np.maximum(covered.left, covered.right),
+            np.log1p(covered.shared),
+        ]
+        if field.is_telling:
+            features += [covered.left, covered.right, alike.letters, alike.start]
+        similarity = np.maximum(alike.trigrams, (covered.left + covered.right) / 2)
+        return Measured(features, similarity, (alike.left_value, alike.right_value))
+
+    return Signal(measure, field.left, field.right)
+
+
+def _number(field: NumberField) -> Signal:
+    def measure(rows: Ids, columns: Ids) -> Measured:
+        closeness = field.closeness(rows, columns)
+        return Measured([closeness], np.maximum(closeness, 0))
+
+    return Signal(measure, field.left, field.right)
+
+
+def _corresponding(values: Correspondence) -> Signal:
+    def measure(rows: Ids, columns: Ids) -> Measured:
+        lift = values.log_lift(rows, columns)
+        return Measured([lift], np.minimum(1 / (1 + np.exp(-lift)), 0.99))
+
+    return Signal(measure, values.left.attributes, values.right.attributes)
+
+
+def _anywhere(left: Side, right: Side, word_rarity: Floats) -> Signal:
+    """Finds values that one source has put in another attribute."""
+    weighted = [scaled(side.all_words, word_rarity) for side in (left, right)]
+    mine, theirs = map(rows_of, weighted)
+    lengths = [np.maximum(np.sqrt(each.power(2).sum(axis=1)), 1e-9) for each in weighted]
+
+    def measure(rows: Ids, columns: Ids) -> Measured:
+        shared = overlap(mine, theirs, rows, columns)
+        cosine = shared.product / (lengths[0][rows] * lengths[1][columns])
+        return Measured([cosine, np.sqrt(shared.largest)])
+
+    return Signal(measure, text="rare words in common, in any attribute")
+
+
+def _paper(left: Side, right: Side, weights: list[Floats]) -> Signal:
+    """1 / l, for the right entity as a candidate for the left."""
+    texts = left.profiles.texts
+    mine = rows_of(left.words(tuple(np.flatnonzero(weights[0] >= 0.05).tolist())))
+    weighted = matrix(np.zeros(0, np.int32), np.zeros(0, np.int32), (right.size, texts.words.shape[1]))
+    for attribute in np.argsort(-weights[1], kind="stable")[:8].tolist():
+        if weights[1][attribute] >= 0.05:
+            weighted = weighted + right.words((attribute,)) * np.float32(weights[1][attribute])
+    theirs = rows_of(weighted)
+
+    def measure(rows: Ids, columns: Ids) -> Measured:
+        return Measured([np.log1p(overlap(mine, theirs, rows, columns).product)])
+
+    return Signal(measure, text="the distance by shared words and attribute weights")
+
+
+def _main_words(
+    left: Side, right: Side, field: TextField, word_rarity: Floats, leftovers: Leftovers | None
+) -> Signal:
+    """Whether the other entity has the words of the main attribute anywhere, and its codes in particular."""
+    code_rarity = word_rarity * left.profiles.texts.word_has_digit
+    everything = rows_of(left.all_words), rows_of(right.all_words)
+    asked = []
+    for number, words in enumerate((left.words(field.left), right.words(field.right))):
+        for weights in (word_rarity, code_rarity):
+            weighted = scaled(words, weights)
+            if weighted.nnz >= 0.05 * weighted.shape[0]:
+                asked.append((number, rows_of(weighted), weighted.sum(axis=1), weights is code_rarity))
+
+    def measure(rows: Ids, columns: Ids) -> Measured:
+        features = leftovers.log_odds(rows, columns) if leftovers else []
+        ends = (rows, columns)
+        for number, words, totals, are_codes in asked:
+            found = overlap(words, everything[1 - number], ends[number], ends[1 - number])
+            total = totals[ends[number]]
+            features.append(found.product / np.where(total > 0, total, np.nan))
+            if are_codes:
+                features += [found.largest, -np.log1p(np.maximum(total - found.product, 0))]
+        return Measured(features)
+
+    return Signal(measure, field.left, field.right)
+
+
+def _neighbours(left: Matrix, right: Matrix) -> Signal:
+    weighted = rows_of(left), rows_of(binary(right))
+    totals = left.sum(axis=1), right.sum(axis=1)
+
+    def measure(rows: Ids, columns: Ids) -> Measured:
+        shared = overlap(*weighted, rows, columns).product
+        mine, theirs = totals[0][rows], totals[1][columns]
+        smaller = np.minimum(mine, theirs)
+        smaller = np.where(smaller > 0, smaller, np.nan)
+        return Measured(
+            [shared / smaller, shared / np.maximum(smaller, np.maximum(mine, theirs)), np.log1p(shared)]
+        )
+
+    return Signal(measure, text="neighbours that are linked themselves")

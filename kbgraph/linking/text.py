@@ -1,0 +1,130 @@
+"""Texts as words and trigrams, free of case, accents and script."""
+
+import unicodedata
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from anyascii import anyascii
+from numpy.typing import NDArray
+
+from kbgraph.graph.arrays import Flags, Ids, Longs, expand
+from kbgraph.linking.sparse import Matrix, column_counts, matrix, scaled, unit_rows
+
+Bytes = NDArray[np.uint8]
+
+_LONGEST_TEXT = 2000
+_LETTERS_IN_TRIGRAMS = 120
+_ALPHABET = b"abcdefghijklmnopqrstuvwxyz0123456789"
+_BASE = len(_ALPHABET) + 1  # 0 stands for either end of a text
+TRIGRAM_COUNT = _BASE**3
+
+_SYMBOL = np.zeros(256, dtype=np.uint8)
+_SYMBOL[list(_ALPHABET)] = np.arange(1, _BASE)
+_KIND = (_SYMBOL > 0).astype(np.uint8) + (_SYMBOL > 26)  # 0 separates, 1 is a letter, 2 a digit
+
+
+class Spellings(NamedTuple):
+    """Text i is letters[starts[i]:starts[i + 1]]."""
+
+    starts: Longs
+    letters: Bytes
+
+    @classmethod
+    def of(cls, texts: pa.Array) -> "Spellings":
+        _, offsets, data = texts.buffers()
+        starts = np.frombuffer(offsets, np.int64)[texts.offset : texts.offset + len(texts) + 1]
+        return cls(starts - starts[0], np.frombuffer(data or b"", np.uint8)[starts[0] : starts[-1]].copy())
+
+    def as_array(self) -> pa.Array:
+        buffers = pa.py_buffer(self.starts), pa.py_buffer(self.letters)
+        return pa.LargeStringArray.from_buffers(len(self.starts) - 1, *buffers)
+
+
+def folded(texts: pa.Array) -> pa.Array:
+    """In lower-case ASCII, without apostrophes."""
+    texts = pc.utf8_slice_codeunits(texts, 0, _LONGEST_TEXT)
+    is_foreign = pc.invert(pc.string_is_ascii(texts))
+    if foreign := texts.filter(is_foreign).to_pylist():
+        table = {ord(character): _in_ascii(character) for character in set("".join(foreign))}
+        plain = pa.array([text.translate(table) for text in foreign], texts.type)
+        texts = pc.replace_with_mask(texts, is_foreign, plain)
+    return pc.ascii_lower(pc.replace_substring(pc.replace_substring(texts, "'", ""), "`", ""))
+
+
+def _in_ascii(character: str) -> str:
+    # Chinese puts no spaces between words, so each character counts as one.
+    is_ideograph = unicodedata.name(character, "").startswith("CJK")
+    return f" {anyascii(character)} " if is_ideograph else anyascii(character)
+
+
+def split_words(plain: pa.Array, *, at_digits: bool) -> tuple[Longs, pa.Array]:
+    """The runs of letters and digits in folded texts, each with the number of its text."""
+    starts, letters = Spellings.of(plain)
+    kind = _KIND[letters] if at_digits else np.minimum(_KIND[letters], 1)
+    begins = np.ones(len(kind) + 1, dtype=np.bool_)
+    begins[1:-1] = kind[1:] != kind[:-1]
+    begins[starts] = True
+    kept = kind > 0
+    begins = begins[:-1] & kept
+    word_starts = np.append(np.flatnonzero(begins[kept]), np.count_nonzero(kept))
+    owner = np.searchsorted(starts, np.flatnonzero(begins), side="right") - 1
+    return owner, Spellings(word_starts, letters[kept]).as_array()
+
+
+def _squeezed(plain: pa.Array) -> Spellings:
+    starts, letters = Spellings.of(plain)
+    kept = _KIND[letters] > 0
+    return Spellings(starts - np.searchsorted(np.flatnonzero(~kept), starts), letters[kept])
+
+
+def _codes(plain: pa.Array) -> tuple[Longs, pa.Array]:
+    """Whatever has a digit and no space, without its punctuation: KX-TG10 and kxtg10 are one code."""
+    rows = np.flatnonzero(_has_digit(plain))
+    chunks = pc.ascii_split_whitespace(plain.take(rows))
+    flat = pc.list_flatten(chunks)
+    is_code = _has_digit(flat)
+    owner = rows[pc.list_parent_indices(chunks).to_numpy()]
+    return owner[is_code], _squeezed(flat.filter(is_code)).as_array()
+
+
+def _has_digit(texts: pa.Array) -> Flags:
+    return np.asarray(pc.match_substring_regex(texts, r"\d").to_numpy(zero_copy_only=False))
+
+
+class Texts:
+    """Each matrix has a row for each text."""
+
+    def __init__(self, raw: pa.Array) -> None:
+        self.raw = raw
+        plain = folded(raw)
+        owners, words = zip(split_words(plain, at_digits=True), _codes(plain), strict=True)
+        encoded = pc.ascii_ltrim(pa.concat_arrays(words), "0").dictionary_encode()
+        shape = (len(raw), len(encoded.dictionary))
+        self.words: Matrix = matrix(np.concatenate(owners), encoded.indices.to_numpy(), shape)
+        self.word_spellings = Spellings.of(encoded.dictionary)
+        self.word_has_digit = _has_digit(encoded.dictionary)
+        self.spellings = _squeezed(plain)
+        # Equal for texts that differ only in spaces and punctuation.
+        self.whole: Ids = self.spellings.as_array().dictionary_encode().indices.to_numpy()
+
+    @cached_property
+    def trigrams(self) -> Matrix:
+        """Weighted by rarity; each row has length 1."""
+        starts, letters = self.spellings
+        owner, at = expand(starts[:-1], np.minimum(starts[1:], starts[:-1] + _LETTERS_IN_TRIGRAMS))
+        symbols = _SYMBOL[letters[at]].astype(np.int32)
+        del at
+        continues = owner[1:] == owner[:-1]
+        trigram = symbols * _BASE
+        trigram[1:] += symbols[:-1] * continues * _BASE**2
+        trigram[:-1] += symbols[1:] * continues
+        found = matrix(owner, trigram, (len(self.raw), TRIGRAM_COUNT))
+        return unit_rows(scaled(found, rarity(column_counts(found), len(self.raw))))
+
+
+def rarity(counts: Longs, total: int) -> NDArray[np.float32]:
+    """Inverse document frequency, always above 0."""
+    return np.asarray(np.log((total + 2) / np.clip(counts, 1, total + 1)), dtype=np.float32)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from kbgraph.cli.output import print_json, print_lines, print_table, print_tsv
 from kbgraph.rules.rule import Rule
 
-RULE_FORMATS = ("amie",)
+RULE_FORMATS = ("amie", "anyburl")
 
 _COLUMNS = (
     "id",
@@ -23,10 +23,10 @@ def print_rules(rules: Sequence[Rule], format_name: str) -> None:
     measures = list(dict.fromkeys(name for rule in rules for name in rule.measures))
     if format_name == "json":
         print_json(rule.to_record() for rule in rules)
-    elif format_name == "amie":
-        from kbgraph.formats.amie import amie_line
+    elif format_name in RULE_FORMATS:
+        from kbgraph.formats.rules.writing import rule_lines
 
-        print_lines(map(amie_line, rules))
+        print_lines(rule_lines(rules, format_name))
     elif format_name == "tsv":
         rows = (
             (*(getattr(rule, name) for name in _COLUMNS), *map(rule.measures.get, measures), rule.text)
@@ -42,6 +42,8 @@ def _print_for_people(rules: Sequence[Rule], measures: list[str]) -> None:
     columns |= {"confidence": "confidence", "pca": "pca_confidence"}
     if len({rule.method for rule in rules}) > 1:
         columns, measures = {"id": "id", "method": "method"} | columns, []
+    elif all(rule.clause.configuration for rule in rules):
+        del columns["pca"]
     rows = (
         (*(getattr(rule, name) for name in columns.values()), *map(rule.measures.get, measures), rule.name)
         for rule in rules

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import lru_cache
 from itertools import permutations
 from typing import NamedTuple
@@ -109,6 +109,22 @@ def canonical(head: Atom, body: Iterable[Atom], types: Iterable[tuple[str, str]]
 
     atoms, typed = min(arrangements())
     return Clause(_renamed(head, outer), tuple(placed[-1] for placed in atoms), tuple(typed))
+
+
+def with_type_atoms_as_types(
+    head: Atom, body: Iterable[Atom], types: Iterable[tuple[str, str]], type_predicates: Collection[str]
+) -> Clause:
+    """`canonical` for a rule from outside, where an atom such as `?a rdf:type Person` may state a type."""
+    atoms, typed = [], list(types)
+    for atom in body:
+        if atom.predicate in type_predicates and is_variable(atom.subject) and not is_variable(atom.object):
+            typed.append((atom.subject, entity_of(atom.object)))
+        else:
+            atoms.append(atom)
+    for variable, _ in typed:
+        if not is_variable(variable) or not any(variable in atom[::2] for atom in (head, *atoms)):
+            raise InputError(f"{variable} has a type, but is not a variable of any atom.")
+    return canonical(head, atoms, typed)
 
 
 def why_not_joinable(clause: Clause) -> str | None:

@@ -96,8 +96,10 @@ class NameFinder:
 
         rows = np.flatnonzero(np.isin(graph.literals.attribute, graph.attributes.ids_of(LABEL_PREDICATES)))
         labels = pc.utf8_trim_whitespace(graph.literals.text["object"].take(rows)).combine_chunks()
-        owners = [np.flatnonzero(is_iri.to_numpy(zero_copy_only=False)), graph.literals.subject[rows]]
-        return pa.concat_arrays([segments, labels]), np.concatenate(owners)
+        owners = np.append(
+            np.flatnonzero(is_iri.to_numpy(zero_copy_only=False)), graph.literals.subject[rows]
+        )
+        return pa.concat_arrays([segments, labels]), owners
 
 
 def ambiguity(typed: str, matches: list[str]) -> str:

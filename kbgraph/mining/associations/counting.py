@@ -35,8 +35,8 @@ class Wanted(NamedTuple):
 class _Scratch(NamedTuple):
     matching: Ids  # row d has the contexts with the antecedent's items 0 to d
     matching_count: Ids
-    count: Ids  # by item; all zero between two antecedents
-    live: Ids  # the items whose count is not zero
+    support: Ids  # by item; all zero between two antecedents
+    live: Ids  # the items whose support is not zero
 
 
 def companions(shared: Arrays, antecedents: Ids, wanted: Wanted) -> Iterator[Ids]:
@@ -81,7 +81,7 @@ def _count(
         lowest = antecedent[length - 1] + 1 if wanted.growing else 0
         for each in range(_tally(items, scratch.matching[length - 1, :size], lowest, needed, scratch)):
             item = scratch.live[each]
-            support, scratch.count[item] = scratch.count[item], 0
+            support, scratch.support[item] = scratch.support[item], 0
             if support < wanted.least[item] or support / size < wanted.confidence:
                 continue
             # An item that every context has adds nothing: each rule with it has a more general one.
@@ -113,7 +113,7 @@ def _tally(items: Lists, matching: Ids, lowest: int, needed: int, scratch: _Scra
     Each item that reaches `needed` is live, with its exact count. Such an item cannot be new in the last
     `needed` - 1 baskets. Those are the largest, so a hub is only probed for the items that are still live.
     """
-    count, live, live_count, work = scratch.count, scratch.live, 0, 0
+    count, live, live_count, work = scratch.support, scratch.live, 0, 0
     for each in range(len(matching)):
         start, end, left = items.first[matching[each]], items.first[matching[each] + 1], len(matching) - each
         if left < needed and work >= live_count:

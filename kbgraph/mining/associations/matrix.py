@@ -63,7 +63,8 @@ class Matrix:
             entry = np.searchsorted(known, wanted)
             terms = np.where(known[entry] == wanted, squares[entry], antecedent == consequent)
             sums[part] = np.bincount(owner, terms, len(keys[part]))
-        return (sums / sizes.clip(min=1)).round(_DECIMALS)
+        sums /= sizes.clip(min=1)
+        return sums.round(_DECIMALS)
 
 
 class Scores(NamedTuple):

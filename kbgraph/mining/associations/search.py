@@ -86,7 +86,7 @@ def best_rows(rows: Ids, top: int, rank: Ids) -> Ids:
     if len(rows) <= top:
         return rows
     confidence = rows[:, SUPPORT] / rows[:, BODY_SIZE]
-    keys = [-confidence, -rows[:, SUPPORT], rank[rows[:, CONSEQUENT]]]
+    keys = (-confidence, -rows[:, SUPPORT], rank[rows[:, CONSEQUENT]])
     # Most rows lose on an early key, and partitioning is far cheaper than sorting.
     tied, ahead = np.arange(len(rows)), []
     for key in keys:
@@ -95,7 +95,7 @@ def best_rows(rows: Ids, top: int, rank: Ids) -> Ids:
         ahead.append(tied[values < last])
         tied, top = tied[values == last], top - len(ahead[-1])
     bodies = np.sort(rank[rows[tied, :CONSEQUENT]], axis=1)
-    return rows[np.concatenate([*ahead, tied[np.lexsort(bodies.T[::-1])[:top]]])]
+    return rows.take(np.concatenate([*ahead, tied[np.lexsort(bodies.T[::-1])[:top]]]), axis=0)
 
 
 class _Rows:

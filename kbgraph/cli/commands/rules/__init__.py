@@ -10,12 +10,14 @@ from kbgraph.cli.groups import PackageGroup
 @list_.filters
 @click.pass_context
 def command(context: click.Context, /, **options: Any) -> None:
-    """List, filter and export the stored rules.
+    """List, filter and export the stored rules; score and explain any rule.
 
     \b
     Examples:
       kbgraph rules --head livesIn --min-confidence 0.5
       kbgraph rules --format amie > rules.txt
+      kbgraph rules score rules.txt other.ttl
+      kbgraph rules show "?b spouse ?a => ?a spouse ?b"
     """
     if context.invoked_subcommand is None:
         context.invoke(list_.command, **options)

@@ -6,10 +6,16 @@ import click
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
-from kbgraph.mining.options import METHODS
+from kbgraph.mining.options import CONFIGURATIONS, METHODS
 
 filters = shared.combined(
     click.option("--method", type=click.Choice([*METHODS, "ranking"])),
+    click.option(
+        "--configuration",
+        type=click.Choice(CONFIGURATIONS),
+        metavar="CONTEXT-TARGET",
+        help="Associations of this configuration, such as subject-object.",
+    ),
     click.option("--head", metavar="RELATION", help="Rules that predict this relation."),
     click.option("--relation", metavar="RELATION", help="Rules that mention this relation anywhere."),
     click.option("--min-support", type=click.IntRange(min=0), metavar="N"),

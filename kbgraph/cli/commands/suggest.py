@@ -1,0 +1,87 @@
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from kbgraph.cli import options as shared
+from kbgraph.cli.database import open_database
+from kbgraph.cli.files import files_argument
+from kbgraph.cli.output import print_json, print_table, print_tsv
+from kbgraph.rules.suggestion import Suggestion
+
+
+@click.command("suggest")
+@click.argument("entity", required=False)
+@files_argument
+@click.option("--predicate", metavar="PREDICATE", help="Rank objects for this predicate.")
+@click.option(
+    "--has", multiple=True, metavar="PREDICATE", help="A predicate that the entity has. Repeatable."
+)
+@click.option("--top", type=click.IntRange(min=1), default=10, show_default=True, help="How many to print.")
+@click.option(
+    "--min-support",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Least number of subjects behind a rule.  [0.1% of them, at least 2]",
+)
+@shared.graph_options
+@shared.threads_option
+@shared.format_option()
+def command(entity: str | None, files: tuple[str, ...], format_name: str, **options: Any) -> None:
+    """Suggest the predicates that one entity lacks, or objects for one of them.
+
+    ENTITY is an IRI, a plain name, a last segment or a label. With --has it may be new, or left out.
+    With FILES it works in memory; without, on the database.
+
+    \b
+    Examples:
+      kbgraph suggest "Ada Lovelace"
+      kbgraph suggest Ada_Lovelace --predicate birthPlace facts.ttl
+      kbgraph suggest --has birthPlace --has orderInOffice facts.ttl
+    """
+    if options["has"] and entity is not None and _is_file(entity):
+        files = (entity, *files)
+        entity = None
+    elif entity is not None and not files and _is_file(entity) and "." in entity:
+        raise click.UsageError(f"{entity} is a file. Name an entity before it, or describe one with --has.")
+    chosen = shared.given(options, in_memory=bool(files))
+    if files:
+        from kbgraph.api.rule_tools import suggest
+
+        suggestions = suggest(list(files), entity, **chosen)
+    else:
+        with open_database() as database:
+            suggestions = database.suggest(entity, **chosen)
+    _print(suggestions, format_name)
+    if not suggestions:
+        advice = "" if options["predicate"] else " A lower --min-support may find rarer predicates."
+        logging.getLogger("kbgraph").info("There is nothing to suggest.%s", advice)
+
+
+def _is_file(name: str) -> bool:
+    try:
+        return Path(name).exists() and not Path(name).is_dir()
+    except OSError:  # a label too long for a path
+        return False
+
+
+def _print(suggestions: Sequence[Suggestion], format_name: str) -> None:
+    if format_name == "json":
+        print_json(each.to_record() for each in suggestions)
+    elif format_name == "tsv":
+        columns = ("subject", "predicate", "object", "name", "score", "frequency")
+        print_tsv(columns, ([getattr(each, column) for column in columns] for each in suggestions))
+    else:
+        what = "object" if any(each.object is not None for each in suggestions) else "predicate"
+        rows = (
+            (
+                each.score,
+                each.frequency,
+                each.name,
+                ", ".join(f"{h.name} {h.confidence:.0%}" for h in each.because),
+            )
+            for each in suggestions
+        )
+        print_table(("score", "subjects", what, "comes with"), rows)

@@ -1,0 +1,1 @@
+"""Rule files: AMIE's, AnyBURL's and our own."""

@@ -1,0 +1,138 @@
+"""Rule files and typed rules, whose format is recognised from their content."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+from kbgraph.errors import InputError
+from kbgraph.formats.files import InputFile, input_file
+from kbgraph.formats.rules import amie, anyburl, records, syntax
+from kbgraph.formats.rules.text import parse_text
+from kbgraph.rules.rule import Rule
+
+_JSON_START = re.compile(r"\{|\[\s*(?:$|[{\]])")
+_NEXT_VALUE = re.compile(r"[^\s,]")
+_FORWARD_ARROW = re.compile(r"=>|⇒")
+# A line that has lost its arrow is not one of AMIE's log lines.
+_STARTS_WITH_ATOM = re.compile(r'"?\?\w+\s|\S+\s+\S+\s+\?\w+(?:\s|$)')
+_EXAMPLES = "`?b spouse ?a => ?a spouse ?b` or `spouse(X,Y) <= spouse(Y,X)`"
+
+Line = tuple[int, str]
+
+
+def read_rule_file(name: str) -> list[Rule]:
+    with input_file(name) as file:
+        lines = _lines(file)
+        first = next(lines, None)
+        if first is None:
+            return []
+        read = _json_rules if _JSON_START.match(first[1].strip()) else _text_rules
+        return list(read(file, chain([first], lines)))
+
+
+def parse_rule(text: str) -> Rule:
+    """One rule in any of the formats, with or without measures."""
+    text = text.strip().encode(errors="replace").decode()
+    if rule := _printed_by_us(text):
+        return rule
+    text = syntax.normalised(text)
+    try:
+        if text.startswith("{"):
+            return records.parse_record(_json(text))
+        if _is_anyburl(text):
+            return anyburl.parse_line(text)
+        return amie.parse_line(text)
+    except InputError as error:
+        cause = str(error).rstrip(".")
+        raise InputError(
+            f"Cannot read {syntax.excerpt(text)}: {cause}. Type a rule as {_EXAMPLES}."
+        ) from None
+
+
+def _printed_by_us(text: str) -> Rule | None:
+    """The canonical text is tried first: its names may hold what looks like another syntax."""
+    try:
+        clause = parse_text(text)
+    except InputError:
+        return None
+    return syntax.unmeasured(clause) if clause.text == text else None
+
+
+def _is_anyburl(line: str) -> bool:
+    return anyburl.ARROW.search(line) is not None and " => " not in line
+
+
+def _lines(file: InputFile) -> Iterator[Line]:
+    """Without blank lines and comments."""
+    for number, raw in enumerate(file.lines(), 1):
+        try:
+            # Files that were joined with `cat` have a byte-order mark in the middle.
+            line = raw.decode().rstrip("\r\n\x1a").lstrip("\ufeff")
+        except UnicodeDecodeError:
+            raise file.error("the text is not valid UTF-8. Save the file as UTF-8", number) from None
+        if "\0" in line:
+            raise file.error("this is not UTF-8 text. Save the file as UTF-8", number)
+        if line.strip() and not line.lstrip().startswith("#"):
+            yield number, line
+
+
+def _text_rules(file: InputFile, lines: Iterator[Line]) -> Iterator[Rule]:
+    """AMIE's rules stand among log lines. AnyBURL has none, so an odd line among its rules is an error."""
+    header, last, stray = None, None, None
+    for number, raw in lines:
+        line = syntax.normalised(raw).strip()
+        try:
+            if "\t" not in line and (rule := _printed_by_us(line)):
+                yield (last := rule)
+            elif _is_anyburl(line):
+                yield (last := anyburl.parse_line(line))
+            elif _FORWARD_ARROW.search(line) or _STARTS_WITH_ATOM.match(line):
+                yield (last := amie.parse_line(line, header or amie.COLUMNS))
+            elif columns := amie.header_columns(line):
+                header = columns
+            elif _JSON_START.match(line) or ("\t" in line and (header or last)):
+                raise InputError(f"{syntax.excerpt(line)} is not a rule like those before it")
+            else:
+                stray = stray or (number, line)
+        except InputError as error:
+            raise file.error(str(error), number) from None
+    if stray and not header and (last is None or last.method == "anyburl"):
+        cause = f"{syntax.excerpt(stray[1])} is not a rule in AMIE's format, AnyBURL's or kbgraph's JSON"
+        raise file.error(cause, stray[0])
+
+
+def _json_rules(file: InputFile, lines: Iterator[Line]) -> Iterator[Rule]:
+    """One record a line, or any other layout: indented records, or one array of them."""
+    numbers, texts = zip(*lines, strict=True)
+    text, decoder = "\n".join(texts), json.JSONDecoder()
+    in_array = text.lstrip().startswith("[")
+    position, line = text.index("[") + 1 if in_array else 0, 0
+    while gap := _NEXT_VALUE.search(text, position):
+        line, position = line + text.count("\n", position, gap.start()), gap.start()
+        if in_array and text[position] == "]":
+            in_array, position = False, position + 1
+            continue
+        try:
+            record, end = decoder.raw_decode(text, position)
+        except json.JSONDecodeError as error:
+            raise file.error(f"the JSON is broken ({error.msg})", numbers[error.lineno - 1]) from None
+        except (RecursionError, ValueError):
+            raise file.error(
+                "the JSON is nested too deeply, or has too long a number", numbers[line]
+            ) from None
+        try:
+            yield records.parse_record(record)
+        except InputError as error:
+            raise file.error(str(error), numbers[line]) from None
+        line, position = line + text.count("\n", position, end), end
+    if in_array:
+        raise file.error("the JSON array is never closed", numbers[-1])
+
+
+def _json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"the JSON is broken ({error})") from None

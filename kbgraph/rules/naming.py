@@ -99,7 +99,7 @@ class NameFinder:
         owners = np.append(
             np.flatnonzero(is_iri.to_numpy(zero_copy_only=False)), graph.literals.subject[rows]
         )
-        return pa.concat_arrays([segments, labels]), owners
+        return pa.concat_arrays([segments, labels]), owners.astype(np.int64)
 
 
 def ambiguity(typed: str, matches: list[str]) -> str:

@@ -43,7 +43,18 @@ class _Ranges:
             packed, return_inverse=True, return_counts=True
         )
         self.objects = Lists(offsets_of(values >> 32, len(triples.predicates)), values.astype(np.int32))
-        self.commonest = np.lexsort((-self.frequency, values >> 32))  # within each predicate
+        self._commonest = np.lexsort((-self.frequency, values >> 32)).astype(np.int32)
+
+    def commonest_of(self, predicate: int, count: int, *, without: Ids) -> Ids:
+        """The predicate's `count` commonest values that are not among the sorted `without`."""
+        start, end = self.objects.first[predicate : predicate + 2]
+        ordered, looked_at = self._commonest[start:end], count
+        while True:
+            some = ordered[:looked_at]
+            some = some[~is_in_sorted(some, without)]
+            if len(some) >= count or looked_at >= len(ordered):
+                return some[:count]
+            looked_at *= 8
 
 
 class Suggester:
@@ -122,8 +133,8 @@ class Suggester:
         # The commonest objects fill the list, with a score of 0.
         own = self._values_of.of(subject) if subject >= 0 else self._values_of.value[:0]
         own = own[slice(*np.searchsorted(own, np.array([start, end], dtype=np.int32)))]
-        common = ranges.commonest[start:end][: top + len(own) + 1]
-        common = common[~is_in_sorted(common, own) & ~is_in_sorted(common, values)][: top + 1]
+        common = ranges.commonest_of(predicate, top + 1, without=own)
+        common = common[~is_in_sorted(common, values)]
         values, scores = np.append(values, common), np.append(found.scores[fits], np.zeros(len(common)))
         order = np.argsort(values)
         values, scores = values[order], scores[order]

@@ -74,6 +74,8 @@ def test_other_tools_files(tmp_path, encode):
         '?p hasChild ?c,?p "marriedTo" ?q=>?q hasChild ?c',
         "?e hasChild ?b ?e marriedTo ?a => ?a hasChild ?b",
         "?e  hasChild  ?b  ?e  marriedTo  ?a   => ?a  hasChild  ?b",
+        "40  20  0.5  hasChild(X,Y) <= marriedTo(A,X), hasChild(A,Y)",
+        '"40"\t"20"\t"0,5"\t"hasChild(X,Y) <= marriedTo(A,X), hasChild(A,Y)"',
         "hasChild(X, Y) :- marriedTo(A, X),hasChild(A, Y).",
         '{"head": ["?x", "hasChild", "?y"], "body": [["?e", "hasChild", "?y"], ["?e", "marriedTo", "?x"]]}',
     ],

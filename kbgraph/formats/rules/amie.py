@@ -29,7 +29,7 @@ def header_columns(line: str) -> tuple[str, ...] | None:
 
 def parse_line(line: str, columns: Sequence[str] = COLUMNS) -> Rule:
     """A rule with or without measures. Its text may also be the canonical one."""
-    values = [cell.strip() for cell in line.rstrip().split("\t")]
+    values = syntax.cells_of(line.rstrip())
     if len(values) == 1:
         return _bare_rule(values[0])
     if len(values) < min(len(columns), len(COLUMNS)) - (columns[-1] == "functionalvariable"):

@@ -15,6 +15,8 @@ ARROW = re.compile(r"\)\s*(?:<=|:-|⇐)")
 _ITSELF = "me_myself_i"  # AnyBURL's name for "the other argument again"
 # Constants may hold commas and brackets, so an atom ends only where the next one can begin.
 _BETWEEN_ATOMS = re.compile(r"(?<=\)),(?:\s+|(?=[^(),]+\())")
+# A terminal turns tabs into spaces, and a spreadsheet into semicolons or commas.
+_PASTED_NUMBERS = re.compile(r"^(\d+)[ ;,]+(\d+)[ ;,]+(\d(?:[.,]\d+)?(?:[eE]-?\d+)?)[ ;,]+(?!\s*\d*\t)")
 _ATOM = re.compile(r"([^(]+)\(\s*(?:([A-Z])\s*,(.+)|(.+),\s*([A-Z])\s*)\)")
 _UNWRITABLE_PREDICATE = re.compile(r"^$|[\s(),]")
 _UNWRITABLE_ENTITY = re.compile(rf"^.?$|\s|^[A-Z],|\),[^(),]+\(|{ARROW.pattern}|^{_ITSELF}$|^<.*>$")
@@ -25,7 +27,7 @@ _BAD_NAME = "have a name that it would misread, such as one with a space or of o
 
 def parse_line(line: str) -> Rule:
     """A rule with or without its three numbers."""
-    *numbers, text = (cell.strip() for cell in line.strip().split("\t"))
+    *numbers, text = syntax.cells_of(_PASTED_NUMBERS.sub("\\1\t\\2\t\\3\t", line.strip()))
     if len(numbers) not in (0, 3):
         raise InputError(f"an AnyBURL rule has 4 tab-separated columns, not {len(numbers) + 1}")
     rule = syntax.unmeasured(_clause(text), "anyburl", distinct=True)

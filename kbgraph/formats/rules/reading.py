@@ -74,7 +74,7 @@ def _lines(file: InputFile) -> Iterator[Line]:
             raise file.error("the text is not valid UTF-8. Save the file as UTF-8", number) from None
         if "\0" in line:
             raise file.error("this is not UTF-8 text. Save the file as UTF-8", number)
-        if line.strip() and not line.lstrip().startswith("#"):
+        if line.strip() and not line.lstrip().startswith(("#", "// ")):
             yield number, line
 
 

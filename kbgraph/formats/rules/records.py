@@ -31,6 +31,8 @@ def parse_record(record: Any) -> Rule:
     if not isinstance(record, dict) or not {"head", "body"} <= record.keys():
         raise InputError('a rule in JSON is an object with a "head" and a "body"')
     record = {key: value for key, value in record.items() if value is not None}
+    # A data frame writes whole numbers as 2.0.
+    record |= {k: int(v) for k, v in record.items() if k in _COUNTS and type(v) is float and v.is_integer()}
     _check_fields(record)
     head = _atom(record.get("head"))
     clause = _clause(head, record)

@@ -12,6 +12,7 @@ from kbgraph.rules.rule import Rule
 
 VARIABLE = re.compile(r"\?\w+")
 
+_QUOTED_CELL = re.compile(r'"(?:[^"]|"")*"')
 _LARGEST_COUNT = 2**63 - 1
 
 
@@ -27,6 +28,14 @@ def clause_of(head: Atom, body: Sequence[Atom], types: Iterable[tuple[str, str]]
 def normalised(text: str) -> str:
     """Names in graphs are read as NFC too."""
     return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def cells_of(line: str) -> list[str]:
+    """Without the quotes that a spreadsheet puts around a cell."""
+    cells = [cell.strip() for cell in line.split("\t")]
+    if len(cells) == 1 or '"' not in line:
+        return cells
+    return [cell[1:-1].replace('""', '"') if _QUOTED_CELL.fullmatch(cell) else cell for cell in cells]
 
 
 def unmeasured(clause: Clause, method: str = "", *, distinct: bool = False) -> Rule:

@@ -41,29 +41,33 @@ class Reach:
             np.zeros(nodes, dtype=np.int32),
         )
         self.sources: Longs = np.flatnonzero(layers.layer[1:nodes] == 0) + 1
-        self._order = self._hub_sharers_together()
+        link_counts = layers.first_out[1 : nodes + 1] - layers.first_out[:nodes]
+        hubs = np.flatnonzero((link_counts >= _HUB_LINKS) & (layers.layer[:nodes] > 0))
+        self._hubs = hubs[np.argsort(-link_counts[hubs])]
+        self._order = self._hub_sharers_together(np.ones(nodes, dtype=np.bool_))
+        # Whether a source reaches a hub among the pivots depends on which feeders are admitted.
+        has_far_hub = (layers.layer[hubs] == 2).any()
+        self._deciding = np.flatnonzero(layers.layer[: nodes if has_far_hub else 0] == 1)
         if length == 3:
             _find_ways_back(layers, np.zeros(nodes, dtype=np.int32), self._switches.way_back)
 
     def end_counts(self, admitted: Flags) -> Ids:
         """For each of `sources`. A chain may pass only through the nodes that are `admitted`."""
+        order = self._order if admitted[self._deciding].all() else self._hub_sharers_together(admitted)
         counts = np.empty(len(admitted), dtype=np.int32)
-        _sweep(self._layers, self._length, self._order, admitted, self._switches, counts)
+        _sweep(self._layers, self._length, order, admitted, self._switches, counts)
         return counts[self.sources]
 
-    def _hub_sharers_together(self) -> Longs:
-        layers, nodes = self._layers, self._layers.size[NODES]
-        link_counts = layers.first_out[1 : nodes + 1] - layers.first_out[:nodes]
-        hubs = np.flatnonzero((link_counts >= _HUB_LINKS) & (layers.layer[:nodes] > 0))
-        if not len(hubs):
+    def _hub_sharers_together(self, admitted: Flags) -> Longs:
+        if not len(self._hubs):
             return self.sources
-        keys = np.zeros(nodes, dtype=np.int64)
-        _spread_keys(layers, self._length, hubs[np.argsort(-link_counts[hubs])], keys)
+        keys = np.zeros(len(admitted), dtype=np.int64)
+        _spread_keys(self._layers, self._length, self._hubs, admitted, keys)
         return self.sources[np.argsort(keys[self.sources])]
 
 
 @kernel
-def _spread_keys(layers: Layers, length: int, hubs: Longs, keys: Longs) -> None:
+def _spread_keys(layers: Layers, length: int, hubs: Longs, admitted: Flags, keys: Longs) -> None:
     """Give each node a key that tells which of the hubs, largest first, it leads to."""
     for rank in range(len(hubs)):
         if rank < _FLAG_BITS:
@@ -72,7 +76,7 @@ def _spread_keys(layers: Layers, length: int, hubs: Longs, keys: Longs) -> None:
             keys[hubs[rank]] = max(0, _RANK_MASK - (rank << _DIGEST_BITS)) | (rank * 2531 & _DIGEST_MASK)
     for layer in range(length - 2, -1, -1):
         for link in range(layers.size[LINKS]):
-            if layers.layer[layers.tail[link]] == layer:
+            if layers.layer[layers.tail[link]] == layer and admitted[layers.tip[link]]:
                 own, more = keys[layers.tail[link]], keys[layers.tip[link]]
                 keys[layers.tail[link]] = (
                     (own | more) & ~(_RANK_MASK | _DIGEST_MASK)

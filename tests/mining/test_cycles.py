@@ -63,8 +63,8 @@ def test_many_hubs_are_counted_exactly():
     facts = {(f"p{rng.randrange(45)}", "r", f"p{rng.randrange(45)}") for _ in range(40)}
     facts |= {(f"p{i}", "in", f"hub{hub}") for hub in range(32) for i in rng.sample(range(45), 17)}
     facts = sorted(facts | {(f"hub{rng.randrange(32)}", "r", f"p{rng.randrange(45)}") for _ in range(10)})
-    options = {"max_atoms": 4, "min_support": 5}
-    assert measures_of(mine(facts, **options)) == cycle_rules(facts, **options)
+    types, options = [(f"p{i}", "C") for i in range(0, 45, 2)], {"max_atoms": 4, "min_support": 5}
+    assert measures_of(mine(facts, types, **options)) == cycle_rules(facts, types, **options)
 
 
 def test_billions_of_instances_are_counted_without_listing_them():

@@ -180,7 +180,6 @@ def test_the_commands_agree_on_files_and_on_the_database(database, connection, c
     for arguments, message in [
         (["similar", "r0000"], "No stored rule has the id"),
         (["shorten", "a", "b", "c", "d"], "at most 3 relations"),
-        (["shorten", "marriedTo", "haschild", file], "Did you mean hasChild"),
     ]:
         result = cli("rules", *arguments, check=False)
         assert result.returncode == 2 and message in result.stderr

@@ -1,26 +1,23 @@
 """Associations: time, memory and the wait for a suggestion.
 
 Mining is one whole process of `kbgraph mine FILES --method associations`, with the kernels already compiled.
-The floor is a process that only reads and indexes the graph. Answers come from one `Suggester`, for the 10
+The floor is a `mine` that reads the graph and finds no head. Answers come from one `Suggester`, for the 10
 subjects with the most facts and 300 random ones, named by their labels: first their missing predicates, then
 objects for the commonest predicate.
 """
 
 import gzip
 import json
-import sys
 import time
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Setup, kbgraph, measure, table
+from benchmarks.harness import Setup, kbgraph, table
 from kbgraph.errors import InputError
 from kbgraph.graph.vocabulary import RDF_TYPE, RDFS
 from kbgraph.service.loading import load_snapshot
 from kbgraph.service.suggesting import Suggester
-
-_LOAD = "import sys; from kbgraph.service.loading import load_snapshot; load_snapshot(sys.argv[1:], ())"
 
 
 def run(setup: Setup) -> str:
@@ -37,7 +34,7 @@ def run(setup: Setup) -> str:
     rows = []
     for name, files in cases.items():
         mined = kbgraph("mine", *files, "--method", "associations", "--format", "tsv")
-        floor = measure([sys.executable, "-c", _LOAD, *files])
+        floor = kbgraph("mine", *files, "--min-head-size", 10**9)
         seconds, megabytes = (
             f"{mined.seconds:.2f} / {floor.seconds:.2f}",
             f"{mined.megabytes:.0f} / {floor.megabytes:.0f}",

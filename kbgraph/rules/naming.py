@@ -2,7 +2,8 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
 
@@ -11,13 +12,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.errors import InputError
-from kbgraph.graph.arrays import Longs
+from kbgraph.graph.arrays import Ids, Longs
+from kbgraph.graph.labels import Labels
+from kbgraph.graph.names import Names
 from kbgraph.graph.short_names import short_name
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.vocabulary import LABEL_PREDICATES
 
 _MOST_LISTED = 5
-_MOST_SINGLE_SEARCHES = 4
+_HASHES_PER_SEARCH = 1000
+
+
+class _SearchedNames(Names):
+    """Looks a few names up one by one, where `Names` would hash every name of the graph."""
+
+    def ids_of(self, names: Iterable[str]) -> Ids:
+        asked = list(names)
+        if len(asked) * _HASHES_PER_SEARCH > len(self):
+            return super().ids_of(asked)
+        return np.array(list(map(self.id_of, asked)), dtype=np.int32)
 
 
 class NameFinder:
@@ -25,11 +38,16 @@ class NameFinder:
 
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
-        self._entities = snapshot.graph.entities
+        self._entities = _SearchedNames(snapshot.graph.entities.array)
 
     def prepare(self) -> None:
         """Index now, so that no answer has to wait."""
         _ = self._predicates, self._aliases
+
+    @cached_property
+    def labels(self) -> Labels:
+        """The graph's labels, quick for a few names at a time."""
+        return Labels(replace(self._snapshot.graph, entities=self._entities))
 
     def predicate(self, typed: str) -> str:
         """A relation or an attribute. Raises InputError unless exactly one fits."""
@@ -56,8 +74,7 @@ class NameFinder:
         for spelling in (_encodable, _plain):
             asked = [name for name, matches in found.items() if not matches]
             spelled = list(map(spelling, asked))
-            few = len(asked) <= _MOST_SINGLE_SEARCHES
-            ids = map(self._entities.id_of, spelled) if few else self._entities.ids_of(spelled).tolist()
+            ids = self._entities.ids_of(spelled).tolist()
             found |= {name: [full] for name, full, id_ in zip(asked, spelled, ids, strict=True) if id_ >= 0}
         if rest := [name for name, matches in found.items() if not matches]:
             aliases, owners = self._aliases
@@ -75,7 +92,7 @@ class NameFinder:
     @cached_property
     def _predicates(self) -> dict[str, list[str]]:
         graph, found = self._snapshot.graph, defaultdict(list)
-        labels = self._snapshot.labels.of([*graph.relations, *graph.attributes])
+        labels = self.labels.of([*graph.relations, *graph.attributes])
         for name, label in sorted(labels.items()):
             for alias in {label, short_name(name)}:
                 found[alias].append(name)

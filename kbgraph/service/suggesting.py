@@ -172,7 +172,7 @@ class Suggester:
     def _shown(self, part: int, ids: Integers) -> list[tuple[str, str]]:
         """Each item's name and label."""
         names = self._triples.names(part, ids)
-        labels = self._snapshot.labels.of(names)
+        labels = self._finder.labels.of(names)
         literal = (ids >= self._triples.entity_count) & (part == OBJECT)
         return [
             (name, short_literal(name) if each else labels[name])

@@ -10,9 +10,10 @@ import click
 from pyoxigraph import NamedNode, RdfFormat, Triple, serialize
 
 from demo import places
-from kbgraph.graph.vocabulary import RDF_TYPE
+from kbgraph.graph.vocabulary import OWL_SAME_AS, RDF_TYPE
 
 _WITHHELD_SHARE = 0.1
+_KNOWN_LINKS = slice(None, None, 5)
 _TOPS = (10, 100, 500)
 
 
@@ -27,7 +28,15 @@ def main(folder: Path) -> None:
         shutil.rmtree(home)
     folder.mkdir(parents=True, exist_ok=True)
     files, withheld = _write_sources(folder)
-    print(f"Built a graph of places and withheld {len(withheld):,} of its facts, a tenth.\n", flush=True)
+    links = places.same_countries()
+    files.append(folder / "known.nt")
+    known = [
+        Triple(NamedNode(one), NamedNode(OWL_SAME_AS), NamedNode(other)) for one, other in links[_KNOWN_LINKS]
+    ]
+    serialize(known, files[-1], RdfFormat.N_TRIPLES)
+    del links[_KNOWN_LINKS]
+    print(f"Built a graph of places and withheld {len(withheld):,} of its facts, a tenth,")
+    print(f"and {len(links)} of the sameAs links between its two sources, four fifths.\n", flush=True)
 
     try:
         _kbgraph("run", *map(str, files))
@@ -38,6 +47,13 @@ def main(folder: Path) -> None:
         print("\nThe best proposal, accepted:\n", flush=True)
         _kbgraph("review", "show", queue[0]["id"])
         _kbgraph("review", "accept", queue[0]["id"], "--by", "demo")
+        print("\nLinks between the two sources, and the least sure of them:\n", flush=True)
+        linked = [
+            json.loads(line) for line in _kbgraph("link", "--format", "json", capture=True).splitlines()
+        ]
+        _kbgraph("review", "list", "--kind", "sameAs", "--top", "5")
+        print(flush=True)
+        _kbgraph("review", "show", linked[-1]["id"])
     finally:
         _kbgraph("down")
 
@@ -45,6 +61,8 @@ def main(folder: Path) -> None:
     for top in _TOPS:
         found = sum((each["subject"], each["predicate"], each["object"]) in withheld for each in queue[:top])
         print(f"{found} of the top {min(top, len(queue))} proposals are withheld facts.")
+    right = len({(each["subject"], each["object"]) for each in linked} & set(links))
+    print(f"{right} of the {len(linked)} proposed links are right, out of {len(links)} that were withheld.")
     print(f"\nTo explore it: KBGRAPH_HOME={home} {Path(sys.executable).with_name('kbgraph')} up")
 
 

@@ -2,10 +2,9 @@
 
 `kbgraph link SOURCES… known.nt`, with its defaults, on each set of `links/`. A cluster is known if the CRC-32
 of its smallest IRI is a multiple of 5. Precision, recall and F1 are over the pairs of the other clusters, and
-for restaurants over that type alone. "No links" gives no known links, and counts all pairs. Index recall is
-the share of known links that the index offers as candidates. Time and memory are those of the whole process,
-with compiled kernels cached. The added homonyms lack `featureCode`, which gives them away, so they are also
-run with that attribute removed from all places.
+for restaurants over that type alone. Time and memory are those of the whole process, with the kernels already
+compiled. The added homonyms lack `featureCode`, which gives them away, so they are also run with that
+attribute removed from all places.
 """
 
 import gzip
@@ -25,16 +24,27 @@ SETS = ("settlements", "admin-divisions", "us-counties", "cities", "countries", 
 
 def run(setup: Setup) -> str:
     kbgraph("link", *sources(setup, "oaei2010-restaurants"))  # compiles the kernels
-    rows = [_row(setup, name, name, sources(setup, name)) for name in SETS]
+    rows = []
+    for title, name, files in variants(setup):
+        known_file, _, hidden = split(setup, name)
+        linked = kbgraph("link", *files, known_file, "--format", "json")
+        figures = [f"{figure:.3f}" for figure in quality(linked, hidden, files)]
+        rows.append([title, *figures, f"{linked.seconds:.1f}", f"{linked.megabytes:.0f}"])
+    return table(["set", "precision", "recall", "F1", "seconds", "MB"], rows)
+
+
+def variants(setup: Setup) -> list[tuple[str, str, list[Path]]]:
+    """Each with its title, its set and its files."""
     crowded = [*sources(setup, "settlements"), setup.data / "links/settlements/homonyms.nt.gz"]
-    rows.append(_row(setup, "settlements with homonyms", "settlements", crowded))
     plain = [setup.scratch / file.stem for file in crowded]
     for file, copy in zip(crowded, plain, strict=True):
-        copy.write_text(
-            "".join(line for line in _lines(file) if "featureCode>" not in line), encoding="utf-8"
-        )
-    rows.append(_row(setup, "the same, without `featureCode`", "settlements", plain))
-    return table(["set", "precision", "recall", "F1", "seconds", "MB", "F1, no links"], rows)
+        kept = (line for line in _lines(file) if "featureCode>" not in line)
+        copy.write_text("".join(kept), encoding="utf-8")
+    return [
+        *((name, name, sources(setup, name)) for name in SETS),
+        ("settlements with homonyms", "settlements", crowded),
+        ("the same, without `featureCode`", "settlements", plain),
+    ]
 
 
 def sources(setup: Setup, name: str) -> list[Path]:
@@ -46,7 +56,7 @@ def split(setup: Setup, name: str) -> tuple[Path, Pairs, Pairs]:
     """A file of the known links, those links, and the hidden ones."""
     ends = (re.findall(r"<([^>]*)>", line) for line in _lines(setup.data / "links" / name / "links.nt.gz"))
     pairs = {(min(one, other), max(one, other)) for one, _, other in ends}
-    cluster = defaultdict(set)
+    cluster: dict[str, set[str]] = defaultdict(set)
     for pair in pairs:
         for entity in pair:
             cluster[entity].update(pair)
@@ -69,15 +79,6 @@ def quality(measurement: Measurement, truth: Pairs, files: list[Path]) -> tuple[
         found = {pair for pair in found if not judged.isdisjoint(pair)}
     right = len(found & truth)
     return right / max(len(found), 1), right / len(truth), 2 * right / (len(found) + len(truth))
-
-
-def _row(setup: Setup, title: str, name: str, files: list[Path]) -> list[str]:
-    known_file, known, hidden = split(setup, name)
-    taught = kbgraph("link", *files, known_file, "--format", "json")
-    untaught = kbgraph("link", *files, "--format", "json")
-    figures = [f"{figure:.3f}" for figure in quality(taught, hidden, files)]
-    cost = [f"{taught.seconds:.1f}", f"{taught.megabytes:.0f}"]
-    return [title, *figures, *cost, f"{quality(untaught, known | hidden, files)[2]:.3f}"]
 
 
 def _lines(file: Path) -> list[str]:

@@ -58,7 +58,7 @@ class Attributes:
 
     @cached_property
     def best_names(self) -> Ids:
-        """For each entity, the text that best names it: a label, a short and telling value, or its IRI's end."""
+        """The text that best names each entity: a label, a short and telling value, or its IRI's end."""
         own, count = self.literals, self.first_relation
         uses = np.maximum(np.bincount(own.attribute, minlength=count), 1)
         is_short = pc.binary_length(self.texts).to_numpy() <= 150

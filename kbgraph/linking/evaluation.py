@@ -16,12 +16,14 @@ from kbgraph.linking.distance.words import Words
 from kbgraph.linking.learned.matcher import Matcher
 from kbgraph.shards import Executor, available_cores
 
+# The two baselines compare names alone: the end of the IRI, and the value that best names an entity.
+_METHODS = ("iri", "names", "distance", "learned")
 _UNSCORED = -12.0  # the log-odds of a pair that is no candidate
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    method: str  # names, distance or learned
+    method: str  # one of _METHODS
     source: str  # of the entities that were taken out, or "all"
     cases: int
     accuracy: float  # the share found again; a tie of n with the right one in it counts 1 / n
@@ -39,7 +41,7 @@ def cross_validate(graph: Graph, known: Known, executor: Executor, *, folds: int
     instances = instances_of(known)
     if len(instances) < folds:
         raise InputError(
-            f"{folds} folds need at least {folds} clusters of linked entities, and the graph has {len(instances)}."
+            f"{folds} folds need as many clusters of linked entities, and the graph has {len(instances)}."
         )
     chance, cases = np.random.default_rng(0), []
     for number in chance.permutation(len(instances)).tolist():
@@ -48,8 +50,9 @@ def cross_validate(graph: Graph, known: Known, executor: Executor, *, folds: int
         cases.append(_Case(rest, source, rest.pop(source)))
 
     words = Words(graph, known.sources)
-    right = {name: np.zeros(len(cases)) for name in ("names", "distance", "learned", "indexed")}
-    right["names"][:] = _by_names(words, known, cases, executor)
+    right = {name: np.zeros(len(cases)) for name in (*_METHODS, "indexed")}
+    right["iri"][:] = _by_names(words, known, cases, executor)
+    right["names"][:] = _by_names(Words(graph, known.sources, best_names=True), known, cases, executor)
     with progress.task("Cross-validating", folds) as advance:
         for fold in range(folds):
             some = cases[fold::folds]
@@ -71,12 +74,12 @@ def cross_validate(graph: Graph, known: Known, executor: Executor, *, folds: int
             float(right["indexed"][chosen].mean()) if method == "learned" else None,
         )
         for name, chosen in [("all", removed_from >= 0), *parts.items()]
-        for method in ("names", "distance", "learned")
+        for method in _METHODS
     ]
 
 
 def _by_names(words: Words, known: Known, cases: list[_Case], executor: Executor) -> list[float]:
-    """The same distance, with the IRI's own name as the only attribute."""
+    """The same distance, with the entity's name as the only attribute."""
     only_names = np.zeros(len(words.attributes.names))
     only_names[words.attributes.own_name] = 1
     groups, right = defaultdict(list), np.zeros(len(cases))

@@ -1,5 +1,6 @@
 """Numbers, dates and points in the values of one attribute. Only the values say which it holds."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ _ANGLES = "^" + _ANGLE.format("north", "NS") + "[,; ]*" + _ANGLE.format("east", 
 
 class Parsed(NamedTuple):
     kind: Literal["number", "date", "point"]
-    parts: list[Floats]  # one number for each text, or NaN; dates are in years, points north and east
+    parts: Sequence[Floats]  # one number for each text, or NaN; dates are in years, points north and east
 
 
 def parse_quantities(texts: pa.Array) -> Parsed | None:

@@ -62,6 +62,10 @@ def side_by_side(parts: list[Matrix]) -> Matrix:
     return sparse.hstack(parts, format="csr")
 
 
+def on_top(parts: list[Matrix]) -> Matrix:
+    return sparse.vstack(parts, format="csr")
+
+
 def row_of_entries(some: Matrix) -> Ids:
     return np.repeat(np.arange(some.shape[0], dtype=np.int32), np.diff(some.indptr))
 
@@ -94,7 +98,7 @@ def rows_of(some: Matrix) -> Rows:
 class Overlap(NamedTuple):
     product: Floats  # the dot product
     largest: Floats  # its largest term
-    count: Floats  # how many terms it has
+    terms: Floats  # how many it has
 
 
 def overlap(left: Rows, right: Rows, left_rows: Integers, right_rows: Integers) -> Overlap:

@@ -11,12 +11,13 @@ from anyascii import anyascii
 from numpy.typing import NDArray
 
 from kbgraph.graph.arrays import Flags, Ids, Longs, expand
-from kbgraph.linking.sparse import Matrix, column_counts, matrix, scaled, unit_rows
+from kbgraph.linking.sparse import Matrix, column_counts, matrix, on_top, unit_rows
 
 Bytes = NDArray[np.uint8]
 
 _LONGEST_TEXT = 2000
 _LETTERS_IN_TRIGRAMS = 120
+_TEXTS_AT_ONCE = 20_000
 _ALPHABET = b"abcdefghijklmnopqrstuvwxyz0123456789"
 _BASE = len(_ALPHABET) + 1  # 0 stands for either end of a text
 TRIGRAM_COUNT = _BASE**3
@@ -47,17 +48,21 @@ def folded(texts: pa.Array) -> pa.Array:
     """In lower-case ASCII, without apostrophes."""
     texts = pc.utf8_slice_codeunits(texts, 0, _LONGEST_TEXT)
     is_foreign = pc.invert(pc.string_is_ascii(texts))
-    if foreign := texts.filter(is_foreign).to_pylist():
-        table = {ord(character): _in_ascii(character) for character in set("".join(foreign))}
-        plain = pa.array([text.translate(table) for text in foreign], texts.type)
-        texts = pc.replace_with_mask(texts, is_foreign, plain)
+    foreign, table, parts = texts.filter(is_foreign), _Transliteration(), []
+    for first in range(0, len(foreign), _TEXTS_AT_ONCE):
+        some = foreign[first : first + _TEXTS_AT_ONCE].to_pylist()
+        parts.append(pa.array([text.translate(table) for text in some], texts.type))
+    if parts:
+        texts = pc.replace_with_mask(texts, is_foreign, pa.concat_arrays(parts))
     return pc.ascii_lower(pc.replace_substring(pc.replace_substring(texts, "'", ""), "`", ""))
 
 
-def _in_ascii(character: str) -> str:
-    # Chinese puts no spaces between words, so each character counts as one.
-    is_ideograph = unicodedata.name(character, "").startswith("CJK")
-    return f" {anyascii(character)} " if is_ideograph else anyascii(character)
+class _Transliteration(dict[int, str]):
+    def __missing__(self, code: int) -> str:
+        # Chinese puts no spaces between words, so each character counts as one.
+        is_ideograph = unicodedata.name(chr(code), "").startswith("CJK")
+        self[code] = f" {anyascii(chr(code))} " if is_ideograph else anyascii(chr(code))
+        return self[code]
 
 
 def split_words(plain: pa.Array, *, at_digits: bool) -> tuple[Longs, pa.Array]:
@@ -114,15 +119,20 @@ class Texts:
     def trigrams(self) -> Matrix:
         """Weighted by rarity; each row has length 1."""
         starts, letters = self.spellings
-        owner, at = expand(starts[:-1], np.minimum(starts[1:], starts[:-1] + _LETTERS_IN_TRIGRAMS))
-        symbols = _SYMBOL[letters[at]].astype(np.int32)
-        del at
-        continues = owner[1:] == owner[:-1]
-        trigram = symbols * _BASE
-        trigram[1:] += symbols[:-1] * continues * _BASE**2
-        trigram[:-1] += symbols[1:] * continues
-        found = matrix(owner, trigram, (len(self.raw), TRIGRAM_COUNT))
-        return unit_rows(scaled(found, rarity(column_counts(found), len(self.raw))))
+        firsts = range(0, max(len(self.raw), 1), _TEXTS_AT_ONCE)
+        found = on_top([_trigrams(starts[first : first + _TEXTS_AT_ONCE + 1], letters) for first in firsts])
+        found.data = rarity(column_counts(found), len(self.raw))[found.indices]
+        return unit_rows(found)
+
+
+def _trigrams(starts: Longs, letters: Bytes) -> Matrix:
+    owner, at = expand(starts[:-1], np.minimum(starts[1:], starts[:-1] + _LETTERS_IN_TRIGRAMS))
+    symbols = _SYMBOL[letters[at]].astype(np.int32)
+    continues = owner[1:] == owner[:-1]
+    trigram = symbols * _BASE
+    trigram[1:] += symbols[:-1] * continues * _BASE**2
+    trigram[:-1] += symbols[1:] * continues
+    return matrix(owner, trigram, (len(starts) - 1, TRIGRAM_COUNT))
 
 
 def rarity(counts: Longs, total: int) -> NDArray[np.float32]:

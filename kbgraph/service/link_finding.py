@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
+import pyarrow as pa
+
 from kbgraph.errors import InputError
 from kbgraph.formats.origins import Origins
 from kbgraph.formats.sources import Source, as_sources
@@ -35,6 +37,7 @@ def loaded_graph(
     origins = Origins(inputs)
     graph = Graph.from_statements(origins.statements(), type_predicates=named)
     graph.check_type_predicates(named)
+    pa.default_memory_pool().release_unused()
     return graph, find_sources(graph, settings, origins.described)
 
 

@@ -170,6 +170,7 @@ def test_the_stored_format(connection, people):
     assert (summary.statements_read, summary.statements_added, summary.entities) == (8, 8, 6)
     (ada,) = connection.read("MATCH (n:Resource:ns0__Person) RETURN properties(n) AS p")
     assert ada["p"] == {
+        "kb_file": "people.ttl",
         "uri": EX + "ada",
         "rdfs__label": ["Ada", "Ада"],
         "kb_exact__rdfs__label": ['"Ada"@en', '"Ада"@ru'],

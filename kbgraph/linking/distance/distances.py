@@ -123,8 +123,8 @@ def _measured(word_sets: list[Rows], candidates: Rows, instance: Ids, candidate:
     feature_words = candidates.starts[candidate + 1] - candidates.starts[candidate]
     for words in word_sets:
         shared = overlap(words, candidates, instance, candidate)
-        matches = shared.count > 0
+        matches = shared.terms > 0
         sums[0, matches] += 1 / shared.product[matches]
         sums[1] += matches
-        sums[2] += matches / (1 + feature_words - shared.count)
+        sums[2] += matches / (1 + feature_words - shared.terms)
     return sums

@@ -82,7 +82,7 @@ def find_links(graph: Graph, known: Known, *, doubtful: bool, executor: Executor
         distances = Distances(Words(graph, sources), known, executor)
     if not distances.patterns:
         _log.warning(
-            "The distance method learns from links between sources, and there are none. The default needs none."
+            "The distance method needs links to learn from, and there are none. The default does not."
         )
     clusters, links = Clusters(known), dict[Pair, Link]()
     evidence, rejected = Evidence(distances.words, sources), set(listed(known.rejected))
@@ -115,11 +115,15 @@ def _settled(
     choices: list[Choice], instances: list[Members], clusters: Clusters
 ) -> Iterator[tuple[Choice, bool, bool]]:
     """Nearest first, each with whether it is tied and whether it is believed, given the clusters by then."""
-    claims = Counter((choice.candidate, choice.nearness) for choice in choices)
+    claims = Counter(
+        (each.candidate, each.nearness, source) for each in choices for source in instances[each.instance]
+    )
     in_review: set[int] = set()
     for choice in sorted(choices, key=lambda each: each.nearness, reverse=True):
         members = instances[choice.instance]
-        is_tied = choice.ties > 1 or claims[choice.candidate, choice.nearness] > 1
+        is_tied = choice.ties > 1 or any(
+            claims[choice.candidate, choice.nearness, source] > 1 for source in members
+        )
         is_taken = bool(clusters.clash(next(iter(members.values())), choice.candidate))
         is_taken |= choice.candidate in in_review and not is_tied
         if is_tied:

@@ -25,7 +25,8 @@ class Instance:
 def instances_of(known: Known) -> list[Instance]:
     """The clusters that join sources. One that has a source twice fits no pattern, and is left out."""
     source, cluster = known.sources.of, known.cluster
-    entities, edges = defaultdict(set), defaultdict(set)
+    entities: dict[int, set[int]] = defaultdict(set)
+    edges = defaultdict(set)
     for one, other in sorted(known.stated):
         entities[cluster[one]] |= {each for each in (one, other) if source[each] >= 0}
         if min(source[one], source[other]) >= 0 and one != other:
@@ -43,7 +44,7 @@ def sources_in(edges: Edges) -> set[int]:
 
 
 def closed_frequent_patterns(instances: list[Instance]) -> dict[Edges, int]:
-    """Connected patterns with their supports, most frequent first. Closed: each extension has less support."""
+    """Connected patterns and their supports, largest first. Closed: each extension has less support."""
     shapes = Counter(instance.edges for instance in instances)
     links = Counter(edge for instance in instances for edge in instance.edges)
     seen: set[Edges] = set()
@@ -60,7 +61,7 @@ def closed_frequent_patterns(instances: list[Instance]) -> dict[Edges, int]:
 
     for edge in links:
         visit(frozenset([edge]), list(shapes))
-    found = {}
+    found: dict[Edges, int] = {}
     for _ in range(20 * _MOST_PATTERNS):
         if not waiting or len(found) == _MOST_PATTERNS:
             break

@@ -16,11 +16,14 @@ from kbgraph.linking.text import folded, split_words
 class Words:
     """An object that is an entity gives the words of its IRI's last segment."""
 
-    def __init__(self, graph: Graph, sources: Sources) -> None:
+    def __init__(self, graph: Graph, sources: Sources, *, best_names: bool = False) -> None:
+        """With `best_names`, an entity's own name is its label or the like, and not its IRI's end."""
         self.attributes = attributes = Attributes(graph)
         relation, subject, target = graph.facts
         objects = Values(subject, relation + attributes.first_relation, attributes.name_of[target])
         names = attributes.own_names(np.flatnonzero(sources.of >= 0).astype(np.int32))
+        if best_names:
+            names = names._replace(value=attributes.best_names[names.entity])
         values = joined([attributes.literals, objects, attributes.types, names])
         self.values = Values(*distinct_rows(*values.where(sources.of[values.entity] >= 0)))
         self._value_starts = offsets_of(self.values.entity, len(graph.entities))

@@ -65,7 +65,7 @@ def align(left: Side, right: Side, rows: Ids, columns: Ids, word_rarity: Floats)
         linked = _cosines(held[0], held[1], mine, theirs, weights)
         chance = _cosines(held[0], _held(right, strangers, keys), mine, theirs, weights) * (right.size > 1)
         lift = np.maximum(lift, (linked - chance) / len(rows))
-    paper_weights = [rank / len(rows) for rank in attribute_ranks(held, len(left.uses))]
+    paper_weights: list[Floats] = [rank / len(rows) for rank in attribute_ranks(held, len(left.uses))]
     fields, names = _text_fields(left, right, mine, theirs, lift)
     return Alignment(fields, names, *_number_fields(left, right, rows, columns), paper_weights)
 

@@ -6,7 +6,7 @@ from kbgraph.graph.arrays import Floats, Ids
 
 _STEPS = 20
 _SUREST = 20.0
-_LARGEST_BOOST = 30.0
+_LARGEST_BOOST = 10.0  # higher odds would pair off whatever is left over
 
 
 def partner_chances(rows: Ids, columns: Ids, log_odds: Floats, boost: float) -> Floats:

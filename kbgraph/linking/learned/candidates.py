@@ -1,12 +1,11 @@
 """The pairs that are worth scoring, and the first matches where no link is known."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from kbgraph.graph.arrays import Floats, Ids, Integers, distinct_rows, run_starts
+from kbgraph.graph.arrays import Floats, Ids, Integers, run_starts
 from kbgraph.linking.learned.alignment import Alignment, NumberField
 from kbgraph.linking.learned.index import Hits, search
+from kbgraph.linking.learned.pairs import Candidates, united
 from kbgraph.linking.learned.side import Side
 from kbgraph.linking.sparse import (
     Matrix,
@@ -26,17 +25,6 @@ _BY_WORDS, _BY_TRIGRAMS, _BACKWARDS, _NEAREST = 8, 6, 2, 4
 _CLEAR_LEAD = 0.8  # the next best may have this share of a first match's score
 
 
-class Candidates(NamedTuple):
-    """Distinct pairs of positions in two sides, sorted."""
-
-    rows: Ids
-    columns: Ids
-
-
-def united(*parts: tuple[Integers, Integers]) -> Candidates:
-    return Candidates(*distinct_rows(*(np.concatenate(each) for each in zip(*parts, strict=True))))
-
-
 class Index:
     """Keys for the entities of two sides: words, whole values, trigrams, and whatever `extra` adds."""
 
@@ -53,13 +41,13 @@ class Index:
             spelled.append(_weighted_values(side, trust * is_spelled))
         everything = np.arange(len(texts.whole))
         whole = matrix(everything, texts.whole, (len(everything), len(everything)))
-        self._words = _by_rarity(*(each @ texts.words for each in values))
+        by_word = _by_rarity(*(each @ texts.words for each in values))
         self._wholes = _by_rarity(*(each @ whole for each in values))
         extras = [_by_rarity(*pair) for pair in extra]
         self._by_words, self._by_trigrams = [], []
         for number in (0, 1):
             others = [pair[number] for pair in extras]
-            words = unit_rows(side_by_side([self._words[number], self._wholes[number] * 0.5, *others]))
+            words = unit_rows(side_by_side([by_word[number], self._wholes[number] * 0.5, *others]))
             self._by_words.append(words)
             trigrams = unit_rows(spelled[number] @ texts.trigrams)
             self._by_trigrams.append(unit_rows(side_by_side([trigrams, words * 0.6])))
@@ -91,13 +79,14 @@ class Index:
             is_enough = score >= 0.7
         else:
             is_rare = (column_counts(left) == 1) & (column_counts(right) == 1)
-            rare = (rows_of(scaled(each, is_rare.astype(np.float32))) for each in (left, right))
-            strongest = overlap(*rare, rows, columns).largest
+            rare = rows_of(scaled(left, is_rare.astype(np.float32)))
+            strongest = overlap(rare, rows_of(right), rows, columns).largest
             is_enough = (score >= 0.5) | (strongest >= 0.3 * np.log(left.shape[0] + right.shape[0]) ** 2)
         return united((rows[is_clear & is_enough], columns[is_clear & is_enough]))
 
     def likeness(self, rows: Ids, columns: Ids) -> Floats:
-        return overlap(*map(rows_of, self._by_trigrams), rows, columns).product
+        mine, theirs = map(rows_of, self._by_trigrams)
+        return overlap(mine, theirs, rows, columns).product
 
     def _best_two(self, queries: Matrix, documents: Matrix) -> Hits:
         hits = search(queries, documents, 3)
@@ -111,13 +100,14 @@ def _trust(side: Side, number: int, alignment: Alignment | None) -> tuple[Floats
     trust = side.profiles.trust * side.is_text
     trust[[each.attribute for each in side.quantities if each.kind == "number"]] *= 0.4
     if alignment is None or not alignment.texts:
-        spelled = (side.variety > 0.3) * (side.mean_words < 25) * np.sqrt(side.holders / side.size)
+        spelled: Floats = np.sqrt(side.holders / side.size) * (side.variety > 0.3) * (side.mean_words < 25)
         spelled[[each.attribute for each in side.quantities]] = 0
+        spelled[~side.profiles.is_direct] = 0
         return trust, spelled
     trust *= 0.25
     spelled = np.zeros(len(trust))
     if alignment.names:
-        trust[list(alignment.names[number])] = 0.7  # type: ignore[arg-type]
+        trust[list((alignment.names.left, alignment.names.right)[number])] = 0.7
     best = max(field.lift for field in alignment.texts)
     for place, field in reversed(list(enumerate(alignment.texts))):
         attribute = (field.left, field.right)[number][0]

@@ -1,11 +1,13 @@
 """Why the matcher thinks two entities are the same: their attributes side by side."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from kbgraph.graph.arrays import Floats, Ids, expand
 from kbgraph.linking.attributes import SHOWN_VALUES, shown
-from kbgraph.linking.learned.candidates import Candidates
 from kbgraph.linking.learned.pairing import Pairing
+from kbgraph.linking.learned.pairs import Candidates
 from kbgraph.linking.learned.side import Side
 from kbgraph.linking.learned.signals import Measured, stacked
 from kbgraph.linking.results import Compared, Link
@@ -77,11 +79,11 @@ def _unmatched(
 ) -> list[list[_Entry]]:
     table = []
     for number, side in enumerate((pairing.left, pairing.right)):
-        is_left_out = (side.holders > side.size / 2) & (side.profiles.trust > 0.5)
+        is_left_out = (side.holders > side.size / 2) & side.profiles.is_direct
         is_left_out[[attribute for field in fields for attribute in field[number]]] = False
         for attribute in np.flatnonzero(is_left_out)[:_MOST_UNMATCHED].tolist():
-            sides = ((), (attribute,)) if number else ((attribute,), ())
-            table.append(_compared(pairing, rows, columns, *sides, Measured([]), np.zeros(len(rows))))
+            left, right = ((), (attribute,)) if number else ((attribute,), ())
+            table.append(_compared(pairing, rows, columns, left, right, Measured([]), np.zeros(len(rows))))
     return table
 
 
@@ -108,7 +110,7 @@ def _values(
     order = order[places_in_runs(owner[order]) < SHOWN_VALUES]
     texts = tuple(shown(side.profiles.texts.raw, value[order]))
     bounds = np.searchsorted(owner[order], np.arange(len(entities) + 1)).tolist()
-    return names, [texts[start:end] for start, end in zip(bounds, bounds[1:], strict=False)]
+    return names, [texts[start:end] for start, end in pairwise(bounds)]
 
 
 def _merged(entries: list[_Entry], turned: bool) -> list[Compared]:
@@ -148,7 +150,7 @@ def _add_rivals(pairing: Pairing, asked: Candidates, links: list[Link]) -> None:
             at = at[is_better]
             best_odds[is_better], rival[is_better] = pairing.log_odds[at], side.entities[other[at]]
             chance[is_better] = pairing.unbound_chances[at]
-    margins = pairing.at(asked, pairing.log_odds, np.nan) - best_odds
+    margins = pairing.log_odds_of(asked) - best_odds
     for link, entity, score, margin in zip(
         links, rival.tolist(), chance.tolist(), margins.tolist(), strict=True
     ):

@@ -102,7 +102,7 @@ class Leftovers:
 
 
 def linked_neighbours(graph: Graph, cluster: Ids, left: Side, right: Side) -> tuple[Matrix, Matrix] | None:
-    """For each side, its entities' neighbours by cluster, weighted by rarity. Only clusters that both reach."""
+    """Each side's neighbours by cluster, weighted by rarity. Only clusters that both sides reach."""
     one = np.concatenate([graph.facts.subject, graph.facts.object])
     other = cluster[np.concatenate([graph.facts.object, graph.facts.subject])]
     reached = []

@@ -4,9 +4,10 @@ import logging
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from threadpoolctl import threadpool_limits  # type: ignore[import-untyped,unused-ignore]
 
 from kbgraph import progress
 from kbgraph.graph.arrays import Flags, Ids
@@ -29,14 +30,23 @@ _MOST_SOURCES = 12  # of more, only the largest are compared with each other, an
 _LARGEST_DUPLICATE_CLUSTER = 50
 
 
+class _Task(NamedTuple):
+    left: Side
+    right: Side
+    is_speculative: bool = False
+
+
 class Matcher:
     def __init__(self, graph: Graph, known: Known, *, duplicates: bool, threads: int) -> None:
         self.known, self.duplicates, self._threads = known, duplicates, threads
         with progress.task("Indexing the values"):
             self.profiles = Profiles(graph, known.sources)
             self.profiles.texts.trigrams  # noqa: B018  (once, before the threads need it)
-            pairings = self.each(lambda sides: Pairing(*sides, known), self._sides())
+            tasks = self._tasks()
+            pairings = self.each(lambda task: Pairing(task.left, task.right, known), tasks)
         self.pairings = [each for each in pairings if each.can_learn]
+        # That no link joins two types may mean that they differ, as a city and its province do.
+        self._speculative = [each for each, task in zip(pairings, tasks, strict=True) if task.is_speculative]
         cluster = known.cluster
         has_few = not all(each.has_enough_links for each in self.pairings)
         rounds = _ROUNDS_WITH_FEW_LINKS if has_few else _ROUNDS
@@ -49,13 +59,14 @@ class Matcher:
                 advance(1)
 
     def each(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
-        with ThreadPoolExecutor(self._threads) as pool:
+        # The matrices are small, and BLAS's own threads would only spin against these.
+        with threadpool_limits(1, "blas"), ThreadPoolExecutor(self._threads) as pool:
             return list(pool.map(function, items))
 
     def chances(self) -> dict[Pair, float]:
         """Of the pairs that have any to speak of."""
         found: dict[Pair, float] = {}
-        for pairing in self.pairings:
+        for pairing in (each for each in self.pairings if each not in self._speculative):
             likely = pairing.chances > 0.01
             ends = np.sort(np.stack(pairing.entities(likely), axis=1), axis=1)
             found.update(zip(map(tuple, ends.tolist()), pairing.chances[likely].tolist(), strict=True))
@@ -90,7 +101,7 @@ class Matcher:
                 clusters.join(one, other)
         return clusters, scores
 
-    def _sides(self) -> list[tuple[Side, Side]]:
+    def _tasks(self) -> list[_Task]:
         sources = self.known.sources
         sizes = np.bincount(sources.of[sources.of >= 0], minlength=len(sources.names))
         largest = np.argsort(-sizes, kind="stable")[:_MOST_SOURCES].tolist()
@@ -110,24 +121,31 @@ class Matcher:
         whole = dict(
             zip(used, self.each(lambda source: self._side(sources.entities(source)), used), strict=True)
         )
-        found = [part for one, other in wanted for part in self._split(whole[one], whole[other])]
-        return [(left, right) if left.size <= right.size else (right, left) for left, right in found]
+        found = [task for one, other in wanted for task in self._split(whole[one], whole[other])]
+        return [
+            task if task.left.size <= task.right.size else task._replace(left=task.right, right=task.left)
+            for task in found
+        ]
 
     def _side(self, entities: Ids) -> Side:
         side = Side(self.profiles, entities)
         side.all_words, side.categories  # noqa: B018  (once, before several threads need them)
         return side
 
-    def _split(self, one: Side, other: Side) -> list[tuple[Side, Side]]:
-        """Links between people teach nothing about their addresses, so other types get a matcher of their own."""
+    def _split(self, one: Side, other: Side) -> list[_Task]:
+        """Links between people teach nothing about firms, so other types get a matcher of their own."""
         if one is other:
-            return [(one, one)]
+            return [_Task(one, one)]
         masks = self._of_unlinked_types(one, other), self._of_unlinked_types(other, one)
         if not all(mask.any() for mask in masks):
-            return [(one, other)]
+            return [_Task(one, other)]
         return [
-            (self._side(one.entities[masks[0] == wanted]), self._side(other.entities[masks[1] == wanted]))
-            for wanted in (False, True)
+            _Task(
+                self._side(one.entities[masks[0] == apart]),
+                self._side(other.entities[masks[1] == apart]),
+                apart,
+            )
+            for apart in (False, True)
         ]
 
     def _of_unlinked_types(self, side: Side, other: Side) -> Flags:
@@ -135,9 +153,10 @@ class Matcher:
         is_linked = np.isin(cluster[side.entities], cluster[other.entities])
         entity, _, kind = side.of((self.profiles.type_attribute,))
         linked, members = np.bincount(kind, is_linked[entity]), np.bincount(kind)
-        rate = np.max(linked / (members + 10), initial=0)
+        rate = linked.sum() / max(members[linked > 0].sum(), 1)
         # Only a type so large that chance does not explain its lack of links.
-        is_apart = (linked == 0) & (members * rate >= 5)
+        is_apart = (linked == 0) & (members * rate >= 8)
         found = np.zeros(side.size, dtype=np.bool_)
         found[entity[is_apart[kind]]] = True
+        found[entity[linked[kind] > 0]] = False
         return found

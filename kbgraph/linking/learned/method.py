@@ -8,7 +8,8 @@ import numpy as np
 
 from kbgraph import progress
 from kbgraph.graph.graph import Graph
-from kbgraph.linking.clusters import Clusters, Known, Pair, listed, ordered
+from kbgraph.graph.merging import smallest_in_cluster
+from kbgraph.linking.clusters import Clusters, Known, Pair, listed, ordered, pairs_from
 from kbgraph.linking.learned.evidence import explain
 from kbgraph.linking.learned.matcher import GIVEN, Matcher
 from kbgraph.linking.learned.pairing import Pairing
@@ -16,7 +17,7 @@ from kbgraph.linking.results import Findings, Link
 
 _log = logging.getLogger("kbgraph")
 
-_DOUBTFUL, _SUSPECT = 0.1, 0.05
+_DOUBTFUL = 0.1
 _LEAST_LINKS_TO_DOUBT_ONE = 5
 
 
@@ -44,8 +45,8 @@ def find_links(graph: Graph, known: Known, *, duplicates: bool, doubtful: bool, 
 
 
 def _report(pairings: list[Pairing]) -> None:
-    known = sum(len(each.known.rows) for each in pairings)
-    guesses = sum(len(each.first_matches.rows) for each in pairings)
+    known = sum(each.known.size for each in pairings)
+    guesses = sum(each.first_matches.size for each in pairings)
     if not pairings:
         _log.info("No links are known, and too few entities match on rare values to start from.")
     elif not known:
@@ -58,7 +59,7 @@ def _report(pairings: list[Pairing]) -> None:
         _log.info(
             "Learned from %s known links%s. The index finds %.1f%% of those links.",
             f"{known:,}",
-            f", and from {guesses:,} unambiguous matches on rare values where few were known"
+            f", and from {guesses:,} unambiguous matches on rare values where links were few"
             if guesses
             else "",
             100 * sum(each.indexed for each in pairings) / known,
@@ -91,16 +92,26 @@ def _doubtful(matcher: Matcher, clusters: Clusters) -> list[Link]:
 
 
 def _suspects(matcher: Matcher) -> list[Link]:
-    known, found = matcher.known, {}
+    """Stated links that look wrong, unless links that look right lead from one end to the other."""
+    known = matcher.known
+    wrong: dict[Pair, float] = {}
+    sound: list[Pair] = []
     for pairing in matcher.pairings:
-        if len(pairing.known.rows) + len(pairing.first_matches.rows) < _LEAST_LINKS_TO_DOUBT_ONE:
-            continue
-        some = pairing.looks_wrong(_SUSPECT)
-        for pair, chance in zip(
-            listed(pairing.entities(some)), pairing.unbound_chances[some].tolist(), strict=True
-        ):
-            if (pair := ordered(*pair)) in known.stated:
-                found[pair] = Link(*pair, "suspect", 0.9 * (1 - min(chance, 0.4)))
+        if pairing.known.size + pairing.first_matches.size >= _LEAST_LINKS_TO_DOUBT_ONE:
+            is_wrong = pairing.pairs.are_among(pairing.wrong_looking)
+            pairs = (ordered(*pair) for pair in listed(pairing.entities(is_wrong)))
+            wrong.update(zip(pairs, pairing.log_odds[is_wrong].tolist(), strict=True))
+            sound += listed(
+                pairing.entities(
+                    pairing.pairs.are_among(pairing.known) & ~is_wrong & (pairing.unbound_chances > 0.5)
+                )
+            )
+    cluster = smallest_in_cluster(pairs_from(sound), len(known.cluster))
+    found = {
+        pair: Link(*pair, "suspect", float(np.clip(0.5 - log_odds / 30, 0.5, 0.9)))
+        for pair, log_odds in wrong.items()
+        if pair in known.stated and cluster[pair[0]] != cluster[pair[1]]
+    }
     if found and not matcher.duplicates:
         twins = _twins(known)
         for link in found.values():

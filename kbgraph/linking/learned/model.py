@@ -8,17 +8,17 @@ from kbgraph.learning.trees import Trees, fit_trees, probability
 _PRIOR_SPAN = 8.0  # before any data: the log-odds between a typical link and a typical non-link
 _RIDGE = 3.0
 _LEAST_LINKS_FOR_TREES = 60
-_HOPELESS = -12.0  # the trees are not asked about pairs below these log-odds
+HOPELESS = -12.0  # no more work is spent on pairs below these log-odds
 
 
 class Model:
     """More similarity never lowers the score, which keeps it sane on pairs unlike any it has seen."""
 
-    def __init__(self, features: Floats, is_link: Flags, weights: Floats) -> None:
+    def __init__(self, features: Floats, is_link: Flags, weights: Floats, *, with_trees: bool) -> None:
         is_missing = np.isnan(features)
         filled = np.nan_to_num(features)
         typical_link, self._typical = (
-            filled[some].sum(axis=0) / np.maximum((~is_missing[some]).sum(axis=0), 1)
+            weights[some] @ filled[some] / np.maximum(weights[some] @ ~is_missing[some], 1e-9)
             for some in (is_link, ~is_link)
         )
         self._spread = np.maximum(np.where(is_missing, 0, features - self._typical).std(axis=0), 0.15)
@@ -36,8 +36,8 @@ class Model:
         self._weights = _fit_logistic(inputs, is_link, weights, prior, count)
         self._trees: Trees | None = None
         base = inputs @ self._weights
-        hard = is_link | (base > _HOPELESS)
-        if min(is_link.sum(), (hard & ~is_link).sum()) >= _LEAST_LINKS_FOR_TREES:
+        hard = is_link | (base > HOPELESS)
+        if with_trees and min(is_link.sum(), (hard & ~is_link).sum()) >= _LEAST_LINKS_FOR_TREES:
             self._trees = fit_trees(
                 features[hard],
                 is_link[hard],
@@ -59,7 +59,7 @@ class Model:
     def log_odds(self, features: Floats) -> Floats:
         odds = self.linear_log_odds(features)
         if self._trees:
-            hopeful = odds > _HOPELESS
+            hopeful = odds > HOPELESS
             odds[hopeful] += self._trees.log_odds(features[hopeful])
         return odds
 

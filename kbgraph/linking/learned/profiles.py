@@ -1,8 +1,9 @@
 """What the matcher knows of each entity: its own values, and those that its neighbours lend it."""
 
 import numpy as np
+import pyarrow as pa
 
-from kbgraph.graph.arrays import Floats, Ids, distinct_rows, expand, offsets_of
+from kbgraph.graph.arrays import Flags, Floats, Ids, distinct_rows, expand, offsets_of
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.short_names import short_name
 from kbgraph.linking.attributes import Attributes, Values, joined
@@ -37,6 +38,8 @@ class Profiles:
         values = values.where((sources.of[values.entity] >= 0) & has_letters[values.value])
         self.values = Values(*distinct_rows(*values))
         self.trust: Floats = np.array(self._trust)
+        self.is_direct: Flags = self.trust > _LENT_BACKWARDS  # for each attribute
+        pa.default_memory_pool().release_unused()
 
     def _lent(self, attributes: Attributes, own: Values) -> list[Values]:
         relation, subject, target = self.graph.facts

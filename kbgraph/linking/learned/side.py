@@ -72,7 +72,7 @@ class Side:
 
     @cached_property
     def all_words(self) -> Matrix:
-        return self.words(tuple(np.flatnonzero(self.is_text & (self.profiles.trust > 0.5)).tolist()))
+        return self.words(tuple(np.flatnonzero(self.is_text & self.profiles.is_direct).tolist()))
 
     @cached_property
     def quantities(self) -> list[Quantity]:

@@ -21,7 +21,7 @@ def command(files: tuple[str, ...], folds: int, format_name: str, **options: Any
     """Cross-validate linking on the links that a graph has.
 
     Takes one entity out of each cluster of a fold, learns from the other links, and counts how often it is
-    the first choice: of IRI names alone, of the distance method, and of the learned one. Nothing is stored.
+    the first choice: by IRIs alone, by names alone, by the distance method and by the learned one.
 
     \b
     Examples:

@@ -1,0 +1,64 @@
+"""What the model is trained on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.graph.arrays import Flags, Floats, Longs
+from kbgraph.linking.learned.pairs import Candidates
+
+_MOST_LINKS = 3000
+_GUESS_WEIGHT = 0.3  # of a link that the matcher found itself
+_REJECTION_WEIGHT = 2.0
+
+
+class Examples(NamedTuple):
+    at: Longs  # positions among the candidates
+    is_link: Flags
+    weights: Floats
+
+
+class Teacher:
+    """Labels candidates. An entity has one partner in a source, so its other candidates are wrong."""
+
+    def __init__(self, pairs: Candidates, known: Candidates, rejected: Candidates) -> None:
+        self._pairs, self._known = pairs, known
+        self._is_known, self._is_rejected = pairs.are_among(known), pairs.are_among(rejected)
+        self._guess_weight = _GUESS_WEIGHT if known.size else 1.0
+
+    def from_links(self, links: Candidates, likeness: Floats | None = None) -> Examples:
+        """With the pairs' `likeness`, a candidate that may be a third copy is no counterexample."""
+        rows, columns = self._pairs
+        is_link = self._pairs.are_among(links)
+        chosen = links.where(slice(None, None, -(-links.size // _MOST_LINKS)))
+        of_row, of_column = np.zeros(rows.max() + 1), np.zeros(columns.max() + 1)
+        of_row[chosen.rows] = of_column[chosen.columns] = np.where(
+            chosen.are_among(self._known), 1, self._guess_weight
+        )
+        weights = np.maximum(of_row[rows], of_column[columns]) * (is_link | ~self._is_known)
+        if likeness is not None:
+            least = np.full(len(of_row), np.inf)
+            np.minimum.at(least, rows[is_link], likeness[is_link])
+            weights *= is_link | (likeness < 0.85 * np.minimum(least[rows], least[columns]))
+        # So that the odds compare a row's partner with that row's wrong candidates.
+        is_wrong = ~is_link & (weights > 0)
+        if is_wrong.any():
+            weights[is_wrong] *= max(of_row[rows[is_wrong]].sum() / weights[is_wrong].sum(), 0.3)
+        weights[self._is_rejected] = _REJECTION_WEIGHT
+        at = np.flatnonzero(weights)
+        return Examples(at, is_link[at], weights[at])
+
+    def from_chances(self, chances: Floats) -> Examples:
+        """Each pair counts as a link and as none, by its chance. Sure links alone would be too easy."""
+        rows = self._pairs.rows
+        has_partner = np.minimum(np.bincount(rows, chances), 1)
+        is_known = np.isin(rows, self._known.rows)
+        step = -(-int(has_partner.sum() + 1) // _MOST_LINKS)
+        trust = np.where(is_known, 1, self._guess_weight * (rows % step == 0))
+        as_link, as_wrong = trust * chances, trust * (has_partner[rows] - chances)
+        as_wrong[self._is_rejected] = _REJECTION_WEIGHT
+        links, wrong = np.flatnonzero(as_link > 0.02 * trust), np.flatnonzero(as_wrong > 0.02 * trust)
+        at = np.concatenate([links, wrong])
+        return Examples(
+            at, np.arange(len(at)) < len(links), np.concatenate([as_link[links], as_wrong[wrong]])
+        )

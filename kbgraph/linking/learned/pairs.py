@@ -1,0 +1,40 @@
+"""Pairs of entities from two sides, by their positions there."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, distinct_rows
+
+
+class Candidates(NamedTuple):
+    rows: Ids
+    columns: Ids
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    @property
+    def keys(self) -> Longs:
+        return self.rows.astype(np.int64) << 32 | self.columns
+
+    def where(self, chosen: Flags | Integers | slice) -> "Candidates":
+        return Candidates(self.rows[chosen], self.columns[chosen])
+
+    def are_among(self, others: "Candidates") -> Flags:
+        return np.isin(self.keys, others.keys)
+
+    def without(self, others: "Candidates") -> "Candidates":
+        return self.where(~self.are_among(others))
+
+    def touch(self, others: "Candidates") -> Flags:
+        return np.isin(self.rows, others.rows) | np.isin(self.columns, others.columns)
+
+
+NO_PAIRS = Candidates(np.zeros(0, np.int32), np.zeros(0, np.int32))
+
+
+def united(*parts: tuple[Integers, Integers]) -> Candidates:
+    """Distinct and sorted."""
+    return Candidates(*distinct_rows(*(np.concatenate(each) for each in zip(*parts, strict=True))))

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from kbgraph.api.database import Database, connect
-    from kbgraph.api.in_memory import mine, propose
+    from kbgraph.api.in_memory import answer, check, mine, propose
+    from kbgraph.api.linking import link
+    from kbgraph.api.rule_tools import read_rules, score_rules, suggest, write_rules
     from kbgraph.errors import ConflictError, InputError, KbgraphError
     from kbgraph.proposals.decision import Decision
     from kbgraph.proposals.proposal import Proposal
@@ -19,15 +21,24 @@ __all__ = [
     "KbgraphError",
     "Proposal",
     "Rule",
+    "answer",
+    "check",
     "connect",
+    "link",
     "mine",
     "propose",
+    "read_rules",
+    "score_rules",
+    "suggest",
+    "write_rules",
 ]
 
 # Imported on first use, so that `kbgraph --help` loads none of them.
 _MODULES = {
     "api.database": ("Database", "connect"),
-    "api.in_memory": ("mine", "propose"),
+    "api.in_memory": ("answer", "check", "mine", "propose"),
+    "api.linking": ("link",),
+    "api.rule_tools": ("read_rules", "score_rules", "suggest", "write_rules"),
     "errors": ("ConflictError", "InputError", "KbgraphError"),
     "proposals.decision": ("Decision",),
     "proposals.proposal": ("Proposal",),

@@ -27,6 +27,7 @@ class Backend:
         self.close()
 
     def close(self) -> None:
+        vars(self).pop("_queue", None)
         if opened := vars(self).pop("_connection", None):
             opened.close()
 

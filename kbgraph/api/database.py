@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
@@ -14,6 +14,7 @@ from kbgraph.api.reviewing import Reviewing
 from kbgraph.api.rule_tools import RuleTools
 from kbgraph.api.transfer import Transfer
 from kbgraph.mining.options import MiningOptions
+from kbgraph.proposals.options import QUEUE_SIZE
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.settings import Settings
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from kbgraph.service.jobs import Job, JobReport
     from kbgraph.service.transfer import ImportSummary
 
-QUEUE_SIZE = 10_000
+_SUSPECTS_QUEUED = 1000
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class RunSummary:
     facts: int  # in the graph that was mined
     rules: MinedRules
     proposals: list[Proposal]  # now pending, best first
+    links: list[Proposal]  # sameAs proposals, if the graph has several sources
     seconds: dict[str, float]  # by stage
 
 
@@ -50,6 +52,7 @@ class Database(Transfer, Reviewing, Linking, RuleTools):
         triples: Source | Iterable[Source] | None = None,
         *,
         queue_size: int = QUEUE_SIZE,
+        ranking: str = "learned",
         engine: str = "auto",
         include_accepted: bool = False,
         type_predicates: Collection[str] = (),
@@ -57,26 +60,36 @@ class Database(Transfer, Reviewing, Linking, RuleTools):
     ) -> RunSummary:
         """The main job: start what is needed, import `triples`, mine rules and fill the review queue."""
         from kbgraph.service.jobs import Job, timed
-        from kbgraph.service.mining import Miner
+        from kbgraph.service.mining import Miner, wanted_from
 
+        wanted = wanted_from(options, min(1, queue_size), ranking, queue_size)
         job = Job(
-            "run", Miner("horn", options), queue_size, engine, include_accepted, as_names(type_predicates)
+            "run",
+            Miner("horn", options),
+            wanted,
+            link=True,
+            engine=engine,
+            include_accepted=include_accepted,
+            type_predicates=as_names(type_predicates),
         )
         seconds: dict[str, float] = {}
         imported = None
         with timed(seconds, "start"):
-            self._stack.up()
+            self._stack.up(essential_only=True)
         if triples is not None:
             with timed(seconds, "import"):
                 imported = self.import_triples(triples, type_predicates=type_predicates)
         report = self._perform(job)
-        return RunSummary(imported, report.facts, report.rules, report.proposals, seconds | report.seconds)
+        return RunSummary(
+            imported, report.facts, report.rules, report.proposals, report.links, seconds | report.seconds
+        )
 
     def mine(
         self,
         *,
         method: str = "horn",
         top: int | None = None,
+        merge_same_as: bool = False,
         engine: str = "auto",
         include_accepted: bool = False,
         type_predicates: Collection[str] = (),
@@ -86,7 +99,14 @@ class Database(Transfer, Reviewing, Linking, RuleTools):
         from kbgraph.service.jobs import Job
         from kbgraph.service.mining import Miner
 
-        job = Job("mine", Miner(method, options, top), 0, engine, include_accepted, as_names(type_predicates))
+        job = Job(
+            "mine",
+            Miner(method, options, top),
+            engine=engine,
+            include_accepted=include_accepted,
+            type_predicates=as_names(type_predicates),
+            merge_same_as=merge_same_as,
+        )
         return self._perform(job).rules
 
     def rules(self, **wanted: Unpack[RuleFilter]) -> list[Rule]:
@@ -97,19 +117,77 @@ class Database(Transfer, Reviewing, Linking, RuleTools):
         self,
         *,
         top: int = 100,
+        ranking: str = "learned",
         include_accepted: bool = False,
         type_predicates: Collection[str] = (),
         **options: Unpack[MiningOptions],
     ) -> list[Proposal]:
-        """Refill the queue from the stored rules, and return its `top` facts. With `options`, mine first."""
+        """Refill the review queue, and return its `top` facts. With `options`, mine Horn rules first."""
         from kbgraph.service.jobs import Job
-        from kbgraph.service.mining import Miner
-        from kbgraph.service.proposing import check_top
+        from kbgraph.service.mining import Miner, wanted_from
 
-        check_top(top)
-        miner = Miner("horn", options) if options else None
-        job = Job("propose", miner, max(top, QUEUE_SIZE), "auto", include_accepted, as_names(type_predicates))
-        return self._perform(job).proposals[:top]
+        miner, wanted = (
+            Miner("horn", options) if options else None,
+            wanted_from(options, top, ranking, QUEUE_SIZE),
+        )
+        self._perform(
+            Job(
+                "propose",
+                miner,
+                wanted,
+                include_accepted=include_accepted,
+                type_predicates=as_names(type_predicates),
+            )
+        )
+        return self.proposals(top=top, kind="fact")
+
+    def answer(
+        self,
+        queries: Source,
+        *,
+        top: int = 10,
+        ranking: str = "learned",
+        include_accepted: bool = False,
+        type_predicates: Collection[str] = (),
+        **options: Unpack[MiningOptions],
+    ) -> Iterator[list[Proposal]]:
+        """`kbgraph.answer` on the database, with the stored rules. Nothing is queued."""
+        from kbgraph.service import answering
+        from kbgraph.service.mining import rules_to_apply, wanted_from
+
+        wanted, asked = wanted_from(options, top, ranking), answering.read_queries(queries)
+        with self._context(type_predicates=type_predicates, include_accepted=include_accepted) as context:
+            rules = ([] if options else self.rules()) or rules_to_apply(context, None, options)
+            return answering.answer(context, rules, asked, wanted)
+
+    def check(
+        self,
+        candidates: Source | None = None,
+        *,
+        top: int = 100,
+        include_accepted: bool = False,
+        type_predicates: Collection[str] = (),
+    ) -> list[Proposal]:
+        """Score `candidates`; or else queue the stored facts that look wrong, and return the `top` ones."""
+        from kbgraph.service import checking
+        from kbgraph.service.jobs import Job
+        from kbgraph.service.loading import listed_triples
+        from kbgraph.service.mining import default_rules, wanted_from
+
+        if candidates is None:
+            count = max(wanted_from({}, top).top, _SUSPECTS_QUEUED)
+            self._perform(
+                Job(
+                    "check",
+                    suspects=count,
+                    include_accepted=include_accepted,
+                    type_predicates=as_names(type_predicates),
+                )
+            )
+            return self.proposals(top=top, kind="suspect")
+        listed = listed_triples(candidates)
+        with self._context(type_predicates=type_predicates, include_accepted=include_accepted) as context:
+            return checking.judge(context, self.rules() or default_rules(context), listed)
 
     def _perform(self, job: Job) -> JobReport:
         from kbgraph.service.jobs import perform

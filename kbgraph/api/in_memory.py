@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
 from kbgraph.mining.options import MiningOptions
@@ -19,6 +20,7 @@ def mine(
     *,
     method: str = "horn",
     top: int | None = None,
+    merge_same_as: bool = False,
     type_predicates: Collection[str] = (),
     threads: int | None = None,
     **options: Unpack[MiningOptions],
@@ -29,14 +31,19 @@ def mine(
     """
     from kbgraph.service.mining import Miner
 
-    miner = Miner(method, options, top)
-    return miner.mine(context_of(triples, type_predicates, threads))
+    miner, context = Miner(method, options, top), context_of(triples, type_predicates, threads)
+    if merge_same_as:
+        from kbgraph.graph import merging, snapshot
+
+        context = replace(context, snapshot=snapshot.Snapshot(merging.merge_same_as(context.snapshot.graph)))
+    return miner.mine(context)
 
 
 def propose(
     triples: Source | Iterable[Source],
     *,
     top: int = 100,
+    ranking: str = "learned",
     rules: Iterable[Rule] | None = None,
     type_predicates: Collection[str] = (),
     threads: int | None = None,
@@ -44,11 +51,50 @@ def propose(
 ) -> list[Proposal]:
     """The `top` facts that the graph most likely lacks. Without `rules`, it mines them with `options`."""
     from kbgraph.service import proposing
-    from kbgraph.service.mining import Miner
+    from kbgraph.service.mining import rules_to_apply, wanted_from
 
-    proposing.check_top(top)
-    miner, context = Miner("horn", options), context_of(triples, type_predicates, threads)
-    return proposing.propose(context, miner.mine(context) if rules is None else rules, top=top)
+    wanted, context = wanted_from(options, top, ranking), context_of(triples, type_predicates, threads)
+    return proposing.propose(context, rules_to_apply(context, rules, options), wanted).proposals
+
+
+def answer(
+    triples: Source | Iterable[Source],
+    queries: Source,
+    *,
+    top: int = 10,
+    ranking: str = "learned",
+    rules: Iterable[Rule] | None = None,
+    type_predicates: Collection[str] = (),
+    threads: int | None = None,
+    **options: Unpack[MiningOptions],
+) -> Iterator[list[Proposal]]:
+    """For each query, a triple with "?" as its subject or object, the `top` answers that are new."""
+    from kbgraph.service import answering
+    from kbgraph.service.mining import rules_to_apply, wanted_from
+
+    wanted, asked = wanted_from(options, top, ranking), answering.read_queries(queries)
+    context = context_of(triples, type_predicates, threads)
+    return answering.answer(context, rules_to_apply(context, rules, options), asked, wanted)
+
+
+def check(
+    triples: Source | Iterable[Source],
+    candidates: Source | None = None,
+    *,
+    top: int = 100,
+    type_predicates: Collection[str] = (),
+    threads: int | None = None,
+) -> list[Proposal]:
+    """The `candidates` with their chances of being true; or else the `top` facts that look wrong."""
+    from kbgraph.service import checking
+    from kbgraph.service.loading import listed_triples
+    from kbgraph.service.mining import default_rules, wanted_from
+
+    wanted, listed = wanted_from({}, top), None if candidates is None else listed_triples(candidates)
+    context = context_of(triples, type_predicates, threads)
+    if listed is None:
+        return checking.find_suspects(context, default_rules(context), top=wanted.top).proposals
+    return checking.judge(context, default_rules(context), listed)
 
 
 def context_of(

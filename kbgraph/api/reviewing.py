@@ -2,36 +2,53 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import Unpack
 
 from kbgraph.api.backend import Backend
+from kbgraph.errors import InputError
 from kbgraph.proposals.decision import Decision
-from kbgraph.proposals.proposal import Kind, Proposal, Status
+from kbgraph.proposals.options import Selection
+from kbgraph.proposals.proposal import Proposal, Status
 from kbgraph.service import review
+from kbgraph.service.queue import Preview, ReviewQueue
 from kbgraph.store.decisions import stored_decisions
-from kbgraph.store.proposals import stored_proposals
-
-if TYPE_CHECKING:
-    pass
 
 
 class Reviewing(Backend):
     def proposals(
-        self, *, top: int | None = 20, kind: Kind | None = None, status: Status = "pending"
+        self, *, top: int | None = 20, status: Status = "pending", **selection: Unpack[Selection]
     ) -> list[Proposal]:
-        """The review queue, best first."""
-        return stored_proposals(self._connection, status=status, kind=kind, top=top)
+        """The review queue, best first, in the light of every decision so far."""
+        if top is not None and top < 1:
+            raise InputError("--top must be above 0.")
+        return self._queue.proposals(top, status, selection)
 
     def proposal(self, id: str) -> Proposal:
-        return review.proposal_with_id(self._connection, id)
+        return self._queue.with_current_scores([review.proposal_with_id(self._connection, id)])[0]
 
-    def accept(self, *ids: str, by: str | None = None, note: str | None = None) -> list[Decision]:
-        """Write the proposals to the graph as flagged relationships: all of them, or on an error none."""
-        return review.decide(self._connection, "accept", ids, by=by, note=note)
+    def preview(self, **selection: Unpack[Selection]) -> Preview:
+        """The pending proposals that fit, and how such ones have fared. Decide its `ids` in `bulk`."""
+        return self._queue.preview(selection)
 
-    def reject(self, *ids: str, by: str | None = None, note: str | None = None) -> list[Decision]:
+    def accept(
+        self, *ids: str, by: str | None = None, note: str | None = None, bulk: bool = False
+    ) -> list[Decision]:
+        """Write the proposals to the graph as flagged relationships: all of them, or on an error none.
+
+        `bulk` says that they were not looked at one by one, so the ranking learns less from each.
+        """
+        return review.decide(
+            self._connection, "accept", ids, by=by, note=note, bulk=bulk, queue=self._queue.current()
+        )
+
+    def reject(
+        self, *ids: str, by: str | None = None, note: str | None = None, bulk: bool = False
+    ) -> list[Decision]:
         """No later run proposes them again."""
-        return review.decide(self._connection, "reject", ids, by=by, note=note)
+        return review.decide(
+            self._connection, "reject", ids, by=by, note=note, bulk=bulk, queue=self._queue.current()
+        )
 
     def undo(self, *ids: str, by: str | None = None, note: str | None = None) -> list[Decision]:
         """Make the proposals pending again. Without ids, take back the reviewer's latest decision."""
@@ -39,4 +56,10 @@ class Reviewing(Backend):
 
     def decisions(self, proposal: str | None = None) -> list[Decision]:
         """The history, oldest first: all of it, or one proposal's."""
-        return stored_decisions(self._connection, proposal and self.proposal(proposal).id)
+        return stored_decisions(
+            self._connection, proposal and review.proposal_with_id(self._connection, proposal).id
+        )
+
+    @cached_property
+    def _queue(self) -> ReviewQueue:
+        return ReviewQueue(self._connection)

@@ -8,6 +8,7 @@ import click
 
 from kbgraph.errors import InputError
 from kbgraph.mining.options import ENGINES
+from kbgraph.proposals.options import RANKINGS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -50,6 +51,12 @@ engine_option = click.option(
     "--engine",
     type=click.Choice(ENGINES),
     help="What enumerates candidates on the database. auto, the default, takes Cypher where that is quick.",
+)
+
+ranking_option = click.option(
+    "--ranking",
+    type=click.Choice(RANKINGS),
+    help="learned, the default, trains on the graph. The others go by the rules' confidences alone.",
 )
 
 threads_option = click.option(

@@ -1,26 +1,62 @@
 """Proposals and decisions on stdout."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.cli.terminal import printable
 from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.proposal import Comparison, Proposal
 
+if TYPE_CHECKING:
+    from kbgraph.service.queue import Preview
+
 _PAST_TENSE = {"accept": "Accepted", "reject": "Rejected", "undo": "Undone"}
 
 
 def print_proposals(proposals: Sequence[Proposal], format_name: str) -> None:
+    _print([], (({}, proposal) for proposal in proposals), format_name)
+
+
+def print_answers(answers: Iterable[Sequence[Proposal]], format_name: str) -> None:
+    numbered = (({"query": number}, each) for number, proposals in enumerate(answers) for each in proposals)
+    _print(["query"], numbered, format_name)
+
+
+def _print(leading: list[str], rows: Iterable[tuple[dict[str, int], Proposal]], format_name: str) -> None:
     if format_name == "json":
-        print_json(proposal.to_record() for proposal in proposals)
+        print_json(first | each.to_record() for first, each in rows)
     elif format_name == "tsv":
-        rows = (
-            (each.id, each.kind, *each.triple, each.score, each.status, _best_reason(each))
-            for each in proposals
+        header = (*leading, "id", "kind", "subject", "predicate", "object", "score", "status", "because")
+        print_tsv(
+            header,
+            (
+                (*first.values(), p.id, p.kind, *p.triple, p.score, p.status, _best_reason(p))
+                for first, p in rows
+            ),
         )
-        print_tsv(("id", "kind", "subject", "predicate", "object", "score", "status", "because"), rows)
     else:
-        print_table(("id", "score", "kind", "proposal"), ((p.id, p.score, p.kind, p.name) for p in proposals))
+        header = (*leading, "id", "score", "kind", "proposal")
+        print_table(header, ((*first.values(), p.id, p.score, p.kind, p.name) for first, p in rows))
+
+
+def print_preview(preview: "Preview", action: str, format_name: str) -> None:
+    low, high = preview.interval
+    if format_name == "json":
+        record = {"action": action, "count": len(preview.ids), "mean_score": preview.mean_score}
+        record |= {"decided": preview.decided, "accepted": preview.accepted, "precision": preview.precision}
+        print_json(
+            [record | {"interval": [low, high], "examples": [each.to_record() for each in preview.examples]}]
+        )
+        return
+    count = f"{len(preview.ids):,} proposals with a mean score of {preview.mean_score:.2f}"
+    print(f"This would {action} {count}. From best to worst:")
+    print_proposals(preview.examples, "table")
+    if preview.precision is None:
+        print("None like them has been decided yet, so their precision is unknown. Review a few first.")
+    else:
+        print(f"Of {preview.decided:,} like them, decided one by one, {preview.accepted:,} were accepted:")
+        print(f"an estimated precision of {preview.precision:.0%} (95% interval: {low:.0%} to {high:.0%}).")
 
 
 def print_explanation(proposal: Proposal, history: Sequence[Decision]) -> None:

@@ -64,3 +64,10 @@ def expand(starts: Integers, ends: Integers) -> tuple[Longs, Longs]:
     lengths = (ends - starts).astype(np.int64)
     owner = np.repeat(np.arange(len(starts)), lengths)
     return owner, np.arange(len(owner)) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+
+
+def places_in_runs(*columns: NDArray[Any]) -> Longs:
+    """For each row, how many equal rows come right before it."""
+    starts = run_starts(*columns)
+    places: Longs = np.arange(len(starts)) - np.flatnonzero(starts)[np.cumsum(starts) - 1]
+    return places

@@ -10,14 +10,19 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from kbgraph.settings import cache_dir
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Inside a kernel: an integer as 64 bits. A helper is compiled again for each width that it is called with.
+wide = cast(Callable[[Any], int], np.int64)
+
 _log = logging.getLogger("kbgraph")
 _configuring = threading.Lock()
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
@@ -26,26 +31,24 @@ def kernel(function: F) -> F:
     A kernel allocates nothing; its caller passes in every array. That spares the atomic reference
     counts that numba would otherwise keep for each array in each call.
     """
-    return _compile(function, inline=False)
-
-
-def inlined(function: F) -> F:
-    """A small kernel that becomes part of each kernel that calls it."""
-    return _compile(function, inline=True)
-
-
-def _compile(function: F, *, inline: bool) -> F:
-    options = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    if inline:
-        return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **options)(function))
     with _configuring:
         # numba reads this setting here, once. Other numba users in the process keep theirs.
         theirs = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(cache_dir() / "kernels" / _source_digest(function.__module__))
         try:
-            return cast(F, numba.njit(cache=True, **options)(function))
+            return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
         finally:
             numba.config.CACHE_DIR = theirs
+
+
+def subroutine(function: F) -> F:
+    """A kernel that only other kernels call, which saves compiling an entry from Python."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: F) -> F:
+    """A small subroutine that becomes part of each kernel that calls it."""
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 @cache

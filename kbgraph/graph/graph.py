@@ -19,11 +19,18 @@ _LITERAL_TEXT = ["object", "datatype", "language"]
 
 
 class Facts(NamedTuple):
-    """Distinct facts, sorted by relation, subject and object."""
+    """A graph's are distinct, and sorted by relation, subject and object."""
 
     relation: Ids
     subject: Ids
     object: Ids
+
+    def take(self, chosen: Integers | Flags | slice) -> "Facts":
+        return Facts(self.relation[chosen], self.subject[chosen], self.object[chosen])
+
+    @classmethod
+    def joined(cls, parts: Iterable["Facts"]) -> "Facts":
+        return cls(*map(np.concatenate, zip(np.empty((3, 0), dtype=np.int32), *parts, strict=True)))
 
 
 class Pairs(NamedTuple):

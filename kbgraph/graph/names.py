@@ -9,6 +9,9 @@ import pyarrow.compute as pc
 
 from kbgraph.graph.arrays import Ids, Integers
 
+# A few names are searched for one by one, since a bulk look-up hashes every name of the graph.
+_HASHES_PER_SEARCH = 1000
+
 
 class Names:
     """Distinct names in sorted order. An id is a position, so it does not depend on input order."""
@@ -43,7 +46,10 @@ class Names:
 
     def ids_of(self, names: Iterable[str]) -> Ids:
         """-1 for each unknown name."""
-        found = pc.index_in(pa.array(list(names), self.array.type), value_set=self.array)
+        asked = list(names)
+        if len(asked) * _HASHES_PER_SEARCH < len(self):
+            return np.array(list(map(self.id_of, asked)), dtype=np.int32)
+        found = pc.index_in(pa.array(asked, self.array.type), value_set=self.array)
         return np.array(found.fill_null(-1).to_numpy(), dtype=np.int32)
 
     def take(self, ids: Integers | Sequence[int]) -> list[str]:

@@ -1,13 +1,24 @@
 """Boosted trees for a yes-or-no outcome. The same examples always give the same trees."""
 
+import os
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-import lightgbm
 import numpy as np
 
+from kbgraph.errors import KbgraphError
 from kbgraph.graph.arrays import Flags, Floats
+
+# OpenMP's threads spin while they wait, which is ruinous when Neo4j or a worker needs the same cores.
+os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+try:
+    import lightgbm
+except OSError as error:
+    raise KbgraphError(
+        "LightGBM needs the OpenMP library: `apt install libgomp1` on Debian and Ubuntu, "
+        f"`brew install libomp` on macOS. ({error})"
+    ) from error
 
 
 class Trees:
@@ -24,6 +35,27 @@ class Trees:
     def contributions(self, features: Floats) -> Floats:
         """Each feature's part in each row's log-odds, and a last column for what all rows share."""
         return self._predict(features, (0, features.shape[1] + 1), pred_contrib=True)
+
+    def grouped_contributions(self, features: Floats, group_of: Sequence[int]) -> Floats:
+        """Like `contributions`, for groups of features, and far quicker: each split is credited with how
+        much it moves its tree's value."""
+        totals = np.zeros((len(features), max(group_of) + 1))
+        trees = self._booster.dump_model()["tree_info"]
+        leaves = self._predict(features, (0, len(trees)), pred_leaf=True).reshape(len(features), len(trees))
+        for tree, reached in zip(trees, leaves.T.astype(np.intp), strict=True):
+            by_leaf = np.zeros((tree["num_leaves"], totals.shape[1]))
+            waiting = [(tree["tree_structure"], by_leaf[0].copy())]
+            while waiting:
+                node, credit = waiting.pop()
+                if "split_feature" not in node:
+                    by_leaf[node.get("leaf_index", 0)] = credit
+                    continue
+                for child in (node["left_child"], node["right_child"]):
+                    waiting.append((child, credit.copy()))
+                    change = child.get("internal_value", child.get("leaf_value")) - node["internal_value"]
+                    waiting[-1][1][group_of[node["split_feature"]]] += change
+            totals += by_leaf[reached]
+        return totals
 
     def _predict(self, features: Floats, empty_shape: tuple[int, ...], **output: Any) -> Floats:
         if not len(features):
@@ -49,7 +81,7 @@ def fit_trees(
     threads: int = 1,
     **tuning: Any,
 ) -> Trees:
-    """NaN is a missing value. `base` is log-odds to start from. `monotone` has 1, -1 or 0 for each feature."""
+    """NaN is a missing value. `base` is log-odds to start from. `monotone` has a sign for each feature."""
     parameters = {
         "objective": "binary",
         "num_leaves": leaves,

@@ -13,6 +13,7 @@ import psutil
 
 from kbgraph.errors import KbgraphError
 from kbgraph.local import ports
+from kbgraph.local.browser import browser_settings
 from kbgraph.local.files import private_folder, write_private
 from kbgraph.local.service import Launch, Service
 
@@ -82,7 +83,8 @@ class Neo4j(Service):
                 bolt_port=bolt_port,
                 http_port=http_port,
                 page_cache_mb=settings.neo4j_page_cache_mb or page_cache_mb,
-            ),
+            )
+            + browser_settings(settings),
         )
         return Launch(
             command=[

@@ -7,13 +7,16 @@ from threading import Thread
 
 from kbgraph.local.broker import Broker
 from kbgraph.local.neo4j import DATABASE, USER, Neo4j
+from kbgraph.local.review import ReviewPage
 from kbgraph.local.service import Service, ServiceStatus
+from kbgraph.local.sync import Sync
 from kbgraph.local.urls import without_password
 from kbgraph.local.worker import Worker
 from kbgraph.settings import Settings
 
 # Each may depend on those before it, so they stop in reverse.
-_SERVICES: tuple[type[Service], ...] = (Neo4j, Broker, Worker)
+_ESSENTIAL: tuple[type[Service], ...] = (Neo4j, Broker, Worker)
+_SERVICES = (*_ESSENTIAL, Sync, ReviewPage)
 
 
 @dataclass(frozen=True)
@@ -60,8 +63,8 @@ class Stack:
         self.broker_url()
         _ensure_if_needed(Worker(self.settings))
 
-    def up(self) -> None:
-        """Start every service that is needed, all at once."""
+    def up(self, *, essential_only: bool = False) -> None:
+        """Start every service that is needed, all at once. A job can do without sync and the review page."""
         errors: list[Exception] = []
 
         def start(service: Service) -> None:
@@ -70,7 +73,7 @@ class Stack:
             except Exception as error:
                 errors.append(error)
 
-        first, *others = self._services()
+        first, *others = self._services()[: len(_ESSENTIAL) if essential_only else None]
         threads = [Thread(target=copy_context().run, args=(start, other), daemon=True) for other in others]
         for thread in threads:
             thread.start()
@@ -101,7 +104,7 @@ class Stack:
             neo4j_user=own.neo4j_user if own.neo4j_uri else USER,
             neo4j_password_file=None if own.neo4j_uri else Neo4j(own).password_file,
             browser_url=neo4j.get("browser_url"),
-            review_url=None,
+            review_url=found[ReviewPage.name].addresses.get("url"),
             broker_url=broker.get("url"),
             services=list(found.values()),
         )

@@ -8,6 +8,8 @@ import kbgraph
 from kbgraph.local.broker import Broker
 from kbgraph.local.service import Launch, Service
 
+_COUNTING_PACKAGES = ("graph", "rules", "mining", "linking", "proposals/ranking")
+
 
 class Worker(Service):
     name = "worker"
@@ -32,7 +34,8 @@ class Worker(Service):
     def revision(self) -> str:
         """Changes with an upgrade or an edit, after which a running worker would count with old code."""
         package = Path(kbgraph.__file__).parent
-        return f"{package} {max(source.stat().st_mtime_ns for source in package.rglob('*.py'))}"
+        sources = [source for name in _COUNTING_PACKAGES for source in (package / name).rglob("*.py")]
+        return f"{package} {max(source.stat().st_mtime_ns for source in sources)}"
 
     def launch(self) -> Launch:
         return Launch(

@@ -6,8 +6,8 @@ import numpy as np
 
 from kbgraph import progress
 from kbgraph.graph.adjacency import Adjacency
-from kbgraph.graph.arrays import Flags, Ids, Integers
-from kbgraph.graph.compiled import kernel
+from kbgraph.graph.arrays import Flags, Ids
+from kbgraph.graph.compiled import kernel, wide
 from kbgraph.graph.graph import Facts
 from kbgraph.proposals.rulebook import Rulebook
 from kbgraph.rules.join import NO_TERM, SLOT, VARIABLES, Join, holds, new_join, plan, search
@@ -25,14 +25,20 @@ class Groundings(NamedTuple):
     rules: Ids  # [fact, rank]: a position in the rulebook
     matches: Ids  # [fact, rank, match, slot]: the entity of each variable
 
-    def take(self, chosen: Integers) -> "Groundings":
-        return Groundings(self.rules[chosen], self.matches[chosen])
-
 
 def ground(book: Rulebook, executor: Executor, facts: Facts) -> Groundings:
-    """`facts` must be sorted by relation."""
-    heads = book.rows[:, 0, 0]
     slots = max(2, -int(book.rows[:, :, 1:].min(initial=0)))
+    return _spread(book, executor, facts, (RULES_PER_FACT, MATCHES_PER_RULE, slots))
+
+
+def firing_rules(book: Rulebook, executor: Executor, facts: Facts, most: int) -> Ids:
+    """`Groundings.rules` alone, with up to `most` for each fact."""
+    return _spread(book, executor, facts, (most, 0, 0)).rules
+
+
+def _spread(book: Rulebook, executor: Executor, facts: Facts, shape: tuple[int, ...]) -> Groundings:
+    order, heads = np.argsort(facts.relation, kind="stable"), book.rows[:, 0, 0]
+    facts = facts.take(order)
     costs = 20.0 * (1 + np.bincount(heads, minlength=len(book.snapshot.relation_sizes))[facts.relation])
     parts = list(balanced_ranges(costs, executor.parallelism))
     positions = [np.flatnonzero(np.isin(heads, facts.relation[part])) for part in parts]
@@ -40,44 +46,52 @@ def ground(book: Rulebook, executor: Executor, facts: Facts) -> Groundings:
         {
             "rules": book.rows[chosen],
             "distinct": book.distinct[chosen],
-            "slots": np.array(slots),
-            **{name: np.ascontiguousarray(column[part]) for name, column in facts._asdict().items()},
+            "shape": np.array(shape),
+            **facts.take(part)._asdict(),
         }
         for part, chosen in zip(parts, positions, strict=True)
     ]
-    found = _empty(len(facts.relation), slots)
+    found = _empty(len(order), shape)
     with progress.task("Gathering evidence", len(shards)) as advance:
         results = executor.map(_grounding_shard, book.snapshot.shared, shards)
         for part, chosen, result in zip(parts, positions, results, strict=True):
-            found.rules[part] = np.append(chosen, -1)[result["rules"]]
-            found.matches[part] = result["matches"]
+            found.rules[order[part]] = np.append(chosen, -1)[result["rules"]]
+            found.matches[order[part]] = result["matches"]
             advance(1)
     return found
 
 
-def _empty(count: int, slots: int) -> Groundings:
+def _empty(count: int, shape: tuple[int, ...]) -> Groundings:
     return Groundings(
-        np.full((count, RULES_PER_FACT), -1, dtype=np.int32),
-        np.full((count, RULES_PER_FACT, MATCHES_PER_RULE, slots), -1, dtype=np.int32),
+        np.full((count, shape[0]), -1, dtype=np.int32), np.full((count, *shape), -1, dtype=np.int32)
     )
 
 
 @shard_function
 def _grounding_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    rules, relations = shard["rules"], shard["relation"]
-    found = _empty(len(relations), int(shard["slots"]))
-    ranges = np.searchsorted(relations, rules[:, 0, :1] + [0, 1])
+    facts = Facts(*(shard[name] for name in Facts._fields))
+    adjacency = Adjacency.from_arrays(shared)
+    return ground_here(adjacency, shard["rules"], shard["distinct"], facts, tuple(shard["shape"]))._asdict()
+
+
+def ground_here(
+    adjacency: Adjacency, rules: RuleRows, distinct: Flags, facts: Facts, shape: tuple[int, ...] = (1, 0, 0)
+) -> Groundings:
+    """`facts` are sorted by relation; `shape` is how many rules, matches and slots each gets."""
+    found = _empty(len(facts.relation), shape)
+    ranges = np.searchsorted(facts.relation, rules[:, 0, :1] + [0, 1]).astype(np.int32)
+    counts = np.zeros(len(facts.relation), dtype=np.int32)
     _ground(
-        Adjacency.from_arrays(shared),
+        adjacency,
         rules,
-        shard["distinct"],
-        ranges.astype(np.int32),
-        (shard["subject"], shard["object"]),
+        distinct,
+        ranges,
+        (facts.subject, facts.object),
         new_join(rules.shape[1]),
-        np.zeros(len(relations), dtype=np.int32),
+        counts,
         found,
     )
-    return found._asdict()
+    return found
 
 
 @kernel
@@ -93,18 +107,18 @@ def _ground(
 ) -> None:
     anyone = len(adjacency.first_group) - 2
     for position in range(len(rules)):
-        first, second = int(rules[position, 0, 1]), int(rules[position, 0, 2])
+        first, second = wide(rules[position, 0, 1]), wide(rules[position, 0, 2])
         given = (first < 0) + (second < 0)
         plan(join, rules[position], anyone, first, second, given, NO_TERM)
         variables = join.size[VARIABLES]
         for fact in range(fact_ranges[position, 0], fact_ranges[position, 1]):
-            subject, target, rank = ends[0][fact], ends[1][fact], rules_found[fact]
-            if rank == RULES_PER_FACT or (0 <= first != subject) or (0 <= second != target):
+            subject, target, rank = wide(ends[0][fact]), wide(ends[1][fact]), rules_found[fact]
+            if rank == found.rules.shape[1] or (0 <= first != subject) or (0 <= second != target):
                 continue
             if holds(join, adjacency, subject if first < 0 else target, target, distinct[position]):
                 found.rules[fact, rank] = position
                 rules_found[fact] += 1
-                for match in range(MATCHES_PER_RULE):
+                for match in range(found.matches.shape[2]):
                     for level in range(variables):
                         slot = join.level[level, SLOT]
                         found.matches[fact, rank, match, slot] = join.value[slot]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from kbgraph.graph.adjacency import Adjacency, contains, edges_of
-from kbgraph.graph.arrays import Flags, Ids, distinct_rows
-from kbgraph.graph.compiled import kernel
+from kbgraph.graph.arrays import Flags, Ids, Longs, distinct_rows
+from kbgraph.graph.compiled import kernel, wide
 from kbgraph.graph.graph import Facts
 from kbgraph.proposals.rulebook import Rulebook
 from kbgraph.rules.counting import Workspace, head_terms, list_ends, new_workspace, plan_walk
@@ -21,48 +21,74 @@ def reflexive_relations(facts: Facts, relation_count: int) -> Flags:
     return loops > _LEAST_REFLEXIVE_SHARE * np.bincount(facts.relation, minlength=relation_count)
 
 
-def predictions(book: Rulebook, executor: Executor, chosen: slice, most_per_rule: int) -> Facts:
-    rows, distinct = book.rows[chosen], book.distinct[chosen]
+def predictions(
+    book: Rulebook,
+    executor: Executor,
+    chosen: Longs,
+    most_per_rule: int,
+    asked: tuple[Ids, Ids] | None = None,
+) -> Facts:
+    """What the `chosen` rules give. With `asked`, some head steps and sources, mainly what starts there."""
+    rows = book.rows[chosen]
     reflexive = reflexive_relations(book.snapshot.facts, len(book.snapshot.relation_sizes))[rows[:, 0, 0]]
-    costs = np.array([rule.body_size for rule in book.rules[chosen]], dtype=np.float64)
+    costs = np.array([book.rules[position].body_size for position in chosen.tolist()], dtype=np.float64)
+    per_rule = {"rules": rows, "distinct": book.distinct[chosen], "reflexive": reflexive}
+    fixed = {"most": np.array(most_per_rule)} | (
+        {} if asked is None else {"steps": asked[0], "sources": asked[1]}
+    )
     shards = [
-        {
-            "rules": rows[part],
-            "distinct": distinct[part],
-            "reflexive": reflexive[part],
-            "most": np.array(most_per_rule),
-        }
+        fixed | {name: column[part] for name, column in per_rule.items()}
         for part in balanced_ranges(costs, executor.parallelism)
     ]
-    found = [result["facts"] for result in executor.map(_prediction_shard, book.snapshot.shared, shards)]
-    return Facts(*distinct_rows(*np.concatenate([np.empty((0, 3), dtype=np.int32), *found]).T))
+    found = [
+        Facts(*result["facts"].T) for result in executor.map(_prediction_shard, book.snapshot.shared, shards)
+    ]
+    return Facts(*distinct_rows(*Facts.joined(found)))
 
 
 @shard_function
 def _prediction_shard(shared: Arrays, shard: Arrays) -> Arrays:
     adjacency, rules = Adjacency.from_arrays(shared), shard["rules"]
     work = new_workspace(adjacency, rules.shape[1])
-    ends = np.empty(adjacency.entity_count, dtype=np.int32)
-    facts = np.empty((int(shard["most"]), 3), dtype=np.int32)
+    ends, facts = (
+        np.empty(adjacency.entity_count, dtype=np.int32),
+        np.empty((int(shard["most"]), 3), dtype=np.int32),
+    )
     found = []
-    for rule, distinct, reflexive in zip(rules, shard["distinct"], shard["reflexive"], strict=True):
-        count = _predict(adjacency, rule, bool(distinct), bool(reflexive), work, ends, facts)
-        found.append(facts[:count].copy())
+    for rule, distinct, reflexive in zip(
+        rules, shard["distinct"].tolist(), shard["reflexive"].tolist(), strict=True
+    ):
+        for backward in (False, True) if "steps" in shard else (False,):
+            wanted = np.full(adjacency.entity_count, "steps" not in shard)
+            if "steps" in shard:
+                wanted[shard["sources"][shard["steps"] == 2 * rule[0, 0] + backward]] = True
+            count = _predict(adjacency, rule, not backward, wanted, distinct, reflexive, work, ends, facts)
+            found.append(facts[:count].copy())
     return {"facts": np.concatenate(found)}
 
 
 @kernel
 def _predict(
-    adjacency: Adjacency, rule: Ids, distinct: bool, reflexive: bool, work: Workspace, ends: Ids, facts: Ids
+    adjacency: Adjacency,
+    rule: Ids,
+    from_subject: bool,
+    wanted: Flags,
+    distinct: bool,
+    reflexive: bool,
+    work: Workspace,
+    ends: Ids,
+    facts: Ids,
 ) -> int:
     """Write new facts as (relation, subject, object) until `facts` is full, and return how many."""
-    source, end = head_terms(rule, True)
+    source, end = head_terms(rule, from_subject)
     top = plan_walk(work, adjacency, rule, source, end, False)
-    backward = int(source != rule[0, 1])
+    backward = wide(source != rule[0, 1])
     count, resume = 0, START
-    while search(work.walk, adjacency, 0, top, resume, distinct):
+    while search(work.walk, adjacency, wide(0), top, resume, distinct):
         resume = top - 1
         entity = work.walk.value[slot_of(source)] if top else source
+        if top and not wanted[entity]:
+            continue
         known_start, known_end = edges_of(adjacency, entity, 2 * rule[0, 0] + backward)
         for other in ends[: list_ends(work, adjacency, top, end, distinct, ends)]:
             if (reflexive or other != entity) and not contains(

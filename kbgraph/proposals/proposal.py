@@ -4,10 +4,11 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 Triple = tuple[str, str, str]
 Kind = Literal["fact", "sameAs", "suspect"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 Status = Literal["pending", "accepted", "rejected", "obsolete"]
 
 
@@ -93,6 +94,7 @@ class Proposal:
     reasons: tuple[Reason, ...] = ()
     against: tuple[Objection, ...] = ()
     runner_up: Rival | None = None
+    bands: tuple[int, ...] = field(default=(), compare=False, repr=False)  # the ranker's own; see traits.py
 
     @property
     def cited_rules(self) -> list[RuleEvidence]:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from kbgraph.graph.arrays import Flags, row_numbers
+from kbgraph.graph.arrays import Flags, Longs
 from kbgraph.graph.graph import Facts, Graph
 from kbgraph.proposals.proposal import Triple
 
@@ -17,9 +17,18 @@ def encoded(graph: Graph, triples: Collection[Triple]) -> tuple[Facts, Flags]:
     return Facts(relation[known], subject[known], target[known]), known
 
 
+def decoded(graph: Graph, facts: Facts) -> list[Triple]:
+    subjects, objects = graph.entities.take(facts.subject), graph.entities.take(facts.object)
+    return list(zip(subjects, graph.relations.take(facts.relation), objects, strict=True))
+
+
 def is_among(facts: Facts, others: Facts) -> Flags:
-    count = len(facts.relation)
-    if not len(others.relation):
-        return np.zeros(count, dtype=np.bool_)
-    numbers = row_numbers(np.concatenate([np.stack(facts, axis=1), np.stack(others, axis=1)]))
-    return np.isin(numbers[:count], numbers[count:])
+    found = np.zeros(len(facts.relation), dtype=np.bool_)
+    for relation in np.unique(facts.relation).tolist():
+        mine, theirs = facts.relation == relation, others.relation == relation
+        found[mine] = np.isin(_pairs(facts, mine), _pairs(others, theirs))
+    return found
+
+
+def _pairs(facts: Facts, chosen: Flags) -> Longs:
+    return facts.subject[chosen].astype(np.int64) << 32 | facts.object[chosen]

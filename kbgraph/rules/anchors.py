@@ -11,7 +11,7 @@ import numpy as np
 
 from kbgraph.graph.adjacency import Adjacency, Contacts, contacts_of, edges_of, lower_bound
 from kbgraph.graph.arrays import Flags, Ids
-from kbgraph.graph.compiled import inlined, kernel
+from kbgraph.graph.compiled import inlined, kernel, wide
 
 SEARCH_COST = 8  # of one binary search, in index entries written
 
@@ -41,10 +41,10 @@ def _arrange(adjacency: Adjacency, contacts: Contacts, relation: int, facts: Anc
     for step in range(2 * relation, 2 * relation + 2):
         first, stop = edges_of(adjacency, anyone, step ^ 1)
         for each in range(first, stop):
-            anchor = int(adjacency.neighbour[each])
+            anchor = wide(adjacency.neighbour[each])
             start, end = edges_of(adjacency, anchor, step)
             for edge in range(start, end):
-                walker = int(adjacency.neighbour[edge])
+                walker = wide(adjacency.neighbour[edge])
                 # On a tie the subject is the anchor.
                 if degree(contacts, anchor) >= degree(contacts, walker) + (step & 1):
                     facts.anchor[count], facts.walker[count] = anchor, walker
@@ -54,13 +54,13 @@ def _arrange(adjacency: Adjacency, contacts: Contacts, relation: int, facts: Anc
 
 @inlined
 def degree(contacts: Contacts, entity: int) -> int:
-    return int(contacts.first_contact[entity + 1] - contacts.first_contact[entity])
+    return wide(contacts.first_contact[entity + 1] - contacts.first_contact[entity])
 
 
 @inlined
 def index_if_worthwhile(contacts: Contacts, facts: AnchoredFacts, first: int, edge_to: Ids) -> bool:
     """Index the neighbours of the anchor whose facts begin at `first`, unless searching is cheaper."""
-    anchor, fact, lookups = int(facts.anchor[first]), first, 0
+    anchor, fact, lookups = wide(facts.anchor[first]), first, 0
     while fact < len(facts.anchor) and facts.anchor[fact] == anchor:
         lookups += degree(contacts, facts.walker[fact])
         fact += 1
@@ -84,7 +84,7 @@ def first_edge_to(contacts: Contacts, start: int, end: int, entity: int, edge_to
     `edge_to` starts at -1 and is never cleared: an entry left by another anchor lies outside the range.
     """
     if indexed:
-        edge = int(edge_to[np.uint32(entity)])
+        edge = wide(edge_to[np.uint32(entity)])
         return edge if start <= edge < end else end
     edge = lower_bound(contacts.contact, start, end, entity)
     return edge if edge < end and contacts.contact[edge] == entity else end

@@ -11,7 +11,7 @@ import numpy as np
 
 from kbgraph.graph.adjacency import Adjacency, contains, edges_of, gallop
 from kbgraph.graph.arrays import Ids, Longs
-from kbgraph.graph.compiled import inlined, kernel
+from kbgraph.graph.compiled import inlined, subroutine, wide
 from kbgraph.rules.rows import NO_ATOM
 
 # Columns of Join.level
@@ -21,8 +21,9 @@ STEP, FROM, CURSOR, END = range(4)
 # Entries of Join.size
 VARIABLES, GIVEN = range(2)
 
-NO_TERM = 0  # any term that is no variable
-START = -2
+# As NumPy integers: a plain int would be compiled in, with one more copy of each subroutine that takes it.
+NO_TERM = wide(0)  # any term that is no variable
+START = wide(-2)
 _UNBOUND = 1 << 30
 
 
@@ -51,7 +52,7 @@ def slot_of(variable: int) -> int:
     return -variable - 1
 
 
-@kernel
+@subroutine
 def plan(join: Join, rule: Ids, anyone: int, first: int, second: int, given: int, known: int) -> None:
     """Order the variables of the rule's body, and link each to what is bound before it.
 
@@ -93,7 +94,7 @@ def plan(join: Join, rule: Ids, anyone: int, first: int, second: int, given: int
                 for side in range(1, 3):
                     if rule[atom, 0] == NO_ATOM or rule[atom, side] != variable:
                         continue
-                    other = int(rule[atom, 3 - side])
+                    other = wide(rule[atom, 3 - side])
                     if sweep == 1:
                         wanted = variable == known if atom == 0 else not anchored and level >= given
                         other = anyone
@@ -152,7 +153,7 @@ def advance(join: Join, adjacency: Adjacency, level: int, distinct: bool) -> boo
     """Bind the level's variable to its next value; False when there is none left."""
     link, neighbour, driver = join.link, adjacency.neighbour, join.level[level, DRIVER]
     while link[driver, CURSOR] < link[driver, END]:
-        entity = int(neighbour[link[driver, CURSOR]])
+        entity = wide(neighbour[link[driver, CURSOR]])
         link[driver, CURSOR] += 1
         fits = True
         for each in range(join.level[level, FIRST_LINK], join.level[level, END_LINK]):
@@ -211,7 +212,7 @@ def search(join: Join, adjacency: Adjacency, top: int, bottom: int, resume: int,
     return False
 
 
-@kernel
+@subroutine
 def holds(join: Join, adjacency: Adjacency, first: int, second: int, distinct: bool) -> bool:
     """Whether the body has a match with its given levels, one or two, set to `first` and `second`."""
     given = join.size[GIVEN]

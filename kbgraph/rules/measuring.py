@@ -8,10 +8,9 @@ from kbgraph import progress
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Floats, Longs, run_starts
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.rules.counting import count_bodies, count_supports, new_workspace
-from kbgraph.rules.join import new_join
+from kbgraph.rules.counting import count_bodies, new_workspace
 from kbgraph.rules.rows import NO_ATOM, RuleRows
-from kbgraph.shards import Arrays, Executor, ShardFunction, shard_function
+from kbgraph.shards import Arrays, Executor, shard_function
 
 UNLIMITED = np.iinfo(np.int64).max
 
@@ -49,8 +48,14 @@ class Measurer:
         self._distinct = np.array(distinct)
 
     def supports(self, rules: RuleRows) -> Longs:
-        costs = self._snapshot.relation_sizes[rules[:, 0, 0]] * 4.0
-        return self._map("Counting support", _support_shard, costs, {"rules": rules}, {})
+        """The size of the body with the head added to it."""
+        with_head, everywhere = (
+            np.concatenate([rules, rules[:, :1]], axis=1),
+            np.ones(len(rules), dtype=np.bool_),
+        )
+        return self._sizes(
+            "Counting support", with_head, everywhere, np.full(len(rules), UNLIMITED), pca=False
+        )
 
     def pca_body_sizes(self, rules: RuleRows, limit: Longs) -> Longs:
         """Exact up to `limit`, and some larger number beyond it."""
@@ -78,34 +83,17 @@ class Measurer:
             "same_body": same_body,
             "limit": limit,
         }
-        sizes = np.empty(len(rules), dtype=np.int64)
-        sizes[order] = self._map(title, _body_shard, costs, per_rule, {"pca": np.array(pca)})
-        return sizes
-
-    def _map(
-        self, title: str, function: ShardFunction, costs: Floats, per_rule: Arrays, fixed: Arrays
-    ) -> Longs:
         parts = list(balanced_ranges(costs, self._executor.parallelism))
-        shards = [
-            {"distinct": self._distinct, **fixed, **{name: column[part] for name, column in per_rule.items()}}
-            for part in parts
-        ]
-        counts = np.empty(len(costs), dtype=np.int64)
+        fixed = {"distinct": self._distinct, "pca": np.array(pca)}
+        shards = [fixed | {name: column[part] for name, column in per_rule.items()} for part in parts]
+        sizes = np.empty(len(rules), dtype=np.int64)
         with progress.task(title, float(costs.sum())) as advance:
-            results = self._executor.map(function, self._snapshot.shared, shards)
-            for part, result in zip(parts, results, strict=True):
-                counts[part] = result["counts"]
+            for part, result in zip(
+                parts, self._executor.map(_body_shard, self._snapshot.shared, shards), strict=True
+            ):
+                sizes[order[part]] = result["counts"]
                 advance(float(costs[part].sum()))
-        return counts
-
-
-@shard_function
-def _support_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    rules = shard["rules"]
-    counts = np.empty(len(rules), dtype=np.int64)
-    join = new_join(rules.shape[1])
-    count_supports(Adjacency.from_arrays(shared), rules, bool(shard["distinct"]), join, counts)
-    return {"counts": counts}
+        return sizes
 
 
 @shard_function

@@ -2,8 +2,7 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from dataclasses import replace
+from collections.abc import Collection
 from difflib import get_close_matches
 from functools import cached_property
 
@@ -12,25 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.errors import InputError
-from kbgraph.graph.arrays import Ids, Longs
+from kbgraph.graph.arrays import Longs
 from kbgraph.graph.labels import Labels
-from kbgraph.graph.names import Names
 from kbgraph.graph.short_names import short_name
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.vocabulary import LABEL_PREDICATES
 
 _MOST_LISTED = 5
-_HASHES_PER_SEARCH = 1000
-
-
-class _SearchedNames(Names):
-    """Looks a few names up one by one, where `Names` would hash every name of the graph."""
-
-    def ids_of(self, names: Iterable[str]) -> Ids:
-        asked = list(names)
-        if len(asked) * _HASHES_PER_SEARCH > len(self):
-            return super().ids_of(asked)
-        return np.array(list(map(self.id_of, asked)), dtype=np.int32)
 
 
 class NameFinder:
@@ -38,16 +25,15 @@ class NameFinder:
 
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
-        self._entities = _SearchedNames(snapshot.graph.entities.array)
+        self._entities = snapshot.graph.entities
 
     def prepare(self) -> None:
         """Index now, so that no answer has to wait."""
         _ = self._predicates, self._aliases
 
-    @cached_property
+    @property
     def labels(self) -> Labels:
-        """The graph's labels, quick for a few names at a time."""
-        return Labels(replace(self._snapshot.graph, entities=self._entities))
+        return self._snapshot.labels
 
     def predicate(self, typed: str) -> str:
         """A relation or an attribute. Raises InputError unless exactly one fits."""

@@ -18,7 +18,9 @@ _SECONDS_PER_EDGE_WALKED = 3e-6
 _MOST_SECONDS_IN_CYPHER = 4.0
 
 
-def check_engine(engine: str) -> None:
+def check_engine(engine: str, *, merged: bool) -> None:
+    if merged and engine == "cypher":
+        raise InputError("--merge-same-as needs the kernel engine: nodes are never merged in the database.")
     if engine not in ENGINES:
         raise InputError(f"There is no engine {engine!r}. Choose one of {', '.join(ENGINES)}.")
 

@@ -1,20 +1,26 @@
-"""Mining and proposing on the database: read it once, count on the workers, store the results at once."""
+"""Runs on the database: read it once, count on the workers, store all the results at once."""
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from functools import partial
 
+from kbgraph.graph.merging import merge_same_as
+from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.method import Context, MinedRules
+from kbgraph.proposals.amendments import is_amending
+from kbgraph.proposals.options import Wanted
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.service.engines import EngineChoice, check_engine
-from kbgraph.service.mining import Miner
-from kbgraph.service.proposing import propose
+from kbgraph.service.linking import add_links, has_several_sources
+from kbgraph.service.mining import Miner, default_rules
 from kbgraph.service.snapshots import read_snapshot
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
+from kbgraph.store.models import store_model
 from kbgraph.store.proposals import decided_triples
 from kbgraph.store.rules import stored_rules
 from kbgraph.store.runs import Results, recorded_run
@@ -27,14 +33,17 @@ class Job:
     """What one run does."""
 
     name: str
-    miner: Miner | None  # None uses the stored rules, or mines with the defaults if there are none
-    queue_size: int = 0  # how many facts to propose
+    miner: Miner | None = None  # None uses the stored rules, or mines with the defaults if there are none
+    propose: Wanted | None = None
+    suspects: int = 0  # how many stored facts to queue as suspect
+    link: bool = False
     engine: str = "auto"
     include_accepted: bool = False
     type_predicates: tuple[str, ...] = ()
+    merge_same_as: bool = False
 
     def __post_init__(self) -> None:
-        check_engine(self.engine)
+        check_engine(self.engine, merged=self.merge_same_as)
 
 
 @dataclass
@@ -42,6 +51,8 @@ class JobReport:
     facts: int = 0
     rules: MinedRules = field(default_factory=MinedRules)
     proposals: list[Proposal] = field(default_factory=list)
+    suspects: list[Proposal] = field(default_factory=list)
+    links: list[Proposal] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)  # by stage
 
 
@@ -53,43 +64,73 @@ def timed(seconds: dict[str, float], stage: str) -> Iterator[None]:
 
 
 def perform(connection: Connection, executor: Executor, job: Job) -> JobReport:
-    report = JobReport()
-    settings = {**vars(job), "miner": job.miner and {"method": job.miner.method, **job.miner.settings}}
-    start = time.perf_counter()
+    report, start = JobReport(), time.perf_counter()
+    miner = job.miner and {"method": job.miner.method, **job.miner.settings}
+    settings = {**vars(job), "miner": miner, "propose": job.propose and asdict(job.propose)}
     with recorded_run(connection, job.name, settings) as results:
         with timed(report.seconds, "read"):
-            snapshot = read_snapshot(
-                connection,
-                include_accepted=job.include_accepted,
-                type_predicates=job.type_predicates,
-                literals=bool(job.miner and job.miner.needs_literals),
-            )
-        context = Context(
-            snapshot, executor, EngineChoice(job.engine, connection, snapshot, job.include_accepted)
-        )
+            stored = stored_rules(connection) if job.propose or job.suspects else []
+            context = _context(connection, executor, job, stored)
         graph = context.snapshot.graph
         report.facts = len(graph.facts.relation)
         results.predicate_labels = context.snapshot.labels.of([*graph.relations, *graph.attributes])
         with timed(report.seconds, "mine"):
-            rules = _rules(connection, context, job, results, report)
-        if job.queue_size:
+            rules = _rules(context, job, stored, results, report)
+        if job.propose:
             with timed(report.seconds, "propose"):
-                decided = decided_triples(connection, "fact")
-                report.proposals = propose(context, rules, top=job.queue_size, without=decided)
-                results.proposals["propose"] = report.proposals
+                report.proposals = _propose(connection, context, rules, job.propose, results)
+        if job.suspects:
+            with timed(report.seconds, "check"):
+                report.suspects = _check(connection, context, rules, job.suspects, results)
+        if job.link and has_several_sources(graph):
+            with timed(report.seconds, "link"):
+                whole = read_snapshot(connection, type_predicates=job.type_predicates, literals=True)
+                report.links = add_links(connection, Context(whole, executor), results)
     report.seconds["store"] = time.perf_counter() - start - sum(report.seconds.values())
     return report
 
 
-def _rules(
-    connection: Connection, context: Context, job: Job, results: Results, report: JobReport
-) -> list[Rule]:
+def _context(connection: Connection, executor: Executor, job: Job, stored: Sequence[Rule]) -> Context:
+    snapshot = read_snapshot(
+        connection,
+        include_accepted=job.include_accepted,
+        type_predicates=job.type_predicates,
+        literals=bool(job.miner and job.miner.needs_literals) or any(map(is_amending, stored)),
+    )
+    if job.merge_same_as:
+        return Context(Snapshot(merge_same_as(snapshot.graph)), executor)
+    return Context(snapshot, executor, EngineChoice(job.engine, connection, snapshot, job.include_accepted))
+
+
+def _rules(context: Context, job: Job, stored: list[Rule], results: Results, report: JobReport) -> list[Rule]:
     """Mines if need be, and returns the rules of all methods as they will be after this run."""
-    stored = stored_rules(connection) if job.queue_size else []
     if job.miner is None and stored:
         return stored
-    if job.miner is None:
-        _log.info("No rules are stored yet, so mining with the defaults first.")
-    miner = job.miner or Miner("horn", {})
-    results.rules[miner.method] = report.rules = miner.mine(context)
-    return [*report.rules, *(rule for rule in stored if rule.method != miner.method)]
+    method = job.miner.method if job.miner else "horn"
+    results.rules[method] = report.rules = job.miner.mine(context) if job.miner else default_rules(context)
+    return [*report.rules, *(rule for rule in stored if rule.method != method)]
+
+
+def _propose(
+    connection: Connection, context: Context, rules: list[Rule], wanted: Wanted, results: Results
+) -> list[Proposal]:
+    from kbgraph.service.proposing import propose
+
+    found = propose(context, rules, wanted, without=decided_triples(connection, "fact"))
+    results.proposals["propose"] = found.proposals
+    results.cited_rules += found.own_rules
+    results.writes.append(
+        partial(store_model, name="ranker", data=found.ranker.to_bytes() if found.ranker else None)
+    )
+    return found.proposals
+
+
+def _check(
+    connection: Connection, context: Context, rules: list[Rule], top: int, results: Results
+) -> list[Proposal]:
+    from kbgraph.service.checking import find_suspects
+
+    found = find_suspects(context, rules, top=top, without=decided_triples(connection, "suspect"))
+    results.proposals["check"] = found.proposals
+    results.cited_rules += found.own_rules
+    return found.proposals

@@ -20,3 +20,10 @@ def load_snapshot(sources: Source | Iterable[Source], type_predicates: Collectio
     graph = Graph.from_statements(read_statements(listed), type_predicates=named)
     graph.check_type_predicates(named)
     return Snapshot(graph)
+
+
+def listed_triples(source: Source) -> list[tuple[str, str, str]]:
+    """In order, repeats included."""
+    batches = read_statements(as_sources(source))
+    columns = ([batch[name].to_pylist() for name in ("subject", "predicate", "object")] for batch in batches)
+    return [triple for some in columns for triple in zip(*some, strict=True)]

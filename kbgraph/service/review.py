@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.proposal import Proposal
+from kbgraph.proposals.queue import Queue
 from kbgraph.store import decisions
 from kbgraph.store.connection import Connection
 from kbgraph.store.proposals import find, proposal_from
@@ -24,16 +25,25 @@ def proposal_with_id(connection: Connection, proposal_id: str) -> Proposal:
 
 
 def decide(
-    connection: Connection, action: Action, ids: Iterable[str] | None, *, by: str | None, note: str | None
+    connection: Connection,
+    action: Action,
+    ids: Iterable[str] | None,
+    *,
+    by: str | None,
+    note: str | None,
+    bulk: bool = False,
+    queue: Queue | None = None,
 ) -> list[Decision]:
     """Returns the new decisions. Asking for what already holds is no error, so a retry is safe."""
     listed = None if ids is None else list(ids)
-    outcome = decisions.decide(connection, action, listed, by=by or _user_name(), note=note)
+    outcome = decisions.decide(
+        connection, action, listed, by=by or _user_name(), note=note, bulk=bulk, queue=queue
+    )
     for proposal in outcome.unchanged:
         _log.info("%s %s.", proposal, _UNCHANGED[action])
     for proposal in outcome.obsolete:
         _log.warning(
-            "%s is obsolete and was not accepted: the graph has gained the fact or lost one of its entities, "
+            "%s is obsolete and was not decided: the graph has gained the fact or lost one of its entities, "
             "or the latest run no longer proposes it.",
             proposal,
         )

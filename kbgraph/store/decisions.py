@@ -8,6 +8,7 @@ from typing import NamedTuple
 from kbgraph.cypher import statement
 from kbgraph.errors import ConflictError, InputError
 from kbgraph.proposals.decision import Action, Decision
+from kbgraph.proposals.queue import Queue
 from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.layout import Layout
 from kbgraph.store.proposals import find
@@ -19,13 +20,23 @@ _STATUS_AFTER = {"accept": "accepted", "reject": "rejected", "undo": "pending"}
 class Outcome(NamedTuple):
     decisions: list[Decision]
     unchanged: list[str]  # proposals that already had the status asked for
-    obsolete: list[str]  # proposals that could not be accepted, since the graph has changed
+    obsolete: list[str]  # proposals that could not be decided, since the graph has changed
 
 
 def decide(
-    connection: Connection, action: Action, ids: Sequence[str] | None, *, by: str, note: str | None
+    connection: Connection,
+    action: Action,
+    ids: Sequence[str] | None,
+    *,
+    by: str,
+    note: str | None,
+    bulk: bool = False,
+    queue: Queue | None = None,
 ) -> Outcome:
-    """All or nothing. An undo without ids takes back the latest batch by the same reviewer."""
+    """All or nothing. An undo without ids takes back the latest batch by the same reviewer.
+
+    `queue` has the scores that the reviewer saw.
+    """
     ensure_schema(connection)
     types = _relationship_types(connection, ids or []) if action == "accept" else {}
 
@@ -34,7 +45,12 @@ def decide(
         proposals = find(transaction, _last_batch(transaction, by) if ids is None else ids)
         unchanged = [each["id"] for each in proposals if _is_settled(each, action)]
         proposals = [each for each in proposals if not _is_settled(each, action)]
-        obsolete: list[str] = []
+        scores = queue.scores_of([each["id"] for each in proposals]) if queue else [None] * len(proposals)
+        proposals = [
+            each if score is None else each | {"score": score}
+            for each, score in zip(proposals, scores, strict=True)
+        ]
+        obsolete = [each["id"] for each in proposals if each["status"] == "obsolete"]
         if action == "accept":
             obsolete = _amend(transaction, proposals, types, by)
         elif action == "undo":
@@ -42,9 +58,13 @@ def decide(
             run(transaction, statement("decisions/remove_amendments"), {"facts": facts})
             run(transaction, statement("decisions/unflag_suspects"), {"facts": facts})
         skipped = set(obsolete)
-        decided = [each["id"] for each in proposals if each["id"] not in skipped]
+        decided = [
+            {"id": each["id"], "score": each["score"]} for each in proposals if each["id"] not in skipped
+        ]
         details = {"action": action, "status": _STATUS_AFTER[action], "by": by, "note": note, "batch": batch}
-        rows = run(transaction, statement("decisions/record"), {"ids": decided, **details})
+        rows = run(
+            transaction, statement("decisions/record"), {"proposals": decided, "bulk": bulk, **details}
+        )
         return Outcome([_decision(row["decision"]) for row in rows], unchanged, obsolete)
 
     return connection.in_write(apply)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError
 from kbgraph.proposals.proposal import Kind, Proposal, Status, Triple
+from kbgraph.proposals.traits import traits_of
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.schema import check_format
 
@@ -31,6 +32,12 @@ def stored_proposals(
         return []
     rows = connection.read(statement("proposals/list"), status=status, kind=kind, top=top)
     return [proposal_from(row["proposal"]) for row in rows]
+
+
+def proposals_by_id(connection: Connection, ids: Sequence[str]) -> list[Proposal]:
+    return [
+        proposal_from(row["proposal"]) for row in connection.read(statement("proposals/by_id"), ids=list(ids))
+    ]
 
 
 def decided_triples(connection: Connection, kind: Kind) -> dict[Triple, bool]:
@@ -64,6 +71,12 @@ def _row(proposal: Proposal, rank: int) -> Row:
     del record["status"]
     properties = {key: record.pop(key) for key in _PROPERTIES}
     return {
-        "properties": properties | {"rank": rank, "details": json.dumps(record, ensure_ascii=False)},
+        "properties": properties
+        | {
+            "rank": rank,
+            "first_score": proposal.score,
+            "traits": traits_of(proposal),
+            "details": json.dumps(record, ensure_ascii=False),
+        },
         "rules": [[each.rule, each.method] for each in proposal.cited_rules],
     }

@@ -32,13 +32,19 @@ def replace_rules(
     transaction: Transaction, method: str, rules: Sequence[Rule], labels: Mapping[str, str]
 ) -> None:
     """Afterwards the method has exactly these rules. `labels` names the predicates."""
-    rows = [_row(rule) for rule in rules]
-    ids = [row["properties"]["id"] for row in rows]
-    run(transaction, statement("rules/delete_others"), {"method": method, "ids": ids})
+    run(transaction, statement("rules/delete_others"), {"method": method, "ids": [rule.id for rule in rules]})
+    add_rules(transaction, rules, labels)
+
+
+def add_rules(transaction: Transaction, rules: Sequence[Rule], labels: Mapping[str, str]) -> None:
     predicates = sorted({predicate for rule in rules for predicate in rule.clause.predicates})
     relations = [[Layout.key_of(predicate), labels.get(predicate, predicate)] for predicate in predicates]
     run(transaction, statement("rules/merge_relations"), {"relations": relations})
-    run_in_batches(transaction, statement("rules/merge"), "rules", rows)
+    run_in_batches(transaction, statement("rules/merge"), "rules", list(map(_row, rules)))
+
+
+def delete_unused(transaction: Transaction) -> None:
+    run(transaction, statement("rules/delete_uncited"), {})
     run(transaction, statement("rules/delete_unused_relations"), {})
 
 

@@ -14,7 +14,8 @@ from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.proposals import replace_pending
-from kbgraph.store.rules import replace_rules
+from kbgraph.store.queue import rebuild_pool
+from kbgraph.store.rules import add_rules, delete_unused, replace_rules
 from kbgraph.store.schema import ensure_schema
 
 
@@ -24,6 +25,7 @@ class Results:
 
     rules: dict[str, Sequence[Rule]] = field(default_factory=dict)  # by method
     proposals: dict[str, Sequence[Proposal]] = field(default_factory=dict)  # by step: propose, check or link
+    cited_rules: list[Rule] = field(default_factory=list)  # the ranker's own; added to those that are stored
     writes: list[Callable[[Transaction], object]] = field(default_factory=list)  # for anything else
     predicate_labels: dict[str, str] = field(default_factory=dict)
 
@@ -49,8 +51,12 @@ def _publish(transaction: Transaction, run_id: str, results: Results) -> None:
     run(transaction, statement("schema/lock_meta"), {})
     for method, rules in results.rules.items():
         replace_rules(transaction, method, rules, results.predicate_labels)
+    add_rules(transaction, results.cited_rules, results.predicate_labels)
     for origin, proposals in results.proposals.items():
         replace_pending(transaction, run_id, origin, proposals)
+    delete_unused(transaction)
+    if results.proposals:
+        rebuild_pool(transaction)
     for write in results.writes:
         write(transaction)
     run(transaction, statement("runs/finish"), {"id": run_id, "status": "done", "error": None})

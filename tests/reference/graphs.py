@@ -49,3 +49,27 @@ def snapshot_of(triples):
 
 def context_of(triples, threads=1):
     return Context(snapshot_of(triples), Threads(threads))
+
+
+def society(people=900, seed=0):
+    """Big and regular enough to train on. A town settles most things about a person, and a club little."""
+    rng, facts = random.Random(seed), set()
+    for town in range(60):
+        facts.add((f"town{town}", "inCountry", f"country{town % 12}"))
+    for person in range(0, people, 2):
+        town = rng.randrange(60)
+        for one, other in ((person, person + 1), (person + 1, person)):
+            facts.add((f"person{one}", "marriedTo", f"person{other}"))
+            facts.add((f"person{one}", "livesIn", f"town{town}"))
+            facts.add((f"person{one}", "citizenOf", f"country{town % 12}"))
+            facts.add(
+                (f"person{one}", "speaks", f"language{town % 4 if rng.random() < 0.8 else rng.randrange(9)}")
+            )
+            facts.add((f"person{one}", "memberOf", f"club{rng.randrange(70)}"))
+    return sorted(facts)
+
+
+def hide(facts, share=0.1, seed=1):
+    rng = random.Random(seed)
+    hidden = {fact for fact in facts if rng.random() < share}
+    return [fact for fact in facts if fact not in hidden], hidden

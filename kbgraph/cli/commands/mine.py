@@ -27,6 +27,7 @@ from kbgraph.mining.options import CONFIGURATIONS, METHODS
     metavar="CONTEXT-TARGET",
     help="associations: group one part of the triples by another, such as subject-predicate. Repeatable.",
 )
+@click.option("--merge-same-as", is_flag=True, help="Count entities that owl:sameAs links as one.")
 @shared.graph_options
 @shared.engine_option
 @shared.threads_option

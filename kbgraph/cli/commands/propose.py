@@ -7,33 +7,49 @@ import kbgraph
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
 from kbgraph.cli.files import files_argument
-from kbgraph.cli.proposal_output import print_proposals
+from kbgraph.cli.proposal_output import print_answers, print_proposals
+from kbgraph.errors import InputError
 
 
 @click.command("propose")
 @files_argument
-@click.option("--top", type=click.IntRange(min=1), default=100, show_default=True, help="How many to print.")
+@click.option("--top", type=click.IntRange(min=1), help="How many to print.  [100; 10 for each query]")
+@click.option(
+    "--queries",
+    type=click.Path(exists=True, dir_okay=False),
+    help="Answer the rows of this file, each a triple with ? as its subject or object.",
+)
+@click.option("--rules", type=click.Path(exists=True, dir_okay=False), help="With FILES: apply these rules.")
+@shared.ranking_option
 @shared.mining_options
 @shared.graph_options
 @shared.threads_option
 @shared.format_option()
-def command(files: tuple[str, ...], format_name: str, **options: Any) -> None:
+def command(files: tuple[str, ...], queries: str | None, format_name: str, **options: Any) -> None:
     """Propose the facts that a graph most likely lacks.
 
-    With FILES it works in memory and stores nothing. Without, it applies the stored rules to the
-    database and refills the review queue. --format json includes each proposal's evidence.
+    With FILES it works in memory and stores nothing. Without, it works on the database and refills the
+    review queue. --format json includes each proposal's evidence.
 
     \b
     Examples:
       kbgraph propose
       kbgraph propose facts.tsv --top 1000 --format json
+      kbgraph propose facts.tsv --queries queries.tsv --top 10
     """
     chosen = shared.given(options, in_memory=bool(files))
-    if files:
+    if "rules" in chosen:
+        if not files:
+            raise InputError("--rules applies only with files. On the database, the stored rules are used.")
+        chosen["rules"] = kbgraph.read_rules(chosen["rules"])
+    if files and queries:
+        print_answers(kbgraph.answer(list(files), queries, **chosen), format_name)
+    elif files:
         print_proposals(kbgraph.propose(list(files), **chosen), format_name)
-        return
-    with open_database() as database:
-        proposals = database.propose(**chosen)
-    print_proposals(proposals, format_name)
-    if proposals:
-        logging.getLogger("kbgraph").info("The queue is ready: `kbgraph review list`.")
+    else:
+        with open_database() as database:
+            if queries:
+                print_answers(database.answer(queries, **chosen), format_name)
+            elif proposals := database.propose(**chosen):
+                print_proposals(proposals, format_name)
+                logging.getLogger("kbgraph").info("The queue is ready: `kbgraph review list`.")

@@ -1,19 +1,37 @@
 import logging
-from typing import get_args
+import sys
+from collections.abc import Sequence
+from typing import Any, get_args
 
 import click
 
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
 from kbgraph.cli.output import print_json
-from kbgraph.cli.proposal_output import print_decisions, print_explanation, print_proposals
+from kbgraph.cli.proposal_output import print_decisions, print_explanation, print_preview, print_proposals
 from kbgraph.errors import KbgraphError
-from kbgraph.proposals.proposal import Kind, Status
+from kbgraph.proposals.proposal import KINDS, Status
 
 _decision_options = shared.combined(
     click.option("--by", metavar="NAME", help="Who decides.  [default: your login name]"),
     click.option("--note", help="A remark to keep with the decision."),
     shared.format_option(),
+)
+
+_selection_options = shared.combined(
+    click.option("--kind", type=click.Choice(KINDS)),
+    click.option("--relation", help="Only proposals of this relation."),
+    click.option("--rule", metavar="ID", help="Only proposals that cite this rule."),
+    click.option("--entity", metavar="NAME", help="Only proposals with this subject or object."),
+    click.option("--min-score", type=click.FloatRange(0, 1), metavar="X"),
+    click.option("--max-score", type=click.FloatRange(0, 1), metavar="X"),
+)
+
+_verdict_options = shared.combined(
+    click.argument("ids", nargs=-1),
+    _selection_options,
+    click.option("--yes", is_flag=True, help="Decide all that the filters select, without asking."),
+    _decision_options,
 )
 
 
@@ -28,23 +46,24 @@ def command() -> None:
       kbgraph review list --top 10
       kbgraph review show p3f2a9
       kbgraph review accept p3f2a9 p77c01 --note "checked in the archive"
+      kbgraph review accept --relation livesIn --min-score 0.95
       kbgraph review undo
     """
 
 
 @command.command("list")
 @click.option("--top", type=click.IntRange(min=1), default=20, show_default=True)
-@click.option("--kind", type=click.Choice(get_args(Kind)))
+@_selection_options
 @click.option("--status", type=click.Choice(get_args(Status)), default="pending", show_default=True)
 @shared.format_option()
-def list_proposals(top: int, kind: Kind | None, status: Status, format_name: str) -> None:
+def list_proposals(top: int, status: Status, format_name: str, **filters: Any) -> None:
     """The proposals, best first."""
     with open_database() as database:
-        proposals = database.proposals(top=top, kind=kind, status=status)
+        proposals = database.proposals(top=top, status=status, **shared.given(filters, in_memory=False))
     print_proposals(proposals, format_name)
     if not proposals:
         hint = " `kbgraph run` makes new ones." if status == "pending" else ""
-        logging.getLogger("kbgraph").info("No proposal is %s.%s", status, hint)
+        logging.getLogger("kbgraph").info("No such proposal is %s.%s", status, hint)
 
 
 @command.command()
@@ -67,24 +86,23 @@ def show(ids: tuple[str, ...], format_name: str) -> None:
 
 
 @command.command()
-@click.argument("ids", nargs=-1, required=True)
-@_decision_options
-def accept(ids: tuple[str, ...], by: str | None, note: str | None, format_name: str) -> None:
-    """Write proposals to the graph, as relationships flagged with kb_amended."""
-    with open_database() as database:
-        decisions = database.accept(*ids, by=by, note=note)
-        print_decisions(decisions, format_name)
-        if not decisions and any(database.proposal(each).status == "obsolete" for each in ids):
-            raise KbgraphError("Nothing was accepted.")
+@_verdict_options
+def accept(**options: Any) -> None:
+    """Write proposals to the graph, as relationships flagged with kb_amended.
+
+    Give their IDS, or filters to decide many at once after a preview.
+    """
+    _decide("accept", **options)
 
 
 @command.command()
-@click.argument("ids", nargs=-1, required=True)
-@_decision_options
-def reject(ids: tuple[str, ...], by: str | None, note: str | None, format_name: str) -> None:
-    """Turn proposals down. No later run makes them again."""
-    with open_database() as database:
-        print_decisions(database.reject(*ids, by=by, note=note), format_name)
+@_verdict_options
+def reject(**options: Any) -> None:
+    """Turn proposals down. No later run makes them again.
+
+    Give their IDS, or filters to decide many at once after a preview.
+    """
+    _decide("reject", **options)
 
 
 @command.command()
@@ -94,3 +112,39 @@ def undo(ids: tuple[str, ...], by: str | None, note: str | None, format_name: st
     """Take decisions back; without IDS, your latest."""
     with open_database() as database:
         print_decisions(database.undo(*ids, by=by, note=note), format_name)
+
+
+def _decide(
+    action: str,
+    ids: Sequence[str],
+    yes: bool,
+    by: str | None,
+    note: str | None,
+    format_name: str,
+    **filters: Any,
+) -> None:
+    selection, log = shared.given(filters, in_memory=False), logging.getLogger("kbgraph")
+    if bool(ids) == bool(selection):
+        raise click.UsageError("Give either the proposals' ids, or filters such as --rule or --min-score.")
+    with open_database() as database:
+        if selection:
+            preview = database.preview(**selection)
+            ids = preview.ids
+            if not ids:
+                log.info("No pending proposal fits.")
+                return
+            if not yes:
+                print_preview(preview, action, format_name)
+                if not (sys.stdin.isatty() and click.confirm(f"{action.title()} them?", err=True)):
+                    log.info("Nothing was decided. Add --yes to %s them.", action)
+                    return
+        decide = database.accept if action == "accept" else database.reject
+        decisions = decide(*ids, by=by, note=note, bulk=bool(selection))
+        if selection and format_name == "table":
+            print(
+                f"{action.title()}ed {len(decisions):,} proposals. `kbgraph review undo` takes them all back."
+            )
+        else:
+            print_decisions(decisions, format_name)
+        if not decisions and any(database.proposal(each).status == "obsolete" for each in ids[:1]):
+            raise KbgraphError("Nothing was decided.")

@@ -19,14 +19,15 @@ _SHOWN = 5
 @click.command("run")
 @files_argument
 @click.option(
-    "--queue-size", type=click.IntRange(min=1), metavar="N", help="How many facts to queue.  [10000]"
+    "--queue-size", type=click.IntRange(min=1), metavar="N", help="How many facts to queue.  [25000]"
 )
+@shared.ranking_option
 @shared.mining_options
 @shared.graph_options
 @shared.engine_option
 @click.option("--format", "format_name", type=click.Choice(["table", "json"]), default="table")
 def command(files: tuple[str, ...], format_name: str, **options: Any) -> None:
-    """The main job: import FILES, mine rules and fill the review queue.
+    """The main job: import FILES, mine rules, and queue proposed facts and sameAs links.
 
     It starts the embedded Neo4j, broker and worker unless NEO4J_URI and CELERY_BROKER_URL name your
     own. They stay up until `kbgraph down`. Without FILES it works on what the database already holds.
@@ -42,7 +43,9 @@ def command(files: tuple[str, ...], format_name: str, **options: Any) -> None:
 
     with open_database() as database:
         summary = database.run(list(files) or None, **shared.given(options, in_memory=False))
-    status = Stack(Settings.from_environment()).status()
+    stack = Stack(Settings.from_environment())
+    stack.up()
+    status = stack.status()
     if format_name == "json":
         print_json([_record(summary, status)])
     else:
@@ -55,6 +58,7 @@ def _record(summary: "RunSummary", status: "Status") -> dict[str, Any]:
         "facts": summary.facts,
         "rules": len(summary.rules),
         "proposals": len(summary.proposals),
+        "links": len(summary.links),
         "seconds": {stage: round(seconds, 2) for stage, seconds in summary.seconds.items()},
         "browser_url": status.browser_url,
         "review_url": status.review_url,
@@ -68,9 +72,16 @@ def _print_summary(summary: "RunSummary", status: "Status") -> None:
     print_rules(summary.rules[:_SHOWN], "table")
     print(f"\n{len(summary.proposals):,} proposals")
     print_proposals(summary.proposals[:_SHOWN], "table")
+    if summary.links:
+        print(f"\n{len(summary.links):,} proposals about sameAs links")
+        print_proposals(summary.links[:_SHOWN], "table")
     print("\nSeconds:", ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in summary.seconds.items()))
-    if summary.proposals:
-        print("\nReview:   kbgraph review list")
+    if summary.proposals or summary.links:
+        print(
+            "\nReview:   "
+            + (f"{status.review_url}  or  " if status.review_url else "")
+            + "kbgraph review list"
+        )
     if status.browser_url:
         login = f"user {status.neo4j_user}, password in {status.neo4j_password_file}"
         print(f"Browser:  {status.browser_url}  ({login})")

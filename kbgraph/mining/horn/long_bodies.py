@@ -6,7 +6,7 @@ import numpy as np
 
 from kbgraph.graph.adjacency import Contacts, contacts_of, end_of_contact
 from kbgraph.graph.arrays import Ids, Longs
-from kbgraph.graph.compiled import inlined, kernel
+from kbgraph.graph.compiled import inlined, kernel, wide
 from kbgraph.mining.horn.shapes import NOTE, Shape, key_of
 from kbgraph.rules.anchors import SEARCH_COST, AnchoredFacts, degree, first_edge_to, index_contacts
 from kbgraph.rules.tally import COUNT, STAMP, Tally, add, add_once, is_full, row_of
@@ -40,7 +40,7 @@ def tally_long_paths(
 ) -> None:
     """Each fact adds 1 to every three-step path from its subject to its object."""
     for fact in range(len(facts.anchor)):
-        anchor, walker = int(facts.anchor[fact]), int(facts.walker[fact])
+        anchor, walker = wide(facts.anchor[fact]), wide(facts.walker[fact])
         if fact == 0 or anchor != facts.anchor[fact - 1]:
             index_contacts(contacts, anchor, edge_to)
             _forget(memo)
@@ -48,7 +48,7 @@ def tally_long_paths(
             continue
         start, end = contacts_of(contacts, walker)
         for edge in range(start, end):
-            near, out = int(contacts.contact[edge]), int(contacts.contact_step[edge])
+            near, out = wide(contacts.contact[edge]), wide(contacts.contact_step[edge])
             if distinct and (near == anchor or near == walker):  # noqa: SIM109
                 continue
             if memo.lists[near, _EPOCH] != memo.state[_EPOCH]:
@@ -74,7 +74,7 @@ def _list_paths(
     other_start, other_end = contacts_of(contacts, anchor if from_near else near)
     _begin_list(memo)
     for edge in range(start, end):
-        far = int(contacts.contact[edge])
+        far = wide(contacts.contact[edge])
         other = first_edge_to(contacts, other_start, other_end, far, edge_to, from_near)
         if other == other_end or (distinct and (far == anchor or far == near)):  # noqa: SIM109
             continue
@@ -99,9 +99,9 @@ def tally_compound_bodies(
     contact, step = contacts.contact, contacts.contact_step
     for fact in range(len(facts.anchor)):
         anchor, walker, flip = (
-            int(facts.anchor[fact]),
-            int(facts.walker[fact]),
-            int(facts.anchor_is_subject[fact]),
+            wide(facts.anchor[fact]),
+            wide(facts.walker[fact]),
+            wide(facts.anchor_is_subject[fact]),
         )
         if fact == 0 or anchor != facts.anchor[fact - 1]:
             index_contacts(contacts, anchor, edge_to)
@@ -112,12 +112,12 @@ def tally_compound_bodies(
             continue
         anchor_start, anchor_end = contacts_of(contacts, anchor)
         # These edges run from the anchor, so they are turned round when the anchor is the object.
-        direct, turn = int(edge_to[walker]), flip ^ 1
+        direct, turn = wide(edge_to[walker]), flip ^ 1
         direct_end = end_of_contact(contacts, direct, anchor_end)
 
         edge, end = contacts_of(contacts, walker)
         while edge < end:
-            middle, edge_end = int(contact[edge]), end_of_contact(contacts, edge, end)
+            middle, edge_end = wide(contact[edge]), end_of_contact(contacts, edge, end)
             back = first_edge_to(contacts, anchor_start, anchor_end, middle, edge_to, True)
             if back < anchor_end and not (distinct and (middle == anchor or middle == walker)):  # noqa: SIM109
                 sides = (edge, edge_end), (back, end_of_contact(contacts, back, anchor_end))
@@ -187,7 +187,7 @@ def _list_loops(contacts: Contacts, entity: int, distinct: bool, memo: Memo, tal
         _begin_list(memo)
         start, end = contacts_of(contacts, entity)
         for edge in range(start, end):
-            other, step = int(contacts.contact[edge]), contacts.contact_step[edge]
+            other, step = wide(contacts.contact[edge]), contacts.contact_step[edge]
             if not (distinct and other == entity):
                 for later in range(edge + 1, end_of_contact(contacts, edge, end)):
                     second = contacts.contact_step[later]

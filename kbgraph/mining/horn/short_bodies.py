@@ -2,7 +2,7 @@
 
 from kbgraph.graph.adjacency import Contacts, contacts_of, end_of_contact
 from kbgraph.graph.arrays import Ids
-from kbgraph.graph.compiled import inlined, kernel
+from kbgraph.graph.compiled import inlined, kernel, wide
 from kbgraph.mining.horn.shapes import Shape, key_of
 from kbgraph.rules.anchors import AnchoredFacts, first_edge_to, index_if_worthwhile
 from kbgraph.rules.tally import Tally, add, add_once, is_full
@@ -17,8 +17,8 @@ def tally_short_bodies(
     indexed = False
     for fact in range(len(facts.anchor)):
         anchor, walker, flipped = (
-            int(facts.anchor[fact]),
-            int(facts.walker[fact]),
+            wide(facts.anchor[fact]),
+            wide(facts.walker[fact]),
             facts.anchor_is_subject[fact],
         )
         if fact == 0 or anchor != facts.anchor[fact - 1]:
@@ -30,9 +30,9 @@ def tally_short_bodies(
         anchor_start, anchor_end = contacts_of(contacts, anchor)
         start, end = contacts_of(contacts, walker)
         for edge in range(start, end):
-            middle, out = int(contact[edge]), int(contact_step[edge])
+            middle, out = wide(contact[edge]), wide(contact_step[edge])
             if middle == anchor:
-                _tally_direct(contacts, edge, end_of_contact(contacts, edge, end), int(flipped), tally)
+                _tally_direct(contacts, edge, end_of_contact(contacts, edge, end), wide(flipped), tally)
             back = first_edge_to(contacts, anchor_start, anchor_end, middle, edge_to, indexed)
             if back == anchor_end or (distinct and (middle == anchor or middle == walker)):  # noqa: SIM109
                 continue

@@ -1,0 +1,3 @@
+// Replaces the one KbPool node.
+MERGE (pool:KbPool)
+SET pool.version = $version, pool.data = $data, pool.predicates = $predicates, pool.dropped = []

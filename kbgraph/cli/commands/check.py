@@ -1,0 +1,44 @@
+import logging
+from typing import Any
+
+import click
+
+import kbgraph
+from kbgraph.cli import options as shared
+from kbgraph.cli.database import open_database
+from kbgraph.cli.files import files_argument
+from kbgraph.cli.proposal_output import print_proposals
+
+
+@click.command("check")
+@files_argument
+@click.option(
+    "--candidates",
+    type=click.Path(exists=True, dir_okay=False),
+    help="Score the triples of this file, in order, by the chance that each is true.",
+)
+@click.option("--top", type=click.IntRange(min=1), help="How many suspects to print.  [100]")
+@shared.graph_options
+@shared.threads_option
+@shared.format_option()
+def command(files: tuple[str, ...], candidates: str | None, format_name: str, **options: Any) -> None:
+    """Find stored facts that look wrong, or judge given triples.
+
+    A suspect's score is the chance that the fact is wrong. With FILES it works in memory. Without, the
+    suspects join the review queue, where accepting one flags the fact and never deletes it.
+
+    \b
+    Examples:
+      kbgraph check
+      kbgraph check facts.tsv --top 20
+      kbgraph check facts.tsv --candidates extracted.tsv --format json
+    """
+    chosen = shared.given(options, in_memory=bool(files))
+    if files:
+        found = kbgraph.check(list(files), candidates, **chosen)
+    else:
+        with open_database() as database:
+            found = database.check(candidates, **chosen)
+    print_proposals(found, format_name)
+    if not found:
+        logging.getLogger("kbgraph").info("No fact looks wrong.")

@@ -1,0 +1,41 @@
+"""What speaks against a proposed fact."""
+
+import numpy as np
+
+from kbgraph.graph.adjacency import edge_ranges
+from kbgraph.graph.graph import Facts
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.proposals.proposal import Objection
+
+NEAR_FUNCTIONAL = 0.85
+_SHOWN = 3
+
+
+def single_value_share(snapshot: Snapshot, step: int) -> float:
+    """Of the entities that have the step, the share that has just one value for it."""
+    starts, ends = edge_ranges(snapshot.adjacency, step, snapshot.adjacency.reached_by(step ^ 1))
+    return float(np.mean(ends - starts == 1)) if len(starts) else 0.0
+
+
+def existing_values(snapshot: Snapshot, facts: Facts) -> dict[int, list[Objection]]:
+    """By position: an end that already has another value, where nearly all entities have only one."""
+    graph, found = snapshot.graph, dict[int, list[Objection]]()
+    for relation in np.unique(facts.relation).tolist():
+        positions, predicate = np.flatnonzero(facts.relation == relation), graph.relations[relation]
+        for step, (role, own, other) in enumerate(
+            (("subject", facts.subject, facts.object), ("object", facts.object, facts.subject)), 2 * relation
+        ):
+            share = single_value_share(snapshot, step)
+            if share < NEAR_FUNCTIONAL:
+                continue
+            text = f"The {role} already has another such fact, and {share:.0%} of {role}s have only one."
+            starts, ends = edge_ranges(snapshot.adjacency, step, own[positions])
+            for position, start, end in np.column_stack([positions, starts, ends])[starts < ends].tolist():
+                values = snapshot.adjacency.neighbour[start : min(end, start + _SHOWN)]
+                entity, *names = graph.entities.take([own[position], *values[values != other[position]]])
+                known = (
+                    (name, predicate, entity) if step & 1 else (entity, predicate, name) for name in names
+                )
+                if names:
+                    found.setdefault(position, []).append(Objection(text, tuple(known)))
+    return found

@@ -1,0 +1,1 @@
+"""The ranker: it gathers signals for candidate facts, and learns their worth by hiding known facts."""

@@ -1,0 +1,42 @@
+"""The likeliest answers to queries, each of which is taken to have an answer that the graph lacks."""
+
+from itertools import islice
+
+import numpy as np
+
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.learning.trees import Trees
+from kbgraph.proposals.ranking.board import Signal
+from kbgraph.proposals.ranking.features import Queries, View
+from kbgraph.proposals.ranking.hiding import folds
+from kbgraph.proposals.ranking.path_rules import Effort
+from kbgraph.proposals.ranking.training import LEAST_FACTS, Examples, TooSmallError, both_directions
+from kbgraph.proposals.rulebook import Rulebook
+from kbgraph.shards import Executor
+
+EFFORT = Effort(facts=400, paths=500, edges_per_sample=200_000, edges_per_query=20_000)
+SHORTLIST = 100
+BY_PAIR = 0.9
+
+_MOST_FOLDS = 3
+_LEAST_EXAMPLES, _MOST_EXAMPLES = 20_000, 110_000
+_NEGATIVES_KEPT_WHOLE = 8  # of a query's best; further down they are thinned out
+
+
+def train(snapshot: Snapshot, executor: Executor, given: Rulebook, query_count: int) -> Trees:
+    """It trains for longer when there are more queries to answer."""
+    if len(snapshot.graph.facts.relation) < LEAST_FACTS:
+        raise TooSmallError
+    examples, wanted = Examples(), int(np.clip(10 * query_count, _LEAST_EXAMPLES, _MOST_EXAMPLES))
+    for visible, hidden in islice(folds(snapshot, by_pair=BY_PAIR), _MOST_FOLDS):
+        heads, sources, _ = both_directions(hidden)
+        queries = Queries.of(heads, sources)
+        chosen = examples.random.random(len(queries.head)) < wanted / max(1, len(heads))
+        view = View(visible, executor, EFFORT, given)
+        for found in view.candidates(Queries.of(queries.head[chosen], queries.source[chosen]), SHORTLIST):
+            keep = np.minimum(1, _NEGATIVES_KEPT_WHOLE / (found.features[:, Signal.RANK] + 1))
+            examples.add(found.features, found.are_among(hidden), keep)
+        wanted -= len(heads)
+        if wanted < _LEAST_EXAMPLES / 4:
+            break
+    return examples.fit(rounds=250, most_leaves=95, learning_rate=0.07)

@@ -1,0 +1,111 @@
+"""Items, and how they go with having a head step.
+
+An item is a step to one entity, such as (livesIn, London). The entities that have it are one group of the
+adjacency, London's neighbours by the inverse step, so that group's number names the item.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.graph.adjacency import Adjacency, lower_bound
+from kbgraph.graph.arrays import Floats, Ids
+from kbgraph.graph.compiled import inlined, kernel, subroutine, wide
+
+# Of an entity's items with one step, only so many are read: a hub's thousands say no more than these.
+ITEMS_PER_STEP = 50
+FIT_MEASURES = 4
+
+
+class Profile(NamedTuple):
+    """Of the entities that have one step."""
+
+    item_count: Ids  # by item: how many of them have it
+    step_count: Ids
+    fit: Floats  # by entity, once it has been worked out
+    has_fit: Ids
+
+
+def item_of_edges(adjacency: Adjacency) -> Ids:
+    """For each edge, the item that it gives to the entity it leaves."""
+    items = np.empty(adjacency.first_edge[adjacency.first_group[-2]], dtype=np.int32)
+    _find_items(adjacency, items)
+    return items
+
+
+def profile_of(adjacency: Adjacency, item_of: Ids, step: int) -> Profile:
+    entities = adjacency.entity_count
+    profile = Profile(
+        np.zeros(len(adjacency.group_step), dtype=np.int32),
+        np.zeros(len(adjacency.reached_counts()), dtype=np.int32),
+        np.zeros((entities, FIT_MEASURES), dtype=np.float32),
+        np.zeros(entities, dtype=np.int32),
+    )
+    _count_items(adjacency, item_of, adjacency.reached_by(step ^ 1), profile)
+    return profile
+
+
+@inlined
+def holders(adjacency: Adjacency, item: int) -> int:
+    return wide(adjacency.first_edge[item + 1] - adjacency.first_edge[item])
+
+
+@inlined
+def having_step(adjacency: Adjacency, step: int) -> int:
+    """The item that every entity with this step has: the step to `anyone`."""
+    return wide(adjacency.first_group[-2] + (step ^ 1))
+
+
+@inlined
+def item_edges(adjacency: Adjacency, group: int) -> range:
+    start = wide(adjacency.first_edge[group])
+    return range(start, min(adjacency.first_edge[group + 1], start + ITEMS_PER_STEP))
+
+
+@inlined
+def groups_of(adjacency: Adjacency, entity: int) -> range:
+    return range(wide(adjacency.first_group[entity]), wide(adjacency.first_group[entity + 1]))
+
+
+@subroutine
+def work_out_fit(
+    adjacency: Adjacency, item_of: Ids, profile: Profile, entity: int, step: int, has_step: bool
+) -> None:
+    """How often others with the entity's steps and items have `step`: the best item, the best and the worst
+    step, and aConf. The entity's own share in each count is taken out."""
+    if profile.has_fit[entity]:
+        return
+    best_item, best_step, worst_step, squares, steps = 0.0, 0.0, 1.0, 0.0, 0
+    for group in groups_of(adjacency, entity):
+        other = wide(adjacency.group_step[group])
+        if other == step:
+            continue
+        share = (profile.step_count[other] - has_step) / (
+            holders(adjacency, having_step(adjacency, other)) + 1
+        )
+        best_step, worst_step = max(best_step, share), min(worst_step, share)
+        squares, steps = squares + share * share, steps + 1
+        for edge in item_edges(adjacency, group):
+            item = wide(item_of[edge])
+            best_item = max(best_item, (profile.item_count[item] - has_step) / (holders(adjacency, item) + 3))
+    profile.fit[entity, 0], profile.fit[entity, 1] = best_item, best_step
+    profile.fit[entity, 2], profile.fit[entity, 3] = worst_step if steps else 0.0, squares / max(steps, 1)
+    profile.has_fit[entity] = 1
+
+
+@kernel
+def _find_items(adjacency: Adjacency, items: Ids) -> None:
+    for group in range(adjacency.first_group[-2]):
+        for edge in range(adjacency.first_edge[group], adjacency.first_edge[group + 1]):
+            other = adjacency.neighbour[edge]
+            start, end = wide(adjacency.first_group[other]), wide(adjacency.first_group[other + 1])
+            items[edge] = lower_bound(adjacency.group_step, start, end, adjacency.group_step[group] ^ 1)
+
+
+@kernel
+def _count_items(adjacency: Adjacency, item_of: Ids, members: Ids, profile: Profile) -> None:
+    for each in range(len(members)):
+        for group in groups_of(adjacency, wide(members[each])):
+            profile.step_count[adjacency.group_step[group]] += 1
+            for edge in item_edges(adjacency, group):
+                profile.item_count[item_of[edge]] += 1

@@ -1,0 +1,48 @@
+"""What review decisions can generalise over: a few integers for each proposal.
+
+Traits are stored with proposals, so the meaning of a position never changes. New ones go at the end.
+"""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from zlib import crc32
+
+import numpy as np
+
+from kbgraph.graph.arrays import Longs
+from kbgraph.proposals.proposal import Proposal
+
+
+class Trait(IntEnum):
+    """The first five are hashes of names. The ranker adds the rest; other proposals have 0 there."""
+
+    KIND = 0
+    RELATION = 1
+    SUBJECT = 2
+    OBJECT = 3
+    BEST_RULE = 4
+    KNOWN_VALUES = 5  # this and those below are small whole numbers, each a band of a signal
+    PLACE = 6  # among its rivals
+    SOURCE_DEGREE = 7
+    VALUE_USES = 8
+    SOURCE_FIT = 9
+    PATH_COUNT = 10
+    PATH_CONFIDENCE = 11
+    ITEM_CONFIDENCE = 12
+    SOURCE_TYPE = 13  # a hash
+
+
+def hash_of(name: str) -> int:
+    return crc32(name.encode(errors="surrogatepass"))
+
+
+def traits_of(proposal: Proposal) -> list[int]:
+    rule = next((each.rule for each in proposal.cited_rules), "")
+    names = (proposal.kind, f"{proposal.kind} {proposal.predicate}", proposal.subject, proposal.object, rule)
+    return [*map(hash_of, names), *proposal.bands]
+
+
+def trait_table(rows: Sequence[Sequence[int]]) -> Longs:
+    width = len(Trait)
+    padded = [row if len(row) == width else [*row, *[0] * width][:width] for row in rows]
+    return np.array(padded, dtype=np.int64).reshape(len(rows), width)

@@ -1,0 +1,133 @@
+import random
+
+import numpy as np
+import pytest
+
+import kbgraph
+from kbgraph.proposals.options import Wanted
+from kbgraph.proposals.ranking.discovery import Ranker
+from kbgraph.proposals.ranking.path_rules import Effort, mine_tries, paths_of
+from kbgraph.service.mining import default_rules
+from kbgraph.service.proposing import propose
+from tests.reference.graphs import context_of, hide, random_facts, society
+from tests.reference.matching import Facts
+
+VISIBLE, HIDDEN = hide(society())
+
+
+@pytest.fixture(scope="module")
+def proposed():
+    context = context_of(VISIBLE, threads=2)
+    return propose(context, default_rules(context), Wanted(2000))
+
+
+def test_the_best_proposals_are_the_hidden_facts_and_scores_are_calibrated(proposed):
+    right = np.array([each.triple in HIDDEN for each in proposed.proposals])
+    scores = np.array([each.score for each in proposed.proposals])
+    assert right[:250].mean() > 0.95 and (np.diff(scores) <= 0).all()
+    bins = (scores * 10).astype(int)
+    assert np.abs(np.bincount(bins, scores - right)).sum() / len(scores) < 0.05
+    assert not {each.triple for each in proposed.proposals} & set(VISIBLE)
+
+
+def test_every_proposal_is_explained_by_true_facts_and_exact_counts(proposed):
+    known = set(VISIBLE)
+    for proposal in proposed.proposals:
+        assert proposal.evidence and all(
+            set(match) <= known for each in proposal.evidence for match in each.groundings
+        )
+    assert all(proposal.reasons[0].weight > 0 for proposal in proposed.proposals[:100])
+    short = [rule for rule in proposed.own_rules if len(rule.body) == 1]
+    assert short and {rule.method for rule in proposed.own_rules} == {"ranking"}
+    for rule in short[:40]:
+        assert (rule.support, rule.body_size, rule.pca_body_size) == Facts(VISIBLE).counts(
+            rule.head, rule.body, True
+        )
+
+
+def test_it_is_repeatable_and_the_stored_ranker_gives_the_same(proposed):
+    shuffled = random.Random(0).sample(VISIBLE, len(VISIBLE))
+    assert kbgraph.propose(shuffled, top=2000, threads=1) == proposed.proposals
+    context, stored = context_of(VISIBLE), Ranker.from_bytes(proposed.ranker.to_bytes())
+    assert (
+        propose(context, default_rules(context), Wanted(2000), ranker=stored).proposals == proposed.proposals
+    )
+
+    first = proposed.proposals[0]
+    others = propose(
+        context, [], Wanted(50, heads=(first.predicate,)), without=[first.triple], ranker=stored
+    ).proposals
+    assert {each.predicate for each in others} == {first.predicate} and first.triple not in {
+        each.triple for each in others
+    }
+
+
+def test_noise_does_not_look_predictable():
+    """Hidden facts that leaked into the rules would make it look so."""
+    rng = random.Random(0)
+    noise = [
+        (f"e{rng.randrange(150)}", f"r{rng.randrange(3)}", f"e{rng.randrange(150)}") for _ in range(4000)
+    ]
+    assert max(each.score for each in kbgraph.propose(noise, top=20)) < 0.15
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_path_confidences_equal_brute_force_when_nothing_is_sampled(seed):
+    facts = random_facts(seed, 9, 2, 22)
+    context, reference = context_of(facts), Facts(facts)
+    trie = mine_tries(context.snapshot.shared, context.executor, [0], Effort(*[10**6] * 4))[0]
+    rules = [
+        each
+        for each in zip(paths_of(trie), trie.confidence, trie.standard, strict=True)
+        if len(each[0]) <= 3 and each[1]
+    ]
+    assert len(rules) >= 5
+    for path, confidence, standard in rules:
+        variables = ["?a", *["?z", "?w"][: len(path) - 1], "?b"]
+        edges = zip(path, variables, variables[1:], strict=False)
+        body = [
+            (end, f"r{step >> 1}", start) if step & 1 else (start, f"r{step >> 1}", end)
+            for step, start, end in edges
+        ]
+        pairs, known = reference.predicted(("?a", "r0", "?b"), body, True), reference.pairs["r0"]
+        described = [pair for pair in pairs if pair[0] in dict(known)]
+        assert confidence == pytest.approx(len(pairs & known) / (len(described) + 5))
+        assert standard == pytest.approx(len(pairs & known) / (len(pairs) + 5))
+
+
+def test_queries_get_new_answers_best_first(caplog):
+    asked = sorted(fact for fact in HIDDEN if fact[1] in ("citizenOf", "speaks"))
+    queries = [(subject, predicate, "?") for subject, predicate, _ in asked]
+    queries += [("?", "livesIn", "town3"), ("nobody", "speaks", "?"), ("person1", "flies", "?")]
+    *answers, residents, commonest, nothing = kbgraph.answer(VISIBLE, queries, top=5)
+    assert np.mean([found[0].triple == fact for found, fact in zip(answers, asked, strict=True)]) > 0.8
+    for found in (*answers, residents):
+        assert len(found) == 5 and sorted(found, key=lambda each: -each.score) == found
+        assert not {each.triple for each in found} & set(VISIBLE)
+    assert answers[0][0].evidence and {each.object for each in residents} == {"town3"}
+    assert {each.object for each in commonest[:4]} == {f"language{i}" for i in range(4)} and nothing == []
+    assert (
+        "an entity that the graph lacks" in caplog.text and "a relation that the graph lacks" in caplog.text
+    )
+
+    with pytest.raises(kbgraph.InputError, match="query 1"):
+        kbgraph.answer(VISIBLE, [queries[0], ("?", "speaks", "?")])
+
+
+def test_check_tells_true_from_false_and_finds_planted_errors():
+    citizens = [fact for fact in VISIBLE if fact[1] == "citizenOf"][::40]
+    wrong = [
+        (person, "citizenOf", f"country{(int(country[7:]) + 5) % 12}") for person, _, country in citizens
+    ]
+    true = sorted(fact for fact in HIDDEN if fact[1] == "citizenOf")
+    candidates = [*true, *wrong, *citizens, ("nobody", "citizenOf", "country1"), true[0]]
+    judged = kbgraph.check(VISIBLE, candidates)
+    assert (
+        [each.triple for each in judged] == candidates and judged[-1] == judged[0] and judged[-2].score == 0
+    )
+    assert np.mean([(each.score > 0.5) == (each.triple not in wrong) for each in judged[:-2]]) > 0.95
+
+    suspects = kbgraph.check(sorted({*society(), *wrong} - {*citizens}), top=len(wrong))
+    found = [each for each in suspects if each.triple in wrong]
+    assert len(found) >= 0.8 * len(wrong) and {each.kind for each in found} == {"suspect"}
+    assert any(each.against[0].facts and each.against[0].facts[0] in citizens for each in found)

@@ -19,7 +19,7 @@ class Transfer(Backend):
         """Add what the database lacks. If any source cannot be read, nothing is written."""
         from kbgraph.service.transfer import import_sources
 
-        return import_sources(self._connection, triples, type_predicates=type_predicates)
+        return import_sources(lambda: self._connection, triples, type_predicates=type_predicates)
 
     def export(self, stream: BinaryIO, *, format: str = "nt", amendments: bool = False) -> int:
         """Write every triple, or only the accepted amendments, as nt, ttl or tsv. Returns how many."""

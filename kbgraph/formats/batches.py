@@ -1,6 +1,6 @@
 """Building tables of statements."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 import pyarrow as pa
@@ -12,11 +12,6 @@ TEXT = pa.large_string()
 Row = tuple[str, str, str, str | None, str | None]
 
 _BATCH_ROWS = 100_000
-_HEADERS = (
-    ("subject", "subj", "s", "head", "h", "source", "from"),
-    ("predicate", "pred", "p", "relation", "rel", "r", "relationship", "property", "type"),
-    ("object", "obj", "o", "tail", "t", "target", "to"),
-)
 
 
 def link_table(subjects: pa.ChunkedArray, predicates: pa.ChunkedArray, objects: pa.ChunkedArray) -> pa.Table:
@@ -44,10 +39,3 @@ def rewritten_where(
     if not pc.any(chosen).as_py():
         return column
     return pc.if_else(chosen, rewritten(pc.if_else(chosen, column, None), rewrite), column)
-
-
-def header_order(cells: Sequence[str]) -> list[int] | None:
-    """The positions of subject, predicate and object, or None if `cells` do not name all three."""
-    titles = [cell.strip(' "#?:').lower() for cell in cells]
-    found = [[at for at, title in enumerate(titles) if title in names] for names in _HEADERS]
-    return [positions[0] for positions in found] if all(len(positions) == 1 for positions in found) else None

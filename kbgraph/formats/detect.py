@@ -1,73 +1,113 @@
 """Which format a file has. Its content decides, and its extension settles what content leaves open."""
 
 import re
-from typing import Literal
 
-from kbgraph.formats.files import InputFile
+from kbgraph.formats.files import HEAD_BYTES, InputFile
 
-Syntax = Literal["tsv", "nt", "nq", "ttl", "trig", "rdf", "jsonld"]
-
-_HEAD_BYTES = 1 << 16
-_COMPRESSED_SUFFIXES = ("gz", "gzip", "bz2", "zst")
-_TEXT_SYNTAXES: dict[str, Syntax] = {"nt": "nt", "nq": "nq", "ttl": "ttl", "n3": "ttl", "trig": "trig"}
-_SUPPORTED = "kbgraph reads N-Triples, N-Quads, Turtle, TriG, RDF/XML, JSON-LD and tab-separated triples"
+_COMPRESSED_SUFFIXES = ("gz", "gzip", "bz2", "xz", "zst", "zstd")
+_TEXT_SYNTAXES = {"nt": "nt", "nq": "nq", "ttl": "ttl", "n3": "ttl", "trig": "trig"}
+_TABLE_SUFFIXES = ("tsv", "csv", "tab", "psv")
+_SUPPORTED = "kbgraph reads RDF, delimited text, xlsx and Parquet"
 _OTHER_KINDS = {
-    b"PK\x03\x04": "this is a zip archive or a spreadsheet. Unpack it, or save it as tab-separated text",
-    b"\xfd7zXZ\x00": "this is an xz archive. Unpack it first",
     b"\x1f\x8b": "this file is compressed twice. Unpack it first",
-    b"PAR1\x15": f"this is a Parquet file. {_SUPPORTED}",
+    b"7z\xbc\xaf": "this is a 7z archive. Unpack it first",
+    b"Rar!\x1a": "this is a RAR archive. Unpack it first",
+    b"\x04\x22\x4d\x18": "this file is compressed with LZ4. Unpack it first",
+    b"\xd0\xcf\x11\xe0": "this is an xls file, or a workbook with a password. Save it as plain xlsx or CSV",
     b"%PDF-": f"this is a PDF document. {_SUPPORTED}",
-    b"version https://git-lfs": "this is a Git LFS pointer, not the data. Fetch it with `git lfs pull`",
+    b"$HDT\x01": "this is an HDT file. Convert it to N-Triples",
+    b"SQLite format 3\0": f"this is an SQLite database. {_SUPPORTED}",
+    b"ARROW1\0": "this is an Arrow file. Save it as Parquet",
+    b"{\\rtf": "this is rich text (RTF). Save it as plain text",
+}
+_OTHER_TEXTS = {
+    rb"version https://git-lfs": "this is a Git LFS pointer, not the data. Fetch it with `git lfs pull`",
+    rb"(?is)(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+(<!doctype html|<html\s|<html>(?![\t ,;|]))": (
+        "this is a web page, not the data. Download the raw file"
+    ),
+    rb"[45]\d\d:? [A-Z][A-Za-z ]+\s*\Z": "this is a server's error message, not the data. Download it again",
+    rb"(Prefix|Ontology)\s*\(|Prefix: \w*: |Ontology: <|format-version: ": (
+        "this is an ontology in OWL's functional, Manchester or OBO syntax. Save it as RDF/XML or Turtle"
+    ),
 }
 
 
-def detect_format(file: InputFile) -> Syntax:
-    with file.open() as stream:
-        head: bytes = stream.read(_HEAD_BYTES)
-    _refuse_other_kinds(file, head)
-    head = head.lstrip()
-    if re.match(rb"<\?xml\s|<!--|<!DOCTYPE\s|<[\w:.-]+\s[^<>]*\bxmlns\b", head):
+def detect_format(file: InputFile) -> str:
+    """One of the RDF formats, xlsx, parquet, "table" for delimited text, or "empty"."""
+    if file.options.format:
+        return "table" if file.options.format in ("tsv", "csv") else file.options.format
+    if file.start.startswith(b"PK\x03\x04"):
+        return "xlsx"  # any other zip archive has been opened by now
+    if file.start.startswith((b"PAR1\x15", b"PAR1\x00")):
+        return "parquet"
+    _refuse_binary(file)
+    head = file.head()
+    is_whole, head = len(head) < HEAD_BYTES, head.lstrip()
+    if not head and is_whole:
+        return "empty"
+    suffix = suffix_of(file.short_name)
+    first = re.search(rb"(?:\A|[\r\n])[ \t]*([^#\s][^\r\n]*)", head)
+    line = first[1].rstrip() if first else b""
+    # Most tables are known by now, and are spared the patterns below.
+    if line.count(b"\t") >= 2 and line[:1].isalnum() and b"<" not in line and b":" not in line.split()[0]:
+        return "table"
+
+    if re.match(rb"<\?xml\s|<!--|<!(?i:doctype)\s|<[\w:.-]+\s[^<>]*\bxmlns\b", head):
+        _refuse_other_texts(file, head)
         return "rdf"
     if re.match(rb'(\[\s*)?\{\s*("[^"\t]*"\s*:|\})|\[\s*\]\s*$', head):
+        _refuse_plain_json(file, head)
         return "jsonld"
+    if line.count(b"\t") < 2 or line.startswith(b"<"):
+        _refuse_other_texts(file, head)
+    declared = _TEXT_SYNTAXES.get(suffix)
+    if declared and (file.options.strict or not line):
+        return declared
+    if re.match(rb"@prefix\s|@base\s|@version\s|(?i:prefix\s+\S*:\s*<|base\s+<|version\s+[\"'])", line):
+        return "ttl" if declared == "ttl" and b"{" not in head else "trig"
+    if not declared and _is_table(file, line, suffix):
+        return "table"
+    from kbgraph.formats.rdf.sniffing import text_syntax
 
-    suffix = _suffix(file.short_name)
-    lines = (line.strip(b" ") for line in head.splitlines())
-    first = next((line for line in lines if line.strip() and not line.startswith(b"#")), b"")
-    if re.match(rb"\s*(@prefix\s|@base\s|(?i:prefix +\S*: *<|base +<))", first):
-        return "ttl" if suffix == "ttl" else "trig"
-    if suffix in _TEXT_SYNTAXES:
-        return _TEXT_SYNTAXES[suffix]
-    if re.match(rb"(<[^<>\t]*>|_:\S+) +(<|a )", first):
-        return "nq" if re.search(rb"(?m)^\s*((<[^<>]*>|_:\S+|\".*\"\S*) +){4}\.", head) else "trig"
-    if suffix != "tsv" and re.match(rb"(<\w+:[^<>]*>|_:\S+)\t<\w+:[^<>]*>\t.*\.$", first):
-        return "nq"
-    if b"\t" in head or suffix == "tsv" or not first:
-        return "tsv"
-    raise file.error(f"the format is not recognised{separator_hint(first)}. {_SUPPORTED}")
+    return text_syntax(head, declared, is_whole=is_whole, options=file.options) or "table"
 
 
-def separator_hint(line: bytes) -> str:
-    for separator, name in ((b";", "semicolons"), (b"|", "bars"), (b",", "commas"), (b" ", "spaces")):
-        if b"\t" not in line and line.count(separator) >= 2:
-            return f"; the columns seem to be separated by {name}, and they need tabs"
-    return ""
-
-
-def _refuse_other_kinds(file: InputFile, head: bytes) -> None:
-    if not head.strip() and len(head) < _HEAD_BYTES:
-        raise file.error("the file is empty")
-    for magic, cause in _OTHER_KINDS.items():
-        if head.startswith(magic):
-            raise file.error(cause)
-    if head[257:262] == b"ustar" and b"\0" in head[:257]:
-        raise file.error("this is a tar archive. Unpack it first")
-    if re.match(rb"(?i)\s*(<\?xml[^>]*>\s*)?(<!doctype html|<html(\s|>(?!\t)))", head):
-        raise file.error("this is a web page, not the data. Download the raw file")
-    if b"\0" in head[:4]:
-        raise file.error("this is binary data, or UTF-16 with no byte-order mark. Save it as UTF-8")
-
-
-def _suffix(name: str) -> str:
+def suffix_of(name: str) -> str:
     suffixes = [part for part in name.lower().split(".")[1:] if part not in _COMPRESSED_SUFFIXES]
     return suffixes[-1] if suffixes else ""
+
+
+def _is_table(file: InputFile, line: bytes, suffix: str) -> bool:
+    if file.options.delimiter or file.options.columns or not re.match(rb"[<\[({]|_:|(?i:graph)\s", line):
+        return True
+    if re.match(rb"<[^<>]*> *[,;|]", line):
+        return True
+    # AMIE's rows would pass for Turtle with relative IRIs. With full IRIs they are N-Triples.
+    is_ntriples = re.match(rb"(<\w+:[^<>]*>|_:\S+)\t<\w+:[^<>]*>\t.*\.$", line)
+    return line.count(b"\t") >= 2 and (suffix in _TABLE_SUFFIXES or not is_ntriples)
+
+
+def _refuse_binary(file: InputFile) -> None:
+    for magic, cause in _OTHER_KINDS.items():
+        if file.start.startswith(magic):
+            raise file.error(cause)
+    if file.start[257:262] == b"ustar" and b"\0" in file.start[:257]:
+        raise file.error("this is a tar archive. Unpack it first")
+    if file.encoding == "utf-8" and b"\0" in file.start[:16] and not file.start.startswith(b"<"):
+        raise file.error(f"this is binary data. {_SUPPORTED}")
+
+
+def _refuse_other_texts(file: InputFile, head: bytes) -> None:
+    for pattern, cause in _OTHER_TEXTS.items():
+        if re.match(pattern, head):
+            raise file.error(cause)
+
+
+def _refuse_plain_json(file: InputFile, head: bytes) -> None:
+    """Any JSON would parse, as blank nodes that nobody meant."""
+    has_keys = re.search(rb'"(@\w+|\w+:[^"]*)"\s*:', head) or not head.strip(b"[]{} \t\r\n")
+    if not has_keys and file.line_with('"@context"') is None:
+        raise file.error(
+            "this is JSON, but not JSON-LD: it has no @context, no @id and no IRI as a key. "
+            "To read its keys as predicates anyway, add --input-format jsonld"
+        )

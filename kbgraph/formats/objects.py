@@ -1,5 +1,6 @@
 """Triples that are already in Python: data frames, rdflib graphs and tuples."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from numbers import Integral
 from typing import Any
@@ -9,11 +10,10 @@ import pyarrow.compute as pc
 
 from kbgraph.errors import InputError
 from kbgraph.formats import terms
-from kbgraph.formats.batches import TEXT, Row, header_order, link_table, tables_of
-from kbgraph.formats.rdf import warn_of_losses
+from kbgraph.formats.batches import TEXT, Row, link_table, tables_of
+from kbgraph.formats.rdf.statements import Oddities
+from kbgraph.formats.tables.headers import header_order
 from kbgraph.graph.statements import STATEMENTS
-
-_PARTS = ("subject", "predicate", "object")
 
 
 def read_frame(frame: Any) -> Iterator[pa.Table]:
@@ -52,7 +52,8 @@ def read_rdflib(graph: Any) -> Iterator[pa.Table]:
             yield tuple(triple)
 
     yield from read_tuples(triples())
-    warn_of_losses("The rdflib dataset", in_named_graphs=len(named), graph_count=len(set(named)))
+    for warning in Oddities(set(named), len(named)).warnings():
+        logging.getLogger("kbgraph").warning("The rdflib dataset: %s.", warning)
 
 
 def read_tuples(triples: Iterable[Any]) -> Iterator[pa.Table]:

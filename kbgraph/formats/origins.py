@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.formats.batches import TEXT
-from kbgraph.formats.sources import Source, read_statements
+from kbgraph.formats.sources import Source, parts_of
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
 
 
@@ -17,17 +17,22 @@ class Origins:
     """Reads sources, and notes the subjects of each. A sameAs link describes nothing."""
 
     def __init__(self, sources: Sequence[Source]) -> None:
+        self.skipped = 0  # bad lines
         self._sources = sources
         self._subjects: dict[str, list[pa.Array]] = {}
 
     def statements(self) -> Iterator[pa.Table]:
         for name, source in zip(_names(self._sources), self._sources, strict=True):
-            for batch in read_statements([source]):
-                is_link = pc.is_in(batch["predicate"], pa.array(SAME_AS_PREDICATES, TEXT))
-                self._subjects.setdefault(name, []).append(
-                    pc.unique(batch["subject"].filter(pc.invert(is_link)))
-                )
-                yield batch
+            for part in parts_of(source):
+                # Each file of a folder or an archive is a source of its own.
+                inner = part.inner_name.encode(errors="replace").decode()
+                origin = "/".join(filter(None, [name, inner]))
+                for batch in part.batches:
+                    is_link = pc.is_in(batch["predicate"], pa.array(SAME_AS_PREDICATES, TEXT))
+                    subjects = pc.unique(batch["subject"].filter(pc.invert(is_link)))
+                    self._subjects.setdefault(origin, []).append(subjects)
+                    yield batch
+                self.skipped += part.skipped
 
     def described(self) -> dict[str, pa.Array]:
         """In the order of the sources, once the statements are read."""

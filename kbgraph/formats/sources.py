@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, Protocol, TypeAlias
 
@@ -9,8 +10,11 @@ import pyarrow as pa
 
 from kbgraph import progress
 from kbgraph.errors import InputError
+from kbgraph.formats.containers import files_in
 from kbgraph.formats.detect import detect_format
-from kbgraph.formats.files import input_file
+from kbgraph.formats.files import InputFile
+from kbgraph.formats.options import File, as_file
+from kbgraph.formats.rejects import Rejects, rejects_of
 
 
 class Frame(Protocol):
@@ -42,42 +46,98 @@ def as_sources(value: Source | Iterable[Source]) -> list[Source]:
     return []
 
 
+@dataclass
+class Part:
+    """A file or a Python object. All but `batches` is complete once those are read."""
+
+    name: str
+    inner_name: str = ""  # within its folder or archive
+    batches: Iterator[pa.Table] = field(default_factory=lambda: iter(()))
+    found: list[str] = field(default_factory=list)  # its format, encoding and so on
+    warnings: list[str] = field(default_factory=list)
+    count: int = 0
+    skipped: int = 0
+
+
 def read_statements(sources: Iterable[Source]) -> Iterator[pa.Table]:
-    """The statements of each source in turn, in tables with the schema STATEMENTS."""
+    """The statements of each source in turn, in tables with the schema STATEMENTS.
+
+    The rows of a table come in their order, repeats included.
+    """
     for source in as_sources(sources):
-        if isinstance(source, str | os.PathLike):
-            name, batches = os.fspath(source), _read_file(os.fspath(source))
-        else:
-            name, batches = f"The {type(source).__name__}", _read_object(source)
-        is_empty = True
-        for batch in batches:
-            if len(batch):
-                is_empty = False
-                yield batch
-        if is_empty:
-            raise InputError(f"{name} holds no triples.")
+        for part in parts_of(source):
+            yield from part.batches
+
+
+def parts_of(source: Source) -> Iterator[Part]:
+    """Read each part's batches before you ask for the next part."""
+    if isinstance(source, str | os.PathLike):
+        yield from _file_parts(as_file(source))
+        return
+    part = Part(f"The {type(source).__name__}")
+    part.batches = _counted(part, _read_object(source))
+    yield part
+    if not part.count:
+        raise InputError(f"{part.name} holds no triples.")
+
+
+def _file_parts(source: File) -> Iterator[Part]:
+    count, cause = 0, f"{source} holds no triples"
+    for inner_name, file in files_in(source):
+        part = Part(file.name, inner_name, found=file.found, warnings=file.warnings)
+        part.batches = _counted(part, _read_file(file, part))
+        yield part
+        count += part.count
+        if not part.count:
+            state = "holds no triples" if file.start.strip() else "is empty"
+            if not inner_name:
+                cause = f"{file.name}: the file {state}"
+            elif not source.allow_empty:
+                file.warn(f"the file {state}")
+    if not count and not source.allow_empty:
+        raise InputError(f"{cause}. If that is right, add --allow-empty.")
+
+
+def _counted(part: Part, batches: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    for batch in batches:
+        if len(batch):
+            part.count += len(batch)
+            yield batch
+
+
+def _read_file(file: InputFile, part: Part) -> Iterator[pa.Table]:
+    with progress.task(f"Reading {file.short_name}", file.size) as advance, rejects_of(file) as rejects:
+        reported = 0
+        for batch in _read_format(file, detect_format(file), rejects):
+            position = max(file.position, reported)
+            advance(position - reported)
+            reported = position
+            yield batch
+    part.skipped = rejects.count
+    file.found += filter(None, [file.encoding if file.encoding != "utf-8" else None, file.compression])
 
 
 # Each reader is imported when it is needed: start-up time counts for small jobs.
 
 
-def _read_file(path: str) -> Iterator[pa.Table]:
-    with input_file(path) as file, progress.task(f"Reading {file.short_name}", file.size) as advance:
-        syntax = detect_format(file)
-        if syntax == "tsv":
-            from kbgraph.formats.tsv import read_tsv
+def _read_format(file: InputFile, kind: str, rejects: Rejects) -> Iterable[pa.Table]:
+    if kind == "empty":
+        return ()
+    if kind == "table":
+        from kbgraph.formats.tables.delimited import read_delimited
 
-            batches = read_tsv(file)
-        else:
-            from kbgraph.formats.rdf import read_rdf
+        return read_delimited(file, rejects)
+    if kind == "xlsx":
+        from kbgraph.formats.tables.workbook import read_workbook
 
-            batches = read_rdf(file, syntax)
-        reported = 0
-        for batch in batches:
-            position = max(file.position, reported)
-            advance(position - reported)
-            reported = position
-            yield batch
+        return read_workbook(file, rejects)
+    if kind == "parquet":
+        from kbgraph.formats.tables.parquet import read_parquet
+
+        return read_parquet(file, rejects)
+    from kbgraph.formats.rdf.reading import read_rdf
+
+    return read_rdf(file, kind, rejects)
 
 
 def _read_object(source: Any) -> Iterator[pa.Table]:

@@ -11,12 +11,16 @@ import pyoxigraph
 
 from kbgraph.errors import InputError
 from kbgraph.formats import terms
-from kbgraph.formats.batches import TEXT, header_order, rewritten
+from kbgraph.formats.batches import TEXT, rewritten
+from kbgraph.formats.tables.headers import role_of
+from kbgraph.formats.tables.layout import SPACES, TITLE_ROWS
 
 FORMATS = ("nt", "ttl", "tsv")
 
 # What a TSV reader would trim, or take for a bracket, quote, comment or another format.
-_UNSAFE_CELL = re.compile(r'^$|^[\s<"#@{\[\ufeff]|^(?i:prefix|base)\s|^_:|[\s\ufeff]$|[\x00-\x1f]')
+_UNSAFE_CELL = re.compile(
+    rf'^\.?$|^[\s{SPACES}<"#@{{\[]|^(?i:prefix|base)\s|^_:|^sep=|[\s{SPACES}]$|[\x00-\x1f]'
+)
 
 
 def check_export_format(name: str) -> None:
@@ -34,7 +38,7 @@ def write_statements(
     def texts() -> Iterator[bytes]:
         nonlocal count
         for batch in batches:
-            if format == "tsv" and not count and _looks_like_header(batch):
+            if format == "tsv" and not count and _could_be_misread(batch):
                 yield b"subject\tpredicate\tobject\n"
             count += len(batch)
             yield _tsv(batch) if format == "tsv" else _ntriples(batch)
@@ -54,7 +58,9 @@ def _ntriples(batch: pa.Table) -> bytes:
 
 
 def _tsv(batch: pa.Table) -> bytes:
-    return _lines(batch, _name_cell, _name_cell, _literal_cell, "\t", "\n")
+    lines = b"\n" + _lines(batch, _name_cell, _name_cell, _literal_cell, "\t", "\n")
+    # A reader would take this triple for a repeat of the header.
+    return re.sub(rb"\nsubject(?=\tpredicate\tobject\n)", b"\n<subject>", lines)[1:]
 
 
 def _lines(
@@ -91,8 +97,11 @@ def _write_turtle(ntriples: Iterable[bytes], stream: BinaryIO, prefixes: Mapping
     pyoxigraph.serialize(quads, stream, syntax.TURTLE, prefixes=usable)
 
 
-def _looks_like_header(batch: pa.Table) -> bool:
-    return len(batch) > 0 and header_order([column[0].as_py() for column in batch.columns[:3]]) is not None
+def _could_be_misread(batch: pa.Table) -> bool:
+    """Whether a reader could take one of the first rows for a header, unless a real one comes first."""
+    top = zip(*(column[:TITLE_ROWS].to_pylist() for column in batch.columns[:3]), strict=True)
+    roles = [[role_of(cell) is not None for cell in row] for row in top]
+    return bool(roles) and (any(roles[0]) or any(map(all, roles)))
 
 
 def _name_cell(name: str) -> str:

@@ -1,7 +1,7 @@
 """Triples into the database and out of it."""
 
 import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from kbgraph.errors import InputError
 from kbgraph.formats.origins import Origins
+from kbgraph.formats.predicates import Predicates
 from kbgraph.formats.sources import Source, as_sources
 from kbgraph.formats.spool import spooled
 from kbgraph.formats.writers import check_export_format, write_statements
@@ -24,20 +25,25 @@ class ImportSummary:
     statements_added: int  # those that the database did not have
     entities: int  # in the database, after the import
     seconds: float
+    lines_skipped: int = 0  # bad ones, on request
 
 
 def import_sources(
-    connection: Connection, sources: Source | Iterable[Source], *, type_predicates: Collection[str] = ()
+    connection: Connection | Callable[[], Connection],
+    sources: Source | Iterable[Source],
+    *,
+    type_predicates: Collection[str] = (),
 ) -> ImportSummary:
-    """Adds what the database lacks. Nothing is written unless every source can be read."""
+    """Adds what the database lacks. Nothing is written unless every source can be read.
+
+    Given a function, it connects only then, so that a bad file is refused without starting a server.
+    """
     start = time.perf_counter()
     sources = as_sources(sources)
     if not sources:
         raise InputError("There is nothing to import.")
     named = {type_predicates} if isinstance(type_predicates, str) else set(type_predicates)
-    remembered = set(Layout.load(connection).type_predicates)
-    vocabulary = Vocabulary(tuple(named | remembered))
-
+    vocabulary = Vocabulary(tuple(named), limited=Predicates(sources))
     origins = Origins(sources)
 
     def surveyed() -> Iterator[pa.Table]:
@@ -46,13 +52,22 @@ def import_sources(
             yield batch
 
     with spooled(surveyed()) as spool:
+        reading_seconds = time.perf_counter() - start
+        connection = connection() if callable(connection) else connection
+        start = time.perf_counter() - reading_seconds
+        remembered = set(Layout.load(connection).type_predicates)
         _check_type_predicates(connection, named - remembered, vocabulary)
+        if (remembered - named) & vocabulary.predicates:
+            vocabulary = Vocabulary(tuple(named | remembered), limited=Predicates(sources))
+            for table in spool.chunks():
+                vocabulary.add(table)
         added = add_statements(connection, vocabulary, spool.chunks, origins.described())
     return ImportSummary(
         statements_read=vocabulary.statement_count,
         statements_added=added,
         entities=count_entities(connection),
         seconds=time.perf_counter() - start,
+        lines_skipped=origins.skipped,
     )
 
 

@@ -1,7 +1,7 @@
 """A part of an import, small enough for memory, with its names as integers."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 import pyarrow as pa
@@ -36,6 +36,18 @@ class Chunk:
     def work(self) -> int:
         """Progress counts entities and links."""
         return len(self.entities) + len(self.links[0])
+
+    def entity_batches(self, most_entities: int, most_bytes: int) -> Iterator[range]:
+        """Long literals make for fewer entities in a batch, so that no message to the database is huge."""
+        literal_bytes = np.append(0, np.cumsum(pc.binary_length(self._literals["object"]).to_numpy()))
+        name_bytes = np.append(0, np.cumsum(pc.binary_length(self.entities.array).to_numpy()))
+        before = literal_bytes[self._literal_offsets] + name_bytes
+        start = 0
+        while start < len(self.entities):
+            fitting = int(np.searchsorted(before, before[start] + most_bytes, side="right")) - 1
+            stop = max(start + 1, min(fitting, start + most_entities))
+            yield range(start, stop)
+            start = stop
 
     def files(self, entities: range) -> list[str | None]:
         """The first file that describes each entity."""

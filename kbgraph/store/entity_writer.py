@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,14 @@ from kbgraph.cypher import statement
 from kbgraph.formats.terms import Literal
 from kbgraph.graph.arrays import Flags, Longs
 from kbgraph.progress import Advance
+from kbgraph.store.capacity import in_parts_that_fit, write_unless_too_large
 from kbgraph.store.chunk import Chunk
 from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.layout import Layout
 from kbgraph.store.literals import EXACT_PREFIX, literals_in, properties_for
 
 _BATCH_ENTITIES = 10_000
+_BATCH_BYTES = 1 << 23
 # Batches share no node, so they cannot deadlock.
 _WRITERS = 2
 
@@ -44,16 +47,14 @@ def write_entities(
 
     def write(entities: range) -> Nodes:
         batch = _Batch(chunk, entities, tokens, labels)
-        return connection.in_write(lambda transaction: batch.write(transaction, all_new=is_first_import))
+        return write_unless_too_large(connection, partial(batch.write, all_new=is_first_import))
 
-    everything = range(len(chunk.entities))
     parts = []
     with ThreadPoolExecutor(_WRITERS) as pool:
-        for part in pool.map(
-            write, [everything[at : at + _BATCH_ENTITIES] for at in everything[::_BATCH_ENTITIES]]
-        ):
-            parts.append(part)
-            advance(len(part.ids))
+        batches = chunk.entity_batches(_BATCH_ENTITIES, _BATCH_BYTES)
+        for written in pool.map(partial(in_parts_that_fit, write=write), batches):
+            parts += written
+            advance(sum(len(part.ids) for part in written))
     return Nodes(
         np.concatenate([part.ids for part in parts]),
         np.concatenate([part.existed for part in parts]),

@@ -11,8 +11,10 @@ from kbgraph import progress
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.formats.batches import TEXT
+from kbgraph.formats.predicates import Predicates
 from kbgraph.formats.terms import BLANK_PREFIX
 from kbgraph.graph.vocabulary import TYPE_PREDICATES
+from kbgraph.store.capacity import resumable
 from kbgraph.store.chunk import Chunk
 from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.entity_writer import write_entities
@@ -22,8 +24,7 @@ from kbgraph.store.schema import ensure_schema
 from kbgraph.store.tokens import is_reserved
 
 MOST_LABELS = 1000
-# Neo4j allows 65,536 relationship types, and never frees one.
-MOST_PREDICATES = 60_000
+_MOST_RELATIONSHIP_TYPES = 65_500  # of 65,536, with room for kbgraph's own
 _OLDEST_SERVER = (5, 26)
 
 
@@ -33,17 +34,16 @@ class Vocabulary:
 
     type_predicates: tuple[str, ...]
     statement_count: int = 0
-    predicates: set[str] = field(default_factory=set)
     classes: set[str] = field(default_factory=set)
+    limited: Predicates = field(default_factory=Predicates)
+
+    @property
+    def predicates(self) -> set[str]:
+        return self.limited.names
 
     def add(self, batch: pa.Table) -> None:
         self.statement_count += len(batch)
-        self.predicates.update(pc.unique(batch["predicate"]).to_pylist())
-        if len(self.predicates) > MOST_PREDICATES:
-            raise InputError(
-                f"The input has more than {MOST_PREDICATES:,} different predicates, too many for Neo4j. "
-                "Check that the columns are in the order subject, predicate, object."
-            )
+        self.limited.add(batch)
         if len(self.classes) <= MOST_LABELS:
             is_type = pc.is_in(batch["predicate"], pa.array([*TYPE_PREDICATES, *self.type_predicates], TEXT))
             classes = pc.unique(batch["object"].filter(pc.and_(is_type, pc.is_null(batch["datatype"]))))
@@ -70,6 +70,7 @@ def add_statements(
         nonlocal added
         with progress.task("Waiting for other imports"):
             run(lock, statement("import/lock"), {})
+        _check_room(connection, vocabulary, chunks)
         connection.write(statement("import/configure"))
         connection.write(statement("import/add_type_predicates"), names=sorted(vocabulary.type_predicates))
         layout = Layout.load(connection)
@@ -91,7 +92,8 @@ def add_statements(
                 added += nodes.literals_added
                 added += write_links(connection, chunk, layout, nodes, report)
 
-    connection.in_write(while_locked)
+    with resumable():
+        connection.in_write(while_locked)
     return added
 
 
@@ -104,6 +106,23 @@ def _classes_to_label(connection: Connection, layout: Layout, classes: set[str])
     labels: Collection[str] = [row["label"] for row in connection.read(statement("schema/labels"))]
     labelled = {layout.name_of(label) for label in labels if not is_reserved(label)}
     return classes if len(classes | labelled) <= MOST_LABELS else labelled
+
+
+def _check_room(
+    connection: Connection, vocabulary: Vocabulary, chunks: Callable[[], Iterable[pa.Table]]
+) -> None:
+    used = connection.read(statement("import/count_types"))[0]["types"]
+    if used + len(vocabulary.predicates) <= _MOST_RELATIONSHIP_TYPES:
+        return
+    layout, relations = Layout.load(connection), set()
+    for table in chunks():
+        relations.update(pc.unique(table["predicate"].filter(pc.is_null(table["datatype"]))).to_pylist())
+    new = sum(layout.relationship_type(name) is None for name in relations)
+    if used + new > _MOST_RELATIONSHIP_TYPES:
+        raise InputError(
+            f"The database has {used:,} relationship types, and the input needs {new:,} more. "
+            f"Neo4j has room for {_MOST_RELATIONSHIP_TYPES:,}. Nothing was imported."
+        )
 
 
 def _check_server(connection: Connection) -> None:

@@ -9,6 +9,7 @@ from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.graph.arrays import Flags, Longs, run_starts
 from kbgraph.progress import Advance
+from kbgraph.store.capacity import in_parts_that_fit, write_unless_too_large
 from kbgraph.store.chunk import Chunk
 from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.entity_writer import Nodes
@@ -37,13 +38,17 @@ def write_links(connection: Connection, chunk: Chunk, layout: Layout, nodes: Nod
     advance(int((~is_new).sum()))
     links = links[:, is_new]
 
-    def write(start: int) -> int:
-        batch = links[:, start : start + _BATCH_LINKS]
+    def write_part(some: range) -> None:
+        batch = links[:, some.start : some.stop]
         try:
-            connection.in_write(partial(_create, links=batch, types=types))
+            write_unless_too_large(connection, partial(_create, links=batch, types=types))
         except _MiscountError:
-            connection.in_write(partial(_create_type_by_type, links=batch, types=types))
-        return int(batch.shape[1])
+            write_unless_too_large(connection, partial(_create_type_by_type, links=batch, types=types))
+
+    def write(start: int) -> int:
+        batch = range(start, min(start + _BATCH_LINKS, links.shape[1]))
+        in_parts_that_fit(batch, write_part)
+        return len(batch)
 
     with ThreadPoolExecutor(_WRITERS) as pool:
         for count in pool.map(write, range(0, links.shape[1], _BATCH_LINKS)):

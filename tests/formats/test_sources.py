@@ -9,8 +9,9 @@ import pytest
 import rdflib
 
 from kbgraph.errors import InputError
-from kbgraph.formats import rdf, tsv
+from kbgraph.formats.rdf import reading
 from kbgraph.formats.sources import as_sources, read_statements
+from kbgraph.formats.tables import delimited
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import RDF, XSD
 
@@ -41,15 +42,6 @@ def links(triples):
 def in_syntax(turtle, extension):
     quads = pyoxigraph.parse(turtle, pyoxigraph.RdfFormat.TURTLE)
     return pyoxigraph.serialize(quads, format=pyoxigraph.RdfFormat.from_extension(extension))
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(name, content):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write
 
 
 @pytest.mark.parametrize("extension", ["nt", "nq", "ttl", "trig", "rdf", "jsonld"])
@@ -100,10 +92,9 @@ def test_only_a_tag_or_datatype_makes_a_cell_a_literal(file):
         ("g.tsv", TSV + "\na\tb\n", "line 4: expected 3 .* found 2"),
         ("g.tsv", TSV + "a\t\tc\n", "line 3: the predicate is empty"),
         ("g.tsv", "Ada\tknows\tBob\t0.9\n", "line 1: found 4 columns"),
-        ("g.tsv", b"a\tb\tc\nZo\xeb\tb\tc\n", "line 2: the byte 0xEB is not UTF-8"),
+        ("g.tsv", b"\xc3\xa9\tb\tc\nZo\xeb\tb\tc\n", "line 2: the byte 0xEB is not UTF-8"),
         ("g.tsv", TSV + "008\tin\tSan\tJuan\n", "line 3: expected 3 .* found 4"),
-        ("g.tsv", "008\tin\tSan\tJuan\n" + TSV, "line 2: found 3 columns"),
-        ("g.csv", "a,b,c\n", "separated by commas"),
+        ("g.tsv", "008\tin\tSan\tJuan\n" + TSV, "line 1: expected 3 .* found 4"),
         ("g.tsv", "", "is empty"),
         ("g.ttl", "# nothing\n", "holds no triples"),
         ("g.tsv.gz", gzip.compress(TSV.encode() * 99)[:-12], "cut short"),
@@ -137,8 +128,8 @@ def test_missing_file(tmp_path):
 
 
 def test_small_blocks_keep_rows_and_line_numbers(file, monkeypatch):
-    monkeypatch.setattr(tsv, "_BLOCK_BYTES", 23)
-    monkeypatch.setattr(rdf, "_BLOCK_BYTES", 23)
+    monkeypatch.setattr(delimited, "_BLOCK_BYTES", 23)
+    monkeypatch.setattr(reading, "_BLOCK_BYTES", 23)
     triples = [(f"s{n}", "p", f"o{n}") for n in range(40)]
     content = "".join("\t".join(triple) + "\r\n" for triple in triples)
     assert rows(file("g.tsv", content)) == links(triples)

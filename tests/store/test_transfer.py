@@ -1,3 +1,4 @@
+import errno
 import gzip
 import io
 import random
@@ -8,11 +9,14 @@ import numpy as np
 import pyarrow as pa
 import pyoxigraph
 import pytest
+from neo4j.exceptions import Neo4jError
 
 from kbgraph.cypher import quote
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.formats import spool
+from kbgraph.formats.options import File
 from kbgraph.formats.sources import read_statements
+from kbgraph.formats.terms import Literal, format_literal
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import OWL_SAME_AS, RDF, RDF_TYPE, RDFS, XSD
@@ -273,6 +277,88 @@ def test_an_interrupted_import_is_completed(connection, exported, small_batches,
     assert exported() == rows
 
 
+def neo4j_error(code, message):
+    return Neo4jError._hydrate_neo4j(code=f"Neo.{code}", message=message)
+
+
+def test_transactions_shrink_to_fit_the_memory(connection, exported, monkeypatch):
+    rows, create, write = awkward_rows(5), link_writer._create, entity_writer._Batch.write
+    full = neo4j_error("TransientError.General.MemoryPoolOutOfMemoryError", "The allocation would use more")
+
+    def create_few(transaction, links, types):
+        create(transaction, links, types)
+        if links.shape[1] > 50:
+            raise full
+
+    def write_few(batch, transaction, all_new):
+        nodes = write(batch, transaction, all_new=all_new)
+        if len(nodes.ids) > 20:
+            raise full
+        return nodes
+
+    monkeypatch.setattr(link_writer, "_create", create_few)
+    monkeypatch.setattr(entity_writer._Batch, "write", write_few)
+    assert import_sources(connection, table(rows)).statements_added == len(rows)
+    assert exported() == rows
+
+
+@pytest.mark.parametrize(
+    ("code", "message", "advice"),
+    [
+        ("TransientError.General.OutOfMemoryError", "There is not enough memory", "KBGRAPH_NEO4J_HEAP"),
+        ("DatabaseError.General.UnknownError", "No space left on device", "disk is full"),
+    ],
+)
+def test_a_database_that_is_full_says_so(connection, people, exported, monkeypatch, code, message, advice):
+    def fail(*_, **__):
+        raise neo4j_error(code, message)
+
+    with monkeypatch.context() as patch, pytest.raises(KbgraphError, match=f"{advice}.*import again"):
+        patch.setattr(link_writer, "_create", fail)
+        import_sources(connection, people)
+    assert import_sources(connection, people).statements_added == 3
+    assert exported() == rows_of(people)
+
+
+def test_refusals_for_lack_of_room_change_nothing(connection, people, monkeypatch):
+    def fail(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch, pytest.raises(KbgraphError, match=r"No space left.*TMPDIR"):
+        patch.setattr(pa.ipc, "new_stream", fail)
+        import_sources(connection, people)
+    with pytest.raises(InputError, match="more than 2 different predicates"):
+        import_sources(connection, File(people, max_predicates=2))
+    monkeypatch.setattr(importing, "_MOST_RELATIONSHIP_TYPES", 1)
+    with pytest.raises(InputError, match="needs 2 more"):
+        import_sources(connection, people)
+    assert not connection.read("MATCH (n:Resource) RETURN n")
+
+
+@pytest.mark.parametrize("extension", ["nt", "ttl", "rdf", "jsonld"])
+def test_files_with_blank_nodes_come_back_isomorphic(connection, tmp_path, extension):
+    choose, syntax = random.Random(extension).choice, pyoxigraph.RdfFormat
+    nodes = [*(f"_:b{n}" for n in range(8)), *(f"<{EX}{name}>" for name in ("a", "名", "x/", "KbRule"))]
+    predicates = [f"<{name}>" for name in (RDF_TYPE, EX + "p", EX + "o/p", EX + "uri", "http://a-b.org/#p")]
+    values = [
+        format_literal(Literal(*each)) for each in LITERALS if " " not in each[1] and "\0" not in each[0]
+    ]
+    text = "".join(
+        f"{choose(nodes)} {choose(predicates)} {choose(nodes * 4 + values)} .\n" for _ in range(150)
+    )
+    expected = pyoxigraph.Dataset(pyoxigraph.parse(text, syntax.N_TRIPLES))
+    path = tmp_path / f"g.{extension}"
+    pyoxigraph.serialize(pyoxigraph.parse(text, syntax.N_TRIPLES), path)
+
+    assert import_sources(connection, path).statements_added == len(expected)
+    assert import_sources(connection, path).statements_added == 0
+    export(connection, stream := io.BytesIO())
+    actual = pyoxigraph.Dataset(pyoxigraph.parse(stream.getvalue(), syntax.N_TRIPLES))
+    for dataset in (actual, expected):
+        dataset.canonicalize(pyoxigraph.CanonicalizationAlgorithm.UNSTABLE)
+    assert set(actual) == set(expected)
+
+
 def test_a_server_that_confuses_dynamic_types_gets_them_one_by_one(connection, people, exported, monkeypatch):
     statement = link_writer.statement
     monkeypatch.setattr(
@@ -302,6 +388,8 @@ def test_command_line(connection, cli, people, tmp_path):
     cli("export", "--output", tmp_path / "out.ttl.gz")
     assert gzip.decompress((tmp_path / "out.ttl.gz").read_bytes()).startswith(b"@prefix")
     assert rows_of(tmp_path / "out.ttl.gz") == rows_of(people)
+    cli("export", "--output", tmp_path / "out.tsv.zst")
+    assert rows_of(tmp_path / "out.tsv.zst") == rows_of(people)
 
     people.write_text(PEOPLE + "\n:a :b .", encoding="utf-8")
     failed = cli("import", people, check=False)

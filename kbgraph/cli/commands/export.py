@@ -1,4 +1,3 @@
-import gzip
 import logging
 import os
 import sys
@@ -10,9 +9,10 @@ from typing import BinaryIO, cast
 import click
 
 from kbgraph.cli.database import open_database
-from kbgraph.errors import InputError
+from kbgraph.errors import InputError, KbgraphError
 
 _FORMATS = ("nt", "ttl", "tsv")
+_COMPRESSED = (".gz", ".bz2", ".xz", ".zst")
 
 
 @click.command("export")
@@ -26,7 +26,7 @@ _FORMATS = ("nt", "ttl", "tsv")
     "-o",
     "--output",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Write to this file instead of stdout. A name that ends in .gz is compressed.",
+    help="Write to this file instead of stdout. A name that ends in .gz, .bz2, .xz or .zst is compressed.",
 )
 @click.option("--amendments", is_flag=True, help="Only the accepted amendments.")
 def command(format_name: str | None, output: Path | None, amendments: bool) -> None:
@@ -53,8 +53,9 @@ def command(format_name: str | None, output: Path | None, amendments: bool) -> N
 
 
 def _format_of(output: Path | None) -> str:
-    suffix = Path(output.name.lower().removesuffix(".gz")).suffix.lstrip(".") if output else ""
-    if suffix in ("rdf", "owl", "xml", "json", "jsonld", "csv", "xlsx", "parquet"):
+    suffixes = [each.lower() for each in output.suffixes if each.lower() not in _COMPRESSED] if output else []
+    suffix = suffixes[-1].lstrip(".") if suffixes else ""
+    if suffix in ("rdf", "owl", "xml", "json", "jsonld", "csv", "xlsx", "parquet", "zip"):
         raise InputError(f"Cannot export as .{suffix}. Choose --format {', '.join(_FORMATS)}.")
     return suffix if suffix in _FORMATS else "nt"
 
@@ -74,11 +75,29 @@ def _opened(output: Path | None) -> Iterator[BinaryIO]:
                 stream: BinaryIO = stack.enter_context(draft.open("wb"))
             except OSError as error:
                 raise InputError(f"Cannot write {output}: {error.strerror}.") from error
-            if output.suffix.lower() == ".gz":
-                stream = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, stream)))
+            if output.suffix.lower() in _COMPRESSED:
+                stream = stack.enter_context(_compressing(stream, output.suffix.lower()))
             yield stream
         if not is_device:
             draft.replace(target)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise KbgraphError(f"Cannot write {output}: {error.strerror or error}.") from error
     finally:
         if not is_device:
             draft.unlink(missing_ok=True)
+
+
+def _compressing(stream: BinaryIO, suffix: str) -> BinaryIO:
+    import bz2
+    import gzip
+    import lzma
+
+    import pyarrow as pa
+
+    if suffix == ".zst":
+        return cast(BinaryIO, pa.CompressedOutputStream(stream, "zstd"))
+    if suffix == ".gz":
+        return cast(BinaryIO, gzip.GzipFile("", "wb", 6, stream))
+    return cast(BinaryIO, bz2.BZ2File(stream, "wb") if suffix == ".bz2" else lzma.LZMAFile(stream, "wb"))

@@ -1,10 +1,21 @@
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
 import click
 
 from kbgraph.cli.database import open_database
+from kbgraph.cli.files import files_parameter
+from kbgraph.cli.output import print_json, print_lines
+from kbgraph.cli.terminal import printable
+from kbgraph.formats.options import File
+
+if TYPE_CHECKING:
+    from kbgraph.formats.preview import Preview
 
 
 @click.command("import")
-@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False))
+@click.option("--dry-run", is_flag=True, help="Only show what is found in FILES. Needs no database.")
 @click.option(
     "--type-predicate",
     "type_predicates",
@@ -12,21 +23,61 @@ from kbgraph.cli.database import open_database
     metavar="PREDICATE",
     help="A predicate that states types, as rdf:type does. It is remembered in the database. Repeatable.",
 )
-def command(files: tuple[str, ...], type_predicates: tuple[str, ...]) -> None:
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(["table", "json"]),
+    default="table",
+    help="Of the summary. json is one record a line.",
+)
+@files_parameter(required=True, in_full=True)
+def command(
+    files: tuple[File, ...], dry_run: bool, type_predicates: tuple[str, ...], format_name: str
+) -> None:
     """Add the triples in FILES to the database.
 
-    Reads N-Triples, N-Quads, Turtle, TriG, RDF/XML, JSON-LD and tab-separated triples, plain or
-    compressed. All files are checked before anything is written. Triples that are already there are
-    skipped, so an interrupted import is completed by running it again.
+    Reads N-Triples, N-Quads, Turtle, TriG, RDF/XML, JSON-LD, TSV, CSV, xlsx and Parquet: plain, compressed,
+    in folders or zip archives, or from stdin as -. All files are checked before anything is written.
+    Triples that are already there are skipped, so an interrupted import is completed by running it again.
 
     \b
     Examples:
       kbgraph import facts.ttl labels.nt.gz
       kbgraph import wikidata.tsv --type-predicate P31
+      kbgraph import edges.csv --columns person,role,company --dry-run
     """
+    if dry_run:
+        from kbgraph.formats.preview import previews
+
+        for preview in previews(files):
+            if format_name == "json":
+                print_json([asdict(preview)])
+            else:
+                print_lines(map(printable, _described(preview)))
+        if format_name != "json":
+            click.echo("Nothing was imported.")
+        return
     with open_database() as database:
         summary = database.import_triples(list(files), type_predicates=type_predicates)
+    if format_name == "json":
+        print_json([asdict(summary)])
+        return
+    skipped = f" Skipped {summary.lines_skipped:,} bad line(s)." if summary.lines_skipped else ""
     click.echo(
         f"Read {summary.statements_read:,} triples and added {summary.statements_added:,} "
-        f"in {summary.seconds:.1f} s. The database has {summary.entities:,} entities."
+        f"in {summary.seconds:.1f} s.{skipped} The database has {summary.entities:,} entities."
     )
+
+
+def _described(preview: "Preview") -> Iterator[str]:
+    yield preview.file
+    yield f"  format    {preview.format}"
+    yield f"  triples   {preview.triples:,}, of which {preview.literals:,} have a literal"
+    yield f"  names     {preview.entities:,} entities, {preview.predicates:,} predicates"
+    if preview.lines_skipped:
+        yield f"  skipped   {preview.lines_skipped:,} bad line(s)"
+    for number, triple in enumerate(preview.first):
+        terms = (term[:100].replace("\n", "\\n") + "…" * (len(term) > 100) for term in triple)
+        yield f"  {'' if number else 'first':8}  {' | '.join(terms)}"
+    yield from (f"  warning   {warning}" for warning in preview.warnings)
+    yield ""

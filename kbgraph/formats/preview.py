@@ -1,0 +1,71 @@
+"""What an import would find in each file."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from kbgraph.formats.batches import TEXT
+from kbgraph.formats.predicates import Predicates
+from kbgraph.formats.sources import Part, Source, as_sources, parts_of
+from kbgraph.formats.terms import Literal, format_literal
+
+_SHOWN = 5
+_MOST_PARTS = 16
+
+
+@dataclass(frozen=True)
+class Preview:
+    file: str
+    format: str
+    triples: int  # repeats included
+    literals: int  # triples whose object is one
+    entities: int
+    predicates: int
+    lines_skipped: int
+    first: list[tuple[str, str, str]]  # with literals in N-Triples syntax
+    warnings: list[str]
+
+
+def previews(sources: Iterable[Source]) -> Iterator[Preview]:
+    """Reads everything, and fails where an import would."""
+    sources = as_sources(sources)
+    predicates = Predicates(sources)
+    for source in sources:
+        # A file with no triples is refused only after it is read.
+        yield from [_preview(part, predicates) for part in parts_of(source)]
+
+
+def _preview(part: Part, all_predicates: Predicates) -> Preview:
+    first: list[tuple[str, str, str]] = []
+    names: list[pa.Array] = []
+    predicates: set[str] = set()
+    literals = 0
+    for batch in part.batches:
+        predicates |= all_predicates.add(batch)
+        literals += len(batch) - batch["datatype"].null_count
+        objects = batch["object"].filter(pc.is_null(batch["datatype"]))
+        names.append(_distinct(batch["subject"].chunks + objects.chunks))
+        if len(names) > _MOST_PARTS:
+            names = [_distinct(names)]
+        for row in batch[: _SHOWN - len(first)].to_pylist():
+            subject, predicate, text, datatype, language = row.values()
+            first.append(
+                (subject, predicate, format_literal(Literal(text, datatype, language)) if datatype else text)
+            )
+    return Preview(
+        file=part.name.encode(errors="replace").decode(),
+        format="; ".join(part.found) or "empty",
+        triples=part.count,
+        literals=literals,
+        entities=len(_distinct(names)),
+        predicates=len(predicates),
+        lines_skipped=part.skipped,
+        first=first,
+        warnings=part.warnings,
+    )
+
+
+def _distinct(names: list[pa.Array]) -> pa.Array:
+    return pc.unique(pa.chunked_array(names, TEXT))

@@ -1,0 +1,1 @@
+"""Triples in rows: delimited text, workbooks and Parquet."""

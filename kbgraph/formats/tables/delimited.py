@@ -1,0 +1,210 @@
+"""Delimited text. Clean blocks go straight through Arrow; only odd ones are read line by line."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from kbgraph.formats.batches import TEXT, link_table
+from kbgraph.formats.encodings import is_utf8, is_western
+from kbgraph.formats.files import InputFile
+from kbgraph.formats.rejects import Rejects
+from kbgraph.formats.tables.dialect import DELIMITER_NAMES, Dialect, find_delimiter
+from kbgraph.formats.tables.layout import SAMPLE_ROWS, SPACES, BadRowError, Record, find_layout, is_comment
+from kbgraph.formats.tables.records import Line, RawRow, Splitter
+
+_BLOCK_BYTES = 1 << 24
+_BATCH_ROWS = 100_000
+
+Columns = list[pa.ChunkedArray]
+
+
+def read_delimited(file: InputFile, rejects: Rejects) -> Iterator[pa.Table]:
+    return _Reader(file, rejects).read()
+
+
+class _Reader:
+    def __init__(self, file: InputFile, rejects: Rejects) -> None:
+        self._file = file
+        self._rejects = rejects
+        self._is_western: bool | None = None
+        self._hash_rows = 0
+
+    def read(self) -> Iterator[pa.Table]:
+        blocks = (
+            (number, *self._decoded(block)) for number, block in self._file.numbered_blocks(_BLOCK_BYTES)
+        )
+        first_blocks, top = [], list[Line]()
+        for number, block, is_ascii in blocks:
+            first_blocks.append((number, block, is_ascii))
+            wanted = SAMPLE_ROWS + (self._file.options.header_line or 0)
+            top += islice(_lines_of(number, block), wanted - len(top))
+            if len(top) == wanted or len(first_blocks) * _BLOCK_BYTES > 1 << 24:
+                break
+        start = self._survey(top)
+
+        for number, block, is_ascii in chain(first_blocks, blocks):
+            if number < start:
+                skipped = list(islice(re.finditer(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", block), start - number))
+                number, block = number + len(skipped), block[skipped[-1].end() :]
+            clean = None if self._splitter.is_waiting else self._split_clean(block, is_ascii)
+            parts = [clean] if clean else self._split_lines(self._splitter.rows(_lines_of(number, block)))
+            for columns in parts:
+                yield _statements(columns, has_terms=not clean or b"<" in block or b'"' in block)
+        for columns in self._split_lines(self._splitter.finish()):
+            yield _statements(columns, has_terms=True)
+        if self._hash_rows:
+            self._file.warn(
+                f"{self._hash_rows:,} row(s) start with # and are read as triples. A comment starts with '# '"
+            )
+
+    def _survey(self, top: list[Line]) -> int:
+        """Settles the dialect and the layout. Returns the number of the first line of data."""
+        file, start = self._file, 1
+        lines = [(number, text.decode(errors="replace")) for number, text in top if text.strip()]
+        # Excel's way to declare a delimiter.
+        if lines and (declared := re.fullmatch(r'"?sep=([,;|\t])"?[,;\t]*\s*', lines[0][1])):
+            delimiter, start, lines = declared[1], lines[0][0] + 1, lines[1:]
+        else:
+            below = [line for line in lines if line[0] >= (file.options.header_line or 0)]
+            delimiter = find_delimiter(file, below)
+        self._dialect = Dialect(delimiter)
+        if any('"' in line and self._dialect.is_quoting(line) for _, line in lines):
+            self._dialect = Dialect(delimiter, always_unquotes=True)
+        file.found.append(f"{DELIMITER_NAMES.get(delimiter, repr(delimiter))}-separated text")
+
+        splitter = Splitter(self._dialect, file.options)
+        rows = chain(splitter.rows(line for line in top if line[0] >= start), splitter.finish())
+        sample = [Record(row.number, row.cells) for row in rows if row.cells]
+        self._layout = find_layout(file, sample)
+        self._splitter = Splitter(self._dialect, file.options, self._layout.width)
+        if self._layout.header:
+            header_lines = sum(cell.count("\n") for cell in self._layout.header.cells) + 1
+            start = self._layout.header.number + header_lines
+        for number, line in lines:
+            if number >= start and not line.startswith("# "):
+                break
+            start = max(start, number + 1)
+        return start
+
+    def _decoded(self, block: bytes) -> tuple[bytes, bool]:
+        """Composes accents, so that the Unicode spellings of one name are one entity."""
+        if block.isascii():
+            return block, True
+        try:
+            text = block.decode()
+        except UnicodeDecodeError:
+            if self._reads_as_western():
+                return block.decode("cp1252").encode(), False
+            # The lines at fault are refused one by one.
+            text = block.decode(errors="surrogateescape")
+        if unicodedata.is_normalized("NFC", text):
+            return block, False
+        return unicodedata.normalize("NFC", text).encode(errors="surrogateescape"), False
+
+    def _reads_as_western(self) -> bool:
+        file = self._file
+        if self._is_western is None:
+            may_guess = not (file.is_encoding_certain or file.options.strict)
+            self._is_western = may_guess and is_western(file.blocks())
+            if self._is_western:
+                file.found.append("Windows-1252")
+                file.warn("this is not UTF-8, and is read as Windows-1252. --encoding names another encoding")
+        return self._is_western
+
+    def _split_clean(self, block: bytes, is_ascii: bool) -> Columns | None:
+        """None unless every row has just the expected cells, and nothing that needs a closer look."""
+        layout, delimiter = self._layout, self._dialect.delimiter
+        if b"\0" in block or b"\x1a" in block or (self._is_western is False and not is_utf8(block)):
+            return None
+        if (
+            delimiter != "\t"
+            and b"<" in block
+            and re.search(rb"<[^<>\n]*" + re.escape(delimiter.encode()), block)
+        ):
+            return None
+        if (delimiter == " " and b"\t" in block) or (b'"' in block and not self._has_plain_quotes(block)):
+            return None
+        titles = [str(at) for at in range(layout.width)]
+        try:
+            table = csv.read_csv(
+                pa.BufferReader(block),
+                csv.ReadOptions(column_names=titles, block_size=1 << 22),
+                csv.ParseOptions(
+                    delimiter=delimiter, quote_char='"' if self._dialect.always_unquotes else False
+                ),
+                csv.ConvertOptions(column_types=dict.fromkeys(titles, TEXT), check_utf8=False),
+            )
+        except pa.ArrowInvalid:
+            return None
+        columns = [table.column(at) for at in layout.order]
+        if not is_ascii or b" " in block or (delimiter != "\t" and b"\t" in block):
+            columns = [pc.utf8_trim(column, SPACES) for column in columns]
+        if not all(pc.min(pc.binary_length(column)).as_py() for column in columns):
+            return None
+        if b"#" in block and pc.any(pc.starts_with(pc.utf8_ltrim(table.column(0), SPACES), "#")).as_py():
+            return None
+        titled = layout.header.cells[layout.order[1] :][:1] if layout.header else []
+        if titled and pc.any(pc.equal(columns[1], titled[0])).as_py():
+            return None
+        if layout.width > 3 and pc.any(pc.equal(table.column(layout.width - 1), ".")).as_py():
+            return None
+        return columns
+
+    def _has_plain_quotes(self, block: bytes) -> bool:
+        """Whether Arrow, which forgives any stray quote, splits these lines as the dialect does."""
+        delimiter = f"\\x{ord(self._dialect.delimiter):02x}"
+        cell = rf'[^"\r\n{delimiter}]*'
+        if self._dialect.always_unquotes:
+            cell += r'|"(?:[^"\r\n]|"")*"'
+        else:
+            # A quote that stays: inside a name, or around its start or the whole of a simple object.
+            cell += r'|[^" \t\r\n\xc2][^\t\r\n]*|"[^"\t\r\n]*"[^" \t\r\n\xc2][^\t\r\n]*'
+        last = cell if self._dialect.always_unquotes else cell + r'|"[^",\t\r\n]*"'
+        line = rf"(?:(?:{cell}){delimiter})*(?:{last})"
+        whole = pa.array([block], pa.large_binary())
+        return bool(pc.match_substring_regex(whole, rf"\A(?:{line}[\r\n])*{line}\z")[0].as_py())
+
+    def _split_lines(self, rows: Iterator[RawRow]) -> Iterator[Columns]:
+        triples = filter(None, map(self._triple, rows))
+        while batch := list(islice(triples, _BATCH_ROWS)):
+            yield [pa.chunked_array([column], TEXT) for column in zip(*batch, strict=True)]
+
+    def _triple(self, row: RawRow) -> list[str] | None:
+        starts_with_hash = row.text.lstrip().startswith(b"#")
+        if starts_with_hash and (
+            row.fault or is_comment(row.cells) or len(row.cells) > self._layout.width + 1
+        ):
+            return None
+        try:
+            if row.fault:
+                raise BadRowError(row.fault)
+            triple = self._layout.triple(row.cells) if row.cells else None
+        except BadRowError as error:
+            if not (starts_with_hash and self._dialect.delimiter != "\t"):
+                self._rejects.add(row.number, row.text, str(error))
+            return None
+        self._hash_rows += bool(triple) and starts_with_hash and not self._layout.has_ids
+        return triple
+
+
+def _lines_of(first_number: int, block: bytes) -> Iterator[Line]:
+    """Lazy, since often only the first are wanted."""
+    start = 0
+    while start < len(block):
+        end = block.find(b"\n", start + (1 << 16)) + 1 or len(block)
+        lines = block[start:end].splitlines(keepends=True)
+        yield from enumerate(lines, first_number)
+        start, first_number = end, first_number + len(lines)
+
+
+def _statements(columns: Columns, *, has_terms: bool) -> pa.Table:
+    if not has_terms:
+        return link_table(*columns)
+    from kbgraph.formats.tables.cells import statements_of_cells
+
+    return statements_of_cells(*columns)

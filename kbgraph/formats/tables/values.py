@@ -1,0 +1,43 @@
+"""Rows whose cells have types, as in a workbook or a Parquet file."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime, time
+from itertools import islice
+
+import pyarrow as pa
+
+from kbgraph.formats.batches import TEXT
+from kbgraph.formats.rejects import Rejects
+from kbgraph.formats.tables.cells import statements_of_cells
+from kbgraph.formats.tables.layout import BadRowError, Layout, Record
+
+_BATCH_ROWS = 100_000
+
+
+def text_of(value: object) -> str:
+    """A value as a person would have typed it."""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    if isinstance(value, datetime) and value.time() == time() and value.tzinfo is None:
+        return value.date().isoformat()
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def statements_of_records(records: Iterable[Record], layout: Layout, rejects: Rejects) -> Iterator[pa.Table]:
+    def triple_of(record: Record) -> list[str] | None:
+        try:
+            return layout.triple(record.cells)
+        except BadRowError as error:
+            rejects.add(record.number, "\t".join(record.cells).encode(), str(error))
+            return None
+
+    triples = filter(None, map(triple_of, records))
+    while batch := list(islice(triples, _BATCH_ROWS)):
+        yield statements_of_cells(*(pa.chunked_array([column], TEXT) for column in zip(*batch, strict=True)))

@@ -7,7 +7,9 @@ from contextlib import closing
 
 import pytest
 
+from kbgraph.local.review import ReviewPage
 from kbgraph.local.stack import Stack
+from kbgraph.local.sync import Sync
 from kbgraph.settings import Settings
 from kbgraph.store.connection import connect
 
@@ -29,6 +31,15 @@ def stack(home):
     stack = Stack(Settings.from_environment(home))
     yield stack
     stack.down()
+
+
+@pytest.fixture(autouse=True)
+def without_leftover_services(stack):
+    """`up`, `run` and `--background` start these two, which would act on the next test's data."""
+    yield
+    for service in (ReviewPage(stack.settings), Sync(stack.settings)):
+        if any((stack.settings.home / "run").glob(f"{service.name}*.json")):
+            service.stop()
 
 
 @pytest.fixture

@@ -2,10 +2,11 @@
 
 import logging
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from functools import partial
+from typing import Any
 
 from kbgraph.graph.merging import merge_same_as
 from kbgraph.graph.snapshot import Snapshot
@@ -45,6 +46,26 @@ class Job:
     def __post_init__(self) -> None:
         check_engine(self.engine, merged=self.merge_same_as)
 
+    def to_settings(self) -> dict[str, Any]:
+        """The whole job as JSON values, defaults included. A run stores this as its `settings`."""
+        miner = self.miner and {"method": self.miner.method, **self.miner.settings}
+        return {**vars(self), "miner": miner, "propose": self.propose and asdict(self.propose)}
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any]) -> "Job":
+        values = _with_tuples(settings)
+        if values.get("miner"):
+            options: Any = _with_tuples(values["miner"])
+            method, top = options.pop("method"), options.pop("top", None)
+            values["miner"] = Miner(method, options, top)
+        if values.get("propose"):
+            values["propose"] = Wanted(**_with_tuples(values["propose"]))
+        return cls(**values)
+
+
+def _with_tuples(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in values.items()}
+
 
 @dataclass
 class JobReport:
@@ -65,9 +86,7 @@ def timed(seconds: dict[str, float], stage: str) -> Iterator[None]:
 
 def perform(connection: Connection, executor: Executor, job: Job) -> JobReport:
     report, start = JobReport(), time.perf_counter()
-    miner = job.miner and {"method": job.miner.method, **job.miner.settings}
-    settings = {**vars(job), "miner": miner, "propose": job.propose and asdict(job.propose)}
-    with recorded_run(connection, job.name, settings) as results:
+    with recorded_run(connection, job.name, job.to_settings()) as results:
         with timed(report.seconds, "read"):
             stored = stored_rules(connection) if job.propose or job.suspects else []
             context = _context(connection, executor, job, stored)

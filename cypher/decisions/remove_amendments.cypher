@@ -1,6 +1,7 @@
 // Deletes the flagged relationships of proposals whose acceptance is undone, and no other.
+// Slots and $facts as in amend.cypher.
 UNWIND $facts AS fact
-MATCH (subject:Resource {uri: fact.subject})
-MATCH (object:Resource {uri: fact.object})
+MATCH (subject:<<subject_label>> {<<subject_key>>: fact.subject_value})
+MATCH (object:<<object_label>> {<<object_key>>: fact.object_value})
 MATCH (subject)-[amendment {kb_amended: true, kb_proposal: fact.id}]->(object)
 DELETE amendment

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import neo4j
 from neo4j.exceptions import AuthError, DriverError, Neo4jError, ServiceUnavailable
 
+from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 
 T = TypeVar("T")
@@ -16,6 +17,12 @@ Transaction = neo4j.ManagedTransaction
 # Marks kbgraph's own transactions, so that they can be told from the user's.
 _METADATA = {"app": "kbgraph"}
 _BATCH_ROWS = 5_000
+_WRITE_REFUSED = (
+    "Neo.ClientError.Security.Forbidden",
+    "Neo.ClientError.General.WriteOnReadOnlyAccessDatabase",
+    "Neo.ClientError.General.ForbiddenOnReadOnlyDatabase",
+    "Neo.ClientError.Cluster.NotALeader",
+)
 
 
 def connect(uri: str, user: str, password: str, database: str | None) -> "Connection":
@@ -57,6 +64,20 @@ class Connection:
 
     def close(self) -> None:
         self.driver.close()
+
+
+def can_write(connection: Connection) -> bool:
+    """False for a read-only login or database. It tries a write, and rolls that back."""
+    with _explained(), connection.driver.session(database=connection.database) as session:
+        try:
+            with session.begin_transaction(metadata=_METADATA) as transaction:
+                transaction.run(statement("schema/try_write")).consume()
+                transaction.rollback()
+        except Neo4jError as error:
+            if error.code in _WRITE_REFUSED:
+                return False
+            raise
+    return True
 
 
 def run(transaction: Transaction, query: str, parameters: Mapping[str, Any]) -> list[Row]:

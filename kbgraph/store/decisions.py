@@ -1,7 +1,7 @@
 """Review decisions and the flagged relationships that they write, always in one transaction."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from typing import NamedTuple
 
@@ -10,11 +10,12 @@ from kbgraph.errors import ConflictError, InputError
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.queue import Queue
 from kbgraph.store.connection import Connection, Row, Transaction, run
-from kbgraph.store.layout import Layout
 from kbgraph.store.proposals import find
 from kbgraph.store.schema import ensure_schema
 
 _STATUS_AFTER = {"accept": "accepted", "reject": "rejected", "undo": "pending"}
+_SLOTS = ("type", "subject_label", "subject_key", "object_label", "object_key")
+_FACT = ("id", "score", "subject_value", "object_value")
 
 
 class Outcome(NamedTuple):
@@ -38,7 +39,6 @@ def decide(
     `queue` has the scores that the reviewer saw.
     """
     ensure_schema(connection)
-    types = _relationship_types(connection, ids or []) if action == "accept" else {}
 
     def apply(transaction: Transaction) -> Outcome:
         batch = run(transaction, statement("decisions/next_batch"), {})[0]["batch"]
@@ -52,11 +52,10 @@ def decide(
         ]
         obsolete = [each["id"] for each in proposals if each["status"] == "obsolete"]
         if action == "accept":
-            obsolete = _amend(transaction, proposals, types, by)
+            obsolete = _amend(transaction, proposals, by)
         elif action == "undo":
-            facts = [_fact(each) for each in proposals if each["status"] == "accepted"]
-            run(transaction, statement("decisions/remove_amendments"), {"facts": facts})
-            run(transaction, statement("decisions/unflag_suspects"), {"facts": facts})
+            accepted = [each for each in proposals if each["status"] == "accepted"]
+            _run_on_facts(transaction, accepted, "remove_amendments", "unflag_suspects")
         skipped = set(obsolete)
         decided = [
             {"id": each["id"], "score": each["score"]} for each in proposals if each["id"] not in skipped
@@ -97,37 +96,34 @@ def _last_batch(transaction: Transaction, by: str) -> list[str]:
     return sorted(rows[0]["ids"])
 
 
-def _relationship_types(connection: Connection, ids: Sequence[str]) -> dict[str, str]:
-    layout = Layout.load(connection)
-    predicates = {
-        each["predicate"] for each in connection.in_read(lambda transaction: find(transaction, ids))
-    }
-    return {predicate: layout.ensure_relationship_type(connection, predicate) for predicate in predicates}
+def write_to_graph(transaction: Transaction, proposals: Iterable[Row], by: str) -> set[str]:
+    """Amends or flags the user's graph, and returns the proposals for which that was possible."""
+    return _run_on_facts(transaction, proposals, "amend", "flag_suspects", by=by)
 
 
-def _amend(
-    transaction: Transaction, proposals: Sequence[Row], types: Mapping[str, str], by: str
-) -> list[str]:
+def _amend(transaction: Transaction, proposals: Sequence[Row], by: str) -> list[str]:
     """Returns the proposals that are obsolete."""
-    by_type = defaultdict(list)
-    for proposal in proposals:
-        if proposal["status"] == "pending":
-            query = "decisions/flag_suspects" if proposal["kind"] == "suspect" else "decisions/amend"
-            by_type[query, types[proposal["predicate"]]].append(_fact(proposal))
-    written = {
-        row["id"]
-        for (query, name), facts in by_type.items()
-        for row in run(transaction, statement(query, type=name), {"facts": facts, "by": by})
-    }
+    written = write_to_graph(transaction, (each for each in proposals if each["status"] == "pending"), by)
     obsolete = [proposal["id"] for proposal in proposals if proposal["id"] not in written]
     if obsolete:
         run(transaction, statement("decisions/mark_obsolete"), {"ids": obsolete})
     return obsolete
 
 
-def _fact(proposal: Row) -> Row:
-    ends = {end: Layout.key_of(proposal[end]) for end in ("subject", "object")}
-    return {"id": proposal["id"], "score": proposal["score"], **ends}
+def _run_on_facts(
+    transaction: Transaction, proposals: Iterable[Row], for_new: str, for_suspects: str, **parameters: str
+) -> set[str]:
+    """One query for all the proposals that fill its slots alike. Returns the ids that the queries return."""
+    groups = defaultdict(list)
+    for proposal in proposals:
+        name = for_suspects if proposal["kind"] == "suspect" else for_new
+        query = statement(f"decisions/{name}", **{slot: proposal[slot] for slot in _SLOTS})
+        groups[query].append({key: proposal[key] for key in _FACT})
+    return {
+        row["id"]
+        for query, facts in groups.items()
+        for row in run(transaction, query, {"facts": facts, **parameters})
+    }
 
 
 def _decision(properties: Row) -> Decision:

@@ -1,6 +1,6 @@
 """How the names of a graph appear in one database. docs/graph-model.md describes the format."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from hashlib import sha256
 
 from kbgraph.cypher import statement
@@ -65,6 +65,24 @@ class Layout:
         if len(encoded) <= _LONGEST_KEY_BYTES:
             return entity_name
         return f"urn:kbgraph:sha256:{sha256(encoded).hexdigest()}"
+
+
+def addresses_of(transaction: Transaction, triples: Sequence[tuple[str, str, str]]) -> list[Row]:
+    """For each triple, its relationship type and what finds the node at either end."""
+    layout = Layout(run(transaction, statement("schema/layout"), {})[0])
+    types = {predicate: layout.relationship_type(predicate) for _, predicate, _ in triples}
+    if new := [predicate for predicate, token in types.items() if token is None]:
+        tokens = _add_tokens(transaction, new)
+        types |= {predicate: tokens.token_of(predicate) for predicate in new}
+    return [
+        {"type": types[predicate]}
+        | {
+            f"{end}_{part}": value
+            for end, name in (("subject", subject), ("object", target))
+            for part, value in (("label", "Resource"), ("key", "uri"), ("value", Layout.key_of(name)))
+        }
+        for subject, predicate, target in triples
+    ]
 
 
 def _tokens_in(stored: Row) -> Tokens:

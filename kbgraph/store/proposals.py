@@ -8,6 +8,7 @@ from kbgraph.errors import InputError
 from kbgraph.proposals.proposal import Kind, Proposal, Status, Triple
 from kbgraph.proposals.traits import traits_of
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
+from kbgraph.store.layout import addresses_of
 from kbgraph.store.schema import check_format
 
 # The rest of a proposal's record is JSON, in the property `details`.
@@ -19,10 +20,21 @@ def replace_pending(
     transaction: Transaction, run_id: str, origin: str, proposals: Sequence[Proposal]
 ) -> None:
     """Afterwards these are the pending proposals from that step, except those already decided."""
-    rows = [_row(proposal, rank) for rank, proposal in enumerate(proposals)]
-    run_in_batches(transaction, statement("proposals/merge"), "proposals", rows, run=run_id, origin=origin)
+    add_pending(transaction, run_id, origin, proposals)
     run(transaction, statement("proposals/retire_others"), {"origin": origin, "run": run_id})
     run(transaction, statement("proposals/delete_long_obsolete"), {})
+
+
+def add_pending(
+    transaction: Transaction, run_id: str, origin: str, proposals: Sequence[Proposal], *, first_rank: int = 0
+) -> None:
+    """Queues or refreshes these and retires none. The caller locks KbMeta first, and rebuilds the pool."""
+    addresses = addresses_of(transaction, [proposal.triple for proposal in proposals])
+    rows = [
+        _row(proposal, rank, address)
+        for rank, (proposal, address) in enumerate(zip(proposals, addresses, strict=True), first_rank)
+    ]
+    run_in_batches(transaction, statement("proposals/merge"), "proposals", rows, run=run_id, origin=origin)
 
 
 def stored_proposals(
@@ -66,12 +78,13 @@ def proposal_from(properties: Row) -> Proposal:
     return Proposal.from_record(properties | json.loads(properties["details"]))
 
 
-def _row(proposal: Proposal, rank: int) -> Row:
+def _row(proposal: Proposal, rank: int, address: Row) -> Row:
     record = proposal.to_record()
     del record["status"]
     properties = {key: record.pop(key) for key in _PROPERTIES}
     return {
         "properties": properties
+        | address
         | {
             "rank": rank,
             "first_score": proposal.score,

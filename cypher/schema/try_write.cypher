@@ -1,0 +1,2 @@
+// Fails where the login or the database is read-only. Its transaction is always rolled back.
+CREATE ()

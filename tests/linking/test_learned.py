@@ -136,6 +136,20 @@ def test_duplicates_inside_one_source(tmp_path):
         link(file)
 
 
+def test_namesakes_are_no_duplicates(tmp_path):
+    world, truth = World(6), set()
+    for number in range(300):
+        name, spots = (
+            world.word() + world.word(),
+            [[f"{world.random.uniform(0, 60):.4f}" for _ in "yx"] for _ in "ab"],
+        )
+        is_copy = number % 10 == 0
+        both = [world.add(A, name=name, y=y, x=x) for y, x in (spots[0], spots[not is_copy])]
+        if is_copy:
+            truth.add(tuple(sorted(both)))
+    assert f1(pairs(link(world.write(tmp_path / "all.nt"), duplicates=True).believed), truth) > 0.95
+
+
 NAMES = ["Ada Lovelace", "Émile Borel", "Sofia Kovalevskaya"]
 
 

@@ -69,11 +69,12 @@ class Index:
     def first_matches(self) -> Candidates:
         """Pairs that are each other's best by a clear lead, and share a rare value or most of their words."""
         mine, theirs = self._by_trigrams
-        forward, back = self._best_two(mine, theirs), self._best_two(theirs, mine)
+        forward = self._best_two(mine, np.arange(mine.shape[0]), theirs)
         rows = np.flatnonzero(forward.entity[:, 0] >= 0)
         columns, score = forward.entity[rows, 0], forward.score[rows, 0]
-        is_clear = back.entity[columns, 0] == rows
-        is_clear &= np.maximum(forward.score[rows, 1], back.score[columns, 1]) <= _CLEAR_LEAD * score
+        back = self._best_two(theirs, columns, mine)
+        is_clear = back.entity[:, 0] == rows
+        is_clear &= np.maximum(forward.score[rows, 1], back.score[:, 1]) <= _CLEAR_LEAD * score
         left, right = self._wholes
         if self._left is self._right:
             is_enough = score >= 0.7
@@ -84,13 +85,9 @@ class Index:
             is_enough = (score >= 0.5) | (strongest >= 0.3 * np.log(left.shape[0] + right.shape[0]) ** 2)
         return united((rows[is_clear & is_enough], columns[is_clear & is_enough]))
 
-    def likeness(self, rows: Ids, columns: Ids) -> Floats:
-        mine, theirs = map(rows_of, self._by_trigrams)
-        return overlap(mine, theirs, rows, columns).product
-
-    def _best_two(self, queries: Matrix, documents: Matrix) -> Hits:
-        hits = search(queries, documents, 3)
-        is_itself = (hits.entity == np.arange(queries.shape[0])[:, None]) & (self._left is self._right)
+    def _best_two(self, keys: Matrix, asking: Integers, documents: Matrix) -> Hits:
+        hits = search(keys[asking], documents, 3)
+        is_itself = (hits.entity == asking[:, None]) & (self._left is self._right)
         others = np.argsort(is_itself, axis=1, kind="stable")[:, :2]
         return Hits(np.take_along_axis(hits.entity, others, 1), np.take_along_axis(hits.score, others, 1))
 

@@ -116,7 +116,8 @@ def _values(
 def _merged(entries: list[_Entry], turned: bool) -> list[Compared]:
     by_name: dict[str, Compared] = {}
     for my_name, their_name, mine, theirs, similarity, share in entries:
-        if not mine and not theirs:
+        is_idle = my_name and their_name and not (mine and theirs) and abs(share) < 0.02
+        if is_idle or not (mine or theirs):
             continue
         if turned:
             my_name, their_name, mine, theirs = their_name, my_name, theirs, mine

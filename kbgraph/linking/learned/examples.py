@@ -26,8 +26,8 @@ class Teacher:
         self._is_known, self._is_rejected = pairs.are_among(known), pairs.are_among(rejected)
         self._guess_weight = _GUESS_WEIGHT if known.size else 1.0
 
-    def from_links(self, links: Candidates, likeness: Floats | None = None) -> Examples:
-        """With the pairs' `likeness`, a candidate that may be a third copy is no counterexample."""
+    def from_links(self, links: Candidates, may_be_copy: Flags | None = None) -> Examples:
+        """Among duplicates, a candidate that may be a third copy is no counterexample."""
         rows, columns = self._pairs
         is_link = self._pairs.are_among(links)
         chosen = links.where(slice(None, None, -(-links.size // _MOST_LINKS)))
@@ -36,10 +36,8 @@ class Teacher:
             chosen.are_among(self._known), 1, self._guess_weight
         )
         weights = np.maximum(of_row[rows], of_column[columns]) * (is_link | ~self._is_known)
-        if likeness is not None:
-            least = np.full(len(of_row), np.inf)
-            np.minimum.at(least, rows[is_link], likeness[is_link])
-            weights *= is_link | (likeness < 0.85 * np.minimum(least[rows], least[columns]))
+        if may_be_copy is not None:
+            weights *= is_link | ~may_be_copy
         # So that the odds compare a row's partner with that row's wrong candidates.
         is_wrong = ~is_link & (weights > 0)
         if is_wrong.any():

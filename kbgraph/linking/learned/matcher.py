@@ -50,6 +50,8 @@ class Matcher:
         cluster = known.cluster
         has_few = not all(each.has_enough_links for each in self.pairings)
         rounds = _ROUNDS_WITH_FEW_LINKS if has_few else _ROUNDS
+        if duplicates:
+            rounds = 1  # with no limit of one partner, each round would link more than the last
         with progress.task("Matching", rounds) as advance:
             for number in range(rounds):
                 if number:

@@ -9,6 +9,7 @@ from kbgraph.linking.clusters import Known, sole_members
 from kbgraph.linking.learned.alignment import align
 from kbgraph.linking.learned.assignment import estimate_boost, partner_chances
 from kbgraph.linking.learned.candidates import Index
+from kbgraph.linking.learned.duplicates import ENOUGH_AGREEMENT, agreement
 from kbgraph.linking.learned.examples import Teacher
 from kbgraph.linking.learned.habits import Leftovers, correspondences, linked_neighbours
 from kbgraph.linking.learned.model import HOPELESS, Model
@@ -24,7 +25,6 @@ _SELF_TRAINING_STEPS = 3
 _KEPT_FOR_EACH_ROW = 5
 _STRANGERS = 500
 _BATCH = 50_000
-_BOOST_WITHIN = 0.5
 
 
 class Pairing:
@@ -65,11 +65,12 @@ class Pairing:
         keys = [each.keys() for each in habits[:1] if each.gain > 1] + ([neighbours] if neighbours else [])
         index = Index(self.left, self.right, alignment, keys)
         self.pairs = self._candidates(index, links)
-        likeness = index.likeness(*self.pairs) if self._is_within else None
         del index
+        agreed = agreement(self.left, self.pairs) if self._is_within else None
+        may_be_copy = None if agreed is None else agreed > ENOUGH_AGREEMENT
 
         teacher = Teacher(self.pairs, self.known, self._rejected)
-        examples, leftovers = teacher.from_links(links, likeness), None
+        examples, leftovers = teacher.from_links(links, may_be_copy), None
         if alignment.texts:
             words = self.left.words(alignment.texts[0].left), self.right.words(alignment.texts[0].right)
             leftovers = Leftovers(*words, *self.pairs.where(examples.at), examples.is_link)
@@ -82,7 +83,7 @@ class Pairing:
         )
 
         if self.has_enough_links:
-            examples = teacher.from_links(self.known.without(self.wrong_looking), likeness)
+            examples = teacher.from_links(self.known.without(self.wrong_looking), may_be_copy)
         for _ in range(0 if self.has_enough_links or self._is_within else _SELF_TRAINING_STEPS):
             self._judge(features, Model(features[examples.at], *examples[1:], with_trees=False))
             is_trusted = ~self.pairs.are_among(self.wrong_looking)
@@ -90,6 +91,9 @@ class Pairing:
                 examples = teacher.from_chances(self.chances * is_trusted)
         self.model = Model(features[examples.at], *examples[1:], with_trees=True)
         self._judge(features, self.model)
+        if agreed is not None and self.first_matches.size:
+            # First matches may have shown the model no namesake.
+            self.chances *= np.clip((agreed - ENOUGH_AGREEMENT) * 5 + 0.6, 0, 1)
         self.unbound_chances = self._unbound_chances()
         self.wrong_looking = self._wrong_looking(features)
 
@@ -130,7 +134,9 @@ class Pairing:
         is_allowed = ~self.pairs.are_among(self._rejected)
         if self._is_within:
             self.log_odds = (self.log_odds + self.log_odds_of(Candidates(*self.pairs[::-1]))) / 2
-            self.chances = probability(self.log_odds + np.log(_BOOST_WITHIN)) * is_allowed
+            # The model saw only entities that have a duplicate, and most have none.
+            share = len(np.unique(united(self.known, self.first_matches).rows)) / self.left.size
+            self.chances = probability(self.log_odds + np.log(np.clip(2 * share, 0.02, 1))) * is_allowed
             return
         is_open = is_allowed & ~self.pairs.touch(self.known) & (self.log_odds > HOPELESS)
         free = (
@@ -181,6 +187,8 @@ class Pairing:
             return pairs.where(~pairs.touch(self.known)).without(self._rejected)
 
         found = unclaimed(Index(self.left, self.right, None, []).first_matches())
+        if self._is_within:
+            return found.where(agreement(self.left, found) > ENOUGH_AGREEMENT)
         if found.size >= 5:
             alignment = align(self.left, self.right, *united(found, self.known), self._word_rarity)
             found = unclaimed(Index(self.left, self.right, alignment, []).first_matches())

@@ -77,7 +77,7 @@ class Side:
     @cached_property
     def quantities(self) -> list[Quantity]:
         found = []
-        for attribute in self._most_used(self.uses > 0)[:_MOST_QUANTITIES]:
+        for attribute in self.most_used(self.uses > 0)[:_MOST_QUANTITIES]:
             held = self.of((attribute,))
             held = held.where(run_starts(held.entity))
             if parsed := parse_quantities(self.profiles.texts.raw.take(held.value)):
@@ -92,10 +92,10 @@ class Side:
     def categories(self) -> list[Category]:
         """Attributes whose values repeat, such as types or countries, and cells of the map."""
         repeats = (self.variety * _LEAST_IN_CATEGORY <= 1) & (self.variety * self.uses > 1.5)
-        attributes = self._most_used(self.is_text & repeats)[:_MOST_CATEGORIES]
+        attributes = self.most_used(self.is_text & repeats)[:_MOST_CATEGORIES]
         return [*map(self._category, attributes), *self._cells()]
 
-    def _most_used(self, allowed: Flags) -> list[int]:
+    def most_used(self, allowed: Flags) -> list[int]:
         return [each for each in np.argsort(-self.holders, kind="stable").tolist() if allowed[each]]
 
     def _category(self, attribute: int) -> Category:

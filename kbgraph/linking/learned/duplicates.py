@@ -1,0 +1,37 @@
+"""Tells a second record of one thing from a namesake, where nothing has been learned yet."""
+
+import numpy as np
+
+from kbgraph.graph.arrays import Floats
+from kbgraph.linking.learned.pairs import Candidates
+from kbgraph.linking.learned.side import Side
+from kbgraph.linking.learned.similarity import likeness
+from kbgraph.linking.sparse import rows_of
+
+_MOST_ATTRIBUTES = 12
+ENOUGH_AGREEMENT = 0.7
+
+
+def agreement(side: Side, pairs: Candidates) -> Floats:
+    """From 0 to 1. In one source each attribute is its own counterpart, so all of them have a say."""
+    texts, trigrams = side.profiles.texts, rows_of(side.profiles.texts.trigrams)
+    measured = [each for each in side.quantities if each.is_measured]
+    votes = [(each.attribute, _closeness(each.numbers, pairs)) for each in measured]
+    for attribute in side.most_used(side.is_text & side.profiles.is_direct)[:_MOST_ATTRIBUTES]:
+        values = rows_of(side.value_matrix((attribute,)))
+        alike = likeness(values, values, *pairs, trigrams, texts.spellings)
+        votes.append((attribute, (alike.trigrams + alike.letters) / 2))
+    agreed, total = np.zeros(pairs.size), np.zeros(pairs.size)
+    for attribute, vote in votes:
+        weight = (0.2 + side.variety[attribute]) * np.isfinite(vote)
+        agreed += weight * np.nan_to_num(vote)
+        total += weight
+    return agreed / np.maximum(total, 1e-9)
+
+
+def _closeness(numbers: Floats, pairs: Candidates) -> Floats:
+    """1 for equal numbers; 0 once a hundredth of the others lie between them."""
+    ordered = np.sort(numbers[np.isfinite(numbers)])
+    one, other = (np.searchsorted(ordered, numbers[end]) for end in pairs)
+    closeness = np.maximum(1 - np.abs(one - other) / (len(ordered) / 100 + 2), 0)
+    return np.where(np.isfinite(numbers[pairs.rows] + numbers[pairs.columns]), closeness, np.nan)

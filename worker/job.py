@@ -15,6 +15,7 @@ from kbgraph.errors import InputError, KbgraphError
 from kbgraph.local import redis
 from kbgraph.local.urls import without_password
 from kbgraph.shards import Arrays
+from kbgraph.store.attempts import checkpoint
 from kbgraph.worker.app import QUEUE, SHARD_TASK
 from kbgraph.worker.mailbox import Mailbox, Report, unpack
 from kbgraph.worker.shared import SharedArrays
@@ -73,6 +74,7 @@ class Job:
         try:
             for index in range(len(self._shards)):
                 while index not in self._finished:
+                    checkpoint()
                     self._step(index)
                 yield unpack(self._finished.pop(index))
         finally:

@@ -56,6 +56,9 @@ def run_worker(broker_url: str, *, concurrency: int | None = None, include: Sequ
     app.steps["consumer"].add(_heartbeat_step(client, name, concurrency))
     signals.task_failure.connect(on_failure)
     signals.worker_ready.connect(on_ready)
+    if logging.getLogger().handlers:
+        # Celery leaves the caller's logging alone once anything listens to this.
+        signals.setup_logging.connect(lambda **_: None, weak=False)
     _log.setLevel(logging.INFO)
     # The warning about running as root advises an option that only Celery's own command has.
     warnings.filterwarnings("ignore", category=SecurityWarning)

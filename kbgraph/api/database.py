@@ -6,9 +6,10 @@ import os
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from kbgraph.api.backend import as_names
+from kbgraph.api.background import Background
 from kbgraph.api.linking import Linking
 from kbgraph.api.reviewing import Reviewing
 from kbgraph.api.rule_tools import RuleTools
@@ -26,8 +27,6 @@ if TYPE_CHECKING:
     from kbgraph.service.jobs import Job, JobReport
     from kbgraph.service.transfer import ImportSummary
 
-_SUSPECTS_QUEUED = 1000
-
 
 @dataclass(frozen=True)
 class RunSummary:
@@ -44,7 +43,7 @@ def connect(*, home: str | os.PathLike[str] | None = None) -> Database:
     return Database(Settings.from_environment(None if home is None else Path(home)))
 
 
-class Database(Transfer, Reviewing, Linking, RuleTools):
+class Database(Transfer, Reviewing, Linking, RuleTools, Background):
     """Get one from `kbgraph.connect()`. Closing it leaves the embedded services running."""
 
     def run(
@@ -59,25 +58,16 @@ class Database(Transfer, Reviewing, Linking, RuleTools):
         **options: Unpack[MiningOptions],
     ) -> RunSummary:
         """The main job: start what is needed, import `triples`, mine rules and fill the review queue."""
-        from kbgraph.service.jobs import Job, timed
-        from kbgraph.service.mining import Miner, wanted_from
+        from kbgraph.service.jobs import timed
 
-        wanted = wanted_from(options, min(1, queue_size), ranking, queue_size)
-        job = Job(
-            "run",
-            Miner("horn", options),
-            wanted,
-            link=True,
-            engine=engine,
-            include_accepted=include_accepted,
-            type_predicates=as_names(type_predicates),
-        )
+        own = {"queue_size": queue_size, "ranking": ranking, "engine": engine}
+        job = _job("run", include_accepted, type_predicates, {**options, **own})
         seconds: dict[str, float] = {}
         imported = None
         with timed(seconds, "start"):
             self._stack.up(essential_only=True)
         if triples is not None:
-            with timed(seconds, "import"):
+            with timed(seconds, "import"), self._stack.supervised():
                 imported = self.import_triples(triples, type_predicates=type_predicates)
         report = self._perform(job)
         return RunSummary(
@@ -96,18 +86,8 @@ class Database(Transfer, Reviewing, Linking, RuleTools):
         **options: Unpack[MiningOptions],
     ) -> MinedRules:
         """Mine rules, and store them in place of the method's earlier ones."""
-        from kbgraph.service.jobs import Job
-        from kbgraph.service.mining import Miner
-
-        job = Job(
-            "mine",
-            Miner(method, options, top),
-            engine=engine,
-            include_accepted=include_accepted,
-            type_predicates=as_names(type_predicates),
-            merge_same_as=merge_same_as,
-        )
-        return self._perform(job).rules
+        own = {"method": method, "top": top, "merge_same_as": merge_same_as, "engine": engine}
+        return self._perform(_job("mine", include_accepted, type_predicates, {**options, **own})).rules
 
     def rules(self, **wanted: Unpack[RuleFilter]) -> list[Rule]:
         """The stored rules, most confident first."""
@@ -123,23 +103,9 @@ class Database(Transfer, Reviewing, Linking, RuleTools):
         **options: Unpack[MiningOptions],
     ) -> list[Proposal]:
         """Refill the review queue, and return its `top` facts. With `options`, mine Horn rules first."""
-        from kbgraph.service.jobs import Job
-        from kbgraph.service.mining import Miner, wanted_from
-
-        miner, wanted = (
-            Miner("horn", options) if options else None,
-            wanted_from(options, top, ranking, QUEUE_SIZE),
-        )
-        self._perform(
-            Job(
-                "propose",
-                miner,
-                wanted,
-                include_accepted=include_accepted,
-                type_predicates=as_names(type_predicates),
-            )
-        )
-        return self.proposals(top=top, kind="fact")
+        job = _job("propose", include_accepted, type_predicates, {**options, "top": top, "ranking": ranking})
+        report = self._perform(job)
+        return self.proposals(top=top, kind="fact") if report.is_stored else report.proposals[:top]
 
     def answer(
         self,
@@ -170,21 +136,12 @@ class Database(Transfer, Reviewing, Linking, RuleTools):
     ) -> list[Proposal]:
         """Score `candidates`; or else queue the stored facts that look wrong, and return the `top` ones."""
         from kbgraph.service import checking
-        from kbgraph.service.jobs import Job
         from kbgraph.service.loading import listed_triples
-        from kbgraph.service.mining import default_rules, wanted_from
+        from kbgraph.service.mining import default_rules
 
         if candidates is None:
-            count = max(wanted_from({}, top).top, _SUSPECTS_QUEUED)
-            self._perform(
-                Job(
-                    "check",
-                    suspects=count,
-                    include_accepted=include_accepted,
-                    type_predicates=as_names(type_predicates),
-                )
-            )
-            return self.proposals(top=top, kind="suspect")
+            report = self._perform(_job("check", include_accepted, type_predicates, {"top": top}))
+            return self.proposals(top=top, kind="suspect") if report.is_stored else report.suspects[:top]
         listed = listed_triples(candidates)
         with self._context(type_predicates=type_predicates, include_accepted=include_accepted) as context:
             return checking.judge(context, self.rules() or default_rules(context), listed)
@@ -192,5 +149,12 @@ class Database(Transfer, Reviewing, Linking, RuleTools):
     def _perform(self, job: Job) -> JobReport:
         from kbgraph.service.jobs import perform
 
-        with self._workers() as executor:
+        with self._stack.supervised(), self._workers() as executor:
             return perform(self._connection, executor, job)
+
+
+def _job(name: str, include_accepted: bool, type_predicates: Collection[str], others: dict[str, Any]) -> Job:
+    from kbgraph.service.planning import job_for
+
+    graph = {"include_accepted": include_accepted, "type_predicates": as_names(type_predicates)}
+    return job_for(name, {**others, **graph})

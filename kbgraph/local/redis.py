@@ -64,19 +64,20 @@ def withdraw(client: Client, worker: str) -> None:
     client.pipeline().delete(f"{_WORKERS}:{worker}").srem(_WORKERS, worker).execute()
 
 
-def heartbeats(client: Client) -> list[Heartbeat]:
+def heartbeats(client: Client, host: str | None = None) -> list[Heartbeat]:
     """The latest of each live worker. Redis expires them, so the machines' clocks need not agree."""
     workers = [name.decode() for name in client.smembers(_WORKERS)]
+    workers = [worker for worker in workers if host in (None, worker.partition("@")[2])]
     texts = client.mget([f"{_WORKERS}:{worker}" for worker in workers]) if workers else []
     if silent := [worker for worker, text in zip(workers, texts, strict=True) if text is None]:
         client.srem(_WORKERS, *silent)
     return [Heartbeat(beat["concurrency"], beat["tasks"]) for beat in map(json.loads, filter(None, texts))]
 
 
-def count_workers(broker_url: str) -> int:
+def count_workers(broker_url: str, host: str | None = None) -> int:
     """How many workers listen; a clear error if the broker cannot be used."""
     try:
         with connect(broker_url) as client:
-            return len(heartbeats(client))
+            return len(heartbeats(client, host))
     except redis.RedisError as error:
         raise explained(error, broker_url) from error

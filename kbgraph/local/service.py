@@ -99,6 +99,14 @@ class Service(ABC):
             addresses: Addresses = read_json(self._record)["addresses"]
             return addresses
 
+    def revive(self) -> None:
+        """Start the process again if it has died. One that was stopped on purpose has left no record."""
+        if self._has_died():
+            with self._lock(self.key):
+                if self._has_died():
+                    _log.warning("The process of %s has died.", self.title)
+                    self._start()
+
     def stop(self) -> bool:
         """Stop every variant of this service. False if none was running."""
         home = self.settings.home
@@ -114,6 +122,11 @@ class Service(ABC):
     @property
     def _record(self) -> Path:
         return self.settings.home / "run" / f"{self.key}.json"
+
+    def _has_died(self) -> bool:
+        record = read_json(self._record)
+        home = self.settings.home
+        return bool(record.get("ready")) and not processes.find(record.get("pid"), home=home, key=self.key)
 
     def _lock(self, key: str) -> AbstractContextManager[None]:
         message = f"Waiting for {self.title}, which another command is starting or stopping."

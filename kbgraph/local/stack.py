@@ -1,5 +1,7 @@
 """The services of one home: the user's own where configured, otherwise embedded and started on demand."""
 
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from contextvars import copy_context
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,10 +15,12 @@ from kbgraph.local.sync import Sync
 from kbgraph.local.urls import without_password
 from kbgraph.local.worker import Worker
 from kbgraph.settings import Settings
+from kbgraph.ticker import ticking
 
 # Each may depend on those before it, so they stop in reverse.
 _ESSENTIAL: tuple[type[Service], ...] = (Neo4j, Broker, Worker)
 _SERVICES = (*_ESSENTIAL, Sync, ReviewPage)
+_SECONDS_BETWEEN_CHECKS = 1.0
 
 
 @dataclass(frozen=True)
@@ -63,26 +67,21 @@ class Stack:
         self.broker_url()
         _ensure_if_needed(Worker(self.settings))
 
+    def ensure_sync(self) -> None:
+        """The service starts the broker and the worker by itself, when it first needs them."""
+        Sync(self.settings).ensure()
+
     def up(self, *, essential_only: bool = False) -> None:
-        """Start every service that is needed, all at once. A job can do without sync and the review page."""
-        errors: list[Exception] = []
+        """Start every service that is needed. A job can do without sync and the review page."""
+        services = self._services()
+        _ensure_at_once(services[: len(_ESSENTIAL)])
+        if not essential_only:
+            _ensure_at_once(services[len(_ESSENTIAL) :])
 
-        def start(service: Service) -> None:
-            try:
-                _ensure_if_needed(service)
-            except Exception as error:
-                errors.append(error)
-
-        first, *others = self._services()[: len(_ESSENTIAL) if essential_only else None]
-        threads = [Thread(target=copy_context().run, args=(start, other), daemon=True) for other in others]
-        for thread in threads:
-            thread.start()
-        # Neo4j stays on this thread, where Ctrl-C can interrupt its download.
-        start(first)
-        for thread in threads:
-            thread.join()
-        if errors:
-            raise errors[0]
+    def supervised(self) -> AbstractContextManager[None]:
+        """Meanwhile the embedded Neo4j is started again if it dies, so that retried transactions succeed."""
+        server = Neo4j(self.settings)
+        return ticking(_SECONDS_BETWEEN_CHECKS, server.revive) if server.is_needed() else nullcontext()
 
     def down(self) -> list[str]:
         """Stop this home's processes, whatever the variables select now. Returns the names of those found."""
@@ -111,6 +110,27 @@ class Stack:
 
     def _services(self) -> list[Service]:
         return [service(self.settings) for service in _SERVICES]
+
+
+def _ensure_at_once(services: Sequence[Service]) -> None:
+    errors: list[Exception] = []
+
+    def start(service: Service) -> None:
+        try:
+            _ensure_if_needed(service)
+        except Exception as error:
+            errors.append(error)
+
+    first, *others = services
+    threads = [Thread(target=copy_context().run, args=(start, other), daemon=True) for other in others]
+    for thread in threads:
+        thread.start()
+    # Neo4j stays on this thread, where Ctrl-C can interrupt its download.
+    start(first)
+    for thread in threads:
+        thread.join()
+    if errors:
+        raise errors[0]
 
 
 def _ensure_if_needed(service: Service) -> None:

@@ -1,15 +1,48 @@
-"""The sync service."""
+"""The embedded sync service."""
 
+import hashlib
+import sys
+from pathlib import Path
+
+import kbgraph
+from kbgraph.local.neo4j import Neo4j
 from kbgraph.local.service import Launch, Service
 
 
 class Sync(Service):
     name = "sync"
     title = "the sync service"
-    ready_text = "ready"
+    ready_text = "The sync service is ready"
 
-    def is_needed(self) -> bool:
-        return False
+    @property
+    def key(self) -> str:
+        # One for each database and broker, so that a command with other variables does not disturb a run.
+        own = self.settings
+        digest = _digest(own.neo4j_uri, own.neo4j_database, own.broker_url)
+        return f"{self.name}.{digest}" if own.neo4j_uri or own.broker_url else self.name
+
+    def revision(self) -> str:
+        """Changes with an upgrade, a new login, or a new port of the embedded Neo4j."""
+        own, package = self.settings, Path(kbgraph.__file__)
+        uri = own.neo4j_uri or Neo4j(own).ensure()["uri"]
+        login = _digest(uri, own.neo4j_user, own.neo4j_password)
+        return f"{package} {package.stat().st_mtime_ns} {login}"
 
     def launch(self) -> Launch:
-        raise NotImplementedError
+        own = self.settings
+        return Launch(
+            command=[sys.executable, "-P", "-m", "kbgraph", "sync", "--embedded"],
+            environment={
+                "KBGRAPH_HOME": str(own.home),
+                "KBGRAPH_CACHE": str(own.cache),
+                "NEO4J_URI": own.neo4j_uri or "",
+                "NEO4J_USERNAME": own.neo4j_user,
+                "NEO4J_PASSWORD": own.neo4j_password,
+                "NEO4J_DATABASE": own.neo4j_database or "",
+                "CELERY_BROKER_URL": own.broker_url or "",
+            },
+        )
+
+
+def _digest(*parts: str | None) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:8]

@@ -1,6 +1,5 @@
 """Runs on the database: read it once, count on the workers, store all the results at once."""
 
-import logging
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -19,14 +18,14 @@ from kbgraph.service.engines import EngineChoice, check_engine
 from kbgraph.service.linking import add_links, has_several_sources
 from kbgraph.service.mining import Miner, default_rules
 from kbgraph.service.snapshots import read_snapshot
+from kbgraph.service.sync.coverage import note_coverage
 from kbgraph.shards import Executor
+from kbgraph.store.attempts import begin_stage
 from kbgraph.store.connection import Connection
 from kbgraph.store.models import store_model
 from kbgraph.store.proposals import decided_triples
 from kbgraph.store.rules import stored_rules
 from kbgraph.store.runs import Results, recorded_run
-
-_log = logging.getLogger("kbgraph")
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,11 @@ class Job:
 
     def __post_init__(self) -> None:
         check_engine(self.engine, merged=self.merge_same_as)
+
+    @property
+    def stages(self) -> list[str]:
+        optional = {"propose": self.propose, "check": self.suspects, "link": self.link}
+        return ["read", "mine", *(stage for stage, is_wanted in optional.items() if is_wanted)]
 
     def to_settings(self) -> dict[str, Any]:
         """The whole job as JSON values, defaults included. A run stores this as its `settings`."""
@@ -75,10 +79,12 @@ class JobReport:
     suspects: list[Proposal] = field(default_factory=list)
     links: list[Proposal] = field(default_factory=list)
     seconds: dict[str, float] = field(default_factory=dict)  # by stage
+    is_stored: bool = True  # False if the login may not write
 
 
 @contextmanager
 def timed(seconds: dict[str, float], stage: str) -> Iterator[None]:
+    begin_stage(stage)
     start = time.perf_counter()
     yield
     seconds[stage] = seconds.get(stage, 0.0) + time.perf_counter() - start
@@ -86,11 +92,13 @@ def timed(seconds: dict[str, float], stage: str) -> Iterator[None]:
 
 def perform(connection: Connection, executor: Executor, job: Job) -> JobReport:
     report, start = JobReport(), time.perf_counter()
-    with recorded_run(connection, job.name, job.to_settings()) as results:
+    with recorded_run(connection, job.name, job.to_settings(), job.stages) as results:
+        report.is_stored = results.is_stored
         with timed(report.seconds, "read"):
             stored = stored_rules(connection) if job.propose or job.suspects else []
             context = _context(connection, executor, job, stored)
         graph = context.snapshot.graph
+        note_coverage(results, graph)
         report.facts = len(graph.facts.relation)
         results.predicate_labels = context.snapshot.labels.of([*graph.relations, *graph.attributes])
         with timed(report.seconds, "mine"):
@@ -104,6 +112,7 @@ def perform(connection: Connection, executor: Executor, job: Job) -> JobReport:
         if job.link and has_several_sources(graph):
             with timed(report.seconds, "link"):
                 whole = read_snapshot(connection, type_predicates=job.type_predicates, literals=True)
+                note_coverage(results, whole.graph, links=True)
                 report.links = add_links(connection, Context(whole, executor), results)
     report.seconds["store"] = time.perf_counter() - start - sum(report.seconds.values())
     return report

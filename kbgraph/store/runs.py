@@ -1,22 +1,23 @@
 """Runs as KbRun nodes. A run's results become visible in the transaction that marks it done."""
 
-import json
-import secrets
+import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
 from kbgraph import progress
 from kbgraph.cypher import statement
-from kbgraph.errors import KbgraphError
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
-from kbgraph.store.connection import Connection, Transaction, run
+from kbgraph.store.attempts import Attempt, begin_stage, current_attempt, new_run_id
+from kbgraph.store.connection import Connection, Transaction, can_write, run
 from kbgraph.store.proposals import replace_pending
 from kbgraph.store.queue import rebuild_pool
 from kbgraph.store.rules import add_rules, delete_unused, replace_rules
-from kbgraph.store.schema import ensure_schema
+from kbgraph.store.schema import check_format, ensure_schema
+
+_log = logging.getLogger("kbgraph")
 
 
 @dataclass
@@ -28,35 +29,60 @@ class Results:
     cited_rules: list[Rule] = field(default_factory=list)  # the ranker's own; added to those that are stored
     writes: list[Callable[[Transaction], object]] = field(default_factory=list)  # for anything else
     predicate_labels: dict[str, str] = field(default_factory=dict)
+    is_stored: bool = True  # False if the login may not write
+
+    def counts(self) -> dict[str, int]:
+        rules = {"rules": sum(map(len, self.rules.values()))} if self.rules else {}
+        return rules | ({"proposals": sum(map(len, self.proposals.values()))} if self.proposals else {})
 
 
 @contextmanager
-def recorded_run(connection: Connection, name: str, settings: Mapping[str, Any]) -> Iterator[Results]:
-    """Fill in the results. They are stored if the block ends well, and not at all otherwise."""
-    ensure_schema(connection)
-    run_id, results = "run-" + secrets.token_hex(5), Results()
-    connection.write(statement("runs/start"), id=run_id, name=name, settings=json.dumps(settings))
-    try:
+def recorded_run(
+    connection: Connection, name: str, settings: Mapping[str, Any], stages: Sequence[str] = ()
+) -> Iterator[Results]:
+    """Fill in the results. They are stored if the block ends well, and not at all otherwise.
+
+    The first of `stages` begins now, and `begin_stage` announces the others. If the sync service has claimed
+    a queued run, this is that run.
+    """
+    claimed, results = current_attempt(), Results()
+    if claimed is None and not can_write(connection):
+        check_format(connection)
+        _log.warning("This login cannot write to the database, so the results are not stored.")
+        results.is_stored = False
         yield results
+        return
+    with nullcontext(claimed) if claimed else _in_the_foreground(connection, name) as attempt:
+        attempt.describe(settings, [*(stages or [name]), "store"])
+        yield results
+        begin_stage("store")
         with progress.task("Storing the results"):
-            connection.in_write(lambda transaction: _publish(transaction, run_id, results))
+            connection.in_write(lambda transaction: _publish(transaction, attempt, results))
+
+
+@contextmanager
+def _in_the_foreground(connection: Connection, name: str) -> Iterator[Attempt]:
+    ensure_schema(connection)
+    attempt = Attempt(connection, new_run_id())
+    try:
+        connection.write(statement("runs/start"), id=attempt.run_id, name=name, owner=attempt.owner)
+        with attempt.attended():
+            yield attempt
     except BaseException as error:
-        status = "cancelled" if isinstance(error, KeyboardInterrupt) else "failed"
-        with suppress(KbgraphError):
-            connection.write(statement("runs/finish"), id=run_id, status=status, error=str(error) or None)
+        attempt.fail(error)
         raise
 
 
-def _publish(transaction: Transaction, run_id: str, results: Results) -> None:
+def _publish(transaction: Transaction, attempt: Attempt, results: Results) -> None:
     run(transaction, statement("schema/lock_meta"), {})
     for method, rules in results.rules.items():
         replace_rules(transaction, method, rules, results.predicate_labels)
     add_rules(transaction, results.cited_rules, results.predicate_labels)
     for origin, proposals in results.proposals.items():
-        replace_pending(transaction, run_id, origin, proposals)
+        replace_pending(transaction, attempt.run_id, origin, proposals)
     delete_unused(transaction)
     if results.proposals:
         rebuild_pool(transaction)
     for write in results.writes:
         write(transaction)
-    run(transaction, statement("runs/finish"), {"id": run_id, "status": "done", "error": None})
+    attempt.succeed(transaction, results.counts())

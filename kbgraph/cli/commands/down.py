@@ -11,7 +11,7 @@ _log = logging.getLogger(__name__)
 def command() -> None:
     """Stop the embedded services. The data stays.
 
-    Your own servers, and workers that you started with `kbgraph worker`, keep running.
+    Your own servers, and what you started with `kbgraph worker`, `sync` or `serve`, keep running.
 
     \b
     Example:

@@ -8,6 +8,8 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
 from kbgraph.cli.files import files_argument
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
+from kbgraph.cli.run_output import background_option, print_queued
+from kbgraph.errors import InputError
 from kbgraph.mining.options import CONFIGURATIONS, METHODS
 
 
@@ -31,8 +33,9 @@ from kbgraph.mining.options import CONFIGURATIONS, METHODS
 @shared.graph_options
 @shared.engine_option
 @shared.threads_option
+@background_option
 @shared.format_option(*RULE_FORMATS)
-def command(files: tuple[str, ...], format_name: str, **options: Any) -> None:
+def command(files: tuple[str, ...], format_name: str, background: bool, **options: Any) -> None:
     """Find the rules that hold in a graph.
 
     With FILES it works in memory, starts no server and stores nothing. Without, it mines the database
@@ -43,14 +46,21 @@ def command(files: tuple[str, ...], format_name: str, **options: Any) -> None:
       kbgraph mine facts.tsv --min-confidence 0.1 --format amie
       kbgraph mine facts.ttl --head livesIn --max-atoms 4 --top 20
       kbgraph mine --engine cypher
+      kbgraph mine --max-atoms 4 --background
     """
     chosen = shared.given(options, in_memory=bool(files))
+    if background:
+        if files:
+            raise InputError("--background needs the database: import the files, then leave them out here.")
+        with open_database() as database:
+            print_queued(database.submit("mine", **chosen), format_name)
+        return
     if files:
-        rules = kbgraph.mine(list(files), **chosen)
+        rules, is_stored = kbgraph.mine(list(files), **chosen), False
     else:
         with open_database() as database:
-            rules = database.mine(**chosen)
+            rules, is_stored = database.mine(**chosen), database._can_write()
     print_rules(rules, format_name)
     if rules:
-        stored = "" if files else " and stored"
+        stored = " and stored" if is_stored else ""
         logging.getLogger("kbgraph").info("Rules found%s: %s.", stored, f"{len(rules):,}")

@@ -1,3 +1,4 @@
+import logging
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -8,10 +9,12 @@ from kbgraph.cli.files import files_argument
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_proposals
 from kbgraph.cli.rule_output import print_rules
+from kbgraph.cli.run_output import background_option, print_queued
 
 if TYPE_CHECKING:
-    from kbgraph.api.database import RunSummary
+    from kbgraph.api.database import Database, RunSummary
     from kbgraph.local.stack import Status
+    from kbgraph.store.run_records import Run
 
 _SHOWN = 5
 
@@ -25,8 +28,9 @@ _SHOWN = 5
 @shared.mining_options
 @shared.graph_options
 @shared.engine_option
+@background_option
 @click.option("--format", "format_name", type=click.Choice(["table", "json"]), default="table")
-def command(files: tuple[str, ...], format_name: str, **options: Any) -> None:
+def command(files: tuple[str, ...], format_name: str, background: bool, **options: Any) -> None:
     """The main job: import FILES, mine rules, and queue proposed facts and sameAs links.
 
     It starts the embedded Neo4j, broker and worker unless NEO4J_URI and CELERY_BROKER_URL name your
@@ -37,19 +41,35 @@ def command(files: tuple[str, ...], format_name: str, **options: Any) -> None:
       kbgraph run facts.ttl
       kbgraph run wikidata.tsv.gz --type-predicate P31
       kbgraph run small.tsv --min-head-size 10
+      kbgraph run facts.ttl --background     returns once the import is done
     """
     from kbgraph.local.stack import Stack
     from kbgraph.settings import Settings
 
+    chosen, stack = shared.given(options, in_memory=False), Stack(Settings.from_environment())
     with open_database() as database:
-        summary = database.run(list(files) or None, **shared.given(options, in_memory=False))
-    stack = Stack(Settings.from_environment())
-    stack.up()
+        if background:
+            print_queued(_queue(database, files, chosen), format_name)
+            stack.up()
+            return
+        summary = database.run(list(files) or None, **chosen)
+        # With nothing stored, there is nothing to sync or to review.
+        is_stored = database._can_write()
+    stack.up(essential_only=not is_stored)
     status = stack.status()
     if format_name == "json":
         print_json([_record(summary, status)])
     else:
-        _print_summary(summary, status)
+        _print_summary(summary, status, is_stored=is_stored)
+
+
+def _queue(database: "Database", files: tuple[str, ...], options: dict[str, Any]) -> "Run":
+    """The import happens here, since the service may be on a machine that lacks the files."""
+    database._checked_request("run", options)
+    if files:
+        added = database.import_triples(list(files), type_predicates=options.get("type_predicates", ()))
+        logging.getLogger("kbgraph").info("Imported %s new triples.", f"{added.statements_added:,}")
+    return database.submit("run", **options)
 
 
 def _record(summary: "RunSummary", status: "Status") -> dict[str, Any]:
@@ -65,7 +85,7 @@ def _record(summary: "RunSummary", status: "Status") -> dict[str, Any]:
     }
 
 
-def _print_summary(summary: "RunSummary", status: "Status") -> None:
+def _print_summary(summary: "RunSummary", status: "Status", *, is_stored: bool) -> None:
     if imported := summary.imported:
         print(f"Imported {imported.statements_read:,} triples, {imported.statements_added:,} of them new.")
     print(f"\n{len(summary.rules):,} rules from {summary.facts:,} facts")
@@ -76,7 +96,7 @@ def _print_summary(summary: "RunSummary", status: "Status") -> None:
         print(f"\n{len(summary.links):,} proposals about sameAs links")
         print_proposals(summary.links[:_SHOWN], "table")
     print("\nSeconds:", ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in summary.seconds.items()))
-    if summary.proposals or summary.links:
+    if is_stored and (summary.proposals or summary.links):
         print(
             "\nReview:   "
             + (f"{status.review_url}  or  " if status.review_url else "")

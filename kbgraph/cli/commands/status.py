@@ -35,7 +35,7 @@ def show(status: "Status", format_: str) -> None:
     if format_ == "json":
         output.print_json([_record(status)])
         return
-    addresses = {"neo4j": status.neo4j_uri, "broker": status.broker_url}
+    addresses = {"neo4j": status.neo4j_uri, "broker": status.broker_url, "review": status.review_url}
     header = ["service", "state", "pid", "address"]
     rows = [[one.name, one.state, str(one.pid or ""), addresses.get(one.name, "")] for one in status.services]
     if format_ == "tsv":

@@ -12,7 +12,7 @@ _log = logging.getLogger(__name__)
 @click.command("up")
 @format_option
 def command(format_: str) -> None:
-    """Start Neo4j, the broker and a worker in the background.
+    """Start Neo4j, the broker, a worker, the sync service and the review page in the background.
 
     Other commands start what they need by themselves. The first start downloads Neo4j. With NEO4J_URI or
     CELERY_BROKER_URL set, your own server is checked and used instead.

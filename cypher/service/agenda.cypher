@@ -1,0 +1,8 @@
+// What there is for the sync service to do. It asks twice a second, so this reads only a few small nodes.
+OPTIONAL MATCH (meta:KbMeta)
+OPTIONAL MATCH (pool:KbPool)
+RETURN meta IS NOT NULL AS is_set_up, meta.decision_batches AS decision_batches, pool.version AS pool_version,
+       EXISTS { (:KbRun {status: 'queued'}) } AS has_queued_runs,
+       EXISTS { (:KbRun {status: 'running'}) } AS has_running_runs,
+       EXISTS { MATCH (request:KbRequest) WHERE coalesce(request.status, 'queued') = 'queued' } AS has_requests
+LIMIT 1

@@ -1,0 +1,32 @@
+"""Repeated work on a thread of its own, such as a heartbeat."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+_log = logging.getLogger("kbgraph")
+
+
+@contextmanager
+def ticking(seconds: float, tick: Callable[[], object], *, patience: float = 0) -> Iterator[None]:
+    """Calls `tick` after every pause of `seconds`, whether or not the last call failed.
+
+    At the end it waits up to `patience` seconds for a call that is under way.
+    """
+    stopped = threading.Event()
+
+    def repeat() -> None:
+        while not stopped.wait(seconds):
+            try:
+                tick()
+            except Exception as error:
+                _log.debug("%s failed: %s", getattr(tick, "__name__", "A tick"), error)
+
+    thread = threading.Thread(target=repeat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stopped.set()
+        thread.join(patience)

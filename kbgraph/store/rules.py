@@ -43,6 +43,10 @@ def add_rules(transaction: Transaction, rules: Sequence[Rule], labels: Mapping[s
     run_in_batches(transaction, statement("rules/merge"), "rules", list(map(_row, rules)))
 
 
+def delete_rules(transaction: Transaction, method: str, ids: Sequence[str]) -> None:
+    run_in_batches(transaction, statement("rules/delete"), "ids", ids, method=method)
+
+
 def delete_unused(transaction: Transaction) -> None:
     run(transaction, statement("rules/delete_uncited"), {})
     run(transaction, statement("rules/delete_unused_relations"), {})
@@ -58,6 +62,11 @@ def stored_rules(connection: Connection, **wanted: Unpack[RuleFilter]) -> list[R
             labels = {row["uri"]: row["name"] for row in connection.read(statement("rules/relations"))}
             parameters[key] = matching_names(parameters[key], labels)
     return [_rule(row["rule"]) for row in connection.read(statement("rules/list"), **parameters)]
+
+
+def rules_by_id(connection: Connection, method: str, ids: Collection[str]) -> list[Rule]:
+    rows = connection.read(statement("rules/by_id"), method=method, ids=sorted(ids))
+    return [_rule(row["rule"]) for row in rows]
 
 
 def _row(rule: Rule) -> Row:

@@ -1,0 +1,4 @@
+// Removes the rules of $method with these $ids.
+UNWIND $ids AS id
+MATCH (rule:KbRule {id: id, method: $method})
+DETACH DELETE rule

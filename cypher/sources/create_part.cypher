@@ -1,0 +1,2 @@
+// Stores one part of a source's record.
+CREATE (:KbSourcePart {path: $path, leaving: $leaving, number: $number, data: $data})

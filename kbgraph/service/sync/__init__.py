@@ -1,0 +1,1 @@
+"""Keeps the graph equal to its source files, and the stored results true to the graph."""

@@ -1,0 +1,158 @@
+"""Whether the evidence of stored proposals still stands in the graph."""
+
+from collections.abc import Callable, Collection, Sequence
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.graph.arrays import Flags, Ids, Longs
+from kbgraph.graph.graph import Graph
+from kbgraph.graph.vocabulary import RDF_TYPE
+from kbgraph.mining.method import Context
+from kbgraph.proposals.grounding import firing_rules
+from kbgraph.proposals.proposal import Triple
+from kbgraph.proposals.ranking.citing import METHOD
+from kbgraph.proposals.rulebook import Rulebook
+from kbgraph.proposals.triples import encoded
+from kbgraph.rules.association import literal_item
+from kbgraph.rules.clause import is_literal
+from kbgraph.rules.rule import Rule
+from kbgraph.store.evidence import Claim
+
+_MOST_FIRING_RULES = 50
+
+OwnRules = Callable[[Collection[str]], list[Rule]]  # the ranker's stored rules with these ids
+
+
+class Sorted(NamedTuple):
+    """Pending proposals. Those in neither list are as good as they were."""
+
+    obsolete: list[Claim]
+    outdated: list[Claim]  # still supported, but what they show is no longer all true
+
+
+class _Grounds(NamedTuple):
+    rules: list[tuple[str, str]]  # id and method
+    matches: list[list[list[str]]]
+
+    @classmethod
+    def of(cls, claim: Claim) -> "_Grounds":
+        evidence = claim.parsed()["evidence"]
+        matches = [match for each in evidence for match in each["groundings"]]
+        return cls([(each["rule"], each["method"]) for each in evidence], matches)
+
+
+def sort_pending(
+    context: Context, claims: Sequence[Claim], rules: Sequence[Rule], own_rules: OwnRules, *, renamed: bool
+) -> Sorted:
+    """A proposal keeps its place while a mined rule gives it, or one of the ranker's that it cites."""
+    graph = context.snapshot.graph
+    is_added = are_stated(graph, [claim.triple for claim in claims])
+    added, claims = list(compress(claims, is_added)), list(compress(claims, ~is_added))
+    grounds = list(map(_Grounds.of, claims))
+    mined = {(rule.id, rule.method) for rule in rules}
+    is_shaken = _broken_matches(graph, grounds) > 0
+    is_shaken |= np.array(
+        [any(rule[1] != METHOD and rule not in mined for rule in each.rules) for each in grounds],
+        dtype=np.bool_,
+    )
+    if renamed:
+        is_shaken |= _are_renamed(context, claims)
+
+    shaken, grounds = list(compress(claims, is_shaken)), list(compress(grounds, is_shaken))
+    cited = own_rules({rule for each in grounds for rule, method in each.rules if method == METHOD})
+    is_given = _are_given(context, shaken, grounds, [*rules, *cited], by_any_mined=True)
+    return Sorted([*added, *compress(shaken, ~is_given)], list(compress(shaken, is_given)))
+
+
+def without_evidence(
+    context: Context, accepted: Sequence[Claim], rules: Sequence[Rule], own_rules: OwnRules
+) -> list[Claim]:
+    """Those for which no match that the reviewer saw is whole, and no rule that they cite has another."""
+    graph, grounds = context.snapshot.graph, list(map(_Grounds.of, accepted))
+    is_shaken = _broken_matches(graph, grounds) == [len(each.matches) for each in grounds]
+    is_shaken &= ~are_stated(graph, [claim.triple for claim in accepted])
+    shaken, grounds = list(compress(accepted, is_shaken)), list(compress(grounds, is_shaken))
+    ids = {rule for each in grounds for rule, _ in each.rules}
+    cited = [*(rule for rule in rules if ids and rule.id in ids), *own_rules(ids)]
+    return list(compress(shaken, ~_are_given(context, shaken, grounds, cited, by_any_mined=False)))
+
+
+def are_stated(graph: Graph, triples: Sequence[Sequence[str]]) -> Flags:
+    """Facts, types, and literals as association rules write them."""
+    if not triples:
+        return np.zeros(0, dtype=np.bool_)
+    subjects, predicates, objects = zip(*triples, strict=True)
+    subject, target = graph.entities.ids_of(subjects), graph.entities.ids_of(objects)
+    relation = graph.relations.ids_of(predicates)
+    stated = np.zeros(len(triples), dtype=np.bool_)
+    asked, facts = _keys(subject, target), _keys(graph.facts.subject, graph.facts.object)
+    first_fact = np.searchsorted(graph.facts.relation, np.arange(len(graph.relations) + 1))
+    order = np.argsort(relation, kind="stable")
+    first_asked = np.searchsorted(relation[order], np.arange(len(graph.relations) + 1))
+    for each in np.flatnonzero(np.diff(first_asked)).tolist():
+        some = order[first_asked[each] : first_asked[each + 1]]
+        stated[some] = _are_in(asked[some], facts[first_fact[each] : first_fact[each + 1]])
+
+    types = [at for at in np.flatnonzero(~stated).tolist() if predicates[at] == RDF_TYPE]
+    stated[types] = _are_in(asked[types], _keys(*graph.types))
+    for at in np.flatnonzero(~stated & (subject >= 0)).tolist():
+        stated[at] = is_literal(objects[at]) and objects[at] in _literals(graph, subject[at], predicates[at])
+    return stated
+
+
+def _keys(subjects: Ids, objects: Ids) -> Longs:
+    """Negative if either is unknown."""
+    return subjects.astype(np.int64) << 32 | objects
+
+
+def _are_in(keys: Longs, ordered: Longs) -> Flags:
+    found: Flags = np.searchsorted(ordered, keys, side="right") > np.searchsorted(ordered, keys)
+    return found
+
+
+def _literals(graph: Graph, subject: np.int32, attribute: str) -> set[str]:
+    rows = np.arange(*np.searchsorted(graph.literals.subject, [subject, subject + np.int32(1)]).tolist())
+    rows = rows[graph.literals.attribute[rows] == graph.attributes.id_of(attribute)]
+    return {literal_item(*row.values()) for row in graph.literals.text.take(rows).to_pylist()}
+
+
+def _broken_matches(graph: Graph, grounds: Sequence[_Grounds]) -> Longs:
+    """For each proposal, how many of its matches use a statement that is gone."""
+    matches = [match for each in grounds for match in each.matches]
+    is_gone = ~are_stated(graph, [fact for match in matches for fact in match])
+    match_of = np.repeat(np.arange(len(matches)), np.array(list(map(len, matches)), dtype=np.int64))
+    owner = np.repeat(np.arange(len(grounds)), np.array([len(each.matches) for each in grounds], np.int64))
+    return np.bincount(owner[np.unique(match_of[is_gone])], minlength=len(grounds))
+
+
+def _are_renamed(context: Context, claims: Sequence[Claim]) -> Flags:
+    labels = context.snapshot.labels.of(term for claim in claims for term in claim.triple)
+
+    def is_renamed(triple: Triple, shown: dict[str, str]) -> bool:
+        return any(shown.get(term, term) != labels[term] for term in triple)
+
+    return np.array([is_renamed(claim.triple, claim.parsed()["labels"]) for claim in claims], dtype=np.bool_)
+
+
+def _are_given(
+    context: Context,
+    claims: Sequence[Claim],
+    grounds: Sequence[_Grounds],
+    rules: Sequence[Rule],
+    *,
+    by_any_mined: bool,
+) -> Flags:
+    given = np.zeros(len(claims), dtype=np.bool_)
+    facts, is_known = encoded(context.snapshot.graph, [claim.triple for claim in claims])
+    if not is_known.any():
+        return given
+    heads = {claim.triple[1] for claim in claims}
+    book = Rulebook(context.snapshot, (rule for rule in rules if rule.head.predicate in heads))
+    firing = firing_rules(book, context.executor, facts, _MOST_FIRING_RULES)
+    for at, positions in zip(np.flatnonzero(is_known).tolist(), firing.tolist(), strict=True):
+        cited = {rule for rule, _ in grounds[at].rules}
+        found = (book.rules[position] for position in positions if position >= 0)
+        given[at] = any((by_any_mined and rule.method != METHOD) or rule.id in cited for rule in found)
+    return given

@@ -1,0 +1,81 @@
+"""One step of the sync service. Light to import: counting and ranking are loaded when something has changed.
+
+A run spares the service from repeating it by calling `coverage.note_coverage(results, graph)`.
+"""
+
+import os
+import time
+from collections.abc import Callable, Collection, Iterable
+
+from kbgraph.errors import InputError
+from kbgraph.service.sync.report import SyncReport
+from kbgraph.service.sync.source_files import SourceFiles
+from kbgraph.service.sync.steps import Graphs, steps_of
+from kbgraph.service.sync.watching import Watcher
+from kbgraph.shards import Executor
+from kbgraph.store.connection import Connection
+from kbgraph.store.coverage import finished_runs
+from kbgraph.store.schema import check_format
+
+
+class Synchronizer:
+    def __init__(
+        self,
+        connection: Connection,
+        executor: Executor,
+        *,
+        sources: Iterable[str | os.PathLike[str]] = (),
+        confirm_deletions: bool = False,
+        type_predicates: Collection[str] = (),  # of the sources
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._connection, self._executor, self._clock = connection, executor, clock
+        self._sources = SourceFiles(
+            connection,
+            sources,
+            type_predicates=type_predicates,
+            confirm_deletions=confirm_deletions,
+            clock=clock,
+        )
+        self._watcher = Watcher(connection, clock)
+
+    def poll(self) -> SyncReport | None:
+        """None if there was nothing to do, or not yet. It never sleeps. A refusal is reported once."""
+        report, start = SyncReport(), time.perf_counter()
+        self._sources.sync_settled(report)
+        if report.changed or self._watcher.is_due():
+            self._catch_up(report)
+        report.seconds = time.perf_counter() - start
+        return report if report.changed or report.refusals else None
+
+    def sync_now(self) -> SyncReport:
+        """Waits for files that are being written. A refused source raises InputError, after all the rest."""
+        report, start = SyncReport(), time.perf_counter()
+        self._sources.sync_all(report)
+        self._catch_up(report)
+        report.seconds = time.perf_counter() - start
+        if report.refusals:
+            raise InputError(str(report))
+        return report
+
+    def _catch_up(self, report: SyncReport) -> None:
+        try:
+            self._watcher.before_reading()
+            self._watcher.after_reading(self._refresh(report))
+        except Exception:
+            self._watcher.after_failure()
+            raise
+
+    def _refresh(self, report: SyncReport) -> float:
+        """Returns how long it took to find out what is behind."""
+        start = self._clock()
+        runs = self._connection.in_read(finished_runs) if check_format(self._connection) else []
+        steps = steps_of(self._connection, runs)
+        graphs = Graphs(self._connection, steps)
+        behind = [step.name for step in steps if graphs.is_behind(step)]
+        seconds = self._clock() - start
+        if behind:
+            from kbgraph.service.sync.refresh import Refresh
+
+            Refresh(self._connection, self._executor, graphs, report).perform(runs, steps, behind)
+        return seconds

@@ -1,0 +1,41 @@
+"""Signs that the user's graph has changed, which cost less than reading it."""
+
+from typing import NamedTuple
+
+from kbgraph.cypher import statement
+from kbgraph.errors import KbgraphError
+from kbgraph.store.connection import Connection
+
+_DRAINED_AT_ONCE = 10_000
+
+
+class Marks(NamedTuple):
+    """They cost the same on any graph. Neither a run nor a decision moves them."""
+
+    revision: int  # raised by imports
+    links: int
+    entities: int
+    journalled: int  # transactions that wait in the plugin's journal
+
+
+def read_marks(connection: Connection) -> Marks:
+    return Marks(**connection.read(statement("changes/marks"))[0])
+
+
+def drain_journal(connection: Connection) -> None:
+    while (
+        connection.write(statement("changes/drain"), most=_DRAINED_AT_ONCE)[0]["drained"] == _DRAINED_AT_ONCE
+    ):
+        pass
+
+
+def link_checksums(connection: Connection) -> dict[str, int]:
+    """One pass over all relationships, inside the server."""
+    return {row["type"]: row["checksum"] for row in connection.read(statement("changes/checksums"))}
+
+
+def has_journal(connection: Connection) -> bool:
+    try:
+        return bool(connection.read(statement("changes/has_journal")))
+    except KbgraphError:  # a login may lack the right to list procedures
+        return False

@@ -1,0 +1,45 @@
+"""Which runs have been made, and which state of the graph their stored results are about."""
+
+import json
+from typing import Any, NamedTuple
+
+from kbgraph.cypher import statement
+from kbgraph.store.connection import Connection, Transaction, run
+
+_KEPT_REFRESHES = 100
+
+
+class FinishedRun(NamedTuple):
+    name: str
+    settings: dict[str, Any]
+    started: int  # milliseconds, by the server's clock
+    finished: int
+
+
+class Coverage(NamedTuple):
+    digest: bytes
+    at: int
+
+
+def finished_runs(transaction: Transaction) -> list[FinishedRun]:
+    """Oldest first, without those of the sync service."""
+    rows = run(transaction, statement("coverage/runs"), {})
+    return [FinishedRun(**row | {"settings": json.loads(row["settings"])}) for row in rows]
+
+
+def stored_coverage(connection: Connection) -> dict[str, Coverage]:
+    rows = connection.read(statement("coverage/list"))
+    return {row["step"]: Coverage(bytes(row["digest"]), row["at"]) for row in rows}
+
+
+def store_coverage(transaction: Transaction, step: str, digest: bytes) -> None:
+    run(transaction, statement("coverage/store"), {"step": step, "digest": digest})
+
+
+def current_refresh(transaction: Transaction) -> str | None:
+    rows = run(transaction, statement("coverage/current_refresh"), {})
+    return rows[0]["id"] if rows else None
+
+
+def delete_old_refreshes(transaction: Transaction) -> None:
+    run(transaction, statement("coverage/delete_old_refreshes"), {"kept": _KEPT_REFRESHES})

@@ -1,7 +1,8 @@
 // Two different steps that both lead from the subject to the object of a fact of the head types.
 // Parameters as in paths_1.cypher.
-MATCH (a:Resource)-[head:<<heads>>]->(b:Resource)
+MATCH (a)-[head:<<heads>>]->(b)
 WHERE ($include_accepted OR head.kb_amended IS NULL) AND NOT ($distinct AND a = b)
+  AND NOT (id(a) IN $left_out OR id(b) IN $left_out)
 WITH DISTINCT $step_of[type(head)] AS head, a, b
 MATCH (a)-[r]-(b)
 WHERE $include_accepted OR r.kb_amended IS NULL

@@ -1,7 +1,9 @@
 // Single steps from the subject to the object of each fact of the head types. With the head, a cycle of 2.
 // $step_of maps each mined relationship type to its forward step; step + 1 is the inverse.
-MATCH (a:Resource)-[head:<<heads>>]->(b:Resource)
+// $left_out has the internal ids of nodes that are no entities.
+MATCH (a)-[head:<<heads>>]->(b)
 WHERE ($include_accepted OR head.kb_amended IS NULL) AND NOT ($distinct AND a = b)
+  AND NOT (id(a) IN $left_out OR id(b) IN $left_out)
 WITH DISTINCT $step_of[type(head)] AS head, a, b
 MATCH (a)-[r]-(b)
 WHERE $include_accepted OR r.kb_amended IS NULL

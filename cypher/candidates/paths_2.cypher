@@ -1,8 +1,9 @@
 // Two-step paths from the subject to the object of each fact of the head types. With the head, a cycle of 3.
 // Parameters as in paths_1.cypher. Each atom has a MATCH of its own, since one MATCH never uses a
 // relationship twice, and a rule may.
-MATCH (a:Resource)-[head:<<heads>>]->(b:Resource)
+MATCH (a)-[head:<<heads>>]->(b)
 WHERE ($include_accepted OR head.kb_amended IS NULL) AND NOT ($distinct AND a = b)
+  AND NOT (id(a) IN $left_out OR id(b) IN $left_out)
 WITH DISTINCT $step_of[type(head)] AS head, a, b
 CALL {
   WITH a, b
@@ -10,7 +11,7 @@ CALL {
   WITH a, b, COUNT { (a)--() } <= COUNT { (b)--() } AS from_subject
   WITH from_subject, CASE WHEN from_subject THEN a ELSE b END AS near, CASE WHEN from_subject THEN b ELSE a END AS far
   MATCH (near)-[r]-(z)
-  WHERE $step_of[type(r)] IS NOT NULL AND NOT ($distinct AND z IN [near, far])
+  WHERE $step_of[type(r)] IS NOT NULL AND NOT ($distinct AND z IN [near, far]) AND NOT id(z) IN $left_out
   WITH from_subject, near, far, r, z
   MATCH (z)-[s]-(far)
   WHERE $include_accepted OR (r.kb_amended IS NULL AND s.kb_amended IS NULL)

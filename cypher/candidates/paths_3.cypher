@@ -1,18 +1,19 @@
 // Three-step paths from the subject to the object of each fact of the head types. With the head, a cycle of 4.
 // Parameters as in paths_1.cypher, and one MATCH for each atom as in paths_2.cypher.
-MATCH (a:Resource)-[head:<<heads>>]->(b:Resource)
+MATCH (a)-[head:<<heads>>]->(b)
 WHERE ($include_accepted OR head.kb_amended IS NULL) AND NOT ($distinct AND a = b)
+  AND NOT (id(a) IN $left_out OR id(b) IN $left_out)
 WITH DISTINCT $step_of[type(head)] AS head, a, b
 CALL {
   WITH a, b
   WITH a, b, COUNT { (a)--() } <= COUNT { (b)--() } AS from_subject
   WITH from_subject, CASE WHEN from_subject THEN a ELSE b END AS near, CASE WHEN from_subject THEN b ELSE a END AS far
   MATCH (near)-[r]-(z)
-  WHERE $step_of[type(r)] IS NOT NULL AND NOT ($distinct AND z IN [near, far])
+  WHERE $step_of[type(r)] IS NOT NULL AND NOT ($distinct AND z IN [near, far]) AND NOT id(z) IN $left_out
   // Both z and far are one step from w, and the one with fewer relationships looks for it.
   WITH from_subject, near, far, r, z, CASE WHEN COUNT { (z)--() } <= COUNT { (far)--() } THEN z ELSE far END AS seeker
   MATCH (seeker)--(w)
-  WHERE NOT ($distinct AND w IN [near, z, far])
+  WHERE NOT ($distinct AND w IN [near, z, far]) AND NOT id(w) IN $left_out
   WITH DISTINCT from_subject, near, far, r, z, w
   MATCH (z)-[s]-(w)
   WITH from_subject, near, far, r, z, s, w

@@ -2,4 +2,4 @@
 MATCH (decision:KbDecision)
 WHERE $proposal IS NULL OR decision.proposal = $proposal
 RETURN properties(decision) AS decision
-ORDER BY decision.batch, decision.proposal
+ORDER BY decision.at, decision.batch, decision.proposal

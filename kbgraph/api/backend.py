@@ -2,23 +2,38 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
+import neo4j
+
+from kbgraph.api.own_graph import OwnGraph
 from kbgraph.local.stack import Stack
 from kbgraph.settings import Settings
 from kbgraph.store.connection import Connection, connect
+from kbgraph.store.schema import check_format
+from kbgraph.store.scope import Scope
 
 if TYPE_CHECKING:
     from kbgraph.mining.method import Context
     from kbgraph.shards import Executor
 
 
-class Backend:
-    def __init__(self, settings: Settings) -> None:
-        self._stack = Stack(settings)
+class _StackWithoutLogin(Stack):
+    """The caller's driver keeps its login to itself, so no other process can be given it."""
+
+    def ensure_sync(self) -> None:
+        logging.getLogger("kbgraph").warning("No sync service acts on this database. Start `kbgraph sync`.")
+
+
+class Backend(OwnGraph):
+    def __init__(self, settings: Settings, scope: Scope | None = None, client: Any = None) -> None:
+        """`client` is the caller's own driver or py2neo Graph, which `settings` describe."""
+        self._stack = (_StackWithoutLogin if isinstance(client, neo4j.Driver) else Stack)(settings)
+        self._scope, self._client = scope, client
 
     def __enter__(self) -> Self:
         return self
@@ -34,7 +49,16 @@ class Backend:
     @cached_property
     def _connection(self) -> Connection:
         address = self._stack.neo4j()
-        return connect(address.uri, address.user, address.password, address.database)
+        if isinstance(self._client, neo4j.Driver):
+            connection = Connection(self._client, address.database, self._scope, borrowed=True)
+        else:
+            connection = connect(address.uri, address.user, address.password, address.database, self._scope)
+        try:
+            check_format(connection)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
 
     @contextmanager
     def _workers(self) -> Iterator[Executor]:

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from kbgraph.cli.options import chosen_scope, refuse_scope
+
 if TYPE_CHECKING:
     from kbgraph.api.database import Database
     from kbgraph.formats.sources import Source
@@ -11,9 +13,9 @@ if TYPE_CHECKING:
 
 
 def open_database() -> "Database":
-    from kbgraph.api.database import connect
+    from kbgraph.api.connecting import connect
 
-    return connect()
+    return connect(**chosen_scope())
 
 
 @contextmanager
@@ -29,6 +31,7 @@ def open_graph(
     if files:
         from kbgraph.api.in_memory import context_of
 
+        refuse_scope()
         yield context_of(list(files), type_predicates, threads)
         return
     with (

@@ -63,6 +63,53 @@ threads_option = click.option(
     "--threads", type=click.IntRange(min=1), metavar="N", help="With FILES: use N threads, not every core."
 )
 
+_SCOPE = "kbgraph.scope"
+SCOPE_FLAGS = {
+    "keys": "--key",
+    "labels": "--label",
+    "exclude_labels": "--exclude-label",
+    "relationship_types": "--relationship-type",
+    "exclude_relationship_types": "--exclude-relationship-type",
+}
+
+
+def _scope_option(flag: str, name: str, text: str, metavar: str | None = None) -> Callable[[F], F]:
+    """The command never sees it: `open_database` passes it to `connect`."""
+
+    def keep(ctx: click.Context, param: click.Parameter, value: Any) -> None:
+        if value:
+            ctx.meta.setdefault(_SCOPE, {})[name] = value
+
+    kind: dict[str, Any] = {"multiple": True, "metavar": metavar} if metavar else {"is_flag": True}
+    return click.option(flag, f"scope_{name}", callback=keep, expose_value=False, help=text, **kind)
+
+
+scope_options = combined(
+    _scope_option(
+        "--key", "key", "What identifies the nodes of a property graph. Repeatable.", "[LABEL.]PROPERTY"
+    ),
+    _scope_option("--label", "labels", "Read only nodes with this label. Repeatable.", "LABEL"),
+    _scope_option("--exclude-label", "exclude_labels", "Read no nodes with this label. Repeatable.", "LABEL"),
+    _scope_option("--relationship-type", "relationship_types", "Read only these facts. Repeatable.", "TYPE"),
+    _scope_option(
+        "--exclude-relationship-type", "exclude_relationship_types", "Do not read these. Repeatable.", "TYPE"
+    ),
+    _scope_option("--whole-graph", "whole_graph", "Drop the filters that the database remembers."),
+)
+
+
+def chosen_scope() -> dict[str, Any]:
+    """What the running command got through `scope_options`, as keywords for `connect`."""
+    context = click.get_current_context(silent=True)
+    return dict(context.meta.get(_SCOPE, {})) if context else {}
+
+
+def refuse_scope() -> None:
+    for name in chosen_scope():
+        flag = SCOPE_FLAGS.get(name, "--" + name.replace("_", "-"))
+        raise InputError(f"{flag} applies only to the database, and not to files.")
+
+
 graph_options = combined(
     click.option(
         "--type-predicate",
@@ -72,6 +119,7 @@ graph_options = combined(
         help="A predicate that states types, as rdf:type does. Repeatable.",
     ),
     click.option("--include-accepted", is_flag=True, help="Count accepted amendments as facts."),
+    scope_options,
 )
 
 mining_options = combined(
@@ -127,6 +175,7 @@ def given(options: dict[str, Any], *, in_memory: bool) -> dict[str, Any]:
                 "--threads applies only with files. On the database, the workers do the counting."
             )
         return chosen
+    refuse_scope()
     if chosen.pop("engine", None) == "cypher":
         raise InputError("--engine cypher needs the database: import the files, then leave them out here.")
     if "include_accepted" in chosen:

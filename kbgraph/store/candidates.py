@@ -11,6 +11,7 @@ from kbgraph.mining.method import Closings
 from kbgraph.rules.measuring import balanced_ranges
 from kbgraph.store.connection import Connection
 from kbgraph.store.layout import Layout
+from kbgraph.store.reading import entity_ids
 
 
 class CypherEnumerator:
@@ -19,11 +20,12 @@ class CypherEnumerator:
     def __init__(self, connection: Connection, snapshot: Snapshot, *, include_accepted: bool) -> None:
         self._connection, self._snapshot, self._include_accepted = connection, snapshot, include_accepted
         layout = Layout.load(connection)
-        types = connection.read(statement("schema/layout"))[0]["relationship_types"]
+        types = list(filter(layout.selection.takes_type, layout.naming.relationship_types))
         relations = snapshot.graph.relations.ids_of(map(layout.predicate_of, types)).tolist()
         self._step_of = {
             name: 2 * relation for name, relation in zip(types, relations, strict=True) if relation >= 0
         }
+        self._left_out = _left_out(connection, layout, list(self._step_of)) if self._step_of else []
 
     def paths(self, heads: Sequence[int], length: int, *, distinct: bool) -> Closings:
         return self._enumerate(f"candidates/paths_{length}", heads, length, distinct)
@@ -35,6 +37,7 @@ class CypherEnumerator:
         costs = self._snapshot.walking_costs[list(heads)].astype(np.float64)
         parameters = {
             "step_of": self._step_of,
+            "left_out": self._left_out,
             "distinct": distinct,
             "include_accepted": self._include_accepted,
         }
@@ -51,3 +54,10 @@ class CypherEnumerator:
         return Closings(
             table[:, 0].astype(np.int32), table[:, 1:-2].astype(np.int32), table[:, -2], table[:, -1]
         )
+
+
+def _left_out(connection: Connection, layout: Layout, types: list[str]) -> list[int]:
+    """The nodes that a walk could reach, and that are no entities."""
+    has_uris_only = not (layout.selection.has_keys or layout.selection.filters_nodes)
+    ids = connection.read(statement("candidates/joined_nodes", types=types), all=not has_uris_only)[0]["ids"]
+    return sorted(ids if has_uris_only else set(ids) - entity_ids(connection, layout))

@@ -9,6 +9,7 @@ from neo4j.exceptions import AuthError, DriverError, Neo4jError, ServiceUnavaila
 
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
+from kbgraph.store.scope import Scope
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -25,7 +26,9 @@ _WRITE_REFUSED = (
 )
 
 
-def connect(uri: str, user: str, password: str, database: str | None) -> "Connection":
+def connect(
+    uri: str, user: str, password: str, database: str | None, scope: Scope | None = None
+) -> "Connection":
     with _explained():
         driver = neo4j.GraphDatabase.driver(
             uri,
@@ -38,15 +41,24 @@ def connect(uri: str, user: str, password: str, database: str | None) -> "Connec
         except BaseException:
             driver.close()
             raise
-    return Connection(driver, database)
+    return Connection(driver, database, scope)
 
 
 class Connection:
     """Safe to share between threads. Transactions are retried, so their work must be repeatable."""
 
-    def __init__(self, driver: neo4j.Driver, database: str | None) -> None:
+    def __init__(
+        self,
+        driver: neo4j.Driver,
+        database: str | None,
+        scope: Scope | None = None,
+        *,
+        borrowed: bool = False,
+    ) -> None:
         self.driver = driver
         self.database = database
+        self.scope = scope or Scope()  # overrides what the database remembers
+        self._borrowed = borrowed
 
     def read(self, query: str, **parameters: Any) -> list[Row]:
         return self.in_read(lambda transaction: run(transaction, query, parameters))
@@ -63,7 +75,8 @@ class Connection:
             return session.execute_write(neo4j.unit_of_work(metadata=_METADATA)(work))
 
     def close(self) -> None:
-        self.driver.close()
+        if not self._borrowed:
+            self.driver.close()
 
 
 def can_write(connection: Connection) -> bool:
@@ -104,6 +117,10 @@ def _explained() -> Iterator[None]:
         reason = str(error).partition("\n")[0]
         raise KbgraphError(f"Cannot reach Neo4j: {reason} Check NEO4J_URI or `kbgraph status`.") from error
     except Neo4jError as error:
+        if error.code in _WRITE_REFUSED:
+            raise KbgraphError(
+                f"Neo4j refused: {error.message} With read access alone, `kbgraph mine` and `export` work."
+            ) from error
         raise KbgraphError(f"Neo4j reported: {error.message} ({error.code})") from error
     except DriverError as error:
         raise KbgraphError(f"The connection to Neo4j failed: {error}") from error

@@ -54,8 +54,7 @@ def decide(
         if action == "accept":
             obsolete = _amend(transaction, proposals, by)
         elif action == "undo":
-            accepted = [each for each in proposals if each["status"] == "accepted"]
-            _run_on_facts(transaction, accepted, "remove_amendments", "unflag_suspects")
+            take_from_graph(transaction, proposals)
         skipped = set(obsolete)
         decided = [
             {"id": each["id"], "score": each["score"]} for each in proposals if each["id"] not in skipped
@@ -98,7 +97,13 @@ def _last_batch(transaction: Transaction, by: str) -> list[str]:
 
 def write_to_graph(transaction: Transaction, proposals: Iterable[Row], by: str) -> set[str]:
     """Amends or flags the user's graph, and returns the proposals for which that was possible."""
-    return _run_on_facts(transaction, proposals, "amend", "flag_suspects", by=by)
+    return run_on_facts(transaction, proposals, "decisions/amend", "decisions/flag_suspects", by=by)
+
+
+def take_from_graph(transaction: Transaction, proposals: Iterable[Row]) -> None:
+    """Undoes `write_to_graph` for those of the proposals that are accepted."""
+    accepted = (each for each in proposals if each["status"] == "accepted")
+    run_on_facts(transaction, accepted, "decisions/remove_amendments", "decisions/unflag_suspects")
 
 
 def _amend(transaction: Transaction, proposals: Sequence[Row], by: str) -> list[str]:
@@ -110,14 +115,14 @@ def _amend(transaction: Transaction, proposals: Sequence[Row], by: str) -> list[
     return obsolete
 
 
-def _run_on_facts(
+def run_on_facts(
     transaction: Transaction, proposals: Iterable[Row], for_new: str, for_suspects: str, **parameters: str
 ) -> set[str]:
     """One query for all the proposals that fill its slots alike. Returns the ids that the queries return."""
     groups = defaultdict(list)
     for proposal in proposals:
         name = for_suspects if proposal["kind"] == "suspect" else for_new
-        query = statement(f"decisions/{name}", **{slot: proposal[slot] for slot in _SLOTS})
+        query = statement(name, **{slot: proposal[slot] for slot in _SLOTS})
         groups[query].append({key: proposal[key] for key in _FACT})
     return {
         row["id"]

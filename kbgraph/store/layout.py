@@ -1,12 +1,19 @@
 """How the names of a graph appear in one database. docs/graph-model.md describes the format."""
 
+import json
 from collections.abc import Collection, Sequence
 from hashlib import sha256
 
 from kbgraph.cypher import statement
+from kbgraph.graph.vocabulary import RDF_TYPE
+from kbgraph.proposals.proposal import Triple
 from kbgraph.store.connection import Connection, Row, Transaction, run
-from kbgraph.store.schema import ensure_schema
-from kbgraph.store.tokens import Tokens, is_reserved
+from kbgraph.store.keys import Address, Read, address_of
+from kbgraph.store.naming import Naming, tokens_in
+from kbgraph.store.schema import ensure_schema, ensure_unique_uri
+from kbgraph.store.scope import Scope
+from kbgraph.store.selection import Selection
+from kbgraph.store.tokens import Tokens
 
 # Neo4j cannot index a text of more than 8,164 bytes.
 _LONGEST_KEY_BYTES = 8000
@@ -15,48 +22,91 @@ _LONGEST_KEY_BYTES = 8000
 class Layout:
     """The names as they were when it was loaded. Load it again after an import."""
 
-    def __init__(self, stored: Row) -> None:
-        self.type_predicates: tuple[str, ...] = tuple(stored["type_predicates"])
-        self._tokens = _tokens_in(stored)
-        types = sorted(token for token in stored["relationship_types"] if not is_reserved(token))
-        self._relationship_types: dict[str, str] = {self._tokens.name_of(token): token for token in types}
+    def __init__(self, read: Read, scope: Scope) -> None:
+        stored = read(statement("schema/layout"))[0]
+        self.type_predicates: tuple[str, ...] = tuple(dict.fromkeys(stored["type_predicates"]))
+        self.naming = naming = Naming(stored)
+        self.selection = Selection(stored, naming, scope, read)
+        self._relationship_types: dict[str, str] = {
+            naming.predicate_of(token): token for token in naming.relationship_types
+        }
         # Where the user has made a second type for one predicate, the usual spelling wins.
-        in_use = set(types)
+        in_use = set(naming.relationship_types)
         for predicate in self._relationship_types:
-            if (token := self._tokens.token_of(predicate)) and token in in_use:
+            if (token := naming.tokens.token_of(predicate)) and token in in_use:
                 self._relationship_types[predicate] = token
 
     @classmethod
     def load(cls, connection: Connection) -> "Layout":
-        return cls(connection.read(statement("schema/layout"))[0])
+        return cls(connection.read, connection.scope)
+
+    @classmethod
+    def within(cls, transaction: Transaction) -> "Layout":
+        """With the remembered scope, to which `ensure_schema` has added a writer's own."""
+        return cls(lambda query, **parameters: run(transaction, query, parameters), Scope())
 
     @property
     def prefixes(self) -> dict[str, str]:
-        return dict(self._tokens.prefixes)
+        return dict(self.naming.tokens.prefixes)
 
     def relationship_type(self, predicate: str) -> str | None:
         """None if no relationship has this predicate."""
         return self._relationship_types.get(predicate)
 
     def predicate_of(self, relationship_type: str) -> str:
-        return self.name_of(relationship_type)
+        return self.naming.predicate_of(relationship_type)
 
     def name_of(self, token: str) -> str:
-        """The predicate or class that a relationship type, property key or label stands for."""
-        return self._tokens.name_of(token)
+        """The predicate or class that a property key or label stands for."""
+        return self.naming.name_of(token)
+
+    def address_of(self, entity_name: str) -> Address:
+        keys = self.selection.keys
+        return (keys and address_of(entity_name, keys)) or Address(
+            "Resource", "uri", self.key_of(entity_name)
+        )
+
+    def can_be_relationship(self, triple: Triple) -> bool:
+        """Where types are only labels, a class has no node."""
+        return triple[1] != RDF_TYPE or RDF_TYPE in self._relationship_types
+
+    def addresses(self, transaction: Transaction, triples: Sequence[Triple]) -> list[Row]:
+        """For each triple, its relationship type and what finds either end. KbMeta must be locked."""
+        types = {
+            predicate: self.relationship_type(predicate) or self.naming.new_type(predicate)
+            for predicate in {triple[1] for triple in triples}
+        }
+        if new := [predicate for predicate, token in types.items() if token is None]:
+            tokens = _add_tokens(transaction, new)
+            types |= {predicate: tokens.token_of(predicate) for predicate in new}
+            added = sorted(tokens.prefixes.keys() - self.prefixes.keys())
+            run(transaction, statement("schema/note_prefixes"), {"prefixes": added})
+        if triples and self.selection.keys != self.selection.remembered_keys:
+            run(transaction, statement("schema/remember_keys"), {"keys": json.dumps(self.selection.keys)})
+        rows = []
+        for subject, predicate, target in triples:
+            row: Row = {"type": types[predicate]}
+            row["subject_label"], row["subject_key"], row["subject_value"] = self.address_of(subject)
+            row["object_label"], row["object_key"], row["object_value"] = self.address_of(target)
+            rows.append(row)
+        return rows
 
     def ensure_relationship_type(self, connection: Connection, predicate: str) -> str:
-        """May write in a transaction of its own, so call it before you open one."""
+        """For imports. May write in a transaction of its own, so call it before you open one."""
         if predicate not in self._relationship_types:
-            self._relationship_types[predicate] = self.ensure_tokens(connection, [predicate])[predicate]
+            self._relationship_types[predicate] = self._stored_tokens(connection, [predicate])[predicate]
         return self._relationship_types[predicate]
 
     def ensure_tokens(self, connection: Connection, names: Collection[str]) -> dict[str, str]:
-        """The token of each predicate or class. New prefixes and aliases are stored first."""
-        if any(self._tokens.token_of(name) is None for name in names):
+        """Prepares an import: the token of each predicate or class, and the constraint on `uri`."""
+        ensure_unique_uri(connection)
+        return self._stored_tokens(connection, names)
+
+    def _stored_tokens(self, connection: Connection, names: Collection[str]) -> dict[str, str]:
+        if any(self.naming.tokens.token_of(name) is None for name in names):
             ensure_schema(connection)
-            self._tokens = connection.in_write(lambda transaction: _add_tokens(transaction, names))
-        return {name: token for name in names if (token := self._tokens.token_of(name))}
+            self.naming.tokens = connection.in_write(lambda transaction: _add_tokens(transaction, names))
+        return {name: token for name in names if (token := self.naming.tokens.token_of(name))}
 
     @staticmethod
     def key_of(entity_name: str) -> str:
@@ -67,35 +117,11 @@ class Layout:
         return f"urn:kbgraph:sha256:{sha256(encoded).hexdigest()}"
 
 
-def addresses_of(transaction: Transaction, triples: Sequence[tuple[str, str, str]]) -> list[Row]:
-    """For each triple, its relationship type and what finds the node at either end."""
-    layout = Layout(run(transaction, statement("schema/layout"), {})[0])
-    types = {predicate: layout.relationship_type(predicate) for _, predicate, _ in triples}
-    if new := [predicate for predicate, token in types.items() if token is None]:
-        tokens = _add_tokens(transaction, new)
-        types |= {predicate: tokens.token_of(predicate) for predicate in new}
-    return [
-        {"type": types[predicate]}
-        | {
-            f"{end}_{part}": value
-            for end, name in (("subject", subject), ("object", target))
-            for part, value in (("label", "Resource"), ("key", "uri"), ("value", Layout.key_of(name)))
-        }
-        for subject, predicate, target in triples
-    ]
-
-
-def _tokens_in(stored: Row) -> Tokens:
-    prefixes = {key: str(value) for table in stored["prefix_tables"] for key, value in table.items()}
-    return Tokens(prefixes, dict(stored["aliases"]))
-
-
 def _add_tokens(transaction: Transaction, names: Collection[str]) -> Tokens:
     run(transaction, statement("schema/lock_meta"), {})
     stored = run(transaction, statement("schema/layout"), {})[0]
-    labels = [row["label"] for row in run(transaction, statement("schema/labels"), {})]
-    before, tokens = _tokens_in(stored), _tokens_in(stored)
-    tokens.add(names, [*stored["relationship_types"], *labels])
+    before, tokens = tokens_in(stored), tokens_in(stored)
+    tokens.add(names, [*stored["relationship_types"], *stored["labels"]])
     if prefixes := dict(tokens.prefixes.items() - before.prefixes.items()):
         run(transaction, statement("schema/add_prefixes"), {"prefixes": prefixes})
     if aliases := sorted(tokens.aliases.items() - before.aliases.items()):

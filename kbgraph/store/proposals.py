@@ -8,7 +8,7 @@ from kbgraph.errors import InputError
 from kbgraph.proposals.proposal import Kind, Proposal, Status, Triple
 from kbgraph.proposals.traits import traits_of
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
-from kbgraph.store.layout import addresses_of
+from kbgraph.store.layout import Layout
 from kbgraph.store.schema import check_format
 
 # The rest of a proposal's record is JSON, in the property `details`.
@@ -29,7 +29,9 @@ def add_pending(
     transaction: Transaction, run_id: str, origin: str, proposals: Sequence[Proposal], *, first_rank: int = 0
 ) -> None:
     """Queues or refreshes these and retires none. The caller locks KbMeta first, and rebuilds the pool."""
-    addresses = addresses_of(transaction, [proposal.triple for proposal in proposals])
+    layout = Layout.within(transaction)
+    proposals = [proposal for proposal in proposals if layout.can_be_relationship(proposal.triple)]
+    addresses = layout.addresses(transaction, [proposal.triple for proposal in proposals])
     rows = [
         _row(proposal, rank, address)
         for rank, (proposal, address) in enumerate(zip(proposals, addresses, strict=True), first_rank)

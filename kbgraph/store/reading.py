@@ -1,6 +1,6 @@
 """The live graph, read back as integer lists in slices of internal ids."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,21 +12,23 @@ import pyarrow.compute as pc
 from kbgraph import progress
 from kbgraph.cypher import statement
 from kbgraph.formats.batches import TEXT, link_table
-from kbgraph.formats.terms import XSD_STRING
+from kbgraph.formats.terms import XSD_STRING, Literal
 from kbgraph.graph.arrays import Integers, Longs, distinct_rows
 from kbgraph.graph.graph import Graph, GraphBuilder
 from kbgraph.graph.names import Names
+from kbgraph.graph.short_names import short_name
 from kbgraph.graph.statements import STATEMENTS
-from kbgraph.graph.vocabulary import LABEL_PREDICATES, RDF_TYPE, TYPE_PREDICATES
+from kbgraph.graph.vocabulary import LABEL_PREDICATES, RDF_TYPE, SAME_AS_PREDICATES, TYPE_PREDICATES
 from kbgraph.store.connection import Connection, Row
+from kbgraph.store.entities import READERS, read_entities
 from kbgraph.store.layout import Layout
 from kbgraph.store.literals import literals_in
+from kbgraph.store.naming import Naming
 from kbgraph.store.schema import check_format
 from kbgraph.store.tokens import is_reserved
 
 _SLICE_NODES = 20_000
 _BATCH_ROWS = 200_000
-_READERS = 2
 _LITERAL_TEXT = pa.schema(list(STATEMENTS)[2:])
 
 
@@ -64,9 +66,11 @@ def read_graph(
     keys = None
     if not literals:
         known = (row["key"] for row in connection.read(statement("read/property_keys")))
-        keys = [key for key in known if layout.name_of(key) in LABEL_PREDICATES]
-    found = _read_slices(connection, [False, True] if include_accepted else [False], keys)
-    contents = _numbered(found, layout)
+        keys = [key for key in known if layout.naming.attribute_of(key) in LABEL_PREDICATES]
+    found = _read_slices(
+        connection, layout, [False, True] if include_accepted else [False], keys, filtered=True
+    )
+    contents = _numbered(found, layout, layout.naming.attribute_of)
     builder = GraphBuilder()
     builder.add_entities(contents.entities)
     builder.add_predicates(contents.predicates)
@@ -76,15 +80,15 @@ def read_graph(
 
 
 def stored_statements(connection: Connection, *, amendments: bool = False) -> Iterator[pa.Table]:
-    """Every statement once, in order of subject; or only the accepted amendments."""
+    """Every statement once, in order of subject; or only the accepted amendments. No filter applies."""
     check_format(connection)
     layout = Layout.load(connection)
     if amendments:
-        found = _read_slices(connection, [True], [])
+        found = _read_slices(connection, layout, [True], [], filtered=False)
         found.labels.clear()
     else:
-        found = _read_slices(connection, [False, True], None)
-    contents = _numbered(found, layout)
+        found = _read_slices(connection, layout, [False, True], None, filtered=False)
+    contents = _numbered(found, layout, layout.name_of)
     entities, entity_id = Names.encode(contents.entities)
     predicates, predicate_id = Names.encode(contents.predicates)
 
@@ -109,53 +113,72 @@ def stored_statements(connection: Connection, *, amendments: bool = False) -> It
         yield pa.concat_tables([of_links, of_literals]).take(np.argsort(place))
 
 
-def _read_slices(connection: Connection, amended: list[bool], keys: list[str] | None) -> _Found:
-    """`keys` names the properties to read; None means all."""
+def entity_ids(connection: Connection, layout: Layout) -> set[int]:
+    """The internal ids of the nodes that `read_graph` takes."""
+    groups = read_entities(connection, layout, _SLICE_NODES, filtered=True).groups
+    return {node for group in groups for node in group.ids}
 
-    def read_slice(bounds: Row) -> _Found:
-        part = _Found()
-        ids: list[int] = []
-        for row in connection.read(statement("read/entities"), first=bounds["first"], last=bounds["last"]):
-            ids += row["ids"]
-            part.ids.append(_longs(row["ids"]))
-            part.names.append(pa.array(row["names"], TEXT))
-            part.labels += [(label, part.ids[-1]) for label in row["labels"] if not is_reserved(label)]
-        ids.sort()
+
+def _read_slices(
+    connection: Connection, layout: Layout, amended: list[bool], keys: list[str] | None, *, filtered: bool
+) -> _Found:
+    """`keys` names the properties to read; None means all."""
+    no_facts = {*TYPE_PREDICATES, *layout.type_predicates, *SAME_AS_PREDICATES}
+    hidden = "uri" if layout.naming.has_resources else ""
+
+    def takes(token: str) -> bool:
+        is_fact = layout.predicate_of(token) not in no_facts
+        return not is_reserved(token) and (
+            not filtered or layout.selection.takes_type(token, is_fact=is_fact)
+        )
+
+    def read_slice(some: Longs) -> _Found:
+        part, ids = _Found(), some.tolist()
         for row in connection.read(statement("read/links"), ids=ids, amended=amended):
-            if not is_reserved(row["type"]):
+            if takes(row["type"]):
                 part.links.append((row["type"], _longs(row["subjects"]), _longs(row["objects"])))
         if keys != []:
-            rows = connection.read(statement("read/properties"), ids=ids, keys=keys)
-            part.literals = [(row["key"], *_literals_of(row)) for row in rows]
+            rows = connection.read(statement("read/properties"), ids=ids, keys=keys, hidden=hidden)
+            part.literals = [(row["key"], *_literals_of(row, layout.naming)) for row in rows]
         return part
 
+    with progress.task("Finding the entities"):
+        entities = read_entities(connection, layout, _SLICE_NODES, filtered=filtered)
+    entities.report(connection, layout)
     found = _Found()
-    slices = connection.read(statement("read/slices"), size=_SLICE_NODES)
-    with progress.task("Reading the graph", len(slices)) as advance, ThreadPoolExecutor(_READERS) as pool:
+    for group in entities.groups:
+        found.ids.append(_longs(group.ids))
+        found.names.append(pa.array(group.names, TEXT))
+        found.labels += [(label, found.ids[-1]) for label in group.labels if layout.naming.is_class(label)]
+    ids = np.sort(_joined(found.ids))
+    slices = [ids[start : start + _SLICE_NODES] for start in range(0, len(ids), _SLICE_NODES)]
+    with progress.task("Reading the graph", len(slices)) as advance, ThreadPoolExecutor(READERS) as pool:
         for part in pool.map(read_slice, slices):
-            for name, items in vars(part).items():
-                getattr(found, name).extend(items)
+            found.links += part.links
+            found.literals += part.literals
             advance(1)
     return found
 
 
-def _literals_of(row: Row) -> tuple[Longs, pa.Table]:
-    spellings = dict(row["spellings"])
+def _literals_of(row: Row, naming: Naming) -> tuple[Longs, pa.Table]:
+    spellings, marked = dict(row["spellings"]), naming.marks_literals
     subjects: list[int] = []
     literals: list[tuple[str, str, str | None]] = []
     for node, value in zip(row["ids"], row["values"], strict=True):
-        if type(value) is str and node not in spellings:
+        if type(value) is str and node not in spellings and not marked:
             subjects.append(node)
             literals.append((value, XSD_STRING, None))
         else:
-            some = sorted(literals_in(value, spellings.get(node)), key=str)
+            some: list[Literal] = sorted(literals_in(value, spellings.get(node)), key=str)
+            if marked and node not in spellings:
+                some = list(map(naming.unmarked, some))
             subjects += [node] * len(some)
             literals += map(tuple, some)  # type: ignore[arg-type]
     columns = pa.array(literals, pa.struct(list(_LITERAL_TEXT))).flatten()
     return _longs(subjects), pa.Table.from_arrays(columns, schema=_LITERAL_TEXT)
 
 
-def _numbered(found: _Found, layout: Layout) -> _Contents:
+def _numbered(found: _Found, layout: Layout, attribute_of: Callable[[str], str]) -> _Contents:
     """Replaces internal ids by positions, and leaves out nodes that are in no statement."""
     ids = _joined(found.ids)
     by_id = np.argsort(ids)
@@ -168,24 +191,26 @@ def _numbered(found: _Found, layout: Layout) -> _Contents:
 
     predicates = {RDF_TYPE: 0}
 
-    def predicate_column(groups: Sequence[tuple[str, Longs, Any]]) -> Longs:
-        numbers = [predicates.setdefault(layout.name_of(token), len(predicates)) for token, _, _ in groups]
+    def predicate_column(groups: Sequence[tuple[str, Longs, Any]], name_of: Callable[[str], str]) -> Longs:
+        numbers = [predicates.setdefault(name_of(token), len(predicates)) for token, _, _ in groups]
         return np.repeat(_longs(numbers), _longs([len(nodes) for _, nodes, _ in groups]))
 
     subject, target = (positions(_joined(group[end] for group in found.links)) for end in (1, 2))
-    links = np.stack([subject, predicate_column(found.links), target])[:, target >= 0]
+    links = np.stack([subject, predicate_column(found.links, layout.predicate_of), target])[:, target >= 0]
     owner = positions(_joined(nodes for _, nodes, _ in found.literals))
-    attribute = predicate_column(found.literals)
+    attribute = predicate_column(found.literals, attribute_of)
     text = pa.concat_tables([_LITERAL_TEXT.empty_table(), *(table for _, _, table in found.literals)])
 
     names = pa.concat_arrays([pa.array([], TEXT), *found.names])
     if found.labels:
         members = positions(_joined(nodes for _, nodes in found.labels))
-        classes = [layout.name_of(label) for label, _ in found.labels]
-        names, class_position = _with_names(names, classes)
-        labelled = np.repeat(class_position, [len(nodes) for _, nodes in found.labels])
         type_numbers = [predicates.get(name, 0) for name in (*TYPE_PREDICATES, *layout.type_predicates)]
         typed = links[:, np.isin(links[1], type_numbers)]
+        classes = [layout.name_of(label) for label, _ in found.labels]
+        if layout.naming.style == "local":
+            classes = _with_namespaces(classes, names.take(np.unique(typed[2])).to_pylist())
+        names, class_position = _with_names(names, classes)
+        labelled = np.repeat(class_position, [len(nodes) for _, nodes in found.labels])
         # A label that no relationship backs was set by the user, or by another loader.
         alone = ~np.isin(members * len(names) + labelled, typed[0] * len(names) + typed[2])
         links = np.hstack([links, np.stack([members, np.zeros_like(members), labelled])[:, alone]])
@@ -199,6 +224,13 @@ def _numbered(found: _Found, layout: Layout) -> _Contents:
         links=(position[links[0]], links[1], position[links[2]]),
         literals=(position[owner], attribute, text),
     )
+
+
+def _with_namespaces(labels: list[str], classes: list[str]) -> list[str]:
+    """A label that has lost its namespace stands for the class node with that local name, if there is one."""
+    by_local_name = {short_name(name).lower(): name for name in sorted(classes, reverse=True)}
+    by_local_name |= {short_name(name): name for name in sorted(classes, reverse=True)}
+    return [by_local_name.get(label) or by_local_name.get(label.lower(), label) for label in labels]
 
 
 def _with_names(names: pa.Array, wanted: list[str]) -> tuple[pa.Array, Longs]:

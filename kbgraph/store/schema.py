@@ -1,15 +1,17 @@
 """The constraints, indexes and version mark that kbgraph needs in a database."""
 
+from collections.abc import Callable
+
 from neo4j.exceptions import Neo4jError
 
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.store.connection import Connection, Transaction, run
+from kbgraph.store.selection import remember_scope
 
 FORMAT_VERSION = 1
 
 _UNIQUE = {
-    "n10s_unique_uri": ("Resource", "uri"),
     "kb_proposal_id": ("KbProposal", "id"),
     "kb_decision_id": ("KbDecision", "id"),
     "kb_run_id": ("KbRun", "id"),
@@ -22,17 +24,18 @@ _ATTEMPTS = 10
 
 
 def ensure_schema(connection: Connection) -> None:
-    """One small query, once the database is set up."""
-    if check_format(connection):
-        return
-    for attempts_left in reversed(range(_ATTEMPTS)):
-        try:
-            connection.in_write(_create_schema)
-            break
-        except KbgraphError as error:
-            if not (attempts_left and _is_lost_race(error.__cause__)):
-                raise
-    connection.write(statement("schema/create_meta"), format_version=FORMAT_VERSION)
+    """Comes before any write, and stores the connection's scope. Once set up, it is one small query."""
+    if not check_format(connection):
+        _change_schema(connection, _create_schema)
+        connection.write(statement("schema/create_meta"), format_version=FORMAT_VERSION)
+    if connection.scope:
+        remember_scope(connection)
+
+
+def ensure_unique_uri(connection: Connection) -> None:
+    """Only an import needs it: a property graph gets no constraint on the user's labels."""
+    query = statement("schema/create_constraint", name="n10s_unique_uri", label="Resource", property="uri")
+    _change_schema(connection, lambda transaction: run(transaction, query, {}))
 
 
 def check_format(connection: Connection) -> bool:
@@ -45,6 +48,16 @@ def check_format(connection: Connection) -> bool:
             f"release reads up to {FORMAT_VERSION}. Nothing was changed. Upgrade kbgraph."
         )
     return newest > 0
+
+
+def _change_schema(connection: Connection, work: Callable[[Transaction], object]) -> None:
+    for attempts_left in reversed(range(_ATTEMPTS)):
+        try:
+            connection.in_write(work)
+            return
+        except KbgraphError as error:
+            if not (attempts_left and _is_lost_race(error.__cause__)):
+                raise
 
 
 def _create_schema(transaction: Transaction) -> None:

@@ -1,0 +1,4 @@
+// The nodes of $entities, each given as [name, value of its key].
+UNWIND $entities AS entity
+MATCH (node:<<label>> {<<key>>: entity[1]})
+RETURN entity[0] AS name, id(node) AS id, labels(node) AS labels, properties(node) AS properties

@@ -1,0 +1,2 @@
+// Drops one of our indexes.
+DROP INDEX <<name>> IF EXISTS

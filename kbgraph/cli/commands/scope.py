@@ -1,0 +1,37 @@
+import logging
+from dataclasses import astuple
+
+import click
+
+from kbgraph.cli import options as shared
+from kbgraph.cli.database import open_database
+from kbgraph.cli.output import print_json, print_table, print_tsv
+
+
+@click.command("scope")
+@shared.scope_options
+@shared.format_option()
+def command(format_name: str) -> None:
+    """Show or set how your own graph is read: its keys and filters.
+
+    It lists each label with the property that identifies its nodes, and how many of them are read. The
+    options are remembered in the database, for later commands, the sync service and the review page.
+
+    \b
+    Examples:
+      kbgraph scope
+      kbgraph scope --key id --key Movie.title --exclude-label AuditEntry
+      kbgraph scope --whole-graph
+    """
+    from kbgraph.store.overview import label_overview
+
+    with open_database() as database:
+        scope, rows = label_overview(database._connection)
+    header = ["label", "key", "nodes_read"]
+    if format_name == "json":
+        print_json(dict(zip(header, astuple(row), strict=True)) for row in rows)
+    else:
+        (print_tsv if format_name == "tsv" else print_table)(header, map(astuple, rows))
+    for name, flag in shared.SCOPE_FLAGS.items():
+        if values := getattr(scope, name):
+            logging.getLogger("kbgraph").info("In force: %s %s", flag, ", ".join(values))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from functools import cached_property
 from typing import Unpack
 
@@ -11,7 +12,7 @@ from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.options import Selection
 from kbgraph.proposals.proposal import Proposal, Status
 from kbgraph.service import review
-from kbgraph.service.queue import Preview, ReviewQueue
+from kbgraph.service.queue import Preview, ReviewQueue, flags_of
 from kbgraph.store.decisions import stored_decisions
 
 
@@ -59,6 +60,11 @@ class Reviewing(Backend):
         return stored_decisions(
             self._connection, proposal and review.proposal_with_id(self._connection, proposal).id
         )
+
+    def _next_card(self, selection: Selection, skipped: Collection[str]) -> Proposal | None:
+        queue = self._queue.current()
+        among = self._queue.matching(queue, selection) & ~flags_of(queue, skipped)
+        return next(iter(self._queue.fetch(queue, queue.sequence(1, among))), None)
 
     @cached_property
     def _queue(self) -> ReviewQueue:

@@ -60,7 +60,7 @@ def print_preview(preview: "Preview", action: str, format_name: str) -> None:
 
 
 def print_explanation(proposal: Proposal, history: Sequence[Decision]) -> None:
-    for line in _explanation(proposal, history):
+    for line in explanation(proposal, history):
         print(printable(line).replace("\n", "\\n"))
 
 
@@ -79,7 +79,7 @@ def _best_reason(proposal: Proposal) -> str:
     return proposal.evidence[0].name if proposal.evidence else ""
 
 
-def _explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str]:
+def explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str]:
     yield proposal.name
     yield f"  {proposal.id}, {proposal.kind}, {proposal.status}, score {proposal.score:.3f}"
     if proposal.name != " → ".join(proposal.triple):

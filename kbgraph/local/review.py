@@ -1,15 +1,53 @@
-"""The review page."""
+"""The review page, as `up` and `run` start it."""
 
+import sys
+from pathlib import Path
+from urllib.parse import quote
+
+import kbgraph
+from kbgraph.local import ports
+from kbgraph.local.files import locked, read_json
 from kbgraph.local.service import Launch, Service
+from kbgraph.local.tokens import VARIABLE, Tokens, digest
 
 
 class ReviewPage(Service):
     name = "review"
     title = "the review page"
-    ready_text = "ready"
+    ready_text = "The review page is ready"
+    seconds_to_stop = 3
 
-    def is_needed(self) -> bool:
-        return False
+    def revision(self) -> str:
+        """Changes with an upgrade, another token or another database."""
+        own, package = self.settings, Path(kbgraph.__file__).parent
+        changed = max(source.stat().st_mtime_ns for source in (package / "web").rglob("*.py"))
+        database = own.neo4j_uri, own.neo4j_user, own.neo4j_password, own.neo4j_database
+        return digest(repr((package, changed, database, Tokens(own).own())))
+
+    def port(self) -> int:
+        """Where it listens, or will. Neo4j asks too, while both are starting."""
+        memory = self.settings.home / "review-port.json"
+        with locked(self.settings.home / "run" / "port.lock", waiting_message="Waiting for a free port."):
+            noted = read_json(memory).get("http")
+            if isinstance(noted, int) and self.status().state != "stopped":
+                return noted
+            return ports.choose(memory, "http")[0]
 
     def launch(self) -> Launch:
-        raise NotImplementedError
+        own, port, token = self.settings, self.port(), Tokens(self.settings).own()
+        database = {
+            "NEO4J_URI": own.neo4j_uri,
+            "NEO4J_USERNAME": own.neo4j_user,
+            "NEO4J_PASSWORD": own.neo4j_password,
+            "NEO4J_DATABASE": own.neo4j_database,
+        }
+        return Launch(
+            command=[sys.executable, "-P", "-m", "kbgraph", "serve", "--port", str(port)],
+            environment={
+                VARIABLE: token,
+                "KBGRAPH_HOME": str(own.home),
+                "KBGRAPH_CACHE": str(own.cache),
+                **{name: value or "" for name, value in database.items()},
+            },
+            addresses={"url": f"http://127.0.0.1:{port}/?token={quote(token, safe='')}"},
+        )

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -75,6 +76,22 @@ class ReviewQueue:
         positions = queue.best(None)
         store_scores(self._connection, queue.pool.ids(positions), queue.scores[positions].tolist())
 
+    def page(
+        self, status: Status, selection: Selection, *, offset: int, limit: int
+    ) -> tuple[list[Proposal], int]:
+        """Some proposals, and how many there are. Strictly by score, so that pages do not overlap."""
+        if status == "obsolete":
+            found = self.proposals(None, status, selection)
+            return found[offset : offset + limit], len(found)
+        queue = self.current()
+        among = self.matching(queue, selection)
+        if status == "pending":
+            positions = np.flatnonzero(among & queue.is_pending)
+            positions = positions[np.argsort(-queue.scores[positions], kind="stable")]
+        else:
+            positions = _decided(queue, status, among)
+        return self.fetch(queue, positions[offset : offset + limit]), len(positions)
+
     def proposals(self, top: int | None, status: Status, selection: Selection) -> list[Proposal]:
         if status == "obsolete":
             if set(selection) - {"kind"}:
@@ -84,10 +101,7 @@ class ReviewQueue:
         among = self.matching(queue, selection)
         if status == "pending":
             return self.fetch(queue, queue.best(top, among))
-        wanted = np.array(
-            [verdict.accepted == (status == "accepted") for verdict in queue.verdicts], dtype=np.bool_
-        )
-        return self.fetch(queue, np.sort(queue.decided[wanted & among[queue.decided]])[:top])
+        return self.fetch(queue, _decided(queue, status, among)[:top])
 
     def fetch(self, queue: Queue, positions: Longs) -> list[Proposal]:
         return self.with_current_scores(proposals_by_id(self._connection, queue.pool.ids(positions)), queue)
@@ -154,3 +168,15 @@ class ReviewQueue:
     def predicates(self) -> dict[str, str]:
         """Those of the proposals, with their labels, as of the last use."""
         return self._stored.predicates if self._stored else {}
+
+
+def flags_of(queue: Queue, ids: Collection[str]) -> Flags:
+    flags = np.zeros(len(queue.is_pending), dtype=np.bool_)
+    positions = queue.pool.positions(list(ids))
+    flags[positions[positions >= 0]] = True
+    return flags
+
+
+def _decided(queue: Queue, status: Status, among: Flags) -> Longs:
+    wanted = np.array([each.accepted == (status == "accepted") for each in queue.verdicts], dtype=np.bool_)
+    return np.sort(queue.decided[wanted & among[queue.decided]])

@@ -35,20 +35,35 @@ _verdict_options = shared.combined(
 )
 
 
-@click.group("review")
-def command() -> None:
+@click.group("review", invoke_without_command=True)
+@_selection_options
+@click.option("--by", metavar="NAME", help="Who decides.  [default: your login name]")
+@click.pass_context
+def command(context: click.Context, by: str | None, **filters: Any) -> None:
     """Work through the proposals.
+
+    Alone, it shows them one by one with their evidence, and takes a key for each: a accepts, r rejects,
+    s skips, u undoes, n adds a note and q quits.
 
     An id may be cut short, as long as only one proposal fits.
 
     \b
     Examples:
+      kbgraph review --kind sameAs
       kbgraph review list --top 10
       kbgraph review show p3f2a9
       kbgraph review accept p3f2a9 p77c01 --note "checked in the archive"
       kbgraph review accept --relation livesIn --min-score 0.95
       kbgraph review undo
     """
+    selection: Any = shared.given(filters, in_memory=False)
+    if context.invoked_subcommand is None:
+        from kbgraph.cli.review_session import Session
+
+        with open_database() as database:
+            Session(database, selection, by).walk()
+    elif selection or by:
+        raise click.UsageError(f"Put the options after `{context.invoked_subcommand}`.")
 
 
 @command.command("list")

@@ -1,0 +1,115 @@
+"""`kbgraph review` alone: the queue in the terminal, one key for each decision."""
+
+import sys
+from collections import Counter
+
+import click
+
+from kbgraph.api.database import Database
+from kbgraph.cli.proposal_output import explanation
+from kbgraph.cli.terminal import printable
+from kbgraph.errors import InputError
+from kbgraph.proposals.options import Selection
+from kbgraph.proposals.proposal import Proposal
+
+_KEYS = "[a]ccept  [r]eject  [s]kip  [u]ndo  [n]ote  [q]uit"
+_QUESTIONS = {
+    "fact": "Is this true?",
+    "sameAs": "Are these the same?",
+    "suspect": "Is this fact WRONG? Accepting flags it.",
+}
+
+
+class Session:
+    def __init__(self, database: Database, selection: Selection, by: str | None) -> None:
+        self._database, self._selection, self._by = database, selection, by
+        self._skipped: set[str] = set()
+        self._decided: list[tuple[str, str]] = []  # ids with what was done, so that undo stays in the session
+        self._note: str | None = None
+        self._message = ""
+
+    def walk(self) -> None:
+        card = self._next()
+        if card is None:
+            click.echo("No such proposal is pending. `kbgraph run` makes new ones.", err=True)
+            return
+        # At a terminal, the last decision can still be undone once the queue is empty.
+        while card or sys.stdin.isatty():
+            self._show(card)
+            key = _read_key()
+            if key == "q":
+                break
+            try:
+                card = self._act(key, card)
+            except InputError as error:  # someone else was quicker
+                self._message, self._note, card = str(error), None, self._next()
+        counts = Counter(done for _, done in self._decided)
+        click.echo(
+            f"Accepted {counts['Accepted']}, rejected {counts['Rejected']}, skipped {len(self._skipped)}."
+        )
+
+    def _act(self, key: str, card: Proposal | None) -> Proposal | None:
+        """Returns the card to show next."""
+        if key == "u":
+            if not self._decided:
+                self._message = "Nothing has been decided in this session."
+                return card
+            undone = self._decided.pop()[0]
+            self._database.undo(undone, by=self._by)
+            self._message = "Undone."
+            return self._database.proposal(undone)
+        if card is None:
+            return None
+        if key == "n":
+            click.echo("Note: ", nl=False)
+            self._note = sys.stdin.readline().strip() or None
+            return card
+        if key == "s":
+            self._skipped.add(card.id)
+            self._message = f"Skipped: {card.name}"
+        else:
+            decide, done = (
+                (self._database.accept, "Accepted") if key == "a" else (self._database.reject, "Rejected")
+            )
+            if decide(card.id, by=self._by, note=self._note):
+                self._decided.append((card.id, done))
+                self._message = f"{done}: {card.name}"
+            else:
+                self._skipped.add(card.id)
+                self._message = f"Nothing changed, since it is no longer pending: {card.name}"
+        self._note = None
+        return self._next()
+
+    def _next(self) -> Proposal | None:
+        return self._database._next_card(self._selection, self._skipped)
+
+    def _show(self, card: Proposal | None) -> None:
+        click.clear()
+        click.secho(_one_line(self._message) + "\n", dim=True)
+        self._message = ""
+        if card is None:
+            click.echo("That was the last one.  [u]ndo  [q]uit")
+            return
+        for position, line in enumerate(explanation(card, ())):
+            colour = "red" if line.startswith("Against") else "cyan" if line.startswith("Because") else None
+            click.secho(_one_line(line), bold=not position, fg=colour)
+        if self._note:
+            click.echo(f"\nNote: {_one_line(self._note)}")
+        click.echo(f"\n{click.style(_QUESTIONS[card.kind], bold=True)}  {_KEYS}")
+
+
+def _one_line(text: str) -> str:
+    return printable(text).replace("\n", "\\n")
+
+
+def _read_key() -> str:
+    """Waits for one of ours. Keys may also come from a pipe, whose end means quit."""
+    while True:
+        try:
+            key = click.getchar() if sys.stdin.isatty() else sys.stdin.read(1)
+        except (KeyboardInterrupt, EOFError):
+            return "q"
+        if not key:
+            return "q"
+        if len(key) == 1 and key.lower() in "arsunq":
+            return key.lower()

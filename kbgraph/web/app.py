@@ -1,0 +1,82 @@
+"""The application: the API, the page's files, and errors as JSON."""
+
+import logging
+import mimetypes
+from collections.abc import Collection
+from importlib.metadata import version
+from pathlib import Path
+
+from fastapi import Depends, FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse, JSONResponse, Response
+from fastapi.security import HTTPBearer
+from fastapi.staticfiles import StaticFiles
+
+from kbgraph.errors import ConflictError, InputError, KbgraphError
+from kbgraph.local.tokens import Tokens
+from kbgraph.service.review import _user_name as user_name
+from kbgraph.settings import Settings
+from kbgraph.web import browser
+from kbgraph.web.guard import Guard
+from kbgraph.web.routes import entities, history, proposals, rules, runs
+from kbgraph.web.workspace import Workspace
+
+_STATIC = Path(__file__).with_name("static")
+_PAGES = ("/", "/proposals/{id}", "/rules", "/rules/{id}", "/entity", "/runs", "/history")
+
+_log = logging.getLogger("kbgraph")
+
+
+def create_app(settings: Settings, *, allowed_hosts: Collection[str] = ()) -> FastAPI:
+    # FastAPI's own documentation pages would load their scripts from outside.
+    app = FastAPI(
+        title="kbgraph",
+        version=version("kbgraph"),
+        openapi_url="/api/openapi.json",
+        docs_url=None,
+        redoc_url=None,
+    )
+    app.state.workspace = Workspace(settings)
+    for part in (proposals, rules, entities, runs, history):
+        # The guard checks tokens; this only tells OpenAPI about them.
+        app.include_router(part.router, prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
+    app.include_router(browser.router, prefix="/browser", include_in_schema=False)
+
+    index = (_STATIC / "index.html").read_text(encoding="utf-8")
+
+    async def page() -> Response:
+        return HTMLResponse(index)
+
+    async def health() -> dict[str, str]:
+        return {"status": "ok"}
+
+    for path in _PAGES:
+        app.get(path, include_in_schema=False)(page)
+    app.get("/healthz", include_in_schema=False)(health)
+    mimetypes.add_type("text/javascript", ".js")  # Windows may have it registered as plain text
+    app.mount("/static", StaticFiles(directory=_STATIC))
+
+    for kind in (KbgraphError, RequestValidationError, UnicodeError):
+        app.add_exception_handler(kind, _explain)
+    app.add_middleware(
+        Guard,
+        tokens=Tokens(settings),
+        owner=user_name(),
+        hosts=allowed_hosts,
+        sign_in_page=(_STATIC / "sign-in.html").read_text(encoding="utf-8"),
+    )
+    return app
+
+
+async def _explain(request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        faults = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())
+        status, message = 422, "; ".join(faults)
+    elif isinstance(error, UnicodeError):
+        status, message = 400, "The request holds text that is not valid Unicode."
+    elif isinstance(error, InputError):
+        status, message = 409 if isinstance(error, ConflictError) else 400, str(error)
+    else:
+        _log.warning("%s", error)
+        status, message = 503, str(error)
+    return JSONResponse({"detail": message.encode(errors="replace").decode()}, status)

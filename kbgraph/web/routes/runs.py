@@ -1,0 +1,52 @@
+"""Runs, which the sync service performs."""
+
+from fastapi import APIRouter
+from pydantic import Field
+
+from kbgraph.service.run_options import checked_options
+from kbgraph.store.browsing import count_runs
+from kbgraph.store.lease import lease_holder
+from kbgraph.store.run_records import cancel_run, find_run, list_runs, recover_runs, request_run
+from kbgraph.web import models
+from kbgraph.web.models import Body, Limit, Offset, Record, page
+from kbgraph.web.workspace import Reviewer, Shared, found
+
+router = APIRouter(tags=["runs"])
+
+
+class RunRequest(Body):
+    name: str = Field(description="mine, propose, check, link or run.")
+    options: Record = Field({}, description="The keywords of the Python method of that name.")
+
+
+@router.get("/runs", response_model=models.Page[models.Run])
+def get_runs(shared: Shared, offset: Offset = 0, limit: Limit = 50) -> Record:
+    """Newest first. `attended` says whether a sync service is there to take queued ones."""
+    connection = shared.connection
+    recover_runs(connection)
+    runs = [each.to_record() for each in list_runs(connection, offset + limit)[offset:]]
+    return page(runs, count_runs(connection), offset, limit) | {"attended": bool(lease_holder(connection))}
+
+
+@router.post("/runs", response_model=models.Run, status_code=202)
+def start_run(shared: Shared, reviewer: Reviewer, request: RunRequest) -> Record:
+    from kbgraph.service.planning import check_request  # brings in the compiler of the kernels
+
+    options = checked_options(request.name, request.options)
+    check_request(request.name, options)
+    return request_run(shared.connection, request.name, options, reviewer).to_record()
+
+
+@router.get("/runs/{id}", response_model=models.Run)
+def get_run(shared: Shared, id: str) -> Record:
+    with found():
+        return find_run(shared.connection, id).to_record()
+
+
+@router.post("/runs/{id}/cancel", response_model=models.Run)
+def cancel(shared: Shared, id: str) -> Record:
+    """A queued run ends at once, and a running one within seconds. It stores nothing."""
+    with found():
+        run = find_run(shared.connection, id)
+    cancel_run(shared.connection, run.id)
+    return find_run(shared.connection, run.id).to_record()

@@ -1,0 +1,38 @@
+// Deciding all that the filters select, after a look at what that is.
+
+import { post } from "./api.js";
+import { h } from "./dom.js";
+import { attempt, badge, button, dialog, field, figure, load, meter, state, table, toast } from "./parts.js";
+import { DONE, KINDS, counted, number, percent, sentence, tripleOf } from "./words.js";
+
+function precision({ decided, accepted, interval: [low, high] }) {
+  if (!decided) return figure("Unknown", "precision", "None like these has been decided yet. Review a few first.");
+  const basis = `${number(accepted)} of ${number(decided)} like these were accepted; 95% interval ${percent(low)} to ${percent(high)}.`;
+  return figure(percent(accepted / decided), "estimated precision", basis);
+}
+
+export function openBulk(filters, onDecided) {
+  const element = dialog("Decide in bulk", load(h("div.stack"), async () => {
+    const preview = await post("bulk/preview", filters);
+    const { ids, examples } = preview;
+    if (!ids.length) return state("Nothing to decide", "No pending proposal fits the filters.");
+    const note = h("input", { type: "text", maxlength: 10000 });
+    const decide = (action) => attempt(async () => {
+      element.close();
+      toast(`Deciding ${counted(ids.length, "proposal")}…`);
+      const { count } = await post("bulk", { action, ids, note: note.value.trim() || null });
+      toast(`${DONE[action]} ${counted(count, "proposal")}. Undo takes them all back.`, action);
+      await onDecided();
+    });
+    return [
+      !Object.keys(filters).length && h("p.notice", "No filter is set, so this covers the whole queue."),
+      h("div.figures", figure(number(ids.length), "pending proposals"), figure(percent(preview.mean_score), "mean score"), precision(preview)),
+      table("Examples", ["From best to worst", "Kind", "Score"],
+        examples.map((each) => [sentence(tripleOf(each), each.labels), badge(KINDS[each.kind], each.kind), meter(each.score)])),
+      field("Note", note),
+      h("div.row",
+        button(`Accept all ${number(ids.length)}`, decide("accept"), "accept"),
+        button(`Reject all ${number(ids.length)}`, decide("reject"), "reject")),
+    ];
+  }));
+}

@@ -1,0 +1,90 @@
+// One proposal with all that speaks for and against it.
+
+import { proposalAddress, ruleAddress } from "./address.js";
+import { comparison } from "./comparison.js";
+import { diagram } from "./diagram.js";
+import { h, joined } from "./dom.js";
+import { badge } from "./parts.js";
+import { DONE, KINDS, counted, entityLink, labelIn, percent, ruleInWords, sentence, tripleOf, when } from "./words.js";
+
+const MOST_MATCHES_DRAWN = 3;
+const QUESTIONS = { fact: "Is this true?", sameAs: "Are these one and the same?", suspect: "Is this fact wrong?" };
+
+function drawing(proposal, rules) {
+  const label = labelIn(proposal.labels);
+  // The first match of every rule comes before the second match of any.
+  const matches = rules.flatMap((rule) => rule.groundings.map((triples, turn) => ({ triples, turn })));
+  const chosen = matches.sort((one, other) => one.turn - other.turn).slice(0, MOST_MATCHES_DRAWN);
+  const isSuspect = proposal.kind === "suspect";
+  const against = proposal.against.flatMap((each) => each.facts).slice(0, 2);
+  const key = (kind, text) => h("span.key", { class: kind }, text);
+  return [
+    diagram({
+      head: tripleOf(proposal),
+      kind: isSuspect ? "doubted" : "proposed",
+      groups: [
+        ...chosen.map(({ triples }) => ({ triples, kind: "evidence" })),
+        ...against.map((fact) => ({ triples: [fact], kind: isSuspect ? "evidence" : "against" })),
+      ],
+      node: (term) => entityLink(term, label(term)),
+      label,
+      description: "Drawing of the evidence",
+    }),
+    h("p.legend",
+      isSuspect ? key("doubted", "doubted") : key("proposed", "proposed"),
+      key("evidence", "in the graph"),
+      !isSuspect && against.length > 0 && key("against", "in the graph, and against it")),
+  ];
+}
+
+const facts = (triples, labels) => joined(triples.map((triple) => sentence(triple, labels)), "; ");
+
+function ruleList(proposal, rules) {
+  return h("ul.evidence", rules.map((rule) => h("li",
+    h("span.confidence", { title: "How often the rule is right" }, percent(rule.confidence)),
+    h("div",
+      h("a.rule", { href: ruleAddress(rule.rule, rule.method) }, ruleInWords(rule.name)),
+      rule.groundings.length > 0 && h("details",
+        h("summary", `Holds for ${counted(rule.support, "known fact")} · ${counted(rule.groundings.length, "match", "matches")} here`),
+        h("ul", rule.groundings.map((triples) => h("li", facts(triples, proposal.labels)))))))));
+}
+
+function objections({ against, runner_up: rival, labels, kind }) {
+  const rivalry = kind === "suspect" ? "More likely in its place: " : "The next best candidate is ";
+  const items = [
+    ...against.map((each) => h("li", each.text, each.facts.length > 0 && h("p", facts(each.facts, labels)))),
+    rival && h("li.rival", rivalry, entityLink(rival.entity, labelIn(labels)(rival.entity)), ` (${percent(rival.score)}).`),
+  ].filter(Boolean);
+  return items.length ? h("ul.against", items) : h("p.muted", "Nothing in the graph contradicts it.");
+}
+
+function breakdown(reasons) {
+  const largest = Math.max(1, ...reasons.map((reason) => Math.abs(reason.weight)));
+  return h("ul.breakdown", reasons.map(({ text, weight }) => h("li",
+    weight !== 0 && h("span.pull", { class: weight < 0 ? "down" : "up", "--share": Math.abs(weight) / largest, title: "In log-odds" },
+      `${weight < 0 ? "−" : "+"}${Math.abs(weight).toFixed(1)}`),
+    h("span", text))));
+}
+
+export const decisionInWords = ({ action, by, at, note }) =>
+  [`${DONE[action]} by `, h("bdi", by), `, ${when(at)}`, note && [": ", h("q", note)]];
+
+export function card(proposal) {
+  const { kind, status, reasons } = proposal;
+  const rules = proposal.evidence.filter((each) => "rule" in each);
+  const compared = proposal.evidence.filter((each) => !("rule" in each));
+  const isLink = kind === "sameAs" || compared.length > 0;
+  const section = (title, content) => h("section", h("h3", title), content);
+  const why = rules.length > 0 && section(kind === "suspect" ? "What the rules expect instead" : "Why", ruleList(proposal, rules));
+  const against = section(kind === "suspect" ? "Against the fact" : "Against", objections(proposal));
+  const score = reasons.length > 0 && section("What moved the score", breakdown(reasons));
+  return h("article.card", { "data-id": proposal.id, "aria-labelledby": "proposal" },
+    h("div.card-top",
+      h("div",
+        h("p.row", badge(KINDS[kind], kind), status !== "pending" && badge(status, status), h("span.question", QUESTIONS[kind]),
+          h("a.id", { href: proposalAddress(proposal.id), title: "A link to this proposal" }, proposal.id.slice(0, 8))),
+        h("h2.sentence", { id: "proposal" }, sentence(tripleOf(proposal), proposal.labels))),
+      h("div.score", { "--share": proposal.score, class: kind }, h("strong", percent(proposal.score)), h("span", "score"))),
+    isLink ? comparison(proposal, compared) : drawing(proposal, rules),
+    h("div.reasons", why ? [h("div", why), h("div", against, score)] : [h("div", against), h("div", score)]));
+}

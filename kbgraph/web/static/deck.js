@@ -1,0 +1,118 @@
+// A card with the buttons and keys that decide it.
+
+import { get, post } from "./api.js";
+import { card, decisionInWords } from "./card.js";
+import { fill, h, onKeys } from "./dom.js";
+import { attempt, button, speak, toast } from "./parts.js";
+import { DONE, KINDS, counted, percent } from "./words.js";
+
+const VERDICTS = { fact: ["Accept", "Reject"], sameAs: ["Accept", "Reject"], suspect: ["Flag as wrong", "Keep the fact"] };
+
+/**
+ * `onDecided(action, proposal)`, `onSkipped(proposal)` and `onUndone(id)` choose what is shown next.
+ * Without `onSkipped` the deck stays on one proposal, and undo applies to that.
+ */
+export function deck({ onDecided, onSkipped, onUndone }) {
+  let current = null;
+  let isBusy = false;
+  const notice = h("div", { role: "alert" });
+  const face = h("div.face");
+  const note = h("input", {
+    type: "text", maxlength: 10000, placeholder: "Add a note (N)", "aria-label": "Note", "aria-keyshortcuts": "N",
+    onkeydown: (event) => ["Enter", "Escape"].includes(event.key) && !event.isComposing && element.focus({ preventScroll: true }),
+  });
+
+  // A key pressed while the next card is on its way must not decide a card that nobody has seen.
+  const alone = (action) => attempt(async () => {
+    if (isBusy) return;
+    isBusy = true;
+    element.setAttribute("aria-busy", "true");
+    try {
+      await action();
+    } finally {
+      isBusy = false;
+      element.removeAttribute("aria-busy");
+    }
+  });
+
+  const decide = (action) => alone(async () => {
+    if (current?.status !== "pending") return;
+    const proposal = current;
+    const outcome = await post(`proposals/${proposal.id}/${action}`, { note: note.value.trim() || null }).catch((error) => {
+      if (error.status !== 409) throw error;
+    });
+    if (!outcome?.changed) return showOvertaken("Your decision was not recorded.");
+    toast([h("span", h("strong", `${DONE[action]} `), proposal.name), button("Undo", undo, "quiet")], action);
+    await onDecided(action, proposal);
+  });
+
+  const skip = alone(async () => current && onSkipped?.(current));
+
+  const undoThis = alone(async () => {
+    if (!["accepted", "rejected"].includes(current.status)) return;
+    await post(`proposals/${current.id}/undo`);
+    toast(h("span", h("strong", "Undone "), current.name));
+    await onUndone(current.id);
+  });
+
+  const undoLatest = alone(async () => {
+    const { count, decisions: [first] } = await post("queue/undo");
+    toast(h("span", h("strong", "Undone "), count === 1 ? first.name : counted(count, "decision")));
+    await onUndone(first.proposal);
+  });
+
+  const undo = onSkipped ? undoLatest : undoThis;
+
+  /** Someone else got there first: show what they did, and leave it standing. */
+  async function showOvertaken(consequence = "") {
+    const { id } = current;
+    const proposal = await get(`proposals/${id}`);
+    if (current?.id !== id || proposal.status === "pending") return;
+    show(proposal);
+    const isObsolete = proposal.status === "obsolete";
+    const what = isObsolete ? "The graph has changed, and this proposal is obsolete" : decisionInWords(proposal.decisions.at(-1));
+    fill(notice, h("div.notice", h("span", what, `. ${consequence}`), !isObsolete && button("Undo their decision", undoThis)));
+  }
+
+  const control = (kind, key, onclick) =>
+    h("button", { type: "button", class: kind, "aria-keyshortcuts": key, onclick }, h("span"), h("kbd", { "aria-hidden": "true" }, key));
+  const controls = {
+    accept: control("accept", "A", decide("accept")),
+    reject: control("reject", "R", decide("reject")),
+    skip: onSkipped && control("skip", "S", skip),
+    undo: control("undo", "U", undo),
+  };
+  const element = h("div.panel.deck", { tabindex: -1 },
+    notice, face, h("div.actions", controls.accept, controls.reject, controls.skip, controls.undo, note));
+
+  function setControls() {
+    const isPending = current?.status === "pending";
+    const [accept, reject] = VERDICTS[current?.kind ?? "fact"];
+    const texts = { accept, reject, skip: isPending || !current ? "Skip" : "Next", undo: "Undo" };
+    const canUndo = Boolean(onSkipped) || ["accepted", "rejected"].includes(current?.status);
+    const enabled = { accept: isPending, reject: isPending, skip: Boolean(current), undo: canUndo };
+    for (const [name, each] of Object.entries(controls).filter(([, each]) => each)) {
+      each.firstChild.textContent = texts[name];
+      each.setAttribute("aria-disabled", String(!enabled[name]));
+    }
+    note.disabled = !isPending;
+  }
+
+  function replace(proposal, content) {
+    if (proposal?.id !== current?.id || proposal?.status !== "pending") note.value = "";
+    current = proposal;
+    fill(notice);
+    fill(face, content);
+    setControls();
+    if (element.getBoundingClientRect().top < 0) element.scrollIntoView();
+  }
+
+  function show(proposal) {
+    replace(proposal, card(proposal));
+    speak(`${KINDS[proposal.kind]}: ${proposal.name.replaceAll(" → ", " ")}. Score ${percent(proposal.score)}.`);
+  }
+
+  onKeys({ a: decide("accept"), r: decide("reject"), s: skip, u: undo, n: () => note.focus() });
+  replace(null, h("p.loading", { role: "status" }, "Loading…"));
+  return { element, show, showOvertaken, showInstead: (content) => replace(null, content), current: () => current, isBusy: () => isBusy };
+}

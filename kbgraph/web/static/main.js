@@ -1,0 +1,33 @@
+// Picks the page for the address, and sets up what all pages share.
+
+import { get } from "./api.js";
+import { setQuery } from "./address.js";
+import { load } from "./parts.js";
+
+const PAGES = { "": "queue", rules: "rules", entity: "entity", runs: "runs", history: "history" };
+const PAGES_WITH_ID = { proposals: "proposal", rules: "rule" };
+
+function setUpTheme() {
+  const root = document.documentElement;
+  if (localStorage.theme) root.dataset.theme = localStorage.theme;
+  document.getElementById("theme").addEventListener("click", () => {
+    const isDark = root.dataset.theme ? root.dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+    localStorage.theme = root.dataset.theme = isDark ? "light" : "dark";
+  });
+}
+
+// The server has set a cookie by now, so an address that is copied from here gives nothing away.
+setQuery({ token: null });
+setUpTheme();
+
+const [, section, id] = location.pathname.split("/");
+document.querySelector(`nav a[href="/${section === "proposals" ? "" : section}"]`)?.setAttribute("aria-current", "page");
+
+load(document.getElementById("main"), async () => {
+  const [page, overview] = await Promise.all([
+    import(`./pages/${(id ? PAGES_WITH_ID : PAGES)[section]}.js`),
+    get("overview"),
+  ]);
+  document.getElementById("reviewer").textContent = overview.reviewer;
+  return page.render({ overview, id: id && decodeURIComponent(id) });
+});

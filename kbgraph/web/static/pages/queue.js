@@ -1,0 +1,103 @@
+// The queue, one card at a time.
+
+import { proposalAddress } from "../address.js";
+import { post } from "../api.js";
+import { openBulk } from "../bulk.js";
+import { deck } from "../deck.js";
+import { debounced, fill, h, onKeys } from "../dom.js";
+import { filterBar, filters } from "../filters.js";
+import { button, dialog, failure, heading, panel, state, table } from "../parts.js";
+import { counted, number, percent } from "../words.js";
+
+const UPCOMING = 5;
+const RENEWAL_MILLISECONDS = 15000;
+const KEYS = [
+  ["A", "Accept"], ["R", "Reject"], ["S", "Skip for now"], ["U", "Undo your latest decision"],
+  ["N", "Write a note; Enter returns to the card"], ["F", "Go to the filters"], ["B", "Decide in bulk"], ["?", "Show these keys"],
+];
+
+const showKeys = () => dialog("Keys", table("Keys", ["Key", "Action"], KEYS.map(([key, action]) => [h("kbd", key), action])));
+
+export function render({ overview }) {
+  const session = (sessionStorage.session ??= Math.random().toString(36).slice(2));
+  const skipped = new Set();
+  const waiting = h("span.muted");
+  const upcoming = h("div");
+  let turn = 0;
+
+  const ask = (keep) => post("queue/next", { session, filters: filters(), skipped: [...skipped], keep, upcoming: UPCOMING });
+
+  function showRest(hand) {
+    waiting.textContent = `${number(hand.waiting)} waiting`;
+    fill(upcoming, hand.upcoming.length === 0 ? h("p.muted", "Nothing more.") : h("ol.upcoming", hand.upcoming.map((each) =>
+      h("li", h("a", { href: proposalAddress(each.id) }, each.name), h("span.muted", percent(each.score))))));
+  }
+
+  function emptyState(hand) {
+    if (skipped.size && hand.waiting) {
+      return state("Only skipped proposals are left", "They wait here until you are ready.",
+        button("Show them again", () => (skipped.clear(), next()), "primary"));
+    }
+    if (hand.waiting) return state("Others are on the last ones", "A card comes back if its reviewer leaves it.");
+    if (Object.keys(filters()).length) {
+      return state("No proposal fits these filters", "Widen them to see more.", button("Show all proposals", bar.clear, "primary"));
+    }
+    const start = h("a.button.primary", { href: "/runs" }, "Start a run");
+    if (Object.values(overview.proposals).some(Boolean)) {
+      return state("All done", "Every proposal has been decided. A new run may find more.", start,
+        h("a.button", { href: "/history" }, "Export the amendments"));
+    }
+    return state("No proposals yet", "`kbgraph run FILE` imports a graph and finds what it is missing. If yours is in Neo4j already, start a run.", start);
+  }
+
+  async function next(keep) {
+    const own = ++turn;
+    try {
+      const hand = await ask(keep);
+      if (own !== turn) return;
+      if (hand.card) cards.show(hand.card);
+      else cards.showInstead(emptyState(hand));
+      showRest(hand);
+    } catch (error) {
+      if (own === turn) cards.showInstead(failure(error, () => next()));
+    }
+  }
+
+  /** Holds on to the card, and shows what has been learned meanwhile. The card itself never changes. */
+  async function renew() {
+    const [own, shown] = [turn, cards.current()];
+    if (cards.isBusy() || document.hidden || (shown && shown.status !== "pending")) return;
+    try {
+      const hand = await ask(shown?.id);
+      if (own !== turn || cards.isBusy()) return;
+      showRest(hand);
+      if (!shown && hand.card) cards.show(hand.card);
+      else if (shown && hand.card?.id !== shown.id) await cards.showOvertaken();
+    } catch {
+      // The next key press reports it, if it lasts.
+    }
+  }
+
+  const renewSoon = debounced(renew, 1200);
+  const cards = deck({
+    onDecided: () => next().then(renewSoon),
+    onSkipped: (proposal) => (skipped.add(proposal.id), next()),
+    onUndone: (id) => (skipped.delete(id), next(id)),
+  });
+  const bar = filterBar(overview.relations, () => next());
+  const bulk = () => openBulk(filters(), () => next());
+
+  onKeys({ f: bar.focus, b: bulk, "?": showKeys });
+  setInterval(renew, RENEWAL_MILLISECONDS);
+  document.addEventListener("visibilitychange", renew);
+  addEventListener("pagehide", () => post("queue/release", { session }, { keepalive: true }).catch(() => {}));
+  next();
+
+  return [
+    heading("Queue", waiting, h("span.spacer"), button("Decide in bulk", bulk), button("Keys", showKeys)),
+    overview.needing_review > 0 && h("p.notice",
+      h("span", `${counted(overview.needing_review, "accepted proposal has", "accepted proposals have")} lost evidence since the decision.`),
+      h("a", { href: "/history" }, "Take another look")),
+    h("div.with-side", cards.element, h("div.stack", panel("Filters", bar.element), panel("Up next", upcoming))),
+  ];
+}

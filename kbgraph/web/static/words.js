@@ -1,0 +1,64 @@
+// Numbers, names and rules as people read them.
+
+import { entityAddress } from "./address.js";
+import { h, joined } from "./dom.js";
+
+export const KINDS = { fact: "Missing fact", sameAs: "Same entity", suspect: "Suspect fact" };
+export const DONE = { accept: "Accepted", reject: "Rejected", undo: "Undone" };
+
+export const number = (value) => value.toLocaleString("en");
+export const counted = (count, noun, plural = `${noun}s`) => `${number(count)} ${count === 1 ? noun : plural}`;
+export const when = (time) => new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+/** Only certainty is shown as 100% or 0%. */
+export function percent(share) {
+  if (share > 0 && share < 0.005) return "<1%";
+  return `${Math.min(Math.round(share * 100), share < 1 ? 99 : 100)}%`;
+}
+
+export function duration(seconds) {
+  if (seconds < 90) return `${Math.max(1, Math.round(seconds))} s`;
+  return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+/** "livesIn" and "lives_in" become "lives in". */
+export function verb(label) {
+  if (!/^_?[a-z][A-Za-z_]*$/.test(label)) return label;
+  const spaced = label.replaceAll("_", " ").replace(/([a-z])([A-Z]+)/g, "$1 $2").trim();
+  return spaced.replace(/\b[A-Z](?=[a-z])/g, (letter) => letter.toLowerCase());
+}
+
+export const labelIn = (labels) => (term) => (Object.hasOwn(labels, term) ? labels[term] : term);
+
+export const entityLink = (name, label) => h("a.entity", { href: entityAddress(name), title: name }, h("bdi", label));
+
+/** Only an http(s) IRI becomes a link. */
+export function iri(name) {
+  const isLink = /^https?:\/\/\S+$/i.test(name) && URL.canParse(name);
+  return isLink ? h("a.iri", { href: name, target: "_blank", rel: "noreferrer noopener" }, name) : h("span.iri", name);
+}
+
+export function sentence([subject, predicate, object], labels) {
+  const label = labelIn(labels);
+  const end = (term) => (term === "?" || term.startsWith('"') ? h("bdi", label(term)) : entityLink(term, label(term)));
+  return [end(subject), " ", h("bdi.verb", { title: predicate }, verb(label(predicate))), " ", end(object)];
+}
+
+export const tripleOf = ({ subject, predicate, object }) => [subject, predicate, object];
+
+function atomInWords(text) {
+  return text.split(/(?<=^| )(\?[a-z])(?= |$)/).map((part, at) => {
+    if (at % 2) return h("var", part[1].toUpperCase());
+    return part.replace(/(?<=^ | )\S+(?= $| )/, verb);
+  });
+}
+
+/** "?a marriedTo ?z, ?z livesIn ?b => ?a livesIn ?b" becomes "If A married to Z and Z lives in B, then …". */
+export function ruleInWords(name) {
+  const [, body, head, types] = name.match(/^(.*) => (.*?)(?: where (\?[a-z] is .*))?$/s) ?? [];
+  if (!body) return [name];
+  const word = (text) => h("span.connective", text);
+  const all = (text) => joined(text.split(/, (?=\?[a-z] )|(?<= \?[a-z]), /).map(atomInWords), null)
+    .map((part) => part ?? word(" and "));
+  return [word("If "), all(body), word(", then "), atomInWords(head), types && [word(", where "), all(types)]];
+}

@@ -1,0 +1,72 @@
+"""What all requests share, each part opened when it is first needed."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+from fastapi import Depends, HTTPException, Request
+
+from kbgraph.api.backend import Backend
+from kbgraph.errors import InputError
+from kbgraph.service.desk import Desk
+from kbgraph.settings import Settings
+from kbgraph.store.connection import Connection
+
+if TYPE_CHECKING:
+    from kbgraph.local.stack import Status
+    from kbgraph.service.exploring import Explorer
+
+
+class Workspace(Backend):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._opening = threading.RLock()
+        self._desk: Desk | None = None
+        self._explorer: Explorer | None = None
+
+    @property
+    def connection(self) -> Connection:
+        with self._opening:
+            return self._connection
+
+    @property
+    def desk(self) -> Desk:
+        with self._opening:
+            self._desk = self._desk or Desk(self.connection)
+            return self._desk
+
+    @property
+    def explorer(self) -> Explorer:
+        from kbgraph.service.exploring import Explorer  # brings in the compiler of the kernels
+
+        with self._opening:
+            self._explorer = self._explorer or Explorer(self.connection)
+            return self._explorer
+
+    def services(self) -> Status:
+        return self._stack.status()
+
+
+@contextmanager
+def found() -> Iterator[None]:
+    """Around a look-up by id: failing it is a 404."""
+    try:
+        yield
+    except InputError as error:
+        raise HTTPException(404, str(error)) from error
+
+
+async def _workspace(request: Request) -> Workspace:
+    workspace: Workspace = request.app.state.workspace
+    return workspace
+
+
+async def _reviewer(request: Request) -> str:
+    return str(request.state.reviewer)
+
+
+Shared = Annotated[Workspace, Depends(_workspace)]
+Reviewer = Annotated[str, Depends(_reviewer)]

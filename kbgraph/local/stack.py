@@ -19,7 +19,7 @@ from kbgraph.ticker import ticking
 
 # Each may depend on those before it, so they stop in reverse.
 _ESSENTIAL: tuple[type[Service], ...] = (Neo4j, Broker, Worker)
-_SERVICES = (*_ESSENTIAL, Sync, ReviewPage)
+_SERVICES: tuple[type[Service], ...] = (*_ESSENTIAL, Sync, ReviewPage)
 _SECONDS_BETWEEN_CHECKS = 1.0
 
 

@@ -20,7 +20,7 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf $(LAYOUT) && mkdir -p $(LAYOUT)
-	cp -R kbgraph benchmarks demo $(LAYOUT)/ && cp -R cypher worker $(LAYOUT)/kbgraph/
+	cp -R kbgraph benchmarks demo $(LAYOUT)/ && cp -R cypher plugin worker $(LAYOUT)/kbgraph/
 	cd $(LAYOUT) && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy kbgraph benchmarks demo
 	cd $(LAYOUT) && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
 

@@ -45,8 +45,11 @@ class Jar:
 
 def listed(name: str) -> list[Jar]:
     """The jars of a list that ships in this package."""
-    lines = files("kbgraph.local").joinpath(name).read_text(encoding="utf-8").splitlines()
-    rows = (line.split() for line in lines if not line.startswith("#"))
+    return parsed(files("kbgraph.local").joinpath(name).read_text(encoding="utf-8"))
+
+
+def parsed(text: str) -> list[Jar]:
+    rows = (line.split() for line in text.splitlines() if not line.startswith("#"))
     return [Jar(coordinates, int(size), sha256) for coordinates, size, sha256 in rows]
 
 

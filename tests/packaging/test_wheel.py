@@ -9,7 +9,7 @@ import pytest
 from tests.reference.graphs import families, write_tsv
 
 ROOT = Path(__file__).parents[2]
-SOURCES = {"kbgraph": "kbgraph", "cypher": "kbgraph/cypher", "worker": "kbgraph/worker"}
+SOURCES = {"kbgraph": "kbgraph", **{name: f"kbgraph/{name}" for name in ("cypher", "plugin", "worker")}}
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,111 @@
+package kbgraph;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** One batch of decisions: the same statements in the same order as kbgraph/store/decisions.py. */
+record Decisions(Store store, String action, String by) {
+    private static final Map<String, String> STATUS_AFTER =
+            Map.of("accept", "accepted", "reject", "rejected", "undo", "pending");
+
+    /** What became of one proposal. `decision` is empty unless the outcome is "decided". */
+    record Outcome(Row proposal, String outcome, String status, Row decision) {}
+
+    /** All or nothing. Null `ids` mean the latest batch by the same reviewer. */
+    List<Outcome> decide(List<String> ids, String note, boolean bulk) {
+        List<Row> numbered = store.run(Statement.NEXT_BATCH, Row.of());
+        List<Row> named = Proposals.find(store, ids == null ? lastBatch() : ids);
+        if (named.isEmpty()) {
+            return List.of();
+        }
+        if (numbered.isEmpty()) {
+            throw Refusal.conflict("The KbMeta node is gone. Nothing was changed. `kbgraph run` restores it.");
+        }
+        List<Row> open = named.stream().filter(each -> !isSettled(each)).toList();
+        Set<String> obsolete = action.equals("accept") ? amend(open) : idsOf(withStatus(open, "obsolete"));
+        if (action.equals("undo")) {
+            runOnFacts(withStatus(open, "accepted"), Statement.REMOVE_AMENDMENTS, Statement.UNFLAG_SUSPECTS);
+        }
+        List<Map<String, Object>> decided = open.stream()
+                .filter(each -> !obsolete.contains(each.text("id")))
+                .map(each -> each.only("id", "score").values())
+                .toList();
+        Row parameters = numbered.get(0)
+                .with("proposals", decided, "action", action, "status", STATUS_AFTER.get(action))
+                .with("by", by, "note", note, "bulk", bulk);
+        Map<String, Row> recorded = new HashMap<>();
+        for (Row row : store.run(Statement.RECORD, parameters)) {
+            recorded.put(row.row("decision").text("proposal"), row.row("decision"));
+        }
+        return named.stream().map(each -> outcome(each, recorded.get(each.text("id")), obsolete)).toList();
+    }
+
+    private Outcome outcome(Row proposal, Row decision, Set<String> obsolete) {
+        if (decision != null) {
+            return new Outcome(proposal, "decided", STATUS_AFTER.get(action), decision);
+        }
+        return obsolete.contains(proposal.text("id"))
+                ? new Outcome(proposal, "obsolete", "obsolete", Row.of())
+                : new Outcome(proposal, "unchanged", proposal.text("status"), Row.of());
+    }
+
+    /** Whether there is nothing to do. Throws rather than overwrite someone's decision. */
+    private boolean isSettled(Row proposal) {
+        String status = proposal.text("status");
+        boolean isDecided = status.equals("accepted") || status.equals("rejected");
+        if (action.equals("undo")) {
+            return !isDecided;
+        }
+        if (isDecided && !status.equals(STATUS_AFTER.get(action))) {
+            throw Refusal.conflict(
+                    "%1$s (%2$s) was %3$s by %4$s. Nothing was changed. To %5$s it, undo that first: "
+                            + "CALL kbgraph.undo('%1$s')",
+                    proposal.text("id"), proposal.text("name"), status, proposal.text("decided_by"), action);
+        }
+        return isDecided;
+    }
+
+    private List<String> lastBatch() {
+        List<Row> rows = store.run(Statement.LAST_BATCH, Row.of("by", by));
+        if (rows.isEmpty()) {
+            throw Refusal.badInput("There is no decision by %s to undo.", by);
+        }
+        return rows.get(0).<String>list("ids").stream().sorted().toList();
+    }
+
+    /** Returns the proposals that are obsolete. */
+    private Set<String> amend(List<Row> proposals) {
+        Set<String> obsolete = idsOf(proposals);
+        obsolete.removeAll(runOnFacts(withStatus(proposals, "pending"), Statement.AMEND, Statement.FLAG_SUSPECTS));
+        if (!obsolete.isEmpty()) {
+            store.run(Statement.MARK_OBSOLETE, Row.of("ids", List.copyOf(obsolete)));
+        }
+        return obsolete;
+    }
+
+    /** One query for all the proposals that fill its slots alike. Returns the ids that the queries return. */
+    private Set<String> runOnFacts(List<Row> proposals, Statement forNew, Statement forSuspects) {
+        Map<String, List<Map<String, Object>>> groups = new LinkedHashMap<>();
+        for (Row proposal : proposals) {
+            Statement statement = proposal.text("kind").equals("suspect") ? forSuspects : forNew;
+            groups.computeIfAbsent(statement.text(proposal.values()), query -> new ArrayList<>())
+                    .add(proposal.only("id", "score", "subject_value", "object_value").values());
+        }
+        List<Row> rows = new ArrayList<>();
+        groups.forEach((query, facts) -> rows.addAll(store.run(query, Row.of("facts", facts, "by", by))));
+        return idsOf(rows);
+    }
+
+    private static List<Row> withStatus(List<Row> proposals, String status) {
+        return proposals.stream().filter(each -> each.text("status").equals(status)).toList();
+    }
+
+    private static Set<String> idsOf(List<Row> rows) {
+        return new HashSet<>(rows.stream().map(each -> each.text("id")).toList());
+    }
+}

@@ -1,0 +1,38 @@
+package kbgraph;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Stored rules, as in kbgraph/store/rules.py. */
+final class Rules {
+    private static final Map<String, Option> FILTERS = Map.of(
+            "method", Option.oneOf("horn", "cycles", "paths", "associations", "ranking"),
+            "configuration", Option.TEXT,
+            "id", Option.TEXT,
+            "head", Option.TEXT,
+            "relation", Option.TEXT,
+            "min_support", Option.COUNT,
+            "min_head_coverage", Option.SHARE,
+            "min_confidence", Option.SHARE,
+            "min_pca", Option.SHARE,
+            "top", Option.SIZE);
+
+    private Rules() {}
+
+    static List<Row> list(Store store, Map<String, Object> config) {
+        Row filters = Option.checked(config, FILTERS);
+        for (String key : List.of("head", "relation")) {
+            if (filters.text(key) != null) {
+                filters = filters.with(key, Names.matching(filters.text(key), predicates(store)));
+            }
+        }
+        return store.run(Statement.LIST_RULES, filters).stream().map(row -> row.row("rule")).toList();
+    }
+
+    private static Map<String, String> predicates(Store store) {
+        Map<String, String> labels = new HashMap<>();
+        store.run(Statement.RULE_PREDICATES, Row.of()).forEach(row -> labels.put(row.text("uri"), row.text("name")));
+        return labels;
+    }
+}

@@ -1,0 +1,66 @@
+package kbgraph;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+/** The files of cypher/ that the plugin runs. The build packs exactly those that are named here. */
+enum Statement {
+    AMEND("decisions/amend"),
+    FLAG_SUSPECTS("decisions/flag_suspects"),
+    LAST_BATCH("decisions/last_batch"),
+    LIST_DECISIONS("decisions/list"),
+    MARK_OBSOLETE("decisions/mark_obsolete"),
+    NEXT_BATCH("decisions/next_batch"),
+    RECORD("decisions/record"),
+    REMOVE_AMENDMENTS("decisions/remove_amendments"),
+    UNFLAG_SUSPECTS("decisions/unflag_suspects"),
+    FIND_NODE("procedures/find_node"),
+    FIND_PATHS("procedures/find_paths"),
+    KEYS("procedures/keys"),
+    LIST_PROPOSALS("procedures/list_proposals"),
+    MARK_OVERFLOW("procedures/mark_overflow"),
+    FIND_PROPOSALS("proposals/find"),
+    CITING_PROPOSALS("queue/citing"),
+    PROPOSED_PREDICATES("queue/predicates"),
+    LIST_RULES("rules/list"),
+    RULE_PREDICATES("rules/relations"),
+    CANCEL_RUN("runs/cancel"),
+    FIND_RUNS("runs/find"),
+    LIST_RUNS("runs/list"),
+    REQUEST_RUN("runs/request"),
+    FORMAT_VERSION("schema/format_version"),
+    SERVICE("service/holder");
+
+    private static final Pattern SLOT = Pattern.compile("<<(\\w+)>>");
+
+    private final String template;
+
+    Statement(String name) {
+        try (InputStream file = Statement.class.getResourceAsStream("cypher/" + name + ".cypher")) {
+            // Comments may mention slots, and nothing of the user's may ever land in one.
+            template = new String(file.readAllBytes(), StandardCharsets.UTF_8)
+                    .lines()
+                    .filter(line -> !line.stripLeading().startsWith("//"))
+                    .collect(Collectors.joining("\n"));
+        } catch (IOException error) {
+            throw new UncheckedIOException(error);
+        }
+    }
+
+    /** The text, with each slot replaced by a quoted identifier, as cypher/__init__.py does it. */
+    String text(Map<String, ?> identifiers) {
+        return SLOT.matcher(template)
+                .replaceAll(slot -> Matcher.quoteReplacement(quote((String) identifiers.get(slot.group(1)))));
+    }
+
+    private static String quote(String identifier) {
+        // Cypher expands Unicode escapes before it looks for the closing backtick, so backslashes are escaped too.
+        return "`" + identifier.replace("\\", "\\" + "u005C").replace("`", "``") + "`";
+    }
+}

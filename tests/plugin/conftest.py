@@ -1,0 +1,77 @@
+"""Tests that take `server` run twice: on the embedded Neo4j, and on a calendar release as the user's own."""
+
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from kbgraph.api.database import Database
+from kbgraph.local import jars
+from kbgraph.local.neo4j import DATABASE, USER, Neo4j
+from kbgraph.local.stack import Neo4jAddress
+from kbgraph.store.connection import connect
+
+# Without the first two, the release calls home and broadcasts on the local network.
+CALENDAR_SETTINGS = """
+dbms.fleet_manager.enabled=false
+server.fleet_discovery.enabled=false
+db.query.default_language=CYPHER_25
+"""
+
+
+class CalendarRelease(Neo4j):
+    def __init__(self, settings, jar):
+        super().__init__(settings)
+        self.jar = jar
+
+    def libraries(self):
+        listed = jars.parsed(Path(__file__).with_name("calendar-jars.txt").read_text())
+        folder = self.settings.cache / "test-jars"
+        return jars.provide(listed, folder, title="a later Neo4j", mirror=self.settings.maven_mirror)
+
+    def plugins(self, folder):
+        folder.mkdir(exist_ok=True)
+        (folder / self.jar.name).write_bytes(self.jar.read_bytes())
+        return [folder / self.jar.name]
+
+    def configuration(self):
+        lines = super().configuration().splitlines()
+        return "\n".join(line for line in lines if not line.startswith("internal.")) + CALENDAR_SETTINGS
+
+
+class Server:
+    """An empty database, with the API, the command line and a user's own Cypher on it."""
+
+    def __init__(self, address, connection, database, cli):
+        self.connection, self.database, self.address, self._cli = connection, database, address, cli
+
+    def cypher(self, query, /, **parameters):
+        """In a transaction that is not marked as kbgraph's own."""
+        with self.connection.driver.session() as session:
+            return [dict(record) for record in session.run(query, parameters)]
+
+    def cli(self, *arguments):
+        own = {"NEO4J_URI": self.address.uri, "NEO4J_PASSWORD": self.address.password}
+        return self._cli(*arguments, env=own)
+
+
+@pytest.fixture(scope="package")
+def calendar_release(stack, cli, tmp_path_factory):
+    home = tmp_path_factory.mktemp("calendar")
+    jar = Path(cli("plugin", "build", "--output", home).stdout.strip())
+    release = CalendarRelease(replace(stack.settings, home=home), jar)
+    try:
+        yield Neo4jAddress(release.ensure()["uri"], USER, release.password(), DATABASE)
+    finally:
+        release.stop()
+
+
+@pytest.fixture(params=["embedded", "calendar"])
+def server(request, stack, cli):
+    address = stack.neo4j() if request.param == "embedded" else request.getfixturevalue("calendar_release")
+    settings = replace(stack.settings, neo4j_uri=address.uri, neo4j_password=address.password)
+    connection = connect(address.uri, address.user, address.password, address.database)
+    with closing(connection), Database(settings) as database:
+        connection.write("MATCH (node) DETACH DELETE node")
+        yield Server(address, connection, database, cli)

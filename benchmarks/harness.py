@@ -25,6 +25,7 @@ class Measurement:
     seconds: float  # of the whole process
     megabytes: float  # its peak resident memory
     output: str
+    cpu_seconds: float  # on all cores together
 
     @property
     def records(self) -> list[Any]:
@@ -82,7 +83,12 @@ def measure(command: Sequence[Argument], environment: Mapping[str, str] | None =
         if process.returncode:
             raise click.ClickException(f"{command} failed:\n{errors.read().decode()[-2000:]}")
         units_per_megabyte = 1e6 if sys.platform == "darwin" else 1e6 / 1024
-        return Measurement(seconds, usage.ru_maxrss / units_per_megabyte, output.read().decode())
+        return Measurement(
+            seconds,
+            usage.ru_maxrss / units_per_megabyte,
+            output.read().decode(),
+            usage.ru_utime + usage.ru_stime,
+        )
 
 
 def kbgraph(*arguments: Argument, environment: Mapping[str, str] | None = None) -> Measurement:

@@ -99,7 +99,7 @@ def _learned(
     ranker = ranker or discovery.train(snapshot, executor, book)
     view = ranker.view(snapshot, executor, book)
     allowed = snapshot.graph.relations.ids_of(relations)
-    heads = functional_steps(view)
+    heads = functional_steps(snapshot)
     budget = max(discovery.query_budget(snapshot), 2 * wanted.top)
     promising = promising_queries(view, heads[np.isin(heads >> 1, allowed)], budget)
 

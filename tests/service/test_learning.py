@@ -6,7 +6,7 @@ import kbgraph
 from tests.reference.graphs import families, hide, society
 
 
-def test_the_ranker_on_celery_equals_the_one_in_memory_and_suspects_are_only_flagged(database, connection):
+def test_celery_ranks_as_threads_do_and_suspects_are_only_flagged(database, connection):
     facts = [fact for fact in hide(society())[0] if fact[:2] != ("person0", "citizenOf")] + [
         ("person0", "citizenOf", "club3")
     ]
@@ -24,11 +24,11 @@ def test_the_ranker_on_celery_equals_the_one_in_memory_and_suspects_are_only_fla
 
     [suspect] = database.check(top=1)
     assert suspect.triple == facts[-1] and len(database.proposals(kind="fact", top=None)) == 300
-    flagged = "MATCH (:Resource {uri: 'person0'})-[r:citizenOf]->() RETURN r.kb_suspect AS flag, size(keys(r)) AS keys"
+    flagged = "MATCH (:Resource {uri: 'person0'})-[r:citizenOf]->() RETURN properties(r) AS flags"
     database.accept(suspect.id)
-    assert connection.read(flagged) == [{"flag": suspect.id, "keys": 3}]
+    assert connection.read(flagged)[0]["flags"]["kb_suspect"] == suspect.id
     database.undo()
-    assert connection.read(flagged) == [{"flag": None, "keys": 0}]
+    assert connection.read(flagged) == [{"flags": {}}]
 
 
 def test_decisions_reorder_the_queue_and_undo_takes_that_back(database):

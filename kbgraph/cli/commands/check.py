@@ -6,15 +6,14 @@ import click
 import kbgraph
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
-from kbgraph.cli.files import files_argument
+from kbgraph.cli.files import file_option, files_argument
 from kbgraph.cli.proposal_output import print_proposals
 
 
 @click.command("check")
 @files_argument
-@click.option(
+@file_option(
     "--candidates",
-    type=click.Path(exists=True, dir_okay=False),
     help="Score the triples of this file, in order, by the chance that each is true.",
 )
 @click.option("--top", type=click.IntRange(min=1), help="How many suspects to print.  [100]")

@@ -6,7 +6,7 @@ import click
 import kbgraph
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
-from kbgraph.cli.files import files_argument
+from kbgraph.cli.files import file_option, files_argument
 from kbgraph.cli.proposal_output import print_answers, print_proposals
 from kbgraph.errors import InputError
 
@@ -14,9 +14,8 @@ from kbgraph.errors import InputError
 @click.command("propose")
 @files_argument
 @click.option("--top", type=click.IntRange(min=1), help="How many to print.  [100; 10 for each query]")
-@click.option(
+@file_option(
     "--queries",
-    type=click.Path(exists=True, dir_okay=False),
     help="Answer the rows of this file, each a triple with ? as its subject or object.",
 )
 @click.option("--rules", type=click.Path(exists=True, dir_okay=False), help="With FILES: apply these rules.")

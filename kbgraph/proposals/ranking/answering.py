@@ -16,6 +16,7 @@ from kbgraph.shards import Executor
 
 EFFORT = Effort(facts=400, paths=500, edges_per_sample=200_000, edges_per_query=20_000)
 SHORTLIST = 100
+# Facts between the same two entities tend to be missing together, so mostly they are hidden together.
 BY_PAIR = 0.9
 
 _MOST_FOLDS = 3

@@ -4,7 +4,7 @@ from itertools import islice
 
 import numpy as np
 
-from kbgraph.graph.arrays import Floats, run_starts
+from kbgraph.graph.arrays import Floats, Ids, run_starts
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import Trees
@@ -17,8 +17,9 @@ from kbgraph.proposals.triples import is_among
 from kbgraph.shards import Executor
 
 EFFORT = Effort(facts=300, paths=300, edges_per_sample=120_000, edges_per_query=10_000)
-_SHORTLIST = 10
-_MOST_FOLDS, _ENOUGH_FACTS = 4, 20_000
+_SHORTLIST = 20
+_MOST_FOLDS, _ENOUGH_FACTS = 6, 20_000
+_FAVOUR_COMMON, _STRAY_SHARE = 0.6, 0.05
 
 
 def train(snapshot: Snapshot, executor: Executor, given: Rulebook) -> Trees:
@@ -34,9 +35,9 @@ def train(snapshot: Snapshot, executor: Executor, given: Rulebook) -> Trees:
         both = Facts.joined([true, false])
         found, _ = examined(View(visible, executor, EFFORT, given), both)
         examples.add(found.features, np.tile(np.arange(len(both.relation)) < len(sample), 2))
-        if examples.positives >= 1.5 * _ENOUGH_FACTS:
+        if examples.positives >= 3 * _ENOUGH_FACTS:
             break
-    return examples.fit(rounds=150, most_leaves=31, learning_rate=0.08)
+    return examples.fit(rounds=200, most_leaves=31, learning_rate=0.08)
 
 
 def examined(view: View, facts: Facts) -> tuple[Candidates, Candidates]:
@@ -61,18 +62,24 @@ def log_odds(trees: Trees, rows: Candidates) -> Floats:
 
 
 def _altered(snapshot: Snapshot, facts: Facts, random: np.random.Generator) -> Facts:
-    """Mostly, the new end is that of another fact of the relation; now and then it is any entity."""
+    """Each fact with another object, and with another subject."""
     known = snapshot.graph.facts
-    relation, subject, target = (np.tile(column, 2) for column in facts)
-    first = np.searchsorted(known.relation, relation)
-    other = first + random.integers(snapshot.relation_sizes[relation])
-    other = np.where(
-        random.random(len(other)) < 0.1, random.integers(len(known.relation), size=len(other)), other
-    )
-    keeps_subject = np.arange(len(relation)) < len(facts.relation)
-    altered = Facts(
-        relation,
-        np.where(keeps_subject, subject, known.subject[other]),
-        np.where(keeps_subject, known.object[other], target),
-    )
+    objects = _other_ends(known, known.object, facts.relation, random)
+    subjects = _other_ends(known, known.subject, facts.relation, random)
+    altered = Facts.joined([facts._replace(object=objects), facts._replace(subject=subjects)])
     return altered.take(~is_among(altered, known))
+
+
+def _other_ends(known: Facts, ends: Ids, relations: Ids, random: np.random.Generator) -> Ids:
+    """Mostly ends that the relation has, the common ones a little more often; now and then any entity."""
+    keys, uses = np.unique(known.relation.astype(np.int64) << 32 | ends, return_counts=True)
+    weight_before = np.concatenate([[0], np.cumsum(uses**_FAVOUR_COMMON)])
+    first, last = (np.searchsorted(keys >> 32, relations + side) for side in (0, 1))
+    chosen = (
+        np.searchsorted(
+            weight_before, random.uniform(weight_before[first], weight_before[last]), side="right"
+        )
+        - 1
+    )
+    strays = random.random(len(relations)) < _STRAY_SHARE
+    return np.where(strays, random.choice(ends, len(relations)), keys[chosen] & 0xFFFFFFFF).astype(np.int32)

@@ -12,7 +12,7 @@ from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import Trees
 from kbgraph.proposals.ranking.features import Candidates, Queries, View, joined
-from kbgraph.proposals.ranking.hiding import folds
+from kbgraph.proposals.ranking.hiding import FOLDS, folds
 from kbgraph.proposals.ranking.path_rules import Effort, packed, unpacked
 from kbgraph.proposals.ranking.promise import functional_steps, promising_queries
 from kbgraph.proposals.ranking.training import LEAST_FACTS, Examples, TooSmallError
@@ -39,9 +39,10 @@ class Ranker:
     tries: dict[int, Trie]
 
     def view(self, snapshot: Snapshot, executor: Executor, given: Rulebook) -> View:
-        view = View(snapshot, executor, EFFORT, given)
+        """A chance rises steeply with a confidence, so the features must be on the scale of training."""
+        view = View(snapshot, executor, EFFORT, given, thinned=1 - 1 / FOLDS)
         if _relations_of(view.snapshot) == self.relations:
-            view.tries = self.tries
+            view.tries = dict(self.tries)
         return view
 
     def to_bytes(self) -> bytes:
@@ -74,17 +75,17 @@ def train(snapshot: Snapshot, executor: Executor, given: Rulebook) -> Ranker:
     facts = len(snapshot.graph.facts.relation)
     if facts < LEAST_FACTS:
         raise TooSmallError
-    examples, seen = Examples(), 0
-    for visible, hidden in islice(folds(snapshot, by_slot=0.5), _MOST_FOLDS):
+    examples, seen, heads = Examples(), 0, functional_steps(snapshot)
+    for visible, hidden in islice(folds(snapshot), _MOST_FOLDS):
         view = View(visible, executor, EFFORT, given)
-        queries = promising_queries(view, functional_steps(view), query_budget(snapshot))
+        queries = promising_queries(view, heads, query_budget(snapshot))
         for found in view.candidates(queries, shortlist_length(snapshot)):
             examples.add(found.features, found.are_among(hidden), 0.25)
             seen += len(found.head)
         if examples.positives >= _ENOUGH_POSITIVES or seen >= _ENOUGH_CANDIDATES:
             break
     trees = examples.fit(rounds=100, most_leaves=31, learning_rate=0.12)
-    return Ranker(trees, facts, _relations_of(view.snapshot), {})
+    return Ranker(trees, facts, _relations_of(view.snapshot), view.tries)
 
 
 def query_budget(snapshot: Snapshot) -> int:
@@ -102,8 +103,8 @@ def chances(trees: Trees, features: Floats) -> Floats:
     In training, the facts that the graph really lacks counted as false, beside the hidden ones that counted
     as true. With as many of each, the chance is the odds that the trees give, levelled off towards 1.
     """
-    odds = np.exp(np.minimum(trees.log_odds(features), 20))
-    chance: Floats = odds / (1 + odds**3) ** (1 / 3)
+    odds = np.exp(np.minimum(trees.log_odds(features), 20)) * FOLDS / (FOLDS - 1)
+    chance: Floats = odds / (1 + odds**5) ** (1 / 5)
     return chance
 
 

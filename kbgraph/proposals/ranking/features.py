@@ -61,6 +61,12 @@ FEATURE_SIGNALS: tuple[Signal | None, ...] = (
     *COMPARED,
     *(Signal.RIVALS, Signal.RIVALS, Signal.CANDIDATE_USES, None, None, None),
 )
+# Shares of entities that have some fact. They fall with the share of facts that is visible.
+_SHRINKS = [
+    signal.name.startswith(("ITEM_", "BACK_", "GIVEN_")) or signal.name.endswith("_FIT")
+    for signal in FEATURE_SIGNALS[:SIGNAL_COUNT]
+    if signal is not None
+]
 
 
 class Queries(NamedTuple):
@@ -147,7 +153,11 @@ def joined(parts: Iterable[Candidates]) -> Candidates:
 class View:
     """Every confidence is measured on this graph alone, so the facts that it lacks leak into no feature."""
 
-    def __init__(self, snapshot: Snapshot, executor: Executor, effort: Effort, given: Rulebook) -> None:
+    def __init__(
+        self, snapshot: Snapshot, executor: Executor, effort: Effort, given: Rulebook, *, thinned: float = 1
+    ) -> None:
+        """`thinned` makes the features look as if only that share of the facts were visible."""
+        self._thinned = np.float32(thinned)
         self.snapshot = snapshot.with_types if len(snapshot.graph.types.subject) else snapshot
         self.executor = executor
         self.given = given
@@ -174,7 +184,8 @@ class View:
 
     def learn(self, heads: Integers) -> None:
         missing = sorted(set(np.unique(heads).tolist()) - self.tries.keys())
-        self.tries |= mine_tries(self.shared, self.executor, missing, self._effort)
+        for head, trie in mine_tries(self.shared, self.executor, missing, self._effort).items():
+            self.tries[head] = Trie(*trie[:3], *(self._thinned * confidences for confidences in trie[3:]))
 
     def candidates(self, queries: Queries, length: int) -> Iterator[Candidates]:
         """The `length` most promising for each query, and the required ones, some queries at a time."""
@@ -210,6 +221,7 @@ class View:
     def _features(self, head: Ids, found: Shortlists) -> Floats:
         signals, is_start = found.signals, run_starts(found.query)
         starts, query = np.flatnonzero(is_start), np.cumsum(is_start) - 1
+        signals = signals * np.where(_SHRINKS, self._thinned, np.float32(1))
         compared = signals[:, COMPARED]
         best = np.maximum.reduceat(compared, starts)[query] if len(starts) else compared
         first_score = signals[:, Signal.FIRST_SCORE]
@@ -223,6 +235,6 @@ class View:
             signals[:, Signal.CANDIDATE_USES] / reached[head ^ 1],
             facts / reached[head ^ 1],
             facts / reached[head],
-            facts,
+            facts * self._thinned,
         ]
         return np.column_stack([signals, compared / (np.abs(best) + 1e-6), *columns]).astype(np.float32)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kbgraph.graph.arrays import Flags, Ids
+from kbgraph.graph.arrays import Flags
 from kbgraph.graph.graph import Facts, Graph
 from kbgraph.graph.snapshot import Snapshot
 
@@ -17,24 +17,17 @@ def split(graph: Graph, is_hidden: Flags) -> tuple[Snapshot, Facts]:
     return Snapshot(replace(graph, facts=graph.facts.take(~is_hidden))), graph.facts.take(is_hidden)
 
 
-def folds(snapshot: Snapshot, *, by_pair: float = 0, by_slot: float = 0) -> Iterator[tuple[Snapshot, Facts]]:
+def folds(snapshot: Snapshot, *, by_pair: float = 0) -> Iterator[tuple[Snapshot, Facts]]:
     """Each fact is hidden in one of FOLDS graphs.
 
-    Facts tend to be missing together. So for the share `by_pair` of the pairs of entities, all facts
-    between the two are hidden at once, and for the share `by_slot` all of an entity's values for a relation.
+    For the share `by_pair` of the pairs of entities, all facts between the two are hidden together.
     """
-    random, (relation, subject, target) = np.random.default_rng(FOLDS), snapshot.graph.facts
+    random, (_, subject, target) = np.random.default_rng(FOLDS), snapshot.graph.facts
     fold = random.integers(FOLDS, size=len(subject))
-    owner = np.where(snapshot.subject_is_functional[relation], subject, target)
-
-    def tie(share: float, first: Ids, second: Ids) -> None:
-        group = np.unique(first.astype(np.int64) << 32 | second, return_inverse=True)[1]
-        tied = (random.random(len(group)) < share)[group]
-        fold[tied] = random.integers(FOLDS, size=len(group))[group[tied]]
-
     if by_pair:
-        tie(by_pair, np.minimum(subject, target), np.maximum(subject, target))
-    if by_slot:
-        tie(by_slot, relation, owner)
+        ends = np.minimum(subject, target).astype(np.int64) << 32 | np.maximum(subject, target)
+        pair = np.unique(ends, return_inverse=True)[1]
+        tied = (random.random(len(pair)) < by_pair)[pair]
+        fold[tied] = random.integers(FOLDS, size=len(pair))[pair[tied]]
     for number in range(FOLDS):
         yield split(snapshot.graph, fold == number)

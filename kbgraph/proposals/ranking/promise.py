@@ -6,6 +6,7 @@ from kbgraph import progress
 from kbgraph.graph.adjacency import Adjacency, contains, edges_of
 from kbgraph.graph.arrays import Floats, Ids, Integers
 from kbgraph.graph.compiled import inlined, kernel, wide
+from kbgraph.graph.snapshot import Snapshot
 from kbgraph.proposals.ranking.features import Queries, View
 from kbgraph.proposals.ranking.item_signals import Tallies, new_tallies
 from kbgraph.proposals.ranking.items import groups_of, having_step, holders, item_edges
@@ -32,11 +33,11 @@ _EDGES = 4e8  # for all heads together
 _CROWDING = 0.25
 
 
-def functional_steps(view: View) -> Ids:
+def functional_steps(snapshot: Snapshot) -> Ids:
     """Each relation's step from the end that has fewer values."""
-    relations = np.arange(len(view.snapshot.graph.relations), dtype=np.int32)
-    steps: Ids = 2 * relations + ~view.snapshot.subject_is_functional[relations]
-    return steps[view.snapshot.relation_sizes[relations] > 1]
+    relations = np.arange(len(snapshot.graph.relations), dtype=np.int32)
+    steps: Ids = 2 * relations + ~snapshot.subject_is_functional[relations]
+    return steps[snapshot.relation_sizes[relations] > 1]
 
 
 def promising_queries(view: View, heads: Integers, most: int) -> Queries:

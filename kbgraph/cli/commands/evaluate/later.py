@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from kbgraph.cli import options as shared
+from kbgraph.cli.database import open_graph
+from kbgraph.cli.evaluation_output import evaluation_options, print_evaluation, top_option
+from kbgraph.cli.files import file_option, files_argument
+from kbgraph.proposals.options import Wanted
+
+
+@click.command("later")
+@files_argument
+@file_option("--against", required=True, help="The later version of the graph.")
+@top_option
+@evaluation_options
+def command(
+    files: tuple[str, ...],
+    against: str,
+    top: int,
+    ranking: str,
+    report: Path | None,
+    format_name: str,
+    **options: Any,
+) -> None:
+    """See how many proposals a later version of the graph has gained."""
+    from kbgraph.formats.sources import read_statements
+    from kbgraph.graph.graph import Graph
+    from kbgraph.service.evaluation import on_later_version
+
+    later = Graph.from_statements(read_statements([against]))
+    with open_graph(files, **shared.given(options, in_memory=bool(files))) as context:
+        evaluation = on_later_version(context, Wanted(top, ranking=ranking), later)
+    print_evaluation(evaluation, format_name, report)

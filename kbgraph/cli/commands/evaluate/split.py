@@ -1,0 +1,36 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from kbgraph.cli import options as shared
+from kbgraph.cli.database import open_graph
+from kbgraph.cli.evaluation_output import evaluation_options, print_evaluation
+from kbgraph.cli.files import file_option, files_argument
+
+
+@click.command("split")
+@files_argument
+@file_option("--test", required=True, help="The facts to find again.")
+@file_option("--valid", help="More true facts, which only filter the rankings. Nothing is tuned on them.")
+@evaluation_options
+def command(
+    files: tuple[str, ...],
+    test: str,
+    valid: str | None,
+    ranking: str,
+    report: Path | None,
+    format_name: str,
+    **options: Any,
+) -> None:
+    """Link prediction, with FILES as the training facts: filtered MRR and Hits@k.
+
+    Each test fact is asked for from both ends. Ties count at their mean rank.
+    """
+    from kbgraph.service.evaluation import on_split
+    from kbgraph.service.loading import listed_triples
+
+    asked, also_true = listed_triples(test), listed_triples(valid) if valid else []
+    with open_graph(files, **shared.given(options, in_memory=bool(files))) as context:
+        evaluation = on_split(context, ranking, asked, also_true)
+    print_evaluation(evaluation, format_name, report)

@@ -36,10 +36,5 @@ def store_coverage(transaction: Transaction, step: str, digest: bytes) -> None:
     run(transaction, statement("coverage/store"), {"step": step, "digest": digest})
 
 
-def current_refresh(transaction: Transaction) -> str | None:
-    rows = run(transaction, statement("coverage/current_refresh"), {})
-    return rows[0]["id"] if rows else None
-
-
 def delete_old_refreshes(transaction: Transaction) -> None:
     run(transaction, statement("coverage/delete_old_refreshes"), {"kept": _KEPT_REFRESHES})

@@ -62,7 +62,7 @@ class Digest:
         return {name for name, _ in self.relations.items() ^ earlier.relations.items()}
 
     def touched_entities(self, earlier: "Digest") -> Ids:
-        """The ids, in this digest's graph, of those that gained or lost a fact or a type and still have one."""
+        """Those that gained or lost a fact or a type and still have one, as ids in this digest's graph."""
         return np.flatnonzero((self.entities != 0) & ~is_in(self.entities, earlier.entities)).astype(np.int32)
 
     def drift_from(self, earlier: "Digest") -> float:

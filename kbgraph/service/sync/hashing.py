@@ -35,7 +35,7 @@ def row_hashes(table: pa.Table) -> Hashes:
     def hashes_of(column: pa.ChunkedArray) -> Hashes:
         distinct = pc.unique(column)
         positions = pc.index_in(column, value_set=distinct).to_numpy()
-        return text_hashes(distinct)[positions.astype(np.int64)]
+        return text_hashes(distinct)[np.asarray(positions, dtype=np.int64)]
 
     return combined(*map(hashes_of, table.columns))
 

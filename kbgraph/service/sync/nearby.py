@@ -55,7 +55,7 @@ def propose_nearby(
         encoded(graph, triples)[0] for triples in (request.outdated, request.queued, request.without)
     )
 
-    heads = functional_steps(view)
+    heads = functional_steps(snapshot)
     sources, steps, weights = _changed_steps(view.snapshot.adjacency, request.touched)
     budget = min(
         _LEAST_QUERIES + _QUERIES_PER_ENTITY * len(request.touched), discovery.query_budget(snapshot)
@@ -125,7 +125,7 @@ def _renumbered_tries(ranker: discovery.Ranker, snapshot: Snapshot) -> dict[int,
     relation = np.array([position.get(name, -1) for name in ranker.relations], dtype=np.int32)
 
     def renumbered(steps: Integers) -> Ids:
-        return (2 * relation[steps >> 1] + (steps & 1)).astype(np.int32)
+        return np.asarray(2 * relation[steps >> 1] + (steps & 1), dtype=np.int32)
 
     tries = {}
     for head, trie in ranker.tries.items():

@@ -18,14 +18,9 @@ from kbgraph.service.sync.recounting import recount
 from kbgraph.service.sync.report import SyncReport
 from kbgraph.service.sync.steps import Graphs, Reading, Step
 from kbgraph.shards import Executor
+from kbgraph.store.attempts import current_attempt
 from kbgraph.store.connection import Connection, Transaction
-from kbgraph.store.coverage import (
-    FinishedRun,
-    current_refresh,
-    delete_old_refreshes,
-    finished_runs,
-    store_coverage,
-)
+from kbgraph.store.coverage import FinishedRun, delete_old_refreshes, finished_runs, store_coverage
 from kbgraph.store.evidence import flag_for_review, retire, stored_claims
 from kbgraph.store.links import stored_files
 from kbgraph.store.models import store_model
@@ -111,17 +106,18 @@ class Refresh:
         self._report.proposals_updated += len(change.queued) - change.new
         self._report.proposals_obsolete += len(change.obsolete)
         self._queue_has_changed |= bool(change.queued or change.obsolete)
-        labels = self._labels(step)
+        labels, attempt = self._labels(step), current_attempt()
+        run_id = attempt.run_id if attempt else "sync"
 
         def write(transaction: Transaction) -> None:
             add_rules(transaction, change.own_rules, labels)
-            add_pending(transaction, current_refresh(transaction) or "sync", step.name, change.queued)
+            add_pending(transaction, run_id, step.name, change.queued)
             retire(transaction, change.obsolete)
 
         results.writes.append(write)
         # Drift is measured from the graph that the model was trained on, so small changes add up.
-        is_trained_earlier = step.covered is not None and not change.is_anew
-        _cover(results, step, replace(digest, sample=step.covered.sample) if is_trained_earlier else digest)
+        trained_on = digest if change.is_anew or step.covered is None else step.covered
+        _cover(results, step, replace(digest, sample=trained_on.sample))
 
     def _link(self, step: Step, results: Results) -> None:
         graph, digest, _ = self._graphs.seen_by(step)

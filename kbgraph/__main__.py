@@ -6,16 +6,20 @@ import sys
 from kbgraph.cli.main import main
 
 
-class _WithoutPandas:
-    """pyarrow and neo4j import pandas whenever it is installed, which takes longer than a small job."""
+class _Without:
+    """Hides packages that others import whenever they are installed, which takes longer than a small job."""
+
+    def __init__(self, packages: set[str]) -> None:
+        self._packages = packages
 
     def find_spec(self, fullname: str, path: object = None, target: object = None) -> None:
-        if fullname == "pandas":
-            raise ModuleNotFoundError("The command line does not use pandas.", name=fullname)
+        if fullname in self._packages:
+            raise ModuleNotFoundError(f"This command does not use {fullname}.", name=fullname)
 
 
 def start() -> None:
-    sys.meta_path.insert(0, _WithoutPandas())
+    # pyarrow and neo4j would import pandas, and numba scipy, which only ranking and linking need.
+    sys.meta_path.insert(0, _Without({"pandas", "scipy"} if sys.argv[1:2] == ["mine"] else {"pandas"}))
     # Imports and rule lists make millions of objects and hardly any garbage.
     gc.set_threshold(200_000, 20, 100)
     try:

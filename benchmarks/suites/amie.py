@@ -23,7 +23,7 @@ _CASES = [
     ("wn18rr/train", _FOUR_ATOMS),
     ("yago2-sample/facts", ("constants", ["--constants"], ["-const"])),
 ]
-_READ_LINES = "import sys; [line.split('\\t') for line in open(sys.argv[1], encoding='utf-8')]"
+_READ_LINES = "import sys\nfor line in open(sys.argv[1], encoding='utf-8'): line.split('\\t')"
 
 
 def run(setup: Setup) -> str:

@@ -2,4 +2,4 @@
 MATCH (run:KbRun)
 WHERE run.status = 'queued' AND run.cancel_requested = true
    OR run.status = 'running' AND coalesce(run.heartbeat_at < datetime() - duration({seconds: $seconds}), true)
-RETURN elementId(run) AS element
+RETURN elementId(run) AS element, run.id AS id

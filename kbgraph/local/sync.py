@@ -13,6 +13,7 @@ class Sync(Service):
     name = "sync"
     title = "the sync service"
     ready_text = "The sync service is ready"
+    seconds_to_stop = 10
 
     @property
     def key(self) -> str:

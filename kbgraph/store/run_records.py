@@ -113,9 +113,10 @@ def cancel_run(connection: Connection, run_id: str) -> None:
     connection.write(statement("runs/cancel"), id=run_id)
 
 
-def recover_runs(connection: Connection) -> list[Run]:
+def recover_runs(connection: Connection, *, sparing: str | None = None) -> list[Run]:
     """Ends or queues again the runs whose process has gone silent. Any process may do this at any time."""
-    found = connection.read(statement("runs/unattended"), seconds=SECONDS_OF_SILENCE)
+    silent = connection.read(statement("runs/unattended"), seconds=SECONDS_OF_SILENCE)
+    found = [row for row in silent if sparing is None or row["id"] != sparing]
     if not found:
         return []
     rows = connection.write(

@@ -84,7 +84,7 @@ class Daemon:
             return report
 
     def _work_off(self) -> None:
-        recover(self._lease.fenced)
+        recover(self._lease.fenced, self.state)
         while perform_next_run(self._lease.fenced, self._workers, self.state):
             self._workers.rest()
         self._desk.apply_requests()
@@ -130,7 +130,7 @@ class Daemon:
         if agenda.has_requests:
             self._desk.apply_requests()
         if agenda.has_queued_runs or agenda.has_running_runs:
-            recover(self._lease.fenced)
+            recover(self._lease.fenced, self.state)
         self._desk.refresh_scores(agenda)
 
     def _step(self) -> bool:

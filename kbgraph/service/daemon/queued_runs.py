@@ -13,8 +13,9 @@ from kbgraph.store.run_records import MOST_ATTEMPTS, Run, claim_run, recover_run
 _log = logging.getLogger("kbgraph")
 
 
-def recover(connection: Connection) -> None:
-    for run in recover_runs(connection):
+def recover(connection: Connection, state: State) -> None:
+    # The service's own run is alive, even if it has been silent because Neo4j was away.
+    for run in recover_runs(connection, sparing=state.current_run):
         _log.warning("Nobody attended run %s. It is now %s.", run.id, run.status, extra={"run": run.id})
 
 
@@ -25,7 +26,7 @@ def perform_next_run(connection: Connection, executor: Executor, state: State) -
         return False
     run, attempt = claimed
     _log.info("Run %s (%s) has started.", run.id, run.name, extra={"run": run.id, "attempt": run.attempts})
-    start = time.monotonic()
+    start, state.current_run = time.monotonic(), run.id
     try:
         _perform(connection, executor, run, attempt)
         outcome, detail = "done", ""
@@ -34,6 +35,8 @@ def perform_next_run(connection: Connection, executor: Executor, state: State) -
     except BaseException:
         attempt.hand_back(spent=False)
         raise
+    finally:
+        state.current_run = None
     seconds = time.monotonic() - start
     state.runs[outcome] += 1
     state.run_seconds += seconds

@@ -17,6 +17,7 @@ _SECONDS_BEFORE_REPEATING = 600
 @dataclass
 class State:
     is_active: bool = False  # it holds the lease
+    current_run: str | None = None
     last_contact: float = field(default_factory=time.monotonic)  # with Neo4j
     last_synced: float | None = None  # when the graph was last found to be in sync; seconds since 1970
     runs: Counter[str] = field(default_factory=Counter)  # by outcome

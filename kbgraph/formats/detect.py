@@ -25,6 +25,8 @@ _OTHER_TEXTS = {
     rb"(?is)(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)*+(<!doctype html|<html\s|<html>(?![\t ,;|]))": (
         "this is a web page, not the data. Download the raw file"
     ),
+    rb"```\w*\s*[\r\n]": "this is in a Markdown code fence. Remove the lines with ```",
+    rb"(//[^\r\n]*+\s*+)++[\[{]": "this is JSON with a // comment, which JSON does not allow. Remove it",
     rb"[45]\d\d:? [A-Z][A-Za-z ]+\s*\Z": "this is a server's error message, not the data. Download it again",
     rb"(Prefix|Ontology)\s*\(|Prefix: \w*: |Ontology: <|format-version: ": (
         "this is an ontology in OWL's functional, Manchester or OBO syntax. Save it as RDF/XML or Turtle"

@@ -27,10 +27,10 @@ class Rejects:
         if not self._file.options.skip_bad:
             advice = f"To leave out bad {self.unit}s, add --skip-bad"
             raise self._file.error(f"{cause.rstrip('.')}. {advice}", number, self.unit) from None
-        import tempfile
+        from kbgraph.formats.spool import scratch_file
 
         with self._explained():
-            self._kept = self._kept or self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+            self._kept = self._kept or self._stack.enter_context(scratch_file())
             self._kept.write(text.rstrip(b"\r\n") + b"\n")
         self.count += 1
         self._first_cause = self._first_cause or cause.rstrip(".")
@@ -55,7 +55,7 @@ class Rejects:
 
         folder = Path() if os.access(".", os.W_OK) else Path(tempfile.gettempdir())
         kept.seek(0)
-        digest = hashlib.file_digest(kept, "sha256").digest()  # type: ignore[arg-type]
+        digest = hashlib.file_digest(kept, "sha256").digest()  # type: ignore[call-overload]
         for attempt in count(1):
             path = folder / f"{self._file.short_name[:100]}{f'.{attempt}' * (attempt > 1)}.rejected"
             try:

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO
 
 import pyarrow as pa
@@ -33,9 +33,20 @@ class Spool:
 
 
 @contextmanager
+def scratch_file() -> Iterator[IO[bytes]]:
+    """It has no name, so even a killed process leaves nothing behind."""
+    file = tempfile.TemporaryFile(prefix="kbgraph-")  # noqa: SIM115
+    try:
+        yield file
+    finally:
+        # On a full disk, closing fails too, and would hide the error that explains it.
+        with suppress(OSError):
+            file.close()
+
+
+@contextmanager
 def spooled(tables: Iterable[pa.Table]) -> Iterator[Spool]:
-    # The file has no name, so even a killed process leaves nothing behind.
-    with tempfile.TemporaryFile(prefix="kbgraph-") as file:
+    with scratch_file() as file:
         try:
             options = pa.ipc.IpcWriteOptions(compression="lz4")
             with pa.ipc.new_stream(file, STATEMENTS, options=options) as writer:

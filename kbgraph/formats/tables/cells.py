@@ -41,14 +41,12 @@ def _names(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     bracketed = _is_bracketed(cells)
     if not pc.any(bracketed).as_py():
         return cells
-    cells = pc.if_else(bracketed, pc.utf8_slice_codeunits(cells, 1, -1), cells)
+    inner = pc.utf8_slice_codeunits(cells, 1, -1)
+    # `<>` is a name as it stands, and so is `<b>bold</b>`.
+    bracketed = pc.and_not(bracketed, pc.or_(pc.equal(cells, "<>"), pc.match_substring(inner, "</")))
+    cells = pc.if_else(bracketed, inner, cells)
     return rewritten_where(cells, pc.and_(bracketed, pc.starts_with(cells, NAME_PREFIX)), name_of)
 
 
 def _is_bracketed(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """`<>` is a name by itself, and so is `<b>bold</b>`."""
-    has_ends = pc.and_(pc.starts_with(cells, "<"), pc.ends_with(cells, ">"))
-    if not pc.any(has_ends).as_py():
-        return has_ends
-    is_markup = pc.or_(pc.equal(cells, "<>"), pc.match_substring(cells, "</"))
-    return pc.and_not(has_ends, pc.and_not(is_markup, pc.starts_with(cells, "</")))
+    return pc.and_(pc.starts_with(cells, "<"), pc.ends_with(cells, ">"))

@@ -127,47 +127,37 @@ class _Reader:
             and re.search(rb"<[^<>\n]*" + re.escape(delimiter.encode()), block)
         ):
             return None
-        if (delimiter == " " and b"\t" in block) or (b'"' in block and not self._has_plain_quotes(block)):
+        has_quotes, unquotes = b'"' in block, self._dialect.always_unquotes
+        if (delimiter == " " and b"\t" in block) or (
+            has_quotes and unquotes and not _is_csv(block, delimiter)
+        ):
             return None
         titles = [str(at) for at in range(layout.width)]
         try:
             table = csv.read_csv(
-                pa.BufferReader(block),
+                pa.BufferReader(_owned_by_arrow(block)),
                 csv.ReadOptions(column_names=titles, block_size=1 << 22),
-                csv.ParseOptions(
-                    delimiter=delimiter, quote_char='"' if self._dialect.always_unquotes else False
-                ),
+                csv.ParseOptions(delimiter=delimiter, quote_char='"' if unquotes else False),
                 csv.ConvertOptions(column_types=dict.fromkeys(titles, TEXT), check_utf8=False),
             )
         except pa.ArrowInvalid:
             return None
-        columns = [table.column(at) for at in layout.order]
+        cells = table.columns
         if not is_ascii or b" " in block or (delimiter != "\t" and b"\t" in block):
-            columns = [pc.utf8_trim(column, SPACES) for column in columns]
+            cells = [pc.utf8_trim(column, SPACES) for column in cells]
+        if has_quotes and not unquotes and not _keeps_quotes(cells):
+            return None
+        columns = [cells[at] for at in layout.order]
         if not all(pc.min(pc.binary_length(column)).as_py() for column in columns):
             return None
-        if b"#" in block and pc.any(pc.starts_with(pc.utf8_ltrim(table.column(0), SPACES), "#")).as_py():
+        if b"#" in block and pc.any(pc.starts_with(cells[0], "#")).as_py():
             return None
         titled = layout.header.cells[layout.order[1] :][:1] if layout.header else []
         if titled and pc.any(pc.equal(columns[1], titled[0])).as_py():
             return None
-        if layout.width > 3 and pc.any(pc.equal(table.column(layout.width - 1), ".")).as_py():
+        if layout.width > 3 and pc.any(pc.equal(cells[-1], ".")).as_py():
             return None
         return columns
-
-    def _has_plain_quotes(self, block: bytes) -> bool:
-        """Whether Arrow, which forgives any stray quote, splits these lines as the dialect does."""
-        delimiter = f"\\x{ord(self._dialect.delimiter):02x}"
-        cell = rf'[^"\r\n{delimiter}]*'
-        if self._dialect.always_unquotes:
-            cell += r'|"(?:[^"\r\n]|"")*"'
-        else:
-            # A quote that stays: inside a name, or around its start or the whole of a simple object.
-            cell += r'|[^" \t\r\n\xc2][^\t\r\n]*|"[^"\t\r\n]*"[^" \t\r\n\xc2][^\t\r\n]*'
-        last = cell if self._dialect.always_unquotes else cell + r'|"[^",\t\r\n]*"'
-        line = rf"(?:(?:{cell}){delimiter})*(?:{last})"
-        whole = pa.array([block], pa.large_binary())
-        return bool(pc.match_substring_regex(whole, rf"\A(?:{line}[\r\n])*{line}\z")[0].as_py())
 
     def _split_lines(self, rows: Iterator[RawRow]) -> Iterator[Columns]:
         triples = filter(None, map(self._triple, rows))
@@ -190,6 +180,32 @@ class _Reader:
             return None
         self._hash_rows += bool(triple) and starts_with_hash and not self._layout.has_ids
         return triple
+
+
+def _owned_by_arrow(block: bytes) -> pa.Buffer:
+    """Arrow's threads let go of a buffer late. Were it Python's, that could abort a process as it exits."""
+    buffer = pa.allocate_buffer(len(block))
+    memoryview(buffer).cast("B")[:] = block
+    return buffer
+
+
+def _is_csv(block: bytes, delimiter: str) -> bool:
+    """Whether every quote is in its place, and closed in its line. Arrow would forgive a stray one."""
+    sign = f"\\x{ord(delimiter):02x}"
+    cell = rf'(?:[^"\r\n{sign}]*|"(?:[^"\r\n]|"")*")'
+    whole = pa.array([block], pa.large_binary())
+    return bool(pc.match_substring_regex(whole, rf"\A(?:{cell}[\r\n{sign}])*{cell}\z")[0].as_py())
+
+
+def _keeps_quotes(cells: Columns) -> bool:
+    """Whether the quotes in these cells of TSV all belong to names, as in `"Up"_(film)`, or to literals."""
+    for column in cells:
+        is_quoted = pc.starts_with(column, '"')
+        if pc.any(is_quoted).as_py():
+            kept = r'^"[^"]*"[^"]' + r'|^"[^",]*"$' * (column is cells[-1])
+            if not pc.all(pc.match_substring_regex(column.filter(is_quoted), kept)).as_py():
+                return False
+    return True
 
 
 def _lines_of(first_number: int, block: bytes) -> Iterator[Line]:

@@ -52,7 +52,9 @@ class Layout:
         if not max(order) < len(cells) <= width:
             titles = self.header.cells if self.header else ("id",) * self.has_ids + PARTS
             named = f" ({', '.join(titles)[:200]})" if len(titles) == width else ""
-            raise BadRowError(f"expected {width} columns{named}, but found {len(cells)}")
+            missing = [part for part, at in zip(PARTS, order, strict=True) if at >= len(cells)]
+            lack = f", with no {' or '.join(missing)}" if missing else ""
+            raise BadRowError(f"expected {width} columns{named}, but found {len(cells)}{lack}")
         row = [cells[at] for at in order]
         if "" in row:
             raise BadRowError(f"the {PARTS[row.index('')]} is empty")
@@ -129,7 +131,7 @@ def _find_header(file: InputFile, sample: Sequence[Record], unit: str) -> Record
                 f"--header-line names this {unit}, but it is blank or too far down", options.header_line, unit
             )
         return header
-    wanted = {title_of(column) for column in options.columns or () if not column.isdecimal()}
+    wanted = {title_of(column) for column in map(str, options.columns or ()) if not column.isdecimal()}
     above: list[Record] = []
     for at, row in enumerate(sample):
         is_named = bool(wanted) and wanted <= set(map(title_of, row.cells))

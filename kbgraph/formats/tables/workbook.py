@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from itertools import chain, islice
 from typing import Any
 
-import openpyxl
+import openpyxl  # type: ignore[import-untyped, unused-ignore]
 import pyarrow as pa
 
 from kbgraph.errors import KbgraphError

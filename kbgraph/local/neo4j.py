@@ -40,6 +40,7 @@ class Neo4j(Service):
     title = "Neo4j"
     ready_text = "INFO  Started."
     seconds_to_stop = 120
+    main_class = "org.neo4j.server.CommunityEntryPoint"
 
     @property
     def password_file(self) -> Path:
@@ -85,7 +86,7 @@ class Neo4j(Service):
                 # By default, garbage fills a third of the heap, which large transactions then cannot use.
                 f"-XX:MaxNewSize={min(heap_mb * 1024 // 5, 768 * 1024)}k",
                 *_JAVA_OPTIONS,
-                "org.neo4j.server.CommunityEntryPoint",
+                self.main_class,
                 f"--home-dir={folder}",
                 f"--config-dir={folder / 'conf'}",
                 "--console-mode",

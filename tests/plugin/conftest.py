@@ -21,6 +21,8 @@ db.query.default_language=CYPHER_25
 
 
 class CalendarRelease(Neo4j):
+    main_class = "org.neo4j.server.Neo4jCommunity"
+
     def __init__(self, settings, jar):
         super().__init__(settings)
         self.jar = jar
@@ -62,14 +64,19 @@ def calendar_release(stack, cli, tmp_path_factory):
     jar = Path(cli("plugin", "build", "--output", home).stdout.strip())
     release = CalendarRelease(replace(stack.settings, home=home), jar)
     try:
-        yield Neo4jAddress(release.ensure()["uri"], USER, release.password(), DATABASE)
+        release.ensure()
+        yield release
     finally:
         release.stop()
 
 
 @pytest.fixture(params=["embedded", "calendar"])
 def server(request, stack, cli):
-    address = stack.neo4j() if request.param == "embedded" else request.getfixturevalue("calendar_release")
+    if request.param == "embedded":
+        address = stack.neo4j()
+    else:
+        release = request.getfixturevalue("calendar_release")
+        address = Neo4jAddress(release.ensure()["uri"], USER, release.password(), DATABASE)
     settings = replace(stack.settings, neo4j_uri=address.uri, neo4j_password=address.password)
     connection = connect(address.uri, address.user, address.password, address.database)
     with closing(connection), Database(settings) as database:

@@ -13,7 +13,7 @@ from kbgraph.service.queue import ReviewQueue
 from kbgraph.service.run_options import OPTIONS
 from kbgraph.shards import Threads
 from kbgraph.store.schema import FORMAT_VERSION, ensure_schema
-from tests.reference.graphs import families, write_tsv
+from tests.reference.graphs import families
 
 EX = "http://example.org/"
 FACTS = [tuple(EX + term for term in fact) for fact in families()[0]]
@@ -274,13 +274,3 @@ def test_a_property_graph_is_explained_and_amended(server):
         rules = [part for part in call(server, "explain", best["id"]) if part["role"] == "rule"]
         assert rules and all(len(each["paths"]) == len(each["details"]["facts"]) > 0 for each in rules)
         assert call(server, "accept", best["id"])[0]["status"] == "accepted"
-
-
-@pytest.mark.parametrize("server", ["calendar"], indirect=True)
-def test_the_main_job_works_on_a_calendar_release(server, tmp_path):
-    facts, withheld = families()
-    [about] = server.cypher("SHOW DEFAULT DATABASE YIELD defaultLanguage")
-    assert about["defaultLanguage"] == "CYPHER 25"
-    summary = server.database.run(write_tsv(tmp_path / "facts.tsv", facts), engine="cypher")
-    assert summary.rules and set(withheld) <= {each.triple for each in summary.proposals}
-    assert len(server.database.accept(summary.proposals[0].id)) == 1

@@ -4,6 +4,7 @@ import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.util.Map;
 import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -62,8 +63,12 @@ final class Journal implements TransactionEventListener<Journal.Entry> {
     @Override
     public void afterCommit(TransactionData data, Entry entry, GraphDatabaseService unused) {
         // Only now, or sync could drain the mark and read the graph while the change is still invisible.
-        if (entry == Entry.LEFT_OUT && !background.isShutdown() && isOverflowDue.compareAndSet(false, true)) {
-            background.schedule(this::markOverflow, OVERFLOW_DELAY_MILLISECONDS, TimeUnit.MILLISECONDS);
+        if (entry == Entry.LEFT_OUT && isOverflowDue.compareAndSet(false, true)) {
+            try {
+                background.schedule(this::markOverflow, OVERFLOW_DELAY_MILLISECONDS, TimeUnit.MILLISECONDS);
+            } catch (RejectedExecutionException stopping) {
+                warnOnce(stopping);
+            }
         }
     }
 

@@ -24,17 +24,17 @@ class ReviewPage(Service):
         database = own.neo4j_uri, own.neo4j_user, own.neo4j_password, own.neo4j_database
         return digest(repr((package, changed, database, Tokens(own).own())))
 
-    def port(self) -> int:
-        """Where it listens, or will. Neo4j asks too, while both are starting."""
+    def port(self, *, free: bool = False) -> int:
+        """Where it listens, or will. Neo4j asks too, while both are starting. With `free`, it may move."""
         memory = self.settings.home / "review-port.json"
         with locked(self.settings.home / "run" / "port.lock", waiting_message="Waiting for a free port."):
             noted = read_json(memory).get("http")
-            if isinstance(noted, int) and self.status().state != "stopped":
+            if isinstance(noted, int) and not free:
                 return noted
             return ports.choose(memory, "http")[0]
 
     def launch(self) -> Launch:
-        own, port, token = self.settings, self.port(), Tokens(self.settings).own()
+        own, port, token = self.settings, self.port(free=True), Tokens(self.settings).own()
         database = {
             "NEO4J_URI": own.neo4j_uri,
             "NEO4J_USERNAME": own.neo4j_user,

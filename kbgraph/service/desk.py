@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kbgraph.errors import KbgraphError
 from kbgraph.graph.arrays import Flags
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.options import Selection
@@ -153,7 +152,7 @@ class Desk:
             started = time.monotonic()
             try:
                 self.refit()
-            except KbgraphError as error:
+            except Exception as error:  # the next request will meet it too, and report it
                 _log.warning("The queue could not be brought up to date: %s", error)
             time.sleep(min(_SECONDS_FRESH, _REST_PER_FIT * (time.monotonic() - started)))
 

@@ -1,16 +1,16 @@
 """Runs the review page in the foreground."""
 
 import logging
+import os
 import socket
 import sys
 from collections.abc import Collection
 from contextlib import suppress
-from urllib.parse import quote
 
 from kbgraph.errors import KbgraphError
 from kbgraph.local import ports
 from kbgraph.local.review import ReviewPage
-from kbgraph.local.tokens import Tokens
+from kbgraph.local.tokens import VARIABLE, Tokens
 from kbgraph.settings import Settings
 
 _log = logging.getLogger("kbgraph")
@@ -21,8 +21,10 @@ def serve(settings: Settings, *, host: str, port: int | None, allowed_hosts: Col
     listener = _listen(host, _usual_port(settings) if port is None else port)
     address, port = listener.getsockname()[:2]
     shown = "127.0.0.1" if address in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    # Whoever supplied the token knows it, and the output may go to a log.
+    query = "" if os.environ.get(VARIABLE, "").strip() else f"?token={token}"
     # Connections wait in the socket's backlog meanwhile, so `up` need not wait for the imports.
-    print(f"http://{shown}:{port}/?token={quote(token, safe='')}", flush=True)
+    print(f"http://{shown}:{port}/{query}", flush=True)
     _log.info("%s.", ReviewPage.ready_text)
     if not (address.startswith("127.") or address == "::1"):
         _log.warning("Other machines can connect, and tokens travel unencrypted. Put a TLS proxy in front.")
@@ -52,7 +54,7 @@ def _usual_port(settings: Settings) -> int:
     """The one in Browser's settings, unless the page that `up` started has it."""
     embedded = ReviewPage(settings)
     if embedded.status().state == "stopped":
-        return embedded.port()
+        return embedded.port(free=True)
     return ports.choose(settings.home / "serve-port.json", "http")[0]
 
 

@@ -1,8 +1,11 @@
 """Runs, which the sync service performs."""
 
+from contextlib import suppress
+
 from fastapi import APIRouter
 from pydantic import Field
 
+from kbgraph.errors import KbgraphError
 from kbgraph.service.run_options import checked_options
 from kbgraph.store.browsing import count_runs
 from kbgraph.store.lease import lease_holder
@@ -23,7 +26,8 @@ class RunRequest(Body):
 def get_runs(shared: Shared, offset: Offset = 0, limit: Limit = 50) -> Record:
     """Newest first. `attended` says whether a sync service is there to take queued ones."""
     connection = shared.connection
-    recover_runs(connection)
+    with suppress(KbgraphError):  # a login that may only read can still look
+        recover_runs(connection)
     runs = [each.to_record() for each in list_runs(connection, offset + limit)[offset:]]
     return page(runs, count_runs(connection), offset, limit) | {"attended": bool(lease_holder(connection))}
 

@@ -8,12 +8,15 @@ import { badge } from "./parts.js";
 import { DONE, KINDS, counted, entityLink, labelIn, percent, ruleInWords, sentence, tripleOf, when } from "./words.js";
 
 const MOST_MATCHES_DRAWN = 3;
+const LEAST_SHARE_DRAWN = 0.3; // of the best rule's confidence: weak rules would only crowd the drawing
+const LEAST_RIVAL_SCORE = 0.01;
 const QUESTIONS = { fact: "Is this true?", sameAs: "Are these one and the same?", suspect: "Is this fact wrong?" };
 
 function drawing(proposal, rules) {
   const label = labelIn(proposal.labels);
   // The first match of every rule comes before the second match of any.
-  const matches = rules.flatMap((rule) => rule.groundings.map((triples, turn) => ({ triples, turn })));
+  const best = Math.max(...rules.map((rule) => rule.confidence));
+  const matches = rules.filter((rule) => rule.confidence >= best * LEAST_SHARE_DRAWN).flatMap((rule) => rule.groundings.map((triples, turn) => ({ triples, turn })));
   const chosen = matches.sort((one, other) => one.turn - other.turn).slice(0, MOST_MATCHES_DRAWN);
   const isSuspect = proposal.kind === "suspect";
   const against = proposal.against.flatMap((each) => each.facts).slice(0, 2);
@@ -45,7 +48,7 @@ function ruleList(proposal, rules) {
     h("div",
       h("a.rule", { href: ruleAddress(rule.rule, rule.method) }, ruleInWords(rule.name)),
       rule.groundings.length > 0 && h("details",
-        h("summary", `Holds for ${counted(rule.support, "known fact")} · ${counted(rule.groundings.length, "match", "matches")} here`),
+        h("summary", `Holds for ${counted(rule.support, "known fact")}; see it here`),
         h("ul", rule.groundings.map((triples) => h("li", facts(triples, proposal.labels)))))))));
 }
 
@@ -53,7 +56,7 @@ function objections({ against, runner_up: rival, labels, kind }) {
   const rivalry = kind === "suspect" ? "More likely in its place: " : "The next best candidate is ";
   const items = [
     ...against.map((each) => h("li", each.text, each.facts.length > 0 && h("p", facts(each.facts, labels)))),
-    rival && h("li.rival", rivalry, entityLink(rival.entity, labelIn(labels)(rival.entity)), ` (${percent(rival.score)}).`),
+    rival?.score >= LEAST_RIVAL_SCORE && h("li.rival", rivalry, entityLink(rival.entity, labelIn(labels)(rival.entity)), ` (${percent(rival.score)}).`),
   ].filter(Boolean);
   return items.length ? h("ul.against", items) : h("p.muted", "Nothing in the graph contradicts it.");
 }

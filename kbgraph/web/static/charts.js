@@ -16,7 +16,7 @@ function plot({ description, height, xTitle, yTitle, xTicks }, draw) {
       svg("line", { x1: x(0), x2: x(1), y1: y(share), y2: y(share) }),
       text(label, { x: x(0) - 8, y: y(share) + 4, "text-anchor": "end" }),
     ]),
-    xTicks.map(([share, label]) => text(label, { x: x(share), y: y(0) + 20 })),
+    xTicks.map(([share, label]) => text(label, { x: x(share), y: y(0) + 20, "text-anchor": share > 0.9 && label.length > 4 ? "end" : "middle" })),
     text(xTitle, { x: x(0.5), y: height - 4 }),
     text(yTitle, { transform: `translate(10 ${y(0.5)}) rotate(-90)` }),
     draw(x, y));

@@ -27,10 +27,10 @@ export function comparison(proposal, compared) {
     const [kind, sign, meaning] = likeness(similarity);
     const weight = Math.round(share * 100);
     return [
-      h("td.muted", name.split(" ~ ").map(verb).join(" / ")),
-      marked(left, right),
+      h("td.muted", name.split(" ~ ").map((side) => side.split(" ").map(verb).join(" ")).join(" / ")),
+      marked(left, similarity === 1 ? [] : right),
       h("td.sign", { class: kind, title: meaning }, h("span", { "aria-hidden": "true" }, sign), h("span.unseen", meaning)),
-      marked(right, left),
+      marked(right, similarity === 1 ? [] : left),
       weight !== 0 && h("span.pull", { class: share < 0 ? "down" : "up", "--share": Math.abs(share) },
         `${share < 0 ? "−" : "+"}${Math.abs(weight)}%`),
     ];

@@ -4,7 +4,7 @@ import { get, post } from "./api.js";
 import { card, decisionInWords } from "./card.js";
 import { fill, h, onKeys } from "./dom.js";
 import { attempt, button, speak, toast } from "./parts.js";
-import { DONE, KINDS, counted, percent } from "./words.js";
+import { DONE, KINDS, counted, nameInWords, percent } from "./words.js";
 
 const VERDICTS = { fact: ["Accept", "Reject"], sameAs: ["Accept", "Reject"], suspect: ["Flag as wrong", "Keep the fact"] };
 
@@ -42,7 +42,7 @@ export function deck({ onDecided, onSkipped, onUndone }) {
       if (error.status !== 409) throw error;
     });
     if (!outcome?.changed) return showOvertaken("Your decision was not recorded.");
-    toast([h("span", h("strong", `${DONE[action]} `), proposal.name), button("Undo", undo, "quiet")], action);
+    toast([h("span", h("strong", `${DONE[action]}: `), nameInWords(proposal.name)), button("Undo", undo, "quiet")], action);
     await onDecided(action, proposal);
   });
 
@@ -51,13 +51,13 @@ export function deck({ onDecided, onSkipped, onUndone }) {
   const undoThis = alone(async () => {
     if (!["accepted", "rejected"].includes(current.status)) return;
     await post(`proposals/${current.id}/undo`);
-    toast(h("span", h("strong", "Undone "), current.name));
+    toast(h("span", h("strong", "Undone: "), nameInWords(current.name)));
     await onUndone(current.id);
   });
 
   const undoLatest = alone(async () => {
     const { count, decisions: [first] } = await post("queue/undo");
-    toast(h("span", h("strong", "Undone "), count === 1 ? first.name : counted(count, "decision")));
+    toast(h("span", h("strong", "Undone: "), count === 1 ? nameInWords(first.name) : counted(count, "decision")));
     await onUndone(first.proposal);
   });
 

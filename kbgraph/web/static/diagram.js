@@ -53,8 +53,12 @@ export function diagram({ head, kind, groups, node, label, description }) {
       nodes[0] !== left && loose(nodes[0]), parts, nodes.at(-1) !== right && loose(nodes.at(-1)).reverse());
   }
 
-  const drawn = new Set();
-  const isNew = (strand) => drawn.size < drawn.add(JSON.stringify(strand)).size;
+  // A chain that is part of an earlier one adds nothing.
+  const drawn = [];
+  function isNew({ nodes, edges }) {
+    const text = JSON.stringify(nodes.flatMap((term, at) => [term, edges[at]]).slice(0, -1)).slice(1, -1);
+    return !drawn.some((earlier) => earlier.includes(text)) && drawn.push(text);
+  }
   const lanes = (triples, laneKind) => strands(triples, left, right).filter(isNew).map((each) => lane(each, laneKind));
   return h("figure.diagram", { "aria-label": description },
     h("div.end", node(left)),

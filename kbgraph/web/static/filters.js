@@ -25,6 +25,7 @@ export function entityInput(id, attributes) {
 export function filterBar(relations, onChange) {
   const now = filters();
   const known = relations.map(({ name, label }) => [name, verb(label)]);
+  now.relation = relations.find(({ label }) => label === now.relation)?.name ?? now.relation;
   if (now.relation && !known.some(([name]) => name === now.relation)) known.push([now.relation, now.relation]);
   const score = (name, placeholder) => h("input", {
     name, type: "number", min: 0, max: 100, step: "any", placeholder, value: now[name] && Number((now[name] * 100).toFixed(4)),

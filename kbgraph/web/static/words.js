@@ -1,7 +1,7 @@
 // Numbers, names and rules as people read them.
 
 import { entityAddress } from "./address.js";
-import { h, joined } from "./dom.js";
+import { h } from "./dom.js";
 
 export const KINDS = { fact: "Missing fact", sameAs: "Same entity", suspect: "Suspect fact" };
 export const DONE = { accept: "Accepted", reject: "Rejected", undo: "Undone" };
@@ -44,6 +44,12 @@ export function sentence([subject, predicate, object], labels) {
   return [end(subject), " ", h("bdi.verb", { title: predicate }, verb(label(predicate))), " ", end(object)];
 }
 
+/** For a proposal of which only the `name` is at hand. */
+export function nameInWords(name) {
+  const parts = name.split(" → ");
+  return parts.length === 3 ? [h("bdi", parts[0]), " ", h("bdi.verb", verb(parts[1])), " ", h("bdi", parts[2])] : name;
+}
+
 export const tripleOf = ({ subject, predicate, object }) => [subject, predicate, object];
 
 function atomInWords(text) {
@@ -55,10 +61,11 @@ function atomInWords(text) {
 
 /** "?a marriedTo ?z, ?z livesIn ?b => ?a livesIn ?b" becomes "If A married to Z and Z lives in B, then …". */
 export function ruleInWords(name) {
-  const [, body, head, types] = name.match(/^(.*) => (.*?)(?: where (\?[a-z] is .*))?$/s) ?? [];
-  if (!body) return [name];
+  const [, body, head, types] = name.match(/^(.*?) ?=> (.*?)(?: where (\?[a-z] is .*))?$/s) ?? [];
+  if (!head) return [name];
   const word = (text) => h("span.connective", text);
-  const all = (text) => joined(text.split(/, (?=\?[a-z] )|(?<= \?[a-z]), /).map(atomInWords), null)
-    .map((part) => part ?? word(" and "));
+  const all = (text) =>
+    text.split(/, (?=\?[a-z] )|(?<= \?[a-z]), /).map((atom, at) => [at > 0 && word(" and "), atomInWords(atom)]);
+  if (!body) return [types && [word("If "), all(types), word(", then ")], atomInWords(head)];
   return [word("If "), all(body), word(", then "), atomInWords(head), types && [word(", where "), all(types)]];
 }

@@ -103,7 +103,13 @@ async function suggestions(entity, onAdded) {
 
 export async function render() {
   if (!query().name) return finder();
-  const entity = await get("entity/facts", { name: query().name, limit: 200 });
+  const entity = await get("entity/facts", { name: query().name, limit: 200 }).catch((error) => {
+    if (error.status !== 404) throw error;
+  });
+  if (!entity) {
+    setQuery({ search: query().name, name: null }); // no entity has that name, or several have
+    return finder();
+  }
   const { name, label, types } = entity;
   const [facts, pending, accepted] = [h("div"), h("div"), h("div")];
   const page = (shown) => [factList(shown), pager(shown, (offset) => load(facts, () => get("entity/facts", { name, offset, limit: 200 }).then(page)))];

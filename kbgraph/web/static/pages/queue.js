@@ -7,7 +7,7 @@ import { deck } from "../deck.js";
 import { debounced, fill, h, onKeys } from "../dom.js";
 import { filterBar, filters } from "../filters.js";
 import { button, dialog, failure, heading, panel, state, table } from "../parts.js";
-import { counted, number, percent } from "../words.js";
+import { counted, nameInWords, number, percent } from "../words.js";
 
 const UPCOMING = 5;
 const RENEWAL_MILLISECONDS = 15000;
@@ -30,7 +30,7 @@ export function render({ overview }) {
   function showRest(hand) {
     waiting.textContent = `${number(hand.waiting)} waiting`;
     fill(upcoming, hand.upcoming.length === 0 ? h("p.muted", "Nothing more.") : h("ol.upcoming", hand.upcoming.map((each) =>
-      h("li", h("a", { href: proposalAddress(each.id) }, each.name), h("span.muted", percent(each.score))))));
+      h("li", h("a", { href: proposalAddress(each.id) }, nameInWords(each.name)), h("span.muted", percent(each.score))))));
   }
 
   function emptyState(hand) {
@@ -94,7 +94,7 @@ export function render({ overview }) {
   next();
 
   return [
-    heading("Queue", waiting, h("span.spacer"), button("Decide in bulk", bulk), button("Keys", showKeys)),
+    heading("Queue", waiting, h("span.spacer"), button("Decide in bulk", bulk), button("Keys", showKeys, "for-keyboards")),
     overview.needing_review > 0 && h("p.notice",
       h("span", `${counted(overview.needing_review, "accepted proposal has", "accepted proposals have")} lost evidence since the decision.`),
       h("a", { href: "/history" }, "Take another look")),

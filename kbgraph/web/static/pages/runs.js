@@ -70,7 +70,7 @@ export function render() {
     return [
       isStuck && h("p.notice", h("span", prose("No service is taking runs. Start one with `kbgraph up` or `kbgraph sync`."))),
       table("Runs", ["Job", "Status", "Result", "Started", "Took", h("td")], page.items.map((run) => [
-        [h("strong", JOBS[run.name]?.[0] ?? run.name), h("p.aside", [run.id, run.requested_by].filter(Boolean).join(" · "))],
+        h("td.narrow", h("strong", JOBS[run.name]?.[0] ?? run.name), h("p.aside", run.id), run.requested_by && h("p.aside", `by ${run.requested_by}`)),
         badge(run.status, isActive(run) ? "active" : { done: "accepted", failed: "rejected" }[run.status]),
         outcome(run),
         run.started_at && when(run.started_at),

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, BinaryIO
 
 from kbgraph.api.backend import Backend
+from kbgraph.errors import InputError
 
 if TYPE_CHECKING:
     from kbgraph.formats.sources import Source
@@ -14,9 +15,22 @@ if TYPE_CHECKING:
 
 class Transfer(Backend):
     def import_triples(
-        self, triples: Source | Iterable[Source], *, type_predicates: Collection[str] = ()
+        self,
+        triples: Source | Iterable[Source],
+        *,
+        type_predicates: Collection[str] = (),
+        loader: str = "kbgraph",
     ) -> ImportSummary:
-        """Add what the database lacks. If any source cannot be read, nothing is written."""
+        """Add what the database lacks. If any source cannot be read, nothing is written.
+
+        The `loader` "rdflib-neo4j" writes through that library, which loses some literals.
+        """
+        if loader == "rdflib-neo4j":
+            from kbgraph.service.rdflib_loader import import_with_rdflib
+
+            return import_with_rdflib(lambda: self._connection, triples, type_predicates=type_predicates)
+        if loader != "kbgraph":
+            raise InputError(f"There is no loader {loader!r}. Choose kbgraph or rdflib-neo4j.")
         from kbgraph.service.transfer import import_sources
 
         return import_sources(lambda: self._connection, triples, type_predicates=type_predicates)

@@ -34,7 +34,9 @@ class Entities:
     sharing_key: Counter[str] = field(default_factory=Counter)
 
     def report(self, connection: Connection, layout: Layout) -> None:
-        if self.without_key and not self.groups and not self.sharing_key:
+        if layout.selection.filters_nodes and not (self.groups or self.without_key or self.sharing_key):
+            raise InputError("The label filters leave no node. `kbgraph scope --whole-graph` drops them.")
+        if self.without_key and layout.selection.has_keys and not (self.groups or self.sharing_key):
             raise InputError(
                 f"No node has a key: {_listed(self.without_key)}. Name the property that identifies a node "
                 f"with --key, or give it a uniqueness constraint. {properties_by_label(connection.read)}"
@@ -71,7 +73,13 @@ def read_entities(connection: Connection, layout: Layout, slice_nodes: int, *, f
         _name_by_keys(rows, [caption(row["labels"]) for row in rows], selection.keys, entities)
         return entities
     rows = _read_slices(connection, "read/slices", "read/entities", slice_nodes)
-    entities.groups = [Group(**row) for row in rows if not filtered or selection.takes_node(row["labels"])]
+    for row in rows:
+        if filtered and not selection.takes_node(row["labels"]):
+            continue
+        if row["is_nameless"]:
+            entities.without_key["Resource"] += len(row["ids"])
+        else:
+            entities.groups.append(Group(row["labels"], row["ids"], row["names"]))
     for row in connection.read(statement("read/other_nodes")):
         if shown := caption(row["labels"]):
             entities.without_key[shown] += row["nodes"]

@@ -7,7 +7,7 @@ from neo4j.exceptions import Neo4jError
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.store.connection import Connection, Transaction, run
-from kbgraph.store.selection import remember_scope
+from kbgraph.store.selection import new_selection, remember
 
 FORMAT_VERSION = 1
 
@@ -25,11 +25,12 @@ _ATTEMPTS = 10
 
 def ensure_schema(connection: Connection) -> None:
     """Comes before any write, and stores the connection's scope. Once set up, it is one small query."""
-    if not check_format(connection):
+    is_set_up, selection = check_format(connection), new_selection(connection)
+    if not is_set_up:
         _change_schema(connection, _create_schema)
         connection.write(statement("schema/create_meta"), format_version=FORMAT_VERSION)
-    if connection.scope:
-        remember_scope(connection)
+    if selection:
+        remember(connection, selection)
 
 
 def ensure_unique_uri(connection: Connection) -> None:

@@ -84,13 +84,21 @@ class Selection:
                     )
 
 
-def remember_scope(connection: Connection) -> None:
-    """Checks the connection's scope and stores it in KbMeta, which must exist."""
+def new_selection(connection: Connection) -> Selection | None:
+    """The connection's scope, checked against the graph. None if there is nothing new to remember."""
+    if not connection.scope:
+        return None
     stored = connection.read(statement("schema/layout"))[0]
     naming = Naming(stored)
     selection = Selection(stored, naming, connection.scope, connection.read)
     if selection.scope == selection.remembered or not (naming.labels or naming.has_resources):
-        return
+        return None
+    _ = selection.keys  # raises for a key that identifies nothing
+    return selection
+
+
+def remember(connection: Connection, selection: Selection) -> None:
+    """KbMeta must exist."""
     keys = selection.keys
     connection.write(
         statement("schema/remember_scope"), scope=selection.scope.to_json(), keys=json.dumps(keys)

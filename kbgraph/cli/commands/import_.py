@@ -24,6 +24,12 @@ if TYPE_CHECKING:
     help="A predicate that states types, as rdf:type does. It is remembered in the database. Repeatable.",
 )
 @click.option(
+    "--loader",
+    type=click.Choice(["kbgraph", "rdflib-neo4j"]),
+    default="kbgraph",
+    help="rdflib-neo4j writes through that library, which drops language tags and repeated properties.",
+)
+@click.option(
     "--format",
     "format_name",
     type=click.Choice(["table", "json"]),
@@ -32,7 +38,7 @@ if TYPE_CHECKING:
 )
 @files_parameter(required=True, in_full=True)
 def command(
-    files: tuple[File, ...], dry_run: bool, type_predicates: tuple[str, ...], format_name: str
+    files: tuple[File, ...], dry_run: bool, type_predicates: tuple[str, ...], loader: str, format_name: str
 ) -> None:
     """Add the triples in FILES to the database.
 
@@ -58,7 +64,7 @@ def command(
             click.echo("Nothing was imported.")
         return
     with open_database() as database:
-        summary = database.import_triples(list(files), type_predicates=type_predicates)
+        summary = database.import_triples(list(files), type_predicates=type_predicates, loader=loader)
     if format_name == "json":
         print_json([asdict(summary)])
         return

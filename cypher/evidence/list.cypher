@@ -1,6 +1,6 @@
-// The proposals of $kind with $status, as columns. `details` holds the evidence.
+// The proposals of $kind with $status, in one row. `run` changes whenever a proposal's evidence does.
 MATCH (proposal:KbProposal {status: $status})
 WHERE proposal.score IS NOT NULL AND proposal.kind = $kind
 RETURN collect([
-  proposal.id, proposal.subject, proposal.predicate, proposal.object, proposal.first_score, proposal.details
+  proposal.id, proposal.subject, proposal.predicate, proposal.object, proposal.first_score, proposal.run
 ]) AS proposals

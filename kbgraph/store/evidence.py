@@ -1,31 +1,47 @@
 """What stored proposals rest on, and what becomes of those that have lost it."""
 
 import json
-from collections.abc import Collection
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
 
 from kbgraph.cypher import statement
 from kbgraph.proposals.proposal import Kind, Status, Triple
 from kbgraph.store.connection import Connection, Transaction, run, run_in_batches
 
+_DETAILS_AT_ONCE = 2000
+
 
 class Claim(NamedTuple):
-    """A stored proposal. Its details stay as text until they are needed, since a queue is long."""
+    """A stored proposal without its details, which are many times as long."""
 
     id: str
     triple: Triple
     first_score: float
-    details: str
+    run: str  # the one that wrote its details
 
-    def parsed(self) -> dict[str, Any]:
-        """The rest of `Proposal.to_record`."""
-        record: dict[str, Any] = json.loads(self.details)
-        return record
+
+class Grounds(NamedTuple):
+    rules: tuple[tuple[str, str], ...]  # id and method
+    matches: list[list[list[str]]]  # of those rules, each as the triples that it uses
+    labels: dict[str, str]
 
 
 def stored_claims(connection: Connection, kind: Kind, status: Status) -> list[Claim]:
     [row] = connection.read(statement("evidence/list"), kind=kind, status=status)
-    return [Claim(id_, (s, p, o), score, details) for id_, s, p, o, score, details in row["proposals"]]
+    return [Claim(id_, (s, p, o), score, run_id) for id_, s, p, o, score, run_id in row["proposals"]]
+
+
+def grounds_of(connection: Connection, claims: Sequence[Claim]) -> Iterator[Grounds]:
+    """For proposed facts, in the same order."""
+    for start in range(0, len(claims), _DETAILS_AT_ONCE):
+        ids = [claim.id for claim in claims[start : start + _DETAILS_AT_ONCE]]
+        for details in map(json.loads, connection.read(statement("evidence/details"), ids=ids)[0]["details"]):
+            evidence = details.get("evidence", ())
+            yield Grounds(
+                tuple((each["rule"], each["method"]) for each in evidence),
+                [match for each in evidence for match in each["groundings"]],
+                details.get("labels", {}),
+            )
 
 
 def retire(transaction: Transaction, ids: Collection[str]) -> None:

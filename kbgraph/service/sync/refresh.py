@@ -14,6 +14,7 @@ from kbgraph.rules.rule import Rule
 from kbgraph.service import linking
 from kbgraph.service.sync.coverage import LINK_STEPS
 from kbgraph.service.sync.digest import Digest
+from kbgraph.service.sync.evidence_index import EvidenceIndex
 from kbgraph.service.sync.recounting import recount
 from kbgraph.service.sync.report import SyncReport
 from kbgraph.service.sync.steps import Graphs, Reading, Step
@@ -34,9 +35,15 @@ _log = logging.getLogger("kbgraph")
 
 class Refresh:
     def __init__(
-        self, connection: Connection, executor: Executor, graphs: Graphs, report: SyncReport
+        self,
+        connection: Connection,
+        executor: Executor,
+        graphs: Graphs,
+        index: EvidenceIndex,
+        report: SyncReport,
     ) -> None:
         self._connection, self._executor, self._graphs, self._report = connection, executor, graphs, report
+        self._index = index
         self._contexts: dict[Reading, Context] = {}
         self._rules: list[Rule] = []  # of all methods, as they will be
         self._new_heads: set[str] = set()
@@ -88,13 +95,16 @@ class Refresh:
         _cover(results, step, digest)
 
     def _requeue(self, step: Step, results: Results) -> None:
-        from kbgraph.service.sync.requeueing import accepted_without_evidence, requeue_facts, requeue_suspects
+        from kbgraph.service.sync.requeueing import requeue_facts, requeue_suspects
+        from kbgraph.service.sync.standing import accepted_without_evidence
 
         context, digest = self._context(step), self._graphs.seen_by(step).digest
         if step.name == "check":
             change = requeue_suspects(self._connection, context, step, digest, self._rules)
         else:
-            change = requeue_facts(self._connection, context, step, digest, self._rules, self._new_heads)
+            change = requeue_facts(
+                self._connection, context, step, digest, self._rules, self._new_heads, self._index
+            )
             flagged = accepted_without_evidence(self._connection, context, self._rules)
             self._report.needing_review += len(flagged)
             results.writes.append(partial(flag_for_review, kind="fact", ids=flagged))

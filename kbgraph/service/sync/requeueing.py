@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import compress
 
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
@@ -10,21 +9,20 @@ from kbgraph.mining.method import Context
 from kbgraph.proposals.amendments import is_amending
 from kbgraph.proposals.options import Wanted
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.proposals.ranking.citing import METHOD
 from kbgraph.proposals.ranking.discovery import Ranker
 from kbgraph.rules.rule import Rule
 from kbgraph.service.jobs import Job
 from kbgraph.service.proposing import Proposed, propose
 from kbgraph.service.sync.digest import Digest
+from kbgraph.service.sync.evidence_index import EvidenceIndex
 from kbgraph.service.sync.nearby import Request, propose_nearby
 from kbgraph.service.sync.recounting import existing_relations
-from kbgraph.service.sync.standing import are_stated, sort_pending, without_evidence
+from kbgraph.service.sync.standing import are_stated, shaken_among
 from kbgraph.service.sync.steps import Step
 from kbgraph.store.connection import Connection
 from kbgraph.store.evidence import Claim, stored_claims
 from kbgraph.store.models import stored_model
 from kbgraph.store.proposals import decided_triples
-from kbgraph.store.rules import rules_by_id
 
 # The share of its facts that a graph may gain or lose before a model is trained again.
 MOST_DRIFT = 0.1
@@ -59,6 +57,7 @@ def requeue_facts(
     digest: Digest,
     rules: Sequence[Rule],
     new_heads: Collection[str],
+    index: EvidenceIndex,
 ) -> QueueChange:
     pending, decided = stored_claims(connection, "fact", "pending"), decided_triples(connection, "fact")
     wanted = _wanted(context, step)
@@ -73,9 +72,8 @@ def requeue_facts(
         found = propose(context, rules, wanted, without=decided, ranker=ranker)
         return QueueChange.to(found, pending, [claim.id for claim in pending])
 
-    own_rules = partial(rules_by_id, connection, METHOD)
     renamed = digest.differs_from(step.covered, ["labels"])
-    obsolete, outdated = sort_pending(context, pending, rules, own_rules, renamed=renamed)
+    obsolete, outdated = shaken_among(connection, context, index, pending, rules, renamed=renamed)
     shaken = {claim.id for claim in (*obsolete, *outdated)}
     sound = [claim for claim in pending if claim.id not in shaken]
     room = wanted.top + wanted.varied
@@ -95,12 +93,6 @@ def requeue_facts(
     surplus = set(sorted(scores, key=lambda id_: -scores[id_])[room:])
     found.proposals = [each for each in found.proposals if each.id not in surplus]
     return QueueChange.to(found, pending, shaken | (surplus & {claim.id for claim in pending}))
-
-
-def accepted_without_evidence(connection: Connection, context: Context, rules: Sequence[Rule]) -> set[str]:
-    accepted = stored_claims(connection, "fact", "accepted")
-    own_rules = partial(rules_by_id, connection, METHOD)
-    return {claim.id for claim in without_evidence(context, accepted, rules, own_rules)}
 
 
 def requeue_suspects(

@@ -1,6 +1,6 @@
 """Whether the evidence of stored proposals still stands in the graph."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from itertools import compress
 from typing import NamedTuple
 
@@ -18,65 +18,61 @@ from kbgraph.proposals.triples import encoded
 from kbgraph.rules.association import literal_item
 from kbgraph.rules.clause import is_literal
 from kbgraph.rules.rule import Rule
-from kbgraph.store.evidence import Claim
+from kbgraph.service.sync.evidence_index import EvidenceIndex
+from kbgraph.store.connection import Connection
+from kbgraph.store.evidence import Claim, Grounds, grounds_of, stored_claims
+from kbgraph.store.rules import rules_by_id
 
 _MOST_FIRING_RULES = 50
 
-OwnRules = Callable[[Collection[str]], list[Rule]]  # the ranker's stored rules with these ids
 
-
-class Sorted(NamedTuple):
+class Shaken(NamedTuple):
     """Pending proposals. Those in neither list are as good as they were."""
 
     obsolete: list[Claim]
     outdated: list[Claim]  # still supported, but what they show is no longer all true
 
 
-class _Grounds(NamedTuple):
-    rules: list[tuple[str, str]]  # id and method
-    matches: list[list[list[str]]]
-
-    @classmethod
-    def of(cls, claim: Claim) -> "_Grounds":
-        evidence = claim.parsed()["evidence"]
-        matches = [match for each in evidence for match in each["groundings"]]
-        return cls([(each["rule"], each["method"]) for each in evidence], matches)
-
-
-def sort_pending(
-    context: Context, claims: Sequence[Claim], rules: Sequence[Rule], own_rules: OwnRules, *, renamed: bool
-) -> Sorted:
+def shaken_among(
+    connection: Connection,
+    context: Context,
+    index: EvidenceIndex,
+    claims: Sequence[Claim],
+    rules: Sequence[Rule],
+    *,
+    renamed: bool,
+) -> Shaken:
     """A proposal keeps its place while a mined rule gives it, or one of the ranker's that it cites."""
     graph = context.snapshot.graph
     is_added = are_stated(graph, [claim.triple for claim in claims])
     added, claims = list(compress(claims, is_added)), list(compress(claims, ~is_added))
-    grounds = list(map(_Grounds.of, claims))
-    mined = {(rule.id, rule.method) for rule in rules}
-    is_shaken = _broken_matches(graph, grounds) > 0
-    is_shaken |= np.array(
-        [any(rule[1] != METHOD and rule not in mined for rule in each.rules) for each in grounds],
-        dtype=np.bool_,
-    )
+    index.update(connection, claims)
+    cited = {rule for each in set(map(index.cited_by, claims)) for rule in each if rule[1] != METHOD}
+    gone = cited - {(rule.id, rule.method) for rule in rules}
+    is_shaken = index.have_lost_a_fact(claims, graph)
+    is_shaken |= np.array([not gone.isdisjoint(index.cited_by(claim)) for claim in claims], dtype=np.bool_)
     if renamed:
-        is_shaken |= _are_renamed(context, claims)
+        is_shaken |= _are_renamed(connection, context, claims)
 
-    shaken, grounds = list(compress(claims, is_shaken)), list(compress(grounds, is_shaken))
-    cited = own_rules({rule for each in grounds for rule, method in each.rules if method == METHOD})
-    is_given = _are_given(context, shaken, grounds, [*rules, *cited], by_any_mined=True)
-    return Sorted([*added, *compress(shaken, ~is_given)], list(compress(shaken, is_given)))
+    shaken = list(compress(claims, is_shaken))
+    citing = [{rule for rule, _ in index.cited_by(claim)} for claim in shaken]
+    own = rules_by_id(connection, METHOD, set[str]().union(*citing))
+    is_given = _are_given(context, shaken, citing, [*rules, *own], by_any_mined=True)
+    return Shaken([*added, *compress(shaken, ~is_given)], list(compress(shaken, is_given)))
 
 
-def without_evidence(
-    context: Context, accepted: Sequence[Claim], rules: Sequence[Rule], own_rules: OwnRules
-) -> list[Claim]:
-    """Those for which no match that the reviewer saw is whole, and no rule that they cite has another."""
-    graph, grounds = context.snapshot.graph, list(map(_Grounds.of, accepted))
+def accepted_without_evidence(connection: Connection, context: Context, rules: Sequence[Rule]) -> set[str]:
+    """The ids of those for which no match that the reviewer saw is whole, and no cited rule has another."""
+    graph, accepted = context.snapshot.graph, stored_claims(connection, "fact", "accepted")
+    grounds = list(grounds_of(connection, accepted))
     is_shaken = _broken_matches(graph, grounds) == [len(each.matches) for each in grounds]
     is_shaken &= ~are_stated(graph, [claim.triple for claim in accepted])
-    shaken, grounds = list(compress(accepted, is_shaken)), list(compress(grounds, is_shaken))
-    ids = {rule for each in grounds for rule, _ in each.rules}
-    cited = [*(rule for rule in rules if ids and rule.id in ids), *own_rules(ids)]
-    return list(compress(shaken, ~_are_given(context, shaken, grounds, cited, by_any_mined=False)))
+    shaken = list(compress(accepted, is_shaken))
+    citing = [{rule for rule, _ in each.rules} for each in compress(grounds, is_shaken)]
+    ids = set[str]().union(*citing)
+    cited = [*(rule for rule in rules if ids and rule.id in ids), *rules_by_id(connection, METHOD, ids)]
+    is_given = _are_given(context, shaken, citing, cited, by_any_mined=False)
+    return {claim.id for claim in compress(shaken, ~is_given)}
 
 
 def are_stated(graph: Graph, triples: Sequence[Sequence[str]]) -> Flags:
@@ -118,7 +114,7 @@ def _literals(graph: Graph, subject: np.int32, attribute: str) -> set[str]:
     return {literal_item(*row.values()) for row in graph.literals.text.take(rows).to_pylist()}
 
 
-def _broken_matches(graph: Graph, grounds: Sequence[_Grounds]) -> Longs:
+def _broken_matches(graph: Graph, grounds: Sequence[Grounds]) -> Longs:
     """For each proposal, how many of its matches use a statement that is gone."""
     matches = [match for each in grounds for match in each.matches]
     is_gone = ~are_stated(graph, [fact for match in matches for fact in match])
@@ -127,19 +123,20 @@ def _broken_matches(graph: Graph, grounds: Sequence[_Grounds]) -> Longs:
     return np.bincount(owner[np.unique(match_of[is_gone])], minlength=len(grounds))
 
 
-def _are_renamed(context: Context, claims: Sequence[Claim]) -> Flags:
+def _are_renamed(connection: Connection, context: Context, claims: Sequence[Claim]) -> Flags:
     labels = context.snapshot.labels.of(term for claim in claims for term in claim.triple)
 
     def is_renamed(triple: Triple, shown: dict[str, str]) -> bool:
         return any(shown.get(term, term) != labels[term] for term in triple)
 
-    return np.array([is_renamed(claim.triple, claim.parsed()["labels"]) for claim in claims], dtype=np.bool_)
+    both = zip(claims, grounds_of(connection, claims), strict=True)
+    return np.array([is_renamed(claim.triple, grounds.labels) for claim, grounds in both], dtype=np.bool_)
 
 
 def _are_given(
     context: Context,
     claims: Sequence[Claim],
-    grounds: Sequence[_Grounds],
+    citing: Sequence[Collection[str]],
     rules: Sequence[Rule],
     *,
     by_any_mined: bool,
@@ -152,7 +149,6 @@ def _are_given(
     book = Rulebook(context.snapshot, (rule for rule in rules if rule.head.predicate in heads))
     firing = firing_rules(book, context.executor, facts, _MOST_FIRING_RULES)
     for at, positions in zip(np.flatnonzero(is_known).tolist(), firing.tolist(), strict=True):
-        cited = {rule for rule, _ in grounds[at].rules}
         found = (book.rules[position] for position in positions if position >= 0)
-        given[at] = any((by_any_mined and rule.method != METHOD) or rule.id in cited for rule in found)
+        given[at] = any((by_any_mined and rule.method != METHOD) or rule.id in citing[at] for rule in found)
     return given

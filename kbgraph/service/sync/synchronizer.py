@@ -1,13 +1,11 @@
-"""One step of the sync service. Light to import: counting and ranking are loaded when something has changed.
-
-A run spares the service from repeating it by calling `coverage.note_coverage(results, graph)`.
-"""
+"""One step of the sync service. Counting and ranking are loaded only when something has changed."""
 
 import os
 import time
 from collections.abc import Callable, Collection, Iterable
 
 from kbgraph.errors import InputError
+from kbgraph.service.sync.evidence_index import EvidenceIndex
 from kbgraph.service.sync.report import SyncReport
 from kbgraph.service.sync.source_files import SourceFiles
 from kbgraph.service.sync.steps import Graphs, steps_of
@@ -38,6 +36,7 @@ class Synchronizer:
             clock=clock,
         )
         self._watcher = Watcher(connection, clock)
+        self._index = EvidenceIndex()
 
     def poll(self) -> SyncReport | None:
         """None if there was nothing to do, or not yet. It never sleeps. A refusal is reported once."""
@@ -77,5 +76,7 @@ class Synchronizer:
         if behind:
             from kbgraph.service.sync.refresh import Refresh
 
-            Refresh(self._connection, self._executor, graphs, report).perform(runs, steps, behind)
+            Refresh(self._connection, self._executor, graphs, self._index, report).perform(
+                runs, steps, behind
+            )
         return seconds

@@ -1,0 +1,4 @@
+// The evidence and labels of the proposals with these $ids, as JSON, in the same order.
+UNWIND $ids AS id
+OPTIONAL MATCH (proposal:KbProposal {id: id})
+RETURN collect(coalesce(proposal.details, '{}')) AS details

@@ -1,0 +1,21 @@
+import pytest
+
+from kbgraph.service.sync.synchronizer import Synchronizer
+from kbgraph.shards import Threads
+from tests.sync.editing import Clock, Editor
+
+
+@pytest.fixture
+def editor(connection):
+    return Editor(connection)
+
+
+@pytest.fixture
+def clock():
+    return Clock()
+
+
+@pytest.fixture
+def synchronizer(connection, clock):
+    """Makes a new one on each call, as a restart would."""
+    return lambda **options: Synchronizer(connection, Threads(), clock=clock, **options)

@@ -1,0 +1,125 @@
+"""Which changes are noticed, and when."""
+
+import subprocess
+import sys
+
+import pytest
+
+from kbgraph.proposals.options import Wanted
+from kbgraph.service.mining import Miner
+from kbgraph.service.sync import steps, watching
+from kbgraph.store.decisions import decide
+from kbgraph.store.reading import read_graph
+from tests.reference.graphs import NO_FLOORS, families
+
+
+@pytest.fixture
+def readings(monkeypatch):
+    calls = []
+    monkeypatch.setattr(steps, "read_graph", lambda *a, **k: calls.append(k) or read_graph(*a, **k))
+    return calls
+
+
+@pytest.fixture
+def without_plugin(monkeypatch):
+    read_marks = watching.read_marks
+    monkeypatch.setattr(watching, "has_journal", lambda connection: False)
+    monkeypatch.setattr(
+        watching, "read_marks", lambda connection: read_marks(connection)._replace(journalled=0)
+    )
+
+
+@pytest.fixture
+def service(editor, synchronizer):
+    editor.load(families(20)[0])
+    editor.run(miner=Miner("horn", NO_FLOORS), propose=Wanted(20, ranking="confidence"))
+    return synchronizer()
+
+
+def polled(service, clock, seconds):
+    reports = []
+    for _ in range(seconds):
+        clock.now += 1
+        reports.append(service.poll())
+    return list(filter(None, reports))
+
+
+def test_a_graph_that_nobody_has_mined_is_not_read(editor, synchronizer, readings):
+    assert synchronizer().poll() is None
+    editor.load(families(20)[0])
+    assert str(synchronizer().sync_now()) == "Everything is up to date."
+    assert not readings
+
+
+def test_a_run_is_not_repeated_until_the_graph_changes(editor, service, synchronizer):
+    assert not service.sync_now().changed
+    editor.add(("a", "b", "c"))
+    assert synchronizer().sync_now().refreshed == ["horn", "propose"]
+    assert not synchronizer().sync_now().changed
+
+
+def test_a_burst_is_waited_out(without_plugin, editor, service, clock):
+    service.sync_now()
+    for i in range(3):
+        editor.delete((f"wife{i}", "livesIn", f"town{i}"))
+        assert not polled(service, clock, 1)
+    assert len(polled(service, clock, 3)) == 1
+
+
+def test_an_endless_burst_is_not(without_plugin, editor, service, clock):
+    service.sync_now()
+    for i in range(3):
+        editor.add((f"wife{i}", "livesIn", "elsewhere"))
+        clock.now += 20
+        assert bool(service.poll()) == (i == 2)
+
+
+def test_balanced_edits_are_caught_without_a_journal(without_plugin, editor, service, clock):
+    service.sync_now()
+    editor.delete(("wife4", "livesIn", "town4"), ("wife5", "livesIn", "town5"))
+    editor.add(("wife4", "livesIn", "town5"), ("wife5", "livesIn", "town4"))
+    assert polled(service, clock, 4)
+    # To the checksums, this is a node that was deleted and whose id was used again.
+    editor.cypher("MATCH (node:Resource {uri: 'husband2'}) SET node.uri = 'successor'")
+    assert polled(service, clock, 11)
+    assert ("successor", "livesIn", "town2") in editor.proposals("pending")
+
+
+def test_the_journal_is_drained(editor, service, clock, monkeypatch):
+    monkeypatch.setattr(watching, "has_journal", lambda connection: True)
+    service.sync_now()
+    editor.cypher(
+        "MATCH (node:Resource {uri: 'husband2'}) SET node.uri = 'successor' "
+        "CREATE (:KbChange {at: datetime(), types: [], nodes: true})"
+    )
+    assert polled(service, clock, 2)
+    assert not editor.cypher("MATCH (change:KbChange) RETURN change")
+
+
+def test_decisions_are_no_change(without_plugin, connection, editor, service, clock, readings):
+    service.sync_now()
+    readings.clear()
+    ids = [each["id"] for each in editor.proposals("pending").values()]
+    for action in ("accept", "undo"):
+        decide(connection, action, ids, by="ada", note=None)
+        assert not polled(service, clock, 4)
+    assert not readings
+
+
+def test_costly_probes_are_rare(without_plugin, service, clock, readings, monkeypatch):
+    service.sync_now()
+    scans = []
+
+    def slow_scan(connection):
+        clock.now += 1
+        scans.append(clock.now)
+        return {}
+
+    monkeypatch.setattr(watching, "link_checksums", slow_scan)
+    polled(service, clock, 30)
+    assert len(scans) == 2
+
+
+def test_an_idle_service_is_light():
+    code = "import sys, kbgraph.service.sync.synchronizer; print({'numba', 'lightgbm'} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

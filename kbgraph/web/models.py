@@ -21,16 +21,16 @@ class Body(BaseModel):
 
 
 class Note(Body):
-    note: str | None = Field(None, max_length=10_000, description="Kept with the decision.")
+    note: str | None = Field(default=None, max_length=10_000, description="Kept with the decision.")
 
 
 class Filters(Body):
     kind: Kind | None = None
-    relation: str | None = Field(None, description="A full name, last segment or label.")
-    rule: str | None = Field(None, description="The id of a rule that the proposal cites.")
-    entity: str | None = Field(None, description="The full name of its subject or object.")
-    min_score: float | None = Field(None, ge=0, le=1)
-    max_score: float | None = Field(None, ge=0, le=1)
+    relation: str | None = Field(default=None, description="A full name, last segment or label.")
+    rule: str | None = Field(default=None, description="The id of a rule that the proposal cites.")
+    entity: str | None = Field(default=None, description="The full name of its subject or object.")
+    min_score: float | None = Field(default=None, ge=0, le=1)
+    max_score: float | None = Field(default=None, ge=0, le=1)
 
     def selection(self) -> Selection:
         return cast(Selection, self.model_dump(include=set(Filters.model_fields), exclude_none=True))

@@ -39,7 +39,7 @@ _verdict_options = shared.combined(
 @_selection_options
 @click.option("--by", metavar="NAME", help="Who decides.  [default: your login name]")
 @click.pass_context
-def command(context: click.Context, by: str | None, **filters: Any) -> None:
+def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
     """Work through the proposals.
 
     Alone, it shows them one by one with their evidence, and takes a key for each: a accepts, r rejects,

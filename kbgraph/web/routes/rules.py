@@ -50,7 +50,7 @@ def get_rule(shared: Shared, id: str, method: str | None = None) -> Record:
     browser = shared.services().browser_url
     return rule.to_record() | {
         "labels": {term: short_name(entity_of(term)) for term in constants}
-        | {name: known.get(name) or short_name(name) for name in rule.clause.predicates},
+        | {name: short_name(known.get(name, name)) for name in rule.clause.predicates},
         "proposals": browsing.citations_by_status(shared.connection, rule.id),
         "browser_url": browser and link_to_rule(browser, rule.id),
     }

@@ -9,6 +9,8 @@ import { KINDS, counted, entityLink, iri, number, percent, sentence, tripleOf, v
 
 const READING = "Reading the graph…";
 const PROPOSALS_SHOWN = 8;
+const VALUES_SHOWN = 6;
+const FACTS_ON_A_PAGE = 1000;
 
 function finder() {
   const results = h("div.panel");
@@ -34,7 +36,9 @@ function factList({ items }) {
     const { predicate, predicate_label: label, direction } = facts[0];
     return h("div",
       h("dt", { title: predicate }, direction === "in" && h("span", { role: "img", "aria-label": "Pointing to it:" }, "← "), verb(label)),
-      h("dd", joined(facts.map(value), " · ")));
+      h("dd", joined(facts.slice(0, VALUES_SHOWN).map(value), " · "),
+        facts.length > VALUES_SHOWN && h("details", h("summary.aside", `${number(facts.length - VALUES_SHOWN)} more`),
+          joined(facts.slice(VALUES_SHOWN).map(value), " · "))));
   }));
 }
 
@@ -103,7 +107,7 @@ async function suggestions(entity, onAdded) {
 
 export async function render() {
   if (!query().name) return finder();
-  const entity = await get("entity/facts", { name: query().name, limit: 200 }).catch((error) => {
+  const entity = await get("entity/facts", { name: query().name, limit: FACTS_ON_A_PAGE }).catch((error) => {
     if (error.status !== 404) throw error;
   });
   if (!entity) {
@@ -112,7 +116,7 @@ export async function render() {
   }
   const { name, label, types } = entity;
   const [facts, pending, accepted] = [h("div"), h("div"), h("div")];
-  const page = (shown) => [factList(shown), pager(shown, (offset) => load(facts, () => get("entity/facts", { name, offset, limit: 200 }).then(page)))];
+  const page = (shown) => [factList(shown), pager(shown, (offset) => load(facts, () => get("entity/facts", { name, offset, limit: FACTS_ON_A_PAGE }).then(page)))];
   function refresh() {
     load(pending, () => proposals(name, "pending"));
     load(accepted, () => proposals(name, "accepted"));

@@ -37,7 +37,7 @@ def test_the_life_of_a_home(cli, connection, second):
     status = json.loads(cli("status", "--format", "json", env=env).stdout)
     assert sum(racer.stderr.count("Starting Neo4j") for racer in racers) == 1
     assert {json.loads(racer.stdout)["neo4j_uri"] for racer in racers} == {status["neo4j_uri"]}
-    assert states(status) == {"neo4j": "running", "broker": "running", "worker": "running"}
+    assert states(status) == dict.fromkeys(["neo4j", "broker", "worker", "sync", "review"], "running")
     assert redis.count_workers(status["broker_url"]) == 1
 
     address = second.neo4j()
@@ -45,7 +45,7 @@ def test_the_life_of_a_home(cli, connection, second):
     assert [path.stat().st_mode & 0o777 for path in (home, home / "neo4j-password")] == [0o700, 0o600]
     family = [process for group in processes.of_home(home).values() for process in group]
     listening = [c.laddr.ip for p in family for c in p.net_connections() if c.status == psutil.CONN_LISTEN]
-    assert listening == ["127.0.0.1"] * 2
+    assert listening == ["127.0.0.1"] * 3
     assert not any(address.password in " ".join(process.cmdline()) for process in family)
     with closing(connect(*astuple(address))) as own:
         own.write("CREATE (:Kept)")
@@ -101,13 +101,14 @@ def test_own_servers_and_own_workers_are_used(cli, stack, second, tmp_path):
     try:
         wait_until(lambda: redis.count_workers(url))
         status = json.loads(cli("up", "--format", "json", env=env).stdout)
-        assert states(status) == {"neo4j": "external", "broker": "external", "worker": "stopped"}
+        own = {"neo4j": "external", "broker": "external", "worker": "stopped"}
+        assert states(status) == {**own, "sync": "running", "review": "running"}
         assert status["neo4j_uri"] == address.uri
         worker.send_signal(signal.SIGINT)
         assert worker.wait() == 0
 
         assert states(json.loads(cli("up", "--format", "json", env=env).stdout))["worker"] == "running"
-        assert second.down() == ["worker"]
+        assert second.down() == ["review", "sync", "worker"]
         assert redis.count_workers(url) == 0
         refused = cli("up", env=env | {"NEO4J_PASSWORD": "wrong"}, check=False)
         assert refused.returncode == 1 and "refused the login" in refused.stderr

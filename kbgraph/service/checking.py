@@ -10,13 +10,14 @@ import numpy as np
 from kbgraph import progress
 from kbgraph.graph.arrays import Floats, Longs
 from kbgraph.graph.graph import Facts
-from kbgraph.learning.trees import Trees, probability
+from kbgraph.learning.trees import probability
 from kbgraph.mining.method import Context
 from kbgraph.proposals.by_rules import from_best_rules, ranked
 from kbgraph.proposals.evidence import proposals_of
 from kbgraph.proposals.objections import NEAR_FUNCTIONAL, single_value_share
 from kbgraph.proposals.proposal import Objection, Proposal, Reason, Rival, Triple
 from kbgraph.proposals.ranking import checking
+from kbgraph.proposals.ranking.checking import Judge
 from kbgraph.proposals.ranking.citing import cited_rows
 from kbgraph.proposals.ranking.explaining import cited_among, with_evidence
 from kbgraph.proposals.ranking.features import Candidates, View, from_functional_side
@@ -63,14 +64,14 @@ def find_suspects(
 ) -> Proposed:
     """The score is the chance that the fact is wrong."""
     try:
-        view, trees = _trained(context, rules)
+        view, model = _trained(context, rules)
     except TooSmallError:
         return _contradicted(context, fallback_rules(context, rules), top, set(without))
     facts = context.snapshot.graph.facts
     facts = facts.take(~is_among(facts, encoded(context.snapshot.graph, without)[0]))
 
     doubts = [
-        _doubts(fold_view, trees, facts.take(positions), top) for fold_view, positions in _views(view, facts)
+        _doubts(fold_view, model, facts.take(positions), top) for fold_view, positions in _views(view, facts)
     ]
     if not any(len(each.scores) for each in doubts):
         return Proposed([])
@@ -106,26 +107,26 @@ class _Doubts(NamedTuple):
     rival_rules: RuleRows
 
 
-def _doubts(view: View, trees: Trees, facts: Facts, top: int) -> _Doubts:
+def _doubts(view: View, model: Judge, facts: Facts, top: int) -> _Doubts:
     rows, best = checking.examined(view, facts)
-    wrong = probability(np.log(_ERROR_RATE) - checking.log_odds(trees, rows))
+    wrong = probability(np.log(_ERROR_RATE) - model.log_odds(rows))
     worst = np.argsort(-wrong, kind="stable")[: min(top, int((wrong >= _LEAST_SUSPICION).sum()))]
     shown = _functional_rows(view, rows, worst)
     reasons = [
         tuple(Reason(each.text, -each.weight) for each in some)
-        for some in reasons_for(trees, rows.take(shown))
+        for some in reasons_for(model.against_altered, rows.take(shown))
     ]
     rivals = best.take(shown)
-    rival_scores = probability(trees.log_odds(rivals.features))
+    rival_scores = probability(model.row_log_odds(rivals.features))
     return _Doubts(
         facts.take(worst), wrong[worst], reasons, rivals.facts, rival_scores, cited_rows(view, rivals)
     )
 
 
-def _trained(context: Context, rules: Sequence[Rule]) -> tuple[View, Trees]:
+def _trained(context: Context, rules: Sequence[Rule]) -> tuple[View, Judge]:
     book = Rulebook(context.snapshot, rules, most_per_head=RULES_PER_HEAD)
-    trees = checking.train(context.snapshot, context.executor, book)
-    return View(context.snapshot, context.executor, checking.EFFORT, book), trees
+    model = checking.train(context.snapshot, context.executor, book)
+    return View(context.snapshot, context.executor, checking.EFFORT, book, thinned=1 - 1 / FOLDS), model
 
 
 def _views(view: View, facts: Facts) -> Iterator[tuple[View, Longs]]:
@@ -150,14 +151,14 @@ def _views(view: View, facts: Facts) -> Iterator[tuple[View, Longs]]:
                 advance(1)
 
 
-def _judged(view: View, trees: Trees, facts: Facts) -> list[Proposal]:
+def _judged(view: View, model: Judge, facts: Facts) -> list[Proposal]:
     reasons: dict[int, tuple[Reason, ...]] = {}
     scores, cited = np.zeros(len(facts.relation)), []
     for fold_view, positions in _views(view, facts):
         rows, _ = checking.examined(fold_view, facts.take(positions))
-        scores[positions] = probability(checking.log_odds(trees, rows))
+        scores[positions] = probability(model.log_odds(rows))
         shown = rows.take(_functional_rows(view, rows, np.arange(len(positions))))
-        reasons |= dict(zip(positions.tolist(), reasons_for(trees, shown), strict=True))
+        reasons |= dict(zip(positions.tolist(), reasons_for(model.against_altered, shown), strict=True))
         cited.append(cited_rows(fold_view, shown))
     proposals = with_evidence(view, stacked(cited), facts, scores).proposals
     return [replace(proposal, reasons=reasons[position]) for position, proposal in enumerate(proposals)]

@@ -6,7 +6,6 @@ import numpy as np
 
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import Trees
-from kbgraph.proposals.ranking.board import Signal
 from kbgraph.proposals.ranking.features import Queries, View
 from kbgraph.proposals.ranking.hiding import folds
 from kbgraph.proposals.ranking.path_rules import Effort
@@ -21,7 +20,6 @@ BY_PAIR = 0.9
 
 _MOST_FOLDS = 3
 _LEAST_EXAMPLES, _MOST_EXAMPLES = 20_000, 110_000
-_NEGATIVES_KEPT_WHOLE = 8  # of a query's best; further down they are thinned out
 
 
 def train(snapshot: Snapshot, executor: Executor, given: Rulebook, query_count: int) -> Trees:
@@ -35,8 +33,7 @@ def train(snapshot: Snapshot, executor: Executor, given: Rulebook, query_count: 
         chosen = examples.random.random(len(queries.head)) < wanted / max(1, len(heads))
         view = View(visible, executor, EFFORT, given)
         for found in view.candidates(Queries.of(queries.head[chosen], queries.source[chosen]), SHORTLIST):
-            keep = np.minimum(1, _NEGATIVES_KEPT_WHOLE / (found.features[:, Signal.RANK] + 1))
-            examples.add(found.features, found.are_among(hidden), keep)
+            examples.add_shortlists(found.features, found.are_among(hidden))
         wanted -= len(heads)
         if wanted < _LEAST_EXAMPLES / 4:
             break

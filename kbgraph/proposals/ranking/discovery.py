@@ -11,6 +11,7 @@ from kbgraph.graph.arrays import Flags, Floats, Longs, places_in_runs
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import Trees
+from kbgraph.proposals.ranking.board import Signal
 from kbgraph.proposals.ranking.features import Candidates, Queries, View, joined
 from kbgraph.proposals.ranking.hiding import FOLDS, folds
 from kbgraph.proposals.ranking.path_rules import Effort, packed, unpacked
@@ -27,6 +28,7 @@ EFFORT = Effort(facts=150, paths=120, edges_per_sample=60_000, edges_per_query=3
 _MOST_QUERIES = 120_000
 _MOST_FOLDS, _ENOUGH_POSITIVES, _ENOUGH_CANDIDATES = 4, 8000, 600_000
 _CROWDING = 0.3
+_CONFIDENCES = (Signal.PATH_STANDARD, Signal.ITEM_STANDARD, Signal.BACK_STANDARD, Signal.GIVEN_RULE)
 
 
 @dataclass(frozen=True)
@@ -80,11 +82,12 @@ def train(snapshot: Snapshot, executor: Executor, given: Rulebook) -> Ranker:
         view = View(visible, executor, EFFORT, given)
         queries = promising_queries(view, heads, query_budget(snapshot))
         for found in view.candidates(queries, shortlist_length(snapshot)):
-            examples.add(found.features, found.are_among(hidden), 0.25)
+            promise = found.features[:, _CONFIDENCES].max(axis=1)
+            examples.add(found.features, found.are_among(hidden), np.clip(5 * promise, 0.1, 1))
             seen += len(found.head)
         if examples.positives >= _ENOUGH_POSITIVES or seen >= _ENOUGH_CANDIDATES:
             break
-    trees = examples.fit(rounds=100, most_leaves=31, learning_rate=0.12)
+    trees = examples.fit(rounds=100, most_leaves=31, learning_rate=0.12, cautious=True)
     return Ranker(trees, facts, _relations_of(view.snapshot), view.tries)
 
 

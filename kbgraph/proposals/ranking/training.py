@@ -6,10 +6,12 @@ from kbgraph import progress
 from kbgraph.graph.arrays import Flags, Floats, Ids
 from kbgraph.graph.graph import Facts
 from kbgraph.learning.trees import Trees, fit_trees
+from kbgraph.proposals.ranking.board import Signal
 from kbgraph.shards import available_cores
 
 LEAST_FACTS = 2000
 _LEAST_POSITIVES = 100
+_NEGATIVES_KEPT_WHOLE = 8
 
 
 class TooSmallError(Exception):
@@ -29,7 +31,12 @@ class Examples:
         self._parts.append((features[kept], labels[kept], 1 / chance[kept]))
         self.positives += int(labels.sum())
 
-    def fit(self, *, rounds: int, most_leaves: int, learning_rate: float) -> Trees:
+    def add_shortlists(self, features: Floats, labels: Flags) -> None:
+        """Keeps all of a query's best negatives, and fewer and fewer further down."""
+        self.add(features, labels, np.minimum(1, _NEGATIVES_KEPT_WHOLE / (features[:, Signal.RANK] + 1)))
+
+    def fit(self, *, rounds: int, most_leaves: int, learning_rate: float, cautious: bool = False) -> Trees:
+        """`cautious` trees split only on clear differences: their chances are better calibrated."""
         if self.positives < _LEAST_POSITIVES:
             raise TooSmallError
         features, labels, weights = map(np.concatenate, zip(*self._parts, strict=True))
@@ -46,7 +53,8 @@ class Examples:
                 threads=available_cores(),
                 feature_fraction=0.4,
                 max_bin=63,
-                lambda_l2=10.0,
+                lambda_l2=min(200, self.positives / 40) if cautious else 10,
+                min_gain_to_split=8 if cautious else 0,
             )
 
 

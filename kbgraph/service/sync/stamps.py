@@ -1,8 +1,8 @@
 """The state of a source's files, as far as it shows without reading them."""
 
-import fcntl
 import os
 import signal
+import sys
 from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
@@ -40,8 +40,10 @@ def stamp_of(source: File, path: Path) -> Stamp:
 
 def is_open_for_writing(file: Path) -> bool:
     """Linux tells a file's owner, by refusing a read lease. False wherever it cannot be known."""
-    if not hasattr(fcntl, "F_SETLEASE"):
+    if sys.platform != "linux":
         return False
+    import fcntl
+
     try:
         with file.open("rb") as opened:
             # A writer that comes during the lease raises a signal, and the default one would end the process.

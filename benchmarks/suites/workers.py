@@ -1,8 +1,9 @@
 """Two workers against one.
 
-Horn rules of up to four atoms on CoDEx-M, with `--min-pca 0.3`, counted through Celery and the embedded broker by workers of one
-process each. A short job first loads the kernels in every worker. The time is that of the whole mining
-step, including the upload of the graph and the coordinator's own work, which shares the two cores.
+Horn rules of up to four atoms on CoDEx-M, with `--min-pca 0.3`, counted through Celery and the embedded
+broker by workers of one process each. A short job first loads the kernels in every worker. The time is that
+of the whole mining step, including the upload of the graph and the coordinator's own work, which shares the
+two cores.
 """
 
 import os

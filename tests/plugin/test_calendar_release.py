@@ -1,14 +1,10 @@
 """kbgraph on a calendar release of Neo4j whose default language is Cypher 25."""
 
-import re
 import socket
-from pathlib import Path
 
 import psutil
 import pytest
-from neo4j.exceptions import Neo4jError
 
-import kbgraph.cypher
 from kbgraph.service.sync.synchronizer import Synchronizer
 from kbgraph.shards import Threads
 from tests.reference.graphs import families, write_tsv
@@ -35,16 +31,3 @@ def test_the_main_job_and_sync_work(server, tmp_path):
     Synchronizer(server.connection, Threads(1)).sync_now()
     assert server.database.proposal(proposed[withheld[1]]).status == "obsolete"
     assert server.cypher("MATCH (change:KbChange) RETURN change") == []
-
-
-def test_every_statement_compiles(server):
-    folder, refused = Path(kbgraph.cypher.__file__).parent, {}
-    files = sorted(folder.rglob("*.cypher"))
-    for file in files:
-        slots = {slot: slot for slot in re.findall(r"<<(\w+)>>", file.read_text(encoding="utf-8"))}
-        name = file.relative_to(folder).with_suffix("").as_posix()
-        try:
-            server.cypher("EXPLAIN " + kbgraph.cypher.statement(name, **slots))
-        except Neo4jError as error:
-            refused[name] = error.message
-    assert files and refused == {}

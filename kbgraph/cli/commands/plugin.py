@@ -50,7 +50,7 @@ def build(output: Path) -> None:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from error
     print(path)
     _log.info(
-        "To install it, put it into your server's plugins folder in place of any earlier one, and restart the "
-        "server.\nIf neo4j.conf sets dbms.security.procedures.allowlist, add kbgraph.* to it.\n"
+        "To install it, put it into your server's plugins folder in place of any earlier one, and restart "
+        "the server.\nIf neo4j.conf sets dbms.security.procedures.allowlist, add kbgraph.* to it.\n"
         "Check with: CALL kbgraph.status()"
     )

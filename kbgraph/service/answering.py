@@ -21,6 +21,7 @@ from kbgraph.proposals.proposal import Proposal, Triple
 from kbgraph.proposals.ranking import answering
 from kbgraph.proposals.ranking.explaining import explain
 from kbgraph.proposals.ranking.features import Queries, View, joined
+from kbgraph.proposals.ranking.hiding import VISIBLE_SHARE
 from kbgraph.proposals.ranking.signals import as_facts
 from kbgraph.proposals.ranking.training import TooSmallError, both_directions
 from kbgraph.proposals.rulebook import Rulebook
@@ -125,7 +126,7 @@ def best_answers(
 def _learned(context: Context, rules: Sequence[Rule], queries: Queries, top: int, explained: int) -> Answers:
     book = Rulebook(context.snapshot, rules, most_per_head=RULES_PER_HEAD)
     trees = answering.train(context.snapshot, context.executor, book, len(queries.head))
-    view = View(context.snapshot, context.executor, answering.EFFORT, book)
+    view = View(context.snapshot, context.executor, answering.EFFORT, book, thinned=VISIBLE_SHARE)
     columns, firsts, first_scores = [], [], []
     for found in view.candidates(queries, max(top, answering.SHORTLIST)):
         scores = probability(trees.log_odds(found.features))

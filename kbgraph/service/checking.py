@@ -21,7 +21,7 @@ from kbgraph.proposals.ranking.checking import Judge
 from kbgraph.proposals.ranking.citing import cited_rows
 from kbgraph.proposals.ranking.explaining import cited_among, with_evidence
 from kbgraph.proposals.ranking.features import Candidates, View, from_functional_side
-from kbgraph.proposals.ranking.hiding import FOLDS, folds
+from kbgraph.proposals.ranking.hiding import FOLDS, VISIBLE_SHARE, folds
 from kbgraph.proposals.ranking.reasons import reasons_for
 from kbgraph.proposals.ranking.training import TooSmallError
 from kbgraph.proposals.rulebook import Rulebook
@@ -126,7 +126,7 @@ def _doubts(view: View, model: Judge, facts: Facts, top: int) -> _Doubts:
 def _trained(context: Context, rules: Sequence[Rule]) -> tuple[View, Judge]:
     book = Rulebook(context.snapshot, rules, most_per_head=RULES_PER_HEAD)
     model = checking.train(context.snapshot, context.executor, book)
-    return View(context.snapshot, context.executor, checking.EFFORT, book, thinned=1 - 1 / FOLDS), model
+    return View(context.snapshot, context.executor, checking.EFFORT, book, thinned=VISIBLE_SHARE), model
 
 
 def _views(view: View, facts: Facts) -> Iterator[tuple[View, Longs]]:

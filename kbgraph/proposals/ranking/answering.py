@@ -16,7 +16,7 @@ from kbgraph.shards import Executor
 EFFORT = Effort(facts=400, paths=500, edges_per_sample=200_000, edges_per_query=20_000)
 SHORTLIST = 100
 # Facts between the same two entities tend to be missing together, so mostly they are hidden together.
-BY_PAIR = 0.9
+BY_PAIR = 0.7
 
 _MOST_FOLDS = 3
 _LEAST_EXAMPLES, _MOST_EXAMPLES = 20_000, 110_000
@@ -37,4 +37,4 @@ def train(snapshot: Snapshot, executor: Executor, given: Rulebook, query_count: 
         wanted -= len(heads)
         if wanted < _LEAST_EXAMPLES / 4:
             break
-    return examples.fit(rounds=250, most_leaves=95, learning_rate=0.07)
+    return examples.fit(rounds=180, most_leaves=63, learning_rate=0.1, least_gain=2)

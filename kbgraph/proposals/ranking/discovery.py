@@ -13,7 +13,7 @@ from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import Trees
 from kbgraph.proposals.ranking.board import Signal
 from kbgraph.proposals.ranking.features import Candidates, Queries, View, joined
-from kbgraph.proposals.ranking.hiding import FOLDS, folds
+from kbgraph.proposals.ranking.hiding import VISIBLE_SHARE, folds
 from kbgraph.proposals.ranking.path_rules import Effort, packed, unpacked
 from kbgraph.proposals.ranking.promise import functional_steps, promising_queries
 from kbgraph.proposals.ranking.training import LEAST_FACTS, Examples, TooSmallError
@@ -42,7 +42,7 @@ class Ranker:
 
     def view(self, snapshot: Snapshot, executor: Executor, given: Rulebook) -> View:
         """A chance rises steeply with a confidence, so the features must be on the scale of training."""
-        view = View(snapshot, executor, EFFORT, given, thinned=1 - 1 / FOLDS)
+        view = View(snapshot, executor, EFFORT, given, thinned=VISIBLE_SHARE)
         if _relations_of(view.snapshot) == self.relations:
             view.tries = dict(self.tries)
         return view
@@ -87,7 +87,7 @@ def train(snapshot: Snapshot, executor: Executor, given: Rulebook) -> Ranker:
             seen += len(found.head)
         if examples.positives >= _ENOUGH_POSITIVES or seen >= _ENOUGH_CANDIDATES:
             break
-    trees = examples.fit(rounds=100, most_leaves=31, learning_rate=0.12, cautious=True)
+    trees = examples.fit(rounds=100, most_leaves=31, learning_rate=0.12, least_gain=8)
     return Ranker(trees, facts, _relations_of(view.snapshot), view.tries)
 
 
@@ -106,7 +106,7 @@ def chances(trees: Trees, features: Floats) -> Floats:
     In training, the facts that the graph really lacks counted as false, beside the hidden ones that counted
     as true. With as many of each, the chance is the odds that the trees give, levelled off towards 1.
     """
-    odds = np.exp(np.minimum(trees.log_odds(features), 20)) * FOLDS / (FOLDS - 1)
+    odds = np.exp(np.minimum(trees.log_odds(features), 20)) / VISIBLE_SHARE
     chance: Floats = odds / (1 + odds**5) ** (1 / 5)
     return chance
 

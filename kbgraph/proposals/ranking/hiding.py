@@ -10,6 +10,7 @@ from kbgraph.graph.graph import Facts, Graph
 from kbgraph.graph.snapshot import Snapshot
 
 FOLDS = 10
+VISIBLE_SHARE = 1 - 1 / FOLDS
 
 
 def split(graph: Graph, is_hidden: Flags) -> tuple[Snapshot, Facts]:

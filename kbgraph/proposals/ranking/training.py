@@ -35,8 +35,8 @@ class Examples:
         """Keeps all of a query's best negatives, and fewer and fewer further down."""
         self.add(features, labels, np.minimum(1, _NEGATIVES_KEPT_WHOLE / (features[:, Signal.RANK] + 1)))
 
-    def fit(self, *, rounds: int, most_leaves: int, learning_rate: float, cautious: bool = False) -> Trees:
-        """`cautious` trees split only on clear differences: their chances are better calibrated."""
+    def fit(self, *, rounds: int, most_leaves: int, learning_rate: float, least_gain: float = 0) -> Trees:
+        """With a `least_gain`, trees split only on clear differences, and small leaves are damped."""
         if self.positives < _LEAST_POSITIVES:
             raise TooSmallError
         features, labels, weights = map(np.concatenate, zip(*self._parts, strict=True))
@@ -53,8 +53,8 @@ class Examples:
                 threads=available_cores(),
                 feature_fraction=0.4,
                 max_bin=63,
-                lambda_l2=min(200, self.positives / 40) if cautious else 10,
-                min_gain_to_split=8 if cautious else 0,
+                lambda_l2=min(200, self.positives / 40) if least_gain else 10,
+                min_gain_to_split=least_gain,
             )
 
 

@@ -3,6 +3,7 @@ from importlib.resources import files
 
 from playwright.sync_api import expect
 
+from tests.waiting import wait_until
 from tests.web.conftest import MARKUP, SCRIPT_IRI
 
 AXE = (files("axe_playwright_python") / "axe.min.js").read_text(encoding="utf-8")
@@ -60,11 +61,15 @@ def test_review_by_keyboard_then_see_the_amendment_in_neo4j_browser(filled, page
     expect(browser.get_by_text("What this graph is missing, and why")).to_be_visible()
     browser.locator("pre.runnable", has_text="kb_amended").first.click()
     browser.get_by_test_id("editor-Run").click()
-    edge = browser.locator("svg .relationship")
-    expect(edge).to_have_count(1)
-    edge.locator(".overlay").dispatch_event("click")
-    expect(browser.get_by_test_id("viz-details-pane-properties-table")).to_contain_text(accepted)
-    expect(edge.locator(".b-outline")).to_have_attribute("fill", "#8590A2")  # from our style
+    # Browser also draws the other relationships between the two nodes.
+    edges = browser.locator("svg .relationship")
+    expect(edges.first.locator(".b-outline")).to_have_attribute("fill", "#8590A2")  # from our style
+
+    def properties_of(edge):
+        edge.locator(".overlay").dispatch_event("click")
+        return "".join(browser.get_by_test_id("viz-details-pane-properties-table").all_text_contents())
+
+    wait_until(lambda: any(accepted in properties_of(edge) for edge in edges.all()))
 
 
 def test_a_conflict_is_shown_and_bulk_decisions_have_a_preview(filled, page, server, api, as_ada):

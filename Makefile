@@ -1,17 +1,23 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-# mypy and import-linter need cypher/ and worker/ inside the package, as they are in the wheel.
+# mypy and import-linter need cypher/, plugin/ and worker/ inside the package, as they are in the wheel.
 LAYOUT := .build/layout
 
-.PHONY: install demo lint test clean
+.PHONY: install programs demo lint test clean
 
 install: $(VENV)/.installed
 
 $(VENV)/.installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable '.[dev,demo]'
+	$(BIN)/python -m pip install --quiet --editable '.[dev,demo,py2neo,rdflib-neo4j]'
 	touch $@
+
+# The tests drive a real browser, and a Redis other than the embedded one.
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
+programs:
+	@(command -v chromium || command -v chromium-browser) >/dev/null && command -v redis-server >/dev/null \
+		|| { $(SUDO) apt-get update -qq && $(SUDO) apt-get install -y -qq chromium redis-server; }
 
 demo: install
 	$(BIN)/python -m demo
@@ -25,7 +31,7 @@ lint: install
 	cd $(LAYOUT) && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
 
 # The tests start many short processes, which are much quicker with bytecode on disk.
-test: lint
+test: lint programs
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest
 
 clean:

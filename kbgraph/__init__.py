@@ -4,11 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from kbgraph.api.database import Database, connect
+    from kbgraph.api.connecting import connect
+    from kbgraph.api.database import Database
     from kbgraph.api.in_memory import answer, check, mine, propose
     from kbgraph.api.linking import link
     from kbgraph.api.rule_tools import read_rules, score_rules, suggest, write_rules
     from kbgraph.errors import ConflictError, InputError, KbgraphError
+    from kbgraph.formats.options import File
     from kbgraph.proposals.decision import Decision
     from kbgraph.proposals.proposal import Proposal
     from kbgraph.rules.rule import Rule
@@ -17,6 +19,7 @@ __all__ = [
     "ConflictError",
     "Database",
     "Decision",
+    "File",
     "InputError",
     "KbgraphError",
     "Proposal",
@@ -35,11 +38,13 @@ __all__ = [
 
 # Imported on first use, so that `kbgraph --help` loads none of them.
 _MODULES = {
-    "api.database": ("Database", "connect"),
+    "api.connecting": ("connect",),
+    "api.database": ("Database",),
     "api.in_memory": ("answer", "check", "mine", "propose"),
     "api.linking": ("link",),
     "api.rule_tools": ("read_rules", "score_rules", "suggest", "write_rules"),
     "errors": ("ConflictError", "InputError", "KbgraphError"),
+    "formats.options": ("File",),
     "proposals.decision": ("Decision",),
     "proposals.proposal": ("Proposal",),
     "rules.rule": ("Rule",),

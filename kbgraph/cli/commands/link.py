@@ -27,6 +27,7 @@ _log = logging.getLogger("kbgraph")
 @click.option("--duplicates", is_flag=True, help="Look for duplicates inside each source.")
 @click.option("--top", type=click.IntRange(min=1), metavar="N", help="Print only the best N.")
 @source_options
+@shared.scope_options
 @shared.threads_option
 @shared.format_option()
 def command(

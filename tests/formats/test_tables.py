@@ -61,6 +61,7 @@ def test_every_delimiter_in_every_dress(file, delimiter):
         f"# it's \"my, own; data\n#note\n{plain}# the end",
         f"Facts, March 3, 2024; draft\n\n{header}{plain}",
         f"My facts\n{header}{plain}",
+        f"# {header}{header}{plain}",
         header + text(ROWS[:2], delimiter) + "\ufeff" + header + text(ROWS[2:], delimiter),
         text([[f"<{cell}>" for cell in row] for row in ROWS], delimiter).replace("\r", "."),
         text([[f"<{cell}>" for cell in (f"id_{n}", *row)] for n, row in enumerate(ROWS)], delimiter),

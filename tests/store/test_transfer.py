@@ -169,6 +169,37 @@ def test_awkward_graphs_come_back_exactly(connection, exported, small_batches, s
     ) == [{"uri": HUGE}]
 
 
+def test_files_that_trip_other_importers(connection, exported, tmp_path, caplog):
+    def values(*literals):
+        return [f"<{EX}a> <{EX}p> {literal}" for literal in literals]
+
+    typed = {
+        "about 5": "integer",
+        "1" * 30: "integer",
+        "P1Y": "duration",
+        "-0044-03-15": "date",
+        "5": "integer",
+    }
+    predicates = ["a`b", "a\\u005Cu0060b", "a\\u0022b", "x/", "uri", "kb_amended", "x/p", "y/p", "my-ns#p"]
+    files = {
+        "values": values('"a"', '"b"', '"a"@en', '"a"@fr'),
+        "types": values(*(f'"{text}"^^<{XSD}{kind}>' for text, kind in typed.items()), f'"5"^^<{EX}unit>'),
+        "iris": values(*(f"<{EX}{local}>" for local in ("a b", "a[1]", "a#b#c", "100%", "名"))),
+        "predicates": [
+            f"<{EX}a> <{EX}{local}> {target}" for local in predicates for target in (f"<{EX}b>", '"b"')
+        ],
+        "classes": [f"<{HUGE}> <{RDF_TYPE}> {kind}" for kind in ("_:c", f"<{EX}KbRule>", f"<{EX}Resource>")],
+    }
+    (folder := tmp_path / "files").mkdir()
+    for name, lines in files.items():
+        (folder / f"{name}.nt").write_text(" .\n".join([*lines, ""]), encoding="utf-8")
+    assert import_sources(connection, folder).statements_added == sum(map(len, files.values()))
+    (warning,) = [message for message in caplog.messages if "iris.nt" in message]
+    assert "4 IRI(s)" in warning
+    assert exported() == rows_of(folder)
+    assert not connection.read("MATCH (n:KbRule) RETURN n")
+
+
 def test_the_stored_format(connection, people):
     summary = import_sources(connection, [people, [("Ada", "likes", "Bob")]])
     assert (summary.statements_read, summary.statements_added, summary.entities) == (8, 8, 6)

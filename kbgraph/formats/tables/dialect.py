@@ -44,7 +44,9 @@ class Dialect:
 
     def is_quoting(self, line: str) -> bool:
         """Whether a line of TSV shows that its writer quotes names: no literal is a subject or predicate."""
-        return any(re.fullmatch(_QUOTED, cell.strip()) for cell in line.split("\t")[:2]) and "<" not in line
+        return (
+            any(re.fullmatch(_QUOTED, cell.strip()) for cell in line.split("\t")[:-1][:2]) and "<" not in line
+        )
 
     def _split(self, line: str) -> list[tuple[str, bool]]:
         """Each cell as written, and whether the whole of it is in quotes."""

@@ -136,9 +136,14 @@ def _find_header(file: InputFile, sample: Sequence[Record], unit: str) -> Record
     for at, row in enumerate(sample):
         is_named = bool(wanted) and wanted <= set(map(title_of, row.cells))
         if is_named or _is_header(row, sample[at + 1 :]):
+            following = next((each for each in sample[at + 1 :] if not is_comment(each.cells)), None)
+            if is_comment(row.cells) and following and header_order(following.cells):
+                continue  # it only describes the columns
             # A title has fewer cells than the header, or a blank line below it.
             alike = [each for each in above if len(each.cells) == len(row.cells) and all(each.cells)]
             if is_named or not alike or (len(alike) < 3 and alike[-1].number + 1 < row.number):
+                if alike:
+                    file.warn(f"'{_listed(alike[0].cells)}' is above the header, and is left out as a title")
                 return row
             raise file.error(
                 f"'{_listed(row.cells)}' looks like a header, but has triples above it. "

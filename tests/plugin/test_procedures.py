@@ -109,7 +109,7 @@ def test_runs_are_requested_listed_and_cancelled(server):
     server.cypher("CREATE (:KbRun {id: 7, status: 'queued', progress: 'far', found: '[', requested_at: 1})")
     assert len(call(server, "status")) == 3
 
-    assert "There is no run '100%s'" in refusal(server, "status", "100%s")
+    assert "There is no run '100％s'." in refusal(server, "status", "100%s")
     assert "Several runs" in refusal(server, "cancel", "run-")
     assert "id must be a string, not null" in refusal(server, "cancel", None)
     assert "min_pca must be a number from 0 to 1, not 7" in refusal(server, "mine", {"min_pca": 7})

@@ -9,7 +9,8 @@ final class Refusal extends RuntimeException implements Status.HasStatus {
     private final Status status;
 
     Refusal(Status status, String message) {
-        super(message);
+        // Neo4j 5.26 takes the message for a format string and later releases do not, so no escape suits both.
+        super(message.replace('%', '％'));
         this.status = status;
     }
 

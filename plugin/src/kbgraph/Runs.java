@@ -41,7 +41,7 @@ final class Runs {
     private Runs() {}
 
     static Row request(Store store, Map<String, Object> config, String by) {
-        Object name = Objects.requireNonNullElse(Row.from(config).get("name"), "mine");
+        Object name = Objects.requireNonNullElse(Row.from(config).values().get("name"), "mine");
         JOB.check("name", name);
         Map<String, Object> options = Option.checked(config, optionsOf((String) name)).values();
         options.remove("name");

@@ -66,7 +66,7 @@ def test_review_by_keyboard_then_see_the_amendment_in_neo4j_browser(filled, page
     expect(edges.first.locator(".b-outline")).to_have_attribute("fill", "#8590A2")  # from our style
 
     def properties_of(edge):
-        edge.locator(".overlay").dispatch_event("click")
+        edge.locator(".overlay").dispatch_event("mousedown")
         return "".join(browser.get_by_test_id("viz-details-pane-properties-table").all_text_contents())
 
     wait_until(lambda: any(accepted in properties_of(edge) for edge in edges.all()))

@@ -76,6 +76,19 @@ def is_alive(process: psutil.Process) -> bool:
         return False
 
 
+def wait_while_dying(pid: object) -> None:
+    """A killed process loses its mark and its command line some time before it lets go of its ports."""
+    deadline = time.monotonic() + _SECONDS_AFTER_KILL
+    with suppress(psutil.Error, OverflowError):
+        if isinstance(pid, int) and pid > 0:
+            process = psutil.Process(pid)
+            while is_alive(process) and time.monotonic() < deadline:
+                with suppress(psutil.ZombieProcess):
+                    if process.cmdline():
+                        return
+                time.sleep(0.02)
+
+
 def stop(*, home: Path, key: str, patience: float) -> bool:
     """End a service and its children, by force after `patience` seconds. False if there was none."""
     family = of_home(home).get(key, [])

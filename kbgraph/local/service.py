@@ -136,6 +136,7 @@ class Service(ABC):
         return processes.stop(home=self.settings.home, key=key, patience=self.seconds_to_stop)
 
     def _start(self) -> None:
+        processes.wait_while_dying(read_json(self._record).get("pid"))
         for _ in range(_TRIES_FOR_A_PORT):
             self._stop_processes(self.key)
             launch = self.launch()

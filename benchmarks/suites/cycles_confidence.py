@@ -69,7 +69,8 @@ def run(setup: Setup) -> str:
 
 def _predicted(context: Context, rules: list[Rule]) -> set[Triple]:
     most = max(rule.body_size for rule in rules) + 1
-    facts = predictions(Rulebook(context.snapshot, rules), context.executor, slice(None), most)
+    book = Rulebook(context.snapshot, rules)
+    facts = predictions(book, context.executor, np.arange(len(book.rules)), most)
     graph = context.snapshot.graph
     names = (
         graph.entities.take(facts.subject),

@@ -26,12 +26,12 @@ class Background(Backend):
         It returns at once, and the run outlives this process. The embedded sync service is started unless
         another acts on the database.
         """
-        from kbgraph.service.review import _user_name
+        from kbgraph.service.review import user_name
 
         checked = self._checked_request(name, options)
         if not self._can_write():
             raise KbgraphError("This login cannot write to the database, so it cannot queue a run.")
-        run = request_run(self._connection, name, checked, _user_name())
+        run = request_run(self._connection, name, checked, user_name())
         self._ensure_service()
         return run
 

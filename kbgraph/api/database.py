@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from kbgraph.api.backend import as_names
@@ -18,7 +16,6 @@ from kbgraph.mining.options import MiningOptions
 from kbgraph.proposals.options import QUEUE_SIZE
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
-from kbgraph.settings import Settings
 from kbgraph.store.rules import RuleFilter, stored_rules
 
 if TYPE_CHECKING:
@@ -36,11 +33,6 @@ class RunSummary:
     proposals: list[Proposal]  # now pending, best first
     links: list[Proposal]  # sameAs proposals, if the graph has several sources
     seconds: dict[str, float]  # by stage
-
-
-def connect(*, home: str | os.PathLike[str] | None = None) -> Database:
-    """The Neo4j and Redis that the environment names, or else the embedded ones, which start on demand."""
-    return Database(Settings.from_environment(None if home is None else Path(home)))
 
 
 class Database(Transfer, Reviewing, Linking, RuleTools, Background):

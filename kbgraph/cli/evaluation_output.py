@@ -1,6 +1,7 @@
 """What the evaluations of the ranker share: some options, and their output."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,7 +27,7 @@ top_option = click.option(
     "--top", type=click.IntRange(min=1), default=10_000, show_default=True, help="How many to propose."
 )
 
-evaluation_options: Any = shared.combined(
+_options: tuple[Any, ...] = (
     click.option("--ranking", type=click.Choice(RANKINGS), default="learned", show_default=True),
     click.option(
         "--report",
@@ -38,6 +39,11 @@ evaluation_options: Any = shared.combined(
     shared.threads_option,
     shared.format_option(),
 )
+
+
+def evaluation_options(command: shared.F) -> shared.F:
+    decorate: Callable[[shared.F], shared.F] = shared.combined(*_options)
+    return decorate(command)
 
 
 def print_evaluation(evaluation: "Evaluation", format_name: str, report: Path | None) -> None:

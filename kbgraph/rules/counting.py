@@ -42,6 +42,7 @@ class Workspace(NamedTuple):
     union_memo: Longs
     counted: Marks  # sources whose ends have been counted for the current body
     end_count: Ids
+    visited: Longs  # one entry: the matches met on the way to pivots
 
 
 def new_workspace(adjacency: Adjacency, atom_count: int) -> Workspace:
@@ -55,6 +56,7 @@ def new_workspace(adjacency: Adjacency, atom_count: int) -> Workspace:
         union_memo=new_union_memo(),
         counted=new_marks(entities),
         end_count=np.empty(entities + 1, dtype=np.int32),
+        visited=np.zeros(1, dtype=np.int64),
     )
 
 
@@ -82,6 +84,7 @@ def count_bodies(
     from_subject: Flags,
     same_body: Flags,
     limit: Longs,
+    patience: Longs,
     pca: bool,
     distinct: bool,
     work: Workspace,
@@ -91,6 +94,7 @@ def count_bodies(
 
     A size is exact up to the rule's limit; counting stops at some larger number. Where `same_body`
     says that a rule has the body and the source of the one before, each source is counted only once.
+    A rule that needs more visits than its patience gets the size -1.
     """
     stamp = 0
     for position in range(len(rules)):
@@ -98,7 +102,7 @@ def count_bodies(
         top = plan_walk(work, adjacency, rules[position], source, end, pca)
         if position == 0 or not same_body[position]:
             stamp = clear(work.counted)
-        size, resume = 0, START
+        size, resume, work.visited[0] = 0, START, 0
         while size <= limit[position] and search(work.walk, adjacency, wide(0), top, resume, distinct):
             resume = top - 1
             if top == 0:
@@ -108,6 +112,9 @@ def count_bodies(
             if mark(work.counted, entity, stamp):
                 work.end_count[entity] = count_ends(work, adjacency, top, end, distinct)
             size += work.end_count[entity]
+            if work.visited[0] > patience[position]:
+                size = -1
+                break
         sizes[position] = size
 
 
@@ -126,6 +133,7 @@ def count_ends(work: Workspace, adjacency: Adjacency, top: int, end: int, distin
     lists, excluded, resume = 0, 0, START
     while search(walk, adjacency, top, last, resume, distinct):
         resume = last - 1
+        work.visited[0] += 1
         new = mark(work.pivots, walk.value[pivot_slot], pivot_stamp)
         if not (new or distinct):
             continue

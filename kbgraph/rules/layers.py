@@ -1,7 +1,7 @@
 """The part of the graph that a chain or a cycle of steps can match, as a small graph of its own.
 
 Variable i of the pattern has *layer* i, with a *node* for each entity that it may take. A *link* is a fact
-of step i, from a node of layer i to one of the next. Facts from an entity to itself are left out, as the
+of step i, from a node of layer i to one of the next. Facts from an entity to itself are left out if the
 variables take different entities. Node 0 stands for "none" and has no links.
 """
 
@@ -58,10 +58,10 @@ class Extractor:
         )
         self._draft = _Draft(zeros(2, self.most_nodes, 2), zeros(self.most_links, 2), zeros(self.most_nodes))
 
-    def extract(self, steps: Ids, sizes: Longs, *, closed: bool) -> Layers:
+    def extract(self, steps: Ids, sizes: Longs, *, closed: bool, distinct: bool = True) -> Layers:
         """`sizes` are those of the steps' relations. A `closed` pattern's last step leads to layer 0."""
         layer_count = len(steps) + (not closed)
-        _grow(self._adjacency, steps, layer_count, int(sizes.argmin()), self._layers, self._draft)
+        _grow(self._adjacency, steps, layer_count, int(sizes.argmin()), distinct, self._layers, self._draft)
         _prune(self._layers, self._draft, -1 if closed else len(steps))
         return self._layers
 
@@ -74,7 +74,13 @@ def degree_of(layers: Layers, node: int) -> int:
 
 @kernel
 def _grow(
-    adjacency: Adjacency, steps: Ids, layer_count: int, start: int, layers: Layers, draft: _Draft
+    adjacency: Adjacency,
+    steps: Ids,
+    layer_count: int,
+    start: int,
+    distinct: bool,
+    layers: Layers,
+    draft: _Draft,
 ) -> None:
     """Begin at layer `start`, and add one step at a time, at whichever end has fewer facts to follow."""
     for node in range(1, layers.size[NODES]):
@@ -106,7 +112,7 @@ def _grow(
         for node in range(low, high):
             for edge in range(draft.edges[direction, node, 0], draft.edges[direction, node, 1]):
                 entity = adjacency.neighbour[edge]
-                if entity == layers.entity[node]:
+                if distinct and entity == layers.entity[node]:
                     continue
                 if layers.node_of[layer, entity] == 0:
                     if closed and left == 1:

@@ -10,10 +10,12 @@ from kbgraph.graph.arrays import Flags, Floats, Longs, run_starts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.rules.counting import count_bodies, new_workspace
 from kbgraph.rules.rows import NO_ATOM, RuleRows
+from kbgraph.rules.wide_paths import are_long_paths, steps_of, wide_path_shard
 from kbgraph.shards import Arrays, Executor, shard_function
 
 UNLIMITED = np.iinfo(np.int64).max
 
+_VISITS_PER_FACT = 200
 _SHARDS_PER_WORKER = 12
 _MOST_WORK_PER_SHARD = 2e7  # in facts touched: well under a second
 _LEAST_WORK_PER_SHARD = 2e5
@@ -76,12 +78,14 @@ class Measurer:
 
         body_relations = rules[:, 1:, 0]
         facts = np.where(body_relations == NO_ATOM, 0, self._snapshot.relation_sizes[body_relations])
+        patience = np.where(are_long_paths(rules), _VISITS_PER_FACT * facts.sum(axis=1), UNLIMITED)
         costs = np.minimum(facts.sum(axis=1), limit).astype(np.float64) + 100
         per_rule = {
             "rules": rules,
             "from_subject": from_subject[order],
             "same_body": same_body,
             "limit": limit,
+            "patience": patience,
         }
         parts = list(balanced_ranges(costs, self._executor.parallelism))
         fixed = {"distinct": self._distinct, "pca": np.array(pca)}
@@ -93,7 +97,20 @@ class Measurer:
             ):
                 sizes[order[part]] = result["counts"]
                 advance(float(costs[part].sum()))
+        if len(wide := np.flatnonzero(sizes[order] < 0)):
+            sizes[order[wide]] = self._wide_sizes(rules[wide], from_subject[order[wide]], pca=pca)
         return sizes
+
+    def _wide_sizes(self, paths: RuleRows, from_subject: Flags, *, pca: bool) -> Longs:
+        steps = steps_of(paths, from_subject)
+        known = 2 * paths[:, 0, 0] + ~from_subject if pca else np.full(len(paths), -1)
+        per_rule = {"steps": steps, "sizes": self._snapshot.relation_sizes[steps >> 1], "known": known}
+        shards = [
+            {"distinct": self._distinct} | {name: column[part] for name, column in per_rule.items()}
+            for part in balanced_ranges(10.0 * per_rule["sizes"].sum(axis=1), self._executor.parallelism)
+        ]
+        results = self._executor.map(wide_path_shard, self._snapshot.shared, shards)
+        return np.concatenate([result["counts"] for result in results])
 
 
 @shard_function
@@ -106,6 +123,7 @@ def _body_shard(shared: Arrays, shard: Arrays) -> Arrays:
         shard["from_subject"],
         shard["same_body"],
         shard["limit"],
+        shard["patience"],
         bool(shard["pca"]),
         bool(shard["distinct"]),
         new_workspace(adjacency, rules.shape[1]),

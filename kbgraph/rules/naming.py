@@ -29,7 +29,7 @@ class NameFinder:
 
     def prepare(self) -> None:
         """Index now, so that no answer has to wait."""
-        _ = self._predicates, self._aliases
+        _ = self._predicates, self.aliases
 
     @property
     def labels(self) -> Labels:
@@ -47,7 +47,7 @@ class NameFinder:
         """Raises InputError unless exactly one fits."""
         matches = self.entities_called([typed])[typed]
         if not matches:
-            names = pa.concat_arrays([self._entities.array, self._aliases[0]])
+            names = pa.concat_arrays([self._entities.array, self.aliases[0]])
             close = names.filter(pc.equal(pc.utf8_lower(names), _plain(typed).lower()))[:3].to_pylist()
             raise InputError(f"The graph has no entity {typed!r}.{_hint(sorted(set(close)))}")
         return _only(typed, matches)
@@ -63,7 +63,7 @@ class NameFinder:
             ids = self._entities.ids_of(spelled).tolist()
             found |= {name: [full] for name, full, id_ in zip(asked, spelled, ids, strict=True) if id_ >= 0}
         if rest := [name for name, matches in found.items() if not matches]:
-            aliases, owners = self._aliases
+            aliases, owners = self.aliases
             wanted = pa.array(list(map(_plain, rest)), aliases.type)
             fits = pc.equal(aliases, wanted[0]) if len(rest) == 1 else pc.is_in(aliases, value_set=wanted)
             rows = np.flatnonzero(fits.to_numpy(zero_copy_only=False))
@@ -85,7 +85,7 @@ class NameFinder:
         return {**found, **{name: [name] for name in labels}}
 
     @cached_property
-    def _aliases(self) -> tuple[pa.Array, Longs]:
+    def aliases(self) -> tuple[pa.Array, Longs]:
         """The last segments of IRIs and the labels in every language, with the entity of each."""
         graph, names = self._snapshot.graph, self._entities.array
         is_iri = pc.match_substring_regex(names, r"^(?:[A-Za-z][\w+.-]*://|urn:)")

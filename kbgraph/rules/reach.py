@@ -1,4 +1,4 @@
-"""How many distinct ends a chain of 1 to 3 steps reaches from each source, through distinct entities.
+"""How many distinct ends a chain of 1 to 3 steps reaches from each source.
 
 The nodes that the current source reaches are *active*. Moving on to the next source switches only what
 differs, and the sources are ordered so that those which share a hub follow each other. A hub's list is
@@ -31,8 +31,8 @@ class _Switches(NamedTuple):
 class Reach:
     """For the chain that `layers` holds at present."""
 
-    def __init__(self, layers: Layers, length: int) -> None:
-        self._layers, self._length = layers, length
+    def __init__(self, layers: Layers, length: int, *, distinct: bool = True) -> None:
+        self._layers, self._length, self._distinct = layers, length, distinct
         nodes, links = layers.size.tolist()
         self._switches = _Switches(
             np.zeros(nodes, dtype=np.int32),
@@ -55,7 +55,7 @@ class Reach:
         """For each of `sources`. A chain may pass only through the nodes that are `admitted`."""
         order = self._order if admitted[self._deciding].all() else self._hub_sharers_together(admitted)
         counts = np.empty(len(admitted), dtype=np.int32)
-        _sweep(self._layers, self._length, order, admitted, self._switches, counts)
+        _sweep(self._layers, self._length, self._distinct, order, admitted, self._switches, counts)
         return counts[self.sources]
 
     def _hub_sharers_together(self, admitted: Flags) -> Longs:
@@ -99,7 +99,13 @@ def _find_ways_back(layers: Layers, leads_to: Ids, way_back: Ids) -> None:
 
 @kernel
 def _sweep(
-    layers: Layers, length: int, order: Longs, admitted: Flags, switches: _Switches, counts: Ids
+    layers: Layers,
+    length: int,
+    distinct: bool,
+    order: Longs,
+    admitted: Flags,
+    switches: _Switches,
+    counts: Ids,
 ) -> None:
     """Leaves every switch off again."""
     reached = previous = 0
@@ -118,7 +124,9 @@ def _sweep(
                         reached += _switch_ends(layers, near, change, admitted, switches.active)
                     else:
                         reached += _switch_pivots(layers, near, change, admitted, switches)
-        if source and length == 3:
+        if not distinct:
+            counts[source] = reached
+        elif source and length == 3:
             counts[source] = reached - _ends_only_by_repeats(layers, source, admitted, switches)
         elif source:
             own_end = layers.node_of[length, layers.entity[source]]

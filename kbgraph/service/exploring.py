@@ -67,7 +67,7 @@ class Explorer:
 
     def search(self, text: str, top: int) -> list[Record]:
         copy, text = self._current(), text.strip()
-        entities, (aliases, owners) = copy.snapshot.graph.entities, copy.finder._aliases
+        entities, (aliases, owners) = copy.snapshot.graph.entities, copy.finder.aliases
 
         def having(names: Any) -> Longs:
             return np.flatnonzero(pc.match_substring(names, text, ignore_case=True).to_numpy(False))

@@ -13,6 +13,7 @@ from kbgraph.graph.vocabulary import OWL_SAME_AS, SAME_AS_PREDICATES
 from kbgraph.linking.options import LinkSettings
 from kbgraph.linking.sources import Sources, find_sources, has_several_sources
 from kbgraph.proposals.proposal import Proposal, Triple
+from kbgraph.service.sync.coverage import note_coverage
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
 from kbgraph.store.layout import Layout
@@ -38,6 +39,7 @@ def link_database(
 ) -> Links:
     with recorded_run(connection, "link", asdict(settings)) as results:
         graph, sources = stored_graph(connection, settings, type_predicates)
+        note_coverage(results, graph, links=True)
         return _queue(connection, graph, sources, settings, executor, results)
 
 

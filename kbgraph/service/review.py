@@ -37,7 +37,7 @@ def decide(
     """Returns the new decisions. Asking for what already holds is no error, so a retry is safe."""
     listed = None if ids is None else list(ids)
     outcome = decisions.decide(
-        connection, action, listed, by=by or _user_name(), note=note, bulk=bulk, queue=queue
+        connection, action, listed, by=by or user_name(), note=note, bulk=bulk, queue=queue
     )
     for proposal in outcome.unchanged:
         _log.info("%s %s.", proposal, _UNCHANGED[action])
@@ -50,7 +50,7 @@ def decide(
     return outcome.decisions
 
 
-def _user_name() -> str:
+def user_name() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError):  # a container's user may have no name

@@ -8,7 +8,7 @@ from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection, Row
 from kbgraph.store.proposals import proposal_from
-from kbgraph.store.rules import _rule as rule_from
+from kbgraph.store.rules import rule_from
 
 
 class Amendment(NamedTuple):

@@ -61,12 +61,12 @@ def stored_rules(connection: Connection, **wanted: Unpack[RuleFilter]) -> list[R
         if parameters[key] is not None:
             labels = {row["uri"]: row["name"] for row in connection.read(statement("rules/relations"))}
             parameters[key] = matching_names(parameters[key], labels)
-    return [_rule(row["rule"]) for row in connection.read(statement("rules/list"), **parameters)]
+    return [rule_from(row["rule"]) for row in connection.read(statement("rules/list"), **parameters)]
 
 
 def rules_by_id(connection: Connection, method: str, ids: Collection[str]) -> list[Rule]:
     rows = connection.read(statement("rules/by_id"), method=method, ids=sorted(ids))
-    return [_rule(row["rule"]) for row in rows]
+    return [rule_from(row["rule"]) for row in rows]
 
 
 def _row(rule: Rule) -> Row:
@@ -85,6 +85,6 @@ def _keys(predicates: Collection[str]) -> list[str]:
     return sorted(map(Layout.key_of, predicates))
 
 
-def _rule(properties: Row) -> Rule:
+def rule_from(properties: Row) -> Rule:
     record = {key: value for key, value in properties.items() if key not in ("text", "atoms", "clause")}
     return Rule.from_record(record | json.loads(properties["clause"]))

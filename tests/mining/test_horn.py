@@ -37,7 +37,9 @@ def test_short_rules_equal_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(9))
-def test_rules_of_four_atoms_equal_brute_force(seed):
+def test_rules_of_four_atoms_equal_brute_force(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(measuring, "_VISITS_PER_FACT", 0)  # counts every long path as if it had a hub
     facts, options = random_facts(seed, 6, 2, 15), random_floors(seed) | {"max_atoms": 4}
     expected = horn_rules(facts, **options)
     assert any(len(clause.body) == 3 for clause in expected)

@@ -119,7 +119,7 @@ def tally_compound_bodies(
         while edge < end:
             middle, edge_end = wide(contact[edge]), end_of_contact(contacts, edge, end)
             back = first_edge_to(contacts, anchor_start, anchor_end, middle, edge_to, True)
-            if back < anchor_end and not (distinct and (middle == anchor or middle == walker)):  # noqa: SIM109
+            if back < anchor_end and not (distinct and (middle == anchor) | (middle == walker)):
                 sides = (edge, edge_end), (back, end_of_contact(contacts, back, anchor_end))
                 _tally_around(
                     step, sides[flip], sides[turn], (direct, direct_end), turn, head, fact + 1, tally

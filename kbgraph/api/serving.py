@@ -30,11 +30,12 @@ class SyncService(Backend):
         sources: Sequence[File],
         *,
         confirm_deletions: bool,
+        type_predicates: Sequence[str],
         is_embedded: bool,
         metrics_address: tuple[str, int] | None,
     ) -> None:
         rank = Rank.EMBEDDED if is_embedded else Rank.WITH_FILES if sources else Rank.STARTED_BY_HAND
-        daemon = self._daemon(rank, sources, confirm_deletions)
+        daemon = self._daemon(rank, sources, confirm_deletions, type_predicates)
         with ExitStack() as stack:
             stack.enter_context(self._stack.supervised())
             if metrics_address:
@@ -48,19 +49,30 @@ class SyncService(Backend):
             _log.info("%s.", Sync.ready_text)
             daemon.serve()
 
-    def serve_once(self, sources: Sequence[File], *, confirm_deletions: bool) -> tuple[str, int]:
+    def serve_once(
+        self, sources: Sequence[File], *, confirm_deletions: bool, type_predicates: Sequence[str]
+    ) -> tuple[str, int]:
         """A line that says what was synced, and how many queued runs did not end well."""
-        daemon = self._daemon(Rank.ONCE, sources, confirm_deletions)
+        daemon = self._daemon(Rank.ONCE, sources, confirm_deletions, type_predicates)
         with self._stack.supervised():
             report = daemon.serve_once()
         return str(report), daemon.state.runs["failed"] + daemon.state.runs["interrupted"]
 
-    def _daemon(self, rank: Rank, sources: Sequence[File], confirm_deletions: bool) -> Daemon:
+    def _daemon(
+        self, rank: Rank, sources: Sequence[File], confirm_deletions: bool, type_predicates: Sequence[str]
+    ) -> Daemon:
         check_format(self._connection)
         if rank is not Rank.EMBEDDED and not can_write(self._connection):
             raise KbgraphError("This login cannot write to the database, which the sync service has to.")
         workers = _WorkersOnDemand(self)
-        return Daemon(self._connection, workers, rank, sources=sources, confirm_deletions=confirm_deletions)
+        return Daemon(
+            self._connection,
+            workers,
+            rank,
+            sources=sources,
+            confirm_deletions=confirm_deletions,
+            type_predicates=type_predicates,
+        )
 
 
 class _WorkersOnDemand:

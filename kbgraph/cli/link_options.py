@@ -2,7 +2,7 @@
 
 import click
 
-from kbgraph.cli.options import combined
+from kbgraph.cli.options import combined, type_predicate_option
 from kbgraph.linking.options import SOURCE_KINDS
 
 
@@ -36,11 +36,5 @@ source_options = combined(
         callback=_namespaces,
         help="Entities whose names start with NAMESPACE are the source NAME. Repeatable.",
     ),
-    click.option(
-        "--type-predicate",
-        "type_predicates",
-        multiple=True,
-        metavar="PREDICATE",
-        help="A predicate that states types, as rdf:type does. Repeatable.",
-    ),
+    type_predicate_option,
 )

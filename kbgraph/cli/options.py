@@ -110,14 +110,16 @@ def refuse_scope() -> None:
         raise InputError(f"{flag} applies only to the database, and not to files.")
 
 
+type_predicate_option = click.option(
+    "--type-predicate",
+    "type_predicates",
+    multiple=True,
+    metavar="PREDICATE",
+    help="A predicate that states types, as rdf:type does. Repeatable.",
+)
+
 graph_options = combined(
-    click.option(
-        "--type-predicate",
-        "type_predicates",
-        multiple=True,
-        metavar="PREDICATE",
-        help="A predicate that states types, as rdf:type does. Repeatable.",
-    ),
+    type_predicate_option,
     click.option("--include-accepted", is_flag=True, help="Count accepted amendments as facts."),
     scope_options,
 )

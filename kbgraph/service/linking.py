@@ -37,10 +37,10 @@ _MOST_ENTITIES_IN_A_RUN, _MOST_LITERALS_IN_A_RUN = 150_000, 2_000_000
 def link_database(
     connection: Connection, executor: Executor, settings: LinkSettings, type_predicates: tuple[str, ...]
 ) -> Links:
-    with recorded_run(connection, "link", asdict(settings)) as results:
+    with recorded_run(connection, "link", asdict(settings) | {"type_predicates": type_predicates}) as results:
         graph, sources = stored_graph(connection, settings, type_predicates)
         note_coverage(results, graph, links=True)
-        return _queue(connection, graph, sources, settings, executor, results)
+        return queue_links(connection, graph, sources, settings, executor, results)
 
 
 def add_links(connection: Connection, context: Context, results: Results) -> list[Proposal]:
@@ -56,7 +56,7 @@ def add_links(connection: Connection, context: Context, results: Results) -> lis
             "The graph has %s sources. It is large, so linking is left to `kbgraph link`.", len(sources.names)
         )
         return []
-    return _queue(connection, graph, sources, settings, context.executor, results).proposals
+    return queue_links(connection, graph, sources, settings, context.executor, results).proposals
 
 
 def stored_graph(
@@ -73,7 +73,7 @@ def stored_graph(
     return graph, find_sources(graph, settings, lambda: stored_files(connection))
 
 
-def _queue(
+def queue_links(
     connection: Connection,
     graph: Graph,
     sources: Sources,

@@ -13,6 +13,7 @@ from kbgraph.formats.predicates import Predicates
 from kbgraph.formats.sources import Source, as_sources
 from kbgraph.formats.spool import spooled
 from kbgraph.formats.writers import check_export_format, write_statements
+from kbgraph.service.sync.mirroring import keep_imported
 from kbgraph.store.connection import Connection
 from kbgraph.store.importing import Vocabulary, add_statements, count_entities
 from kbgraph.store.layout import Layout
@@ -62,6 +63,7 @@ def import_sources(
             for table in spool.chunks():
                 vocabulary.add(table)
         added = add_statements(connection, vocabulary, spool.chunks, origins.described())
+        keep_imported(connection, spool.chunks, sources)
     return ImportSummary(
         statements_read=vocabulary.statement_count,
         statements_added=added,

@@ -49,7 +49,7 @@ def test_what_others_state_stays(connection, editor, sync, tmp_path):
     editor.add(earlier)
     sync(write_tsv(one, FACTS), write_tsv(other, [in_both, imported, FACTS[-1]]))
     editor.add(later)
-    mirroring.keep_imported(connection, lambda: read_statements([[imported_later]]))
+    editor.load([imported_later])
 
     sync(write_tsv(one, FACTS[6:]))
     assert editor.triples() == set(FACTS) - {own}

@@ -9,6 +9,7 @@ import click
 
 from kbgraph.cli.files import files_argument
 from kbgraph.cli.logs import log_format_option, service_logs
+from kbgraph.cli.options import type_predicate_option
 from kbgraph.cli.terminal import printable
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.formats.options import File
@@ -27,6 +28,7 @@ def _address(context: click.Context, parameter: click.Parameter, text: str | Non
 @files_argument
 @click.option("--once", is_flag=True, help="Do what is waiting, print what changed, and end.")
 @click.option("--confirm-deletions", is_flag=True, help="Follow FILES even if they have lost many triples.")
+@type_predicate_option
 @click.option(
     "--metrics",
     metavar="[HOST:]PORT",
@@ -39,6 +41,7 @@ def command(
     files: tuple[File, ...],
     once: bool,
     confirm_deletions: bool,
+    type_predicates: tuple[str, ...],
     metrics: tuple[str, int] | None,
     log_format: str,
     embedded: bool,
@@ -56,8 +59,10 @@ def command(
     """
     if once and metrics:
         raise InputError("--metrics needs a service that keeps running, so it does not go with --once.")
-    if confirm_deletions and not files:
-        raise InputError("--confirm-deletions applies only with files.")
+    if (confirm_deletions or type_predicates) and not files:
+        raise InputError(
+            f"--{'confirm-deletions' if confirm_deletions else 'type-predicate'} applies only with files."
+        )
     from kbgraph.api.serving import SyncService
     from kbgraph.settings import Settings
 
@@ -67,12 +72,18 @@ def command(
         if not once:
             with service_logs(log_format), suppress(KeyboardInterrupt):
                 service.serve(
-                    files, confirm_deletions=confirm_deletions, is_embedded=embedded, metrics_address=metrics
+                    files,
+                    confirm_deletions=confirm_deletions,
+                    type_predicates=type_predicates,
+                    is_embedded=embedded,
+                    metrics_address=metrics,
                 )
             logging.getLogger("kbgraph").info("The sync service has stopped.")
             return
         with service_logs(log_format) if log_format == "json" else nullcontext():
-            report, failed = service.serve_once(files, confirm_deletions=confirm_deletions)
+            report, failed = service.serve_once(
+                files, confirm_deletions=confirm_deletions, type_predicates=type_predicates
+            )
             print(printable(report))
             if failed:
                 raise KbgraphError(f"Queued runs that failed: {failed}. `kbgraph runs list` shows why.")

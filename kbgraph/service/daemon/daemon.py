@@ -48,12 +48,14 @@ class Daemon:
         *,
         sources: Sequence[File] = (),
         confirm_deletions: bool = False,
+        type_predicates: Sequence[str] = (),
     ) -> None:
         self.state = State()
         self._connection = connection
         self._workers = workers
         self._sources = sources
         self._confirm_deletions = confirm_deletions
+        self._type_predicates = type_predicates
         self._lease = Lease(connection, rank)
         self._desk = DecisionDesk(self._lease.fenced, self.state)
         self._known_holder: str | None = None
@@ -191,4 +193,5 @@ class Daemon:
             self._workers,
             sources=self._sources,
             confirm_deletions=self._confirm_deletions,
+            type_predicates=self._type_predicates,
         )

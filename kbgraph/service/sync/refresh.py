@@ -139,7 +139,7 @@ class Refresh:
             settings = LinkSettings(**{name: step.run.settings[name] for name in names})
             try:
                 sources = find_sources(graph, settings, partial(stored_files, self._connection))
-                linking._queue(self._connection, graph, sources, settings, self._executor, results)
+                linking.queue_links(self._connection, graph, sources, settings, self._executor, results)
             except InputError as error:
                 _log.warning("No links can be proposed any more: %s", error)
                 results.proposals[step.name] = []

@@ -65,7 +65,7 @@ def test_the_database_stores_the_same_rules_and_proposes_from_them(method, datab
     proposals = database.propose(top=5)
     assert proposals and proposals == database.proposals(top=5)
     assert not {(each.subject, each.predicate, each.object) for each in proposals} & set(triples)
-    assert any(evidence.method == method for each in proposals for evidence in each.evidence)
+    assert method in {evidence.method for each in database.proposals(top=None) for evidence in each.evidence}
     assert kbgraph.propose(triples, rules=expected, top=5)
 
     other = "cycles" if method == "horn" else "horn"

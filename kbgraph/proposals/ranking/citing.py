@@ -1,10 +1,11 @@
 """The ranker's own rules that are worth showing as evidence, counted exactly."""
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 
-from kbgraph.graph.arrays import Floats, Ids, row_numbers
+from kbgraph.graph.arrays import Ids, row_numbers
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.proposals.ranking.features import Candidates, View
 from kbgraph.proposals.ranking.path_rules import paths_of
@@ -53,10 +54,16 @@ def measured_rules(snapshot: Snapshot, executor: Executor, rows: RuleRows) -> li
     _, first, uses = np.unique(numbers, return_index=True, return_counts=True)
     rows = rows[first[np.argsort(-uses, kind="stable")]]
     long = np.flatnonzero((rows[:, :, 0] != NO_ATOM).sum(axis=1) > 3)
-    matches = _partial_matches(snapshot, rows[long[:_MOST_LONG_PATHS]])
-    cheap = matches < _MOST_MATCHES / 20
-    affordable = long[:_MOST_LONG_PATHS][cheap & (np.cumsum(matches * cheap) < _MOST_MATCHES)]
-    rows = np.delete(rows, np.setdiff1d(long, affordable), axis=0)
+    affordable, budget = [], _MOST_MATCHES
+    for position, matches in zip(long[:_MOST_LONG_PATHS], _partial_matches(snapshot, rows[long]), strict=False):
+        # Even the estimate takes a few passes over the entities.
+        budget -= snapshot.adjacency.entity_count / 4
+        if matches < min(budget, _MOST_MATCHES / 20):
+            affordable.append(position)
+            budget -= matches
+        if budget < 0:
+            break
+    rows = np.delete(rows, np.setdiff1d(long, np.array(affordable, dtype=np.int64)), axis=0)
 
     measurer = Measurer(snapshot, executor, distinct=True)
     support = measurer.supports(rows)
@@ -75,7 +82,7 @@ def _item(snapshot: Snapshot, items: Ids) -> tuple[Ids, Ids]:
     return adjacency.group_step[items] ^ 1, np.where(entity == adjacency.entity_count, Z, entity)
 
 
-def _partial_matches(snapshot: Snapshot, paths: RuleRows) -> Floats:
+def _partial_matches(snapshot: Snapshot, paths: RuleRows) -> Iterator[float]:
     """How many matches a path has up to its last step, from one end and from the other."""
     pairs, entities = cache(snapshot.adjacency.pairs), snapshot.adjacency.entity_count
 
@@ -87,11 +94,9 @@ def _partial_matches(snapshot: Snapshot, paths: RuleRows) -> Floats:
             total += counts.sum()
         return total
 
-    totals = []
     for body in paths[:, 1:].tolist():
         at, steps = A if A in body[0][1:] else B, []
         for relation, subject, target in (atom for atom in body if atom[0] != NO_ATOM):
             steps.append(2 * relation + (subject != at))
             at = target if subject == at else subject
-        totals.append(matches(steps) + matches([step ^ 1 for step in reversed(steps)]))
-    return np.array(totals, dtype=np.float64)
+        yield matches(steps) + matches([step ^ 1 for step in reversed(steps)])

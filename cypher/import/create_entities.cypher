@@ -1,4 +1,6 @@
 // One node for each map in $properties, with the labels at the same position of $labels.
+// The plan does not depend on statistics, which an import changes all the time.
+CYPHER replan=skip
 UNWIND range(0, size($properties) - 1) AS position
 CREATE (node:Resource)
 SET node = $properties[position], node:$($labels[position])

@@ -15,7 +15,8 @@ from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.entity_writer import Nodes
 from kbgraph.store.layout import Layout
 
-_BATCH_LINKS = 25_000
+# Larger transactions cost the server more for each link, mostly in garbage collection.
+_BATCH_LINKS = 6_000
 _BATCH_SUBJECTS = 20_000
 # Neo4j locks a relationship's nodes when it commits. Each batch ends by locking KbMeta, so commits
 # take turns and cannot deadlock, while the next batch is being prepared.

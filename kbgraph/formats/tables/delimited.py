@@ -135,7 +135,7 @@ class _Reader:
         titles = [str(at) for at in range(layout.width)]
         try:
             table = csv.read_csv(
-                pa.BufferReader(_owned_by_arrow(block)),
+                pa.BufferReader(_buffer_of(block)),
                 csv.ReadOptions(column_names=titles, block_size=1 << 22),
                 csv.ParseOptions(delimiter=delimiter, quote_char='"' if unquotes else False),
                 csv.ConvertOptions(column_types=dict.fromkeys(titles, TEXT), check_utf8=False),
@@ -182,8 +182,13 @@ class _Reader:
         return triple
 
 
-def _owned_by_arrow(block: bytes) -> pa.Buffer:
-    """Arrow's threads let go of a buffer late. Were it Python's, that could abort a process as it exits."""
+def _buffer_of(block: bytes) -> pa.Buffer:
+    """Arrow's threads let go of a buffer late. If it is Python's, that aborts a process that is exiting.
+
+    So a small block is copied. A large one is followed by enough work.
+    """
+    if len(block) > 1 << 22:
+        return pa.py_buffer(block)
     buffer = pa.allocate_buffer(len(block))
     memoryview(buffer).cast("B")[:] = block
     return buffer

@@ -1,6 +1,7 @@
 """The entry point of a process that runs one command, where start-up and exit time count."""
 
 import gc
+import io
 import sys
 
 from kbgraph.cli.main import main
@@ -20,6 +21,8 @@ class _Without:
 def start() -> None:
     # pyarrow and neo4j would import pandas, and numba scipy, which only ranking and linking need.
     sys.meta_path.insert(0, _Without({"pandas", "scipy"} if sys.argv[1:2] == ["mine"] else {"pandas"}))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # names are not limited to the locale's letters
     # Imports and rule lists make millions of objects and hardly any garbage.
     gc.set_threshold(200_000, 20, 100)
     try:

@@ -2,8 +2,8 @@
 
 Whole processes on the same plain TSV file: AMIE 3.5.1 on its defaults, run once, and `kbgraph mine FILE
 --min-confidence 0.1 --format amie`, which has the same floors, as the median of five runs with the kernels
-already compiled. The floor is the time to start Python and read the file's lines. AMIE's defaults prune by
-estimates and leave some rules out, so the two counts can differ; the `parity` suite compares exact lists.
+already compiled. The floor is the time to start Python and read the file's lines. The two counts of rules
+differ [for known reasons](from-amie.md); the `parity` suite compares exact lists.
 """
 
 import sys

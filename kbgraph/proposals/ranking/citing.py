@@ -55,7 +55,9 @@ def measured_rules(snapshot: Snapshot, executor: Executor, rows: RuleRows) -> li
     rows = rows[first[np.argsort(-uses, kind="stable")]]
     long = np.flatnonzero((rows[:, :, 0] != NO_ATOM).sum(axis=1) > 3)
     affordable, budget = [], _MOST_MATCHES
-    for position, matches in zip(long[:_MOST_LONG_PATHS], _partial_matches(snapshot, rows[long]), strict=False):
+    for position, matches in zip(
+        long[:_MOST_LONG_PATHS], _partial_matches(snapshot, rows[long]), strict=False
+    ):
         # Even the estimate takes a few passes over the entities.
         budget -= snapshot.adjacency.entity_count / 4
         if matches < min(budget, _MOST_MATCHES / 20):

@@ -64,8 +64,9 @@ class Backend(OwnGraph):
     def _workers(self) -> Iterator[Executor]:
         from kbgraph.worker.executor import CeleryExecutor
 
-        self._stack.ensure_worker()
-        with closing(CeleryExecutor(self._stack.broker_url(), revive=self._stack.ensure_worker)) as executor:
+        # The user's own workers need a moment to reconnect to a restarted broker, and no embedded stand-in.
+        revive = self._stack.ensure_worker if self._stack.ensure_worker() else None
+        with closing(CeleryExecutor(self._stack.broker_url(), revive=revive)) as executor:
             yield executor
 
     @contextmanager

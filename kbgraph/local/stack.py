@@ -62,10 +62,10 @@ class Stack:
     def broker_url(self) -> str:
         return self.settings.broker_url or Broker(self.settings).ensure()["url"]
 
-    def ensure_worker(self) -> None:
-        """See that a worker listens on the broker. On the user's own broker, any worker will do."""
+    def ensure_worker(self) -> bool:
+        """See that a worker listens on the broker. False if the user's own do, so that none is embedded."""
         self.broker_url()
-        _ensure_if_needed(Worker(self.settings))
+        return _ensure_if_needed(Worker(self.settings))
 
     def ensure_sync(self) -> None:
         """The service starts the broker and the worker by itself, when it first needs them."""
@@ -133,6 +133,7 @@ def _ensure_at_once(services: Sequence[Service]) -> None:
         raise errors[0]
 
 
-def _ensure_if_needed(service: Service) -> None:
-    if service.is_needed():
+def _ensure_if_needed(service: Service) -> bool:
+    if is_needed := service.is_needed():
         service.ensure()
+    return is_needed

@@ -134,7 +134,6 @@ def test_a_run_survives_the_loss_of_every_kind_of_process(stack, database, conne
     assert (run.status, run.attempts) == ("done", 2)
 
     logged(second, f"Run {run_id}: done")
-    wait_until(lambda: redis.count_workers(broker_url) == 1)  # the killed one's heartbeat has to expire
     families_of_metrics = text_string_to_metric_families(fetched(f"{url}/metrics"))
     metrics = {
         (one.name, *one.labels.values()): one.value for each in families_of_metrics for one in each.samples

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import kbgraph
+from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.proposals.options import Wanted
 from kbgraph.proposals.ranking.discovery import Ranker
 from kbgraph.proposals.ranking.path_rules import Effort, mine_tries, paths_of
@@ -133,3 +134,18 @@ def test_check_tells_true_from_false_and_finds_planted_errors():
     found = [each for each in worst if each.triple in wrong]
     assert len(found) >= 0.8 * len(wrong) and {each.kind for each in found} == {"suspect"}
     assert any(each.against[0].facts and each.against[0].facts[0] in citizens for each in found)
+
+
+def test_classes_that_have_facts_of_their_own_are_cited_correctly():
+    """The ranker walks types like facts, in both directions."""
+    facts = sorted(VISIBLE)
+    types = [(person, "rdf:type", town) for person, predicate, town in facts if predicate == "livesIn"]
+    types += [(f"town{town}", "rdf:type", f"country{town % 12}") for town in range(60)]
+    proposals = kbgraph.propose(facts + types, top=10_000)
+    assert len(proposals) > 1000 and not any("is ?" in each.name for p in proposals for each in p.evidence)
+    assert all(
+        set(match) <= {*facts, *((s, RDF_TYPE, o) for s, _, o in types)}
+        for p in proposals
+        for each in p.evidence
+        for match in each.groundings
+    )

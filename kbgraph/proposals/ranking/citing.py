@@ -50,6 +50,8 @@ def cited_rows(view: View, candidates: Candidates) -> RuleRows:
 
 def measured_rules(snapshot: Snapshot, executor: Executor, rows: RuleRows) -> list[Rule]:
     """Leaves out rules that are nearly always wrong, and long paths that would take too long to count."""
+    # A rule can give a variable a type, but cannot have a class as a variable.
+    rows = rows[~((rows[:, :, 0] == snapshot.type_relation) & (rows[:, :, 2] < 0)).any(axis=1)]
     numbers = row_numbers(rows.reshape(len(rows), 3 * rows.shape[1]))
     _, first, uses = np.unique(numbers, return_index=True, return_counts=True)
     rows = rows[first[np.argsort(-uses, kind="stable")]]

@@ -11,6 +11,7 @@ from kbgraph.graph.arrays import Flags, Floats, Longs, places_in_runs
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import Trees
+from kbgraph.proposals.objections import NEAR_FUNCTIONAL, single_value_share
 from kbgraph.proposals.ranking.board import Signal
 from kbgraph.proposals.ranking.features import Candidates, Queries, View, joined
 from kbgraph.proposals.ranking.hiding import VISIBLE_SHARE, folds
@@ -28,6 +29,7 @@ EFFORT = Effort(facts=150, paths=120, edges_per_sample=60_000, edges_per_query=3
 _MOST_QUERIES = 120_000
 _MOST_FOLDS, _ENOUGH_POSITIVES, _ENOUGH_CANDIDATES = 4, 8000, 600_000
 _CROWDING = 0.3
+_SECOND_VALUE = 0.75
 _CONFIDENCES = (Signal.PATH_STANDARD, Signal.ITEM_STANDARD, Signal.BACK_STANDARD, Signal.GIVEN_RULE)
 
 
@@ -120,7 +122,7 @@ def best_candidates(
     for found in view.candidates(queries, shortlist_length(view.snapshot)):
         found = found.take(~found.are_among(without) & found.has_rule)
         parts.append(found)
-        scores.append(chances(ranker.trees, found.features))
+        scores.append(chances(ranker.trees, found.features) * _discounts(view.snapshot, found))
         held += len(found.head)
         if held > 8 * (count + varied) + 100_000:
             everything, score = joined(parts), np.concatenate(scores)
@@ -129,6 +131,16 @@ def best_candidates(
     everything, score = joined(parts), np.concatenate(scores)
     kept = _selection(everything, score, count, varied)
     return everything.take(kept), score[kept]
+
+
+def _discounts(snapshot: Snapshot, candidates: Candidates) -> Floats:
+    """A second value, where one is the rule, is more often an exception than hiding facts can show."""
+    crowded = np.zeros(len(candidates.head), dtype=np.bool_)
+    for head in np.unique(candidates.head).tolist():
+        for step, values in ((head, Signal.SOURCE_ANSWERS), (head ^ 1, Signal.CANDIDATE_USES)):
+            if single_value_share(snapshot, step) >= NEAR_FUNCTIONAL:
+                crowded |= (candidates.head == head) & (candidates.features[:, values] > 0)
+    return np.where(crowded, _SECOND_VALUE, 1.0)
 
 
 def _selection(candidates: Candidates, scores: Floats, count: int, varied: int) -> Longs:

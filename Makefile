@@ -28,7 +28,7 @@ lint: install
 	rm -rf $(LAYOUT) && mkdir -p $(LAYOUT)
 	cp -R kbgraph benchmarks demo $(LAYOUT)/ && cp -R cypher plugin worker $(LAYOUT)/kbgraph/
 	cd $(LAYOUT) && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy kbgraph benchmarks demo
-	cd $(LAYOUT) && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cd $(LAYOUT) && ../../$(BIN)/lint-imports --no-cache ../../pyproject.toml
 
 # The tests start many short processes, which are much quicker with bytecode on disk.
 test: lint programs

@@ -9,10 +9,11 @@ _log = logging.getLogger("kbgraph")
 
 
 @contextmanager
-def ticking(seconds: float, tick: Callable[[], object], *, patience: float = 0) -> Iterator[None]:
+def ticking(seconds: float, tick: Callable[[], object], *, patience: float = 2) -> Iterator[None]:
     """Calls `tick` after every pause of `seconds`, whether or not the last call failed.
 
-    At the end it waits up to `patience` seconds for a call that is under way.
+    At the end it waits up to `patience` seconds for a call that is under way: the caller may be about to
+    close a connection that the call is using.
     """
     stopped = threading.Event()
 

@@ -1,7 +1,7 @@
 """The cost of the plugin's journal.
 
 Two embedded servers, one with the plugin and one without, take the same writes in turn, as a user's own
-transactions on a database that kbgraph uses. Each row has the median round, after two rounds of warming up,
+transactions on a database that kbgraph uses. Each row has the median of 41 rounds, after six of warming up,
 and the median of the rounds' ratios. The journal is drained between rounds, as sync would do.
 """
 
@@ -21,7 +21,7 @@ from kbgraph.store.connection import Connection, connect
 from kbgraph.store.schema import ensure_schema, ensure_unique_uri
 
 _SIZE = 10_000
-_WARM_UP, _ROUNDS = 2, 13
+_WARM_UP, _ROUNDS = 6, 41
 
 
 class _Write(NamedTuple):

@@ -2,9 +2,9 @@
 
 The four snapshots of wikidata-evolve are written over one file in turn, which is synced after each. The graph
 is then compared with snapshot 4, triple by triple and node by node, and mined by `kbgraph run`. Each edit is
-one Cypher transaction that deletes 50 random facts and adds 50. Its time runs from the commit until the
-embedded sync service has stored the rules and the queue; the first edit also loads the kernels. The rules are
-then compared with a fresh run's. Times are in seconds.
+one Cypher transaction that deletes 50 random facts and adds 50 proposed ones. Its time runs from the commit
+until the embedded sync service has stored the rules and a queue without those 50; the first edit also loads
+the kernels. The rules are then compared with a fresh run's. Times are in seconds.
 """
 
 import gzip
@@ -17,7 +17,7 @@ from pathlib import Path
 import kbgraph as api
 from benchmarks.harness import Setup, kbgraph, table
 from kbgraph.local.stack import Stack
-from kbgraph.proposals.proposal import Triple
+from kbgraph.proposals.proposal import Triple, proposal_id
 from kbgraph.service.sync.synchronizer import Synchronizer
 from kbgraph.settings import Settings
 from kbgraph.shards import Threads
@@ -40,7 +40,7 @@ UNWIND $added AS fact
 MATCH (subject:Resource {uri: fact[0]}), (object:Resource {uri: fact[2]})
 CALL (subject, object, fact) { CREATE (subject)-[:$(fact[1])]->(object) }
 """
-_SYNCS = "MATCH (run:KbRun {name: 'sync', status: 'done'}) RETURN count(run) AS count"
+_STILL_PENDING = "MATCH (p:KbProposal) WHERE p.id IN $ids AND p.status = 'pending' RETURN p.id LIMIT 1"
 _PENDING = (
     "MATCH (p:KbProposal {status: 'pending'}) RETURN collect([p.subject, p.predicate, p.object]) AS all"
 )
@@ -83,32 +83,21 @@ def _follow_edits(connection: Connection, triples: set[Triple]) -> str:
     for number in range(1, _EDITS + 1):
         queue = _pending(connection)
         deleted = set(rng.sample(facts, _FACTS_PER_EDIT // 2)) & triples
-        # Proposed facts are likely edits, and each must leave the queue.
         added = set(rng.sample(sorted(queue), _FACTS_PER_EDIT - len(deleted)))
         seconds = _timed_edit(connection, deleted, added)
         triples = triples - deleted | added
         after = _pending(connection)
-        checks = ["yes" if added.isdisjoint(after) else "NO", ""]
-        rows.append([number, f"{seconds:.1f}", len(after - queue), len(queue - after), *checks])
+        rows.append([number, f"{seconds:.1f}", len(after - queue), len(queue - after), ""])
     fresh = api.mine([triple for triple in triples if triple[1] != _TYPE_PREDICATE])
     rows[-1][-1] = "yes" if set(stored_rules(connection)) == set(fresh) else "NO"
-    header = [
-        "edit",
-        "time",
-        "new proposals",
-        "obsolete",
-        "added facts left the queue",
-        "rules equal a fresh run",
-    ]
-    return table(header, rows)
+    return table(["edit", "time", "new proposals", "obsolete", "rules equal a fresh run"], rows)
 
 
 def _timed_edit(connection: Connection, deleted: set[Triple], added: set[Triple]) -> float:
-    syncs = connection.read(_SYNCS)
     changes = {"deleted": list(map(list, deleted)), "added": list(map(list, added))}
     connection.driver.execute_query(_EDIT, changes, database_=connection.database)
     start = time.perf_counter()
-    while connection.read(_SYNCS) == syncs:
+    while connection.read(_STILL_PENDING, ids=[proposal_id("fact", triple) for triple in added]):
         if time.perf_counter() - start > _PATIENCE_SECONDS:
             raise TimeoutError("The sync service did not follow the edit.")
         time.sleep(0.1)

@@ -1,4 +1,6 @@
 // Everything that says what a relationship type, label or property key stands for, and which nodes count.
+// Planning it takes far longer than running it, and no statistics change the plan.
+CYPHER replan=skip
 CALL db.relationshipTypes() YIELD relationshipType
 WITH collect(relationshipType) AS relationship_types
 OPTIONAL MATCH (meta:KbMeta)

@@ -23,7 +23,7 @@ def read_rules(path: str | os.PathLike[str]) -> list[Rule]:
     """The rules of a file in AMIE's format, AnyBURL's or our JSON, with the counts that it states."""
     from kbgraph.formats.rules.reading import read_rule_file
 
-    return read_rule_file(os.fspath(path))
+    return read_rule_file(path)
 
 
 def write_rules(rules: Iterable[Rule], path: str | os.PathLike[str], *, format: str = "json") -> int:

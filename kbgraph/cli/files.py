@@ -5,6 +5,7 @@ A command gets `files`, a tuple of `File`. The reading options are in those, not
 
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -20,6 +21,14 @@ _FACTORS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 def file_at(path: str) -> File:
     """`path` with the reading options of the running command."""
     return File(path, **click.get_current_context().meta.get(_KEY, {}))
+
+
+def is_file(argument: str) -> bool:
+    """For an argument that may be a name instead. A folder does not count: it may well be called `name`."""
+    try:
+        return argument == "-" or (Path(argument).exists() and not Path(argument).is_dir())
+    except OSError:  # too long for a path
+        return False
 
 
 def file_option(*names: str, **settings: Any) -> Callable[[F], F]:

@@ -84,10 +84,12 @@ def _scope_option(flag: str, name: str, text: str, metavar: str | None = None) -
     return click.option(flag, f"scope_{name}", callback=keep, expose_value=False, help=text, **kind)
 
 
+key_option: Callable[[Any], Any] = _scope_option(
+    "--key", "key", "What identifies the nodes of a property graph. Repeatable.", "[LABEL.]PROPERTY"
+)
+
 scope_options = combined(
-    _scope_option(
-        "--key", "key", "What identifies the nodes of a property graph. Repeatable.", "[LABEL.]PROPERTY"
-    ),
+    key_option,
     _scope_option("--label", "labels", "Read only nodes with this label. Repeatable.", "LABEL"),
     _scope_option("--exclude-label", "exclude_labels", "Read no nodes with this label. Repeatable.", "LABEL"),
     _scope_option("--relationship-type", "relationship_types", "Read only these facts. Repeatable.", "TYPE"),

@@ -8,7 +8,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ import numpy as np
 import pyarrow as pa
 
 from kbgraph.errors import InputError, KbgraphError
-from kbgraph.formats.encodings import evident_encoding, marked_encoding
+from kbgraph.formats.encodings import evident_encoding, is_western, marked_encoding
 from kbgraph.formats.options import LIMITS, File, as_file
 
 _COMPRESSIONS = {
@@ -81,6 +81,15 @@ class InputFile:
     def position(self) -> int:
         """How many of the file's `size` bytes its outermost reader has used."""
         return int(self._readers[0].tell()) if self._readers else self.size
+
+    @cached_property
+    def is_western(self) -> bool:
+        """Ask only after meeting text that is not UTF-8: a yes comes with a warning."""
+        if self.is_encoding_certain or self.options.strict or not is_western(self.blocks()):
+            return False
+        self.found.append("Windows-1252")
+        self.warn("this is not UTF-8, and is read as Windows-1252. --encoding names another encoding")
+        return True
 
     def head(self) -> bytes:
         """The start of the text. It is the whole text if it is shorter than HEAD_BYTES."""

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from kbgraph.graph.adjacency import build_adjacency
-from kbgraph.graph.arrays import Flags, Longs
+from kbgraph.graph.arrays import Flags, Floats, Longs
 from kbgraph.graph.graph import Facts, Graph
 from kbgraph.graph.labels import Labels
 from kbgraph.shards import Arrays
@@ -41,6 +41,16 @@ class Snapshot:
         """For each relation, whether it has at least as many distinct subjects as objects."""
         reached = self.adjacency.reached_counts()
         return reached[1::2] >= reached[0::2]
+
+    @cached_property
+    def single_value_shares(self) -> Floats:
+        """For each step, of the entities that have it, the share that has just one value for it."""
+        own_groups, step_count = self.adjacency.first_group[-2], 2 * self._relation_count
+        steps = self.adjacency.group_step[:own_groups]
+        is_single = np.diff(self.adjacency.first_edge[: own_groups + 1]) == 1
+        holders = np.bincount(steps, minlength=step_count)
+        shares: Floats = np.bincount(steps[is_single], minlength=step_count) / holders.clip(min=1)
+        return shares
 
     @cached_property
     def walking_costs(self) -> Longs:

@@ -1,7 +1,7 @@
 """The options of mining, as the API and the command line take them. Light to import."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from typing import Any, TypedDict, TypeVar
 
 from kbgraph.errors import InputError
@@ -19,7 +19,7 @@ CONFIGURATIONS = tuple(f"{context}-{target}" for context in _PARTS for target in
 
 ENGINES = ("auto", "cypher", "kernel")
 
-S = TypeVar("S")
+S = TypeVar("S", bound="CommonSettings")
 
 
 class MiningOptions(TypedDict, total=False):
@@ -45,13 +45,25 @@ class MiningOptions(TypedDict, total=False):
     max_memory: int  # bytes, for the work beyond the graph itself
 
 
+@dataclass(frozen=True, kw_only=True)
+class CommonSettings:
+    """The options that every method takes."""
+
+    heads: tuple[str, ...] = ()
+    exclude_heads: tuple[str, ...] = ()
+    body_relations: tuple[str, ...] = ()
+    exclude_body_relations: tuple[str, ...] = ()
+    top: int | None = None
+    time_limit: float | None = None
+
+
 _SHARES = ("min_head_coverage", "min_confidence", "min_pca")
 _COUNTS = ("min_support", "min_head_size", "top_types")
 _POSITIVE = ("top", "time_limit", "max_memory")
 
 
 def settings_from(settings_type: type[S], method: str, options: Mapping[str, Any]) -> S:
-    accepted = {field.name for field in fields(settings_type)}  # type: ignore[arg-type]
+    accepted = {field.name for field in fields(settings_type)}
     given = {name: value for name, value in options.items() if value is not None}
     for name, value in given.items():
         flag = "--" + name.replace("_", "-")

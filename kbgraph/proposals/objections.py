@@ -11,12 +11,6 @@ NEAR_FUNCTIONAL = 0.85
 _SHOWN = 3
 
 
-def single_value_share(snapshot: Snapshot, step: int) -> float:
-    """Of the entities that have the step, the share that has just one value for it."""
-    starts, ends = edge_ranges(snapshot.adjacency, step, snapshot.adjacency.reached_by(step ^ 1))
-    return float(np.mean(ends - starts == 1)) if len(starts) else 0.0
-
-
 def existing_values(snapshot: Snapshot, facts: Facts) -> dict[int, list[Objection]]:
     """By position: an end that already has another value, where nearly all entities have only one."""
     graph, found = snapshot.graph, dict[int, list[Objection]]()
@@ -25,7 +19,7 @@ def existing_values(snapshot: Snapshot, facts: Facts) -> dict[int, list[Objectio
         for step, (role, own, other) in enumerate(
             (("subject", facts.subject, facts.object), ("object", facts.object, facts.subject)), 2 * relation
         ):
-            share = single_value_share(snapshot, step)
+            share = snapshot.single_value_shares[step]
             if share < NEAR_FUNCTIONAL:
                 continue
             text = f"The {role} already has another such fact, and {share:.0%} of {role}s have only one."

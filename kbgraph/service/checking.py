@@ -14,7 +14,7 @@ from kbgraph.learning.trees import probability
 from kbgraph.mining.method import Context
 from kbgraph.proposals.by_rules import from_best_rules, ranked
 from kbgraph.proposals.evidence import proposals_of
-from kbgraph.proposals.objections import NEAR_FUNCTIONAL, single_value_share
+from kbgraph.proposals.objections import NEAR_FUNCTIONAL
 from kbgraph.proposals.proposal import Objection, Proposal, Reason, Rival, Triple
 from kbgraph.proposals.ranking import checking
 from kbgraph.proposals.ranking.checking import Judge
@@ -86,12 +86,12 @@ def find_suspects(
         np.concatenate([each.rival_scores for each in doubts])[order],
     )
     steps = from_functional_side(view.snapshot, stored)[0].tolist()
-    single = {step for step in set(steps) if single_value_share(view.snapshot, step) >= NEAR_FUNCTIONAL}
+    is_single = view.snapshot.single_value_shares >= NEAR_FUNCTIONAL
     proposals = []
     for triple, position, rival, step in zip(
         decoded(view.snapshot.graph, stored), order, rivals, steps, strict=True
     ):
-        contradicts = step in single and rival.evidence and rival.score >= _CONFIDENT
+        contradicts = is_single[step] and rival.evidence and rival.score >= _CONFIDENT
         proposals.append(
             _suspect(triple, float(scores[position]), reasons[position], rival if contradicts else None)
         )

@@ -69,7 +69,7 @@ def propose(
             rules = fallback_rules(context, rules)
     if found is None:
         found = _by_rules(context, [rule for rule in rules if rule.head.predicate in names], wanted, unwanted)
-    found.proposals = _with_amendments(found.proposals, amendments)
+        found.proposals = _with_amendments(found.proposals, amendments)
     if not wanted.varied:
         del found.proposals[wanted.top :]
     if not found.proposals:
@@ -116,19 +116,19 @@ def _learned(
     proposals, own_rules = explain(view, ranker.trees, candidates, scores)
     # A few rest only on rules that are too weak or too costly to cite. The surplus above makes up for them.
     proposals = [proposal for proposal in proposals if proposal.evidence][: wanted.top + wanted.varied]
-    amendments[:] = _rescored(view, ranker, amendments)
-    return Proposed(proposals, cited_among(own_rules, proposals), replace(ranker, tries=view.tries))
+    return Proposed(
+        _with_amendments(proposals, _rescored(view, ranker, amendments)),
+        cited_among(own_rules, proposals),
+        replace(ranker, tries=view.tries),
+    )
 
 
 def _rescored(view: View, ranker: discovery.Ranker, amendments: list[Proposal]) -> list[Proposal]:
     facts, known = encoded(view.snapshot.graph, [each.triple for each in amendments])
     queries = Queries.of(facts.relation[:0], facts.relation[:0]).with_facts(view.snapshot, facts)
     found = joined(view.candidates(queries, discovery.shortlist_length(view.snapshot)))
-    scores = iter(
-        discovery.chances(
-            ranker.trees, found.features[found.rows_of(*from_functional_side(view.snapshot, facts))]
-        ).tolist()
-    )
+    found = found.take(found.rows_of(*from_functional_side(view.snapshot, facts)))
+    scores = iter(ranker.scores(view.snapshot, found).tolist())
     return [
         replace(each, score=next(scores)) if has_ids else each
         for each, has_ids in zip(amendments, known, strict=True)

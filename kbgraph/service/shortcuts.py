@@ -69,8 +69,10 @@ def shortcuts(
     heads = np.arange(2 * len(snapshot.relation_sizes), dtype=np.int32)
     found = closing_rules(context, np.tile(steps, (len(heads), 1)), heads)
     best = sorted(found, key=lambda head: (-_f1(found[head]), head))[:top]
-    types = _relationship_types(snapshot.graph, connection)
-    return [_shortcut(found[head], bool(head & 1), types) for head in best]
+    layout = None if connection is None else Layout.load(connection)
+    types = _relationship_types(snapshot.graph, layout)
+    query = "shortcuts/as_nodes" if layout and layout.selection.keys else "shortcuts/as_names"
+    return [_shortcut(found[head], bool(head & 1), types, query) for head in best]
 
 
 def _f1(rule: Rule) -> float:
@@ -82,19 +84,15 @@ def _step_named(snapshot: Snapshot, name: str) -> int:
     return 2 * relation_named(snapshot, name[backward:]) + backward
 
 
-def _shortcut(rule: Rule, inverse: bool, types: Mapping[str, str | None]) -> Shortcut:
-    predicate = rule.head.predicate
-    cypher = statement(
-        f"shortcuts/{'backward' if inverse else 'forward'}", relation=types[predicate] or predicate
-    )
-    subject, target = ("?b", "?a") if inverse else ("?a", "?b")
-    sparql = f"SELECT DISTINCT ?a ?b WHERE {{ {subject} <{iri_of(predicate)}> {target} }}"
+def _shortcut(rule: Rule, inverse: bool, types: Mapping[str, str | None], query: str) -> Shortcut:
+    predicate, (subject, target) = rule.head.predicate, ("b", "a") if inverse else ("a", "b")
+    cypher = statement(query, subject=subject, relation=types[predicate] or predicate, object=target)
+    sparql = f"SELECT DISTINCT ?a ?b WHERE {{ ?{subject} <{iri_of(predicate)}> ?{target} }}"
     return Shortcut(rule, inverse, cypher.replace("\n", " "), sparql)
 
 
-def _relationship_types(graph: Graph, connection: Connection | None) -> dict[str, str | None]:
-    if connection is not None:
-        layout = Layout.load(connection)
+def _relationship_types(graph: Graph, layout: Layout | None) -> dict[str, str | None]:
+    if layout is not None:
         return {predicate: layout.relationship_type(predicate) for predicate in graph.relations}
     # An import numbers the namespaces of all predicates and labels in their sorted order.
     classes = np.unique(graph.types.object)

@@ -48,6 +48,7 @@ def rule_of(clause):
         lambda text: gzip.compress(text.encode()),
         lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: text.replace("\n", "\r").encode("utf-16"),
+        lambda text: text.encode("cp1252"),
     ],
 )
 def test_other_tools_files(tmp_path, encode):
@@ -156,7 +157,7 @@ def test_any_name_comes_back_or_is_left_out(tmp_path):
         (AMIE_LOG.replace("\t40\t", "\t4\t"), "line 4: the support, 20, is larger"),
         (AMIE_LOG + "?a  p  ?b  ?a", "line 7: a rule needs one =>"),
         (AMIE_LOG + "?a  p  ?b   => ?a  q  ?b\t0.1\t0.", "line 7: the rule has 3 tab-separated columns"),
-        (AMIE_LOG.encode("latin-1"), "line 5: the text is not valid UTF-8"),
+        (AMIE_LOG.replace("Zoë", "Зоя").encode("cp1251", "replace"), "line 5: .* with --encoding"),
         (ANYBURL + "9\t3\t0.3\th(X,Y", "line 5: .* is not a rule"),
         (ANYBURL + "h(x,y) <= r(y,x)", "line 5: .* one capital letter"),
         ("\n?a lives in ?b => ?a p ?b", "line 2: .*<angle brackets>"),
@@ -170,6 +171,12 @@ def test_any_name_comes_back_or_is_left_out(tmp_path):
 def test_errors_name_the_place_and_the_cause(content, message, tmp_path):
     with pytest.raises(kbgraph.InputError, match="rules, " + message):
         read(tmp_path, content)
+
+
+def test_a_rule_file_takes_an_encoding(tmp_path):
+    (tmp_path / "rules").write_bytes("?a жена ?b => ?b муж ?a".encode("cp1251"))
+    [rule] = read_rules(kbgraph.File(tmp_path / "rules", encoding="cp1251"))
+    assert rule.clause.predicates == {"жена", "муж"}
 
 
 def test_damaged_files_give_rules_or_a_clear_error(tmp_path):

@@ -7,6 +7,7 @@ import kbgraph
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.store.keys import address_of, entity_name
 from kbgraph.store.reading import read_graph
+from kbgraph.web.browser import saved_query
 from tests.own_graphs.loaders import FACTS, SAME_AS, as_property_graph, create, queued
 from tests.reference.graphs import NO_FLOORS, random_facts
 
@@ -118,6 +119,19 @@ def test_the_command_line_remembers_keys_and_filters(connection, opened, exporte
     (tmp_path / "facts.tsv").write_text("a\tb\tc\n")
     result = cli("mine", tmp_path / "facts.tsv", "--key", "id", check=False)
     assert result.returncode == 2 and "--key applies only to the database" in result.stderr
+
+
+def test_printed_queries_and_export_follow_the_keys(connection, opened, cli):
+    as_property_graph(connection)
+    assert "Person:0\t" in cli("export", "--key", "id", "--format", "tsv").stdout
+    [best] = opened(key="id").propose(top=1, ranking="confidence", **NO_FLOORS)
+    [row] = connection.read(saved_query("proposal_evidence").cypher)
+    assert row["proposal"]["id"] == best.id and f"Person:{row['subject']['id']}" == best.subject
+    assert row["evidence"]
+
+    shortcut = json.loads(cli("rules", "shorten", "MARRIED_TO", "LIVES_IN", "--format", "json").stdout)
+    pairs = {(row["a"]["name"], row["b"]["name"]) for row in connection.read(shortcut["cypher"])}
+    assert pairs == {(s.title(), o.title()) for s, p, o in FACTS if p == "livesIn"}
 
 
 def test_links_join_the_nodes_of_two_labels(connection, opened):

@@ -74,6 +74,22 @@ def test_an_endless_burst_is_not(without_plugin, editor, service, clock):
         assert bool(service.poll()) == (i == 2)
 
 
+def test_a_reading_that_an_edit_interrupts_is_not_used(editor, service, clock, monkeypatch):
+    service.sync_now()
+    edits = [("wife2", "livesIn", "town2")]
+
+    def interrupted(*arguments, **options):
+        graph = read_graph(*arguments, **options)
+        editor.delete(*edits)
+        edits.clear()
+        return graph
+
+    monkeypatch.setattr(steps, "read_graph", interrupted)
+    editor.delete(("wife1", "livesIn", "town1"))
+    assert len(polled(service, clock, 6)) == 1
+    assert not edits and not service.sync_now().changed
+
+
 def test_balanced_edits_are_caught_without_a_journal(without_plugin, editor, service, clock):
     service.sync_now()
     editor.delete(("wife4", "livesIn", "town4"), ("wife5", "livesIn", "town5"))
@@ -85,13 +101,11 @@ def test_balanced_edits_are_caught_without_a_journal(without_plugin, editor, ser
     assert ("successor", "livesIn", "town2") in editor.proposals("pending")
 
 
-def test_the_journal_is_drained(editor, service, clock, monkeypatch):
-    monkeypatch.setattr(watching, "has_journal", lambda connection: True)
+def test_the_plugins_journal_is_followed_and_drained(editor, service, clock):
     service.sync_now()
-    editor.cypher(
-        "MATCH (node:Resource {uri: 'husband2'}) SET node.uri = 'successor' "
-        "CREATE (:KbChange {at: datetime(), types: [], nodes: true})"
-    )
+    # Neither a count nor a checksum moves.
+    editor.cypher("MATCH (node:Resource {uri: 'husband2'}) SET node.uri = 'successor'")
+    assert editor.cypher("MATCH (change:KbChange) RETURN change")
     assert polled(service, clock, 2)
     assert not editor.cypher("MATCH (change:KbChange) RETURN change")
 

@@ -9,6 +9,7 @@ from typing import BinaryIO, cast
 import click
 
 from kbgraph.cli.database import open_database
+from kbgraph.cli.options import key_option
 from kbgraph.errors import InputError, KbgraphError
 
 _FORMATS = ("nt", "ttl", "tsv")
@@ -29,6 +30,7 @@ _COMPRESSED = (".gz", ".bz2", ".xz", ".zst")
     help="Write to this file instead of stdout. A name that ends in .gz, .bz2, .xz or .zst is compressed.",
 )
 @click.option("--amendments", is_flag=True, help="Only the accepted amendments.")
+@key_option
 def command(format_name: str | None, output: Path | None, amendments: bool) -> None:
     """Write out every triple in the database.
 

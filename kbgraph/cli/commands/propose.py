@@ -6,7 +6,7 @@ import click
 import kbgraph
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
-from kbgraph.cli.files import file_option, files_argument
+from kbgraph.cli.files import file_at, file_option, files_argument
 from kbgraph.cli.proposal_output import print_answers, print_proposals
 from kbgraph.errors import InputError
 
@@ -40,7 +40,7 @@ def command(files: tuple[str, ...], queries: str | None, format_name: str, **opt
     if "rules" in chosen:
         if not files:
             raise InputError("--rules applies only with files. On the database, the stored rules are used.")
-        chosen["rules"] = kbgraph.read_rules(chosen["rules"])
+        chosen["rules"] = kbgraph.read_rules(file_at(chosen["rules"]))
     if files and queries:
         print_answers(kbgraph.answer(list(files), queries, **chosen), format_name)
     elif files:

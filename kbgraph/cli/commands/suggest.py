@@ -1,14 +1,14 @@
 import logging
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import click
 
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
-from kbgraph.cli.files import files_argument
+from kbgraph.cli.files import file_at, files_argument, is_file
 from kbgraph.cli.output import print_json, print_table, print_tsv
+from kbgraph.formats.options import File
 from kbgraph.rules.suggestion import Suggestion
 
 
@@ -29,7 +29,7 @@ from kbgraph.rules.suggestion import Suggestion
 @shared.graph_options
 @shared.threads_option
 @shared.format_option()
-def command(entity: str | None, files: tuple[str, ...], format_name: str, **options: Any) -> None:
+def command(entity: str | None, files: tuple[File, ...], format_name: str, **options: Any) -> None:
     """Suggest the predicates that one entity lacks, or objects for one of them.
 
     ENTITY is an IRI, a plain name, a last segment or a label. With --has it may be new, or left out.
@@ -41,10 +41,10 @@ def command(entity: str | None, files: tuple[str, ...], format_name: str, **opti
       kbgraph suggest Ada_Lovelace --predicate birthPlace facts.ttl
       kbgraph suggest --has birthPlace --has orderInOffice facts.ttl
     """
-    if options["has"] and entity is not None and _is_file(entity):
-        files = (entity, *files)
+    if options["has"] and entity is not None and is_file(entity):
+        files = (file_at(entity), *files)
         entity = None
-    elif entity is not None and not files and _is_file(entity) and "." in entity:
+    elif entity is not None and not files and is_file(entity) and "." in entity:
         raise click.UsageError(f"{entity} is a file. Name an entity before it, or describe one with --has.")
     chosen = shared.given(options, in_memory=bool(files))
     if files:
@@ -58,13 +58,6 @@ def command(entity: str | None, files: tuple[str, ...], format_name: str, **opti
     if not suggestions:
         advice = "" if options["predicate"] else " A lower --min-support may find rarer predicates."
         logging.getLogger("kbgraph").info("There is nothing to suggest.%s", advice)
-
-
-def _is_file(name: str) -> bool:
-    try:
-        return Path(name).exists() and not Path(name).is_dir()
-    except OSError:  # a label too long for a path
-        return False
 
 
 def _print(suggestions: Sequence[Suggestion], format_name: str) -> None:

@@ -1,6 +1,7 @@
 """Rule files and typed rules, whose format is recognised from their content."""
 
 import json
+import os
 import re
 from collections.abc import Iterator
 from itertools import chain
@@ -22,8 +23,8 @@ _EXAMPLES = "`?b spouse ?a => ?a spouse ?b` or `spouse(X,Y) <= spouse(Y,X)`"
 Line = tuple[int, str]
 
 
-def read_rule_file(name: str) -> list[Rule]:
-    with input_file(name) as file:
+def read_rule_file(path: str | os.PathLike[str]) -> list[Rule]:
+    with input_file(path) as file:
         lines = _lines(file)
         first = next(lines, None)
         if first is None:
@@ -68,10 +69,14 @@ def _lines(file: InputFile) -> Iterator[Line]:
     """Without blank lines and comments."""
     for number, raw in enumerate(file.lines(), 1):
         try:
-            # Files that were joined with `cat` have a byte-order mark in the middle.
-            line = raw.decode().rstrip("\r\n\x1a").lstrip("\ufeff")
+            line = raw.decode()
         except UnicodeDecodeError:
-            raise file.error("the text is not valid UTF-8. Save the file as UTF-8", number) from None
+            if not file.is_western:
+                cause = "the text is not valid UTF-8. Name its encoding with --encoding"
+                raise file.error(cause, number) from None
+            line = raw.decode("cp1252")
+        # Files that were joined with `cat` have a byte-order mark in the middle.
+        line = line.rstrip("\r\n\x1a").lstrip("\ufeff")
         if "\0" in line:
             raise file.error("this is not UTF-8 text. Save the file as UTF-8", number)
         if line.strip() and not line.lstrip().startswith(("#", "// ")):

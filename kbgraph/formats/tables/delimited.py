@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from kbgraph.formats.batches import TEXT, link_table
-from kbgraph.formats.encodings import is_utf8, is_western
+from kbgraph.formats.encodings import is_utf8
 from kbgraph.formats.files import InputFile
 from kbgraph.formats.rejects import Rejects
 from kbgraph.formats.tables.dialect import DELIMITER_NAMES, Dialect, find_delimiter
@@ -31,7 +31,7 @@ class _Reader:
     def __init__(self, file: InputFile, rejects: Rejects) -> None:
         self._file = file
         self._rejects = rejects
-        self._is_western: bool | None = None
+        self._has_bad_bytes = False
         self._hash_rows = 0
 
     def read(self) -> Iterator[pa.Table]:
@@ -98,28 +98,19 @@ class _Reader:
         try:
             text = block.decode()
         except UnicodeDecodeError:
-            if self._reads_as_western():
+            if self._file.is_western:
                 return block.decode("cp1252").encode(), False
             # The lines at fault are refused one by one.
+            self._has_bad_bytes = True
             text = block.decode(errors="surrogateescape")
         if unicodedata.is_normalized("NFC", text):
             return block, False
         return unicodedata.normalize("NFC", text).encode(errors="surrogateescape"), False
 
-    def _reads_as_western(self) -> bool:
-        file = self._file
-        if self._is_western is None:
-            may_guess = not (file.is_encoding_certain or file.options.strict)
-            self._is_western = may_guess and is_western(file.blocks())
-            if self._is_western:
-                file.found.append("Windows-1252")
-                file.warn("this is not UTF-8, and is read as Windows-1252. --encoding names another encoding")
-        return self._is_western
-
     def _split_clean(self, block: bytes, is_ascii: bool) -> Columns | None:
         """None unless every row has just the expected cells, and nothing that needs a closer look."""
         layout, delimiter = self._layout, self._dialect.delimiter
-        if b"\0" in block or b"\x1a" in block or (self._is_western is False and not is_utf8(block)):
+        if b"\0" in block or b"\x1a" in block or (self._has_bad_bytes and not is_utf8(block)):
             return None
         if (
             delimiter != "\t"

@@ -17,7 +17,7 @@ from kbgraph.mining.associations.triples import Triples
 from kbgraph.mining.deadline import Deadline, TimeUpError
 from kbgraph.mining.funnel import Funnel
 from kbgraph.mining.method import Context, MinedRules
-from kbgraph.mining.options import CONFIGURATIONS
+from kbgraph.mining.options import CONFIGURATIONS, CommonSettings
 from kbgraph.rules.association import OBJECT_RULES, PREDICATE, PREDICATE_RULES, association, parts_of
 from kbgraph.rules.naming import NameFinder
 from kbgraph.rules.rule import Rule
@@ -32,7 +32,7 @@ _log = logging.getLogger("kbgraph")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(CommonSettings):
     """None leaves a setting to the configuration."""
 
     configurations: tuple[str, ...] = (PREDICATE_RULES, OBJECT_RULES)
@@ -41,12 +41,6 @@ class Settings:
     min_confidence: float | None = None
     min_head_coverage: float = 0.0
     min_head_size: int = 1
-    heads: tuple[str, ...] = ()
-    exclude_heads: tuple[str, ...] = ()
-    body_relations: tuple[str, ...] = ()
-    exclude_body_relations: tuple[str, ...] = ()
-    top: int | None = None
-    time_limit: float | None = None
 
     def __post_init__(self) -> None:
         if self.max_atoms is not None and not 2 <= self.max_atoms <= 4:

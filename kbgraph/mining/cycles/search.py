@@ -19,6 +19,7 @@ from kbgraph.mining.deadline import Deadline, TimeUpError
 from kbgraph.mining.funnel import Funnel
 from kbgraph.mining.heads import head_relations
 from kbgraph.mining.method import Context, MinedRules
+from kbgraph.mining.options import CommonSettings
 from kbgraph.mining.relations import selected_relations
 from kbgraph.rules.rule import Rule, best_first
 
@@ -30,7 +31,7 @@ _SMALL_WAVE_COST = 2e7
 
 
 @dataclass(frozen=True, kw_only=True)
-class SearchSettings:
+class SearchSettings(CommonSettings):
     max_atoms: int = 3
     min_support: int = 1  # instances of the cycle
     min_head_coverage: float = 0.0
@@ -38,12 +39,6 @@ class SearchSettings:
     min_confidence: float = 0.0
     min_pca: float = 0.0
     distinct: bool = True  # it always holds
-    heads: tuple[str, ...] = ()
-    exclude_heads: tuple[str, ...] = ()
-    body_relations: tuple[str, ...] = ()
-    exclude_body_relations: tuple[str, ...] = ()
-    top: int | None = None
-    time_limit: float | None = None
     max_memory: int | None = None
 
 

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from kbgraph.errors import InputError
+from kbgraph.mining.options import CommonSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(CommonSettings):
     max_atoms: int = 3
     min_support: int = 1
     min_head_coverage: float = 0.01
@@ -15,14 +16,8 @@ class Settings:
     min_pca: float = 0.1
     constants: bool = False
     distinct: bool = False
-    heads: tuple[str, ...] = ()
-    exclude_heads: tuple[str, ...] = ()
-    body_relations: tuple[str, ...] = ()
-    exclude_body_relations: tuple[str, ...] = ()
     constant_relations: tuple[str, ...] = ()
     exclude_constant_relations: tuple[str, ...] = ()
-    top: int | None = None
-    time_limit: float | None = None
     max_memory: int | None = None
 
     def __post_init__(self) -> None:

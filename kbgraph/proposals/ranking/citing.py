@@ -1,7 +1,8 @@
 """The ranker's own rules that are worth showing as evidence, counted exactly."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +13,20 @@ from kbgraph.proposals.ranking.path_rules import paths_of
 from kbgraph.rules.measuring import Measurer, limit_for
 from kbgraph.rules.rows import NO_ATOM, A, B, RuleRows, Z, rows_of, stacked
 from kbgraph.rules.rule import Rule
-from kbgraph.rules.translation import Counted, rules_of
+from kbgraph.rules.translation import Counted, clauses_of, rules_of
 from kbgraph.shards import Executor
 
 METHOD = "ranking"
 
-_LEAST_CONFIDENCE = 0.001
-_MOST_MATCHES = 5e7  # to visit in counting the long paths; the most often cited come first
 _MOST_LONG_PATHS = 1000
+
+
+class Thrift(NamedTuple):
+    """How to spend little on counting."""
+
+    least_confidence: float = 0.001
+    most_matches: float = 5e7  # to visit for the long paths; the most often cited come first
+    counted_before: Callable[[Collection[str]], list[Rule]] | None = None  # finds rules by their ids
 
 
 def cited_rows(view: View, candidates: Candidates) -> RuleRows:
@@ -48,21 +55,26 @@ def cited_rows(view: View, candidates: Candidates) -> RuleRows:
     return stacked(parts)
 
 
-def measured_rules(snapshot: Snapshot, executor: Executor, rows: RuleRows) -> list[Rule]:
+def measured_rules(snapshot: Snapshot, executor: Executor, rows: RuleRows, thrift: Thrift) -> list[Rule]:
     """Leaves out rules that are nearly always wrong, and long paths that would take too long to count."""
     # A rule can give a variable a type, but cannot have a class as a variable.
     rows = rows[~((rows[:, :, 0] == snapshot.type_relation) & (rows[:, :, 2] < 0)).any(axis=1)]
     numbers = row_numbers(rows.reshape(len(rows), 3 * rows.shape[1]))
     _, first, uses = np.unique(numbers, return_index=True, return_counts=True)
     rows = rows[first[np.argsort(-uses, kind="stable")]]
+    known: list[Rule] = []
+    if thrift.counted_before:
+        ids = [clause.id for clause in clauses_of(snapshot, rows)]
+        known = thrift.counted_before(ids)
+        rows = rows[~np.isin(ids, [rule.id for rule in known])]
     long = np.flatnonzero((rows[:, :, 0] != NO_ATOM).sum(axis=1) > 3)
-    affordable, budget = [], _MOST_MATCHES
+    affordable, budget = [], thrift.most_matches
     for position, matches in zip(
         long[:_MOST_LONG_PATHS], _partial_matches(snapshot, rows[long]), strict=False
     ):
         # Even the estimate takes a few passes over the entities.
         budget -= snapshot.adjacency.entity_count / 4
-        if matches < min(budget, _MOST_MATCHES / 20):
+        if matches < min(budget, thrift.most_matches / 20):
             affordable.append(position)
             budget -= matches
         if budget < 0:
@@ -71,12 +83,12 @@ def measured_rules(snapshot: Snapshot, executor: Executor, rows: RuleRows) -> li
 
     measurer = Measurer(snapshot, executor, distinct=True)
     support = measurer.supports(rows)
-    body_size = measurer.body_sizes(rows, limit_for(support, _LEAST_CONFIDENCE))
+    body_size = measurer.body_sizes(rows, limit_for(support, thrift.least_confidence))
     counted = Counted(rows, support, body_size, body_size).take(
-        (support > 0) & (support >= _LEAST_CONFIDENCE * body_size)
+        (support > 0) & (support >= thrift.least_confidence * body_size)
     )
     counted = counted._replace(pca_body_size=measurer.pca_body_sizes(counted.rows, counted.body_size))
-    return rules_of(snapshot, counted, method=METHOD, distinct=True)
+    return [*known, *rules_of(snapshot, counted, method=METHOD, distinct=True)]
 
 
 def _item(snapshot: Snapshot, items: Ids) -> tuple[Ids, Ids]:

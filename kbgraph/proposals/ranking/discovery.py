@@ -11,7 +11,7 @@ from kbgraph.graph.arrays import Flags, Floats, Longs, places_in_runs
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import Trees
-from kbgraph.proposals.objections import NEAR_FUNCTIONAL, single_value_share
+from kbgraph.proposals.objections import NEAR_FUNCTIONAL
 from kbgraph.proposals.ranking.board import Signal
 from kbgraph.proposals.ranking.features import Candidates, Queries, View, joined
 from kbgraph.proposals.ranking.hiding import VISIBLE_SHARE, folds
@@ -42,12 +42,23 @@ class Ranker:
     relations: list[str]
     tries: dict[int, Trie]
 
-    def view(self, snapshot: Snapshot, executor: Executor, given: Rulebook) -> View:
+    def view(
+        self, snapshot: Snapshot, executor: Executor, given: Rulebook, *, is_counted_here: bool = False
+    ) -> View:
         """A chance rises steeply with a confidence, so the features must be on the scale of training."""
-        view = View(snapshot, executor, EFFORT, given, thinned=VISIBLE_SHARE)
+        view = View(snapshot, executor, EFFORT, given, thinned=VISIBLE_SHARE, is_counted_here=is_counted_here)
         if _relations_of(view.snapshot) == self.relations:
             view.tries = dict(self.tries)
         return view
+
+    def scores(self, snapshot: Snapshot, found: Candidates) -> Floats:
+        """A second value, where one is the rule, is more often an exception than hiding facts can show."""
+        if not len(found.head):
+            return np.empty(0)
+        is_single = snapshot.single_value_shares >= NEAR_FUNCTIONAL
+        is_second = is_single[found.head] & (found.features[:, Signal.SOURCE_ANSWERS] > 0)
+        is_second |= is_single[found.head ^ 1] & (found.features[:, Signal.CANDIDATE_USES] > 0)
+        return _chances(self.trees, found.features) * np.where(is_second, _SECOND_VALUE, 1.0)
 
     def to_bytes(self) -> bytes:
         header = {"version": MODEL_VERSION, "trees": self.trees.text, "facts": self.facts}
@@ -102,7 +113,7 @@ def shortlist_length(snapshot: Snapshot) -> int:
     return int(np.clip(40_000 // len(snapshot.graph.entities), 7, 40))
 
 
-def chances(trees: Trees, features: Floats) -> Floats:
+def _chances(trees: Trees, features: Floats) -> Floats:
     """The chance that a fact is true, if the graph lacks about as many facts as were hidden.
 
     In training, the facts that the graph really lacks counted as false, beside the hidden ones that counted
@@ -122,7 +133,7 @@ def best_candidates(
     for found in view.candidates(queries, shortlist_length(view.snapshot)):
         found = found.take(~found.are_among(without) & found.has_rule)
         parts.append(found)
-        scores.append(chances(ranker.trees, found.features) * _discounts(view.snapshot, found))
+        scores.append(ranker.scores(view.snapshot, found))
         held += len(found.head)
         if held > 8 * (count + varied) + 100_000:
             everything, score = joined(parts), np.concatenate(scores)
@@ -131,16 +142,6 @@ def best_candidates(
     everything, score = joined(parts), np.concatenate(scores)
     kept = _selection(everything, score, count, varied)
     return everything.take(kept), score[kept]
-
-
-def _discounts(snapshot: Snapshot, candidates: Candidates) -> Floats:
-    """A second value, where one is the rule, is more often an exception than hiding facts can show."""
-    crowded = np.zeros(len(candidates.head), dtype=np.bool_)
-    for head in np.unique(candidates.head).tolist():
-        for step, values in ((head, Signal.SOURCE_ANSWERS), (head ^ 1, Signal.CANDIDATE_USES)):
-            if single_value_share(snapshot, step) >= NEAR_FUNCTIONAL:
-                crowded |= (candidates.head == head) & (candidates.features[:, values] > 0)
-    return np.where(crowded, _SECOND_VALUE, 1.0)
 
 
 def _selection(candidates: Candidates, scores: Floats, count: int, varied: int) -> Longs:

@@ -9,7 +9,7 @@ from kbgraph.graph.graph import Facts
 from kbgraph.learning.trees import Trees
 from kbgraph.proposals.evidence import proposals_of
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.proposals.ranking.citing import METHOD, cited_rows, measured_rules
+from kbgraph.proposals.ranking.citing import METHOD, Thrift, cited_rows, measured_rules
 from kbgraph.proposals.ranking.features import Candidates, View
 from kbgraph.proposals.ranking.reasons import bands_of, reasons_for
 from kbgraph.proposals.rulebook import Rulebook
@@ -22,18 +22,23 @@ class Explained(NamedTuple):
     own_rules: list[Rule]  # those of the ranker that the proposals cite
 
 
-def explain(view: View, trees: Trees, candidates: Candidates, scores: Floats) -> Explained:
-    proposals, own_rules = with_evidence(view, cited_rows(view, candidates), candidates.facts, scores)
+def explain(
+    view: View, trees: Trees, candidates: Candidates, scores: Floats, thrift: Thrift | None = None
+) -> Explained:
+    proposals, own_rules = with_evidence(view, cited_rows(view, candidates), candidates.facts, scores, thrift)
     details = zip(proposals, reasons_for(trees, candidates), bands_of(view.snapshot, candidates), strict=True)
     return Explained(
         [replace(each, reasons=reasons, bands=bands) for each, reasons, bands in details], own_rules
     )
 
 
-def with_evidence(view: View, rows: RuleRows, facts: Facts, scores: Floats) -> Explained:
+def with_evidence(
+    view: View, rows: RuleRows, facts: Facts, scores: Floats, thrift: Thrift | None = None
+) -> Explained:
     """Cites the best of the mining methods' rules and of the ranker's own `rows`."""
     given = {rule.clause for rule in view.given.rules}
-    own = [rule for rule in measured_rules(view.snapshot, view.executor, rows) if rule.clause not in given]
+    measured = measured_rules(view.snapshot, view.executor, rows, thrift or Thrift())
+    own = [rule for rule in measured if rule.clause not in given]
     book = Rulebook(view.snapshot, [*view.given.rules, *own])
     proposals = proposals_of(book, view.executor, facts, scores)
     return Explained(proposals, cited_among(own, proposals))

@@ -154,9 +154,19 @@ class View:
     """Every confidence is measured on this graph alone, so the facts that it lacks leak into no feature."""
 
     def __init__(
-        self, snapshot: Snapshot, executor: Executor, effort: Effort, given: Rulebook, *, thinned: float = 1
+        self,
+        snapshot: Snapshot,
+        executor: Executor,
+        effort: Effort,
+        given: Rulebook,
+        *,
+        thinned: float = 1,
+        is_counted_here: bool = False,
     ) -> None:
-        """`thinned` makes the features look as if only that share of the facts were visible."""
+        """`thinned` makes the features look as if only that share of the facts were visible.
+
+        `is_counted_here` says that the `given` rules have this very graph's counts.
+        """
         self._thinned = np.float32(thinned)
         self.snapshot = snapshot.with_types if len(snapshot.graph.types.subject) else snapshot
         self.executor = executor
@@ -165,16 +175,16 @@ class View:
         self.tries: dict[int, Trie] = {}
         self._effort = effort
         self._reflexive = reflexive_relations(self.snapshot.facts, len(self.snapshot.relation_sizes))
-        self._given = self._measured(given)
+        self._given = self._best_rules(given, is_counted_here)
 
-    def _measured(self, book: Rulebook) -> Arrays:
+    def _best_rules(self, book: Rulebook, is_counted_here: bool) -> Arrays:
         """The best few of the mining methods' rules for each head, with their confidences here."""
         heads = book.rows[:, 0, 0]
         by_head = np.argsort(heads, kind="stable")
         place = places_in_runs(heads[by_head])
         chosen = by_head[(place < _GIVEN_RULES_PER_HEAD) & (book.scores[by_head] >= _LEAST_GIVEN_CONFIDENCE)]
-        rows, distinct, scores = book.rows[chosen], book.distinct[chosen], np.zeros(len(chosen))
-        for mode in np.unique(distinct).tolist():
+        rows, distinct, scores = book.rows[chosen], book.distinct[chosen], book.scores[chosen]
+        for mode in () if is_counted_here else np.unique(distinct).tolist():
             measurer, some = Measurer(self.snapshot, self.executor, distinct=mode), rows[distinct == mode]
             support = measurer.supports(some)
             body_size = measurer.body_sizes(some, limit_for(support, _LEAST_GIVEN_CONFIDENCE / 2))
@@ -190,7 +200,8 @@ class View:
     def candidates(self, queries: Queries, length: int) -> Iterator[Candidates]:
         """The `length` most promising for each query, and the required ones, some queries at a time."""
         self.learn(queries.head)
-        per_shard = max(1, min(_ROWS_PER_SHARD // length, 2000))
+        share = len(queries.head) // (4 * self.executor.parallelism)
+        per_shard = max(1, min(_ROWS_PER_SHARD // length, 2000, max(200, share)))
         parts = [slice(start, start + per_shard) for start in range(0, len(queries.head), per_shard)]
         shards = [self._shard(queries, part, length) for part in parts]
         with progress.task("Weighing candidates", len(parts)) as advance:

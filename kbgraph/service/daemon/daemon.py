@@ -100,7 +100,7 @@ class Daemon:
         try:
             with (
                 ticking(_SECONDS_BETWEEN_RENEWALS, self._lease.renew),
-                ticking(_SECONDS_BETWEEN_LOOKS, attend, patience=1),
+                ticking(_SECONDS_BETWEEN_LOOKS, attend),
             ):
                 yield
         finally:

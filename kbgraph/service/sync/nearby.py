@@ -1,6 +1,6 @@
 """Proposals around the entities that have changed, from a ranker that was trained before the change."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ from kbgraph.proposals.by_rules import from_best_rules
 from kbgraph.proposals.options import Wanted
 from kbgraph.proposals.proposal import Triple
 from kbgraph.proposals.ranking import discovery
+from kbgraph.proposals.ranking.citing import Thrift
 from kbgraph.proposals.ranking.explaining import cited_among, explain
 from kbgraph.proposals.ranking.features import Queries, View, from_functional_side, joined
 from kbgraph.proposals.ranking.path_rules import pruned
@@ -30,6 +31,7 @@ _FROM_GIVEN_RULES = 5000
 _MOST_NEAR_NEIGHBOURS = 50
 _NEIGHBOUR_WEIGHT = 0.25
 _LEAST_QUERIES, _QUERIES_PER_ENTITY = 1000, 10
+_LEAST_CITED_CONFIDENCE, _MOST_MATCHES = 0.02, 5e6
 _LEAST_NEW, _NEW_PER_ENTITY = 100, 2
 
 
@@ -41,6 +43,7 @@ class Request:
     queued: Collection[Triple]  # the others in the queue
     without: Collection[Triple]
     least_score: float  # to enter the queue
+    stored_rules: Callable[[Collection[str]], list[Rule]]  # finds the ranker's own by their ids
 
 
 def propose_nearby(
@@ -48,7 +51,7 @@ def propose_nearby(
 ) -> Proposed:
     snapshot, graph = context.snapshot, context.snapshot.graph
     book = Rulebook(snapshot, rules, most_per_head=RULES_PER_HEAD)
-    view = ranker.view(snapshot, context.executor, book)
+    view = ranker.view(snapshot, context.executor, book, is_counted_here=True)
     view.tries = view.tries or _renumbered_tries(ranker, view.snapshot)
     allowed = selected_relations(snapshot, wanted.heads, wanted.exclude_heads)
     outdated, queued, unwanted = (
@@ -71,7 +74,7 @@ def propose_nearby(
 
     queries = queries.with_facts(snapshot, Facts.joined([given, again]))
     found = joined(view.candidates(queries, discovery.shortlist_length(snapshot)))
-    scores = discovery.chances(ranker.trees, found.features) if len(found.head) else np.empty(0)
+    scores = ranker.scores(view.snapshot, found)
     is_wanted = found.are_among(again)
     is_candidate = found.has_rule & (scores > request.least_score) & ~is_wanted
     candidates = np.flatnonzero(is_candidate & ~found.are_among(Facts.joined([unwanted, queued])))
@@ -81,7 +84,8 @@ def propose_nearby(
     if not len(chosen):
         return Proposed([])
     chosen = chosen[np.argsort(-scores[chosen], kind="stable")]
-    proposals, own_rules = explain(view, ranker.trees, found.take(chosen), scores[chosen])
+    thrift = Thrift(_LEAST_CITED_CONFIDENCE, _MOST_MATCHES, request.stored_rules)
+    proposals, own_rules = explain(view, ranker.trees, found.take(chosen), scores[chosen], thrift)
     proposals = [proposal for proposal in proposals if proposal.evidence]
     return Proposed(proposals, cited_among(own_rules, proposals))
 

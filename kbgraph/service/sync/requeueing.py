@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import compress
 
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
@@ -9,6 +10,7 @@ from kbgraph.mining.method import Context
 from kbgraph.proposals.amendments import is_amending
 from kbgraph.proposals.options import Wanted
 from kbgraph.proposals.proposal import Proposal
+from kbgraph.proposals.ranking.citing import METHOD
 from kbgraph.proposals.ranking.discovery import Ranker
 from kbgraph.rules.rule import Rule
 from kbgraph.service.jobs import Job
@@ -23,6 +25,7 @@ from kbgraph.store.connection import Connection
 from kbgraph.store.evidence import Claim, stored_claims
 from kbgraph.store.models import stored_model
 from kbgraph.store.proposals import decided_triples
+from kbgraph.store.rules import rules_by_id
 
 # The share of its facts that a graph may gain or lose before a model is trained again.
 MOST_DRIFT = 0.1
@@ -84,6 +87,7 @@ def requeue_facts(
         queued=[claim.triple for claim in sound],
         without=[*decided, *(claim.triple for claim in obsolete)],
         least_score=min(claim.first_score for claim in sound) if len(sound) >= room else 0.0,
+        stored_rules=partial(rules_by_id, connection, METHOD),
     )
     found = propose_nearby(context, rules, wanted, ranker, request)
 

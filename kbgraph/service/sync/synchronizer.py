@@ -43,7 +43,7 @@ class Synchronizer:
         report, start = SyncReport(), time.perf_counter()
         self._sources.sync_settled(report)
         if report.changed or self._watcher.is_due():
-            self._catch_up(report)
+            self._catch_up(report, may_put_off=True)
         report.seconds = time.perf_counter() - start
         return report if report.changed or report.refusals else None
 
@@ -51,21 +51,21 @@ class Synchronizer:
         """Waits for files that are being written. A refused source raises InputError, after all the rest."""
         report, start = SyncReport(), time.perf_counter()
         self._sources.sync_all(report)
-        self._catch_up(report)
+        self._catch_up(report, may_put_off=False)
         report.seconds = time.perf_counter() - start
         if report.refusals:
             raise InputError(str(report))
         return report
 
-    def _catch_up(self, report: SyncReport) -> None:
+    def _catch_up(self, report: SyncReport, *, may_put_off: bool) -> None:
         try:
             self._watcher.before_reading()
-            self._watcher.after_reading(self._refresh(report))
+            self._watcher.after_reading(self._refresh(report, may_put_off))
         except Exception:
             self._watcher.after_failure()
             raise
 
-    def _refresh(self, report: SyncReport) -> float:
+    def _refresh(self, report: SyncReport, may_put_off: bool) -> float:
         """Returns how long it took to find out what is behind."""
         start = self._clock()
         runs = self._connection.in_read(finished_runs) if check_format(self._connection) else []
@@ -73,7 +73,7 @@ class Synchronizer:
         graphs = Graphs(self._connection, steps)
         behind = [step.name for step in steps if graphs.is_behind(step)]
         seconds = self._clock() - start
-        if behind:
+        if behind and not (may_put_off and self._watcher.reading_is_torn()):
             from kbgraph.service.sync.refresh import Refresh
 
             Refresh(self._connection, self._executor, graphs, self._index, report).perform(

@@ -26,7 +26,7 @@ class Watcher:
         self._next_checksum = 0.0
         self._next_reading = 0.0  # anything may have happened before the service started
         self._burst_start: float | None = None
-        self._quiet_at = self._import_over_at = self._retry_at = 0.0
+        self._waiting_since = self._quiet_at = self._import_over_at = self._retry_at = 0.0
 
     def is_due(self) -> bool:
         if self._marks_have_moved() or self._checksums_have_moved():
@@ -46,7 +46,16 @@ class Watcher:
         self._has_journal = has_journal(self._connection)
         if self._checksums is None:
             self._checksums_have_moved()
+        self._waiting_since = self._clock() if self._burst_start is None else self._burst_start
         self._burst_start, self._import_over_at, self._next_reading = None, 0.0, 0.0
+
+    def reading_is_torn(self) -> bool:
+        """Whether it may hold half of a transaction. The burst then goes on, unless it is too old."""
+        now = self._clock()
+        if now >= self._waiting_since + _LONGEST_BURST_SECONDS or not self._marks_have_moved():
+            return False
+        self._burst_start, self._quiet_at = self._waiting_since, now + _QUIET_SECONDS
+        return True
 
     def after_reading(self, seconds: float) -> None:
         least, factor = _READING_PAUSE_WITH_JOURNAL if self._has_journal else _READING_PAUSE

@@ -5,7 +5,7 @@ import click
 
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
-from kbgraph.cli.files import files_argument
+from kbgraph.cli.files import file_at, files_argument
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
 from kbgraph.errors import InputError
 
@@ -38,7 +38,7 @@ def command(
     """
     from kbgraph.api.rule_tools import read_rules, score_rules
 
-    chosen, rules = shared.given(options, in_memory=bool(files)), read_rules(rule_file)
+    chosen, rules = shared.given(options, in_memory=bool(files)), read_rules(file_at(rule_file))
     if not rules:
         raise InputError(f"{rule_file}: the file has no rules.")
     if files:

@@ -1,4 +1,5 @@
 import logging
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -8,6 +9,7 @@ import click
 
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database, open_graph
+from kbgraph.cli.files import file_at, is_file, reading_options
 from kbgraph.cli.output import print_json, print_lines, print_tsv
 from kbgraph.cli.terminal import printable
 
@@ -20,6 +22,7 @@ _COLUMNS = ("relation", "inverse", "precision", "recall", "f1", "support", "cyph
 @click.command("shorten")
 @click.argument("arguments", nargs=-1, required=True, metavar="P1 P2 [P3] [FILES]...")
 @click.option("--top", type=click.IntRange(min=1), default=1, metavar="K", help="The K best shortcuts.  [1]")
+@reading_options()
 @shared.graph_options
 @shared.threads_option
 @shared.format_option()
@@ -36,7 +39,8 @@ def command(arguments: tuple[str, ...], top: int, format_name: str, **options: A
     """
     from kbgraph.service.shortcuts import check_chain, shortcuts
 
-    chain, files = _split(arguments)
+    chain, paths = _split(arguments)
+    files = list(map(file_at, paths))
     check_chain(chain)
     with ExitStack() as stack:
         context = stack.enter_context(open_graph(files, **shared.given(options, in_memory=bool(files))))
@@ -58,21 +62,14 @@ def command(arguments: tuple[str, ...], top: int, format_name: str, **options: A
 
 def _split(arguments: tuple[str, ...]) -> tuple[Sequence[str], Sequence[str]]:
     """The third argument is a relation unless a file has that name."""
-    has_three = len(arguments) > 2 and not _is_file(arguments[2])
+    has_three = len(arguments) > 2 and not is_file(arguments[2])
     chain, files = arguments[: 2 + has_three], arguments[2 + has_three :]
     for name in files:
-        if not _is_file(name):
+        if not (is_file(name) or os.path.isdir(name)):  # noqa: PTH112
             raise click.UsageError(f"There is no file {name!r}, and a chain has at most 3 relations.")
-    if len(chain) == 2 and not files and _is_file(chain[1]) and Path(chain[1]).suffix:
+    if len(chain) == 2 and not files and is_file(chain[1]) and Path(chain[1]).suffix:
         raise click.UsageError(f"{chain[1]!r} is a file. Give 2 or 3 relations before it.")
     return chain, files
-
-
-def _is_file(name: str) -> bool:
-    try:
-        return Path(name).exists() and not Path(name).is_dir()
-    except OSError:  # too long for a path
-        return False
 
 
 def _described(shortcuts: "Sequence[Shortcut]") -> Iterator[str]:

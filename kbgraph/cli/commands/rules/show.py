@@ -9,7 +9,7 @@ import click
 from kbgraph.cli import options as shared
 from kbgraph.cli.commands.rules.score import distinct_option
 from kbgraph.cli.database import open_database, open_graph
-from kbgraph.cli.files import files_argument
+from kbgraph.cli.files import file_at, files_argument
 from kbgraph.cli.output import print_json, print_lines, print_tsv
 from kbgraph.cli.terminal import printable
 from kbgraph.errors import InputError
@@ -65,7 +65,7 @@ def command(
     if not _ID.fullmatch(typed):
         found = parse_rule(typed)
     elif rule_file:
-        found = _with_id(typed, read_rule_file(rule_file), f"{rule_file} has no rule {typed}.")
+        found = _with_id(typed, read_rule_file(file_at(rule_file)), f"{rule_file} has no rule {typed}.")
     elif not files:
         with open_database() as database:
             found = _with_id(typed, database.rules(id=typed), f"No stored rule has the id {typed}.")

@@ -3,7 +3,7 @@
 Each tool loads the same plain N-Triples file into an empty embedded Neo4j with the same settings, just
 started. Times are of the whole process, in seconds, from one run. rdflib-neo4j runs with batching, its
 uniqueness constraint, and names shortened by prefixes that it is given; it stores types only as labels, where
-kbgraph also makes a relationship. wordnet30 is its facts, types and labels, with IRIs for names.
+kbgraph also makes a relationship. wordnet30 has IRIs for names here.
 """
 
 import gzip
@@ -24,7 +24,12 @@ _WORDNET = "http://example.org/wordnet/"
 
 def run(setup: Setup) -> str:
     rows = []
-    for name, path in {"dbpedia15k": _dbpedia(setup), "wordnet30": _wordnet(setup)}.items():
+    files = {
+        "dbpedia15k": _dbpedia(setup),
+        "wordnet30": _wordnet(setup, whole=False),
+        "wordnet30 with types and labels": _wordnet(setup, whole=True),
+    }
+    for name, path in files.items():
         with setup.home() as home:
             _start_neo4j(home)
             ours = kbgraph("import", path, "--format", "json", environment=home)
@@ -54,7 +59,7 @@ def _dbpedia(setup: Setup) -> Path:
     return path
 
 
-def _wordnet(setup: Setup) -> Path:
+def _wordnet(setup: Setup, *, whole: bool) -> Path:
     def rows(name: str) -> list[list[str]]:
         with gzip.open(setup.graph(f"wordnet30/{name}.tsv.gz"), "rt", encoding="utf-8") as lines:
             return [line.rstrip("\n").split("\t") for line in lines]
@@ -62,9 +67,11 @@ def _wordnet(setup: Setup) -> Path:
     def iri(name: str) -> str:
         return f"<{_WORDNET}{quote(name, safe='')}>"
 
-    path = setup.scratch / "wordnet30.nt"
+    path = setup.scratch / f"wordnet30-{whole}.nt"
     with path.open("w", encoding="utf-8") as output:
         output.writelines(f"{iri(s)} {iri(p)} {iri(o)} .\n" for s, p, o in rows("facts"))
+        if not whole:
+            return path
         output.writelines(f"{iri(s)} <{RDF_TYPE}> {iri(kind)} .\n" for s, kind in rows("types"))
         output.writelines(
             f"{iri(s)} <{RDFS}label> {json.dumps(label, ensure_ascii=False)} .\n"

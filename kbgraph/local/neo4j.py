@@ -24,6 +24,8 @@ DATABASE = "neo4j"
 _JAVA_OPTIONS = (
     # On few cores it starts sooner than G1, and writes in bulk about as fast.
     "-XX:+UseParallelGC",
+    # These halve the optimising compiler's work, which is a quarter of a first import's processor time.
+    *("-XX:MaxInlineLevel=5", "-XX:FreqInlineSize=120", "-XX:InlineSmallCode=1000"),
     "-XX:-UsePerfData",
     "-Djava.awt.headless=true",
     # A plain IPv4 socket, rather than a mapped address on an IPv6 one.

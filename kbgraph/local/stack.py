@@ -59,6 +59,11 @@ class Stack:
         server = Neo4j(self.settings)
         return Neo4jAddress(server.ensure()["uri"], USER, server.password(), DATABASE)
 
+    def neo4j_is_running(self) -> bool:
+        """Whether the embedded one is in use, and up."""
+        server = Neo4j(self.settings)
+        return server.is_needed() and server.status().state == "running"
+
     def broker_url(self) -> str:
         return self.settings.broker_url or Broker(self.settings).ensure()["url"]
 

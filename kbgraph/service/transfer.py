@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import BinaryIO
 
@@ -15,9 +16,11 @@ from kbgraph.formats.spool import spooled
 from kbgraph.formats.writers import check_export_format, write_statements
 from kbgraph.service.sync.mirroring import keep_imported
 from kbgraph.store.connection import Connection
-from kbgraph.store.importing import Vocabulary, add_statements, count_entities
+from kbgraph.store.importing import Vocabulary, add_statements, count_entities, rehearse
 from kbgraph.store.layout import Layout
 from kbgraph.store.reading import stored_statements
+
+_LARGE_BATCH = 50_000
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ def import_sources(
     """Adds what the database lacks. Nothing is written unless every source can be read.
 
     Given a function, it connects only then, so that a bad file is refused without starting a server.
+    Given a connection, the server gets ready while a large input is read.
     """
     start = time.perf_counter()
     sources = as_sources(sources)
@@ -49,10 +53,13 @@ def import_sources(
 
     def surveyed() -> Iterator[pa.Table]:
         for batch in origins.statements():
+            is_first = not vocabulary.statement_count
             vocabulary.add(batch)
+            if is_first and len(batch) >= _LARGE_BATCH and isinstance(connection, Connection):
+                meanwhile.submit(rehearse, connection)
             yield batch
 
-    with spooled(surveyed()) as spool:
+    with ThreadPoolExecutor(1) as meanwhile, spooled(surveyed()) as spool:
         reading_seconds = time.perf_counter() - start
         connection = connection() if callable(connection) else connection
         start = time.perf_counter() - reading_seconds

@@ -19,7 +19,7 @@ from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.layout import Layout
 from kbgraph.store.literals import EXACT_PREFIX, literals_in, properties_for
 
-_BATCH_ENTITIES = 10_000
+_BATCH_ENTITIES = 5_000
 _BATCH_BYTES = 1 << 23
 # Batches share no node, so they cannot deadlock.
 _WRITERS = 2
@@ -54,6 +54,9 @@ def write_entities(
         batches = chunk.entity_batches(_BATCH_ENTITIES, _BATCH_BYTES)
         for written in pool.map(partial(in_parts_that_fit, write=write), batches):
             parts += written
+            # Not in the batch itself, where the lock on KbMeta would make the commits take turns.
+            if not all(part.existed.all() for part in written):
+                connection.write(statement("import/next_revision"))
             advance(sum(len(part.ids) for part in written))
     return Nodes(
         np.concatenate([part.ids for part in parts]),
@@ -90,6 +93,7 @@ class _Batch:
         changes, added = self._changes(transaction, position_of) if position_of else ([], 0)
         if changes:
             run(transaction, statement("import/update_entities"), {"changes": changes})
+            run(transaction, statement("import/next_revision"), {})
         if new:
             parameters = {
                 "properties": [self._properties(at) for at in new],
@@ -97,8 +101,6 @@ class _Batch:
             }
             ids[new] = run(transaction, statement("import/create_entities"), parameters)[0]["ids"]
             added += sum(len(some) for at in new for some in self._literals.get(at, {}).values())
-        if changes or new:
-            run(transaction, statement("import/next_revision"), {})
         return Nodes(ids, existed, added)
 
     def _properties(self, at: int) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import pyarrow as pa
@@ -95,6 +96,14 @@ def add_statements(
     with resumable():
         connection.in_write(while_locked)
     return added
+
+
+def rehearse(connection: Connection) -> None:
+    """Plans an import's queries and writes nothing. A fresh server needs seconds for its first plans."""
+    with suppress(KbgraphError):  # the import itself will report it
+        Layout.load(connection)
+        for name in ("lock", "configure", "create_entities", "create_links"):
+            connection.write("EXPLAIN " + statement(f"import/{name}"))
 
 
 def count_entities(connection: Connection) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
-from kbgraph.graph.arrays import Flags, Longs, run_starts
+from kbgraph.graph.arrays import Flags, Ids, Longs, run_starts
 from kbgraph.progress import Advance
 from kbgraph.store.capacity import in_parts_that_fit, write_unless_too_large
 from kbgraph.store.chunk import Chunk
@@ -18,6 +18,7 @@ from kbgraph.store.layout import Layout
 # Larger transactions cost the server more for each link, mostly in garbage collection.
 _BATCH_LINKS = 6_000
 _BATCH_SUBJECTS = 20_000
+_LINKS_OF_A_HUB = 200
 # Neo4j locks a relationship's nodes when it commits. Each batch ends by locking KbMeta, so commits
 # take turns and cannot deadlock, while the next batch is being prepared.
 _WRITERS = 2
@@ -37,7 +38,8 @@ def write_links(connection: Connection, chunk: Chunk, layout: Layout, nodes: Nod
     is_new = ~could_exist
     is_new[could_exist] = ~_are_stored(connection, links[:, could_exist], types)
     advance(int((~is_new).sum()))
-    links = links[:, is_new]
+    order = _nearby_first(subject[is_new], target[is_new], len(chunk.entities))
+    links = links[:, is_new][:, order]
 
     def write_part(some: range) -> None:
         batch = links[:, some.start : some.stop]
@@ -55,6 +57,17 @@ def write_links(connection: Connection, chunk: Chunk, layout: Layout, nodes: Nod
         for count in pool.map(write, range(0, links.shape[1], _BATCH_LINKS)):
             advance(count)
     return int(links.shape[1])
+
+
+def _nearby_first(subject: Ids, target: Ids, entities: int) -> Longs:
+    """An order that keeps a neighbourhood's links together: each batch locks and rewrites all its nodes."""
+    is_hub = np.bincount(np.append(subject, target), minlength=entities) > _LINKS_OF_A_HUB
+    is_local = ~(is_hub[subject] | is_hub[target])
+    leader = np.arange(entities, dtype=np.int32)
+    np.minimum.at(leader, subject[is_local], target[is_local])
+    np.minimum.at(leader, target[is_local], subject[is_local])
+    leader = np.where(is_hub, -1, leader[leader])
+    return np.argsort(np.maximum(leader[subject], leader[target]), kind="stable")
 
 
 def _are_stored(connection: Connection, links: Longs, types: list[str]) -> Flags:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse  # type: ignore[import-untyped,unused-ignore]
 
-from kbgraph.graph.arrays import Floats, Ids, Integers, Longs, expand, run_starts
+from kbgraph.graph.arrays import Floats, Ids, Integers, Longs, expand
 from kbgraph.graph.compiled import kernel
 
 Matrix: TypeAlias = Any  # scipy's csr_array, of float32
@@ -78,12 +78,6 @@ def entries(some: Matrix, rows: Integers) -> tuple[Longs, Ids]:
     """Each entry of the given rows, as the position in `rows` and the column."""
     owner, at = expand(some.indptr[rows], some.indptr[rows + 1])
     return owner, some.indices[at]
-
-
-def places_in_runs(*sorted_columns: Integers) -> Longs:
-    """0 for the first of each run of equal rows, 1 for the second, and so on."""
-    positions = np.arange(len(sorted_columns[0]))
-    return positions - np.maximum.accumulate(np.where(run_starts(*sorted_columns), positions, 0))
 
 
 def rows_of(some: Matrix) -> Rows:

@@ -8,7 +8,7 @@ import kbgraph
 from kbgraph.local.broker import Broker
 from kbgraph.local.service import Launch, Service
 
-_COUNTING_PACKAGES = ("graph", "rules", "mining", "linking", "proposals/ranking")
+_COUNTING_PACKAGES = ("graph", "rules", "mining", "linking", "proposals")
 
 
 class Worker(Service):

@@ -9,13 +9,14 @@ from typing import Any
 
 from kbgraph.graph.merging import merge_same_as
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.linking.sources import has_several_sources
 from kbgraph.mining.method import Context, MinedRules
 from kbgraph.proposals.amendments import is_amending
 from kbgraph.proposals.options import Wanted
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.service.engines import EngineChoice, check_engine
-from kbgraph.service.linking import add_links, has_several_sources
+from kbgraph.service.linking import add_links
 from kbgraph.service.mining import Miner, default_rules
 from kbgraph.service.snapshots import read_snapshot
 from kbgraph.service.sync.coverage import note_coverage

@@ -7,26 +7,23 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
-from kbgraph.errors import InputError
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.vocabulary import OWL_SAME_AS, SAME_AS_PREDICATES
 from kbgraph.linking.options import LinkSettings
 from kbgraph.linking.sources import Sources, find_sources, has_several_sources
 from kbgraph.proposals.proposal import Proposal, Triple
+from kbgraph.service.snapshots import checked_graph
 from kbgraph.service.sync.coverage import note_coverage
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
 from kbgraph.store.layout import Layout
 from kbgraph.store.links import replace_patterns, stored_files
 from kbgraph.store.proposals import decided_triples
-from kbgraph.store.reading import read_graph
 from kbgraph.store.runs import Results, recorded_run
 
 if TYPE_CHECKING:
     from kbgraph.mining.method import Context
     from kbgraph.proposals.links import Links
-
-__all__ = ["add_links", "has_several_sources", "link_database", "stored_graph"]
 
 _log = logging.getLogger("kbgraph")
 
@@ -66,10 +63,9 @@ def stored_graph(
     *,
     include_accepted: bool = False,
 ) -> tuple[Graph, Sources]:
-    graph = read_graph(connection, type_predicates=type_predicates, include_accepted=include_accepted)
-    if not len(graph.entities):
-        raise InputError("The database has no triples. Add some with `kbgraph import FILE`.")
-    graph.check_type_predicates(type_predicates)
+    graph = checked_graph(
+        connection, include_accepted=include_accepted, type_predicates=type_predicates, literals=True
+    )
     return graph, find_sources(graph, settings, lambda: stored_files(connection))
 
 

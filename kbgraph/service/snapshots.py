@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from kbgraph.errors import InputError
+from kbgraph.graph.graph import Graph
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.store.connection import Connection
 from kbgraph.store.reading import read_graph
@@ -15,11 +16,21 @@ def read_snapshot(
     type_predicates: Collection[str] = (),
     literals: bool,
 ) -> Snapshot:
-    """Without `literals`, only labels are read."""
+    return Snapshot(
+        checked_graph(
+            connection, include_accepted=include_accepted, type_predicates=type_predicates, literals=literals
+        )
+    )
+
+
+def checked_graph(
+    connection: Connection, *, include_accepted: bool, type_predicates: Collection[str], literals: bool
+) -> Graph:
+    """Refuses an empty one. Without `literals`, only labels are read."""
     graph = read_graph(
         connection, include_accepted=include_accepted, type_predicates=type_predicates, literals=literals
     )
     if not len(graph.entities):
         raise InputError("The database has no triples. Add some with `kbgraph import FILE`.")
     graph.check_type_predicates(type_predicates)
-    return Snapshot(graph)
+    return graph

@@ -78,6 +78,7 @@ class _Batch:
         self._literals: dict[int, _LiteralsByKey] = defaultdict(lambda: defaultdict(set))
         for entity, predicate, text, datatype, language in chunk.literal_rows(entities):
             self._literals[entity - entities.start][tokens[predicate]].add(Literal(text, datatype, language))
+        self._are_bare = not (self._literals or any(self._labels)) and self._keys == self._names
 
     def write(self, transaction: Transaction, *, all_new: bool) -> Nodes:
         ids = np.full(len(self._keys), -1, dtype=np.int64)
@@ -94,7 +95,10 @@ class _Batch:
         if changes:
             run(transaction, statement("import/update_entities"), {"changes": changes})
             run(transaction, statement("import/next_revision"), {})
-        if new:
+        if new and self._are_bare:
+            columns = {"keys": [self._keys[at] for at in new], "files": [self._files[at] for at in new]}
+            ids[new] = run(transaction, statement("import/create_bare_entities"), columns)[0]["ids"]
+        elif new:
             parameters = {
                 "properties": [self._properties(at) for at in new],
                 "labels": [self._labels[at] for at in new],

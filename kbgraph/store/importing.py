@@ -102,7 +102,7 @@ def rehearse(connection: Connection) -> None:
     """Plans an import's queries and writes nothing. A fresh server needs seconds for its first plans."""
     with suppress(KbgraphError):  # the import itself will report it
         Layout.load(connection)
-        for name in ("lock", "configure", "create_entities", "create_links"):
+        for name in ("lock", "configure", "create_bare_entities", "create_entities", "create_links"):
             connection.write("EXPLAIN " + statement(f"import/{name}"))
 
 

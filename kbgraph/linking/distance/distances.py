@@ -6,9 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, distinct_rows, expand, offsets_of, run_starts
+from kbgraph.graph.arrays import (
+    Flags,
+    Floats,
+    Ids,
+    Longs,
+    distinct_rows,
+    expand,
+    offsets_of,
+    places_in_runs,
+    run_starts,
+)
 from kbgraph.linking.distance.words import Words
-from kbgraph.linking.sparse import Matrix, Rows, binary, overlap, places_in_runs, rows_of
+from kbgraph.linking.sparse import Matrix, Rows, binary, overlap, rows_of
 from kbgraph.shards import Arrays, Executor, shard_function
 
 Weights = Mapping[int, Floats]  # for each source, the weight of each attribute; 0 for a dropped one

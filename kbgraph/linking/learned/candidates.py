@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kbgraph.graph.arrays import Floats, Ids, Integers, run_starts
+from kbgraph.graph.arrays import Floats, Ids, Integers, places_in_runs, run_starts
 from kbgraph.linking.learned.alignment import Alignment, NumberField
 from kbgraph.linking.learned.index import Hits, search
 from kbgraph.linking.learned.pairs import Candidates, united
@@ -12,7 +12,6 @@ from kbgraph.linking.sparse import (
     column_counts,
     matrix,
     overlap,
-    places_in_runs,
     rows_of,
     scaled,
     side_by_side,

@@ -4,14 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from kbgraph.graph.arrays import Floats, Ids, expand
+from kbgraph.graph.arrays import Floats, Ids, expand, places_in_runs
 from kbgraph.linking.attributes import SHOWN_VALUES, shown
 from kbgraph.linking.learned.pairing import Pairing
 from kbgraph.linking.learned.pairs import Candidates
 from kbgraph.linking.learned.side import Side
 from kbgraph.linking.learned.signals import Measured, stacked
 from kbgraph.linking.results import Compared, Link
-from kbgraph.linking.sparse import places_in_runs
 
 _MOST_UNMATCHED = 2  # attributes of each side that the other has no counterpart of
 _LEAST_RIVAL_ODDS = -8.0

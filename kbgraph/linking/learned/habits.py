@@ -7,10 +7,10 @@ from itertools import product
 
 import numpy as np
 
-from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, distinct_rows
+from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, distinct_rows, places_in_runs
 from kbgraph.graph.graph import Graph
 from kbgraph.linking.learned.side import Category, Side
-from kbgraph.linking.sparse import Matrix, column_counts, matrix, places_in_runs, row_of_entries, scaled
+from kbgraph.linking.sparse import Matrix, column_counts, matrix, row_of_entries, scaled
 from kbgraph.linking.text import rarity
 
 _MOST_CORRESPONDENCES = 4

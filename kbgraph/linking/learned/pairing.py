@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kbgraph.graph.arrays import Flags, Floats, Ids
+from kbgraph.graph.arrays import Flags, Floats, Ids, places_in_runs
 from kbgraph.graph.graph import Pairs
 from kbgraph.learning.trees import probability
 from kbgraph.linking.clusters import Known, sole_members
@@ -16,7 +16,7 @@ from kbgraph.linking.learned.model import HOPELESS, Model
 from kbgraph.linking.learned.pairs import NO_PAIRS, Candidates, united
 from kbgraph.linking.learned.side import Side
 from kbgraph.linking.learned.signals import Signal, signals_for, stacked
-from kbgraph.linking.sparse import Singles, column_counts, places_in_runs
+from kbgraph.linking.sparse import Singles, column_counts
 from kbgraph.linking.text import rarity
 
 _FEW_LINKS = 15  # with fewer, it adds first matches

@@ -3,12 +3,11 @@
 import numpy as np
 import pyarrow as pa
 
-from kbgraph.graph.arrays import Flags, Floats, Ids, distinct_rows, expand, offsets_of
+from kbgraph.graph.arrays import Flags, Floats, Ids, distinct_rows, expand, offsets_of, places_in_runs
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.short_names import short_name
 from kbgraph.linking.attributes import Attributes, Values, joined
 from kbgraph.linking.sources import Sources
-from kbgraph.linking.sparse import places_in_runs
 from kbgraph.linking.text import Texts
 
 _MOST_VALUES = 250  # of one attribute of one entity

@@ -23,6 +23,8 @@ from kbgraph.rules.tally import Counter, Tally, summed
 from kbgraph.shards import Arrays, shard_function
 
 _MOST_USES_OF_A_RELATION = 3
+# Each part of a head arranges all its facts anew, and costs are far too high around a hub.
+_MOST_FACTS_ARRANGED = 30_000_000
 _SHORT, _LONG_PATHS, _COMPOUND = 1, 2, 4
 
 
@@ -124,7 +126,8 @@ def _from_kernels(context: Context, heads: Heads, settings: Settings, families: 
 
 def _pieces(heads: Heads, parallelism: int, *, may_split: bool) -> Iterator[tuple[Heads, dict[str, int]]]:
     """A costly head is split by its facts, and its floor can only be applied to the sum of the parts."""
-    parts = np.minimum(heads.cost / (2 * shard_size(heads.cost, parallelism)), heads.size)
+    most = np.minimum(heads.size, np.maximum(_MOST_FACTS_ARRANGED // heads.size, 8 * parallelism))
+    parts = np.minimum(heads.cost / (2 * shard_size(heads.cost, parallelism)), most)
     is_split = (parts > 1) & may_split
     for position in np.flatnonzero(is_split).tolist():
         count = math.ceil(parts[position])

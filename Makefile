@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # mypy and import-linter need cypher/, plugin/ and worker/ inside the package, as they are in the wheel.
 LAYOUT := .build/layout
 
-.PHONY: install programs demo lint test clean
+.PHONY: install programs demo benchmarks lint test clean
 
 install: $(VENV)/.installed
 
@@ -21,6 +21,10 @@ programs:
 
 demo: install
 	$(BIN)/python -m demo
+
+benchmarks: install
+	$(BIN)/python -m pip install --quiet --editable '.[benchmarks]'
+	$(BIN)/python -m benchmarks --data "$(DATA)" --amie-classpath "$(AMIE)" --write $(SUITES)
 
 lint: install
 	$(BIN)/ruff check .

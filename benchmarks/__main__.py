@@ -2,6 +2,7 @@ import re
 import sys
 import tempfile
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from pkgutil import iter_modules
 
@@ -20,9 +21,11 @@ _FOLDER = click.Path(exists=True, file_okay=False, resolve_path=True, path_type=
 @click.argument("names", nargs=-1, type=click.Choice(_SUITES))
 @click.option("--data", required=True, type=_FOLDER, help="The folder with graphs/, links/ and reference/.")
 @click.option("--amie-classpath", help="The Java classpath of an AMIE 3.5.1 build.")
-@click.option("--write", is_flag=True, help="Replace the suites' sections in docs/benchmarks.md.")
+@click.option("--write", is_flag=True, help="Replace the suites' sections and plots in docs/benchmarks.md.")
 def main(names: tuple[str, ...], data: Path, amie_classpath: str | None, write: bool) -> None:
     """Run the named suites, or all of them. Leave the machine otherwise idle."""
+    if write and not find_spec("matplotlib"):
+        raise click.UsageError("--write draws plots, which needs `pip install '.[benchmarks]'`.")
     for name in names or _SUITES:
         suite = import_module(f"{suites.__name__}.{name}")
         title, _, method = str(suite.__doc__).strip().partition("\n\n")
@@ -33,6 +36,9 @@ def main(names: tuple[str, ...], data: Path, amie_classpath: str | None, write: 
         section = f"{heading}\n\nSuite `{name}`. {method}\n\n{figures.strip()}\n"
         print(section)
         if write:
+            if plot := getattr(suite, "PLOT", None):
+                plot.draw(figures, DOCS / "images" / f"{name}.svg")
+                section += f"\n![{title.rstrip('.')}](images/{name}.svg)\n"
             _replace_section(name, section)
 
 

@@ -11,6 +11,7 @@ import sys
 import click
 
 from benchmarks.harness import Setup, kbgraph, measure, median, table
+from benchmarks.plots import Bars
 
 _FOUR_ATOMS = ("4 atoms", ["--max-atoms", "4"], ["-maxad", "4"])
 _THREE_ATOMS: tuple[str, list[str], list[str]] = ("3 atoms", [], [])
@@ -24,6 +25,8 @@ _CASES = [
     ("yago2-sample/facts", ("constants", ["--constants"], ["-const"])),
 ]
 _READ_LINES = "import sys\nfor line in open(sys.argv[1], encoding='utf-8'): line.split('\\t')"
+
+PLOT = Bars(labels=["graph", "rules"], values=["AMIE s", "kbgraph s", "floor s"], unit="seconds", log=True)
 
 
 def run(setup: Setup) -> str:

@@ -7,8 +7,11 @@ one.
 """
 
 from benchmarks.harness import Setup, kbgraph, table
+from benchmarks.plots import Bars
 
 _ANYBURL = {"wn18rr": 0.498, "fb15k-237": 0.348, "codex-m": 0.324}
+
+PLOT = Bars(labels=["graph"], values=["MRR", "AnyBURL's MRR"], unit="mean reciprocal rank")
 
 
 def run(setup: Setup) -> str:

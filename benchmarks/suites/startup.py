@@ -1,7 +1,7 @@
 """Start-up.
 
-Whole processes, the median of five runs. The first-ever run starts from an empty kernel cache and is run
-once.
+Whole processes on yago2-sample, the median of five runs. A first-ever run starts from an empty kernel cache
+and is run once, so compiling takes the difference to the row below it.
 """
 
 from benchmarks.harness import Setup, kbgraph, median, table
@@ -9,12 +9,11 @@ from benchmarks.harness import Setup, kbgraph, median, table
 
 def run(setup: Setup) -> str:
     file = setup.graph("yago2-sample/facts.tsv.gz")
-    empty = {"KBGRAPH_CACHE": str(setup.scratch / "cache"), "KBGRAPH_HOME": str(setup.scratch / "home")}
-    measured = {"`mine` on yago2-sample, first ever, compiling": kbgraph("mine", file, environment=empty)}
-    for name, arguments in {
-        "the same again": ("mine", file),
-        "`--help`": ("--help",),
-        "`status`": ("status",),
-    }.items():
-        measured[name] = median(kbgraph(*arguments, environment=empty) for _ in range(5))
+    measured = {}
+    for command in ("mine", "propose"):
+        empty = {"KBGRAPH_CACHE": str(setup.scratch / command), "KBGRAPH_HOME": str(setup.scratch / "home")}
+        measured[f"`{command}`, first ever"] = kbgraph(command, file, environment=empty)
+        measured[f"`{command}` again"] = median(kbgraph(command, file, environment=empty) for _ in range(5))
+    for command in ("--help", "status"):
+        measured[f"`{command}`"] = median(kbgraph(command, environment=empty) for _ in range(5))
     return table(["command", "seconds"], ([name, f"{each.seconds:.2f}"] for name, each in measured.items()))

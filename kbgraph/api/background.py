@@ -49,7 +49,7 @@ class Background(Backend):
         self._recover()
         return find_run(self._connection, id)
 
-    def watch(self, id: str) -> Iterator[Run]:
+    def _watch(self, id: str) -> Iterator[Run]:
         """The run, several times a second, up to and including its end."""
         next_recovery = 0.0
         with self._stack.supervised():
@@ -68,7 +68,7 @@ class Background(Backend):
 
     def wait(self, id: str) -> Run:
         """The run once it has ended, whatever its `status`."""
-        return next(run for run in self.watch(id) if run.has_ended)
+        return next(run for run in self._watch(id) if run.has_ended)
 
     def cancel(self, id: str) -> Run:
         """Ask a run to stop, and store nothing. One that has ended stays as it is."""

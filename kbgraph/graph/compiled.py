@@ -20,6 +20,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Inside a kernel: an integer as 64 bits. A helper is compiled again for each width that it is called with.
 wide = cast(Callable[[Any], int], np.int64)
 
+# Before it reads its cache, numba sets up its whole compiler and its allocator, which takes a fifth of a
+# second. Kernels need neither. Skipping that goes by private names, so only a tested release does it.
+LOADS_DIRECTLY = numba.__version__.startswith("0.68.") and sys.platform == "linux"
+
 _log = logging.getLogger("kbgraph")
 _configuring = threading.Lock()
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -36,9 +40,15 @@ def kernel(function: F) -> F:
         theirs = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(cache_dir() / "kernels" / _source_digest(function.__module__))
         try:
-            return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+            compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        except RuntimeError:  # no folder can be written
+            _warn_of_no_cache()
+            return cast(F, numba.njit(**_OPTIONS)(function))
         finally:
             numba.config.CACHE_DIR = theirs
+    if LOADS_DIRECTLY:
+        compiled._cache.load_overload = compiled._cache._load_overload
+    return cast(F, compiled)
 
 
 def subroutine(function: F) -> F:
@@ -49,6 +59,11 @@ def subroutine(function: F) -> F:
 def inlined(function: F) -> F:
     """A small subroutine that becomes part of each kernel that calls it."""
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    _log.warning("%s cannot be written, so every run compiles anew. Set KBGRAPH_CACHE.", cache_dir())
 
 
 @cache

@@ -14,7 +14,7 @@ def load_snapshot(sources: Source | Iterable[Source], type_predicates: Collectio
     if not listed:
         raise InputError("No triples were given.")
     named = [type_predicates] if isinstance(type_predicates, str) else list(type_predicates)
-    # Reading hardly needs the GIL, so meanwhile numba sets itself up on an empty graph.
+    # Reading hardly needs the GIL, so meanwhile the first kernel loads, on an empty graph.
     warm_up = Thread(target=Snapshot, args=(Graph.from_statements([]),), daemon=True)
     warm_up.start()
     graph = Graph.from_statements(read_statements(listed), type_predicates=named)

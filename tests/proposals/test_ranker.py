@@ -6,8 +6,11 @@ import pytest
 import kbgraph
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.proposals.options import Wanted
+from kbgraph.proposals.ranking import checking
 from kbgraph.proposals.ranking.discovery import Ranker
+from kbgraph.proposals.ranking.features import View
 from kbgraph.proposals.ranking.path_rules import Effort, mine_tries, paths_of
+from kbgraph.proposals.rulebook import Rulebook
 from kbgraph.service.mining import default_rules
 from kbgraph.service.proposing import propose
 from tests.reference.graphs import context_of, hide, random_facts, society
@@ -134,6 +137,14 @@ def test_check_tells_true_from_false_and_finds_planted_errors():
     found = [each for each in worst if each.triple in wrong]
     assert len(found) >= 0.8 * len(wrong) and {each.kind for each in found} == {"suspect"}
     assert any(each.against[0].facts and each.against[0].facts[0] in citizens for each in found)
+
+
+def test_all_facts_of_a_hub_are_examined():
+    context = context_of([(f"e{number}", "in", "hub") for number in range(31_000)])
+    snapshot = context.snapshot
+    view = View(snapshot, context.executor, checking.EFFORT, Rulebook(snapshot, []))
+    rows, _ = checking.examined(view, snapshot.facts)
+    assert rows.facts.subject.tolist() == 2 * snapshot.facts.subject.tolist()
 
 
 def test_classes_that_have_facts_of_their_own_are_cited_correctly():

@@ -74,7 +74,7 @@ def watch(run_id: str | None, format_name: str) -> None:
     """
     with open_database() as database:
         run = _chosen(database, run_id)
-        for run in _changes(database.watch(run.id)):  # noqa: B020
+        for run in _changes(database._watch(run.id)):  # noqa: B020
             if format_name == "json":
                 print_json([run.to_record()])
                 sys.stdout.flush()

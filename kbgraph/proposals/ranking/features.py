@@ -33,6 +33,7 @@ from kbgraph.rules.rule import SMOOTHING
 from kbgraph.shards import Arrays, Executor
 
 _ROWS_PER_SHARD = 40_000
+_MOST_REQUIRED = 10_000  # of one query, so that they fit on its board
 _GIVEN_RULES_PER_HEAD = 10
 _LEAST_GIVEN_CONFIDENCE = 0.02
 
@@ -70,7 +71,10 @@ _SHRINKS = [
 
 
 class Queries(NamedTuple):
-    """Distinct (head step, source) pairs in sorted order, each with the candidates that must be judged."""
+    """(Head step, source) pairs in sorted order, each with the candidates that must be judged.
+
+    A pair is repeated only if it has very many of those.
+    """
 
     head: Ids
     source: Ids
@@ -82,7 +86,7 @@ class Queries(NamedTuple):
         """`required` has one candidate for each pair, or -1."""
         wanted = np.full(len(heads), -1) if required is None else required
         head, source, candidate = distinct_rows(heads, sources, wanted + 1)
-        starts = run_starts(head, source)
+        starts = places_in_runs(head, source) % _MOST_REQUIRED == 0
         owner = (np.cumsum(starts) - 1)[candidate > 0]
         return cls(
             head[starts],
@@ -134,7 +138,7 @@ class Candidates(NamedTuple):
         numbers = row_numbers(
             np.concatenate([np.column_stack(self[:3]), np.column_stack([heads, sources, targets])])
         )
-        row_with = np.empty(len(numbers), dtype=np.int64)
+        row_with = np.full(len(numbers), len(self.head))
         row_with[numbers[: len(self.head)]] = np.arange(len(self.head))
         return row_with[numbers[len(self.head) :]]
 

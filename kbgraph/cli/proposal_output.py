@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.cli.terminal import printable
 from kbgraph.proposals.decision import Decision
-from kbgraph.proposals.proposal import Comparison, Proposal
+from kbgraph.proposals.proposal import Comparison, Proposal, percent
 
 if TYPE_CHECKING:
     from kbgraph.service.queue import Preview
@@ -87,7 +87,8 @@ def explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str
     for evidence in proposal.cited_rules:
         yield ""
         yield f"Because {evidence.name}"
-        yield f"  {evidence.rule}, true in {evidence.confidence:.0%} of cases ({evidence.support:,} facts)"
+        share = percent(evidence.confidence)
+        yield f"  {evidence.rule}, true in {share} of cases ({evidence.support:,} facts)"
         for facts in evidence.groundings:
             yield "  - " + ";  ".join(map(proposal.in_words, facts))
     if comparisons := [each for each in proposal.evidence if isinstance(each, Comparison)]:

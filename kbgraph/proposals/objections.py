@@ -5,7 +5,7 @@ import numpy as np
 from kbgraph.graph.adjacency import edge_ranges
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.proposals.proposal import Objection
+from kbgraph.proposals.proposal import Objection, percent
 
 NEAR_FUNCTIONAL = 0.85
 _SHOWN = 3
@@ -22,7 +22,8 @@ def existing_values(snapshot: Snapshot, facts: Facts) -> dict[int, list[Objectio
             share = snapshot.single_value_shares[step]
             if share < NEAR_FUNCTIONAL:
                 continue
-            text = f"The {role} already has another such fact, and {share:.0%} of {role}s have only one."
+            usual = f"{percent(share)} of {role}s have only one"
+            text = f"The {role} already has another such fact, and {usual}."
             starts, ends = edge_ranges(snapshot.adjacency, step, own[positions])
             for position, start, end in np.column_stack([positions, starts, ends])[starts < ends].tolist():
                 values = snapshot.adjacency.neighbour[start : min(end, start + _SHOWN)]

@@ -17,6 +17,11 @@ def proposal_id(kind: Kind, triple: Triple) -> str:
     return "p" + hashlib.sha256(json.dumps([kind, *triple]).encode()).hexdigest()[:15]
 
 
+def percent(share: float) -> str:
+    """Only what has no exception is shown as 100%."""
+    return f"{share if share >= 1 else min(share, 0.99):.0%}"
+
+
 class _Part:
     """A part of a proposal whose record is its fields."""
 

@@ -41,7 +41,9 @@ def test_mining_files_needs_no_server(cli, facts_file, tmp_path):
     home = {"KBGRAPH_HOME": tmp_path / "unused"}
     amie = cli("mine", facts_file, "--format", "amie", env=home).stdout.splitlines()
     assert "?b  marriedTo  ?a   => ?a  marriedTo  ?b\t0.947368421\t0.947368421\t1\t270\t285\t270\t?a" in amie
-    header, *rows = cli("mine", facts_file, "--format", "tsv", env=home).stdout.splitlines()
+    again = cli("mine", facts_file, "--format", "tsv", env=home)
+    assert "Compiling" not in again.stderr
+    header, *rows = again.stdout.splitlines()
     assert len(rows) == len(amie) and {row.count("\t") for row in rows} == {header.count("\t")}
     assert len(records(cli("propose", facts_file, "--top", 7, "--format", "json", env=home))) == 7
     assert not home["KBGRAPH_HOME"].exists()

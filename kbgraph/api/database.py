@@ -51,16 +51,18 @@ class Database(Transfer, Reviewing, Linking, RuleTools, Background):
     ) -> RunSummary:
         """The main job: start what is needed, import `triples`, mine rules and fill the review queue."""
         from kbgraph.service.jobs import timed
+        from kbgraph.service.warm_up import compiling_meanwhile
 
         own = {"queue_size": queue_size, "ranking": ranking, "engine": engine}
         job = _job("run", include_accepted, type_predicates, {**options, **own})
         seconds: dict[str, float] = {}
         imported = None
-        with timed(seconds, "start"):
-            self._stack.up(essential_only=True)
-        if triples is not None:
-            with timed(seconds, "import"), self._stack.supervised():
-                imported = self.import_triples(triples, type_predicates=type_predicates)
+        with compiling_meanwhile(self._stack.settings):
+            with timed(seconds, "start"):
+                self._stack.up(essential_only=True)
+            if triples is not None:
+                with timed(seconds, "import"), self._stack.supervised():
+                    imported = self.import_triples(triples, type_predicates=type_predicates)
         report = self._perform(job)
         return RunSummary(
             imported, report.facts, report.rules, report.proposals, report.links, seconds | report.seconds

@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from tests.reference.graphs import families, write_tsv
+from kbgraph.service.warm_up import compiling_meanwhile
+from tests.reference.graphs import families, society, write_tsv
 
 
 def records(result):
@@ -35,6 +36,15 @@ def test_run_review_and_export(cli, connection, facts_file):
 
     stored = records(cli("rules", "--head", "livesIn", "--format", "json"))
     assert stored == records(cli("mine", facts_file, "--head", "livesIn", "--format", "json"))
+
+
+def test_kernels_are_compiled_ahead_once(stack, cli, caplog, tmp_path):
+    with compiling_meanwhile(stack.settings):
+        pass
+    caplog.clear()
+    with caplog.at_level("INFO"), compiling_meanwhile(stack.settings):
+        assert "Compiling" not in caplog.text
+    assert "Compiling" not in cli("propose", write_tsv(tmp_path / "facts.tsv", society())).stderr
 
 
 def test_mining_files_needs_no_server(cli, facts_file, tmp_path):

@@ -1,6 +1,5 @@
 import os
 import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -74,7 +73,7 @@ def test_every_command_in_the_manual_and_the_help_has_its_options():
     examples = [line.split("  ")[0] for line in lines if (line.split()[0],) in known]
     assert len(examples) > 150
     for example in examples:
-        words = shlex.split(example)
+        words = example.split()
         path = max((path for path in known if tuple(words[: len(path)]) == path), key=len)
         default = {("rules",): "list", ("evaluate",): "hidden"}.get(path)
         taking = known[(*path, default) if default else path].params

@@ -43,10 +43,12 @@ function drawing(proposal, rules) {
 const facts = (triples, labels) => joined(triples.map((triple) => sentence(triple, labels)), "; ");
 
 function ruleList(proposal, rules) {
+  const predicatesOf = (rule) =>
+    [proposal.predicate, ...rule.groundings.flat().map((triple) => triple[1])].map(labelIn(proposal.labels));
   return h("ul.evidence", rules.map((rule) => h("li",
     h("span.confidence", { title: "How often the rule is right" }, percent(rule.confidence)),
     h("div",
-      h("a.rule", { href: ruleAddress(rule.rule, rule.method) }, ruleInWords(rule.name)),
+      h("a.rule", { href: ruleAddress(rule.rule, rule.method) }, ruleInWords(rule.name, predicatesOf(rule))),
       rule.groundings.length > 0 && h("details",
         h("summary", `Holds for ${counted(rule.support, "known fact")}; see it here`),
         h("ul", rule.groundings.map((triples) => h("li", facts(triples, proposal.labels)))))))));

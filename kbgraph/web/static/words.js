@@ -52,20 +52,27 @@ export function nameInWords(name) {
 
 export const tripleOf = ({ subject, predicate, object }) => [subject, predicate, object];
 
-function atomInWords(text) {
+/** A name does not show where a predicate ends and a constant starts, so `predicates` may say. */
+function atomInWords(text, predicates) {
   return text.split(/(?<=^| )(\?[a-z])(?= |$)/).map((part, at) => {
     if (at % 2) return h("var", part[1].toUpperCase());
+    const known = predicates.find((each) => part.startsWith(` ${each} `) || part.endsWith(` ${each} `));
+    if (known) {
+      const start = part.startsWith(` ${known} `) ? 1 : part.length - known.length - 1;
+      return [part.slice(0, start), h("bdi.verb", verb(known)), part.slice(start + known.length)];
+    }
     return part.replace(/(?<=^ | )\S+(?= $| )/, verb);
   });
 }
 
 /** "?a marriedTo ?z, ?z livesIn ?b => ?a livesIn ?b" becomes "If A married to Z and Z lives in B, then …". */
-export function ruleInWords(name) {
+export function ruleInWords(name, predicates = []) {
+  const longestFirst = [...predicates].sort((one, other) => other.length - one.length);
   const [, body, head, types] = name.match(/^(.*?) ?=> (.*?)(?: where (\?[a-z] is .*))?$/s) ?? [];
   if (!head) return [name];
   const word = (text) => h("span.connective", text);
   const all = (text) =>
-    text.split(/, (?=\?[a-z] )|(?<= \?[a-z]), /).map((atom, at) => [at > 0 && word(" and "), atomInWords(atom)]);
-  if (!body) return [types && [word("If "), all(types), word(", then ")], atomInWords(head)];
-  return [word("If "), all(body), word(", then "), atomInWords(head), types && [word(", where "), all(types)]];
+    text.split(/, (?=\?[a-z] )|(?<= \?[a-z]), /).map((atom, at) => [at > 0 && word(" and "), atomInWords(atom, longestFirst)]);
+  if (!body) return [types && [word("If "), all(types), word(", then ")], atomInWords(head, longestFirst)];
+  return [word("If "), all(body), word(", then "), atomInWords(head, longestFirst), types && [word(", where "), all(types)]];
 }

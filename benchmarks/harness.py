@@ -6,7 +6,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -64,31 +63,38 @@ class Setup:
             kbgraph("down", environment=environment)
 
 
+# A child's peak memory starts at its parent's, so a small process stands between a suite and its command.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
+with open(sys.argv[1], "w") as report:
+    print(time.perf_counter() - start, usage.ru_maxrss, usage.ru_utime + usage.ru_stime, file=report)
+sys.exit(status != 0)
+"""
+
+
 def measure(command: Sequence[Argument], environment: Mapping[str, str] | None = None) -> Measurement:
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            list(map(str, command)),
+    with (
+        tempfile.TemporaryFile() as output,
+        tempfile.TemporaryFile() as errors,
+        tempfile.NamedTemporaryFile() as report,
+    ):
+        failed = subprocess.call(
+            [sys.executable, "-S", "-c", _LAUNCHER, report.name, *map(str, command)],
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=errors,
             # An installed package has its bytecode, so a checkout may keep its own too.
             env={**os.environ, "PYTHONDONTWRITEBYTECODE": "", **(environment or {})},
         )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         errors.seek(0)
-        if process.returncode:
+        if failed:
             raise click.ClickException(f"{command} failed:\n{errors.read().decode()[-2000:]}")
+        seconds, peak, cpu_seconds = map(float, report.read().split())
         units_per_megabyte = 1e6 if sys.platform == "darwin" else 1e6 / 1024
-        return Measurement(
-            seconds,
-            usage.ru_maxrss / units_per_megabyte,
-            output.read().decode(),
-            usage.ru_utime + usage.ru_stime,
-        )
+        return Measurement(seconds, peak / units_per_megabyte, output.read().decode(), cpu_seconds)
 
 
 def kbgraph(*arguments: Argument, environment: Mapping[str, str] | None = None) -> Measurement:

@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Collection, Iterable
+from importlib import import_module
 
 from kbgraph.errors import InputError
 from kbgraph.service.sync.evidence_index import EvidenceIndex
@@ -13,6 +14,7 @@ from kbgraph.service.sync.watching import Watcher
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
 from kbgraph.store.coverage import finished_runs
+from kbgraph.store.evidence import stored_claims
 from kbgraph.store.schema import check_format
 
 
@@ -43,7 +45,9 @@ class Synchronizer:
         report, start = SyncReport(), time.perf_counter()
         self._sources.sync_settled(report)
         if report.changed or self._watcher.is_due():
-            self._catch_up(report, may_put_off=True)
+            self._catch_up(report, is_polling=True)
+        elif self._watcher.is_in_burst:
+            _load_refreshing()
         report.seconds = time.perf_counter() - start
         return report if report.changed or report.refusals else None
 
@@ -51,21 +55,21 @@ class Synchronizer:
         """Waits for files that are being written. A refused source raises InputError, after all the rest."""
         report, start = SyncReport(), time.perf_counter()
         self._sources.sync_all(report)
-        self._catch_up(report, may_put_off=False)
+        self._catch_up(report, is_polling=False)
         report.seconds = time.perf_counter() - start
         if report.refusals:
             raise InputError(str(report))
         return report
 
-    def _catch_up(self, report: SyncReport, *, may_put_off: bool) -> None:
+    def _catch_up(self, report: SyncReport, *, is_polling: bool) -> None:
         try:
             self._watcher.before_reading()
-            self._watcher.after_reading(self._refresh(report, may_put_off))
+            self._watcher.after_reading(self._refresh(report, is_polling))
         except Exception:
             self._watcher.after_failure()
             raise
 
-    def _refresh(self, report: SyncReport, may_put_off: bool) -> float:
+    def _refresh(self, report: SyncReport, is_polling: bool) -> float:
         """Returns how long it took to find out what is behind."""
         start = self._clock()
         runs = self._connection.in_read(finished_runs) if check_format(self._connection) else []
@@ -73,10 +77,19 @@ class Synchronizer:
         graphs = Graphs(self._connection, steps)
         behind = [step.name for step in steps if graphs.is_behind(step)]
         seconds = self._clock() - start
-        if behind and not (may_put_off and self._watcher.reading_is_torn()):
+        if behind and not (is_polling and self._watcher.reading_is_torn()):
             from kbgraph.service.sync.refresh import Refresh
 
             Refresh(self._connection, self._executor, graphs, self._index, report).perform(
                 runs, steps, behind
             )
+        elif is_polling and not behind and any(step.name == "propose" for step in steps):
+            # With nothing to do, get ready: the next change need not wait for the whole queue to be read.
+            self._index.update(self._connection, stored_claims(self._connection, "fact", "pending"))
         return seconds
+
+
+def _load_refreshing() -> None:
+    """It takes about as long as the wait for a burst to end."""
+    import_module("kbgraph.service.sync.refresh")
+    import_module("kbgraph.service.sync.requeueing")

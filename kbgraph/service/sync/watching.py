@@ -28,6 +28,10 @@ class Watcher:
         self._burst_start: float | None = None
         self._waiting_since = self._quiet_at = self._import_over_at = self._retry_at = 0.0
 
+    @property
+    def is_in_burst(self) -> bool:
+        return self._burst_start is not None
+
     def is_due(self) -> bool:
         if self._marks_have_moved() or self._checksums_have_moved():
             self._quiet_at = self._clock() + _QUIET_SECONDS

@@ -12,7 +12,7 @@ from kbgraph.graph.graph import Graph
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.service.sync.hashing import Hashes, combined, is_in, row_hashes, text_hashes
 from kbgraph.store.connection import Connection
-from kbgraph.store.evidence import Claim, grounds_of
+from kbgraph.store.evidence import Claim, grounds_of, stored_claims
 
 _Rules = tuple[tuple[str, str], ...]
 
@@ -27,8 +27,9 @@ class EvidenceIndex:
     def __init__(self) -> None:
         self._entries: dict[str, _Entry] = {}
 
-    def update(self, connection: Connection, claims: Sequence[Claim]) -> None:
-        """Afterwards it holds exactly these. Only those that are new to it are read."""
+    def read_pending(self, connection: Connection) -> list[Claim]:
+        """The pending facts. Afterwards it holds exactly these; only new ones are read in full."""
+        claims = stored_claims(connection, "fact", "pending")
         kept = {c.id: entry for c in claims if (entry := self._entries.get(c.id)) and entry.run == c.run}
         new = [claim for claim in claims if claim.id not in kept]
         rules, offsets, terms, shared = [], [0], list[str](), dict[_Rules, _Rules]()
@@ -41,6 +42,7 @@ class EvidenceIndex:
             claim.id: _Entry(claim.run, cited, hashes[start:end].tobytes())
             for claim, cited, start, end in zip(new, rules, offsets, offsets[1:], strict=False)
         }
+        return claims
 
     def cited_by(self, claim: Claim) -> _Rules:
         """The id and method of each rule."""

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields, replace
 from functools import partial
 
@@ -22,7 +23,7 @@ from kbgraph.shards import Executor
 from kbgraph.store.attempts import current_attempt
 from kbgraph.store.connection import Connection, Transaction
 from kbgraph.store.coverage import FinishedRun, delete_old_refreshes, finished_runs, store_coverage
-from kbgraph.store.evidence import flag_for_review, retire, stored_claims
+from kbgraph.store.evidence import Claim, flag_for_review, retire, stored_claims
 from kbgraph.store.links import stored_files
 from kbgraph.store.models import store_model
 from kbgraph.store.proposals import add_pending
@@ -53,7 +54,15 @@ class Refresh:
         rules_may_differ = any(step.is_mining and step.name in behind for step in steps)
         due = [step for step in steps if step.name in behind or (rules_may_differ and step.name == "propose")]
         self._report.refreshed = [step.name for step in due]
-        with recorded_run(self._connection, "sync", {"steps": self._report.refreshed}) as results:
+        with (
+            recorded_run(self._connection, "sync", {"steps": self._report.refreshed}) as results,
+            ThreadPoolExecutor(1) as meanwhile,
+        ):
+            # The queue is read while the workers count.
+            is_needed = "propose" in self._report.refreshed
+            pending = meanwhile.submit(
+                lambda: self._index.read_pending(self._connection) if is_needed else []
+            )
             results.writes.append(partial(_check_is_latest, runs=runs))
             self._rules = stored_rules(self._connection)
             for step in due:
@@ -62,7 +71,7 @@ class Refresh:
                 elif step.name in LINK_STEPS:
                     self._link(step, results)
                 else:
-                    self._requeue(step, results)
+                    self._requeue(step, results, pending.result())
             results.writes += [delete_unused, delete_old_refreshes]
             if self._queue_has_changed:
                 results.writes.append(rebuild_pool)
@@ -94,7 +103,7 @@ class Refresh:
         results.writes.append(partial(add_rules, rules=different, labels=self._labels(step)))
         _cover(results, step, digest)
 
-    def _requeue(self, step: Step, results: Results) -> None:
+    def _requeue(self, step: Step, results: Results, pending_facts: Sequence[Claim]) -> None:
         from kbgraph.service.sync.requeueing import requeue_facts, requeue_suspects
         from kbgraph.service.sync.standing import accepted_without_evidence
 
@@ -103,7 +112,14 @@ class Refresh:
             change = requeue_suspects(self._connection, context, step, digest, self._rules)
         else:
             change = requeue_facts(
-                self._connection, context, step, digest, self._rules, self._new_heads, self._index
+                self._connection,
+                context,
+                step,
+                digest,
+                self._rules,
+                self._new_heads,
+                pending_facts,
+                self._index,
             )
             flagged = accepted_without_evidence(self._connection, context, self._rules)
             self._report.needing_review += len(flagged)

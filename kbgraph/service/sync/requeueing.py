@@ -60,9 +60,10 @@ def requeue_facts(
     digest: Digest,
     rules: Sequence[Rule],
     new_heads: Collection[str],
+    pending: Sequence[Claim],
     index: EvidenceIndex,
 ) -> QueueChange:
-    pending, decided = stored_claims(connection, "fact", "pending"), decided_triples(connection, "fact")
+    decided = decided_triples(connection, "fact")
     wanted = _wanted(context, step)
     if wanted is None:
         return QueueChange.anew(Proposed([]), pending)

@@ -46,7 +46,6 @@ def shaken_among(
     graph = context.snapshot.graph
     is_added = are_stated(graph, [claim.triple for claim in claims])
     added, claims = list(compress(claims, is_added)), list(compress(claims, ~is_added))
-    index.update(connection, claims)
     cited = {rule for each in set(map(index.cited_by, claims)) for rule in each if rule[1] != METHOD}
     gone = cited - {(rule.id, rule.method) for rule in rules}
     is_shaken = index.have_lost_a_fact(claims, graph)

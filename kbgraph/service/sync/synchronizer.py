@@ -14,7 +14,6 @@ from kbgraph.service.sync.watching import Watcher
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
 from kbgraph.store.coverage import finished_runs
-from kbgraph.store.evidence import stored_claims
 from kbgraph.store.schema import check_format
 
 
@@ -85,7 +84,7 @@ class Synchronizer:
             )
         elif is_polling and not behind and any(step.name == "propose" for step in steps):
             # With nothing to do, get ready: the next change need not wait for the whole queue to be read.
-            self._index.update(self._connection, stored_claims(self._connection, "fact", "pending"))
+            self._index.read_pending(self._connection)
         return seconds
 
 

@@ -42,7 +42,7 @@ class Setup:
         return self.data / "graphs" / name
 
     def unpacked(self, name: str, *, without_predicate: str | None = None) -> Path:
-        """A plain copy of a gzipped TSV graph."""
+        """A plain copy of a gzipped graph. `without_predicate` is for TSV."""
         copy = self.scratch / name.replace("/", "-").removesuffix(".gz")
         unwanted = f"\t{without_predicate}\t".encode()
         with gzip.open(self.graph(name)) as lines, copy.open("wb") as output:

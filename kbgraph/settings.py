@@ -45,6 +45,17 @@ class Settings:
             neo4j_page_cache_mb=_megabytes("KBGRAPH_NEO4J_PAGE_CACHE"),
         )
 
+    def database_variables(self) -> dict[str, str]:
+        """For a child process that is to use the same home, cache and database."""
+        return {
+            "KBGRAPH_HOME": str(self.home),
+            "KBGRAPH_CACHE": str(self.cache),
+            "NEO4J_URI": self.neo4j_uri or "",
+            "NEO4J_USERNAME": self.neo4j_user,
+            "NEO4J_PASSWORD": self.neo4j_password,
+            "NEO4J_DATABASE": self.neo4j_database or "",
+        }
+
 
 def cache_dir() -> Path:
     """The cache folder, which may not exist yet."""

@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 
+import kbgraph
 from kbgraph.local.review import ReviewPage
 from kbgraph.local.stack import Stack
 from kbgraph.local.sync import Sync
@@ -49,6 +50,13 @@ def connection(stack):
     with closing(connect(address.uri, address.user, address.password, address.database)) as connection:
         connection.write("MATCH (node) DETACH DELETE node")
         yield connection
+
+
+@pytest.fixture
+def database(connection):
+    """The public API on the session's Neo4j, which is empty."""
+    with kbgraph.connect() as database:
+        yield database
 
 
 @pytest.fixture

@@ -10,7 +10,6 @@ import gzip
 import json
 import os
 import re
-import shutil
 import sys
 from importlib.metadata import version
 from pathlib import Path
@@ -25,7 +24,7 @@ _WORDNET = "http://example.org/wordnet/"
 def run(setup: Setup) -> str:
     rows = []
     files = {
-        "dbpedia15k": _dbpedia(setup),
+        "dbpedia15k": setup.unpacked("dbpedia15k/all.nt.gz"),
         "wordnet30": _wordnet(setup, whole=False),
         "wordnet30 with types and labels": _wordnet(setup, whole=True),
     }
@@ -50,13 +49,6 @@ def _start_neo4j(home: dict[str, str]) -> str:
         "print(json.dumps({'uri': it.uri, 'database': 'neo4j', 'user': it.user, 'pwd': it.password}))"
     )
     return measure([sys.executable, "-c", program], home).output
-
-
-def _dbpedia(setup: Setup) -> Path:
-    path = setup.scratch / "dbpedia15k.nt"
-    with gzip.open(setup.graph("dbpedia15k/all.nt.gz")) as packed, path.open("wb") as plain:
-        shutil.copyfileobj(packed, plain)
-    return path
 
 
 def _wordnet(setup: Setup, *, whole: bool) -> Path:

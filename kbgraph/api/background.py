@@ -11,10 +11,17 @@ from kbgraph.errors import InputError, KbgraphError
 from kbgraph.service.run_options import checked_options
 from kbgraph.store.connection import can_write
 from kbgraph.store.lease import lease_holder
-from kbgraph.store.run_records import Run, cancel_run, find_run, list_runs, recover_runs, request_run
+from kbgraph.store.run_records import (
+    STATUSES,
+    Run,
+    cancel_run,
+    find_run,
+    list_runs,
+    recover_runs,
+    request_run,
+)
 from kbgraph.store.schema import check_format
 
-_STATUSES = ("queued", "running", "done", "failed", "cancelled")
 _SECONDS_BETWEEN_LOOKS = 0.25
 _SECONDS_BETWEEN_RECOVERIES = 2.0
 
@@ -39,8 +46,8 @@ class Background(Backend):
         """The latest runs, in the background or not, newest first."""
         if top < 1:
             raise InputError("--top must be above 0.")
-        if status not in (None, *_STATUSES):
-            raise InputError(f"A run's status is one of {', '.join(_STATUSES)}, not {status!r}.")
+        if status not in (None, *STATUSES):
+            raise InputError(f"A run's status is one of {', '.join(STATUSES)}, not {status!r}.")
         self._recover()
         return list_runs(self._connection, top, [status] if status else None)
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
-from kbgraph.cli.terminal import printable
+from kbgraph.cli.terminal import one_line
 
 Cell = str | int | float | None
 
@@ -52,7 +52,7 @@ def _tsv_cell(cell: Cell) -> str:
 
 def _table_cell(cell: Cell) -> str:
     if isinstance(cell, str):
-        return printable(cell).replace("\n", "\\n")
+        return one_line(cell)
     if isinstance(cell, float):
         return f"{cell:.3f}"
     return "" if cell is None else f"{cell:,}"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from kbgraph.cli.output import print_json, print_table, print_tsv
-from kbgraph.cli.terminal import printable
+from kbgraph.cli.terminal import one_line, printable
 from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.proposal import Comparison, Proposal, percent
 
@@ -61,7 +61,7 @@ def print_preview(preview: "Preview", action: str, format_name: str) -> None:
 
 def print_explanation(proposal: Proposal, history: Sequence[Decision]) -> None:
     for line in explanation(proposal, history):
-        print(printable(line).replace("\n", "\\n"))
+        print(one_line(line))
 
 
 def print_decisions(decisions: Sequence[Decision], format_name: str) -> None:

@@ -7,7 +7,7 @@ import click
 
 from kbgraph.api.database import Database
 from kbgraph.cli.proposal_output import explanation
-from kbgraph.cli.terminal import printable
+from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError
 from kbgraph.proposals.options import Selection
 from kbgraph.proposals.proposal import Proposal
@@ -85,21 +85,17 @@ class Session:
 
     def _show(self, card: Proposal | None) -> None:
         click.clear()
-        click.secho(_one_line(self._message) + "\n", dim=True)
+        click.secho(one_line(self._message) + "\n", dim=True)
         self._message = ""
         if card is None:
             click.echo("That was the last one.  [u]ndo  [q]uit")
             return
         for position, line in enumerate(explanation(card, ())):
             colour = "red" if line.startswith("Against") else "cyan" if line.startswith("Because") else None
-            click.secho(_one_line(line), bold=not position, fg=colour)
+            click.secho(one_line(line), bold=not position, fg=colour)
         if self._note:
-            click.echo(f"\nNote: {_one_line(self._note)}")
+            click.echo(f"\nNote: {one_line(self._note)}")
         click.echo(f"\n{click.style(_QUESTIONS[card.kind], bold=True)}  {_KEYS}")
-
-
-def _one_line(text: str) -> str:
-    return printable(text).replace("\n", "\\n")
 
 
 def _read_key() -> str:

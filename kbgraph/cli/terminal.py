@@ -22,6 +22,10 @@ def printable(text: str) -> str:
     return _CONTROL_CHARACTERS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
+def one_line(text: str) -> str:
+    return printable(text).replace("\n", "\\n")
+
+
 def print_error(message: str) -> None:
     print(f"Error: {printable(message)}", file=sys.stderr)
 

@@ -48,7 +48,7 @@ class Snapshot:
         own_groups, step_count = self.adjacency.first_group[-2], 2 * self._relation_count
         steps = self.adjacency.group_step[:own_groups]
         is_single = np.diff(self.adjacency.first_edge[: own_groups + 1]) == 1
-        holders = np.bincount(steps, minlength=step_count)
+        holders = self.adjacency.reached_counts()[np.arange(step_count) ^ 1]
         shares: Floats = np.bincount(steps[is_single], minlength=step_count) / holders.clip(min=1)
         return shares
 

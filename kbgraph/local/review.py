@@ -34,20 +34,9 @@ class ReviewPage(Service):
             return ports.choose(memory, "http")[0]
 
     def launch(self) -> Launch:
-        own, port, token = self.settings, self.port(free=True), Tokens(self.settings).own()
-        database = {
-            "NEO4J_URI": own.neo4j_uri,
-            "NEO4J_USERNAME": own.neo4j_user,
-            "NEO4J_PASSWORD": own.neo4j_password,
-            "NEO4J_DATABASE": own.neo4j_database,
-        }
+        port, token = self.port(free=True), Tokens(self.settings).own()
         return Launch(
             command=[sys.executable, "-P", "-m", "kbgraph", "serve", "--port", str(port)],
-            environment={
-                VARIABLE: token,
-                "KBGRAPH_HOME": str(own.home),
-                "KBGRAPH_CACHE": str(own.cache),
-                **{name: value or "" for name, value in database.items()},
-            },
+            environment={VARIABLE: token, **self.settings.database_variables()},
             addresses={"url": f"http://127.0.0.1:{port}/?token={quote(token, safe='')}"},
         )

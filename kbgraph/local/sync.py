@@ -33,15 +33,7 @@ class Sync(Service):
         own = self.settings
         return Launch(
             command=[sys.executable, "-P", "-m", "kbgraph", "sync", "--embedded"],
-            environment={
-                "KBGRAPH_HOME": str(own.home),
-                "KBGRAPH_CACHE": str(own.cache),
-                "NEO4J_URI": own.neo4j_uri or "",
-                "NEO4J_USERNAME": own.neo4j_user,
-                "NEO4J_PASSWORD": own.neo4j_password,
-                "NEO4J_DATABASE": own.neo4j_database or "",
-                "CELERY_BROKER_URL": own.broker_url or "",
-            },
+            environment={**own.database_variables(), "CELERY_BROKER_URL": own.broker_url or ""},
         )
 
 

@@ -113,8 +113,9 @@ def perform(connection: Connection, executor: Executor, job: Job) -> JobReport:
         if job.link and has_several_sources(graph):
             with timed(report.seconds, "link"):
                 whole = read_snapshot(connection, type_predicates=job.type_predicates, literals=True)
-                note_coverage(results, whole.graph, links=True)
                 report.links = add_links(connection, Context(whole, executor), results)
+                if "link" in results.proposals:  # a large graph is left to `kbgraph link`
+                    note_coverage(results, whole.graph, links=True)
     report.seconds["store"] = time.perf_counter() - start - sum(report.seconds.values())
     return report
 

@@ -55,10 +55,6 @@ def citations_by_status(connection: Connection, rule_id: str) -> dict[str, int]:
     return {row["status"]: row["count"] for row in rows}
 
 
-def relation_labels(connection: Connection) -> dict[str, str]:
-    return {row["uri"]: row["name"] for row in connection.read(statement("rules/relations"))}
-
-
 def decision_page(
     connection: Connection, *, by: str | None, action: str | None, offset: int, limit: int
 ) -> tuple[list[Row], int]:

@@ -13,7 +13,7 @@ from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.proposals import find
 from kbgraph.store.schema import ensure_schema
 
-_STATUS_AFTER = {"accept": "accepted", "reject": "rejected", "undo": "pending"}
+STATUS_AFTER = {"accept": "accepted", "reject": "rejected", "undo": "pending"}
 _SLOTS = ("type", "subject_label", "subject_key", "object_label", "object_key")
 _FACT = ("id", "score", "subject_value", "object_value")
 
@@ -59,7 +59,7 @@ def decide(
         decided = [
             {"id": each["id"], "score": each["score"]} for each in proposals if each["id"] not in skipped
         ]
-        details = {"action": action, "status": _STATUS_AFTER[action], "by": by, "note": note, "batch": batch}
+        details = {"action": action, "status": STATUS_AFTER[action], "by": by, "note": note, "batch": batch}
         rows = run(
             transaction, statement("decisions/record"), {"proposals": decided, "bulk": bulk, **details}
         )
@@ -80,12 +80,12 @@ def _is_settled(proposal: Row, action: Action) -> bool:
     status = proposal["status"]
     if action == "undo":
         return status not in ("accepted", "rejected")
-    if status in ("accepted", "rejected") and status != _STATUS_AFTER[action]:
+    if status in ("accepted", "rejected") and status != STATUS_AFTER[action]:
         raise ConflictError(
             f"{proposal['id']} ({proposal['name']}) was {status} by {proposal['decided_by']}. Nothing was "
             f"changed. To {action} it, undo that first: kbgraph review undo {proposal['id']}"
         )
-    return bool(status == _STATUS_AFTER[action])
+    return bool(status == STATUS_AFTER[action])
 
 
 def _last_batch(transaction: Transaction, by: str) -> list[str]:

@@ -1,7 +1,7 @@
 """Adds statements to the database: only the missing ones, so an import can always be run again."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -75,7 +75,7 @@ def add_statements(
         connection.write(statement("import/configure"))
         connection.write(statement("import/add_type_predicates"), names=sorted(vocabulary.type_predicates))
         layout = Layout.load(connection)
-        classes = _classes_to_label(connection, layout, vocabulary.classes)
+        classes = _classes_to_label(layout, vocabulary.classes)
         tokens = layout.ensure_tokens(connection, vocabulary.predicates | classes)
         labels = {name: tokens[name] for name in classes}
 
@@ -110,10 +110,9 @@ def count_entities(connection: Connection) -> int:
     return int(connection.read(statement("import/count_entities"))[0]["entities"])
 
 
-def _classes_to_label(connection: Connection, layout: Layout, classes: set[str]) -> set[str]:
+def _classes_to_label(layout: Layout, classes: set[str]) -> set[str]:
     """Past the limit there are no new labels, but those that exist stay complete."""
-    labels: Collection[str] = [row["label"] for row in connection.read(statement("schema/labels"))]
-    labelled = {layout.name_of(label) for label in labels if not is_reserved(label)}
+    labelled = {layout.name_of(label) for label in layout.naming.labels if not is_reserved(label)}
     return classes if len(classes | labelled) <= MOST_LABELS else labelled
 
 

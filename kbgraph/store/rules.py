@@ -59,9 +59,12 @@ def stored_rules(connection: Connection, **wanted: Unpack[RuleFilter]) -> list[R
     parameters: dict[str, Any] = dict.fromkeys(RuleFilter.__annotations__) | dict(wanted)
     for key in ("head", "relation"):
         if parameters[key] is not None:
-            labels = {row["uri"]: row["name"] for row in connection.read(statement("rules/relations"))}
-            parameters[key] = matching_names(parameters[key], labels)
+            parameters[key] = matching_names(parameters[key], relation_labels(connection))
     return [rule_from(row["rule"]) for row in connection.read(statement("rules/list"), **parameters)]
+
+
+def relation_labels(connection: Connection) -> dict[str, str]:
+    return {row["uri"]: row["name"] for row in connection.read(statement("rules/relations"))}
 
 
 def rules_by_id(connection: Connection, method: str, ids: Collection[str]) -> list[Rule]:

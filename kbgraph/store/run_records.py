@@ -14,6 +14,7 @@ from kbgraph.store.attempts import Attempt, new_run_id
 from kbgraph.store.connection import Connection, Row
 from kbgraph.store.schema import ensure_schema
 
+STATUSES = ("queued", "running", "done", "failed", "cancelled")
 MOST_ATTEMPTS = 3
 SECONDS_OF_SILENCE = 10
 

@@ -1,8 +1,5 @@
 import json
 
-import pytest
-
-import kbgraph
 from kbgraph.mining.method import Context
 from kbgraph.service.linking import add_links
 from kbgraph.service.snapshots import read_snapshot
@@ -10,12 +7,6 @@ from kbgraph.shards import Threads
 from kbgraph.store.runs import Results
 from tests.linking import synthetic
 from tests.linking.graphs import pairs, write
-
-
-@pytest.fixture
-def database(connection):
-    with kbgraph.connect() as database:
-        yield database
 
 
 def records(result):

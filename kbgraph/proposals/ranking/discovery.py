@@ -47,14 +47,12 @@ class Ranker:
     ) -> View:
         """A chance rises steeply with a confidence, so the features must be on the scale of training."""
         view = View(snapshot, executor, EFFORT, given, thinned=VISIBLE_SHARE, is_counted_here=is_counted_here)
-        if _relations_of(view.snapshot) == self.relations:
+        if relations_of(view.snapshot) == self.relations:
             view.tries = dict(self.tries)
         return view
 
     def scores(self, snapshot: Snapshot, found: Candidates) -> Floats:
         """A second value, where one is the rule, is more often an exception than hiding facts can show."""
-        if not len(found.head):
-            return np.empty(0)
         is_single = snapshot.single_value_shares >= NEAR_FUNCTIONAL
         is_second = is_single[found.head] & (found.features[:, Signal.SOURCE_ANSWERS] > 0)
         is_second |= is_single[found.head ^ 1] & (found.features[:, Signal.CANDIDATE_USES] > 0)
@@ -101,7 +99,7 @@ def train(snapshot: Snapshot, executor: Executor, given: Rulebook) -> Ranker:
         if examples.positives >= _ENOUGH_POSITIVES or seen >= _ENOUGH_CANDIDATES:
             break
     trees = examples.fit(rounds=100, most_leaves=31, learning_rate=0.12, least_gain=8)
-    return Ranker(trees, facts, _relations_of(view.snapshot), view.tries)
+    return Ranker(trees, facts, relations_of(view.snapshot), view.tries)
 
 
 def query_budget(snapshot: Snapshot) -> int:
@@ -156,6 +154,6 @@ def _selection(candidates: Candidates, scores: Floats, count: int, varied: int) 
     return order[chosen]
 
 
-def _relations_of(snapshot: Snapshot) -> list[str]:
+def relations_of(snapshot: Snapshot) -> list[str]:
     """The names behind the steps; "" stands for the types."""
     return [*snapshot.graph.relations, ""][: len(snapshot.relation_sizes)]

@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 _log = logging.getLogger("kbgraph")
 
 _SECONDS_BETWEEN_LOOKS = 0.5
-_SECONDS_BETWEEN_POLLS = 0.4
 _SECONDS_BETWEEN_RENEWALS = 2.0
 _LONGEST_WAIT_AFTER_ERROR = 60.0
 
@@ -182,7 +181,7 @@ class Daemon:
             if report is not None:
                 self.state.syncs += report.changed
                 _log.log(logging.WARNING if report.refusals else logging.INFO, "%s", report)
-        self._next_poll = time.monotonic() + max(_SECONDS_BETWEEN_POLLS, self._wait_after_error)
+        self._next_poll = time.monotonic() + self._wait_after_error
 
     @cached_property
     def _synchronizer(self) -> Synchronizer:

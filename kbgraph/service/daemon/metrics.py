@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from typing import get_args
 
 import psutil
 
 from kbgraph.errors import KbgraphError
 from kbgraph.local.redis import Heartbeat
+from kbgraph.proposals.proposal import Status
 from kbgraph.service.daemon.state import State
 from kbgraph.store.agenda import stored_counts
 from kbgraph.store.connection import Connection
-from kbgraph.store.run_records import list_runs
+from kbgraph.store.run_records import STATUSES, list_runs
 
 _STATUSES = {
-    "runs": ("queued", "running", "done", "failed", "cancelled"),
+    "runs": STATUSES,
     "requests": ("queued", "done", "failed"),
-    "proposals": ("pending", "accepted", "rejected", "obsolete"),
+    "proposals": get_args(Status),
 }
 _OUTCOMES = ("done", "failed", "cancelled", "interrupted")
 _LABEL_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n"})

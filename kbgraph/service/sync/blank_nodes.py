@@ -91,16 +91,21 @@ def _colours(nodes: _Nodes, known: Mapping[str, str]) -> dict[str, int]:
 def _match_similar(new: _Nodes, old: _Nodes, match: dict[str, str]) -> None:
     """Nodes that share at least half of the statements of the smaller one, the closest first."""
     taken = set(match.values())
+    features_of = {
+        name: {(kind, blank if blank in taken else None) for kind, blank in edges}
+        for name, edges in old.items()
+        if name not in taken
+    }
     holders = defaultdict(list)
-    for name in (name for name in old if name not in taken):
-        for feature in {(kind, blank if blank in taken else None) for kind, blank in old[name]}:
+    for name, features in features_of.items():
+        for feature in features:
             holders[feature].append(name)
     pairs = []
     for name in (name for name in new if name not in match):
         features = {(kind, match.get(blank or "")) for kind, blank in new[name]}
         telling = (holders[each] for each in features if len(holders[each]) <= _MOST_SHARING)
         for other in {other for names in telling for other in names}:
-            theirs = {(kind, blank if blank in taken else None) for kind, blank in old[other]}
+            theirs = features_of[other]
             if 2 * (common := len(features & theirs)) >= min(len(features), len(theirs)):
                 pairs.append((-common / len(features | theirs), name, other))
     for _, name, other in sorted(pairs):

@@ -11,6 +11,8 @@ LINK_STEPS = ("link", "duplicates")
 
 def note_coverage(results: Results, graph: Graph, *, links: bool = False) -> None:
     """Call it with the graph that a run works on; with `links`, for the one that it finds links in."""
+    if not results.is_stored:
+        return
     digest = Digest.of(graph)
 
     def write(transaction: Transaction) -> None:

@@ -13,6 +13,7 @@ from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.service.sync.hashing import Hashes, combined, is_in, row_hashes, text_hashes
 from kbgraph.store.connection import Connection
 from kbgraph.store.evidence import Claim, grounds_of, stored_claims
+from kbgraph.store.models import stored_model
 
 _Rules = tuple[tuple[str, str], ...]
 
@@ -23,13 +24,24 @@ class _Entry(NamedTuple):
     facts: bytes  # the hashes of the triples in its evidence
 
 
+class StoredQueue(NamedTuple):
+    pending: list[Claim]  # facts
+    ranker: bytes | None
+    evidence: "EvidenceIndex"
+
+
 class EvidenceIndex:
     def __init__(self) -> None:
         self._entries: dict[str, _Entry] = {}
 
-    def read_pending(self, connection: Connection) -> list[Claim]:
-        """The pending facts. Afterwards it holds exactly these; only new ones are read in full."""
-        claims = stored_claims(connection, "fact", "pending")
+    def read_queue(self, connection: Connection) -> StoredQueue:
+        """Without a ranker everything is proposed anew, so no evidence is read."""
+        pending, ranker = stored_claims(connection, "fact", "pending"), stored_model(connection, "ranker")
+        self._hold(connection, pending if ranker else [])
+        return StoredQueue(pending, ranker, self)
+
+    def _hold(self, connection: Connection, claims: Sequence[Claim]) -> None:
+        """Afterwards it holds exactly these. Only those that are new to it are read."""
         kept = {c.id: entry for c in claims if (entry := self._entries.get(c.id)) and entry.run == c.run}
         new = [claim for claim in claims if claim.id not in kept]
         rules, offsets, terms, shared = [], [0], list[str](), dict[_Rules, _Rules]()
@@ -42,7 +54,6 @@ class EvidenceIndex:
             claim.id: _Entry(claim.run, cited, hashes[start:end].tobytes())
             for claim, cited, start, end in zip(new, rules, offsets, offsets[1:], strict=False)
         }
-        return claims
 
     def cited_by(self, claim: Claim) -> _Rules:
         """The id and method of each rule."""

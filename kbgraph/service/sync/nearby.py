@@ -124,8 +124,7 @@ def _best_queries(view: View, heads: Ids, sources: Ids, steps: Ids, weights: Flo
 
 def _renumbered_tries(ranker: discovery.Ranker, snapshot: Snapshot) -> dict[int, Trie]:
     """Steps are numbered by relation, so a relation that comes or goes shifts them."""
-    names = [*snapshot.graph.relations, ""][: len(snapshot.relation_sizes)]
-    position = {name: at for at, name in enumerate(names)}
+    position = {name: at for at, name in enumerate(discovery.relations_of(snapshot))}
     relation = np.array([position.get(name, -1) for name in ranker.relations], dtype=np.int32)
 
     def renumbered(steps: Integers) -> Ids:

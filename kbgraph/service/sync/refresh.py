@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Collection, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import fields, replace
 from functools import partial
 
@@ -15,7 +15,7 @@ from kbgraph.rules.rule import Rule
 from kbgraph.service import linking
 from kbgraph.service.sync.coverage import LINK_STEPS
 from kbgraph.service.sync.digest import Digest
-from kbgraph.service.sync.evidence_index import EvidenceIndex
+from kbgraph.service.sync.evidence_index import EvidenceIndex, StoredQueue
 from kbgraph.service.sync.recounting import recount
 from kbgraph.service.sync.report import SyncReport
 from kbgraph.service.sync.steps import Graphs, Reading, Step
@@ -23,7 +23,7 @@ from kbgraph.shards import Executor
 from kbgraph.store.attempts import current_attempt
 from kbgraph.store.connection import Connection, Transaction
 from kbgraph.store.coverage import FinishedRun, delete_old_refreshes, finished_runs, store_coverage
-from kbgraph.store.evidence import Claim, flag_for_review, retire, stored_claims
+from kbgraph.store.evidence import flag_for_review, retire, stored_claims
 from kbgraph.store.links import stored_files
 from kbgraph.store.models import store_model
 from kbgraph.store.proposals import add_pending
@@ -35,6 +35,8 @@ _log = logging.getLogger("kbgraph")
 
 
 class Refresh:
+    _queue: Future[StoredQueue]  # only if proposing is due
+
     def __init__(
         self,
         connection: Connection,
@@ -59,10 +61,8 @@ class Refresh:
             ThreadPoolExecutor(1) as meanwhile,
         ):
             # The queue is read while the workers count.
-            is_needed = "propose" in self._report.refreshed
-            pending = meanwhile.submit(
-                lambda: self._index.read_pending(self._connection) if is_needed else []
-            )
+            if "propose" in self._report.refreshed:
+                self._queue = meanwhile.submit(self._index.read_queue, self._connection)
             results.writes.append(partial(_check_is_latest, runs=runs))
             self._rules = stored_rules(self._connection)
             for step in due:
@@ -71,7 +71,7 @@ class Refresh:
                 elif step.name in LINK_STEPS:
                     self._link(step, results)
                 else:
-                    self._requeue(step, results, pending.result())
+                    self._requeue(step, results)
             results.writes += [delete_unused, delete_old_refreshes]
             if self._queue_has_changed:
                 results.writes.append(rebuild_pool)
@@ -103,7 +103,7 @@ class Refresh:
         results.writes.append(partial(add_rules, rules=different, labels=self._labels(step)))
         _cover(results, step, digest)
 
-    def _requeue(self, step: Step, results: Results, pending_facts: Sequence[Claim]) -> None:
+    def _requeue(self, step: Step, results: Results) -> None:
         from kbgraph.service.sync.requeueing import requeue_facts, requeue_suspects
         from kbgraph.service.sync.standing import accepted_without_evidence
 
@@ -111,15 +111,9 @@ class Refresh:
         if step.name == "check":
             change = requeue_suspects(self._connection, context, step, digest, self._rules)
         else:
+            stored = self._queue.result()
             change = requeue_facts(
-                self._connection,
-                context,
-                step,
-                digest,
-                self._rules,
-                self._new_heads,
-                pending_facts,
-                self._index,
+                self._connection, context, step, digest, self._rules, self._new_heads, stored
             )
             flagged = accepted_without_evidence(self._connection, context, self._rules)
             self._report.needing_review += len(flagged)

@@ -16,14 +16,13 @@ from kbgraph.rules.rule import Rule
 from kbgraph.service.jobs import Job
 from kbgraph.service.proposing import Proposed, propose
 from kbgraph.service.sync.digest import Digest
-from kbgraph.service.sync.evidence_index import EvidenceIndex
+from kbgraph.service.sync.evidence_index import StoredQueue
 from kbgraph.service.sync.nearby import Request, propose_nearby
 from kbgraph.service.sync.recounting import existing_relations
 from kbgraph.service.sync.standing import are_stated, shaken_among
 from kbgraph.service.sync.steps import Step
 from kbgraph.store.connection import Connection
 from kbgraph.store.evidence import Claim, stored_claims
-from kbgraph.store.models import stored_model
 from kbgraph.store.proposals import decided_triples
 from kbgraph.store.rules import rules_by_id
 
@@ -60,14 +59,13 @@ def requeue_facts(
     digest: Digest,
     rules: Sequence[Rule],
     new_heads: Collection[str],
-    pending: Sequence[Claim],
-    index: EvidenceIndex,
+    stored: StoredQueue,
 ) -> QueueChange:
-    decided = decided_triples(connection, "fact")
+    pending, decided = stored.pending, decided_triples(connection, "fact")
     wanted = _wanted(context, step)
     if wanted is None:
         return QueueChange.anew(Proposed([]), pending)
-    data = stored_model(connection, "ranker") if wanted.ranking == "learned" else None
+    data = stored.ranker if wanted.ranking == "learned" else None
     ranker = Ranker.from_bytes(data) if data else None
     if ranker is None or _drift(context, step, digest, ranker) >= MOST_DRIFT:
         return QueueChange.anew(propose(context, rules, wanted, without=decided), pending)
@@ -77,7 +75,7 @@ def requeue_facts(
         return QueueChange.to(found, pending, [claim.id for claim in pending])
 
     renamed = digest.differs_from(step.covered, ["labels"])
-    obsolete, outdated = shaken_among(connection, context, index, pending, rules, renamed=renamed)
+    obsolete, outdated = shaken_among(connection, context, stored.evidence, pending, rules, renamed=renamed)
     shaken = {claim.id for claim in (*obsolete, *outdated)}
     sound = [claim for claim in pending if claim.id not in shaken]
     room = wanted.top + wanted.varied

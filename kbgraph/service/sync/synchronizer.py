@@ -84,7 +84,7 @@ class Synchronizer:
             )
         elif is_polling and not behind and any(step.name == "propose" for step in steps):
             # With nothing to do, get ready: the next change need not wait for the whole queue to be read.
-            self._index.read_pending(self._connection)
+            self._index.read_queue(self._connection)
         return seconds
 
 

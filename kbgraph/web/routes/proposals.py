@@ -1,7 +1,7 @@
 """Proposals, the queue and decisions."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from fastapi import APIRouter, Query
 from pydantic import ConfigDict, Field
@@ -11,7 +11,7 @@ from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.proposal import Status
 from kbgraph.service.review import proposal_with_id
 from kbgraph.store.browsing import needing_review, rules_by_method
-from kbgraph.store.decisions import stored_decisions
+from kbgraph.store.decisions import STATUS_AFTER, stored_decisions
 from kbgraph.store.proposals import count_by_status
 from kbgraph.web import models
 from kbgraph.web.models import Body, Filters, Limit, Note, Offset, ProposalId, Record, page
@@ -50,7 +50,7 @@ def overview(shared: Shared, reviewer: Reviewer) -> Record:
     """Who you are, and how much there is of everything."""
     shared.desk.refit()
     relations = sorted(shared.desk.queue.predicates.items(), key=lambda pair: pair[1].casefold())
-    counts = dict.fromkeys(("pending", "accepted", "rejected", "obsolete"), 0)
+    counts = dict.fromkeys(get_args(Status), 0)
     return {
         "reviewer": reviewer,
         "proposals": counts | count_by_status(shared.connection),
@@ -157,7 +157,7 @@ def outcome_of(shared: Shared, reviewer: str, action: Action, id: str, body: Not
             proposal_with_id(shared.connection, id)
         raise
     if decisions:
-        status = {"accept": "accepted", "reject": "rejected", "undo": "pending"}[action]
+        status = STATUS_AFTER[action]
         made = decisions[0]
         return {"id": made.proposal, "status": status, "changed": True, "decision": made.to_record()}
     proposal = proposal_with_id(shared.connection, id)

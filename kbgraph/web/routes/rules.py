@@ -8,7 +8,7 @@ from kbgraph.graph.short_names import short_name
 from kbgraph.rules.clause import entity_of, is_variable
 from kbgraph.rules.rule import Rule
 from kbgraph.store import browsing
-from kbgraph.store.rules import stored_rules
+from kbgraph.store.rules import relation_labels, stored_rules
 from kbgraph.web import models
 from kbgraph.web.browser import link_to_rule
 from kbgraph.web.models import Limit, Offset, Record, page
@@ -45,7 +45,7 @@ def list_rules(
 def get_rule(shared: Shared, id: str, method: str | None = None) -> Record:
     """With the labels of its relations, and how the proposals that cite it have fared."""
     rule = _stored(shared, id, method)
-    known = browsing.relation_labels(shared.connection)
+    known = relation_labels(shared.connection)
     constants = {term for atom in (rule.head, *rule.body) for term in atom[::2] if not is_variable(term)}
     browser = shared.services().browser_url
     return rule.to_record() | {

@@ -3,9 +3,9 @@
 import { proposalAddress, ruleAddress } from "./address.js";
 import { comparison } from "./comparison.js";
 import { diagram } from "./diagram.js";
-import { h, joined } from "./dom.js";
+import { h } from "./dom.js";
 import { badge } from "./parts.js";
-import { DONE, KINDS, counted, entityLink, labelIn, percent, ruleInWords, sentence, tripleOf, when } from "./words.js";
+import { DONE, KINDS, counted, entityLink, facts, labelIn, percent, ruleInWords, sentence, tripleOf, when } from "./words.js";
 
 const MOST_MATCHES_DRAWN = 3;
 const LEAST_SHARE_DRAWN = 0.3; // of the best rule's confidence: weak rules would only crowd the drawing
@@ -39,8 +39,6 @@ function drawing(proposal, rules) {
       !isSuspect && against.length > 0 && key("against", "in the graph, and against it")),
   ];
 }
-
-const facts = (triples, labels) => joined(triples.map((triple) => sentence(triple, labels)), "; ");
 
 function ruleList(proposal, rules) {
   const predicatesOf = (rule) =>

@@ -1,7 +1,7 @@
 // Numbers, names and rules as people read them.
 
 import { entityAddress } from "./address.js";
-import { h } from "./dom.js";
+import { h, joined } from "./dom.js";
 
 export const KINDS = { fact: "Missing fact", sameAs: "Same entity", suspect: "Suspect fact" };
 export const DONE = { accept: "Accepted", reject: "Rejected", undo: "Undone" };
@@ -43,6 +43,8 @@ export function sentence([subject, predicate, object], labels) {
   const end = (term) => (term === "?" || term.startsWith('"') ? h("bdi", label(term)) : entityLink(term, label(term)));
   return [end(subject), " ", h("bdi.verb", { title: predicate }, verb(label(predicate))), " ", end(object)];
 }
+
+export const facts = (triples, labels) => joined(triples.map((triple) => sentence(triple, labels)), "; ");
 
 /** For a proposal of which only the `name` is at hand. */
 export function nameInWords(name) {

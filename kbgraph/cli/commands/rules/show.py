@@ -11,7 +11,7 @@ from kbgraph.cli.commands.rules.score import distinct_option
 from kbgraph.cli.database import open_database, open_graph
 from kbgraph.cli.files import file_at, files_argument
 from kbgraph.cli.output import print_json, print_lines, print_tsv
-from kbgraph.cli.terminal import printable
+from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError
 from kbgraph.rules.rule import Rule
 
@@ -84,7 +84,7 @@ def command(
             ("case", "subject", "predicate", "object"), ((k, *c.fact) for k, cases in kinds for c in cases)
         )
     else:
-        print_lines(printable(line).replace("\n", "\\n") for line in _lines(explanation))
+        print_lines(one_line(line) for line in _lines(explanation))
 
 
 def _with_id(start: str, rules: Iterable[Rule], missing: str) -> Rule:

@@ -25,8 +25,8 @@ function rate({ decided, window, points }) {
   ];
 }
 
-async function summary() {
-  const [{ proposals }, rates] = await Promise.all([get("overview"), get("decisions/acceptance")]);
+async function summary(overview) {
+  const [{ proposals }, rates] = await Promise.all([overview ?? get("overview"), get("decisions/acceptance")]);
   return [
     h("div.figures",
       figure(number(proposals.accepted), "accepted"),
@@ -37,7 +37,7 @@ async function summary() {
   ];
 }
 
-export function render() {
+export function render({ overview }) {
   const [top, doubtful, list] = [h("div.panel.stack"), h("div"), h("div")];
 
   const undo = (id, name) => h("button", {
@@ -83,8 +83,8 @@ export function render() {
     load(list, decisions);
   }
 
-  function refresh() {
-    load(top, summary);
+  function refresh(known) {
+    load(top, () => summary(known));
     load(doubtful, needingReview);
     load(list, decisions);
   }
@@ -92,7 +92,7 @@ export function render() {
   const by = h("input", { type: "search", placeholder: "Anyone", value: query().by, oninput: debounced(() => turn({ by: by.value.trim() })) });
   const action = select({ onchange: () => turn({ action: action.value }) }, [["", "All"], ...Object.entries(DONE)], query().action);
   const links = Object.entries(EXPORTS).map(([format, text]) => h("a.button", { href: withQuery("/api/amendments", { format }), download: true }, text));
-  refresh();
+  refresh(overview);
   return [
     heading("History", h("span.spacer"), h("div.row", { role: "group", "aria-label": "Export" }, h("span.muted", "Export amendments"), links)),
     doubtful,

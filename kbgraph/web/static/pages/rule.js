@@ -3,9 +3,9 @@
 import { query, ruleAddress, withQuery } from "../address.js";
 import { get } from "../api.js";
 import { diagram } from "../diagram.js";
-import { h, joined } from "../dom.js";
+import { h } from "../dom.js";
 import { badge, figure, heading, load, meter, panel, table } from "../parts.js";
-import { counted, labelIn, number, percent, ruleInWords, sentence } from "../words.js";
+import { counted, facts, labelIn, number, percent, ruleInWords, sentence } from "../words.js";
 
 const READING = "Reading the graph…";
 const OWN_MEASURES = {
@@ -40,13 +40,12 @@ function acceptance({ id, proposals: { accepted = 0, rejected = 0, pending = 0 }
 }
 
 function cases({ examples, counter_examples: counterExamples, predictions, totals, labels }) {
-  const facts = (triples) => joined(triples.map((triple) => sentence(triple, labels)), "; ");
   const list = (title, explanation, items, total) => panel([title, " ", badge(number(total))],
     h("p.muted", items.length ? explanation : "There are none."),
     items.length > 0 && h("ul.cases", items.map(({ fact, because, instead }) => h("li",
       h("p", sentence(fact, labels)),
-      h("p.aside", "because ", facts(because)),
-      instead.length > 0 && h("p.aside", h("strong", "but "), facts(instead))))));
+      h("p.aside", "because ", facts(because, labels)),
+      instead.length > 0 && h("p.aside", h("strong", "but "), facts(instead, labels))))));
   return h("div.thirds",
     list("Examples", "The graph has these facts.", examples, totals[0]),
     list("Counter-examples", "The graph gives another answer.", counterExamples, totals[1]),

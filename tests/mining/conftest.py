@@ -1,3 +1,0 @@
-from tests.service.conftest import database
-
-__all__ = ["database"]

@@ -14,6 +14,7 @@ from kbgraph.formats.batches import TEXT, Row, link_table, tables_of
 from kbgraph.formats.rdf.statements import Oddities
 from kbgraph.formats.tables.headers import header_order
 from kbgraph.graph.statements import STATEMENTS
+from kbgraph.graph.vocabulary import BLANK_PREFIX
 
 
 def read_frame(frame: Any) -> Iterator[pa.Table]:
@@ -94,7 +95,7 @@ def _name(value: Any, part: str, number: int) -> str:
         text, kind = str(value), type(value).__name__
         if kind == "BNode":
             is_own = terms.is_own_blank_label(text)
-            return terms.BLANK_PREFIX + text if is_own else terms.blank_node("rdflib", text)
+            return BLANK_PREFIX + text if is_own else terms.blank_node("rdflib", text)
         return terms.name_of(text) if kind == "URIRef" else text
     if isinstance(value, Integral) and not isinstance(value, bool):
         return str(value)

@@ -7,11 +7,10 @@ from urllib.parse import quote, unquote
 
 from pyoxigraph import NamedNode
 
-from kbgraph.graph.vocabulary import RDF, XSD
+from kbgraph.graph.vocabulary import BLANK_PREFIX, RDF, XSD
 
 # A name that is no valid IRI is exported under this prefix, and import takes the prefix off again.
 NAME_PREFIX = "urn:kbgraph:name:"
-BLANK_PREFIX = "bnode://"
 XSD_STRING = XSD + "string"
 LANGUAGE_TAG = r"[a-zA-Z]+(?:-[a-zA-Z0-9]+)*(?:--(?:ltr|rtl))?"
 

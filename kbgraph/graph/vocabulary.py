@@ -1,4 +1,6 @@
-"""The predicates that have a meaning of their own, as IRIs and as tables abbreviate them."""
+"""The names that have a meaning of their own, as IRIs and as tables abbreviate them."""
+
+BLANK_PREFIX = "bnode://"
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"

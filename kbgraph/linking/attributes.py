@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from kbgraph.graph.arrays import Flags, Ids, Integers, distinct_rows, run_starts
 from kbgraph.graph.graph import Graph
-from kbgraph.graph.vocabulary import LABEL_PREDICATES, RDF_TYPE
+from kbgraph.graph.vocabulary import BLANK_PREFIX, LABEL_PREDICATES, RDF_TYPE
 
 OWN_NAME = "IRI"
 SHOWN_VALUES = 4
@@ -94,4 +94,4 @@ def _last_segments(names: pa.Array) -> pa.Array:
     is_escaped = pc.match_substring(last, "%").fill_null(False)
     plain = pa.array([unquote(name) for name in last.filter(is_escaped).to_pylist()], names.type)
     last = pc.coalesce(pc.replace_with_mask(last, is_escaped, plain), names)
-    return pc.if_else(pc.starts_with(names, "bnode://"), pa.scalar("", names.type), last)
+    return pc.if_else(pc.starts_with(names, BLANK_PREFIX), pa.scalar("", names.type), last)

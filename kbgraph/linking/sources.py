@@ -13,6 +13,7 @@ from kbgraph.errors import InputError
 from kbgraph.graph.arrays import Flags, Ids
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.names import Names
+from kbgraph.graph.vocabulary import BLANK_PREFIX
 from kbgraph.linking.options import LinkSettings
 
 _log = logging.getLogger("kbgraph")
@@ -86,7 +87,7 @@ def _with_namespaces(graph: Graph, labels: pa.Array, namespaces: Mapping[str, st
 
 
 def _sources(graph: Graph, labels: pa.Array) -> Sources:
-    eligible = pc.and_not(pc.is_valid(labels), pc.starts_with(graph.entities.array, "bnode://"))
+    eligible = pc.and_not(pc.is_valid(labels), pc.starts_with(graph.entities.array, BLANK_PREFIX))
     eligible = eligible.to_numpy(zero_copy_only=False)
     eligible[graph.types.object] = False
     predicates = graph.entities.ids_of([*graph.relations, *graph.attributes])

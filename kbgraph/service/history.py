@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kbgraph.formats.terms import BLANK_PREFIX, Literal, format_entity, format_literal, iri_of
-from kbgraph.graph.vocabulary import RDF, RDFS, XSD
+from kbgraph.formats.terms import Literal, format_entity, format_literal, iri_of
+from kbgraph.graph.vocabulary import BLANK_PREFIX, RDF, RDFS, XSD
 from kbgraph.store.browsing import Amendment, amendments, single_verdicts
 from kbgraph.store.connection import Connection
 

@@ -13,8 +13,7 @@ from kbgraph.cypher import statement
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.formats.batches import TEXT
 from kbgraph.formats.predicates import Predicates
-from kbgraph.formats.terms import BLANK_PREFIX
-from kbgraph.graph.vocabulary import TYPE_PREDICATES
+from kbgraph.graph.vocabulary import BLANK_PREFIX, TYPE_PREDICATES
 from kbgraph.store.capacity import resumable
 from kbgraph.store.chunk import Chunk
 from kbgraph.store.connection import Connection, Transaction, run

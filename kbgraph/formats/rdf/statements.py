@@ -15,6 +15,7 @@ from kbgraph.formats import terms
 from kbgraph.formats.batches import Row, rewritten_where, tables_of
 from kbgraph.formats.files import InputFile
 from kbgraph.formats.rdf.parsing import LINE_BASED, STAND_IN_BASE, Parser, check_iri, check_language
+from kbgraph.graph.vocabulary import BLANK_PREFIX
 
 _NAME_COLUMNS = ("subject", "predicate", "object", "datatype")
 # The parser gives anonymous nodes random labels like this.
@@ -96,7 +97,7 @@ class Document:
     def _blank_node(self, node: Any) -> str:
         label: str = node.value
         if terms.is_own_blank_label(label):
-            return terms.BLANK_PREFIX + label
+            return BLANK_PREFIX + label
         if self._parser.syntax not in LINE_BASED and _RANDOM_LABEL.fullmatch(label):
             # Their order of appearance is stable.
             label = f"#{self._blank_numbers.setdefault(label, len(self._blank_numbers))}"

@@ -58,10 +58,8 @@ class Target:
         alone = [
             binary(self._words.weighted(entities, weights[source])) for source, entities in members.items()
         ]
-        sets = [
-            reduce(lambda one, other: one.multiply(other), alone),
-            *alone[: len(alone) * (len(alone) > 1)],
-        ]
+        common = reduce(lambda one, other: one.multiply(other), alone)
+        sets = [common, *alone] if len(alone) > 1 else [common]
         starts = range(0, alone[0].shape[0], _SHARD_INSTANCES)
         shards = []
         for start in starts:

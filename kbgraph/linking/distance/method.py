@@ -94,8 +94,10 @@ def find_links(graph: Graph, known: Known, *, doubtful: bool, executor: Executor
             for choice, is_tied, is_believed in _settled(
                 list(distances.choices(instances, missing)), instances, clusters
             ):
+                if not (is_believed or doubtful):
+                    continue
                 members = list(instances[choice.instance].values())
-                others = clusters.members(choice.candidate) if is_believed else [choice.candidate] * doubtful
+                others = clusters.members(choice.candidate) if is_believed else [choice.candidate]
                 for pair in {ordered(one, other) for one in members for other in others} - rejected:
                     score = choice.score if is_believed else min(choice.score, 0.49)
                     links[pair] = link = Link(*pair, "believed" if is_believed else "doubtful", score)

@@ -1,6 +1,7 @@
 """Why the matcher thinks two entities are the same: their attributes side by side."""
 
 from itertools import pairwise
+from math import isnan
 
 import numpy as np
 
@@ -128,9 +129,7 @@ def _merged(entries: list[_Entry], turned: bool) -> list[Compared]:
         if earlier := by_name.get(name):
             by_name[name] = earlier._replace(share=round(earlier.share + share, 3))
         else:
-            by_name[name] = Compared(
-                name, mine, theirs, similarity if similarity == similarity else None, share
-            )
+            by_name[name] = Compared(name, mine, theirs, None if isnan(similarity) else similarity, share)
     return sorted(by_name.values(), key=lambda each: -abs(each.share))
 
 
@@ -156,5 +155,5 @@ def _add_rivals(pairing: Pairing, asked: Candidates, links: list[Link]) -> None:
     ):
         if entity >= 0:
             link.runner_up = entity, round(score, 4)
-            if margin == margin:
+            if not isnan(margin):
                 link.reasons.append(("the margin over the runner-up", round(margin, 2)))

@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.formats.batches import rewritten_where
-from kbgraph.formats.terms import BLANK_PREFIX
 from kbgraph.graph.statements import STATEMENTS
+from kbgraph.graph.vocabulary import BLANK_PREFIX
 
 _DEPTH = 4  # how far along other blank nodes two are compared
 _ROUNDS = 5

@@ -1,5 +1,7 @@
 """A connection to one Neo4j database: managed transactions, and errors that a user can act on."""
 
+import sys
+from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -67,11 +69,11 @@ class Connection:
         return self.in_write(lambda transaction: run(transaction, query, parameters))
 
     def in_read(self, work: Callable[[Transaction], T]) -> T:
-        with _explained(), self.driver.session(database=self.database) as session:
+        with _session(self) as session:
             return session.execute_read(neo4j.unit_of_work(metadata=_METADATA)(work))
 
     def in_write(self, work: Callable[[Transaction], T]) -> T:
-        with _explained(), self.driver.session(database=self.database) as session:
+        with _session(self) as session:
             return session.execute_write(neo4j.unit_of_work(metadata=_METADATA)(work))
 
     def close(self) -> None:
@@ -81,7 +83,7 @@ class Connection:
 
 def can_write(connection: Connection) -> bool:
     """False for a read-only login or database. It tries a write, and rolls that back."""
-    with _explained(), connection.driver.session(database=connection.database) as session:
+    with _session(connection) as session:
         try:
             with session.begin_transaction(metadata=_METADATA) as transaction:
                 transaction.run(statement("schema/try_write")).consume()
@@ -105,6 +107,30 @@ def run_in_batches(
     """Pass `rows` as the parameter `name`, a part at a time, so that no message is huge."""
     for start in range(0, len(rows), _BATCH_ROWS):
         run(transaction, query, {name: rows[start : start + _BATCH_ROWS], **others})
+
+
+@contextmanager
+def _session(connection: Connection) -> Iterator[neo4j.Session]:
+    earlier = sys.exception()
+    with _explained(), connection.driver.session(database=connection.database) as session:
+        try:
+            yield session
+        except BaseException as error:
+            if not (interrupt := _interrupt_behind(error, earlier)):
+                raise
+            # A rollback would wait for the query, and read on from the middle of a reply. Leaving as if
+            # cancelled is the one way to have a blocking session drop its connection instead.
+            session.__exit__(CancelledError, None, None)  # type: ignore[no-untyped-call]
+            raise interrupt from None
+
+
+def _interrupt_behind(error: BaseException | None, earlier: BaseException | None) -> KeyboardInterrupt | None:
+    """The driver's clean-up can fail after an interrupt, and a service would try again after that error."""
+    while error is not None and error is not earlier:
+        if isinstance(error, KeyboardInterrupt):
+            return error
+        error = error.__context__
+    return None
 
 
 @contextmanager

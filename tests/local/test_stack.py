@@ -105,7 +105,7 @@ def test_own_servers_and_own_workers_are_used(cli, stack, second, tmp_path):
         assert states(status) == {**own, "sync": "running", "review": "running"}
         assert status["neo4j_uri"] == address.uri
         worker.send_signal(signal.SIGINT)
-        assert worker.wait() == 0
+        assert worker.wait(120) == 0
 
         assert states(json.loads(cli("up", "--format", "json", env=env).stdout))["worker"] == "running"
         assert second.down() == ["review", "sync", "worker"]

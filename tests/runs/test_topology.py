@@ -143,7 +143,7 @@ def test_a_run_survives_the_loss_of_every_kind_of_process(stack, database, conne
         metrics["kbgraph_proposals", "pending"] == run.found["proposals"] and metrics["kbgraph_workers",] == 1
     )
     second.send_signal(signal.SIGTERM)
-    assert second.wait() == 0 and lease_holder(connection) is None
+    assert second.wait(120) == 0 and lease_holder(connection) is None
     assert [entry["outcome"] for entry in log_of(second) if "outcome" in entry] == ["done"]
     assert log_of(workers[1]) and not (workers[1].log.parent / "home").exists()
     assert "secret" not in second.log.read_text() + workers[1].log.read_text()

@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # mypy and import-linter need cypher/, plugin/ and worker/ inside the package, as they are in the wheel.
 LAYOUT := .build/layout
 
-.PHONY: install programs demo benchmarks lint test clean
+.PHONY: install programs cache demo benchmarks lint test clean
 
 install: $(VENV)/.installed
 
@@ -18,6 +18,9 @@ SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 programs:
 	@(command -v chromium || command -v chromium-browser) >/dev/null && command -v redis-server >/dev/null \
 		|| { $(SUDO) apt-get update -qq && $(SUDO) apt-get install -y -qq chromium redis-server; }
+
+cache: install
+	$(BIN)/python -m tests.fill_cache
 
 demo: install
 	$(BIN)/python -m demo
@@ -35,7 +38,8 @@ lint: install
 	cd $(LAYOUT) && ../../$(BIN)/lint-imports --no-cache ../../pyproject.toml
 
 # The tests start many short processes, which are much quicker with bytecode on disk.
-test: lint programs
+test:
+	$(MAKE) --jobs=3 lint programs cache
 	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest
 
 clean:

@@ -38,9 +38,10 @@ lint: install
 	cd $(LAYOUT) && ../../$(BIN)/lint-imports --no-cache ../../pyproject.toml
 
 # The tests start many short processes, which are much quicker with bytecode on disk.
+# They often wait for a server, so two files run at a time, each test process with a stack of its own.
 test:
 	$(MAKE) --jobs=3 lint programs cache
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses=2 --dist=loadfile
 
 clean:
 	rm -rf $(VENV) .build build *.egg-info

@@ -1,4 +1,4 @@
-"""One real embedded stack for the whole session. Each service starts when a test first needs it."""
+"""One real embedded stack for each test process. Each service starts when a test first needs it."""
 
 import os
 import subprocess

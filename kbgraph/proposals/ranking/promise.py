@@ -41,6 +41,8 @@ def functional_steps(snapshot: Snapshot) -> Ids:
 
 
 def promising_queries(view: View, heads: Integers, most: int) -> Queries:
+    # A rare relation may have no fact in this view, if all were hidden. No rule can then speak for it.
+    heads = heads[view.snapshot.relation_sizes[heads >> 1] > 0]
     view.learn(heads)
     sizes = view.snapshot.relation_sizes[heads >> 1]
     budgets = _EDGES * np.sqrt(sizes) / max(1, np.sqrt(sizes).sum())

@@ -28,14 +28,16 @@ class Transfer(Backend):
         if loader == "rdflib-neo4j":
             from kbgraph.service.rdflib_loader import import_with_rdflib
 
-            return import_with_rdflib(lambda: self._connection, triples, type_predicates=type_predicates)
+            with self._stack.supervised():
+                return import_with_rdflib(lambda: self._connection, triples, type_predicates=type_predicates)
         if loader != "kbgraph":
             raise InputError(f"There is no loader {loader!r}. Choose kbgraph or rdflib-neo4j.")
         from kbgraph.service.transfer import import_sources
 
         is_up = self._stack.neo4j_is_running()
         connection = self._connection if is_up else lambda: self._connection
-        return import_sources(connection, triples, type_predicates=type_predicates)
+        with self._stack.supervised():
+            return import_sources(connection, triples, type_predicates=type_predicates)
 
     def export(self, stream: BinaryIO, *, format: str = "nt", amendments: bool = False) -> int:
         """Write every triple, or only the accepted amendments, as nt, ttl or tsv. Returns how many."""

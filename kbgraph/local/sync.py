@@ -19,7 +19,9 @@ class Sync(Service):
     def key(self) -> str:
         # One for each database and broker, so that a command with other variables does not disturb a run.
         own = self.settings
-        digest = _digest(own.neo4j_uri, own.neo4j_database, own.broker_url)
+        # Unless one is named, each login has its own home database.
+        home_database = f"home of {own.neo4j_user}" if own.neo4j_uri else None
+        digest = _digest(own.neo4j_uri, own.neo4j_database or home_database, own.broker_url)
         return f"{self.name}.{digest}" if own.neo4j_uri or own.broker_url else self.name
 
     def revision(self) -> str:

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
-from neo4j.exceptions import DriverError, TransientError
+from neo4j.exceptions import DriverError, NotALeader, TransientError
 
 from kbgraph import progress
 from kbgraph.cypher import statement
@@ -34,11 +34,11 @@ def new_run_id() -> str:
 
 
 def is_outage(error: BaseException) -> bool:
-    """Whether Neo4j was out of reach, so that the same work may succeed later."""
+    """Whether Neo4j was out of reach or had no leader, so that the same work may succeed later."""
     cause: BaseException | None = error
     while cause is not None and not isinstance(cause, DriverError | TransientError):
         cause = cause.__cause__
-    return isinstance(cause, DriverError) or "Unavailable" in str(getattr(cause, "code", ""))
+    return isinstance(cause, DriverError | NotALeader) or "Unavailable" in str(getattr(cause, "code", ""))
 
 
 def explanation(error: BaseException) -> str:
@@ -87,6 +87,9 @@ class Attempt:
     def describe(self, settings: Mapping[str, Any], stages: Sequence[str]) -> None:
         rows = self._write("runs/describe", settings=json.dumps(settings))
         self.forecast.plan(stages, json.loads(rows[0]["seconds"] or "{}") if rows else None)
+
+    def has_succeeded(self, transaction: Transaction) -> bool:
+        return bool(run(transaction, statement("runs/is_done"), {"id": self.run_id, "owner": self.owner}))
 
     def succeed(self, transaction: Transaction, found: Mapping[str, int]) -> None:
         """The last step of the transaction that stores the results. Raising takes them all back."""

@@ -1,37 +1,37 @@
-"""A connection to one Neo4j database: managed transactions, and errors that a user can act on."""
+"""A connection to one Neo4j database: transactions that are retried, and see the writes before them."""
 
+import copy
 import sys
 from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, TypeVar
 
 import neo4j
-from neo4j.exceptions import AuthError, DriverError, Neo4jError, ServiceUnavailable
+from neo4j.exceptions import DriverError, IncompleteCommit, Neo4jError, TransientError
 
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
+from kbgraph.store.bookmarks import SharedBookmarks
+from kbgraph.store.explaining import explained, is_forbidden, is_read_only
+from kbgraph.store.retrying import Retries
 from kbgraph.store.scope import Scope
 
 T = TypeVar("T")
 Row = dict[str, Any]
-Transaction = neo4j.ManagedTransaction
+Transaction = neo4j.Transaction
 
 # Marks kbgraph's own transactions, so that they can be told from the user's.
 _METADATA = {"app": "kbgraph"}
 _BATCH_ROWS = 5_000
-_WRITE_REFUSED = (
-    "Neo.ClientError.Security.Forbidden",
-    "Neo.ClientError.General.WriteOnReadOnlyAccessDatabase",
-    "Neo.ClientError.General.ForbiddenOnReadOnlyDatabase",
-    "Neo.ClientError.Cluster.NotALeader",
-)
+# Work that brings the server down would otherwise be repeated for ever.
+_MOST_RESUMPTIONS = 4
 
 
 def connect(
     uri: str, user: str, password: str, database: str | None, scope: Scope | None = None
 ) -> "Connection":
-    with _explained():
+    with explained(database):
         driver = neo4j.GraphDatabase.driver(
             uri,
             auth=(user, password) if password else None,
@@ -39,11 +39,13 @@ def connect(
             notifications_min_severity="OFF",
         )
         try:
-            driver.verify_connectivity()
+            # `verify_connectivity` would ask for the home database, which this login may not even have.
+            with suppress(TransientError), _session(driver, database, neo4j.READ_ACCESS) as session:
+                session.begin_transaction(metadata=_METADATA)
+            return Connection(driver, database, scope)
         except BaseException:
             driver.close()
             raise
-    return Connection(driver, database, scope)
 
 
 class Connection:
@@ -61,6 +63,11 @@ class Connection:
         self.database = database
         self.scope = scope or Scope()  # overrides what the database remembers
         self._borrowed = borrowed
+        self._is_resumed_whole = False
+        # A bolt:// driver talks to one server, which has seen its own commits.
+        self._bookmarks = SharedBookmarks(driver, database) if isinstance(driver, neo4j.Neo4jDriver) else None
+        self._retries = Retries(is_routed=self._bookmarks is not None)
+        self._catch_up(replacing=set())
 
     def read(self, query: str, **parameters: Any) -> list[Row]:
         return self.in_read(lambda transaction: run(transaction, query, parameters))
@@ -69,30 +76,93 @@ class Connection:
         return self.in_write(lambda transaction: run(transaction, query, parameters))
 
     def in_read(self, work: Callable[[Transaction], T]) -> T:
-        with _session(self) as session:
-            return session.execute_read(neo4j.unit_of_work(metadata=_METADATA)(work))
+        return self._retried(work, neo4j.WRITE_ACCESS if self._is_resumed_whole else neo4j.READ_ACCESS)
 
     def in_write(self, work: Callable[[Transaction], T]) -> T:
-        with _session(self) as session:
-            return session.execute_write(neo4j.unit_of_work(metadata=_METADATA)(work))
+        return self._retried(work, neo4j.WRITE_ACCESS)
+
+    def resuming(self, step: Callable[["Connection"], T]) -> T:
+        """For a step that finds out what it has done already. After an outage it is called again, whole.
+
+        That also covers a lock that was lost, and a commit whose outcome is unknown. The step's connection
+        does not wait out an outage, and reads from a cluster's leader, which has every commit.
+        """
+        inner = copy.copy(self)
+        inner._is_resumed_whole = True
+        for _ in range(_MOST_RESUMPTIONS):
+            try:
+                return step(inner)
+            except KbgraphError as error:
+                if not self._retries.is_outage(error.__cause__):
+                    raise
+            self._retried(_ping, neo4j.WRITE_ACCESS, commit=False)
+        return step(inner)
+
+    def server_agent(self) -> str:
+        """Such as `Neo4j/5.26.0`."""
+        return self.in_read(_ping).server.agent
+
+    def allows(self, query: str) -> bool:
+        """Whether this login may make that write here. It is tried, and rolled back."""
+
+        def is_allowed(transaction: Transaction) -> bool:
+            try:
+                run(transaction, query, {})
+            except Neo4jError as error:
+                if is_forbidden(error) or is_read_only(error):
+                    return False
+                raise
+            return True
+
+        return self._retried(is_allowed, neo4j.WRITE_ACCESS, commit=False)
 
     def close(self) -> None:
         if not self._borrowed:
             self.driver.close()
 
+    def _retried(self, work: Callable[[Transaction], T], access: str, *, commit: bool = True) -> T:
+        # The driver's own retries log each failure, and pause for up to half a minute with the server back.
+        def once() -> T:
+            with _session(self.driver, self.database, access, self._bookmarks) as session:
+                transaction = session.begin_transaction(metadata=_METADATA)
+                result = work(transaction)
+                if commit:
+                    # A read has its rows by now, and nothing that could be lost.
+                    with suppress(IncompleteCommit) if access == neo4j.READ_ACCESS else nullcontext():
+                        transaction.commit()
+                return result
+
+        def attempt() -> T:
+            sent = self._bookmarks.get_bookmarks() if self._bookmarks else set()
+            try:
+                return once()
+            except Neo4jError as error:
+                # A database that was restored or made anew never reaches the old bookmarks.
+                if not ("Bookmark" in (error.code or "") and self._catch_up(replacing=sent)):
+                    raise
+            return once()
+
+        with explained(self.database):
+            return self._retries.call(attempt, waits=not self._is_resumed_whole)
+
+    def _catch_up(self, *, replacing: set[str]) -> bool:
+        """Takes the leader's bookmark, which covers what other processes wrote. False without a leader."""
+        if self._bookmarks:
+            with (
+                suppress(DriverError, Neo4jError),
+                _session(self.driver, self.database, neo4j.WRITE_ACCESS) as session,
+            ):
+                transaction = session.begin_transaction(metadata=_METADATA)
+                _ping(transaction)
+                transaction.commit()
+                self._bookmarks.update_bookmarks(replacing, session.last_bookmarks().raw_values)
+                return True
+        return False
+
 
 def can_write(connection: Connection) -> bool:
-    """False for a read-only login or database. It tries a write, and rolls that back."""
-    with _session(connection) as session:
-        try:
-            with session.begin_transaction(metadata=_METADATA) as transaction:
-                transaction.run(statement("schema/try_write")).consume()
-                transaction.rollback()
-        except Neo4jError as error:
-            if error.code in _WRITE_REFUSED:
-                return False
-            raise
-    return True
+    """False for a read-only login or database."""
+    return any(connection.allows(statement(f"schema/{name}")) for name in ("try_write", "try_own_write"))
 
 
 def run(transaction: Transaction, query: str, parameters: Mapping[str, Any]) -> list[Row]:
@@ -109,10 +179,17 @@ def run_in_batches(
         run(transaction, query, {name: rows[start : start + _BATCH_ROWS], **others})
 
 
+def _ping(transaction: Transaction) -> neo4j.ResultSummary:
+    return transaction.run(statement("schema/ping")).consume()
+
+
 @contextmanager
-def _session(connection: Connection) -> Iterator[neo4j.Session]:
+def _session(
+    driver: neo4j.Driver, database: str | None, access: str, bookmarks: SharedBookmarks | None = None
+) -> Iterator[neo4j.Session]:
+    """Leaving it rolls back a transaction that is still open."""
     earlier = sys.exception()
-    with _explained(), connection.driver.session(database=connection.database) as session:
+    with driver.session(database=database, default_access_mode=access, bookmark_manager=bookmarks) as session:
         try:
             yield session
         except BaseException as error:
@@ -131,22 +208,3 @@ def _interrupt_behind(error: BaseException | None, earlier: BaseException | None
             return error
         error = error.__context__
     return None
-
-
-@contextmanager
-def _explained() -> Iterator[None]:
-    try:
-        yield
-    except AuthError as error:
-        raise KbgraphError("Neo4j refused the login. Check NEO4J_USERNAME and NEO4J_PASSWORD.") from error
-    except ServiceUnavailable as error:
-        reason = str(error).partition("\n")[0]
-        raise KbgraphError(f"Cannot reach Neo4j: {reason} Check NEO4J_URI or `kbgraph status`.") from error
-    except Neo4jError as error:
-        if error.code in _WRITE_REFUSED:
-            raise KbgraphError(
-                f"Neo4j refused: {error.message} With read access alone, `kbgraph mine` and `export` work."
-            ) from error
-        raise KbgraphError(f"Neo4j reported: {error.message} ({error.code})") from error
-    except DriverError as error:
-        raise KbgraphError(f"The connection to Neo4j failed: {error}") from error

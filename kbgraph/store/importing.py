@@ -60,14 +60,24 @@ def add_statements(
 
     `files` has the entities that each file describes.
     """
+    added: list[int] = []  # by transaction, so that an outage loses no count
     _check_server(connection)
-    ensure_schema(connection)
-    added = 0
+    connection.resuming(ensure_schema)
+    with resumable():
+        connection.resuming(lambda resumed: _add_missing(resumed, vocabulary, chunks, files, added.append))
+    return sum(added)
 
+
+def _add_missing(
+    connection: Connection,
+    vocabulary: Vocabulary,
+    chunks: Callable[[], Iterable[pa.Table]],
+    files: Mapping[str, pa.Array],
+    count: Callable[[int], None],
+) -> None:
     # Imports take turns, which lets each compare with the database once and then only create.
     # The transaction that holds the lock writes nothing else.
     def while_locked(lock: Transaction) -> None:
-        nonlocal added
         with progress.task("Waiting for other imports"):
             run(lock, statement("import/lock"), {})
         _check_room(connection, vocabulary, chunks)
@@ -89,12 +99,10 @@ def add_statements(
 
                 types = (*TYPE_PREDICATES, *layout.type_predicates)
                 nodes = write_entities(connection, chunk, tokens, chunk.labels(types, labels), report)
-                added += nodes.literals_added
-                added += write_links(connection, chunk, layout, nodes, report)
+                count(nodes.literals_added)
+                count(write_links(connection, chunk, layout, nodes, report))
 
-    with resumable():
-        connection.in_write(while_locked)
-    return added
+    connection.in_write(while_locked)
 
 
 def rehearse(connection: Connection) -> None:
@@ -133,7 +141,7 @@ def _check_room(
 
 
 def _check_server(connection: Connection) -> None:
-    agent = connection.driver.get_server_info().agent
+    agent = connection.server_agent()
     version = re.match(r"Neo4j/(\d+)\.(\d+)", agent)
     if version and (int(version[1]), int(version[2])) < _OLDEST_SERVER:
         raise KbgraphError(f"Importing needs Neo4j 5.26 or later, and this server is {agent}.")

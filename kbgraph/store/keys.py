@@ -1,16 +1,17 @@
 """The nodes of a property graph as named entities: (:Person {id: 42}) is `Person:42`."""
 
 import json
+import logging
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
-
-from neo4j.exceptions import Forbidden
 
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.store.connection import Row
+from kbgraph.store.explaining import is_forbidden
 
 Read = Callable[..., list[Row]]  # takes a query, and its parameters as keywords
 
@@ -104,14 +105,22 @@ def _unique_properties(read: Read) -> dict[str, list[str]]:
     try:
         rows = read(statement("schema/unique_properties"))
     except KbgraphError as error:
-        # A read-only role may not list constraints.
-        if isinstance(error.__cause__, Forbidden):
+        if is_forbidden(error.__cause__):
+            _warn_once_of_hidden_constraints()
             return {}
         raise
     unique: dict[str, list[str]] = {}
     for row in rows:
         unique.setdefault(row["label"], []).append(row["key"])
     return unique
+
+
+@cache
+def _warn_once_of_hidden_constraints() -> None:
+    logging.getLogger("kbgraph").warning(
+        "This login lacks SHOW CONSTRAINT ON DATABASE, so no label takes its key from a constraint. "
+        "Name the keys with --key."
+    )
 
 
 def _quoted(text: str) -> str:

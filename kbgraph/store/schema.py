@@ -7,6 +7,7 @@ from neo4j.exceptions import Neo4jError
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.store.connection import Connection, Transaction, run
+from kbgraph.store.explaining import is_forbidden
 from kbgraph.store.selection import new_selection, remember
 
 FORMAT_VERSION = 1
@@ -36,7 +37,13 @@ def ensure_schema(connection: Connection) -> None:
 def ensure_unique_uri(connection: Connection) -> None:
     """Only an import needs it: a property graph gets no constraint on the user's labels."""
     query = statement("schema/create_constraint", name="n10s_unique_uri", label="Resource", property="uri")
-    _change_schema(connection, lambda transaction: run(transaction, query, {}))
+    try:
+        _change_schema(connection, lambda transaction: run(transaction, query, {}))
+    except KbgraphError as error:
+        # A role that may not create constraints can still import, once another has made this one.
+        rows = connection.read(statement("schema/unique_properties")) if is_forbidden(error.__cause__) else []
+        if not any((row["label"], row["key"]) == ("Resource", "uri") for row in rows):
+            raise
 
 
 def check_format(connection: Connection) -> bool:

@@ -1,5 +1,6 @@
 """kill -9 at the worst moments, and reviewers who get in each other's way."""
 
+import logging
 import os
 import random
 import signal
@@ -73,7 +74,10 @@ def test_a_killed_accept_or_import_can_be_repeated(database, connection, undistu
     assert exported(database) == sorted(FACTS + MORE)
 
 
-def test_a_run_an_accept_and_an_import_outlive_neo4j(stack, database, connection, undisturbed):
+def test_a_run_an_accept_and_an_import_outlive_neo4j(
+    stack, database, connection, undisturbed, caplog, monkeypatch
+):
+    monkeypatch.setattr(logging.getLogger("kbgraph"), "propagate", True)
     acknowledged, interrupted, *_ = (each for each in undisturbed.proposals if each.predicate == "hasChild")
     database.accept(acknowledged.id)
     with ThreadPoolExecutor() as pool, ExitStack() as locks:
@@ -86,16 +90,11 @@ def test_a_run_an_accept_and_an_import_outlive_neo4j(stack, database, connection
         mining = pool.submit(database.mine, heads=["livesIn"])
         until_blocked(2)
         os.kill(Neo4j(stack.settings).status().pid, signal.SIGKILL)
-        errors = [work.exception() for work in (accepting, mining, importing)]
-    stack.neo4j()
-    # On a slow machine the restart can outlast the retries. Then the error is clear, and repeating works.
-    assert all(isinstance(error, kbgraph.KbgraphError) and "Neo4j" in str(error) for error in errors if error)
-    if any(errors):
-        database.accept(interrupted.id)
-        database.mine(heads=["livesIn"])
-        database.import_triples(MORE)
-        age_heartbeats(connection)
+        assert [work.exception() for work in (accepting, mining, importing)] == [None] * 3
 
+    assert importing.result().statements_added == len(MORE)
+    assert sum("Neo4j is out of reach" in message for message in caplog.messages) == 1
+    assert not [record for record in caplog.records if record.name == "neo4j.session"]
     assert amendments(connection) == sorted([acknowledged.id, interrupted.id])
     assert [decision.proposal for decision in database.decisions()] == [acknowledged.id, interrupted.id]
     assert counted(database.rules(method="horn")) == counted(kbgraph.mine(FACTS, heads=["livesIn"]))

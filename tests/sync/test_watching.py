@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from itertools import pairwise
 
 import pytest
 
@@ -137,3 +138,21 @@ def test_costly_probes_are_rare(without_plugin, service, clock, readings, monkey
 def test_an_idle_service_is_light():
     code = "import sys, kbgraph.service.sync.synchronizer; print({'numba', 'lightgbm'} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_counts_that_are_slow_are_asked_for_less_often(connection, clock, monkeypatch):
+    """As for a role that may not traverse the whole graph, whose counts are scans."""
+    asked = []
+
+    def scan(connection):
+        asked.append(clock.now)
+        clock.now += 3
+        return watching.Marks(0, 0, 0, 0)
+
+    monkeypatch.setattr(watching, "read_marks", scan)
+    monkeypatch.setattr(watching, "link_checksums", lambda connection: {})
+    watcher = watching.Watcher(connection, clock)
+    for _ in range(70):
+        clock.now += 1
+        watcher.is_due()
+    assert [later - earlier for earlier, later in pairwise(asked)] == [4, 33, 33]

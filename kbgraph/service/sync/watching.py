@@ -11,6 +11,8 @@ _LONGEST_BURST_SECONDS = 30.0
 _RETRY_SECONDS = 30.0
 
 # Each probe is followed by a pause: at least so many seconds, and so many times what the probe took.
+# Marks cost next to nothing, unless a role hides part of the graph: then Neo4j counts by scanning.
+_MARKS_PAUSE = (0.0, 10)
 _CHECKSUM_PAUSE = (2.0, 20)
 _READING_PAUSE = (10.0, 50)
 # The journal misses nothing while the plugin is loaded, so reading is only a safety net.
@@ -23,6 +25,8 @@ class Watcher:
         self._marks: Marks | None = None
         self._checksums: dict[str, int] | None = None
         self._has_journal = False
+        self._next_marks = 0.0
+        self._seconds_for_marks = 0.0
         self._next_checksum = 0.0
         self._next_reading = 0.0  # anything may have happened before the service started
         self._burst_start: float | None = None
@@ -33,7 +37,7 @@ class Watcher:
         return self._burst_start is not None
 
     def is_due(self) -> bool:
-        if self._marks_have_moved() or self._checksums_have_moved():
+        if (self._clock() >= self._next_marks and self._marks_have_moved()) or self._checksums_have_moved():
             self._quiet_at = self._clock() + _QUIET_SECONDS
             if self._burst_start is None:
                 self._burst_start = self._clock()
@@ -69,7 +73,13 @@ class Watcher:
         self._next_reading, self._retry_at = 0.0, self._clock() + _RETRY_SECONDS
 
     def _marks_have_moved(self) -> bool:
+        start = self._clock()
         marks, earlier = read_marks(self._connection), self._marks
+        seconds = self._clock() - start
+        least, factor = _MARKS_PAUSE
+        # One slow answer may only mean a busy server.
+        self._next_marks = self._clock() + max(least, factor * min(seconds, self._seconds_for_marks))
+        self._seconds_for_marks = seconds
         if marks.journalled:
             drain_journal(self._connection)
         self._marks = marks._replace(journalled=0)

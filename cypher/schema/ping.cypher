@@ -1,0 +1,2 @@
+// Reaches the database, and reads nothing.
+RETURN true AS is_up

@@ -1,4 +1,4 @@
-// What the nodes with these internal ids hold now, so that new literals can join it.
+// The labels and property keys of the nodes with these internal ids.
 UNWIND $ids AS node_id
 MATCH (node) WHERE id(node) = node_id
-RETURN collect([node_id, labels(node), properties(node)]) AS nodes
+RETURN collect([node_id, labels(node), keys(node)]) AS nodes

@@ -1,10 +1,10 @@
 // The nodes in a range of internal ids, grouped by their labels. Each has its name if it is a Resource, and for
-// each label the value of the property that $key_of gives for it.
+// each label the value of the property that $key_of gives for it, if that is a text or a number.
 UNWIND range($first, $last) AS node_id
 MATCH (node) WHERE id(node) = node_id
 WITH node_id, node, labels(node) AS labels
 RETURN labels, collect(node_id) AS ids,
        collect([
          CASE WHEN node:Resource THEN toStringOrNull(coalesce(node.kb_uri, node.uri)) END,
-         [label IN labels | node[$key_of[label]]]
+         [key IN [label IN labels | node[$key_of[label]]] | CASE WHEN key IS :: STRING | INTEGER | FLOAT THEN key END]
        ]) AS nodes

@@ -17,7 +17,8 @@ from kbgraph.store.capacity import in_parts_that_fit, write_unless_too_large
 from kbgraph.store.chunk import Chunk
 from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.layout import Layout
-from kbgraph.store.literals import EXACT_PREFIX, literals_in, properties_for
+from kbgraph.store.literals import properties_for
+from kbgraph.store.properties import stored_literals
 
 _BATCH_ENTITIES = 5_000
 _BATCH_BYTES = 1 << 23
@@ -122,12 +123,14 @@ class _Batch:
     def _changes(self, transaction: Transaction, position_of: dict[int, int]) -> tuple[list[Any], int]:
         """What existing nodes lack, and how many literals that is."""
         described = run(transaction, statement("import/describe_entities"), {"ids": list(position_of)})
+        wanted = {(node, key) for node, at in position_of.items() for key in self._literals.get(at, {})}
+        stored = stored_literals(transaction, wanted)
         changes, added = [], 0
-        for node, labels, stored in described[0]["nodes"]:
+        for node, labels, _ in described[0]["nodes"]:
             at = position_of[node]
             properties: dict[str, Any] = {}
             for key, literals in self._literals.get(at, {}).items():
-                present = literals_in(stored[key], stored.get(EXACT_PREFIX + key)) if key in stored else set()
+                present = stored.get((node, key), set())
                 if missing := literals - present:
                     properties |= properties_for(key, present | missing)
                     added += len(missing)

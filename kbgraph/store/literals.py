@@ -5,36 +5,40 @@ a companion property holds those in N-Triples syntax. The value always has the l
 literal counts only while the value made from it is still there.
 """
 
+import json
 import math
 import re
 from base64 import b64encode
 from collections.abc import Callable, Collection, Sequence
 from datetime import date, datetime, timedelta
 from typing import Any
+from uuid import UUID
 
-from neo4j import time
 from neo4j.spatial import Point
+from neo4j.vector import Vector
 
 from kbgraph.formats.terms import XSD_STRING, Literal, format_literal, parse_literal
-from kbgraph.graph.vocabulary import XSD
+from kbgraph.graph.vocabulary import RDF, XSD
+from kbgraph.store.temporal import temporal_literal
 
 EXACT_PREFIX = "kb_exact__"
 
 Value = str | int | float | bool | date | datetime
 
 _WKT = "http://www.opengis.net/ont/geosparql#wktLiteral"
+# Without a reference system in front, WKT means longitude and latitude.
+_GEOGRAPHIC_SRIDS = (4326, 4979)
+_DOUBLE = XSD + "double"
 _DATE = r"\d{4}-\d\d-\d\d"
 _INTEGER_TYPES = (
     *("integer", "long", "int", "short", "byte"),
     *("nonNegativeInteger", "positiveInteger", "nonPositiveInteger", "negativeInteger"),
     *("unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte"),
 )
-_TEMPORAL_TYPES = (
-    (datetime | time.DateTime, "dateTime"),
-    (date | time.Date, "date"),
-    (time.Time, "time"),
-    (time.Duration, "duration"),
-)
+
+
+class UnknownValueError(Exception):
+    """A property value for which there is no literal."""
 
 
 def properties_for(key: str, literals: Collection[Literal]) -> dict[str, Any]:
@@ -51,14 +55,20 @@ def properties_for(key: str, literals: Collection[Literal]) -> dict[str, Any]:
 
 def literals_in(value: Any, exact: object = None) -> set[Literal]:
     """The literals that a property's present value stands for, given its companion."""
-    # Points and durations are tuples too.
-    present = {_implied(item) for item in (value if isinstance(value, list) else [value])}
+    present = set(literals_listed(value))
     if not isinstance(exact, list):
         return present
     spelled = [literal for term in exact if (literal := parse_literal(str(term)))]
     implied = [_implied(item) for item in _values(spelled)]
     kept = {literal for literal, shown in zip(spelled, implied, strict=True) if shown in present}
     return kept | present.difference(implied)
+
+
+def literals_listed(value: Any) -> list[Literal]:
+    """One for each item of a value, as the statement `read/properties` gives it."""
+    if isinstance(value, dict):
+        return list(map(temporal_literal, value["temporal"]))
+    return list(map(_implied, value)) if isinstance(value, list) else [_implied(value)]
 
 
 def _values(literals: Sequence[Literal]) -> list[Value]:
@@ -90,17 +100,23 @@ def _implied(value: Any) -> Literal:
     if isinstance(value, int):
         return Literal(str(value), XSD + "integer")
     if isinstance(value, float):
-        return Literal(repr(value).replace("inf", "INF").replace("nan", "NaN"), XSD + "double")
-    for kind, datatype in _TEMPORAL_TYPES:
-        if isinstance(value, kind):
-            text = value.isoformat() if isinstance(value, date) else value.iso_format()
-            text = re.sub(r"\.0+(?!\d)|(\.\d*[1-9])0+(?!\d)", r"\1", text).replace("+00:00", "Z")
-            return Literal(text, XSD + datatype)
+        return Literal(repr(value).replace("inf", "INF").replace("nan", "NaN"), _DOUBLE)
+    if isinstance(value, date):
+        return temporal_literal(value.isoformat())
     if isinstance(value, Point):
-        return Literal(f"POINT{' Z' * (len(value) > 2)} ({' '.join(map(str, value))})", _WKT)
+        system = f"<http://spatialreference.org/ref/sr-org/{value.srid}/> " * (
+            value.srid not in _GEOGRAPHIC_SRIDS
+        )
+        return Literal(f"{system}POINT{' Z' * (len(value) > 2)} ({' '.join(map(str, value))})", _WKT)
     if isinstance(value, bytes | bytearray):
         return Literal(b64encode(value).decode(), XSD + "base64Binary")
-    return Literal(str(value), XSD_STRING)
+    if isinstance(value, Vector):
+        return Literal(json.dumps(value.to_native(), separators=(",", ":")), RDF + "JSON")
+    if isinstance(value, UUID):
+        return Literal(str(value), XSD_STRING)
+    # The driver has stand-ins for a type that is newer than it is, and for a value that it failed to decode.
+    cause = getattr(value, "error", None) or getattr(value, "name", type(value).__name__)
+    raise UnknownValueError(f"its type is not known ({cause})")
 
 
 def _integer(text: str) -> int | None:

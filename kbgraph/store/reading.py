@@ -12,24 +12,21 @@ import pyarrow.compute as pc
 from kbgraph import progress
 from kbgraph.cypher import statement
 from kbgraph.formats.batches import TEXT, link_table
-from kbgraph.formats.terms import XSD_STRING, Literal
 from kbgraph.graph.arrays import Integers, Longs, distinct_rows
 from kbgraph.graph.graph import Graph, GraphBuilder
 from kbgraph.graph.names import Names
 from kbgraph.graph.short_names import short_name
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import LABEL_PREDICATES, RDF_TYPE, SAME_AS_PREDICATES, TYPE_PREDICATES
-from kbgraph.store.connection import Connection, Row
+from kbgraph.store.connection import Connection
 from kbgraph.store.entities import READERS, read_entities
 from kbgraph.store.layout import Layout
-from kbgraph.store.literals import literals_in
-from kbgraph.store.naming import Naming
+from kbgraph.store.properties import LITERAL_TEXT, KeyLiterals, Losses, read_literals
 from kbgraph.store.schema import check_format
 from kbgraph.store.tokens import is_reserved
 
 _SLICE_NODES = 20_000
 _BATCH_ROWS = 200_000
-_LITERAL_TEXT = pa.schema(list(STATEMENTS)[2:])
 
 
 @dataclass(frozen=True)
@@ -50,7 +47,8 @@ class _Found:
     names: list[pa.Array] = field(default_factory=list)
     labels: list[tuple[str, Longs]] = field(default_factory=list)
     links: list[tuple[str, Longs, Longs]] = field(default_factory=list)
-    literals: list[tuple[str, Longs, pa.Table]] = field(default_factory=list)
+    literals: list[KeyLiterals] = field(default_factory=list)
+    losses: Losses = field(default_factory=Losses)
 
 
 def read_graph(
@@ -60,7 +58,10 @@ def read_graph(
     type_predicates: Collection[str] = (),
     literals: bool = True,
 ) -> Graph:
-    """The graph as it is now, edits made in Cypher included. Without `literals`, only labels are read."""
+    """The graph as it is now, edits made in Cypher included. Without `literals`, only labels are read.
+
+    Vectors and long lists, such as embeddings, stay on the server.
+    """
     check_format(connection)
     layout = Layout.load(connection)
     keys = None
@@ -122,9 +123,8 @@ def entity_ids(connection: Connection, layout: Layout) -> set[int]:
 def _read_slices(
     connection: Connection, layout: Layout, amended: list[bool], keys: list[str] | None, *, filtered: bool
 ) -> _Found:
-    """`keys` names the properties to read; None means all."""
+    """`keys` names the properties to read; None means all. Unless `filtered`, their long lists come too."""
     no_facts = {*TYPE_PREDICATES, *layout.type_predicates, *SAME_AS_PREDICATES}
-    hidden = "uri" if layout.naming.has_resources else ""
 
     def takes(token: str) -> bool:
         is_fact = layout.predicate_of(token) not in no_facts
@@ -138,8 +138,9 @@ def _read_slices(
             if takes(row["type"]):
                 part.links.append((row["type"], _longs(row["subjects"]), _longs(row["objects"])))
         if keys != []:
-            rows = connection.read(statement("read/properties"), ids=ids, keys=keys, hidden=hidden)
-            part.literals = [(row["key"], *_literals_of(row, layout.naming)) for row in rows]
+            part.literals, part.losses = read_literals(
+                connection, layout.naming, ids, keys, whole=not filtered
+            )
         return part
 
     with progress.task("Finding the entities"):
@@ -156,26 +157,10 @@ def _read_slices(
         for part in pool.map(read_slice, slices):
             found.links += part.links
             found.literals += part.literals
+            found.losses.add(part.losses)
             advance(1)
+    found.losses.report()
     return found
-
-
-def _literals_of(row: Row, naming: Naming) -> tuple[Longs, pa.Table]:
-    spellings, marked = dict(row["spellings"]), naming.marks_literals
-    subjects: list[int] = []
-    literals: list[tuple[str, str, str | None]] = []
-    for node, value in zip(row["ids"], row["values"], strict=True):
-        if type(value) is str and node not in spellings and not marked:
-            subjects.append(node)
-            literals.append((value, XSD_STRING, None))
-        else:
-            some: list[Literal] = sorted(literals_in(value, spellings.get(node)), key=str)
-            if marked and node not in spellings:
-                some = list(map(naming.unmarked, some))
-            subjects += [node] * len(some)
-            literals += map(tuple, some)  # type: ignore[arg-type]
-    columns = pa.array(literals, pa.struct(list(_LITERAL_TEXT))).flatten()
-    return _longs(subjects), pa.Table.from_arrays(columns, schema=_LITERAL_TEXT)
 
 
 def _numbered(found: _Found, layout: Layout, attribute_of: Callable[[str], str]) -> _Contents:
@@ -199,7 +184,7 @@ def _numbered(found: _Found, layout: Layout, attribute_of: Callable[[str], str])
     links = np.stack([subject, predicate_column(found.links, layout.predicate_of), target])[:, target >= 0]
     owner = positions(_joined(nodes for _, nodes, _ in found.literals))
     attribute = predicate_column(found.literals, attribute_of)
-    text = pa.concat_tables([_LITERAL_TEXT.empty_table(), *(table for _, _, table in found.literals)])
+    text = pa.concat_tables([LITERAL_TEXT.empty_table(), *(table for _, _, table in found.literals)])
 
     names = pa.concat_arrays([pa.array([], TEXT), *found.names])
     if found.labels:

@@ -13,10 +13,11 @@ from kbgraph.formats.terms import Literal
 from kbgraph.graph.arrays import Flags
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import RDF_TYPE, TYPE_PREDICATES
-from kbgraph.store.connection import Connection, Row, Transaction, run
+from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.importing import count_entities
 from kbgraph.store.layout import Layout
-from kbgraph.store.literals import EXACT_PREFIX, literals_in, properties_for
+from kbgraph.store.literals import EXACT_PREFIX, properties_for
+from kbgraph.store.properties import stored_literals
 from kbgraph.store.tokens import is_reserved
 
 _BATCH_STATEMENTS = 25_000
@@ -101,9 +102,10 @@ class _Batch:
         ids = list({self.nodes[self.subjects[at]] for at in (*self._literal_rows, *self._type_rows)})
         described = run(transaction, statement("import/describe_entities"), {"ids": ids})[0]["nodes"]
         self._labels = {node: self._by_name(labels) for node, labels, _ in described}
-        self._keys = {node: self._by_name(list(properties)) for node, _, properties in described}
-        self._properties: dict[int, Row] = {node: properties for node, _, properties in described}
-        self._values: dict[tuple[int, str], set[Literal]] = {}
+        self._keys = {node: self._by_name(keys) for node, _, keys in described}
+        stated = ((self.nodes[self.subjects[at]], self.predicates[at]) for at in self._literal_rows)
+        wanted = {(node, key) for node, predicate in stated if (key := self._keys[node].get(predicate))}
+        self._values = stored_literals(transaction, wanted)
 
     def labels(self) -> Iterator[tuple[int, str]]:
         """The rows of type statements whose subject has the class as a label, with that label."""
@@ -120,10 +122,7 @@ class _Batch:
                 yield at, key, literal
 
     def values(self, node: int, key: str) -> set[Literal]:
-        if (node, key) not in self._values:
-            properties = self._properties[node]
-            self._values[node, key] = literals_in(properties[key], properties.get(EXACT_PREFIX + key))
-        return self._values[node, key]
+        return self._values.get((node, key), set())
 
     def _by_name(self, tokens: list[str]) -> dict[str, str]:
         return {self._layout.name_of(token): token for token in tokens if not is_reserved(token)}

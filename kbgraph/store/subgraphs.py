@@ -1,14 +1,20 @@
 """A proposal's evidence as py2neo objects."""
 
+import logging
 from collections import defaultdict
+from datetime import date, datetime
 from importlib import import_module
 from typing import Any
+
+import pytz  # type: ignore[import-untyped]
 
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.store.connection import Connection, Row
 from kbgraph.store.layout import Layout
+
+_log = logging.getLogger("kbgraph")
 
 
 def evidence_subgraph(connection: Connection, proposal: Proposal, client: Any) -> Any:
@@ -19,7 +25,7 @@ def evidence_subgraph(connection: Connection, proposal: Proposal, client: Any) -
         raise KbgraphError("A Subgraph needs py2neo: pip install 'kbgraph[py2neo]'") from None
 
     def bound(entity: Any, row: Row) -> Any:
-        entity.update({key: _plain(value) for key, value in row["properties"].items()})
+        entity.update({key: _plain(key, value) for key, value in row["properties"]})
         if isinstance(client, py2neo.Graph):
             entity.graph, entity.identity = client, row["id"]
         return entity
@@ -44,8 +50,23 @@ def evidence_subgraph(connection: Connection, proposal: Proposal, client: Any) -
     return py2neo.Subgraph(nodes.values(), relationships)
 
 
-def _plain(value: Any) -> Any:
-    """py2neo does not know the official driver's dates and times."""
+def _plain(key: str, value: Any) -> Any:
+    """py2neo does not know the official driver's dates, times and vectors."""
     if isinstance(value, list):
-        return list(map(_plain, value))
+        return [_plain(key, item) for item in value]
+    if isinstance(value, dict):
+        try:
+            return _moment(value["moment"])
+        except (ValueError, OverflowError, KeyError):
+            _log.warning("Python cannot hold the date %s, so %s has it as text.", value["moment"], key)
+            return value["moment"]
     return value.to_native() if hasattr(value, "to_native") else value
+
+
+def _moment(text: str) -> date:
+    if "T" not in text:
+        return date.fromisoformat(text)
+    clock, _, zone = text.removesuffix("]").partition("[")
+    moment = datetime.fromisoformat(clock)
+    # py2neo knows a zone by name only if it is one of pytz.
+    return moment.astimezone(pytz.timezone(zone)) if zone else moment

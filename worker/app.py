@@ -1,6 +1,9 @@
 """The Celery app, as both the coordinator and the workers configure it."""
 
+from typing import Any
+
 from celery import Celery
+from celery.loaders.app import AppLoader
 
 # A queue of our own, so that the broker can be shared with other Celery apps.
 QUEUE = "kbgraph"
@@ -8,13 +11,35 @@ QUEUE = "kbgraph"
 SHARD_TASK = "kbgraph.shard.v1"
 
 
+class _Loader(AppLoader):  # type: ignore[misc]
+    """Reads no configuration, where Celery's own would import CELERY_CONFIG_MODULE."""
+
+    def read_configuration(self, env: str = "") -> None:
+        return None
+
+
+class _App(Celery):  # type: ignore[misc]
+    """Ignores the CELERY_* variables, which Celery puts above an app's settings.
+
+    They may be meant for another app in the same process, so they cannot be removed.
+    """
+
+    backend_cls = "disabled"
+
+    # As attributes of `conf`, these two settings would give way to the variables. As items they do not.
+    def connection_for_read(self, url: str | None = None, **options: Any) -> Any:
+        return super().connection_for_read(url or self.conf["broker_read_url"], **options)
+
+    def connection_for_write(self, url: str | None = None, **options: Any) -> Any:
+        return super().connection_for_write(url or self.conf["broker_write_url"], **options)
+
+
 def create_app(broker_url: str) -> Celery:
     if broker_url.startswith("rediss://") and "ssl_cert_reqs=" not in broker_url:
         # Celery would not check the server's certificate.
         broker_url += ("&" if "?" in broker_url else "?") + "ssl_cert_reqs=required"
-    app = Celery("kbgraph", set_as_current=False, fixups=[])
+    app = _App("kbgraph", loader=_Loader, set_as_current=False, fixups=[])
     app.conf.update(
-        # Unlike broker_url, these two are not overridden by the variable CELERY_BROKER_URL.
         broker_read_url=broker_url,
         broker_write_url=broker_url,
         broker_connection_retry_on_startup=True,

@@ -114,6 +114,7 @@ class Job:
                     kwargs={**arguments, "function": self._function, "shared_key": self._shared.key},
                     task_id=self._task_id(index),
                     ignore_result=True,
+                    add_to_parent=False,  # the caller may be a task of another app
                 )
                 flight.sent = True
 

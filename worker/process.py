@@ -1,7 +1,6 @@
 """A worker: Celery's process pool, plus a heartbeat that tells coordinators which shards are alive."""
 
 import logging
-import os
 import socket
 import sys
 import uuid
@@ -35,9 +34,6 @@ def run_worker(broker_url: str, *, concurrency: int | None = None, include: Sequ
     client = redis.connect(broker_url)
     name = f"kbgraph-{uuid.uuid4().hex[:12]}@{socket.gethostname()}"
     concurrency = concurrency or available_cores()
-    # These are meant for other Celery apps, yet Celery puts them above our settings.
-    for variable in ("CELERY_RESULT_BACKEND", "CELERY_BROKER_READ_URL", "CELERY_BROKER_WRITE_URL"):
-        os.environ.pop(variable, None)
 
     def shard(**arguments: Any) -> None:
         tasks.run_shard(client, **arguments)

@@ -14,6 +14,7 @@ from kbgraph.shards import Threads
 from kbgraph.worker.executor import CeleryExecutor
 from tests.waiting import wait_until
 from tests.worker.functions import echo, pick, scripted, unregistered
+from tests.worker.other_app import other_apps_variables
 
 TABLE = {"table": np.arange(5)}
 
@@ -32,6 +33,15 @@ def values(results):
 
 def large_table(seed):
     return {"table": np.random.default_rng(seed).integers(1000, size=1_300_000)}
+
+
+def test_the_variables_of_another_celery_app_are_neither_used_nor_changed(cluster, monkeypatch, tmp_path):
+    variables = other_apps_variables(tmp_path) | {"CELERY_BROKER_URL": f"redis+socket://{tmp_path}/other"}
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    with closing(CeleryExecutor(cluster.url)) as executor:
+        assert values(executor.map(pick, TABLE, [{"at": np.array([3])}])) == [[3]]
+    assert variables.items() <= os.environ.items()
 
 
 def test_results_equal_those_of_threads_and_nothing_stays_in_redis(cluster, executor):

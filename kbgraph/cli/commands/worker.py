@@ -34,6 +34,9 @@ def command(concurrency: int | None, log_format: str, check: bool) -> None:
     if check:
         _check(stack.settings.broker_url or stack.status().broker_url)
         return
+    from kbgraph.worker.environment import drop_foreign_variables
+
+    drop_foreign_variables()
     from kbgraph.worker.process import run_worker
 
     with service_logs(log_format):

@@ -11,7 +11,8 @@ x-kbgraph: &kbgraph
   restart: unless-stopped
 
 x-broker: &broker
-  CELERY_BROKER_URL: redis://:${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}@redis:6379/0
+  CELERY_BROKER_URL: redis://redis:6379/0
+  KBGRAPH_BROKER_PASSWORD: ${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}
   KBGRAPH_LOG_FORMAT: json
 
 x-database: &database
@@ -32,8 +33,17 @@ services:
       target: neo4j
     restart: unless-stopped
     stop_grace_period: 2m
+    # The image refuses a password with a slash in NEO4J_AUTH. Its entry point runs this as the user neo4j.
+    command:
+      - bash
+      - -c
+      # neo4j-admin reads @NAME as a file of arguments, and @@ as one @.
+      - >-
+        neo4j-admin dbms set-initial-password -- "$${DATABASE_PASSWORD/#@/@@}"
+        && exec /startup/docker-entrypoint.sh neo4j
     environment:
-      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?Set NEO4J_PASSWORD in .env}
+      # The image would take a name that starts with NEO4J_ for a setting.
+      DATABASE_PASSWORD: ${NEO4J_PASSWORD:?Set NEO4J_PASSWORD in .env}
       NEO4J_server_memory_heap_max__size: ${KBGRAPH_NEO4J_HEAP:-2g}
       NEO4J_server_memory_pagecache_size: ${KBGRAPH_NEO4J_PAGE_CACHE:-1g}
       NEO4J_dbms_usage__report_enabled: "false"
@@ -47,7 +57,7 @@ services:
       <<: *checked
       test:
         - CMD-SHELL
-        - NEO4J_USERNAME=neo4j NEO4J_PASSWORD="$${NEO4J_AUTH#*/}" cypher-shell 'RETURN 1'
+        - NEO4J_USERNAME=neo4j NEO4J_PASSWORD="$$DATABASE_PASSWORD" cypher-shell 'RETURN 1'
 
   redis:
     image: redis:7-alpine
@@ -101,6 +111,8 @@ services:
     environment:
       <<: *database
       KBGRAPH_REVIEW_TOKEN: ${KBGRAPH_REVIEW_TOKEN:?Set KBGRAPH_REVIEW_TOKEN in .env}
+      KBGRAPH_REVIEW_HOSTS: ${KBGRAPH_REVIEW_HOSTS:-}
+      KBGRAPH_REVIEW_BASE_PATH: ${KBGRAPH_REVIEW_BASE_PATH:-}
     ports:
       - 127.0.0.1:8080:8080
     volumes:

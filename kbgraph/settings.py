@@ -4,6 +4,7 @@ import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import quote
 
 import platformdirs
 
@@ -39,7 +40,7 @@ class Settings:
             neo4j_user=_variable("NEO4J_USERNAME") or "neo4j",
             neo4j_password=os.environ.get("NEO4J_PASSWORD", ""),
             neo4j_database=_variable("NEO4J_DATABASE"),
-            broker_url=_variable("CELERY_BROKER_URL"),
+            broker_url=_broker_url(),
             maven_mirror=_variable("KBGRAPH_MAVEN_MIRROR"),
             neo4j_heap_mb=_megabytes("KBGRAPH_NEO4J_HEAP"),
             neo4j_page_cache_mb=_megabytes("KBGRAPH_NEO4J_PAGE_CACHE"),
@@ -65,6 +66,16 @@ def cache_dir() -> Path:
 
 def _variable(name: str) -> str | None:
     return os.environ.get(name, "").strip() or None
+
+
+def _broker_url() -> str | None:
+    """KBGRAPH_BROKER_PASSWORD serves those who cannot percent-encode, such as a compose file."""
+    url = _variable("CELERY_BROKER_URL")
+    password = os.environ.get("KBGRAPH_BROKER_PASSWORD")
+    parts = re.fullmatch(r"([\w+]+://)(?:([^:/@]*):?@)?([^@]*)", url or "")  # only one without a password
+    if not (password and parts):
+        return url
+    return f"{parts[1]}{parts[2] or ''}:{quote(os.fsencode(password), safe='')}@{parts[3]}"
 
 
 def _megabytes(name: str) -> int | None:

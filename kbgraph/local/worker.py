@@ -42,6 +42,7 @@ class Worker(Service):
             command=[sys.executable, "-P", "-m", "kbgraph", "worker"],
             environment={
                 "CELERY_BROKER_URL": self.settings.broker_url or Broker(self.settings).ensure()["url"],
+                "KBGRAPH_BROKER_PASSWORD": "",  # the URL has it, if that broker needs one
                 "KBGRAPH_HOME": str(self.settings.home),
                 "KBGRAPH_CACHE": str(self.settings.cache),
                 # If setproctitle is installed, Celery's titles would overwrite the mark in the environment.

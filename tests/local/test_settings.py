@@ -27,6 +27,22 @@ def test_variables_are_read_and_secrets_stay_out_of_the_repr(monkeypatch, tmp_pa
     assert Settings.from_environment(tmp_path / "other").home == tmp_path / "other"
 
 
+@pytest.mark.parametrize(
+    ("url", "used"),
+    [
+        ("redis://host:1/0", "redis://:a%2F%40%20@host:1/0"),
+        ("rediss://me@host?db=1", "rediss://me:a%2F%40%20@host?db=1"),
+        ("redis+socket:///run/redis", "redis+socket://:a%2F%40%20@/run/redis"),
+        ("redis://:own@host", "redis://:own@host"),
+        ("", None),
+    ],
+)
+def test_the_brokers_password_may_be_given_apart_from_its_url(monkeypatch, url, used):
+    monkeypatch.setenv("CELERY_BROKER_URL", url)
+    monkeypatch.setenv("KBGRAPH_BROKER_PASSWORD", "a/@ ")
+    assert Settings.from_environment().broker_url == used
+
+
 @pytest.mark.parametrize("size", ["8", "lots", "0g", "-1g"])
 def test_a_bad_size_names_its_variable(monkeypatch, size):
     monkeypatch.setenv("KBGRAPH_NEO4J_HEAP", size)

@@ -1,12 +1,15 @@
 """docker-compose.yml: its form, and its services as separate processes that share only Redis and Neo4j."""
 
 import json
+import os
 import re
 import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
+from urllib.parse import quote
 from urllib.request import ProxyHandler, build_opener
 
 import psutil
@@ -21,10 +24,12 @@ from kbgraph.store.run_records import request_run
 from tests.reference.graphs import families
 from tests.runs.faults import KBGRAPH, counted, kill, logged, paused_children
 from tests.waiting import wait_until
+from tests.worker.other_app import other_apps_variables
 
 ROOT = Path(__file__).parents[2]
 COMPOSE = ROOT / "docker-compose.yml"
 SECRETS = ("NEO4J_PASSWORD", "REDIS_PASSWORD", "KBGRAPH_REVIEW_TOKEN")
+AWKWARD = "--secret/+@:;#?&=%41$HOME'\"\\"
 
 
 def test_the_compose_file_is_valid_and_closed():
@@ -60,12 +65,35 @@ def as_on_this_machine(address, folder):
         zip(("6379", "9464", "8080"), ports.choose(folder / "ports.json", "a", "b", "c"), strict=True)
     )
     text = re.sub("6379|9464|8080", lambda port: str(free[port[0]]), COMPOSE.read_text())
-    text = text.replace("0.0.0.0", "127.0.0.1").replace("@redis:", "@127.0.0.1:")
+    text = text.replace("0.0.0.0", "127.0.0.1").replace("//redis:", "//127.0.0.1:")
     text = text.replace("bolt://neo4j:7687", address.uri)
-    values = {name: f"secret-{name}" for name in SECRETS}
+    values = dict.fromkeys(SECRETS, AWKWARD)
     values |= {"NEO4J_PASSWORD": address.password, "KBGRAPH_WORKER_PROCESSES": "1"}
-    text = re.sub(r"\$\{(\w+):[-?](.*?)\}", lambda found: values.get(found[1], found[2]), text)
-    return YAML(typ="safe").load(text)["services"]
+
+    def value(found):
+        return json.dumps(values.get(found[1], found[2]))[1:-1] if found[1] else "$"
+
+    # Like Compose, fill in the variables only after reading the YAML.
+    services = json.dumps(YAML(typ="safe").load(text)["services"])
+    return json.loads(re.sub(r"\$\$|\$\{(\w+):[-?](.*?)\}", value, services))
+
+
+def test_neo4j_gets_its_password_unchanged(tmp_path):
+    neo4j = as_on_this_machine(SimpleNamespace(uri="", password=f"{AWKWARD} *"), tmp_path)["neo4j"]
+    for program in ("neo4j-admin", "cypher-shell", "docker-entrypoint.sh"):
+        (tmp_path / program).write_text(
+            '#!/bin/sh\nprintf "%s\\n" "$@" ${NEO4J_PASSWORD:+"$NEO4J_PASSWORD"}\n'
+        )
+        (tmp_path / program).chmod(0o700)
+
+    def arguments(*command):
+        variables = {**neo4j["environment"], "PATH": f"{tmp_path}:{os.defpath}"}
+        command = [word.replace("/startup/", "") for word in command]
+        return subprocess.check_output(command, env=variables, text=True).splitlines()
+
+    assert "NEO4J_AUTH" not in neo4j["environment"]
+    assert arguments(*neo4j["command"]) == ["dbms", "set-initial-password", "--", f"{AWKWARD} *", "neo4j"]
+    assert arguments("sh", "-c", neo4j["healthcheck"]["test"][1]) == ["RETURN 1", f"{AWKWARD} *"]
 
 
 def fetched(url):
@@ -81,6 +109,13 @@ def test_a_run_survives_the_loss_of_every_kind_of_process(stack, database, conne
     assert shutil.which("redis-server"), "This test needs redis-server, such as Debian's package."
     services = as_on_this_machine(stack.neo4j(), tmp_path)
     broker_url = services["worker"]["environment"]["CELERY_BROKER_URL"]
+    broker_url = broker_url.replace("//", f"//:{quote(AWKWARD, safe='')}@")
+    for name in ("worker", "sync"):
+        services[name]["environment"] |= other_apps_variables(tmp_path)
+    services["worker"]["environment"] |= {
+        "CELERY_WORKER_REVOKES_MAX": "all",
+        "FORKED_BY_MULTIPROCESSING": "1",
+    }
 
     def start(name, *more):
         # The processes get homes and folders of their own. They share only the cache of compiled kernels.

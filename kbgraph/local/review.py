@@ -2,13 +2,12 @@
 
 import sys
 from pathlib import Path
-from urllib.parse import quote
 
 import kbgraph
 from kbgraph.local import ports
 from kbgraph.local.files import locked, read_json
 from kbgraph.local.service import Launch, Service
-from kbgraph.local.tokens import VARIABLE, Tokens, digest
+from kbgraph.local.tokens import VARIABLE, Tokens, digest, sign_in_address
 
 
 class ReviewPage(Service):
@@ -38,5 +37,5 @@ class ReviewPage(Service):
         return Launch(
             command=[sys.executable, "-P", "-m", "kbgraph", "serve", "--port", str(port)],
             environment={VARIABLE: token, **self.settings.database_variables()},
-            addresses={"url": f"http://127.0.0.1:{port}/?token={quote(token, safe='')}"},
+            addresses={"url": sign_in_address(f"http://127.0.0.1:{port}/", token)},
         )

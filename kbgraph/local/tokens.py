@@ -8,6 +8,7 @@ import secrets
 from contextlib import AbstractContextManager
 from datetime import UTC, datetime
 from typing import Any
+from urllib.parse import quote
 
 from kbgraph.errors import InputError
 from kbgraph.local.files import locked, read_json, write_private
@@ -15,7 +16,7 @@ from kbgraph.settings import Settings
 
 VARIABLE = "KBGRAPH_REVIEW_TOKEN"
 
-_USABLE = re.compile(r"[A-Za-z0-9._~+/=-]{8,}")  # safe in a header and in a cookie
+_USABLE = re.compile(r"[!-~]{8,}")  # what the header Authorization can hold
 _LONGEST_NAME = 80
 
 
@@ -31,7 +32,9 @@ class Tokens:
         """The token in `review_url`."""
         if given := os.environ.get(VARIABLE, "").strip():
             if not _USABLE.fullmatch(given):
-                raise InputError(f"{VARIABLE} must be 8 or more letters, digits or signs from ._~+/=-")
+                raise InputError(
+                    f"{VARIABLE} must be 8 or more ASCII letters, digits or signs, without spaces."
+                )
             return given
         file = self._home / "review-token"
         with self._lock():
@@ -80,6 +83,10 @@ class Tokens:
 
     def _lock(self) -> AbstractContextManager[None]:
         return locked(self._home / "run" / "tokens.lock", waiting_message="Waiting for the list of tokens.")
+
+
+def sign_in_address(page: str, token: str) -> str:
+    return f"{page}?token={quote(token, safe='')}"
 
 
 def digest(token: str) -> str:

@@ -27,7 +27,7 @@ _PAGES = ("/", "/proposals/{id}", "/rules", "/rules/{id}", "/entity", "/runs", "
 _log = logging.getLogger("kbgraph")
 
 
-def create_app(settings: Settings, *, allowed_hosts: Collection[str] = ()) -> FastAPI:
+def create_app(settings: Settings, *, allowed_hosts: Collection[str] = (), base_path: str = "") -> FastAPI:
     # FastAPI's own documentation pages would load their scripts from outside.
     app = FastAPI(
         title="kbgraph",
@@ -42,7 +42,7 @@ def create_app(settings: Settings, *, allowed_hosts: Collection[str] = ()) -> Fa
         app.include_router(part.router, prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
     app.include_router(browser.router, prefix="/browser", include_in_schema=False)
 
-    index = (_STATIC / "index.html").read_text(encoding="utf-8")
+    index = _html("index.html", base_path)
 
     async def page() -> Response:
         return HTMLResponse(index)
@@ -63,9 +63,15 @@ def create_app(settings: Settings, *, allowed_hosts: Collection[str] = ()) -> Fa
         tokens=Tokens(settings),
         owner=user_name(),
         hosts=allowed_hosts,
-        sign_in_page=(_STATIC / "sign-in.html").read_text(encoding="utf-8"),
+        base_path=base_path,
+        sign_in_page=_html("sign-in.html", base_path),
     )
     return app
+
+
+def _html(name: str, base_path: str) -> str:
+    """The file, with its links under the base path. The scripts learn that path from their own address."""
+    return (_STATIC / name).read_text(encoding="utf-8").replace('="/', f'="{base_path}/')
 
 
 async def _explain(request: Request, error: Exception) -> Response:

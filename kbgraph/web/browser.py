@@ -52,8 +52,10 @@ def guide(request: Request) -> Response:
         f'<div class="col-sm-9">{"".join(block(saved_query(name)) for name in names)}</div></slide>'
         for title, names in SLIDES.items()
     )
+    scheme = "https" if request.headers.get("x-forwarded-proto") == "https" else request.url.scheme
     # The page's cookie belongs to the address in `review_url`, and Browser loads guides from localhost.
-    page = escape(f"{request.url.scheme}://{request.url.netloc.replace('localhost', '127.0.0.1')}")
+    host = request.url.netloc.replace("localhost", "127.0.0.1")
+    page = escape(f"{scheme}://{host}{request.scope['root_path']}")
     text = (_FOLDER / "guide.html").read_text(encoding="utf-8").replace("{page}", page)
     return Response(text.replace("{slides}", slides), media_type="text/html", headers=_FOR_ANY_SITE)
 

@@ -2,7 +2,7 @@
 
 import ipaddress
 from collections.abc import Collection
-from urllib.parse import urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
@@ -10,6 +10,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from kbgraph.local.tokens import Tokens, digest
+from kbgraph.web.base_path import without_base_path
 
 # The same for every installation, so they tell nothing. Neo4j Browser cannot send a token.
 _PUBLIC = {
@@ -33,15 +34,27 @@ class Guard:
     """Checks the host, the origin and the token, and puts the reviewer's name in the request's state."""
 
     def __init__(
-        self, app: ASGIApp, *, tokens: Tokens, owner: str, hosts: Collection[str], sign_in_page: str
+        self,
+        app: ASGIApp,
+        *,
+        tokens: Tokens,
+        owner: str,
+        hosts: Collection[str],
+        base_path: str,
+        sign_in_page: str,
     ) -> None:
         self._app, self._tokens, self._sign_in_page = app, tokens, sign_in_page
         self._owner, self._own_digest = owner, digest(tokens.own())
         self._hosts = {"localhost", *filter(None, map(_host_name, hosts))}
+        self._base_path = base_path
+        # Browsers share cookies between ports, so the name tells the servers of one machine apart.
+        self._cookie = f"kbgraph_{digest(tokens.own() + base_path)[:8]}"
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return
+        path = without_base_path(scope["path"], self._base_path)
+        scope = {**scope, "root_path": self._base_path, "path": self._base_path + path}
         request, extra = HTTPConnection(scope), dict(_HEADERS)
 
         async def send_with_headers(message: Message) -> None:
@@ -49,16 +62,18 @@ class Guard:
                 headers = MutableHeaders(scope=message)
                 headers.update(extra)
                 headers.setdefault("Cache-Control", "no-store")
+                if "Location" in headers:
+                    # Behind a proxy, the scheme and host that we see may not be the browser's.
+                    headers["Location"] = (
+                        urlsplit(headers["Location"])._replace(scheme="", netloc="").geturl()
+                    )
             await send(message)
 
-        await (self._refusal(request, extra) or self._app)(scope, receive, send_with_headers)
+        await (self._refusal(request, path, extra) or self._app)(scope, receive, send_with_headers)
 
-    def _refusal(self, request: HTTPConnection, extra: dict[str, str]) -> Response | None:
-        path, headers, is_reading = (
-            request.scope["path"],
-            request.headers,
-            request.scope["method"] in _READING,
-        )
+    def _refusal(self, request: HTTPConnection, path: str, extra: dict[str, str]) -> Response | None:
+        headers = request.headers
+        is_reading = request.scope["method"] in _READING
         if path == "/healthz":  # a container's probe may use any name
             return None
         if not self._is_own_host(headers.get("host", "")):
@@ -68,13 +83,11 @@ class Guard:
         if not self._is_same_origin(request) and not (is_reading and _is_navigation(request)):
             return _error(403, "Requests from other sites are refused.")
 
-        # Browsers share cookies between ports, so the name tells the servers of one machine apart.
-        cookie = f"kbgraph_{self._own_digest[:8]}"
         scheme, _, bearer = headers.get("authorization", "").partition(" ")
         in_header = bearer.strip() if scheme.lower() == "bearer" else ""
-        in_address = request.query_params.get("token", "").strip()
-        token = in_header or in_address or request.cookies.get(cookie, "")
-        reviewer = self._owner if digest(token) == self._own_digest else self._tokens.name_of(token)
+        in_address = self._token_in_address(request)
+        token = in_header or in_address or unquote(request.cookies.get(self._cookie, ""))
+        reviewer = self._reviewer(token)
         if reviewer is None:
             challenge = {"WWW-Authenticate": "Bearer"}
             if _is_navigation(request) and not path.startswith("/api"):
@@ -89,10 +102,19 @@ class Guard:
             return _error(413, "The request is too large.")
         if in_address and not in_header:
             is_secure = "https" in (request.scope["scheme"], headers.get("x-forwarded-proto"))
-            flags = f"Max-Age={_SECONDS_SIGNED_IN}; Path=/; HttpOnly; SameSite=Lax" + "; Secure" * is_secure
-            extra["Set-Cookie"] = f"{cookie}={token}; {flags}"
+            flags = f"Max-Age={_SECONDS_SIGNED_IN}; Path={self._base_path or '/'}; HttpOnly; SameSite=Lax"
+            extra["Set-Cookie"] = f"{self._cookie}={quote(token, safe='')}; {flags}" + "; Secure" * is_secure
         request.state.reviewer = reviewer
         return None
+
+    def _reviewer(self, token: str) -> str | None:
+        return self._owner if digest(token) == self._own_digest else self._tokens.name_of(token)
+
+    def _token_in_address(self, request: HTTPConnection) -> str:
+        """A `+` arrives as a space. Typed into an address it means a plus; from the form, a space."""
+        given = request.query_params.get("token", "")
+        as_typed = given.replace(" ", "+")
+        return as_typed if " " in given and self._reviewer(as_typed) else given.strip()
 
     def _is_own_host(self, host: str) -> bool:
         """Only a name can be made to point here by someone else, so any address will do."""

@@ -10,21 +10,26 @@ from contextlib import suppress
 from kbgraph.errors import KbgraphError
 from kbgraph.local import ports
 from kbgraph.local.review import ReviewPage
-from kbgraph.local.tokens import VARIABLE, Tokens
+from kbgraph.local.tokens import VARIABLE, Tokens, sign_in_address
 from kbgraph.settings import Settings
+from kbgraph.web.base_path import checked_base_path
 
 _log = logging.getLogger("kbgraph")
 
 
-def serve(settings: Settings, *, host: str, port: int | None, allowed_hosts: Collection[str]) -> None:
+def serve(
+    settings: Settings, *, host: str, port: int | None, allowed_hosts: Collection[str], base_path: str = ""
+) -> None:
+    base_path = checked_base_path(base_path)
     token = Tokens(settings).own()
     listener = _listen(host, _usual_port(settings) if port is None else port)
     address, port = listener.getsockname()[:2]
     shown = "127.0.0.1" if address in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    page = f"http://{shown}:{port}{base_path}/"
     # Whoever supplied the token knows it, and the output may go to a log.
-    query = "" if os.environ.get(VARIABLE, "").strip() else f"?token={token}"
+    url = page if os.environ.get(VARIABLE, "").strip() else sign_in_address(page, token)
     # Connections wait in the socket's backlog meanwhile, so `up` need not wait for the imports.
-    print(f"http://{shown}:{port}/{query}", flush=True)
+    print(url, flush=True)
     _log.info("%s.", ReviewPage.ready_text)
     if not (address.startswith("127.") or address == "::1"):
         _log.warning("Other machines can connect, and tokens travel unencrypted. Put a TLS proxy in front.")
@@ -36,7 +41,7 @@ def serve(settings: Settings, *, host: str, port: int | None, allowed_hosts: Col
     names = [name for given in (shown, *allowed_hosts) for name in given.split(",")]
     # An access log would hold the tokens of those who sign in.
     config = uvicorn.Config(
-        create_app(settings, allowed_hosts=names),
+        create_app(settings, allowed_hosts=names, base_path=base_path),
         access_log=False,
         log_level="warning",
         lifespan="off",

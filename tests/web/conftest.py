@@ -3,6 +3,7 @@
 import shutil
 import socket
 import threading
+from contextlib import contextmanager
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -54,21 +55,30 @@ def filled(connection, found):
     return found
 
 
-@pytest.fixture
-def server(stack, connection):
-    """On the port where Neo4j Browser looks for its guide."""
-    app = create_app(stack.settings, allowed_hosts=["review.example.org"])
+@contextmanager
+def serving(app, port=0):
+    """Yields the address."""
     running = uvicorn.Server(
         uvicorn.Config(app, lifespan="off", log_config=None, timeout_graceful_shutdown=1)
     )
-    with socket.create_server(("127.0.0.1", ReviewPage(stack.settings).port())) as listener:
+    with socket.create_server(("127.0.0.1", port)) as listener:
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         thread = threading.Thread(target=running.run, args=([listener],))
         thread.start()
         wait_until(lambda: running.started)
+        try:
+            yield url
+        finally:
+            running.should_exit = True
+            thread.join()
+
+
+@pytest.fixture
+def server(stack, connection):
+    """On the port where Neo4j Browser looks for its guide."""
+    app = create_app(stack.settings, allowed_hosts=["review.example.org"])
+    with serving(app, ReviewPage(stack.settings).port()) as url:
         yield SimpleNamespace(url=url, token=Tokens(stack.settings).own())
-        running.should_exit = True
-        thread.join()
     app.state.workspace.close()
 
 

@@ -18,7 +18,14 @@ import click
     envvar="KBGRAPH_REVIEW_HOSTS",
     help="Also answer to this host name; may be repeated.  [variable: KBGRAPH_REVIEW_HOSTS]",
 )
-def command(host: str, port: int | None, allowed_hosts: tuple[str, ...]) -> None:
+@click.option(
+    "--base-path",
+    default="",
+    metavar="PATH",
+    envvar="KBGRAPH_REVIEW_BASE_PATH",
+    help="The path under which a reverse proxy shows the page.  [variable: KBGRAPH_REVIEW_BASE_PATH]",
+)
+def command(host: str, port: int | None, allowed_hosts: tuple[str, ...], base_path: str) -> None:
     """Serve the review page and its JSON API until interrupted, and print its address.
 
     `kbgraph up` and `kbgraph run` do this in the background. Every request needs a token: the one in the
@@ -28,8 +35,9 @@ def command(host: str, port: int | None, allowed_hosts: tuple[str, ...]) -> None
     Examples:
       kbgraph serve
       kbgraph serve --host 0.0.0.0 --port 8080 --allow-host review.example.org
+      kbgraph serve --port 8080 --allow-host example.org --base-path /kbgraph
     """
     from kbgraph.settings import Settings
     from kbgraph.web.server import serve
 
-    serve(Settings.from_environment(), host=host, port=port, allowed_hosts=allowed_hosts)
+    serve(Settings.from_environment(), host=host, port=port, allowed_hosts=allowed_hosts, base_path=base_path)

@@ -31,12 +31,13 @@ def command() -> None:
 def add(name: str) -> None:
     """Print a new token for NAME. It cannot be shown again."""
     from kbgraph.local.review import ReviewPage
+    from kbgraph.local.tokens import sign_in_address
     from kbgraph.settings import Settings
 
     token = _tokens().add(name)
     print(token)
     if url := ReviewPage(Settings.from_environment()).status().addresses.get("url"):
-        _log.info("%s signs in at %s?token=%s", name, url.partition("?")[0], token)
+        _log.info("%s signs in at %s", name, sign_in_address(url.partition("?")[0], token))
 
 
 @command.command("list")

@@ -1,11 +1,11 @@
 // Calls to the JSON API. A failure is an Error with the server's message and its `status`.
 
-import { withQuery } from "./address.js";
+import { address, withQuery } from "./address.js";
 
 async function call(path, options) {
   let response;
   try {
-    response = await fetch(`/api/${path}`, options);
+    response = await fetch(address(`/api/${path}`), options);
   } catch {
     throw new Error("The review server does not answer. Start it with `kbgraph up`, then try again.");
   }

@@ -1,7 +1,7 @@
 // Picks the page for the address, and sets up what all pages share.
 
 import { get } from "./api.js";
-import { setQuery } from "./address.js";
+import { address, ownPath, setQuery } from "./address.js";
 import { load } from "./parts.js";
 
 const PAGES = { "": "queue", rules: "rules", entity: "entity", runs: "runs", history: "history" };
@@ -9,10 +9,10 @@ const PAGES_WITH_ID = { proposals: "proposal", rules: "rule" };
 
 function setUpTheme() {
   const root = document.documentElement;
-  if (localStorage.theme) root.dataset.theme = localStorage.theme;
+  if (localStorage.kbgraphTheme) root.dataset.theme = localStorage.kbgraphTheme;
   document.getElementById("theme").addEventListener("click", () => {
     const isDark = root.dataset.theme ? root.dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
-    localStorage.theme = root.dataset.theme = isDark ? "light" : "dark";
+    localStorage.kbgraphTheme = root.dataset.theme = isDark ? "light" : "dark";
   });
 }
 
@@ -20,8 +20,9 @@ function setUpTheme() {
 setQuery({ token: null });
 setUpTheme();
 
-const [, section, id] = location.pathname.split("/");
-document.querySelector(`nav a[href="/${section === "proposals" ? "" : section}"]`)?.setAttribute("aria-current", "page");
+const [, section, id] = ownPath().split("/");
+const current = address(section === "proposals" ? "/" : `/${section}`);
+document.querySelector(`nav a[href="${current}"]`)?.setAttribute("aria-current", "page");
 
 load(document.getElementById("main"), async () => {
   const [page, overview] = await Promise.all([

@@ -1,6 +1,6 @@
 // One entity with its facts and what it may lack; without a name, the search for one.
 
-import { proposalAddress, query, setQuery, withQuery } from "../address.js";
+import { address, proposalAddress, query, setQuery } from "../address.js";
 import { get, post } from "../api.js";
 import { debounced, h, joined } from "../dom.js";
 import { entityInput } from "../filters.js";
@@ -50,7 +50,7 @@ async function proposals(name, status) {
       h("span", sentence(tripleOf(each), each.labels), " ", each.kind !== "fact" && badge(KINDS[each.kind], each.kind)),
       status === "pending" && meter(each.score),
       h("a", { href: proposalAddress(each.id), "aria-label": `Open ${each.name}` }, "Open")))),
-    status === "pending" && h("p", h("a.button", { href: withQuery("/", { entity: name }) }, `Review ${counted(total, "proposal")}`)),
+    status === "pending" && h("p", h("a.button", { href: address("/", { entity: name }) }, `Review ${counted(total, "proposal")}`)),
   ];
 }
 

@@ -1,6 +1,6 @@
 // Every decision, how the acceptance rate has moved, and the export.
 
-import { proposalAddress, query, setQuery, withQuery } from "../address.js";
+import { address, proposalAddress, query, setQuery } from "../address.js";
 import { get, post } from "../api.js";
 import { lines } from "../charts.js";
 import { debounced, h } from "../dom.js";
@@ -64,7 +64,7 @@ export function render({ overview }) {
     const { by, action, offset } = query();
     const page = await get("decisions", { by, action, offset });
     if (!page.total && (by || action)) return state("No decision fits", "Give the reviewer's whole name, or another action.");
-    if (!page.total) return state("No decisions yet", "They appear here as they are made.", h("a.button.primary", { href: "/" }, "Go to the queue"));
+    if (!page.total) return state("No decisions yet", "They appear here as they are made.", h("a.button.primary", { href: address("/") }, "Go to the queue"));
     return [
       table("Decisions", ["Decision", "Proposal", "By", "When", h("td")], page.items.map((each) => [
         h("td.narrow", badge(DONE[each.action], each.stands ? BADGES[each.action] : null), " ", each.in_bulk && badge("bulk")),
@@ -91,7 +91,7 @@ export function render({ overview }) {
 
   const by = h("input", { type: "search", placeholder: "Anyone", value: query().by, oninput: debounced(() => turn({ by: by.value.trim() })) });
   const action = select({ onchange: () => turn({ action: action.value }) }, [["", "All"], ...Object.entries(DONE)], query().action);
-  const links = Object.entries(EXPORTS).map(([format, text]) => h("a.button", { href: withQuery("/api/amendments", { format }), download: true }, text));
+  const links = Object.entries(EXPORTS).map(([format, text]) => h("a.button", { href: address("/api/amendments", { format }), download: true }, text));
   refresh(overview);
   return [
     heading("History", h("span.spacer"), h("div.row", { role: "group", "aria-label": "Export" }, h("span.muted", "Export amendments"), links)),

@@ -1,6 +1,6 @@
 // The queue, one card at a time.
 
-import { proposalAddress } from "../address.js";
+import { address, proposalAddress } from "../address.js";
 import { post } from "../api.js";
 import { openBulk } from "../bulk.js";
 import { deck } from "../deck.js";
@@ -19,7 +19,7 @@ const KEYS = [
 const showKeys = () => dialog("Keys", table("Keys", ["Key", "Action"], KEYS.map(([key, action]) => [h("kbd", key), action])));
 
 export function render({ overview }) {
-  const session = (sessionStorage.session ??= Math.random().toString(36).slice(2));
+  const session = (sessionStorage.kbgraphSession ??= Math.random().toString(36).slice(2));
   const skipped = new Set();
   const waiting = h("span.muted");
   const upcoming = h("div");
@@ -42,10 +42,10 @@ export function render({ overview }) {
     if (Object.keys(filters()).length) {
       return state("No proposal fits these filters", "Widen them to see more.", button("Show all proposals", bar.clear, "primary"));
     }
-    const start = h("a.button.primary", { href: "/runs" }, "Start a run");
+    const start = h("a.button.primary", { href: address("/runs") }, "Start a run");
     if (Object.values(overview.proposals).some(Boolean)) {
       return state("All done", "Every proposal has been decided. A new run may find more.", start,
-        h("a.button", { href: "/history" }, "Export the amendments"));
+        h("a.button", { href: address("/history") }, "Export the amendments"));
     }
     return state("No proposals yet", "`kbgraph run FILE` imports a graph and finds what it is missing. If yours is in Neo4j already, start a run.", start);
   }
@@ -97,7 +97,7 @@ export function render({ overview }) {
     heading("Queue", waiting, h("span.spacer"), button("Decide in bulk", bulk), button("Keys", showKeys, "for-keyboards")),
     overview.needing_review > 0 && h("p.notice",
       h("span", `${counted(overview.needing_review, "accepted proposal has", "accepted proposals have")} lost evidence since the decision.`),
-      h("a", { href: "/history" }, "Take another look")),
+      h("a", { href: address("/history") }, "Take another look")),
     h("div.with-side", cards.element, h("div.stack", panel("Filters", bar.element), panel("Up next", upcoming))),
   ];
 }

@@ -1,6 +1,6 @@
 // One rule: what it says, how good it is, and where it holds and fails.
 
-import { query, ruleAddress, withQuery } from "../address.js";
+import { address, query, ruleAddress } from "../address.js";
 import { get } from "../api.js";
 import { diagram } from "../diagram.js";
 import { h } from "../dom.js";
@@ -35,7 +35,7 @@ function acceptance({ id, proposals: { accepted = 0, rejected = 0, pending = 0 }
     decided
       ? figure(percent(accepted / decided), "accepted", `${number(accepted)} of the ${counted(decided, "decided proposal")} that cite it.`)
       : h("p.muted", "No proposal that cites it has been decided yet."),
-    pending > 0 && h("p", h("a.button", { href: withQuery("/", { rule: id }) }, `Review ${counted(pending, "proposal")}`)),
+    pending > 0 && h("p", h("a.button", { href: address("/", { rule: id }) }, `Review ${counted(pending, "proposal")}`)),
   ];
 }
 

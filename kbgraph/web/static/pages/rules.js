@@ -1,6 +1,6 @@
 // All rules: a plot and a table of those that fit a search.
 
-import { query, ruleAddress, setQuery } from "../address.js";
+import { address, query, ruleAddress, setQuery } from "../address.js";
 import { get } from "../api.js";
 import { scatter } from "../charts.js";
 import { debounced, h } from "../dom.js";
@@ -34,7 +34,7 @@ async function plot() {
 export function render({ overview }) {
   const methods = Object.entries(overview.rules);
   if (!methods.length) {
-    const start = h("a.button.primary", { href: "/runs" }, "Start a run");
+    const start = h("a.button.primary", { href: address("/runs") }, "Start a run");
     return [heading("Rules"), h("div.panel", state("No rules yet", "Mine some here, or with `kbgraph mine`.", start))];
   }
   const [chart, list] = [h("div"), h("div.panel")];

@@ -12,6 +12,7 @@ import pyoxigraph
 from kbgraph.errors import InputError
 from kbgraph.formats import terms
 from kbgraph.formats.batches import TEXT, rewritten
+from kbgraph.formats.spreadsheets import is_formula
 from kbgraph.formats.tables.headers import role_of
 from kbgraph.formats.tables.layout import SPACES, TITLE_ROWS
 
@@ -104,8 +105,16 @@ def _could_be_misread(batch: pa.Table) -> bool:
     return bool(roles) and (any(roles[0]) or any(map(all, roles)))
 
 
+def guarded_cell(cell: str) -> str:
+    """A table's cell, spelled so that in TSV it means the same to kbgraph and is text to a spreadsheet."""
+    if not (is_formula(cell) or re.search(r"[\t\r\n]", cell)):
+        return cell
+    literal = None if cell.endswith('"') else terms.parse_literal(cell)
+    return _literal_cell(literal) if literal else _name_cell(cell)
+
+
 def _name_cell(name: str) -> str:
-    is_safe = not _UNSAFE_CELL.search(name) and unicodedata.is_normalized("NFC", name)
+    is_safe = not (_UNSAFE_CELL.search(name) or is_formula(name)) and unicodedata.is_normalized("NFC", name)
     return name if is_safe else f"<{terms.wrapped(name)}>"
 
 
@@ -116,4 +125,7 @@ def _literal_cell(literal: terms.Literal) -> str:
     text, _, annotation = cell.rpartition('"')
     if not unicodedata.is_normalized("NFC", text):
         text = "".join(letter if letter.isascii() else f"\\U{ord(letter):08X}" for letter in text)
+    if is_formula(literal.text):
+        # A spreadsheet takes the quotes off, so the first character is written as an escape.
+        text = re.sub(r'^"([^\\])', lambda found: f'"\\u{ord(found[1]):04X}', text)
     return f'{text}"{annotation}'

@@ -16,7 +16,7 @@ from kbgraph.formats.options import File
 from kbgraph.formats.tables import delimited
 from kbgraph.formats.writers import write_statements
 from kbgraph.graph.statements import STATEMENTS
-from kbgraph.graph.vocabulary import RDF
+from kbgraph.graph.vocabulary import RDF, XSD
 from tests.formats.reading import listed, triples
 
 ROWS = [("Zoë", "knows", "Jr."), ("007", "NA", "1e5"), ("?x", "null", "Noël"), ("Bob", "knows", "Ada")]
@@ -290,9 +290,33 @@ def test_fuzz_exported_tsv_comes_back(file):
         "1",
         "a.",
     ]
+    names += ["=1+1", "'=1+1", "'", "\\=1", "-5", "-A1", "+"]
     for _ in range(200):
         rows = [(*chance.choices(names, k=3), None, None) for _ in range(chance.randint(1, 4))]
         stream = io.BytesIO()
         table = pa.Table.from_arrays(list(map(list, zip(*rows, strict=True))), schema=STATEMENTS)
         write_statements([table], stream, format="tsv", prefixes={})
         assert listed(file("g.tsv", stream.getvalue())) == rows, stream.getvalue()
+
+
+def test_no_tsv_of_ours_holds_a_formula(file):
+    formulas = ["=1+1", "+1+1", "-A1", "@SUM(A1)", " =1", "\t=1", '"=1"', "＝1", "=e\u0301", "-2+cmd|x!A0"]
+    plain = ["'=1+1", "'s-Hertogenbosch", "-5", "+1.5e3", "-", "a=b"]
+    rows = [(name, name, name, None, None) for name in formulas + plain]
+    rows += [("a", "p", text, XSD + "string", None) for text in formulas + plain]
+    stream = io.BytesIO()
+    table = pa.Table.from_arrays(list(map(list, zip(*rows, strict=True))), schema=STATEMENTS)
+    write_statements([table], stream, format="tsv", prefixes={})
+    assert listed(file("g.tsv", stream.getvalue())) == rows
+    cells = list(csv.reader(io.StringIO(stream.getvalue().decode()), delimiter="\t"))
+    assert [row[0] for row in cells[len(formulas) :][: len(plain)]] == plain
+    for start in (0, len(formulas + plain)):
+        assert all(cell[0] in "<\\ap" for row in cells[start:][: len(formulas)] for cell in row)
+
+    stream = io.BytesIO()
+    columns = [["a", "=1+1", "b\t=2"], ["p", None, None], ["b", '"=3"@en', "-5"]]
+    parquet.write_table(pa.table(columns, names=HEADER), stream)
+    assert triples(file("g.parquet", stream.getvalue()), skip_bad=True) == [("a", "p", "b")]
+    mended = Path("g.parquet.rejected").read_text().replace("\t\t", "\tp\t")
+    assert "\t=" not in "\t" + mended.replace('"', "")
+    assert triples(file("mended.tsv", mended)) == [("=1+1", "p", "=3"), ("b\t=2", "p", "-5")]

@@ -11,6 +11,7 @@ from kbgraph.formats.batches import TEXT
 from kbgraph.formats.rejects import Rejects
 from kbgraph.formats.tables.cells import statements_of_cells
 from kbgraph.formats.tables.layout import BadRowError, Layout, Record
+from kbgraph.formats.writers import guarded_cell
 
 _BATCH_ROWS = 100_000
 
@@ -35,7 +36,8 @@ def statements_of_records(records: Iterable[Record], layout: Layout, rejects: Re
         try:
             return layout.triple(record.cells)
         except BadRowError as error:
-            rejects.add(record.number, "\t".join(record.cells).encode(), str(error))
+            # What was text in a typed cell would be a formula in the TSV of bad rows.
+            rejects.add(record.number, "\t".join(map(guarded_cell, record.cells)).encode(), str(error))
             return None
 
     triples = filter(None, map(triple_of, records))

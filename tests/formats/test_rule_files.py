@@ -67,6 +67,14 @@ def test_other_tools_files(tmp_path, encode):
     assert (rules[0].support, rules[0].body_size, rules[0].distinct) == (20, 40, True)
 
 
+def test_amie_puts_its_pca_counts_into_anyburls_format(tmp_path):
+    line = "25\t20\t0.800000\thasChild(X,Y) <= marriedTo(A,X), hasChild(A,Y)\n"
+    log = f"Loading files...\nStarting the mining phase... Using 2 threads\n\n{line}Mining done in 1 s\n"
+    [rule] = read(tmp_path, log)
+    assert (rule.text, rule.method, rule.distinct) == (PATH_TEXT, "amie", False)
+    assert (rule.support, rule.body_size, rule.pca_body_size, rule.pca_confidence) == (20, 0, 25, 0.8)
+
+
 @pytest.mark.parametrize(
     "typed",
     [

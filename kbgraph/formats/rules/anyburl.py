@@ -25,16 +25,21 @@ _NO_PATH = "have a body that is not one path from the head's variable, to its ot
 _BAD_NAME = "have a name that it would misread, such as one with a space or of one character"
 
 
-def parse_line(line: str) -> Rule:
-    """A rule with or without its three numbers."""
+def parse_line(line: str, *, by_amie: bool = False) -> Rule:
+    """A rule with or without its three numbers.
+
+    With `-ofmt anyburl`, AMIE puts its PCA body size first, and lets variables take the same entity.
+    """
     *numbers, text = syntax.cells_of(_PASTED_NUMBERS.sub("\\1\t\\2\t\\3\t", line.strip()))
     if len(numbers) not in (0, 3):
         raise InputError(f"an AnyBURL rule has 4 tab-separated columns, not {len(numbers) + 1}")
-    rule = syntax.unmeasured(_clause(text), "anyburl", distinct=True)
+    rule = syntax.unmeasured(_clause(text), "amie" if by_amie else "anyburl", distinct=not by_amie)
     if not numbers:
         return rule
     syntax.number(numbers[2], "confidence")
     predicted, correct = syntax.count(numbers[0], "body size"), syntax.count(numbers[1], "support")
+    if by_amie:
+        return syntax.check_counts(replace(rule, support=correct, pca_body_size=predicted))
     return syntax.check_counts(replace(rule, support=correct, body_size=predicted))
 
 

@@ -18,6 +18,8 @@ _NEXT_VALUE = re.compile(r"[^\s,]")
 _FORWARD_ARROW = re.compile(r"=>|⇒")
 # A line that has lost its arrow is not one of AMIE's log lines.
 _STARTS_WITH_ATOM = re.compile(r'"?\?\w+\s|\S+\s+\S+\s+\?\w+(?:\s|$)')
+# AMIE logs these before its first rule. Only they tell its `-ofmt anyburl` from a file of AnyBURL's.
+_AMIE_LOG = re.compile(r"Starting the mining phase|Using \w+ as pruning metric|MRT calls: ")
 _EXAMPLES = "`?b spouse ?a => ?a spouse ?b` or `spouse(X,Y) <= spouse(Y,X)`"
 
 Line = tuple[int, str]
@@ -86,13 +88,14 @@ def _lines(file: InputFile) -> Iterator[Line]:
 def _text_rules(file: InputFile, lines: Iterator[Line]) -> Iterator[Rule]:
     """AMIE's rules stand among log lines. AnyBURL has none, so an odd line among its rules is an error."""
     header, last, stray = None, None, None
+    by_amie = False
     for number, raw in lines:
         line = syntax.normalised(raw).strip()
         try:
             if "\t" not in line and (rule := _printed_by_us(line)):
                 yield (last := rule)
             elif _is_anyburl(line):
-                yield (last := anyburl.parse_line(line))
+                yield (last := anyburl.parse_line(line, by_amie=by_amie))
             elif _FORWARD_ARROW.search(line) or _STARTS_WITH_ATOM.match(line):
                 yield (last := amie.parse_line(line, header or amie.COLUMNS))
             elif columns := amie.header_columns(line):
@@ -101,6 +104,7 @@ def _text_rules(file: InputFile, lines: Iterator[Line]) -> Iterator[Rule]:
                 raise InputError(f"{syntax.excerpt(line)} is not a rule like those before it")
             else:
                 stray = stray or (number, line)
+                by_amie = by_amie or (last is None and _AMIE_LOG.match(line) is not None)
         except InputError as error:
             raise file.error(str(error), number) from None
     if stray and not header and (last is None or last.method == "anyburl"):

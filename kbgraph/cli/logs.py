@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 
 import click
 
-from kbgraph.cli.terminal import printable
+from kbgraph.cli.terminal import one_line, printable
 from kbgraph.errors import InputError, KbgraphError
 
 # What a message may carry in `extra`.
@@ -51,9 +51,8 @@ def _time(record: logging.LogRecord) -> str:
 
 class _Text(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        message = printable(record.getMessage()).replace("\n", "\n  ")
         trace = f"\n{self.formatException(record.exc_info)}" if record.exc_info else ""
-        return f"{_time(record)} {record.levelname} {message}{trace}"
+        return f"{_time(record)} {record.levelname} {one_line(record.getMessage())}{printable(trace)}"
 
 
 class _Json(logging.Formatter):

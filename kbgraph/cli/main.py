@@ -27,6 +27,9 @@ class _Commands(PackageGroup):
                 result = super().invoke(ctx)
                 sys.stdout.flush()
                 return result
+        except click.BadParameter as error:
+            error.message = terminal.one_line(error.message)
+            raise
         except (click.ClickException, click.Abort, click.exceptions.Exit):
             raise
         except BrokenPipeError:
@@ -39,7 +42,8 @@ class _Commands(PackageGroup):
             message = str(error)
             if not isinstance(error, KbgraphError):
                 message = f"{type(error).__name__}: {error} (add --debug for the traceback)"
-            terminal.print_error(message)
+            # A refusal quotes the user's text. Other errors may quote several lines of a log.
+            terminal.print_error(terminal.one_line(message) if isinstance(error, InputError) else message)
             ctx.exit(2 if isinstance(error, InputError) else 1)
 
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
-from kbgraph.cli.terminal import one_line
+from kbgraph.cli.terminal import CONTROL_CHARACTERS, one_line
 
 Cell = str | int | float | None
 
@@ -18,17 +18,20 @@ _FORMULA = re.compile(r'[\s"]*(?:=|[-+@].*[(|!])', re.DOTALL)
 def print_lines(lines: Iterable[str]) -> None:
     """Writes many at a time, since stdout may be unbuffered."""
     remaining = iter(lines)
+    if sys.stdout.isatty():  # a file or a pipe gets a data format as it is
+        remaining = ("\t".join(map(one_line, line.split("\t"))) for line in remaining)
     while some := list(islice(remaining, 2000)):
         sys.stdout.write("\n".join(some) + "\n")
 
 
 def print_json(records: Iterable[Mapping[str, object]]) -> None:
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    print_lines(encode(record) for record in records)
+    # The encoder escapes only the ASCII control characters.
+    print_lines(CONTROL_CHARACTERS.sub(_json_escape, encode(record)) for record in records)
 
 
 def print_tsv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
-    print(*header, sep="\t")
+    print_lines(["\t".join(map(_tsv_cell, header))])
     print_lines("\t".join(map(_tsv_cell, row)) for row in rows)
 
 
@@ -37,11 +40,15 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     rows = list(rows)
     if not rows:
         return
-    lines = [list(header), *([_table_cell(cell) for cell in row] for row in rows)]
+    lines = [list(map(one_line, header)), *([_table_cell(cell) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     signs = [">" if isinstance(cell, int | float) else "<" for cell in rows[0]]
     layout = "  ".join(f"{{:{sign}{width}}}" for sign, width in zip(signs, widths, strict=True))
     print_lines(layout.format(*line).rstrip() for line in lines)
+
+
+def _json_escape(match: re.Match[str]) -> str:
+    return f"\\u{ord(match[0]):04x}"
 
 
 def _tsv_cell(cell: Cell) -> str:

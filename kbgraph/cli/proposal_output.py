@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from kbgraph.cli.output import print_json, print_table, print_tsv
-from kbgraph.cli.terminal import one_line, printable
+from kbgraph.cli.terminal import one_line
 from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.proposal import Comparison, Proposal, percent
 
@@ -72,7 +72,7 @@ def print_decisions(decisions: Sequence[Decision], format_name: str) -> None:
         print_tsv(columns, (list(map(decision.to_record().get, columns)) for decision in decisions))
     else:
         for decision in decisions:
-            print(printable(f"{_PAST_TENSE[decision.action]} {decision.proposal}: {decision.name}"))
+            print(one_line(f"{_PAST_TENSE[decision.action]} {decision.proposal}: {decision.name}"))
 
 
 def _best_reason(proposal: Proposal) -> str:

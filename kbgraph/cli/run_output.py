@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from kbgraph.cli.output import print_json, print_table, print_tsv
-from kbgraph.cli.terminal import printable
+from kbgraph.cli.terminal import one_line
 
 if TYPE_CHECKING:
     from kbgraph.store.run_records import Run
@@ -59,7 +59,7 @@ def print_run(run: "Run", format_name: str) -> None:
     }
     for title, text in lines.items():
         if text:
-            print(printable(f"{title + ':':<11}{text}"))
+            print(one_line(f"{title + ':':<11}{text}"))
 
 
 def detail(run: "Run") -> str:

@@ -13,17 +13,18 @@ from kbgraph import progress
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _SECONDS_BEFORE_BAR = 0.7
 
 
-def printable(text: str) -> str:
-    """`text` with control characters spelled out, so that data cannot steer the terminal."""
-    return _CONTROL_CHARACTERS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
-
-
 def one_line(text: str) -> str:
-    return printable(text).replace("\n", "\\n")
+    """`text` with control characters spelled out, so that data cannot steer a terminal or fake a line."""
+    return CONTROL_CHARACTERS.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def printable(text: str) -> str:
+    """As `one_line`, for a message of several lines. They are indented, so that none passes for a new one."""
+    return "\n  ".join(map(one_line, text.split("\n")))
 
 
 def print_error(message: str) -> None:
@@ -49,7 +50,7 @@ class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "Warning: " if record.levelno >= logging.WARNING else ""
         # sys.stderr is looked up each time, since a live bar replaces it.
-        print(prefix + printable(record.getMessage()), file=sys.stderr, flush=True)
+        print(prefix + one_line(record.getMessage()), file=sys.stderr, flush=True)
 
 
 class _Bars:
@@ -68,7 +69,7 @@ class _Bars:
             with self._lock:
                 if not finished:
                     self._display = self._display or _start_display()
-                    bar = self._display.add_task(printable(title), total=total, completed=int(done))
+                    bar = self._display.add_task(one_line(title), total=total, completed=int(done))
 
         def advance(amount: float) -> None:
             nonlocal done

@@ -1,10 +1,13 @@
+import json
+import logging
 import subprocess
 import sys
 
 import click
 
 from kbgraph.cli.main import main
-from kbgraph.cli.output import print_table, print_tsv
+from kbgraph.cli.output import print_json, print_table, print_tsv
+from kbgraph.cli.terminal import print_error, reporting
 
 
 def test_data_cannot_steer_a_terminal_or_a_spreadsheet(capsys):
@@ -14,6 +17,24 @@ def test_data_cannot_steer_a_terminal_or_a_spreadsheet(capsys):
         r"\x1b[2Jred\nline",
         "\\=1+1\t-5\t\\@SUM(A1)\ttab\\there",
     ]
+
+
+def test_data_cannot_fake_a_line(capsys, monkeypatch):
+    name = "a\nb\x1b\x9b\u2028\u202e"
+    shown = r"a\nb\x1b\x9b\u2028\u202e"
+    monkeypatch.setattr(logging.getLogger("kbgraph"), "propagate", True)  # `reporting` leaves it off
+    with reporting(debug=False):
+        logging.getLogger("kbgraph").warning("No %s.", name)
+    print_error("Its log ends with:\nError: \x1b")
+    assert capsys.readouterr().err == f"Warning: No {shown}.\nError: Its log ends with:\n  Error: \\x1b\n"
+
+    print_json([{"name": name}])
+    line = capsys.readouterr().out
+    assert line[:-1].isprintable() and json.loads(line) == {"name": name}
+
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    print_tsv(["a", "b"], [[name, 1]])
+    assert capsys.readouterr().out == f"a\tb\n{shown}\t1\n"
 
 
 def test_every_command_has_examples_in_its_help():

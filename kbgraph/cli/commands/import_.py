@@ -7,7 +7,7 @@ import click
 from kbgraph.cli.database import open_database
 from kbgraph.cli.files import files_parameter
 from kbgraph.cli.output import print_json, print_lines
-from kbgraph.cli.terminal import printable
+from kbgraph.cli.terminal import one_line
 from kbgraph.formats.options import File
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def command(
             if format_name == "json":
                 print_json([asdict(preview)])
             else:
-                print_lines(map(printable, _described(preview)))
+                print_lines(map(one_line, _described(preview)))
         if format_name != "json":
             click.echo("Nothing was imported.")
         return
@@ -83,7 +83,7 @@ def _described(preview: "Preview") -> Iterator[str]:
     if preview.lines_skipped:
         yield f"  skipped   {preview.lines_skipped:,} bad line(s)"
     for number, triple in enumerate(preview.first):
-        terms = (term[:100].replace("\n", "\\n") + "…" * (len(term) > 100) for term in triple)
+        terms = (term[:100] + "…" * (len(term) > 100) for term in triple)
         yield f"  {'' if number else 'first':8}  {' | '.join(terms)}"
     yield from (f"  warning   {warning}" for warning in preview.warnings)
     yield ""

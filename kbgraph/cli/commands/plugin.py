@@ -51,6 +51,7 @@ def build(output: Path) -> None:
     print(path)
     _log.info(
         "To install it, put it into your server's plugins folder in place of any earlier one, and restart "
-        "the server.\nIf neo4j.conf sets dbms.security.procedures.allowlist, add kbgraph.* to it.\n"
-        "Check with: CALL kbgraph.status()"
+        "the server."
     )
+    _log.info("If neo4j.conf sets dbms.security.procedures.allowlist, add kbgraph.* to it.")
+    _log.info("Check with: CALL kbgraph.status()")

@@ -55,7 +55,7 @@ def command(yes: bool, dry_run: bool, format_name: str) -> None:
 def _rows(found: "Footprint") -> Iterator[tuple[int, str]]:
     yield from ((count, f"{label} nodes") for label, count in found.nodes.items())
     yield found.amendments, "accepted amendments"
-    yield found.flagged_relationships, "flags on your relationships, which stay"
-    yield found.marked_nodes, "notes of their source file on your nodes, which stay"
+    yield found.flagged_relationships, "kb_ flags on your relationships (the relationships stay)"
+    yield found.marked_nodes, "kb_file properties on your nodes (the nodes stay)"
     yield len(found.constraints), f"constraints: {', '.join(found.constraints)}"
     yield len(found.indexes), f"indexes: {', '.join(found.indexes)}"

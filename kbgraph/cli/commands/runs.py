@@ -11,7 +11,7 @@ from kbgraph.cli.database import open_database
 from kbgraph.cli.options import format_option
 from kbgraph.cli.output import print_json
 from kbgraph.cli.run_output import detail, print_run, print_runs
-from kbgraph.cli.terminal import printable
+from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError, KbgraphError
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ def cancel(run_ids: tuple[str, ...]) -> None:
             if run.has_ended and (before.has_ended or run.status != "cancelled"):
                 _log.warning("%s has already ended: it is %s.", run.id, run.status)
             else:
-                print(printable(f"{'Cancelled' if run.has_ended else 'Cancelling'} {run.id}"))
+                print(one_line(f"{'Cancelled' if run.has_ended else 'Cancelling'} {run.id}"))
 
 
 def _chosen(database: "Database", run_id: str | None) -> "Run":
@@ -123,7 +123,7 @@ def _changes(runs: Iterator["Run"]) -> Iterator["Run"]:
 
 
 def _show_progress(run: "Run") -> None:
-    line = "" if run.has_ended else printable(f"{run.status}  {detail(run)}").replace("\n", " ").strip()
+    line = "" if run.has_ended else one_line(f"{run.status}  {detail(run)}").strip()
     if sys.stderr.isatty():
         print(f"\r\x1b[K{line[:79]}", end="", file=sys.stderr, flush=True)
     elif line:

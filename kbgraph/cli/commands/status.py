@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from kbgraph.cli import output
-from kbgraph.cli.terminal import printable
+from kbgraph.cli.terminal import one_line
 
 if TYPE_CHECKING:
     from kbgraph.local.stack import Status
@@ -42,10 +42,10 @@ def show(status: "Status", format_: str) -> None:
         output.print_tsv(header, rows)
         return
     output.print_table(header, rows)
-    print(printable(f"\nHome:     {status.home}"))
+    print("\n" + one_line(f"Home:     {status.home}"))
     if status.browser_url:
         print(f"Browser:  {status.browser_url}")
-        print(printable(f"Login:    {status.neo4j_user}, with the password in {status.neo4j_password_file}"))
+        print(one_line(f"Login:    {status.neo4j_user}, with the password in {status.neo4j_password_file}"))
 
 
 def _record(status: "Status") -> dict[str, object]:

@@ -10,7 +10,7 @@ import click
 from kbgraph.cli.files import files_argument
 from kbgraph.cli.logs import log_format_option, service_logs
 from kbgraph.cli.options import type_predicate_option
-from kbgraph.cli.terminal import printable
+from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.formats.options import File
 
@@ -84,6 +84,6 @@ def command(
             report, failed = service.serve_once(
                 files, confirm_deletions=confirm_deletions, type_predicates=type_predicates
             )
-            print(printable(report))
+            print(one_line(report))
             if failed:
                 raise KbgraphError(f"Queued runs that failed: {failed}. `kbgraph runs list` shows why.")

@@ -11,7 +11,7 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database, open_graph
 from kbgraph.cli.files import file_at, is_file, reading_options
 from kbgraph.cli.output import print_json, print_lines, print_tsv
-from kbgraph.cli.terminal import printable
+from kbgraph.cli.terminal import one_line
 
 if TYPE_CHECKING:
     from kbgraph.service.shortcuts import Shortcut
@@ -57,7 +57,7 @@ def command(arguments: tuple[str, ...], top: int, format_name: str, **options: A
     elif format_name == "tsv":
         print_tsv(_COLUMNS, ([record[name] for name in _COLUMNS] for record in records))
     else:
-        print_lines(map(printable, _described(found)))
+        print_lines(map(one_line, _described(found)))
 
 
 def _split(arguments: tuple[str, ...]) -> tuple[Sequence[str], Sequence[str]]:
@@ -75,7 +75,9 @@ def _split(arguments: tuple[str, ...]) -> tuple[Sequence[str], Sequence[str]]:
 def _described(shortcuts: "Sequence[Shortcut]") -> Iterator[str]:
     for number, shortcut in enumerate(shortcuts):
         rule, common = shortcut.rule, f"{shortcut.rule.support:,} of the"
-        yield "\n" * (number > 0) + rule.name
+        if number:
+            yield ""
+        yield rule.name
         yield f"  precision  {shortcut.precision:.3f}  ({common} shortcut's {rule.head_size:,} answers)"
         yield f"  recall     {shortcut.recall:.3f}  ({common} chain's {rule.body_size:,} answers)"
         yield f"  Cypher     {shortcut.cypher}"

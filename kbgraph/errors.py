@@ -1,5 +1,7 @@
 """The errors that kbgraph raises on purpose. Each message is written for the user."""
 
+from collections.abc import Collection
+
 
 class KbgraphError(Exception):
     """A job failed. The root of every kbgraph error; the command line exits with 1."""
@@ -11,3 +13,9 @@ class InputError(KbgraphError):
 
 class ConflictError(InputError):
     """Someone has already decided otherwise."""
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuses a value of the argument `name` that is not among `choices`, and lists them."""
+    if not (isinstance(value, str) and value in choices):
+        raise InputError(f"There is no {name} {value!r}. Choose one of {', '.join(choices)}.")

@@ -1,6 +1,6 @@
 // The oldest $top decision requests that have no outcome yet.
 MATCH (request:KbRequest)
-WHERE coalesce(request.status, 'queued') = 'queued'
+WHERE NOT coalesce(request.status, '') IN ['done', 'failed']
 WITH request
 ORDER BY request.requested_at, id(request)
 LIMIT $top

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import Unpack
 
@@ -60,6 +60,9 @@ class Reviewing(Backend):
         return stored_decisions(
             self._connection, proposal and review.proposal_with_id(self._connection, proposal).id
         )
+
+    def _has_obsolete(self, ids: Sequence[str]) -> bool:
+        return review.has_obsolete(self._connection, ids)
 
     def _next_card(self, selection: Selection, skipped: Collection[str]) -> Proposal | None:
         queue = self._queue.current()

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any
 
-from kbgraph.errors import InputError
+from kbgraph.errors import check_choice
 from kbgraph.mining.method import Context, MinedRules
 from kbgraph.mining.options import METHODS, MiningOptions, settings_from
 from kbgraph.proposals.options import Wanted
@@ -19,8 +19,7 @@ class Miner:
     """A method with its settings, which are checked here, before any data is read."""
 
     def __init__(self, method: str, options: MiningOptions, top: int | None = None) -> None:
-        if method not in METHODS:
-            raise InputError(f"There is no method {method!r}. Choose one of {', '.join(METHODS)}.")
+        check_choice("method", method, METHODS)
         self.method = method
         self._module = import_module(METHODS[method])
         self.needs_literals: bool = getattr(self._module, "NEEDS_LITERALS", False)

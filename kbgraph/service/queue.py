@@ -4,10 +4,11 @@ import math
 import threading
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import cast, get_args
 
 import numpy as np
 
-from kbgraph.errors import InputError
+from kbgraph.errors import InputError, check_choice
 from kbgraph.graph.arrays import Flags, Longs
 from kbgraph.graph.short_names import matching_names
 from kbgraph.proposals.options import Selection
@@ -16,7 +17,7 @@ from kbgraph.proposals.queue import Queue, Verdict
 from kbgraph.proposals.traits import Trait, hash_of
 from kbgraph.store.connection import Connection
 from kbgraph.store.proposals import proposals_by_id, stored_proposals
-from kbgraph.store.queue import StoredPool, ids_citing, read_queue, store_scores
+from kbgraph.store.queue import StoredPool, ids_citing, ids_having, read_queue, store_scores
 from kbgraph.store.schema import check_format
 
 _EXAMPLES = 5
@@ -80,6 +81,7 @@ class ReviewQueue:
         self, status: Status, selection: Selection, *, offset: int, limit: int
     ) -> tuple[list[Proposal], int]:
         """Some proposals, and how many there are. Strictly by score, so that pages do not overlap."""
+        check_choice("status", status, get_args(Status))
         if status == "obsolete":
             found = self.proposals(None, status, selection)
             return found[offset : offset + limit], len(found)
@@ -93,6 +95,8 @@ class ReviewQueue:
         return self.fetch(queue, positions[offset : offset + limit]), len(positions)
 
     def proposals(self, top: int | None, status: Status, selection: Selection) -> list[Proposal]:
+        check_choice("status", status, get_args(Status))
+        selection = _checked(selection)
         if status == "obsolete":
             if set(selection) - {"kind"}:
                 raise InputError("Obsolete proposals can be filtered only by kind.")
@@ -136,8 +140,8 @@ class ReviewQueue:
         )
 
     def matching(self, queue: Queue, selection: Selection) -> Flags:
-        if unknown := set(selection) - set(Selection.__annotations__):
-            raise InputError(f"Proposals cannot be selected by {min(unknown)}.")
+        """Which proposals of the pool fit the selection."""
+        selection = _checked(selection)
         traits = queue.pool.traits
         among = (queue.scores >= selection.get("min_score", 0)) & (
             queue.scores <= selection.get("max_score", 1)
@@ -145,16 +149,10 @@ class ReviewQueue:
         if "kind" in selection:
             among &= traits[:, Trait.KIND] == hash_of(selection["kind"])
         if "relation" in selection:
-            names = matching_names(selection["relation"], self.predicates)
-            if len(names) > 1:
-                raise InputError(
-                    f"{selection['relation']!r} could be any of {', '.join(sorted(names))}. Give it in full."
-                )
-            among &= np.isin(
-                traits[:, Trait.RELATION], [hash_of(f"{kind} {name}") for kind in KINDS for name in names]
-            )
+            among &= self._of_relation(queue, selection["relation"])
         if "entity" in selection:
             among &= (traits[:, [Trait.SUBJECT, Trait.OBJECT]] == hash_of(selection["entity"])).any(axis=1)
+            among = self._confirmed(queue, among, entity=selection["entity"])
         if "rule" in selection:
             ids = ids_citing(self._connection, selection["rule"])
             if ids is None:
@@ -163,6 +161,22 @@ class ReviewQueue:
                 )
             among &= np.isin(queue.pool.numbers, queue.pool.numbers_of(ids))
         return among
+
+    def _of_relation(self, queue: Queue, typed: str) -> Flags:
+        predicates = self.predicates
+        names = matching_names(typed, predicates)
+        if len(names) > 1:
+            raise InputError(f"{typed!r} could be any of {', '.join(sorted(names))}. Give it in full.")
+        hashes = _relation_hashes(names)
+        among = np.isin(queue.pool.traits[:, Trait.RELATION], list(hashes))
+        if hashes.isdisjoint(_relation_hashes(predicates.keys() - names)):
+            return among
+        return self._confirmed(queue, among, predicate=min(names))
+
+    def _confirmed(self, queue: Queue, among: Flags, **names: str) -> Flags:
+        """The pool has only 32-bit hashes, which different names can share. The nodes have the names."""
+        ids = queue.pool.ids(np.flatnonzero(among))
+        return flags_of(queue, ids_having(self._connection, ids, **names)) if ids else among
 
     @property
     def predicates(self) -> dict[str, str]:
@@ -175,6 +189,21 @@ def flags_of(queue: Queue, ids: Collection[str]) -> Flags:
     positions = queue.pool.positions(list(ids))
     flags[positions[positions >= 0]] = True
     return flags
+
+
+def _checked(selection: Selection) -> Selection:
+    """Leaves out the filters that are None."""
+    if unknown := set(selection) - set(Selection.__annotations__):
+        choices = ", ".join(Selection.__annotations__)
+        raise InputError(f"Proposals cannot be selected by {min(unknown)}. Choose from {choices}.")
+    given = {name: value for name, value in selection.items() if value is not None}
+    if "kind" in given:
+        check_choice("kind", given["kind"], KINDS)
+    return cast(Selection, given)
+
+
+def _relation_hashes(predicates: Collection[str]) -> set[int]:
+    return {hash_of(f"{kind} {predicate}") for kind in KINDS for predicate in predicates}
 
 
 def _decided(queue: Queue, status: Status, among: Flags) -> Longs:

@@ -2,7 +2,7 @@
 
 import getpass
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.proposal import Proposal
@@ -22,6 +22,11 @@ _UNCHANGED = {
 
 def proposal_with_id(connection: Connection, proposal_id: str) -> Proposal:
     return proposal_from(connection.in_read(lambda transaction: find(transaction, [proposal_id]))[0])
+
+
+def has_obsolete(connection: Connection, ids: Sequence[str]) -> bool:
+    proposals = connection.in_read(lambda transaction: find(transaction, ids))
+    return any(each["status"] == "obsolete" for each in proposals)
 
 
 def decide(

@@ -37,7 +37,7 @@ _LARGEST_INTEGER = 2**63 - 1
 
 def checked_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """`options` as values that a node can hold. A map of namespaces becomes a list of NAME=NAMESPACE."""
-    if name not in OPTIONS:
+    if not isinstance(name, str) or name not in OPTIONS:
         raise InputError(f"A run's name must be one of {', '.join(OPTIONS)}, not {name!r}.")
     accepted, checked = OPTIONS[name], {}
     for option, value in options.items():

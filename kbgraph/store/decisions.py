@@ -116,7 +116,7 @@ def _amend(transaction: Transaction, proposals: Sequence[Row], by: str) -> list[
 
 
 def run_on_facts(
-    transaction: Transaction, proposals: Iterable[Row], for_new: str, for_suspects: str, **parameters: str
+    transaction: Transaction, proposals: Iterable[Row], for_new: str, for_suspects: str, **parameters: object
 ) -> set[str]:
     """One query for all the proposals that fill its slots alike. Returns the ids that the queries return."""
     groups = defaultdict(list)
@@ -124,9 +124,10 @@ def run_on_facts(
         name = for_suspects if proposal["kind"] == "suspect" else for_new
         query = statement(name, **{slot: proposal[slot] for slot in _SLOTS})
         groups[query].append({key: proposal[key] for key in _FACT})
+    # Sorted, so that the outcome never depends on the order of the ids.
     return {
         row["id"]
-        for query, facts in groups.items()
+        for query, facts in sorted(groups.items())
         for row in run(transaction, query, {"facts": facts, **parameters})
     }
 

@@ -79,5 +79,13 @@ def ids_citing(connection: Connection, rule: str) -> list[str] | None:
     return rows[0]["ids"] if len(rows) == 1 else None
 
 
+def ids_having(
+    connection: Connection, ids: list[str], *, entity: str | None = None, predicate: str | None = None
+) -> list[str]:
+    """Those of `ids` that have the entity at either end, and the predicate."""
+    [row] = connection.read(statement("queue/having"), ids=ids, entity=entity, predicate=predicate)
+    return list(row["ids"])
+
+
 def _label(row: Row) -> str:
     return str(json.loads(row["details"])["labels"].get(row["predicate"], row["predicate"]))

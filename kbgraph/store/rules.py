@@ -5,7 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, TypedDict, Unpack
 
 from kbgraph.cypher import statement
+from kbgraph.errors import InputError, check_choice
 from kbgraph.graph.short_names import matching_names
+from kbgraph.mining.options import CONFIGURATIONS, METHODS
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.layout import Layout
@@ -13,6 +15,7 @@ from kbgraph.store.schema import check_format
 
 # Neo4j has no nested lists, so these travel together in the JSON property `clause`.
 _CLAUSE_FIELDS = ("head", "body", "types")
+_CHOICES = {"method": (*METHODS, "ranking"), "configuration": CONFIGURATIONS}
 
 
 class RuleFilter(TypedDict, total=False):
@@ -28,6 +31,16 @@ class RuleFilter(TypedDict, total=False):
     top: int
 
 
+def check_rule_filter(wanted: Mapping[str, object]) -> None:
+    """A misspelled filter must not pass for one that matches everything, or nothing."""
+    for name, value in wanted.items():
+        if name not in RuleFilter.__annotations__:
+            choices = ", ".join(RuleFilter.__annotations__)
+            raise InputError(f"Rules cannot be selected by {name}. Choose from {choices}.")
+        if name in _CHOICES and value is not None:
+            check_choice(name, value, _CHOICES[name])
+
+
 def replace_rules(
     transaction: Transaction, method: str, rules: Sequence[Rule], labels: Mapping[str, str]
 ) -> None:
@@ -37,10 +50,13 @@ def replace_rules(
 
 
 def add_rules(transaction: Transaction, rules: Sequence[Rule], labels: Mapping[str, str]) -> None:
+    """Stores or updates rules, and joins to them the proposals that cited them before they were stored."""
     predicates = sorted({predicate for rule in rules for predicate in rule.clause.predicates})
     relations = [[Layout.key_of(predicate), labels.get(predicate, predicate)] for predicate in predicates]
     run(transaction, statement("rules/merge_relations"), {"relations": relations})
     run_in_batches(transaction, statement("rules/merge"), "rules", list(map(_row, rules)))
+    if rules:
+        run(transaction, statement("rules/join_citing"), {"ids": [rule.id for rule in rules]})
 
 
 def delete_rules(transaction: Transaction, method: str, ids: Sequence[str]) -> None:
@@ -54,6 +70,7 @@ def delete_unused(transaction: Transaction) -> None:
 
 def stored_rules(connection: Connection, **wanted: Unpack[RuleFilter]) -> list[Rule]:
     """Best first."""
+    check_rule_filter(wanted)
     if not check_format(connection):
         return []
     parameters: dict[str, Any] = dict.fromkeys(RuleFilter.__annotations__) | dict(wanted)

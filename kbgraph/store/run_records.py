@@ -88,6 +88,7 @@ def request_run(connection: Connection, name: str, options: Mapping[str, Any], b
 
 def claim_run(connection: Connection) -> tuple[Run, Attempt] | None:
     """The oldest queued run, which is now running."""
+    connection.write(statement("runs/refuse_unknown_status"), statuses=list(STATUSES))
     attempt = Attempt(connection, new_run_id())
     rows = connection.write(statement("runs/claim"), owner=attempt.owner, spare_id=attempt.run_id)
     if not rows:

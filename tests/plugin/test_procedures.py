@@ -7,6 +7,7 @@ import pytest
 from neo4j.exceptions import ClientError
 
 import kbgraph
+from kbgraph.mining.options import CONFIGURATIONS
 from kbgraph.service.daemon.queued_runs import perform_next_run
 from kbgraph.service.daemon.state import State
 from kbgraph.service.queue import ReviewQueue
@@ -115,6 +116,9 @@ def test_runs_are_requested_listed_and_cancelled(server):
     assert "min_pca must be a number from 0 to 1, not 7" in refusal(server, "mine", {"min_pca": 7})
     assert "top must be an integer above 0, not 1.5" in refusal(server, "mine", {"top": 1.5})
     assert "list of strings" in refusal(server, "mine", {"heads": ["a", None]})
+    choices = f"must be one of {', '.join(CONFIGURATIONS)}"
+    assert choices in refusal(server, "mine", {"configurations": ["subject-object", "Subject-Object"]})
+    assert choices in refusal(server, "rules", {"configuration": "subject"})
     assert "name must be one of" in refusal(server, "mine", {"name": 5})
     for name, options in OPTIONS.items():
         offered = ", ".join(sorted([*options, "name"]))

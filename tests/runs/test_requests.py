@@ -73,6 +73,8 @@ def test_bad_requests_fail_clearly_and_the_good_ones_go_on(database, connection)
         ({"name": "mine", "heads": [1]}, "must be a list of names"),
         ({"name": "mine", "heads": "knows"}, "knows"),
         ({"name": "mine", "method": "paths", "constants": True}, "no option constants"),
+        ({"name": "mine", "engine": "Kernel"}, "auto, cypher, kernel"),
+        ({"name": "mine", "status": "Queued"}, "status must be 'queued', not 'Queued'"),
         ({"name": "link", "namespaces": ["http://example.org/"]}, "is not like"),
         ({"name": "run", "max_atoms": 3.0, "heads": "livesIn"}, None),
         ({"name": "propose", "ranking": "pca"}, None),
@@ -80,7 +82,7 @@ def test_bad_requests_fail_clearly_and_the_good_ones_go_on(database, connection)
     rows = [{"id": f"r{number:02}", "status": "queued", **run} for number, (run, _) in enumerate(runs)]
     connection.write("UNWIND $rows AS row CREATE (run:KbRun) SET run = row", rows=rows)
     connection.write("CREATE (:KbRun {status: 'queued', name: 'check', top: date('2020-01-02')})")
-    assert serve_once(connection).runs == {"failed": len(runs) - 1, "done": 2}
+    assert serve_once(connection).runs == {"failed": len(runs) - 2, "done": 2}  # "Queued" never starts
     for row, (_, error) in zip(rows, runs, strict=True):
         run = database.find_run(row["id"])
         assert (error in run.error and run.status == "failed") if error else run.status == "done", run
@@ -90,6 +92,7 @@ def test_bad_requests_fail_clearly_and_the_good_ones_go_on(database, connection)
     connection.write("MATCH (proposal:KbProposal {id: $id}) SET proposal.status = 'obsolete'", id=second)
     requests = [
         ({"proposal": first, "action": "merge"}, "`action` must be"),
+        ({"proposal": first, "action": "accept", "status": "pending"}, "`status` must be 'queued'"),
         ({"action": "undo"}, "`proposal` must be"),
         ({"proposal": first, "action": "accept", "by": 7}, "`by` must be text"),
         ({"proposal": "nothing", "action": "accept"}, "nothing"),

@@ -137,6 +137,17 @@ def test_facts_are_paged_and_rules_and_runs_are_checked(api, filled):
     wanted = sorted(rule.support for rule in filled.rules if "livesIn" in rule.name)
     assert wanted and [rule["support"] for rule in listed] == wanted
     assert api.post("/runs", json={"name": "mine", "options": {"min_confidence": 7}}).status_code == 400
+    for path, argument, choice in [
+        ("/rules", "method", "horn"),
+        (f"/rules/{listed[0]['id']}", "method", "horn"),
+        ("/rules", "sort", "support"),
+        ("/proposals", "status", "accepted"),
+        ("/proposals", "kind", "fact"),
+        ("/decisions", "action", "undo"),
+        ("/amendments", "format", "ttl"),
+    ]:
+        refusal = api.get(path, params={argument: choice.title()})
+        assert refusal.is_client_error and choice in refusal.json()["detail"]
 
 
 def test_every_browser_query_finds_something(api, filled, connection):

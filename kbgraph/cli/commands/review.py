@@ -161,5 +161,5 @@ def _decide(
             )
         else:
             print_decisions(decisions, format_name)
-        if not decisions and any(database.proposal(each).status == "obsolete" for each in ids[:1]):
+        if not decisions and database._has_obsolete(ids):
             raise KbgraphError("Nothing was decided.")

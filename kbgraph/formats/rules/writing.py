@@ -16,7 +16,7 @@ _TITLES = {"amie": "AMIE's format", "anyburl": "AnyBURL's format", "json": "JSON
 
 
 def check_rule_format(name: str) -> None:
-    if name not in _TITLES:
+    if not isinstance(name, str) or name not in _TITLES:
         raise InputError(f"Unknown rule format {name!r}. Choose one of: {', '.join(_TITLES)}.")
 
 

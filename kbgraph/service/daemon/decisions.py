@@ -76,6 +76,8 @@ class DecisionDesk:
         from kbgraph.service import review
 
         action, proposal = request.get("action"), request.get("proposal")
+        if request.get("status", "queued") != "queued":
+            raise InputError(f"`status` must be 'queued' or left out, not {request['status']!r}.")
         if action not in _ACTIONS:
             raise InputError(f"`action` must be 'accept', 'reject' or 'undo', not {action!r}.")
         if not (isinstance(proposal, str) and proposal):

@@ -8,7 +8,7 @@ from kbgraph.graph.short_names import short_name
 from kbgraph.rules.clause import entity_of, is_variable
 from kbgraph.rules.rule import Rule
 from kbgraph.store import browsing
-from kbgraph.store.rules import relation_labels, stored_rules
+from kbgraph.store.rules import check_rule_filter, relation_labels, stored_rules
 from kbgraph.web import models
 from kbgraph.web.browser import link_to_rule
 from kbgraph.web.models import Limit, Offset, Record, page
@@ -29,6 +29,7 @@ def list_rules(
     offset: Offset = 0,
     limit: Limit = 50,
 ) -> Record:
+    check_rule_filter({"method": method})
     rules, total = browsing.search_rules(
         shared.connection,
         search,
@@ -76,6 +77,7 @@ def get_similar(shared: Shared, id: str, method: str | None = None) -> Record:
 
 
 def _stored(shared: Shared, id: str, method: str | None) -> Rule:
+    check_rule_filter({"method": method or None})
     rules = stored_rules(shared.connection, id=id, top=20)
     if len({rule.id for rule in rules}) != 1:
         raise HTTPException(404, f"No single stored rule has the id {id!r}. A later run may have dropped it.")

@@ -3,10 +3,10 @@ package kbgraph;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 
 /** One batch of decisions: the same statements in the same order as kbgraph/store/decisions.py. */
 record Decisions(Store store, String action, String by) {
@@ -90,7 +90,8 @@ record Decisions(Store store, String action, String by) {
 
     /** One query for all the proposals that fill its slots alike. Returns the ids that the queries return. */
     private Set<String> runOnFacts(List<Row> proposals, Statement forNew, Statement forSuspects) {
-        Map<String, List<Map<String, Object>>> groups = new LinkedHashMap<>();
+        // Sorted, so that the outcome never depends on the order of the ids.
+        Map<String, List<Map<String, Object>>> groups = new TreeMap<>();
         for (Row proposal : proposals) {
             Statement statement = proposal.text("kind").equals("suspect") ? forSuspects : forNew;
             groups.computeIfAbsent(statement.text(proposal.values()), query -> new ArrayList<>())

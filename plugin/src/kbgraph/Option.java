@@ -22,8 +22,20 @@ record Option(String expected, Predicate<Object> accepts) {
                     || value instanceof String[]
                     || value instanceof List<?> list && list.stream().allMatch(String.class::isInstance));
 
+    /** Of association rules, as in kbgraph/mining/options.py. */
+    static final Option CONFIGURATION = oneOf(
+            "subject-predicate", "subject-object", "predicate-subject",
+            "predicate-object", "object-subject", "object-predicate");
+
     static Option oneOf(String... choices) {
         return new Option("one of " + String.join(", ", choices), List.of(choices)::contains);
+    }
+
+    /** One value that this option accepts, or a list of them. */
+    Option orSeveral() {
+        return new Option(
+                expected + ", or a list of these",
+                value -> TEXTS.accepts.test(value) && texts("", value).stream().allMatch(accepts));
     }
 
     /** Every key of `options`, with the value from `config` or else null. */

@@ -8,7 +8,7 @@ import java.util.Map;
 final class Rules {
     private static final Map<String, Option> FILTERS = Map.of(
             "method", Option.oneOf("horn", "cycles", "paths", "associations", "ranking"),
-            "configuration", Option.TEXT,
+            "configuration", Option.CONFIGURATION,
             "id", Option.TEXT,
             "head", Option.TEXT,
             "relation", Option.TEXT,

@@ -30,7 +30,7 @@ final class Runs {
             entry("constant_relations", Option.TEXTS),
             entry("exclude_constant_relations", Option.TEXTS),
             entry("top_types", Option.COUNT),
-            entry("configurations", Option.TEXTS),
+            entry("configurations", Option.CONFIGURATION.orSeveral()),
             entry("time_limit", Option.SECONDS),
             entry("max_memory", Option.SIZE));
     private static final Option JOB = Option.oneOf("mine", "propose", "check", "link", "run");

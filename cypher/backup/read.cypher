@@ -1,4 +1,5 @@
 // Every proposal that has a history, with that history, and how the graph is read.
+// `flags` say when each amendment or suspect flag was written. `rules` are the ranker's own that decided proposals cite.
 OPTIONAL MATCH (meta:KbMeta)
 RETURN meta.scope AS scope, meta.keys AS keys,
        COLLECT {
@@ -9,6 +10,11 @@ RETURN meta.scope AS scope, meta.keys AS keys,
        COLLECT {
          MATCH ()-[link]->()
          WHERE link.kb_amended = true OR link.kb_suspect IS NOT NULL
-         UNWIND [link.kb_proposal, link.kb_suspect] AS proposal
-         RETURN DISTINCT proposal
-       } AS in_graph
+         UNWIND [[link.kb_proposal, link.kb_accepted_at], [link.kb_suspect, link.kb_suspect_at]] AS flag
+         RETURN DISTINCT flag
+       } AS flags,
+       COLLECT {
+         MATCH (rule:KbRule {method: 'ranking'})
+         WHERE EXISTS { (rule)<-[:KB_BECAUSE]-(proposal) WHERE proposal.status IN ['accepted', 'rejected'] }
+         RETURN properties(rule) ORDER BY rule.id
+       } AS rules

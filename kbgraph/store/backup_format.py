@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 from kbgraph.errors import InputError
 from kbgraph.formats.encodings import evident_encoding, marked_encoding
 from kbgraph.proposals.proposal import KINDS, Proposal
+from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Row
 from kbgraph.store.scope import Scope
 
@@ -20,10 +21,13 @@ _FORMAT = "kbgraph-backup"
 
 @dataclass
 class Backup:
+    """Decisions with their proposals, and what is needed to put them into a graph again."""
+
     scope: Scope = field(default_factory=Scope)
     keys: dict[str, str] = field(default_factory=dict)
     proposals: list[Row] = field(default_factory=list)
     decisions: list[Row] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)  # the ranker's own, which no later run need find again
 
 
 def _text(value: Any) -> bool:
@@ -53,6 +57,9 @@ PROPOSAL_FIELDS: _Checks = {
     ),
     "details": lambda value: isinstance(value, dict),
     "in_graph": lambda value: isinstance(value, bool),
+    # Earlier releases neither write nor read these.
+    "flagged_at": lambda value: value is None or _moment(value),
+    "needs_review": lambda value: value is None or isinstance(value, bool),
 }
 DECISION_FIELDS: _Checks = {
     **dict.fromkeys(("id", "proposal", "name", "by"), _text),
@@ -63,6 +70,12 @@ DECISION_FIELDS: _Checks = {
     "score": _real,
     "in_bulk": lambda value: isinstance(value, bool),
 }
+_RULE_FIELDS = {
+    **dict.fromkeys(("id", "name", "functional_variable"), _text),
+    **dict.fromkeys(("support", "body_size", "pca_body_size", "head_size"), _whole),
+    "method": lambda value: value == "ranking",
+    "distinct": lambda value: isinstance(value, bool),
+}
 
 
 def write_backup(backup: Backup, stream: BinaryIO) -> None:
@@ -72,6 +85,7 @@ def write_backup(backup: Backup, stream: BinaryIO) -> None:
         "created_at": datetime.now(UTC),
         "scope": json.loads(backup.scope.to_json()),
         "keys": backup.keys,
+        "rules": [rule.to_record() for rule in backup.rules],
     }
     records = [
         *({"record": "proposal", **each} for each in backup.proposals),
@@ -100,7 +114,7 @@ def read_backup(source: Path | BinaryIO) -> Backup:
         try:
             if line.strip():
                 reader.add(json.loads(line))
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+        except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
             cause = str(error) if isinstance(error, _BadRecordError) else "it is damaged"
             if not reader.has_header and not isinstance(error, _BadRecordError):
                 cause = _NO_BACKUP
@@ -152,6 +166,7 @@ class _Reader:
         self.backup.scope = Scope.from_json(json.dumps(header["scope"]))
         self.backup.keys = {label: str(key) for label, key in header["keys"].items()}
         self.has_header = True
+        self.backup.rules = list(map(_rule, header.get("rules", ())))
 
     def _add_proposal(self, row: Row) -> None:
         proposal = Proposal.from_record(
@@ -160,13 +175,26 @@ class _Reader:
         if proposal.id != row["id"]:
             raise _BadRecordError(f"{row['id']} is not the id of this triple")
         _add_once(self._proposals, row["id"])
-        self.backup.proposals.append(row)
+        flagged_at = row["flagged_at"] and datetime.fromisoformat(row["flagged_at"])
+        self.backup.proposals.append(row | {"flagged_at": flagged_at})
 
     def _add_decision(self, row: Row) -> None:
         if row["proposal"] not in self._proposals:
             raise _BadRecordError(f"no earlier line has the proposal {row['proposal']}")
         _add_once(self._decisions, row["id"])
         self.backup.decisions.append(row | {"at": datetime.fromisoformat(row["at"])})
+
+
+def _rule(record: Row) -> Rule:
+    rule = Rule.from_record(record)
+    _checked(record | {"record": "rule"}, _RULE_FIELDS | dict.fromkeys(rule.measures, _is_measure))
+    if rule.id != record["id"]:
+        raise _BadRecordError(f"{record['id']} is not the id of this rule")
+    return rule
+
+
+def _is_measure(value: Any) -> bool:
+    return type(value) in (int, float) and _real(abs(value))
 
 
 def _add_once(seen: set[str], record_id: str) -> None:

@@ -6,19 +6,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
+from neo4j.time import DateTime
+
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError
 from kbgraph.store.backup_format import DECISION_FIELDS, PROPOSAL_FIELDS, Backup
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.decisions import run_on_facts, take_from_graph, write_to_graph
 from kbgraph.store.layout import Layout
+from kbgraph.store.proposals import citations_of, proposal_from
 from kbgraph.store.queue import rebuild_pool
+from kbgraph.store.rules import add_rules, rule_from
 from kbgraph.store.schema import check_format, ensure_schema
 from kbgraph.store.scope import Scope
 
 
 @dataclass(frozen=True)
 class Restored:
+    """What a restore added to the database, and what it could not."""
+
     decisions: int  # those that the database lacked
     amendments: int  # relationships written, and suspects whose flag was set
     superseded: list[str]  # proposals about which the database has a later decision, which stands
@@ -28,12 +34,16 @@ class Restored:
 def take_backup(connection: Connection) -> Backup:
     check_format(connection)
     [stored] = connection.read(statement("backup/read"))
-    backup, in_graph = (
-        Backup(Scope.from_json(stored["scope"]), json.loads(stored["keys"] or "{}")),
-        set(stored["in_graph"]),
-    )
+    backup = Backup(Scope.from_json(stored["scope"]), json.loads(stored["keys"] or "{}"))
+    backup.rules = list(map(rule_from, stored["rules"]))
+    flagged_at = {proposal_id: time for proposal_id, time in stored["flags"] if isinstance(proposal_id, str)}
     for proposal, decisions in stored["histories"]:
-        parts = {"details": json.loads(proposal["details"]), "in_graph": proposal["id"] in in_graph}
+        time = flagged_at.get(proposal["id"])
+        parts = {
+            "details": json.loads(proposal["details"]),
+            "in_graph": proposal["id"] in flagged_at,
+            "flagged_at": time.to_native().astimezone(UTC) if isinstance(time, DateTime) else None,
+        }
         backup.proposals.append({name: proposal.get(name) for name in PROPOSAL_FIELDS} | parts)
         backup.decisions += map(_decision, decisions)
     backup.decisions.sort(key=_time_order)
@@ -74,21 +84,38 @@ def _restore(transaction: Transaction, backup: Backup) -> Restored:
     run_in_batches(transaction, statement("backup/store_proposals"), "proposals", stored)
     run_in_batches(transaction, statement("backup/store_decisions"), "decisions", added)
 
-    now = present | {each["properties"]["id"]: each["properties"] for each in stored}
+    now = present | {each["id"]: each for each in stored}
+    _restore_rules(transaction, backup, list(now.values()))
     accepted = [
         now[each["id"]] for each in standing if each["in_graph"] and now[each["id"]]["status"] == "accepted"
     ]
-    written = write_to_graph(transaction, accepted, by="")
-    placed = run_on_facts(transaction, accepted, "backup/date_flags", "backup/date_flags")
+    # A flag that is in the graph already keeps its time.
+    intact = run_on_facts(transaction, accepted, "backup/flagged", "backup/flagged")
+    missing = [each for each in accepted if each["id"] not in intact]
+    written = write_to_graph(transaction, missing, by="")
+    times = {each["id"]: each["flagged_at"] for each in standing if each["id"] in written}
+    placed = run_on_facts(transaction, missing, "backup/date_flags", "backup/date_flags", times=times)
     if added:
         rebuild_pool(transaction)
-    new = {each["id"] for each in changed}
     return Restored(
         decisions=len(added),
-        amendments=sum(now[each]["kind"] != "suspect" or each in new for each in written),
+        amendments=len(written),
         superseded=sorted({each["id"] for each in decided} - {each["id"] for each in standing}),
-        unplaced=sorted({each["id"] for each in accepted} - placed),
+        unplaced=sorted({each["id"] for each in missing} - placed),
     )
+
+
+def _restore_rules(transaction: Transaction, backup: Backup, stored: Sequence[Row]) -> None:
+    """Adds the backup's rules that the database lacks, and joins the stored proposals to their rules."""
+    ids = [rule.id for rule in backup.rules]
+    rows = run(transaction, statement("rules/by_id"), {"method": "ranking", "ids": ids})
+    present = {row["rule"]["id"] for row in rows}
+    proposals = list(map(proposal_from, stored))
+    labels = {term: label for proposal in proposals for term, label in proposal.labels.items()}
+    labels |= {row["uri"]: row["name"] for row in run(transaction, statement("rules/relations"), {})}
+    add_rules(transaction, [rule for rule in backup.rules if rule.id not in present], labels)
+    citations = [{"id": proposal.id, **citations_of(proposal)} for proposal in proposals]
+    run_in_batches(transaction, statement("backup/cite_rules"), "proposals", citations)
 
 
 def _layout_for(transaction: Transaction, backup: Backup) -> Layout:
@@ -130,14 +157,15 @@ def _stored(proposal: Row, address: Row, decision: Row, present: Row | None) -> 
         "details": json.dumps(proposal["details"], ensure_ascii=False),
         "run": "restored",
         "in_graph": None,
+        "flagged_at": None,
+        "needs_review": (status == "accepted" and proposal["needs_review"]) or None,
         "in_bulk": decision["in_bulk"] or None,
         "decided_by": decision["by"] if stands else None,
         "decided_at": decision["at"] if stands else None,
         "decision_batch": decision["batch"] if stands else None,
         "obsolete_at": datetime.now(UTC) if status == "obsolete" else None,
     }
-    cited = [[each["rule"], each["method"]] for each in proposal["details"]["evidence"] if "rule" in each]
-    return {"properties": proposal | address | state, "rules": cited}
+    return proposal | address | state
 
 
 def _decision(properties: Row) -> Row:

@@ -80,6 +80,14 @@ def proposal_from(properties: Row) -> Proposal:
     return Proposal.from_record(properties | json.loads(properties["details"]))
 
 
+def citations_of(proposal: Proposal) -> Row:
+    """The properties that name a proposal's rules. Unlike KB_BECAUSE, they outlast the rules' nodes."""
+    return {
+        "cited_rules": [each.rule for each in proposal.cited_rules],
+        "cited_methods": [each.method for each in proposal.cited_rules],
+    }
+
+
 def _row(proposal: Proposal, rank: int, address: Row) -> Row:
     record = proposal.to_record()
     del record["status"]
@@ -87,6 +95,7 @@ def _row(proposal: Proposal, rank: int, address: Row) -> Row:
     return {
         "properties": properties
         | address
+        | citations_of(proposal)
         | {
             "rank": rank,
             "first_score": proposal.score,

@@ -7,8 +7,13 @@ import pytest
 
 import kbgraph
 from kbgraph.graph.vocabulary import RDF_TYPE
+from kbgraph.service.jobs import perform
+from kbgraph.service.planning import job_for
+from kbgraph.shards import Threads
 from kbgraph.store.backup_format import read_backup
+from kbgraph.store.evidence import flag_for_review
 from tests.own_graphs.loaders import EX, FACTS, WITHHELD, as_property_graph, dump, queued
+from tests.reference.graphs import hide, society
 
 TRIPLES = [tuple(EX + name for name in fact) for fact in FACTS]
 MISSING = [tuple(EX + name for name in fact) for fact in WITHHELD]
@@ -23,9 +28,17 @@ def backup_of(database):
 def flags(connection):
     rows = connection.read(
         "MATCH (a)-[r]->(b) WHERE r.kb_amended OR r.kb_suspect IS NOT NULL "
-        "RETURN a.uri, b.uri, r.kb_proposal, r.kb_score, r.kb_accepted_by, r.kb_suspect, r.kb_suspect_by"
+        "RETURN a.uri, b.uri, r.kb_proposal, r.kb_score, r.kb_accepted_by, r.kb_suspect, r.kb_suspect_by, "
+        "r.kb_accepted_at, r.kb_suspect_at, r.kb_needs_review"
     )
     return sorted(map(str, rows))
+
+
+def as_first_written(saved):
+    """The backup without the fields that version 1 gained later."""
+    later = ("rules", "flagged_at", "needs_review")
+    records = ({k: v for k, v in json.loads(line).items() if k not in later} for line in saved.splitlines())
+    return "\n".join(map(json.dumps, records)).encode()
 
 
 def forget(connection):
@@ -48,6 +61,7 @@ def reviewed(connection, opened):
 
 def test_restore_into_a_fresh_import_with_other_prefixes(connection, reviewed, exported, cli, tmp_path):
     database, ids = reviewed
+    connection.in_write(lambda transaction: flag_for_review(transaction, "fact", ids[:1]))
     history, marks, amendments = database.decisions(), flags(connection), exported(database, amendments=True)
     cli("backup", tmp_path / "saved.jsonl")
     connection.write("MATCH (node) DETACH DELETE node")
@@ -69,8 +83,50 @@ def test_restore_into_a_fresh_import_with_other_prefixes(connection, reviewed, e
     before = dump(connection)
     again = database.restore(tmp_path / "saved.jsonl")
     assert (again.decisions, again.amendments, dump(connection)) == (0, 0, before)
+    database.restore(io.BytesIO(as_first_written(backup_of(database))))
+    assert dump(connection) == before
     assert {each.proposal for each in database.undo(by="Ада")} == set(ids[:2])
     assert exported(database, amendments=True) == []
+
+
+def test_decided_proposals_keep_their_rules_through_a_restore(connection, opened):
+    def links():
+        rows = connection.read(
+            "MATCH (p:KbProposal {status: 'accepted'})-[:KB_BECAUSE]->(r) RETURN p.id, r.id, r.method"
+        )
+        return sorted(tuple(row.values()) for row in rows)
+
+    def work(name, **options):
+        perform(connection, Threads(), job_for(name, {"engine": "kernel", **options}))
+
+    def check_filter():
+        for rule in {rule for _, rule, _ in before}:
+            listed = database.proposals(top=None, status="accepted", rule=rule)
+            assert {each.id for each in listed} == {each for each, cited, _ in before if cited == rule}
+
+    database = opened()
+    database.import_triples(hide(society())[0])
+    work("run", queue_size=30)
+    pending = database.proposals(top=None)
+    citing = {rule.method: each.id for each in pending for rule in each.cited_rules}
+    database.accept(citing["horn"], citing["ranking"])
+    before, saved = links(), backup_of(database)
+    own_rules = read_backup(io.BytesIO(saved)).rules
+    assert own_rules and set(own_rules) <= set(database.rules(method="ranking"))
+    with pytest.raises(kbgraph.InputError, match="line 1: the rule's support is missing or wrong"):
+        read_backup(io.BytesIO(saved.replace(b'"support": ', b'"support": -', 1)))
+
+    database.remove()
+    assert database.restore(io.BytesIO(as_first_written(saved))).amendments == 2
+    assert links() == []
+    check_filter()
+
+    database.restore(io.BytesIO(saved))
+    assert set(database.rules(method="ranking")) == set(own_rules)
+    assert database.rules() == []  # a few mined rules would keep `propose` from mining
+    work("mine")
+    assert links() == before
+    check_filter()
 
 
 def test_the_later_decision_stands(connection, reviewed, exported):
@@ -141,7 +197,7 @@ def test_an_imported_graph_exports_whole_after_removal(connection, opened, expor
         {"KbArticle": 2},
     )
 
-    cli("remove", "--yes")
+    assert "flags on your relationships (the relationships stay)" in cli("remove", "--yes").stdout
     assert exported(database) == triples and len(triples) == 8
     assert not database.remove(dry_run=True)
     assert [row["label"] for row in connection.read("CALL db.labels()") if row["label"][:2] == "Kb"] == [

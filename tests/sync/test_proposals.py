@@ -7,6 +7,7 @@ import pytest
 from kbgraph.graph.vocabulary import OWL_SAME_AS
 from kbgraph.linking.options import LinkSettings
 from kbgraph.proposals.options import Wanted
+from kbgraph.proposals.proposal import Proposal
 from kbgraph.service.linking import link_database
 from kbgraph.service.sync.digest import Digest
 from kbgraph.service.transfer import import_sources
@@ -14,6 +15,7 @@ from kbgraph.shards import Threads
 from kbgraph.store.decisions import decide, stored_decisions
 from kbgraph.store.models import stored_model
 from kbgraph.store.queue import read_queue
+from kbgraph.store.suggested import ensure_proposed
 from tests.reference.graphs import families, hide, snapshot_of, society
 
 
@@ -36,6 +38,9 @@ def test_a_small_graph_is_proposed_anew_and_amendments_are_flagged(connection, e
     added, lost, accepted, rejected = (pending[f"husband{i}", "livesIn", f"town{i}"] for i in (2, 12, 22, 32))
     decide(connection, "accept", [accepted["id"]], by="ada", note=None)
     decide(connection, "reject", [rejected["id"]], by="ada", note=None)
+    by_hand = Proposal("fact", "wife1", "livesIn", "town7", 0.0)  # has no evidence to lose
+    ensure_proposed(connection, by_hand)
+    assert decide(connection, "accept", [by_hand.id], by="ada", note=None).decisions
 
     editor.add(("husband2", "livesIn", "town2"))
     editor.delete(
@@ -50,13 +55,13 @@ def test_a_small_graph_is_proposed_anew_and_amendments_are_flagged(connection, e
     editor.add(("wife22", "livesIn", "town22"))
     synchronizer().sync_now()
     assert flags(editor) == []
-    assert len(stored_decisions(connection)) == 2
+    assert len(stored_decisions(connection)) == 3
     assert [each["id"] for each in editor.proposals("rejected").values()] == [rejected["id"]]
 
     editor.cypher("MATCH (node:Resource) DETACH DELETE node")
     synchronizer().sync_now()
     assert not editor.proposals("pending")
-    assert len(stored_decisions(connection)) == 2
+    assert len(stored_decisions(connection)) == 3
 
 
 def test_the_stored_ranker_serves_until_the_graph_has_drifted(connection, editor, synchronizer):

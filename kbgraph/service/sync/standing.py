@@ -65,6 +65,8 @@ def accepted_without_evidence(connection: Connection, context: Context, rules: S
     graph, accepted = context.snapshot.graph, stored_claims(connection, "fact", "accepted")
     grounds = list(grounds_of(connection, accepted))
     is_shaken = _broken_matches(graph, grounds) == [len(each.matches) for each in grounds]
+    # A fact that a reviewer added, or that no rule gave, has no evidence to lose.
+    is_shaken &= np.array([bool(each.rules) for each in grounds], dtype=np.bool_)
     is_shaken &= ~are_stated(graph, [claim.triple for claim in accepted])
     shaken = list(compress(accepted, is_shaken))
     citing = [{rule for rule, _ in each.rules} for each in compress(grounds, is_shaken)]

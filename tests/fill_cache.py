@@ -9,4 +9,6 @@ if __name__ == "__main__":
     settings = Settings.from_environment()
     with compiling_meanwhile(settings):
         Neo4j(settings).libraries()
-        CalendarRelease(settings, jar=None).libraries()
+        release = CalendarRelease(settings, jar=None)
+        release.libraries()
+        release.n10s()

@@ -64,6 +64,12 @@ class OwnGraph:
             time.sleep(0.2)
         return remove_all(self._connection)
 
+    def repair_n10s(self) -> dict[str, str]:
+        """Mend the configuration and prefixes that n10s fails on. Returns the renamed prefixes, old to new."""
+        from kbgraph.store.n10s import repair
+
+        return repair(self._connection)
+
     def evidence_subgraph(self, proposal: Proposal | str) -> Any:
         """A py2neo Subgraph of the proposal's two ends and the stored facts that speak for or against it."""
         from kbgraph.service.review import proposal_with_id

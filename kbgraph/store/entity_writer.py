@@ -17,7 +17,7 @@ from kbgraph.store.capacity import in_parts_that_fit, write_unless_too_large
 from kbgraph.store.chunk import Chunk
 from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.layout import Layout
-from kbgraph.store.literals import properties_for
+from kbgraph.store.naming import Naming
 from kbgraph.store.properties import stored_literals
 
 _BATCH_ENTITIES = 5_000
@@ -40,6 +40,7 @@ class Nodes:
 def write_entities(
     connection: Connection,
     chunk: Chunk,
+    naming: Naming,
     tokens: Mapping[str, str],
     labels: Mapping[int, list[str]],
     advance: Advance,
@@ -47,7 +48,7 @@ def write_entities(
     is_first_import = not connection.read(statement("import/count_entities"))[0]["entities"]
 
     def write(entities: range) -> Nodes:
-        batch = _Batch(chunk, entities, tokens, labels)
+        batch = _Batch(chunk, entities, naming, tokens, labels)
         return write_unless_too_large(connection, partial(batch.write, all_new=is_first_import))
 
     parts = []
@@ -70,8 +71,14 @@ class _Batch:
     """The entities of one transaction, by their position in it."""
 
     def __init__(
-        self, chunk: Chunk, entities: range, tokens: Mapping[str, str], labels: Mapping[int, list[str]]
+        self,
+        chunk: Chunk,
+        entities: range,
+        naming: Naming,
+        tokens: Mapping[str, str],
+        labels: Mapping[int, list[str]],
     ) -> None:
+        self._naming = naming
         self._names = chunk.entities.take(entities)
         self._keys = [Layout.key_of(name) for name in self._names]
         self._files = chunk.files(entities)
@@ -117,14 +124,14 @@ class _Batch:
         if at not in self._literals:
             return properties
         for key, literals in self._literals[at].items():
-            properties |= properties_for(key, literals)
+            properties |= self._naming.properties_for(key, literals)
         return {key: value for key, value in properties.items() if value is not None}
 
     def _changes(self, transaction: Transaction, position_of: dict[int, int]) -> tuple[list[Any], int]:
         """What existing nodes lack, and how many literals that is."""
         described = run(transaction, statement("import/describe_entities"), {"ids": list(position_of)})
         wanted = {(node, key) for node, at in position_of.items() for key in self._literals.get(at, {})}
-        stored = stored_literals(transaction, wanted)
+        stored = stored_literals(transaction, self._naming, wanted)
         changes, added = [], 0
         for node, labels, _ in described[0]["nodes"]:
             at = position_of[node]
@@ -132,7 +139,7 @@ class _Batch:
             for key, literals in self._literals.get(at, {}).items():
                 present = stored.get((node, key), set())
                 if missing := literals - present:
-                    properties |= properties_for(key, present | missing)
+                    properties |= self._naming.properties_for(key, present | missing)
                     added += len(missing)
             new_labels = [label for label in self._labels[at] if label not in labels]
             if new_labels or properties:

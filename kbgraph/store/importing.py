@@ -20,6 +20,7 @@ from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.entity_writer import write_entities
 from kbgraph.store.layout import Layout
 from kbgraph.store.link_writer import write_links
+from kbgraph.store.n10s import add_export_prefixes
 from kbgraph.store.schema import ensure_schema
 from kbgraph.store.tokens import is_reserved
 
@@ -86,7 +87,7 @@ def _add_missing(
         layout = Layout.load(connection)
         classes = _classes_to_label(layout, vocabulary.classes)
         tokens = layout.ensure_tokens(connection, vocabulary.predicates | classes)
-        labels = {name: tokens[name] for name in classes}
+        labels = layout.labels_of(classes, tokens)
 
         with progress.task("Importing", vocabulary.statement_count) as advance:
             for table in chunks():
@@ -98,9 +99,12 @@ def _add_missing(
                     advance(work * share)
 
                 types = (*TYPE_PREDICATES, *layout.type_predicates)
-                nodes = write_entities(connection, chunk, tokens, chunk.labels(types, labels), report)
+                nodes = write_entities(
+                    connection, chunk, layout.naming, tokens, chunk.labels(types, labels), report
+                )
                 count(nodes.literals_added)
                 count(write_links(connection, chunk, layout, nodes, report))
+        add_export_prefixes(connection, tokens.values())
 
     connection.in_write(while_locked)
 
@@ -119,6 +123,8 @@ def count_entities(connection: Connection) -> int:
 
 def _classes_to_label(layout: Layout, classes: set[str]) -> set[str]:
     """Past the limit there are no new labels, but those that exist stay complete."""
+    if not layout.naming.labels_types:
+        return set()
     labelled = {layout.name_of(label) for label in layout.naming.labels if not is_reserved(label)}
     return classes if len(classes | labelled) <= MOST_LABELS else labelled
 

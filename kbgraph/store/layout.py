@@ -1,7 +1,7 @@
 """How the names of a graph appear in one database. docs/graph-model.md describes the format."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from hashlib import sha256
 
 from kbgraph.cypher import statement
@@ -9,7 +9,7 @@ from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.proposals.proposal import Triple
 from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.keys import Address, Read, address_of
-from kbgraph.store.naming import Naming, tokens_in
+from kbgraph.store.naming import Naming, Role, tokens_in
 from kbgraph.store.schema import ensure_schema, ensure_unique_uri
 from kbgraph.store.scope import Scope
 from kbgraph.store.selection import Selection
@@ -31,9 +31,9 @@ class Layout:
             naming.predicate_of(token): token for token in naming.relationship_types
         }
         # Where the user has made a second type for one predicate, the usual spelling wins.
-        in_use = set(naming.relationship_types)
+        self._types_in_use = set(naming.relationship_types)
         for predicate in self._relationship_types:
-            if (token := naming.tokens.token_of(predicate)) and token in in_use:
+            if (token := naming.tokens.token_of(predicate)) and token in self._types_in_use:
                 self._relationship_types[predicate] = token
 
     @classmethod
@@ -51,7 +51,10 @@ class Layout:
 
     def relationship_type(self, predicate: str) -> str | None:
         """None if no relationship has this predicate."""
-        return self._relationship_types.get(predicate)
+        if predicate in self._relationship_types:
+            return self._relationship_types[predicate]
+        token = self.naming.configured_token(predicate, "type")
+        return token if token in self._types_in_use else None
 
     def predicate_of(self, relationship_type: str) -> str:
         return self.naming.predicate_of(relationship_type)
@@ -94,13 +97,33 @@ class Layout:
     def ensure_relationship_type(self, connection: Connection, predicate: str) -> str:
         """For imports. May write in a transaction of its own, so call it before you open one."""
         if predicate not in self._relationship_types:
-            self._relationship_types[predicate] = self._stored_tokens(connection, [predicate])[predicate]
+            self._relationship_types[predicate] = (
+                self.naming.configured_token(predicate, "type")
+                or self._stored_tokens(connection, [predicate])[predicate]
+            )
         return self._relationship_types[predicate]
 
     def ensure_tokens(self, connection: Connection, names: Collection[str]) -> dict[str, str]:
-        """Prepares an import: the token of each predicate or class, and the constraint on `uri`."""
+        """Prepares an import: the property key for each name, and the constraint on `uri`."""
         ensure_unique_uri(connection)
-        return self._stored_tokens(connection, names)
+        configured = self._configured_tokens(names, "key", lambda: _property_keys(connection))
+        return configured | self._stored_tokens(connection, set(names) - configured.keys())
+
+    def labels_of(self, classes: Collection[str], tokens: Mapping[str, str]) -> dict[str, str]:
+        """The label of each class, given what `ensure_tokens` returned for them."""
+        configured = self._configured_tokens(classes, "label", lambda: self.naming.labels)
+        shortened = self.naming.tokens.token_of
+        return {name: configured.get(name) or shortened(name) or tokens[name] for name in classes}
+
+    def _configured_tokens(
+        self, names: Collection[str], role: Role, in_use: Callable[[], Collection[str]]
+    ) -> dict[str, str]:
+        """A name that is already stored with a prefix keeps it, so that no statement is stored twice."""
+        tokens = {name: token for name in names if (token := self.naming.configured_token(name, role))}
+        used = set(in_use()) if tokens else set()
+        return {
+            name: token for name, token in tokens.items() if self.naming.tokens.token_of(name) not in used
+        }
 
     def _stored_tokens(self, connection: Connection, names: Collection[str]) -> dict[str, str]:
         if any(self.naming.tokens.token_of(name) is None for name in names):
@@ -115,6 +138,10 @@ class Layout:
         if len(encoded) <= _LONGEST_KEY_BYTES:
             return entity_name
         return f"urn:kbgraph:sha256:{sha256(encoded).hexdigest()}"
+
+
+def _property_keys(connection: Connection) -> list[str]:
+    return [row["key"] for row in connection.read(statement("read/property_keys"))]
 
 
 def _add_tokens(transaction: Transaction, names: Collection[str]) -> Tokens:

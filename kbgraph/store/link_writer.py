@@ -32,6 +32,10 @@ def write_links(connection: Connection, chunk: Chunk, layout: Layout, nodes: Nod
     subject, predicate, target = chunk.links
     predicates, kind = chunk.predicates.restricted_to(predicate)
     types = [layout.ensure_relationship_type(connection, name) for name in predicates]
+    if len(set(types)) < len(types):
+        # Where n10s is set to ignore namespaces, several predicates can have one type.
+        first = np.array([types.index(token) for token in types], dtype=kind.dtype)
+        subject, kind, target = np.unique(np.stack([subject, first[kind], target]), axis=1)
     links = np.stack([nodes.ids[subject], kind, nodes.ids[target]])
 
     could_exist = nodes.existed[subject] & nodes.existed[target]
@@ -72,7 +76,7 @@ def _nearby_first(subject: Ids, target: Ids, entities: int) -> Longs:
 
 def _are_stored(connection: Connection, links: Longs, types: list[str]) -> Flags:
     """An amendment does not count: the user's own fact must survive its undo."""
-    kind_of = {token: kind for kind, token in enumerate(types)}
+    kind_of = {token: kind for kind, token in reversed(list(enumerate(types)))}
     subjects = np.unique(links[0]).tolist()
     stored = []
     for start in range(0, len(subjects), _BATCH_SUBJECTS):

@@ -1,13 +1,17 @@
 """What the tokens of a database stand for, whoever loaded it: kbgraph, n10s, rdflib-neo4j or the user."""
 
 import re
+from collections.abc import Collection
 from functools import cached_property
+from typing import Any
+from typing import Literal as OneOf
 
 from kbgraph.formats.terms import XSD_STRING, Literal, tagged
 from kbgraph.graph.short_names import short_name
 from kbgraph.graph.vocabulary import OWL, OWL_SAME_AS, RDF, RDF_TYPE, RDFS, SKOS, XSD
 from kbgraph.store.connection import Row
-from kbgraph.store.tokens import Tokens, is_reserved
+from kbgraph.store.literals import EXACT_PREFIX, properties_for
+from kbgraph.store.tokens import SEPARATOR, Tokens, is_iri, is_only_for_n10s, is_reserved, local_name
 
 _SCHEMA, _TERMS = "http://schema.org/", "http://purl.org/dc/terms/"
 # rdflib-neo4j uses these and stores no table of them.
@@ -27,6 +31,8 @@ _STYLES = {0: "short", 1: "short", 2: "local", 3: "local", 4: "whole"}
 _TAGGED = re.compile(r"(.*)@([a-z]{2,3}(?:-[A-Za-z0-9]{1,8})*)", re.DOTALL)
 _TYPED = re.compile(r"(.*)\^\^(\w+__\S+|\w+:\S+)", re.DOTALL)
 
+Role = OneOf["type", "label", "key"]
+
 
 class Naming:
     """Built from the row of schema/layout.cypher."""
@@ -39,6 +45,7 @@ class Naming:
             token for token in stored["relationship_types"] if not is_reserved(token)
         )
         self._config: Row = next(iter(stored["configs"]), {})
+        self._type_predicates = {RDF_TYPE, *stored["type_predicates"]}
         self._has_n10s_nodes = bool(stored["configs"] or stored["prefix_tables"])
 
     @cached_property
@@ -86,6 +93,52 @@ class Naming:
                 return tagged(found[1], found[2])
         return literal
 
+    def properties_for(self, key: str, literals: Collection[Literal]) -> dict[str, Any]:
+        """The property and its companion. Languages and datatypes go in the text if n10s keeps them so."""
+        if self.marks_literals:
+            marked = {self._marked(literal): literal for literal in literals}
+            properties = properties_for(key, marked)
+            is_lossless = len(marked) == len(literals) and all(
+                self.unmarked(text) == literal for text, literal in marked.items()
+            )
+            if is_lossless and properties[EXACT_PREFIX + key] is None:
+                return properties
+        return properties_for(key, literals)
+
+    def _marked(self, literal: Literal) -> Literal:
+        if literal.language:
+            return Literal(f"{literal.text}@{literal.language}", XSD_STRING)
+        if literal.datatype.startswith(XSD):
+            return literal
+        datatype = (self.style == "short" and self.tokens.token_of(literal.datatype)) or literal.datatype
+        return Literal(f"{literal.text}^^{datatype}", XSD_STRING)
+
+    @property
+    def labels_types(self) -> bool:
+        """False where n10s is set to keep types as nodes alone."""
+        return self._config.get("_handleRDFTypes") != 1
+
+    def configured_token(self, name: str, role: Role) -> str | None:
+        """The token that n10s gives an IRI under IGNORE, MAP or KEEP.
+
+        None under other settings, and where kbgraph could not read that token back.
+        """
+        if "_handleVocabUris" not in self._config or self.style == "short" or not is_iri(name):
+            return None
+        if self.tokens.has_alias(name):
+            return None
+        if self.style == "whole":
+            return name if self.tokens.can_stand_for(name, name) else None
+        token = local_name(name)
+        if self._config.get("_applyNeo4jNaming"):
+            first = token[:1].lower() if role == "key" else token[:1].upper()
+            token = token.upper() if role == "type" else first + token[1:]
+        if SEPARATOR in token or not self.tokens.can_stand_for(token, token):
+            return None
+        if role == "type" and name in self._type_predicates and self.predicate_of(token) != name:
+            return None
+        return token
+
     def new_type(self, predicate: str) -> str | None:
         """A relationship type in the manner of those there are. None if a prefix or alias is needed first."""
         for token, name in self.tokens.aliases.items():
@@ -111,4 +164,5 @@ class Naming:
 
 def tokens_in(stored: Row) -> Tokens:
     prefixes = {key: str(value) for table in stored["prefix_tables"] for key, value in table.items()}
+    prefixes = {prefix: each for prefix, each in prefixes.items() if not is_only_for_n10s(prefix, each)}
     return Tokens(prefixes, dict([*stored["mappings"], *stored["aliases"]]))

@@ -87,7 +87,7 @@ def read_literals(
 
 
 def stored_literals(
-    transaction: Transaction, wanted: Collection[tuple[int, str]]
+    transaction: Transaction, naming: Naming, wanted: Collection[tuple[int, str]]
 ) -> dict[tuple[int, str], set[Literal]]:
     """By internal id and key, for those of the `wanted` properties that exist."""
     found: dict[tuple[int, str], set[Literal]] = {}
@@ -105,6 +105,8 @@ def stored_literals(
                     found[node, key] = literals_in(value, spellings.get(node))
                 except UnknownValueError as error:
                     raise _unreadable(node, key, error) from None
+                if naming.marks_literals and node not in spellings:
+                    found[node, key] = set(map(naming.unmarked, found[node, key]))
     return found
 
 

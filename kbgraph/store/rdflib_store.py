@@ -24,6 +24,7 @@ from kbgraph.graph.vocabulary import TYPE_PREDICATES
 from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.layout import Layout
 from kbgraph.store.literals import Value, properties_for
+from kbgraph.store.n10s import add_export_prefixes
 from kbgraph.store.schema import ensure_schema
 
 # It writes a token between backticks and between double quotes, and joins labels with commas.
@@ -41,6 +42,8 @@ class Survey:
 
     statement_count: int = 0
     names: set[str] = field(default_factory=set)
+    relations: set[str] = field(default_factory=set)
+    classes: set[str] = field(default_factory=set)
 
     def add(self, batch: pa.Table) -> None:
         self.statement_count += len(batch)
@@ -51,6 +54,8 @@ class Survey:
                 if found := _UNSAFE.search(name):
                     raise _refusal(name, f"has the character {found[0]!r}")
                 self.names.add(name)
+        self.relations.update(pc.unique(batch["predicate"].filter(pc.and_not(is_link, is_type))).to_pylist())
+        self.classes.update(pc.unique(batch["object"].filter(is_type)).to_pylist())
         for column in (batch["subject"], batch["object"].filter(is_link)):
             for name in column.filter(pc.greater(pc.binary_length(column), 2000)).to_pylist():
                 if Layout.key_of(name) != name:
@@ -60,19 +65,24 @@ class Survey:
 def load(connection: Connection, survey: Survey, chunks: Iterable[pa.Table]) -> None:
     rdflib, library = import_module("rdflib"), import_module("rdflib_neo4j")
     ensure_schema(connection)
-    tokens = Layout.load(connection).ensure_tokens(connection, survey.names)
-    if unsafe := [name for name, token in tokens.items() if _UNSAFE.search(token)]:
-        raise _refusal(unsafe[0], f"is spelled {tokens[unsafe[0]]!r} in this database")
-    placeholders = {name: rdflib.URIRef(f"urn:kbgraph:placeholder:{at}") for at, name in enumerate(tokens)}
+    layout = Layout.load(connection)
+    keys = layout.ensure_tokens(connection, survey.names)
+    labels = layout.labels_of(survey.classes, keys)
+    types = {name: layout.ensure_relationship_type(connection, name) for name in survey.relations}
+    placeholders: dict[str, Any] = {}
+    for name, token in (*keys.items(), *labels.items(), *types.items()):
+        if _UNSAFE.search(token):
+            raise _refusal(name, f"is spelled {token!r} in this database")
+        placeholders.setdefault(token, rdflib.URIRef(f"urn:kbgraph:placeholder:{len(placeholders)}"))
     config = library.Neo4jStoreConfig(handle_vocab_uri_strategy=library.HANDLE_VOCAB_URI_STRATEGY.MAP)
-    config.custom_mappings = {placeholders[name]: token for name, token in tokens.items()}
+    config.custom_mappings = {placeholder: token for token, placeholder in placeholders.items()}
 
     def triple(subject: str, predicate: str, target: str, datatype: str | None) -> tuple[Any, Any, Any]:
         if datatype is not None:
-            return subject, placeholders[predicate], rdflib.Literal(_value(target, datatype))
+            return subject, placeholders[keys[predicate]], rdflib.Literal(_value(target, datatype))
         if predicate in TYPE_PREDICATES:
-            return subject, rdflib.RDF.type, placeholders[target]
-        return subject, placeholders[predicate], target
+            return subject, rdflib.RDF.type, placeholders[labels[target]]
+        return subject, placeholders[types[predicate]], target
 
     # It reports on stdout, which is for results.
     with redirect_stdout(io.StringIO()), progress.task("Importing", survey.statement_count) as advance:
@@ -84,6 +94,7 @@ def load(connection: Connection, survey: Survey, chunks: Iterable[pa.Table]) -> 
                     store.add(triple(*row))
                 advance(len(batch))
         store.close(commit_pending_transaction=True)
+    add_export_prefixes(connection, placeholders)
 
 
 def _value(text: str, datatype: str) -> Value:

@@ -16,7 +16,8 @@ from kbgraph.graph.vocabulary import RDF_TYPE, TYPE_PREDICATES
 from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.importing import count_entities
 from kbgraph.store.layout import Layout
-from kbgraph.store.literals import EXACT_PREFIX, properties_for
+from kbgraph.store.literals import EXACT_PREFIX
+from kbgraph.store.naming import Role
 from kbgraph.store.properties import stored_literals
 from kbgraph.store.tokens import is_reserved
 
@@ -52,7 +53,11 @@ def retract(transaction: Transaction, statements: pa.Table, *, layout: Layout) -
     for (node, key), literals in unwanted.items():
         rest = batch.values(node, key) - literals
         changes.append(
-            [node, [], properties_for(key, rest) if rest else {key: None, EXACT_PREFIX + key: None}]
+            [
+                node,
+                [],
+                layout.naming.properties_for(key, rest) if rest else {key: None, EXACT_PREFIX + key: None},
+            ]
         )
         removed += len(literals)
     run(transaction, statement("import/update_entities"), {"changes": changes})
@@ -104,13 +109,17 @@ class _Batch:
         self._labels = {node: self._by_name(labels) for node, labels, _ in described}
         self._keys = {node: self._by_name(keys) for node, _, keys in described}
         stated = ((self.nodes[self.subjects[at]], self.predicates[at]) for at in self._literal_rows)
-        wanted = {(node, key) for node, predicate in stated if (key := self._keys[node].get(predicate))}
-        self._values = stored_literals(transaction, wanted)
+        wanted = {
+            (node, key)
+            for node, predicate in stated
+            if (key := self._token(self._keys[node], predicate, "key"))
+        }
+        self._values = stored_literals(transaction, layout.naming, wanted)
 
     def labels(self) -> Iterator[tuple[int, str]]:
         """The rows of type statements whose subject has the class as a label, with that label."""
         for at in self._type_rows:
-            if label := self._labels[self.nodes[self.subjects[at]]].get(self.objects[at]):
+            if label := self._token(self._labels[self.nodes[self.subjects[at]]], self.objects[at], "label"):
                 yield at, label
 
     def literals(self) -> Iterator[tuple[int, str, Literal]]:
@@ -118,11 +127,16 @@ class _Batch:
         for at in self._literal_rows:
             node = self.nodes[self.subjects[at]]
             literal = Literal(self.objects[at], self._datatypes[at], self._languages[at])
-            if (key := self._keys[node].get(self.predicates[at])) and literal in self.values(node, key):
+            key = self._token(self._keys[node], self.predicates[at], "key")
+            if key and literal in self.values(node, key):
                 yield at, key, literal
 
     def values(self, node: int, key: str) -> set[Literal]:
         return self._values.get((node, key), set())
+
+    def _token(self, by_name: dict[str, str], name: str, role: Role) -> str | None:
+        """Where n10s is set to ignore namespaces, only the local name was stored."""
+        return by_name.get(name) or by_name.get(self._layout.naming.configured_token(name, role) or name)
 
     def _by_name(self, tokens: list[str]) -> dict[str, str]:
         return {self._layout.name_of(token): token for token in tokens if not is_reserved(token)}

@@ -1,5 +1,6 @@
 """Tests that take `server` run twice: on the embedded Neo4j, and on a calendar release as the user's own."""
 
+import shutil
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +22,8 @@ db.query.default_language=CYPHER_25
 
 
 class CalendarRelease(Neo4j):
+    """With kbgraph's plugin and n10s."""
+
     main_class = "org.neo4j.server.Neo4jCommunity"
 
     def __init__(self, settings, jar):
@@ -28,14 +31,19 @@ class CalendarRelease(Neo4j):
         self.jar = jar
 
     def libraries(self):
-        listed = jars.parsed(Path(__file__).with_name("calendar-jars.txt").read_text())
+        return self._provide("calendar-jars.txt", "a later Neo4j")
+
+    def n10s(self):
+        return self._provide("n10s-jars.txt", "n10s")
+
+    def _provide(self, name, title):
+        listed = jars.parsed(Path(__file__).with_name(name).read_text())
         folder = self.settings.cache / "test-jars"
-        return jars.provide(listed, folder, title="a later Neo4j", mirror=self.settings.maven_mirror)
+        return jars.provide(listed, folder, title=title, mirror=self.settings.maven_mirror)
 
     def plugins(self, folder):
         folder.mkdir(exist_ok=True)
-        (folder / self.jar.name).write_bytes(self.jar.read_bytes())
-        return [folder / self.jar.name]
+        return [Path(shutil.copy(jar, folder)) for jar in (self.jar, *self.n10s())]
 
     def configuration(self):
         lines = super().configuration().splitlines()

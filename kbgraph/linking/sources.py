@@ -55,11 +55,14 @@ def find_sources(graph: Graph, settings: LinkSettings, files: Callable[[], Files
             _log.info("Hosts do not tell the sources apart, so each file is a source.")
     if not sources.names and settings.duplicates:
         sources = named(pa.repeat(pa.scalar("the graph", pa.large_string()), len(graph.entities)))
+    if not sources.names and settings.duplicates:
+        raise InputError("The graph has no entity to compare.")
     if len(sources.names) < needed:
         found = f"only one source, {sources.names[0]}" if sources.names else "no source"
+        naming = "check the namespaces" if settings.namespaces else "name them with --source NAME=NAMESPACE"
         raise InputError(
             f"The graph has {found}, and links join two. Give each source a file of its own, "
-            "name them with --source NAME=NAMESPACE, or look inside one with --duplicates."
+            f"{naming}, or look inside one with --duplicates."
         )
     return sources
 

@@ -1,6 +1,13 @@
 """Why no rule passed."""
 
 from collections import Counter
+from collections.abc import Mapping
+
+
+def advice_among(changes: Mapping[str, bool]) -> str:
+    """Each change comes with whether it can still be made, so that none names a setting that is in force."""
+    possible = [change for change, is_possible in changes.items() if is_possible]
+    return f"Try {' or '.join(possible)}." if possible else "The graph has none at all."
 
 
 class Funnel:

@@ -142,10 +142,10 @@ def test_types_and_same_as_links_are_not_facts():
     ("options", "advice"),
     [
         ({"min_head_size": 1000}, "The largest has 285: try --min-head-size"),
-        ({"min_support": 1000}, "lower --min-head-coverage or --min-support"),
+        ({"min_support": 1000}, "lower --min-head-coverage or a lower --min-support"),
         (
             {"heads": ["livesIn"], "body_relations": ["livesIn"], "min_pca": 1, "distinct": True},
-            "--min-support",
+            "coverage or --max-atoms 4 or --constants or more relations.",
         ),
         ({"heads": ["hasChild"], "min_confidence": 1, "min_pca": 0.2}, "lower --min-confidence"),
         ({"heads": ["marriedTo"], "body_relations": ["livesIn"], "min_pca": 0.9}, "lower --min-pca"),

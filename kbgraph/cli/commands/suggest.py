@@ -56,7 +56,8 @@ def command(entity: str | None, files: tuple[File, ...], format_name: str, **opt
             suggestions = database.suggest(entity, **chosen)
     _print(suggestions, format_name)
     if not suggestions:
-        advice = "" if options["predicate"] else " A lower --min-support may find rarer predicates."
+        can_lower = not options["predicate"] and options["min_support"] != 1
+        advice = " A lower --min-support may find rarer predicates." if can_lower else ""
         logging.getLogger("kbgraph").info("There is nothing to suggest.%s", advice)
 
 

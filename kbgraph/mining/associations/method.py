@@ -15,7 +15,7 @@ from kbgraph.mining.associations.measures import association_rule
 from kbgraph.mining.associations.search import CONSEQUENT, Search, best_rows
 from kbgraph.mining.associations.triples import Triples
 from kbgraph.mining.deadline import Deadline, TimeUpError
-from kbgraph.mining.funnel import Funnel
+from kbgraph.mining.funnel import Funnel, advice_among
 from kbgraph.mining.method import Context, MinedRules
 from kbgraph.mining.options import CONFIGURATIONS, CommonSettings
 from kbgraph.rules.association import OBJECT_RULES, PREDICATE, PREDICATE_RULES, association, parts_of
@@ -69,19 +69,28 @@ def mine(context: Context, settings: Settings) -> MinedRules:
     if settings.time_limit is not None:
         executor = Deadline(executor, settings.time_limit)
 
+    highest_floor = 1
     for configuration in sorted(set(settings.configurations), key=CONFIGURATIONS.index):
         search = _search(triples, configuration, settings, heads, bodies, executor)
         funnel.record("items that reach the support floor", len(search.least), "Try a lower --min-support.")
+        highest_floor = max(highest_floor, search.baskets.floor)
         levels = []
         try:
             for rows in search.levels(settings.atoms_for(configuration) - 1):
                 levels.append(rows if search.rank is None else best_rows(rows, search.top, search.rank))
         except TimeUpError:
             rules.partial = True
-        rules += _named(snapshot, triples, configuration, search.baskets, levels)
+        rules += _named(snapshot, triples, configuration, search, levels)
         if rules.partial:
             return rules
-    funnel.record("associations among them", len(rules), "Try a lower --min-support or --min-confidence.")
+    changes = {
+        "a lower --min-support": highest_floor > 1,
+        "a lower --min-confidence": any(map(settings.confidence_for, settings.configurations)),
+        "a lower --min-head-coverage": settings.min_head_coverage > 0,
+        "a lower --min-head-size": settings.min_head_size > 1,
+        "more relations": not (heads.all() and bodies.all()),
+    }
+    funnel.record("associations among them", len(rules), advice_among(changes))
     if not rules:
         _log.warning(funnel.explanation())
     return rules
@@ -120,12 +129,13 @@ def _search(
 
 
 def _named(
-    snapshot: Snapshot, triples: Triples, configuration: str, baskets: Baskets, levels: Sequence[Ids]
+    snapshot: Snapshot, triples: Triples, configuration: str, search: Search, levels: Sequence[Ids]
 ) -> list[Rule]:
+    baskets = search.baskets
     if (count := sum(map(len, levels))) > _MOST_RULES:
         raise InputError(
             f"{count:,} {configuration} rules pass, too many to list. "
-            f"Give --top, or a --min-support above {baskets.floor:,}."
+            f"Give {'a lower ' * bool(search.top)}--top, or a --min-support above {baskets.floor:,}."
         )
     used = np.zeros(len(baskets.original), dtype=np.bool_)
     for level in levels:

@@ -73,9 +73,11 @@ class Search:
         ):
             for result in results:
                 if result["overflowed"] or not found.add(result["rows"]):
+                    shorter = [] if last and not known else ["--max-atoms 2"]
+                    shorter.append("a lower --top" if self.top else "--top")
                     raise InputError(
                         f"More than {_MOST_ROWS:,} combinations of items reach a support of "
-                        f"{self.baskets.floor:,}. Raise --min-support, or give --max-atoms 2 with --top."
+                        f"{self.baskets.floor:,}. Raise --min-support, or give {' with '.join(shorter)}."
                     )
                 advance(1)
         return found.joined()

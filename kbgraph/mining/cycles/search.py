@@ -16,7 +16,7 @@ from kbgraph.mining.cycles.rings import AS_HEAD, IN_BODY, Wanted
 from kbgraph.mining.cycles.rules import Chains, as_rules, chains_of, runs_one_way
 from kbgraph.mining.cycles.workbench import Workbench
 from kbgraph.mining.deadline import Deadline, TimeUpError
-from kbgraph.mining.funnel import Funnel
+from kbgraph.mining.funnel import Funnel, advice_among
 from kbgraph.mining.heads import head_relations
 from kbgraph.mining.method import Context, MinedRules
 from kbgraph.mining.options import CommonSettings
@@ -109,10 +109,13 @@ class _Search:
     def _advice(self, most: int) -> str:
         if 0 < most < self._floor:
             return f"The highest is {most:,}: try --min-support {max(1, most // 2)}."
-        options = ["a lower --min-support"] * (most > 0) + ["--max-atoms 4"] * (self._family.lengths[-1] < 4)
-        if not (self._is_head.all() and self._in_body.all()):
-            options.append("more relations")
-        return f"Try {' or '.join(options)}." if options else "The graph has none at all."
+        return advice_among(
+            {
+                "a lower --min-support": most > 0 and self._floor > 1,
+                "--max-atoms 4": self._family.lengths[-1] < 4,
+                "more relations": not (self._is_head.all() and self._in_body.all()),
+            }
+        )
 
     def _in_waves(self, cycles: Ids) -> list[Ids]:
         limited = self._settings.time_limit is not None or self._settings.max_memory is not None

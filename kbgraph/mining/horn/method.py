@@ -9,7 +9,7 @@ import numpy as np
 from kbgraph.graph.arrays import run_starts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.deadline import Deadline, TimeUpError
-from kbgraph.mining.funnel import Funnel
+from kbgraph.mining.funnel import Funnel, advice_among
 from kbgraph.mining.heads import head_relations
 from kbgraph.mining.horn.candidates import Candidates, Heads, closed_candidates, joined
 from kbgraph.mining.horn.settings import Settings
@@ -96,7 +96,7 @@ def _mine_wave(
         f"candidates with a head coverage of at least {settings.min_head_coverage:g} "
         f"and a support of at least {max(1, settings.min_support):,}",
         len(rows),
-        "Try a lower --min-head-coverage or --min-support, or --max-atoms 4 or --constants.",
+        _advice(settings),
     )
     measurer = Measurer(context.snapshot, context.executor, distinct=settings.distinct)
 
@@ -123,6 +123,21 @@ def _mine_wave(
         "Try a lower --min-confidence.",
     )
     return counted
+
+
+def _advice(settings: Settings) -> str:
+    is_restricted = (
+        settings.heads or settings.exclude_heads or settings.body_relations or settings.exclude_body_relations
+    )
+    return advice_among(
+        {
+            "a lower --min-head-coverage": settings.min_head_coverage > 0,
+            "a lower --min-support": settings.min_support > 1,
+            "--max-atoms 4": settings.max_atoms < 4,
+            "--constants": not settings.constants,
+            "more relations": bool(is_restricted),
+        }
+    )
 
 
 def _candidates(

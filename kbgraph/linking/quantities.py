@@ -11,6 +11,7 @@ from kbgraph.graph.arrays import Floats
 
 _SAMPLE = 60
 _LEAST_SHARE = 0.6
+_LARGEST = 1e100  # so that squares of differences stay finite
 
 _NUMBER = (
     r"^\s*(?:[$€£¥₹]|[A-Z]{3} )?\s*(?P<number>[-+]?(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+(?:[.,]\d+)?|\.\d+)"
@@ -52,8 +53,7 @@ def _numbers(texts: pa.Array) -> Parsed:
     written = pc.struct_field(pc.extract_regex(texts, _NUMBER), "number")
     has_thousands = pc.match_substring_regex(written, r"^[-+]?[1-9]\d{0,2}(,\d{3})+(\D|$)")
     plain = pc.if_else(has_thousands, *(pc.replace_substring(written, ",", mark) for mark in ("", ".")))
-    numbers = _floats(plain)
-    return Parsed("number", [np.where(np.abs(numbers) < 1e100, numbers, np.nan)])
+    return Parsed("number", [_floats(plain)])
 
 
 def _dates(texts: pa.Array) -> Parsed:
@@ -89,4 +89,5 @@ def _field(found: pa.Array, name: str) -> Floats:
 
 def _floats(written: pa.Array) -> Floats:
     is_valid = pc.match_substring_regex(written, r"^[-+]?(\d+(\.\d+)?|\.\d+)([eE][-+]?\d+)?$")
-    return np.asarray(pc.if_else(is_valid, written, None).cast(pa.float64()).to_numpy(zero_copy_only=False))
+    numbers = pc.if_else(is_valid, written, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
+    return np.where(np.abs(numbers) < _LARGEST, numbers, np.nan)

@@ -33,8 +33,6 @@ def service_logs(log_format: str) -> Iterator[None]:
     own = logging.getLogger("kbgraph")
     for logger in (own, logging.getLogger(), logging.getLogger("multiprocessing")):
         logger.handlers, logger.propagate = [handler], False
-    # The driver warns of every retry, and the service reports the failure that counts.
-    logging.getLogger("neo4j").setLevel(logging.ERROR)
     logging.captureWarnings(True)
     try:
         yield

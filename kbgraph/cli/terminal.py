@@ -37,6 +37,10 @@ def reporting(*, debug: bool) -> Iterator[None]:
     logger.addHandler(handler)
     logger.setLevel(logging.DEBUG if debug else logging.INFO)
     logger.propagate = False
+    # The driver logs each broken connection, and kbgraph says once what counts.
+    driver = logging.getLogger("neo4j")
+    driver_level = driver.level
+    driver.setLevel(logging.WARNING if debug else logging.CRITICAL)
     try:
         with ExitStack() as stack:
             if sys.stderr.isatty():
@@ -44,6 +48,7 @@ def reporting(*, debug: bool) -> Iterator[None]:
             yield
     finally:
         logger.removeHandler(handler)
+        driver.setLevel(driver_level)
 
 
 class _Messages(logging.Handler):

@@ -1,7 +1,7 @@
 """Gives each entity of a chunk its node, with its labels and literals."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -44,12 +44,16 @@ def write_entities(
     tokens: Mapping[str, str],
     labels: Mapping[int, list[str]],
     advance: Advance,
+    count: Callable[[int], None],
 ) -> Nodes:
+    """`count` is told how many literals each transaction added."""
     is_first_import = not connection.read(statement("import/count_entities"))[0]["entities"]
 
     def write(entities: range) -> Nodes:
         batch = _Batch(chunk, entities, naming, tokens, labels)
-        return write_unless_too_large(connection, partial(batch.write, all_new=is_first_import))
+        nodes = write_unless_too_large(connection, partial(batch.write, all_new=is_first_import))
+        count(nodes.literals_added)
+        return nodes
 
     parts = []
     with ThreadPoolExecutor(_WRITERS) as pool:

@@ -100,10 +100,9 @@ def _add_missing(
 
                 types = (*TYPE_PREDICATES, *layout.type_predicates)
                 nodes = write_entities(
-                    connection, chunk, layout.naming, tokens, chunk.labels(types, labels), report
+                    connection, chunk, layout.naming, tokens, chunk.labels(types, labels), report, count
                 )
-                count(nodes.literals_added)
-                count(write_links(connection, chunk, layout, nodes, report))
+                write_links(connection, chunk, layout, nodes, report, count)
         add_export_prefixes(connection, tokens.values())
 
     connection.in_write(while_locked)

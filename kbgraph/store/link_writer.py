@@ -1,5 +1,6 @@
 """Creates the relationships of a chunk that the database lacks."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -28,7 +29,15 @@ class _MiscountError(Exception):
     """Rolls back a transaction that did not create exactly what was asked for."""
 
 
-def write_links(connection: Connection, chunk: Chunk, layout: Layout, nodes: Nodes, advance: Advance) -> int:
+def write_links(
+    connection: Connection,
+    chunk: Chunk,
+    layout: Layout,
+    nodes: Nodes,
+    advance: Advance,
+    count: Callable[[int], None],
+) -> None:
+    """`count` is told how many links each transaction added."""
     subject, predicate, target = chunk.links
     predicates, kind = chunk.predicates.restricted_to(predicate)
     types = [layout.ensure_relationship_type(connection, name) for name in predicates]
@@ -51,6 +60,7 @@ def write_links(connection: Connection, chunk: Chunk, layout: Layout, nodes: Nod
             write_unless_too_large(connection, partial(_create, links=batch, types=types))
         except _MiscountError:
             write_unless_too_large(connection, partial(_create_type_by_type, links=batch, types=types))
+        count(len(some))
 
     def write(start: int) -> int:
         batch = range(start, min(start + _BATCH_LINKS, links.shape[1]))
@@ -58,9 +68,8 @@ def write_links(connection: Connection, chunk: Chunk, layout: Layout, nodes: Nod
         return len(batch)
 
     with ThreadPoolExecutor(_WRITERS) as pool:
-        for count in pool.map(write, range(0, links.shape[1], _BATCH_LINKS)):
-            advance(count)
-    return int(links.shape[1])
+        for written in pool.map(write, range(0, links.shape[1], _BATCH_LINKS)):
+            advance(written)
 
 
 def _nearby_first(subject: Ids, target: Ids, entities: int) -> Longs:

@@ -7,12 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
 from kbgraph.cli.terminal import CONTROL_CHARACTERS, one_line
+from kbgraph.formats.spreadsheets import is_formula
 
 Cell = str | int | float | None
 
 _TSV_ESCAPES = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r", "\\": "\\\\"})
-# What a spreadsheet would run gets a backslash in front.
-_FORMULA = re.compile(r'[\s"]*(?:=|[-+@].*[(|!])', re.DOTALL)
 
 
 def print_lines(lines: Iterable[str]) -> None:
@@ -53,7 +52,7 @@ def _json_escape(match: re.Match[str]) -> str:
 
 def _tsv_cell(cell: Cell) -> str:
     if isinstance(cell, str):
-        return ("\\" if _FORMULA.match(cell) else "") + cell.translate(_TSV_ESCAPES)
+        return ("\\" if is_formula(cell) else "") + cell.translate(_TSV_ESCAPES)
     return "" if cell is None else str(cell)
 
 

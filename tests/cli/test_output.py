@@ -37,6 +37,11 @@ def test_data_cannot_fake_a_line(capsys, monkeypatch):
     assert capsys.readouterr().out == f"a\tb\n{shown}\t1\n"
 
 
+def test_a_sign_starts_a_formula_unless_a_number_follows(capsys):
+    print_tsv(["a", "b", "c", "d"], [["+1+1", "-A1", "-1.5e-3", "-"]])
+    assert capsys.readouterr().out.splitlines()[1] == "\\+1+1\t\\-A1\t-1.5e-3\t-"
+
+
 def test_every_command_has_examples_in_its_help():
     context = click.Context(main)
     for name in main.list_commands(context):

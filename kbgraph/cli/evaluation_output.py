@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def _in_a_folder(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
     """Checked at once, rather than after minutes of work."""
     if path and not path.resolve().parent.is_dir():
-        raise click.BadParameter(f"There is no folder {path.parent}.")
+        raise click.BadParameter(f"There is no folder {str(path.parent)!r}.")
     return path
 
 

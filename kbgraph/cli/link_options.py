@@ -17,7 +17,7 @@ def _namespaces(
         if not name or not start:
             raise click.BadParameter(f"{value!r} is not like shop=http://example.org/shop/.")
         if namespaces.setdefault(start, name) != name:
-            raise click.BadParameter(f"{start} is given to two sources.")
+            raise click.BadParameter(f"{start!r} is given to two sources.")
     return namespaces
 
 

@@ -27,9 +27,6 @@ class _Commands(PackageGroup):
                 result = super().invoke(ctx)
                 sys.stdout.flush()
                 return result
-        except click.BadParameter as error:
-            error.message = terminal.one_line(error.message)
-            raise
         except (click.ClickException, click.Abort, click.exceptions.Exit):
             raise
         except BrokenPipeError:

@@ -88,9 +88,6 @@ class Attempt:
         rows = self._write("runs/describe", settings=json.dumps(settings))
         self.forecast.plan(stages, json.loads(rows[0]["seconds"] or "{}") if rows else None)
 
-    def has_succeeded(self, transaction: Transaction) -> bool:
-        return bool(run(transaction, statement("runs/is_done"), {"id": self.run_id, "owner": self.owner}))
-
     def succeed(self, transaction: Transaction, found: Mapping[str, int]) -> None:
         """The last step of the transaction that stores the results. Raising takes them all back."""
         parameters = {"id": self.run_id, "owner": self.owner, **self._ending("done", None, found)}

@@ -65,7 +65,7 @@ class OwnGraph:
         return remove_all(self._connection)
 
     def repair_n10s(self) -> dict[str, str]:
-        """Mend the configuration and prefixes that n10s fails on. Returns the renamed prefixes, old to new."""
+        """Mend the settings and prefixes that n10s fails on. Returns the renamed prefixes, old to new."""
         from kbgraph.store.n10s import repair
 
         return repair(self._connection)

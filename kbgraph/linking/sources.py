@@ -2,7 +2,7 @@
 
 import logging
 from bisect import bisect_left
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,9 +35,9 @@ class Sources:
         return np.flatnonzero(self.of == source).astype(np.int32)
 
 
-def has_several_sources(graph: Graph) -> bool:
-    """By host. The graph may have been read without its literals."""
-    return len(_sources(graph, _hosts(graph)).names) > 1
+def has_several_sources(graph: Graph, other_hosts: Iterable[str] = ()) -> bool:
+    """By host. A graph that was read without its literals may lack `other_hosts`."""
+    return len({*_sources(graph, _hosts(graph)).names, *other_hosts}) > 1
 
 
 def find_sources(graph: Graph, settings: LinkSettings, files: Callable[[], Files]) -> Sources:

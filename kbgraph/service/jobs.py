@@ -3,10 +3,11 @@
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from kbgraph.errors import InputError, KbgraphError
 from kbgraph.graph.merging import merge_same_as
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.linking.sources import has_several_sources
@@ -21,12 +22,13 @@ from kbgraph.service.mining import Miner, default_rules
 from kbgraph.service.snapshots import read_snapshot
 from kbgraph.service.sync.coverage import note_coverage
 from kbgraph.shards import Executor
-from kbgraph.store.attempts import begin_stage
+from kbgraph.store.attempts import CancelledError, DisownedError, begin_stage, explanation, is_outage
 from kbgraph.store.connection import Connection
+from kbgraph.store.links import hosts_with_literals
 from kbgraph.store.models import store_model
 from kbgraph.store.proposals import decided_triples
 from kbgraph.store.rules import stored_rules
-from kbgraph.store.runs import Results, recorded_run
+from kbgraph.store.runs import FailedStep, Results, recorded_run
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,16 @@ class Job:
     def stages(self) -> list[str]:
         optional = {"propose": self.propose, "check": self.suspects, "link": self.link}
         return ["read", "mine", *(stage for stage, is_wanted in optional.items() if is_wanted)]
+
+    def before(self, stage: str) -> "Job":
+        """This job without that stage and the later ones."""
+        kept = self.stages[: self.stages.index(stage)]
+        return replace(
+            self,
+            propose=self.propose if "propose" in kept else None,
+            suspects=self.suspects if "check" in kept else 0,
+            link="link" in kept,
+        )
 
     def to_settings(self) -> dict[str, Any]:
         """The whole job as JSON values, defaults included. A run stores this as its `settings`."""
@@ -83,6 +95,18 @@ class JobReport:
     is_stored: bool = True  # False if the login may not write
 
 
+class _StepError(Exception):
+    def __init__(self, step: str, cause: Exception) -> None:
+        self.step = step
+        self._cause = cause
+
+    def reported(self, consequence: str) -> KbgraphError:
+        cause = explanation(self._cause).rstrip(".")
+        error = KbgraphError(f"The {self.step} step failed: {cause}.{consequence}")
+        error.__cause__ = self._cause
+        return error
+
+
 @contextmanager
 def timed(seconds: dict[str, float], stage: str) -> Iterator[None]:
     begin_stage(stage)
@@ -92,32 +116,68 @@ def timed(seconds: dict[str, float], stage: str) -> Iterator[None]:
 
 
 def perform(connection: Connection, executor: Executor, job: Job) -> JobReport:
+    """If a step fails, what the earlier ones found is stored before the error is raised."""
     report, start = JobReport(), time.perf_counter()
     with recorded_run(connection, job.name, job.to_settings(), job.stages) as results:
         report.is_stored = results.is_stored
-        with timed(report.seconds, "read"):
-            stored = stored_rules(connection) if job.propose or job.suspects else []
-            context = _context(connection, executor, job, stored)
-        graph = context.snapshot.graph
-        note_coverage(results, graph)
-        report.facts = len(graph.facts.relation)
-        results.predicate_labels = context.snapshot.labels.of([*graph.relations, *graph.attributes])
-        with timed(report.seconds, "mine"):
-            rules = _rules(context, job, stored, results, report)
-        if job.propose:
-            with timed(report.seconds, "propose"):
-                report.proposals = _propose(connection, context, rules, job.propose, results)
-        if job.suspects:
-            with timed(report.seconds, "check"):
-                report.suspects = _check(connection, context, rules, job.suspects, results)
-        if job.link and has_several_sources(graph):
-            with timed(report.seconds, "link"):
-                whole = read_snapshot(connection, type_predicates=job.type_predicates, literals=True)
-                report.links = add_links(connection, Context(whole, executor), results)
-                if "link" in results.proposals:  # a large graph is left to `kbgraph link`
-                    note_coverage(results, whole.graph, links=True)
+        try:
+            _perform_steps(connection, executor, job, results, report)
+        except _StepError as error:
+            if not results.counts():
+                raise error.reported("") from error.__cause__
+            results.failed_step = FailedStep(
+                error.step, error.reported(_kept(results)), job.before(error.step).to_settings()
+            )
     report.seconds["store"] = time.perf_counter() - start - sum(report.seconds.values())
     return report
+
+
+def _perform_steps(
+    connection: Connection, executor: Executor, job: Job, results: Results, report: JobReport
+) -> None:
+    step = partial(_step, results, report)
+    with step("read"):
+        stored = stored_rules(connection) if job.propose or job.suspects else []
+        context = _context(connection, executor, job, stored)
+    graph = context.snapshot.graph
+    note_coverage(results, graph)
+    report.facts = len(graph.facts.relation)
+    results.predicate_labels = context.snapshot.labels.of([*graph.relations, *graph.attributes])
+    with step("mine"):
+        rules = _rules(context, job, stored, results, report)
+    if job.propose:
+        with step("propose"):
+            report.proposals = _propose(connection, context, rules, job.propose, results)
+    if job.suspects:
+        with step("check"):
+            report.suspects = _check(connection, context, rules, job.suspects, results)
+    if job.link and has_several_sources(graph, hosts_with_literals(connection)):
+        with step("link"):
+            whole = read_snapshot(connection, type_predicates=job.type_predicates, literals=True)
+            report.links = add_links(connection, Context(whole, executor), results)
+            if "link" in results.proposals:  # a large graph is left to `kbgraph link`
+                note_coverage(results, whole.graph, links=True)
+
+
+@contextmanager
+def _step(results: Results, report: JobReport, name: str) -> Iterator[None]:
+    try:
+        with timed(report.seconds, name), results.all_or_nothing():
+            yield
+    except (CancelledError, DisownedError):
+        raise
+    except Exception as error:
+        # After an outage the whole run is tried again. Bad input that changed nothing stays an InputError.
+        if is_outage(error) or (isinstance(error, InputError) and not results.counts()):
+            raise
+        raise _StepError(name, error) from error
+
+
+def _kept(results: Results) -> str:
+    if not results.is_stored:
+        return ""
+    counts = ", ".join(f"{name}: {count:,}" for name, count in results.counts().items())
+    return f" What the earlier steps found is stored ({counts})."
 
 
 def _context(connection: Connection, executor: Executor, job: Job, stored: Sequence[Rule]) -> Context:

@@ -30,6 +30,11 @@ def checked_graph(
     graph = read_graph(
         connection, include_accepted=include_accepted, type_predicates=type_predicates, literals=literals
     )
+    if not len(graph.entities) and not literals:
+        # Its entities may have nothing but literals.
+        return checked_graph(
+            connection, include_accepted=include_accepted, type_predicates=type_predicates, literals=True
+        )
     if not len(graph.entities):
         raise InputError("The database has no triples. Add some with `kbgraph import FILE`.")
     graph.check_type_predicates(type_predicates)

@@ -19,6 +19,11 @@ def stored_files(connection: Connection) -> dict[str, pa.Array]:
     return {row["file"]: pa.array(row["names"], TEXT) for row in connection.read(statement("links/files"))}
 
 
+def hosts_with_literals(connection: Connection) -> list[str]:
+    """At most two."""
+    return [row["host"] for row in connection.read(statement("links/hosts"))]
+
+
 def replace_patterns(transaction: Transaction, patterns: Sequence["Pattern"]) -> None:
     run(transaction, statement("links/delete_patterns"), {})
     run(transaction, statement("links/create_patterns"), {"patterns": list(map(_row, patterns))})

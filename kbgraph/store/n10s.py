@@ -58,7 +58,8 @@ def _export_prefixes(stored: Row, in_use: Collection[str]) -> dict[str, str]:
     # Without its configuration, or without namespaces, n10s exports the database as a property graph.
     if naming.style == "local" or not stored["configs"]:
         return {}
-    known, wanted = {*_table(stored), *N10S_PREFIXES.values()}, {}
+    known = {*_table(stored), *N10S_PREFIXES.values()}
+    wanted: dict[str, str] = {}
     for token in in_use:
         if not (found := _EXPORTED.fullmatch(token)) or found[1] in known:
             continue

@@ -1,13 +1,16 @@
-"""Runs as KbRun nodes. A run's results become visible in the transaction that marks it done."""
+"""Runs as KbRun nodes. A run's results become visible in the transaction that records its end."""
 
+import json
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
 from kbgraph import progress
 from kbgraph.cypher import statement
+from kbgraph.errors import KbgraphError
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.store.attempts import Attempt, begin_stage, current_attempt, new_run_id
@@ -20,6 +23,15 @@ from kbgraph.store.schema import check_format, ensure_schema
 _log = logging.getLogger("kbgraph")
 
 
+@dataclass(frozen=True)
+class FailedStep:
+    """The step at which a run stopped, after earlier steps had found something."""
+
+    name: str
+    error: KbgraphError
+    settings: Mapping[str, Any]  # of the run without this step and the later ones
+
+
 @dataclass
 class Results:
     """What a run has found. Each entry replaces what is stored under its key."""
@@ -30,6 +42,17 @@ class Results:
     writes: list[Callable[[Transaction], object]] = field(default_factory=list)  # for anything else
     predicate_labels: dict[str, str] = field(default_factory=dict)
     is_stored: bool = True  # False if the login may not write
+    failed_step: FailedStep | None = None  # the results are then stored, and the run fails
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """If the block raises, what it added is taken back."""
+        before = {name: copy(value) for name, value in vars(self).items()}
+        try:
+            yield
+        except BaseException:
+            vars(self).update(before)
+            raise
 
     def counts(self) -> dict[str, int]:
         rules = {"rules": sum(map(len, self.rules.values()))} if self.rules else {}
@@ -51,6 +74,7 @@ def recorded_run(
         _log.warning("This login cannot write to the database, so the results are not stored.")
         results.is_stored = False
         yield results
+        _raise_failure(results)
         return
     with nullcontext(claimed) if claimed else _in_the_foreground(connection, name) as attempt:
         attempt.describe(settings, [*(stages or [name]), "store"])
@@ -58,6 +82,12 @@ def recorded_run(
         begin_stage("store")
         with progress.task("Storing the results"):
             connection.in_write(lambda transaction: _publish(transaction, attempt, results))
+    _raise_failure(results)
+
+
+def _raise_failure(results: Results) -> None:
+    if results.failed_step:
+        raise results.failed_step.error
 
 
 @contextmanager
@@ -86,3 +116,6 @@ def _publish(transaction: Transaction, attempt: Attempt, results: Results) -> No
     for write in results.writes:
         write(transaction)
     attempt.succeed(transaction, results.counts())
+    if failed := results.failed_step:
+        ending = {"stage": failed.name, "error": str(failed.error), "settings": json.dumps(failed.settings)}
+        run(transaction, statement("runs/fail_step"), {"id": attempt.run_id, **ending})

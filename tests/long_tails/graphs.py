@@ -69,8 +69,9 @@ def only_links(size):
 
 
 def many_sources(count):
-    """Each has one entity."""
-    return [(iri("e0", f"source{i}"), iri("name"), '"Ada Lovelace"') for i in range(count)]
+    """Each has one entity, and only the first two have a name."""
+    names = [(iri("ada", f"source{i}"), iri("name"), '"Ada Lovelace"') for i in range(2)]
+    return names + [(iri(f"e{i}", f"source{i}"), iri(f"r{i}"), f'"{i}"') for i in range(2, count)]
 
 
 def two_sources(links, unlinked=6, seed=0):

@@ -45,7 +45,7 @@ def command(entity: str | None, files: tuple[File, ...], format_name: str, **opt
         files = (file_at(entity), *files)
         entity = None
     elif entity is not None and not files and is_file(entity) and "." in entity:
-        raise click.UsageError(f"{entity} is a file. Name an entity before it, or describe one with --has.")
+        raise click.UsageError(f"{entity!r} is a file. Name an entity before it, or describe one with --has.")
     chosen = shared.given(options, in_memory=bool(files))
     if files:
         from kbgraph.api.rule_tools import suggest

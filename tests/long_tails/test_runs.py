@@ -1,0 +1,93 @@
+"""The main job on the database: on odd graphs, and when one of its steps fails."""
+
+import pytest
+from click.testing import CliRunner
+
+import kbgraph
+from kbgraph.cli.main import main
+from kbgraph.service import jobs, proposing
+from kbgraph.service.daemon.queued_runs import perform_next_run
+from kbgraph.service.daemon.state import State
+from kbgraph.service.planning import job_for
+from kbgraph.service.sync.steps import steps_of
+from kbgraph.shards import Threads
+from kbgraph.store.attempts import CancelledError
+from kbgraph.store.coverage import finished_runs
+from kbgraph.store.run_records import request_run
+from tests.long_tails import graphs
+
+TWO_SOURCES = graphs.couples(120) + graphs.two_sources(4)
+
+
+def failing(error):
+    def fail(*arguments, **keywords):
+        raise error
+
+    return fail
+
+
+@pytest.fixture
+def load(database, tmp_path):
+    return lambda triples: database.import_triples(graphs.write_nt(tmp_path / "graph.nt", triples))
+
+
+def test_the_main_job_ends_well_as_a_graph_grows_from_nothing(database, connection, load):
+    with pytest.raises(kbgraph.InputError):
+        jobs.perform(connection, Threads(), job_for("run", {}))
+    for triples in (graphs.only_literals(12), graphs.only_types(1), graphs.loops(1), graphs.tail(60)):
+        load(triples)
+        report = jobs.perform(connection, Threads(), job_for("run", {}))
+        assert database.runs(top=1)[0].status == "done"
+        assert all(0 <= each.score <= 1 for each in report.proposals + report.links)
+    assert database.proposals(kind="fact")
+
+
+def test_a_failed_step_keeps_what_the_earlier_ones_found(database, connection, load, monkeypatch):
+    def link_and_fail(*arguments):
+        assert add_links(*arguments)
+        raise MemoryError("no room")
+
+    add_links = jobs.add_links
+    monkeypatch.setattr(jobs, "add_links", link_and_fail)
+    load(TWO_SOURCES)
+    result = CliRunner().invoke(main, ["run"])
+
+    [run], rules, proposals = database.runs(), database.rules(), database.proposals()
+    assert result.exit_code == 1 and "The link step failed: MemoryError: no room." in result.stderr
+    assert (run.status, run.stage) == ("failed", "link") and "earlier steps found is stored" in run.error
+    assert run.found == {"rules": len(rules), "proposals": len(proposals)}
+    assert rules and {each.kind for each in proposals} == {"fact"}
+    steps = steps_of(connection, connection.in_read(finished_runs))
+    assert [(step.name, step.covered is not None) for step in steps] == [("horn", True), ("propose", True)]
+
+    # An InputError would say that nothing was changed.
+    cause = kbgraph.InputError("Too much.")
+    monkeypatch.setattr(proposing, "propose", failing(cause))
+    with pytest.raises(kbgraph.KbgraphError, match=r"propose step failed: Too much\. What") as raised:
+        database.run()
+    assert type(raised.value) is kbgraph.KbgraphError and raised.value.__cause__ is cause
+    assert database.proposals() == proposals
+
+
+@pytest.mark.parametrize(
+    ("step", "error", "ending"),
+    [
+        ("_propose", ZeroDivisionError("oops"), ("failed", {"rules": 1})),
+        ("_rules", ZeroDivisionError("oops"), ("failed", {})),
+        ("_propose", CancelledError(), ("cancelled", {})),
+    ],
+)
+def test_the_record_of_a_background_run_that_stops(
+    database, connection, load, monkeypatch, step, error, ending
+):
+    load(TWO_SOURCES)
+    monkeypatch.setattr(jobs, step, failing(error))
+    request_run(connection, "run", {}, "ada")
+    state = State()
+    assert perform_next_run(connection, Threads(), state)
+    [run] = database.runs()
+    assert (run.status, run.found) == ending and state.runs[run.status] == 1
+    assert len(database.rules()) == run.found.get("rules", 0)
+    if run.status == "failed":
+        name = "propose" if run.found else "mine"
+        assert run.error.startswith(f"The {name} step failed: ZeroDivisionError: oops.")

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -14,11 +15,14 @@ from kbgraph.local.sync import Sync
 from kbgraph.settings import Settings
 from kbgraph.store.connection import connect
 
+# A home whose servers outlive the test run, so that the next one need not wait for Neo4j.
+_KEPT_HOME = os.environ.get("KBGRAPH_TEST_HOME")
+
 
 @pytest.fixture(scope="session", autouse=True)
 def home(tmp_path_factory):
     """Keeps every test away from the developer's own home and servers. The download cache is shared."""
-    folder = tmp_path_factory.mktemp("home")
+    folder = Path(_KEPT_HOME) if _KEPT_HOME else tmp_path_factory.mktemp("home")
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
             if name.startswith(("NEO4J_", "CELERY_", "KBGRAPH_NEO4J_")):
@@ -31,7 +35,8 @@ def home(tmp_path_factory):
 def stack(home):
     stack = Stack(Settings.from_environment(home))
     yield stack
-    stack.down()
+    if not _KEPT_HOME:
+        stack.down()
 
 
 @pytest.fixture(autouse=True)

@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from kbgraph.api.connecting import connect
+    from kbgraph.api.connect import connect
     from kbgraph.api.database import Database
-    from kbgraph.api.in_memory import answer, check, mine, propose
+    from kbgraph.api.file_functions import answer, check, mine, propose
     from kbgraph.api.linking import link
-    from kbgraph.api.rule_tools import read_rules, score_rules, suggest, write_rules
+    from kbgraph.api.rule_files import read_rules, score_rules, suggest, write_rules
     from kbgraph.errors import ConflictError, InputError, KbgraphError
     from kbgraph.formats.options import File
     from kbgraph.proposals.decision import Decision

@@ -1,7 +1,7 @@
 """Fetches both Neo4j releases and compiles the kernels at once. The tests would wait for each in turn."""
 
 from kbgraph.local.neo4j import Neo4j
-from kbgraph.service.warm_up import compiling_meanwhile
+from kbgraph.runs.precompile import compiling_meanwhile
 from kbgraph.settings import Settings
 from tests.plugin.conftest import CalendarRelease
 

@@ -15,7 +15,7 @@ from kbgraph.errors import InputError, KbgraphError
 from kbgraph.local import redis
 from kbgraph.local.urls import without_password
 from kbgraph.shards import Arrays
-from kbgraph.store.attempts import checkpoint
+from kbgraph.store.runs.attempts import checkpoint
 from kbgraph.worker.app import QUEUE, SHARD_TASK
 from kbgraph.worker.mailbox import Mailbox, Report, unpack
 from kbgraph.worker.shared import SharedArrays

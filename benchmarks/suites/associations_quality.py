@@ -22,20 +22,20 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.harness import Setup, table
+from kbgraph.analysis.load_files import load_snapshot
+from kbgraph.analysis.mine_rules import Miner
+from kbgraph.analysis.suggest_predicates import Suggester
 from kbgraph.graph.adjacency import are_linked
 from kbgraph.graph.arrays import Flags, Integers, Longs, run_starts
 from kbgraph.graph.graph import Facts, Literals
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.triple_ids import encoded
 from kbgraph.mining.associations.baskets import Lists
 from kbgraph.mining.associations.matrix import PredicateModel
 from kbgraph.mining.associations.triples import Triples
 from kbgraph.mining.method import Context
-from kbgraph.proposals.amendments import propose_amendments
-from kbgraph.proposals.triples import encoded
+from kbgraph.ranking.by_associations import propose_amendments
 from kbgraph.rules.association import OBJECT, OBJECT_RULES
-from kbgraph.service.loading import load_snapshot
-from kbgraph.service.mining import Miner
-from kbgraph.service.suggesting import Suggester
 from kbgraph.shards import Threads
 
 _RANKS = (1, 5, 10)

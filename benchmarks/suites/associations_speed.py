@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import Setup, kbgraph, table
+from kbgraph.analysis.load_files import load_snapshot
+from kbgraph.analysis.suggest_predicates import Suggester
 from kbgraph.errors import InputError
 from kbgraph.graph.vocabulary import RDF_TYPE, RDFS
-from kbgraph.service.loading import load_snapshot
-from kbgraph.service.suggesting import Suggester
 
 
 def run(setup: Setup) -> str:

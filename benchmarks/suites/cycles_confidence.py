@@ -15,11 +15,11 @@ import numpy as np
 
 import kbgraph
 from benchmarks.harness import Setup, table
-from kbgraph.api.in_memory import context_of
+from kbgraph.api.file_functions import context_of
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.mining.method import Context
-from kbgraph.proposals.predicting import predictions
-from kbgraph.proposals.rulebook import Rulebook
+from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_predictions import predictions
 from kbgraph.rules.rule import Rule
 
 Triple = tuple[str, str, str]

@@ -23,7 +23,7 @@ from kbgraph.api.database import Database
 from kbgraph.local.review import ReviewPage
 from kbgraph.proposals.proposal import Proposal, Reason, RuleEvidence
 from kbgraph.settings import Settings
-from kbgraph.store.runs import recorded_run
+from kbgraph.store.runs.run_results import recorded_run
 
 _PENDING, _REVIEWERS, _ENTITIES, _RELATIONS = 100_000, 8, 2_000, 50
 _SECONDS_TO_WARM_UP, _SECONDS = 5, 12

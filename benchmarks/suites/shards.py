@@ -19,11 +19,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from benchmarks.harness import Setup, measure, table
+from kbgraph.analysis.load_files import load_snapshot
+from kbgraph.analysis.mine_rules import Miner
 from kbgraph.graph.graph import Graph, GraphBuilder
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.method import Context
-from kbgraph.service.loading import load_snapshot
-from kbgraph.service.mining import Miner
 from kbgraph.shards import Arrays, ShardFunction
 
 _COPIES = (1, 4, 16)

@@ -18,13 +18,13 @@ import kbgraph as api
 from benchmarks.harness import Setup, kbgraph, table
 from kbgraph.local.stack import Stack
 from kbgraph.proposals.proposal import Triple, proposal_id
-from kbgraph.service.sync.synchronizer import Synchronizer
 from kbgraph.settings import Settings
 from kbgraph.shards import Threads
 from kbgraph.store.connection import Connection, connect
-from kbgraph.store.importing import count_entities
-from kbgraph.store.reading import stored_statements
-from kbgraph.store.rules import stored_rules
+from kbgraph.store.graph.import_statements import count_entities
+from kbgraph.store.graph.read_graph import stored_statements
+from kbgraph.store.results.stored_rules import stored_rules
+from kbgraph.sync.synchronizer import Synchronizer
 
 _TYPE_PREDICATE = "P31"
 _EDITS, _FACTS_PER_EDIT = 3, 100

@@ -16,12 +16,12 @@ from dataclasses import replace
 import click
 
 from benchmarks.harness import Setup, table
+from kbgraph.analysis.load_files import load_snapshot
+from kbgraph.analysis.mine_rules import Miner
 from kbgraph.local.redis import count_workers
 from kbgraph.local.stack import Stack
 from kbgraph.mining.method import Context
 from kbgraph.mining.options import MiningOptions
-from kbgraph.service.loading import load_snapshot
-from kbgraph.service.mining import Miner
 from kbgraph.settings import Settings
 from kbgraph.worker.executor import CeleryExecutor
 

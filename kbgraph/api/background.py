@@ -6,12 +6,11 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from kbgraph.api.backend import Backend
+from kbgraph.api.session import Backend
 from kbgraph.errors import InputError, KbgraphError
-from kbgraph.service.run_options import checked_options
+from kbgraph.runs.request_options import checked_options
 from kbgraph.store.connection import can_write
-from kbgraph.store.lease import lease_holder
-from kbgraph.store.run_records import (
+from kbgraph.store.runs.run_records import (
     STATUSES,
     Run,
     cancel_run,
@@ -21,6 +20,7 @@ from kbgraph.store.run_records import (
     request_run,
 )
 from kbgraph.store.schema import check_format
+from kbgraph.store.sync.lease import lease_holder
 
 _SECONDS_BETWEEN_LOOKS = 0.25
 _SECONDS_BETWEEN_RECOVERIES = 2.0
@@ -33,7 +33,7 @@ class Background(Backend):
         It returns at once, and the run outlives this process. The embedded sync service is started unless
         another acts on the database.
         """
-        from kbgraph.service.review import user_name
+        from kbgraph.review.decide import user_name
 
         checked = self._checked_request(name, options)
         if not self._can_write():
@@ -85,7 +85,7 @@ class Background(Backend):
 
     @staticmethod
     def _checked_request(name: str, options: dict[str, Any]) -> dict[str, Any]:
-        from kbgraph.service.planning import check_request
+        from kbgraph.runs.requests import check_request
 
         checked = checked_options(name, options)
         check_request(name, checked)

@@ -6,23 +6,23 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
-from kbgraph.api.backend import as_names
 from kbgraph.api.background import Background
 from kbgraph.api.linking import Linking
 from kbgraph.api.reviewing import Reviewing
-from kbgraph.api.rule_tools import RuleTools
+from kbgraph.api.rule_files import RuleTools
+from kbgraph.api.session import as_names
 from kbgraph.api.transfer import Transfer
 from kbgraph.mining.options import MiningOptions
-from kbgraph.proposals.options import QUEUE_SIZE
 from kbgraph.proposals.proposal import Proposal
+from kbgraph.proposals.selection import QUEUE_SIZE
 from kbgraph.rules.rule import Rule
-from kbgraph.store.rules import RuleFilter, stored_rules
+from kbgraph.store.results.stored_rules import RuleFilter, stored_rules
 
 if TYPE_CHECKING:
     from kbgraph.formats.sources import Source
     from kbgraph.mining.method import MinedRules
-    from kbgraph.service.jobs import Job, JobReport
-    from kbgraph.service.transfer import ImportSummary
+    from kbgraph.runs.import_export import ImportSummary
+    from kbgraph.runs.perform import Job, JobReport
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,8 @@ class Database(Transfer, Reviewing, Linking, RuleTools, Background):
         **options: Unpack[MiningOptions],
     ) -> RunSummary:
         """The main job: start what is needed, import `triples`, mine rules and fill the review queue."""
-        from kbgraph.service.jobs import timed
-        from kbgraph.service.warm_up import compiling_meanwhile
+        from kbgraph.runs.perform import timed
+        from kbgraph.runs.precompile import compiling_meanwhile
 
         own = {"queue_size": queue_size, "ranking": ranking, "engine": engine}
         job = _job("run", include_accepted, type_predicates, {**options, **own})
@@ -112,8 +112,8 @@ class Database(Transfer, Reviewing, Linking, RuleTools, Background):
         **options: Unpack[MiningOptions],
     ) -> Iterator[list[Proposal]]:
         """`kbgraph.answer` on the database, with the stored rules. Nothing is queued."""
-        from kbgraph.service import answering
-        from kbgraph.service.mining import rules_to_apply, wanted_from
+        from kbgraph.analysis import answer_queries as answering
+        from kbgraph.analysis.mine_rules import rules_to_apply, wanted_from
 
         wanted, asked = wanted_from(options, top, ranking), answering.read_queries(queries)
         with self._context(type_predicates=type_predicates, include_accepted=include_accepted) as context:
@@ -129,9 +129,9 @@ class Database(Transfer, Reviewing, Linking, RuleTools, Background):
         type_predicates: Collection[str] = (),
     ) -> list[Proposal]:
         """Score `candidates`; or else queue the stored facts that look wrong, and return the `top` ones."""
-        from kbgraph.service import checking
-        from kbgraph.service.loading import listed_triples
-        from kbgraph.service.mining import default_rules
+        from kbgraph.analysis import check_facts as checking
+        from kbgraph.analysis.load_files import listed_triples
+        from kbgraph.analysis.mine_rules import default_rules
 
         if candidates is None:
             report = self._perform(_job("check", include_accepted, type_predicates, {"top": top}))
@@ -141,14 +141,14 @@ class Database(Transfer, Reviewing, Linking, RuleTools, Background):
             return checking.judge(context, self.rules() or default_rules(context), listed)
 
     def _perform(self, job: Job) -> JobReport:
-        from kbgraph.service.jobs import perform
+        from kbgraph.runs.perform import perform
 
         with self._stack.supervised(), self._workers() as executor:
             return perform(self._connection, executor, job)
 
 
 def _job(name: str, include_accepted: bool, type_predicates: Collection[str], others: dict[str, Any]) -> Job:
-    from kbgraph.service.planning import job_for
+    from kbgraph.runs.requests import job_for
 
     graph = {"include_accepted": include_accepted, "type_predicates": as_names(type_predicates)}
     return job_for(name, {**others, **graph})

@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from kbgraph.api.backend import Backend, as_names
+from kbgraph.api.session import Backend, as_names
 from kbgraph.linking.options import LinkSettings
 
 if TYPE_CHECKING:
     from kbgraph.formats.sources import Source
-    from kbgraph.proposals.links import Links
+    from kbgraph.linking.link_proposals import Links
     from kbgraph.shards import Executor
 
 
@@ -29,7 +29,7 @@ def link(
 
     `sources` is "host", "file" or "auto". `namespaces` maps the start of entities' names to a source's name.
     """
-    from kbgraph.service.link_finding import link_graph, loaded_graph
+    from kbgraph.analysis.find_links import link_graph, loaded_graph
     from kbgraph.shards import Threads
 
     settings = LinkSettings(method, sources, namespaces or {}, duplicates)
@@ -49,7 +49,7 @@ class Linking(Backend):
         type_predicates: Collection[str] = (),
     ) -> Links:
         """Find sameAs links, learning from the graph's own and from decisions, and queue them for review."""
-        from kbgraph.service.linking import link_database
+        from kbgraph.runs.steps.link_step import link_database
 
         settings = LinkSettings(method, sources, namespaces or {}, duplicates)
         with self._link_executor(settings) as executor:

@@ -12,9 +12,9 @@ from kbgraph.errors import KbgraphError
 if TYPE_CHECKING:
     from kbgraph.local.stack import Stack
     from kbgraph.proposals.proposal import Proposal
-    from kbgraph.store.backups import Restored
     from kbgraph.store.connection import Connection
-    from kbgraph.store.removal import Footprint
+    from kbgraph.store.results.backup_restore import Restored
+    from kbgraph.store.results.removal import Footprint
 
 
 class OwnGraph:
@@ -28,8 +28,8 @@ class OwnGraph:
 
     def backup(self, stream: BinaryIO) -> int:
         """Write every decision, with its proposal and amendment. Returns how many decisions."""
-        from kbgraph.store.backup_format import write_backup
-        from kbgraph.store.backups import take_backup
+        from kbgraph.store.results.backup_format import write_backup
+        from kbgraph.store.results.backup_restore import take_backup
 
         backup = take_backup(self._connection)
         write_backup(backup, stream)
@@ -37,8 +37,8 @@ class OwnGraph:
 
     def restore(self, source: BinaryIO | str | os.PathLike[str]) -> Restored:
         """Add what the database lacks of a backup: all of it, or on an error nothing."""
-        from kbgraph.store.backup_format import read_backup
-        from kbgraph.store.backups import restore_backup
+        from kbgraph.store.results.backup_format import read_backup
+        from kbgraph.store.results.backup_restore import restore_backup
 
         backup = read_backup(Path(source) if isinstance(source, str | os.PathLike) else source)
         return restore_backup(self._connection, backup)
@@ -49,8 +49,8 @@ class OwnGraph:
         Returns what there was. With `dry_run` it stays.
         """
         from kbgraph.local.sync import Sync
-        from kbgraph.store.lease import SECONDS_HELD, lease_holder
-        from kbgraph.store.removal import footprint, remove_all
+        from kbgraph.store.results.removal import footprint, remove_all
+        from kbgraph.store.sync.lease import SECONDS_HELD, lease_holder
 
         if dry_run:
             return footprint(self._connection)
@@ -66,14 +66,14 @@ class OwnGraph:
 
     def repair_n10s(self) -> dict[str, str]:
         """Mend the settings and prefixes that n10s fails on. Returns the renamed prefixes, old to new."""
-        from kbgraph.store.n10s import repair
+        from kbgraph.store.graph.n10s_config import repair
 
         return repair(self._connection)
 
     def evidence_subgraph(self, proposal: Proposal | str) -> Any:
         """A py2neo Subgraph of the proposal's two ends and the stored facts that speak for or against it."""
-        from kbgraph.service.review import proposal_with_id
-        from kbgraph.store.subgraphs import evidence_subgraph
+        from kbgraph.review.decide import proposal_with_id
+        from kbgraph.store.results.py2neo_evidence import evidence_subgraph
 
         if isinstance(proposal, str):
             proposal = proposal_with_id(self._connection, proposal)

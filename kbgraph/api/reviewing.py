@@ -6,14 +6,14 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import Unpack
 
-from kbgraph.api.backend import Backend
+from kbgraph.api.session import Backend
 from kbgraph.errors import InputError
 from kbgraph.proposals.decision import Decision
-from kbgraph.proposals.options import Selection
 from kbgraph.proposals.proposal import Proposal, Status
-from kbgraph.service import review
-from kbgraph.service.queue import Preview, ReviewQueue, flags_of
-from kbgraph.store.decisions import stored_decisions
+from kbgraph.proposals.selection import Selection
+from kbgraph.review import decide as review
+from kbgraph.review.review_queue import Preview, ReviewQueue, flags_of
+from kbgraph.store.results.stored_decisions import stored_decisions
 
 
 class Reviewing(Backend):

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, BinaryIO
 
-from kbgraph.api.backend import Backend
+from kbgraph.api.session import Backend
 from kbgraph.errors import InputError
 
 if TYPE_CHECKING:
     from kbgraph.formats.sources import Source
-    from kbgraph.service.transfer import ImportSummary
+    from kbgraph.runs.import_export import ImportSummary
 
 
 class Transfer(Backend):
@@ -26,13 +26,13 @@ class Transfer(Backend):
         The `loader` "rdflib-neo4j" writes through that library, which loses some literals.
         """
         if loader == "rdflib-neo4j":
-            from kbgraph.service.rdflib_loader import import_with_rdflib
+            from kbgraph.runs.rdflib_import import import_with_rdflib
 
             with self._stack.supervised():
                 return import_with_rdflib(lambda: self._connection, triples, type_predicates=type_predicates)
         if loader != "kbgraph":
             raise InputError(f"There is no loader {loader!r}. Choose kbgraph or rdflib-neo4j.")
-        from kbgraph.service.transfer import import_sources
+        from kbgraph.runs.import_export import import_sources
 
         is_up = self._stack.neo4j_is_running()
         connection = self._connection if is_up else lambda: self._connection
@@ -41,6 +41,6 @@ class Transfer(Backend):
 
     def export(self, stream: BinaryIO, *, format: str = "nt", amendments: bool = False) -> int:
         """Write every triple, or only the accepted amendments, as nt, ttl or tsv. Returns how many."""
-        from kbgraph.service.transfer import export
+        from kbgraph.runs.import_export import export
 
         return export(self._connection, stream, format=format, amendments=amendments)

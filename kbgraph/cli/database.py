@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def open_database() -> "Database":
-    from kbgraph.api.connecting import connect
+    from kbgraph.api.connect import connect
 
     return connect(**chosen_scope())
 
@@ -29,7 +29,7 @@ def open_graph(
 ) -> "Iterator[Context]":
     """The graph in `files` with threads to count on it, or else the database's with its workers."""
     if files:
-        from kbgraph.api.in_memory import context_of
+        from kbgraph.api.file_functions import context_of
 
         refuse_scope()
         yield context_of(list(files), type_predicates, threads)

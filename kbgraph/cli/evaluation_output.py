@@ -10,10 +10,10 @@ import click
 
 from kbgraph.cli import options as shared
 from kbgraph.cli.output import print_json, print_table, print_tsv
-from kbgraph.proposals.options import RANKINGS
+from kbgraph.proposals.selection import RANKINGS
 
 if TYPE_CHECKING:
-    from kbgraph.proposals.evaluation import Evaluation
+    from kbgraph.ranking.quality_metrics import Evaluation
 
 
 def _in_a_folder(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:

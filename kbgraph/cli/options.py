@@ -8,7 +8,7 @@ import click
 
 from kbgraph.errors import InputError
 from kbgraph.mining.options import ENGINES
-from kbgraph.proposals.options import RANKINGS
+from kbgraph.proposals.selection import RANKINGS
 
 F = TypeVar("F", bound=Callable[..., Any])
 

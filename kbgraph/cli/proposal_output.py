@@ -9,7 +9,7 @@ from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.proposal import Comparison, Proposal, percent
 
 if TYPE_CHECKING:
-    from kbgraph.service.queue import Preview
+    from kbgraph.review.review_queue import Preview
 
 _PAST_TENSE = {"accept": "Accepted", "reject": "Rejected", "undo": "Undone"}
 

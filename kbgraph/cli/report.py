@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
-from kbgraph.proposals.evaluation import Evaluation
+from kbgraph.ranking.quality_metrics import Evaluation
 
 _WIDTH, _HEIGHT, _MARGIN = 440, 320, 46
 _QUARTERS = (0, 0.25, 0.5, 0.75, 1)

@@ -9,8 +9,8 @@ from kbgraph.api.database import Database
 from kbgraph.cli.proposal_output import explanation
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError
-from kbgraph.proposals.options import Selection
 from kbgraph.proposals.proposal import Proposal
+from kbgraph.proposals.selection import Selection
 
 _KEYS = "[a]ccept  [r]eject  [s]kip  [u]ndo  [n]ote  [q]uit"
 _QUESTIONS = {

@@ -12,7 +12,7 @@ from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.cli.terminal import one_line
 
 if TYPE_CHECKING:
-    from kbgraph.store.run_records import Run
+    from kbgraph.store.runs.run_records import Run
 
 background_option = click.option(
     "--background", is_flag=True, help="Queue the run for the sync service, print its id and return."

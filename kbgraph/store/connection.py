@@ -12,10 +12,10 @@ from neo4j.exceptions import DriverError, IncompleteCommit, Neo4jError, Transien
 
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
+from kbgraph.graph.read_options import Scope
 from kbgraph.store.bookmarks import SharedBookmarks
-from kbgraph.store.explaining import explained, is_forbidden, is_read_only
-from kbgraph.store.retrying import Retries
-from kbgraph.store.scope import Scope
+from kbgraph.store.neo4j_errors import explained, is_forbidden, is_read_only
+from kbgraph.store.retries import Retries
 
 T = TypeVar("T")
 Row = dict[str, Any]

@@ -7,8 +7,8 @@ from neo4j.exceptions import Neo4jError
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.store.connection import Connection, Transaction, run
-from kbgraph.store.explaining import is_forbidden
-from kbgraph.store.selection import new_selection, remember
+from kbgraph.store.graph.filters import new_selection, remember
+from kbgraph.store.neo4j_errors import is_forbidden
 
 FORMAT_VERSION = 1
 

@@ -14,7 +14,7 @@ from fastapi.staticfiles import StaticFiles
 
 from kbgraph.errors import ConflictError, InputError, KbgraphError
 from kbgraph.local.tokens import Tokens
-from kbgraph.service.review import user_name
+from kbgraph.review.decide import user_name
 from kbgraph.settings import Settings
 from kbgraph.web import browser
 from kbgraph.web.guard import Guard

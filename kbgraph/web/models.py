@@ -6,8 +6,8 @@ from fastapi import Query
 from pydantic import BaseModel, ConfigDict, Field
 
 from kbgraph.proposals.decision import Action
-from kbgraph.proposals.options import Selection
 from kbgraph.proposals.proposal import Kind, Status
+from kbgraph.proposals.selection import Selection
 
 T = TypeVar("T")
 Record = dict[str, Any]

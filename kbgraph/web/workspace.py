@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, HTTPException, Request
 
-from kbgraph.api.backend import Backend
+from kbgraph.api.session import Backend
 from kbgraph.errors import InputError
-from kbgraph.service.desk import Desk
+from kbgraph.review.assignments import Desk
 from kbgraph.settings import Settings
 from kbgraph.store.connection import Connection
 
 if TYPE_CHECKING:
+    from kbgraph.analysis.graph_explorer import Explorer
     from kbgraph.local.stack import Status
-    from kbgraph.service.exploring import Explorer
 
 
 class Workspace(Backend):
@@ -40,7 +40,7 @@ class Workspace(Backend):
 
     @property
     def explorer(self) -> Explorer:
-        from kbgraph.service.exploring import Explorer  # brings in the compiler of the kernels
+        from kbgraph.analysis.graph_explorer import Explorer  # brings in the compiler of the kernels
 
         with self._opening:
             self._explorer = self._explorer or Explorer(self.connection)

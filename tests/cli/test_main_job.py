@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from kbgraph.service.warm_up import compiling_meanwhile
+from kbgraph.runs.precompile import compiling_meanwhile
 from tests.reference.graphs import families, society, write_tsv
 
 

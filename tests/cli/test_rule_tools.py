@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 import kbgraph
-from kbgraph.api.rule_tools import suggest
+from kbgraph.api.rule_files import suggest
 from kbgraph.cli.main import main
 from kbgraph.mining.options import CONFIGURATIONS
 from tests.reference.graphs import families, write_tsv

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import kbgraph
-from kbgraph.api.rule_tools import read_rules, write_rules
+from kbgraph.api.rule_files import read_rules, write_rules
 from kbgraph.formats.rules.reading import parse_rule
 from kbgraph.mining.options import CONFIGURATIONS
 from kbgraph.rules.association import association, entity_item, literal_item

@@ -1,10 +1,10 @@
 import json
 
+from kbgraph.analysis.load_database import read_snapshot
 from kbgraph.mining.method import Context
-from kbgraph.service.linking import add_links
-from kbgraph.service.snapshots import read_snapshot
+from kbgraph.runs.steps.link_step import add_links
 from kbgraph.shards import Threads
-from kbgraph.store.runs import Results
+from kbgraph.store.runs.run_results import Results
 from tests.linking import synthetic
 from tests.linking.graphs import pairs, write
 

@@ -5,6 +5,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
+from kbgraph.analysis.load_files import load_snapshot
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.merging import merge_same_as, smallest_in_cluster
 from kbgraph.linking.clusters import pairs_from
@@ -15,7 +16,6 @@ from kbgraph.linking.quantities import parse_quantities
 from kbgraph.linking.sources import has_several_sources
 from kbgraph.linking.sparse import matrix, overlap, rows_of
 from kbgraph.linking.text import Texts
-from kbgraph.service.loading import load_snapshot
 from tests.linking.graphs import graph_of
 from tests.reference.linking import longest_common_subsequence
 

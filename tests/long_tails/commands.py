@@ -11,7 +11,7 @@ from kbgraph.cli.main import main
 from kbgraph.errors import InputError
 from kbgraph.linking.options import METHODS as LINK_METHODS
 from kbgraph.mining.options import METHODS
-from kbgraph.proposals.options import RANKINGS
+from kbgraph.proposals.selection import RANKINGS
 from tests.long_tails.graphs import SAME_AS, TYPE, fact, write_nt
 
 _SHARES = ("score", "confidence", "coverage", "accuracy", "recall", "share_right", "mrr")

@@ -10,11 +10,11 @@ from kbgraph.linking.learned.method import _LEAST_LINKS_TO_DOUBT_ONE
 from kbgraph.linking.learned.model import _LEAST_LINKS_FOR_TREES
 from kbgraph.linking.learned.pairing import _ENOUGH_LINKS, _FEW_LINKS
 from kbgraph.mining.horn.settings import Settings
-from kbgraph.proposals.ranking.discovery import _MOST_FOLDS
-from kbgraph.proposals.ranking.hiding import folds
-from kbgraph.proposals.ranking.promise import functional_steps
-from kbgraph.proposals.ranking.training import LEAST_FACTS
-from kbgraph.proposals.ranking.walking import WIDEST_FRONTIER, WIDEST_LIST
+from kbgraph.ranking.learned.holdout import folds
+from kbgraph.ranking.learned.missing_fact_model import _MOST_FOLDS
+from kbgraph.ranking.learned.path_trie import WIDEST_FRONTIER, WIDEST_LIST
+from kbgraph.ranking.learned.query_priority import functional_steps
+from kbgraph.ranking.learned.training_examples import LEAST_FACTS
 from tests.long_tails import graphs
 from tests.long_tails.commands import Commands
 from tests.reference.graphs import snapshot_of

@@ -4,16 +4,17 @@ import pytest
 from click.testing import CliRunner
 
 import kbgraph
+from kbgraph.analysis import propose_facts as proposing
 from kbgraph.cli.main import main
-from kbgraph.service import jobs, proposing
-from kbgraph.service.daemon.queued_runs import perform_next_run
-from kbgraph.service.daemon.state import State
-from kbgraph.service.planning import job_for
-from kbgraph.service.sync.steps import steps_of
+from kbgraph.runs import perform as jobs
+from kbgraph.runs.requests import job_for
 from kbgraph.shards import Threads
-from kbgraph.store.attempts import CancelledError
-from kbgraph.store.coverage import finished_runs
-from kbgraph.store.run_records import request_run
+from kbgraph.store.runs.attempts import CancelledError
+from kbgraph.store.runs.run_records import request_run
+from kbgraph.store.sync.coverage import finished_runs
+from kbgraph.sync.outdated_steps import steps_of
+from kbgraph.sync.service.queued_runs import perform_next_run
+from kbgraph.sync.service.service_state import State
 from tests.long_tails import graphs
 
 TWO_SOURCES = graphs.couples(120) + graphs.two_sources(4)

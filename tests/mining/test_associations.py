@@ -4,17 +4,17 @@ from fractions import Fraction
 import pytest
 
 import kbgraph
+from kbgraph.analysis.load_files import load_snapshot
+from kbgraph.analysis.mine_rules import Miner
+from kbgraph.analysis.suggest_predicates import Suggester
 from kbgraph.mining.associations import search
 from kbgraph.mining.associations.measures import measured
 from kbgraph.mining.associations.triples import Triples
 from kbgraph.mining.method import Context
 from kbgraph.mining.options import CONFIGURATIONS
-from kbgraph.proposals.amendments import propose_amendments
+from kbgraph.ranking.by_associations import propose_amendments
 from kbgraph.rules.association import items_of
-from kbgraph.rules.translation import rows_for
-from kbgraph.service.loading import load_snapshot
-from kbgraph.service.mining import Miner
-from kbgraph.service.suggesting import Suggester
+from kbgraph.rules.rule_encoding import rows_for
 from kbgraph.shards import Threads
 from tests.reference import associations as reference
 from tests.reference.graphs import random_facts, snapshot_of
@@ -60,7 +60,7 @@ def counts(rules):
 
 @pytest.mark.parametrize("configuration", CONFIGURATIONS)
 def test_rules_equal_brute_force(configuration, tmp_path, monkeypatch):
-    monkeypatch.setattr("kbgraph.rules.measuring._LEAST_WORK_PER_SHARD", 1)
+    monkeypatch.setattr("kbgraph.counting.rule_counter._LEAST_WORK_PER_SHARD", 1)
     monkeypatch.setattr("kbgraph.mining.associations.counting._ROWS_AT_ONCE", 3)
     lengths = set()
     for seed in range(12):

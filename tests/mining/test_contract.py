@@ -6,8 +6,8 @@ import random
 import pytest
 
 import kbgraph
+from kbgraph.counting import rule_counter as measuring
 from kbgraph.mining.options import METHODS
-from kbgraph.rules import measuring
 from kbgraph.rules.rule import Rule
 from tests.reference.graphs import families, random_facts
 

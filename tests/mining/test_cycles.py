@@ -4,9 +4,9 @@ import random
 import pytest
 
 import kbgraph
+from kbgraph.counting import hash_counter as tally
 from kbgraph.mining import deadline
 from kbgraph.mining.cycles import frequent, rings, search
-from kbgraph.rules import tally
 from tests.reference.cycles import cycle_rules
 from tests.reference.graphs import families, random_facts
 

@@ -4,9 +4,10 @@ import random
 import pytest
 
 import kbgraph
+from kbgraph.counting import hash_counter as tally
+from kbgraph.counting import rule_counter as measuring
 from kbgraph.mining import deadline
 from kbgraph.mining.horn import method
-from kbgraph.rules import measuring, tally
 from tests.reference.graphs import NO_FLOORS, families, random_facts
 from tests.reference.horn import horn_rules
 from tests.reference.matching import Facts

@@ -7,11 +7,11 @@ from rdflib.collection import Collection
 from rdflib.namespace import OWL, RDF, RDFS
 
 import kbgraph
+from kbgraph.analysis.find_axioms import axiom_settings, find_axioms
+from kbgraph.analysis.shorten_chains import shortcuts
+from kbgraph.analysis.similar_rules import mined_path_rules, similar_rules
 from kbgraph.formats.owl import owl_lines
 from kbgraph.formats.terms import iri_of, name_of
-from kbgraph.service.axioms import axiom_settings, find_axioms
-from kbgraph.service.shortcuts import shortcuts
-from kbgraph.service.similarity import mined_path_rules, similar_rules
 from tests.reference import paths as reference
 from tests.reference.graphs import NO_FLOORS, context_of, families, random_facts, write_tsv
 

@@ -3,7 +3,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from kbgraph.api.connecting import connect
+from kbgraph.api.connect import connect
 
 
 @pytest.fixture

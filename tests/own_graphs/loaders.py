@@ -6,8 +6,8 @@ from typing import NamedTuple
 from kbgraph.cypher import quote
 from kbgraph.graph.vocabulary import OWL_SAME_AS, RDF, RDF_TYPE, RDFS
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.store.proposals import add_pending
-from kbgraph.store.queue import rebuild_pool
+from kbgraph.store.results.stored_proposals import add_pending
+from kbgraph.store.results.stored_queue import rebuild_pool
 from kbgraph.store.schema import ensure_schema
 from tests.reference.graphs import families
 

@@ -7,11 +7,11 @@ import pytest
 
 import kbgraph
 from kbgraph.graph.vocabulary import RDF_TYPE
-from kbgraph.service.jobs import perform
-from kbgraph.service.planning import job_for
+from kbgraph.runs.perform import perform
+from kbgraph.runs.requests import job_for
 from kbgraph.shards import Threads
-from kbgraph.store.backup_format import read_backup
-from kbgraph.store.evidence import flag_for_review
+from kbgraph.store.results.backup_format import read_backup
+from kbgraph.store.results.stored_evidence import flag_for_review
 from tests.own_graphs.loaders import EX, FACTS, WITHHELD, as_property_graph, dump, queued
 from tests.reference.graphs import hide, society
 

@@ -7,7 +7,7 @@ import pytest
 import kbgraph
 from kbgraph.formats.terms import format_entity
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.store.reading import read_graph
+from kbgraph.store.graph.read_graph import read_graph
 from tests.own_graphs import loaders
 from tests.own_graphs.loaders import ENTITIES, FACTS, SAME_AS, WITHHELD, class_of, dump, queued
 from tests.reference.graphs import NO_FLOORS

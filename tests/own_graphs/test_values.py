@@ -11,11 +11,11 @@ import kbgraph
 from kbgraph.cypher import statement
 from kbgraph.formats.terms import Literal, format_literal
 from kbgraph.graph.vocabulary import RDF, XSD
-from kbgraph.store import properties
-from kbgraph.store.layout import Layout
-from kbgraph.store.literals import literals_in
-from kbgraph.store.reading import read_graph
-from kbgraph.store.subgraphs import _plain
+from kbgraph.store.graph import read_properties as properties
+from kbgraph.store.graph.layout import Layout
+from kbgraph.store.graph.property_values import literals_in
+from kbgraph.store.graph.read_graph import read_graph
+from kbgraph.store.results.py2neo_evidence import _plain
 
 WKT = "http://www.opengis.net/ont/geosparql#wktLiteral"
 VALUES = {

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 import kbgraph
-from kbgraph.service.run_options import OPTIONS
+from kbgraph.runs.request_options import OPTIONS
 from kbgraph.web.app import create_app
 from tests.packaging.test_docs import ROOT, commands, text_of
 

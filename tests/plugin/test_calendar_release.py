@@ -5,8 +5,8 @@ import socket
 import psutil
 import pytest
 
-from kbgraph.service.sync.synchronizer import Synchronizer
 from kbgraph.shards import Threads
+from kbgraph.sync.synchronizer import Synchronizer
 from tests.reference.graphs import families, write_tsv
 
 pytestmark = pytest.mark.parametrize("server", ["calendar"], indirect=True)

@@ -3,8 +3,8 @@ from datetime import UTC, datetime
 import pytest
 from neo4j.exceptions import ConstraintError
 
-from kbgraph.store.changes import drain_journal, has_journal
 from kbgraph.store.schema import ensure_schema
+from kbgraph.store.sync.change_marks import drain_journal, has_journal
 from tests.waiting import wait_until
 
 CAPACITY = 1000

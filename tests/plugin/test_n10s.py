@@ -11,10 +11,10 @@ from kbgraph.cli.main import main
 from kbgraph.errors import KbgraphError
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import RDF, RDF_TYPE, RDFS, XSD
-from kbgraph.store.layout import Layout
-from kbgraph.store.retracting import are_stored, retract
+from kbgraph.store.graph.delete_statements import are_stored, retract
+from kbgraph.store.graph.layout import Layout
+from kbgraph.store.graph.token_names import N10S_PREFIXES
 from kbgraph.store.schema import ensure_schema, ensure_unique_uri
-from kbgraph.store.tokens import N10S_PREFIXES
 from tests.own_graphs.loaders import create, dump, queued
 
 pytestmark = pytest.mark.parametrize("server", ["calendar"], indirect=True)

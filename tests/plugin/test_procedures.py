@@ -8,12 +8,12 @@ from neo4j.exceptions import ClientError
 
 import kbgraph
 from kbgraph.mining.options import CONFIGURATIONS
-from kbgraph.service.daemon.queued_runs import perform_next_run
-from kbgraph.service.daemon.state import State
-from kbgraph.service.queue import ReviewQueue
-from kbgraph.service.run_options import OPTIONS
+from kbgraph.review.review_queue import ReviewQueue
+from kbgraph.runs.request_options import OPTIONS
 from kbgraph.shards import Threads
 from kbgraph.store.schema import FORMAT_VERSION, ensure_schema
+from kbgraph.sync.service.queued_runs import perform_next_run
+from kbgraph.sync.service.service_state import State
 from tests.reference.graphs import families
 
 EX = "http://example.org/"

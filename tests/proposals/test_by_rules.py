@@ -3,8 +3,8 @@ import math
 import pytest
 
 import kbgraph
-from kbgraph.proposals.options import Wanted
-from kbgraph.service.proposing import propose
+from kbgraph.analysis.propose_facts import propose
+from kbgraph.proposals.selection import Wanted
 from tests.reference.graphs import NO_FLOORS, context_of, families, random_facts
 from tests.reference.matching import Facts
 

@@ -3,10 +3,10 @@ import json
 import numpy as np
 import pytest
 
+from kbgraph.analysis.evaluate_ranker import on_hidden_facts, on_split
 from kbgraph.errors import InputError
-from kbgraph.proposals.evaluation import evaluate_list, mean_rank
-from kbgraph.proposals.options import Wanted
-from kbgraph.service.evaluation import on_hidden_facts, on_split
+from kbgraph.proposals.selection import Wanted
+from kbgraph.ranking.quality_metrics import evaluate_list, mean_rank
 from tests.reference.graphs import context_of, families, write_tsv
 
 

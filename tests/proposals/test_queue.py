@@ -1,7 +1,7 @@
 import numpy as np
 
-from kbgraph.proposals.queue import EXPLORE_EVERY, Pool, Queue, Verdict
-from kbgraph.proposals.traits import Trait, trait_table
+from kbgraph.proposals.feedback_features import Trait, trait_table
+from kbgraph.ranking.queue_order import EXPLORE_EVERY, Pool, Queue, Verdict
 
 CHANCES = np.array([0.1, 0.6, 0.95, 0.3])
 

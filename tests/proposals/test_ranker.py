@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 import kbgraph
+from kbgraph.analysis.mine_rules import default_rules
+from kbgraph.analysis.propose_facts import propose
 from kbgraph.graph.vocabulary import RDF_TYPE
-from kbgraph.proposals.options import Wanted
-from kbgraph.proposals.ranking import checking
-from kbgraph.proposals.ranking.discovery import Ranker
-from kbgraph.proposals.ranking.features import View
-from kbgraph.proposals.ranking.path_rules import Effort, mine_tries, paths_of
-from kbgraph.proposals.rulebook import Rulebook
-from kbgraph.service.mining import default_rules
-from kbgraph.service.proposing import propose
+from kbgraph.proposals.selection import Wanted
+from kbgraph.ranking.learned import fact_check_model as checking
+from kbgraph.ranking.learned.feature_table import View
+from kbgraph.ranking.learned.missing_fact_model import Ranker
+from kbgraph.ranking.learned.path_rules import Effort, mine_tries, paths_of
+from kbgraph.ranking.rule_index import Rulebook
 from tests.reference.graphs import context_of, hide, random_facts, society
 from tests.reference.matching import Facts
 

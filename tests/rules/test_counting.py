@@ -3,9 +3,9 @@ import random
 import numpy as np
 import pytest
 
+from kbgraph.counting.rule_counter import UNLIMITED, Measurer
 from kbgraph.rules.clause import Atom, canonical, is_variable
-from kbgraph.rules.measuring import UNLIMITED, Measurer
-from kbgraph.rules.translation import clauses_of, rows_for
+from kbgraph.rules.rule_encoding import clauses_of, rows_for
 from kbgraph.shards import Threads
 from tests.reference.graphs import random_facts, snapshot_of
 from tests.reference.matching import Facts

@@ -3,10 +3,10 @@ import random
 import pytest
 
 import kbgraph
-from kbgraph.api.rule_tools import score_rules
+from kbgraph.analysis.explain_rule import explain_rule
+from kbgraph.api.rule_files import score_rules
 from kbgraph.formats.rules.reading import parse_rule
 from kbgraph.rules.clause import Atom, canonical, why_not_joinable
-from kbgraph.service.explaining import explain_rule
 from tests.reference.graphs import NO_FLOORS, context_of, random_facts
 from tests.reference.matching import Facts
 

@@ -8,9 +8,9 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from kbgraph.service.daemon.daemon import Daemon
 from kbgraph.shards import Threads
-from kbgraph.store.lease import Rank
+from kbgraph.store.sync.lease import Rank
+from kbgraph.sync.service.main_loop import Daemon
 from tests.waiting import wait_until
 
 KBGRAPH = [sys.executable, "-m", "kbgraph"]

@@ -11,15 +11,15 @@ import pytest
 import kbgraph
 from kbgraph.local.sync import Sync
 from kbgraph.mining.options import METHODS
-from kbgraph.service.jobs import Job, perform
-from kbgraph.service.planning import job_for
-from kbgraph.service.queue import ReviewQueue
+from kbgraph.review.review_queue import ReviewQueue
+from kbgraph.runs.perform import Job, perform
+from kbgraph.runs.requests import job_for
 from kbgraph.shards import Threads
-from kbgraph.store.attempts import CancelledError, DisownedError
-from kbgraph.store.forecast import Forecast
-from kbgraph.store.lease import Lease, Rank, lease_holder
-from kbgraph.store.run_records import MOST_ATTEMPTS, claim_run, recover_runs, request_run
-from kbgraph.store.runs import recorded_run
+from kbgraph.store.runs.attempts import CancelledError, DisownedError
+from kbgraph.store.runs.run_records import MOST_ATTEMPTS, claim_run, recover_runs, request_run
+from kbgraph.store.runs.run_results import recorded_run
+from kbgraph.store.runs.time_estimate import Forecast
+from kbgraph.store.sync.lease import Lease, Rank, lease_holder
 from tests.reference.graphs import families, write_tsv
 from tests.runs.faults import age_heartbeats, amendments, counted, paused_children, serve_once
 from tests.waiting import wait_until

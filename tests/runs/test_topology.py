@@ -19,8 +19,8 @@ from ruamel.yaml import YAML
 import kbgraph
 from kbgraph.cli.main import main
 from kbgraph.local import ports, redis
-from kbgraph.store.lease import lease_holder
-from kbgraph.store.run_records import request_run
+from kbgraph.store.runs.run_records import request_run
+from kbgraph.store.sync.lease import lease_holder
 from tests.reference.graphs import families
 from tests.runs.faults import KBGRAPH, counted, kill, logged, paused_children
 from tests.waiting import wait_until

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 import kbgraph
 from kbgraph.cli.main import main
-from kbgraph.proposals.traits import hash_of
+from kbgraph.proposals.feedback_features import hash_of
 from tests.own_graphs.loaders import queued
 
 FACTS = [("a", "p", "b"), ("b", "p", "c")]

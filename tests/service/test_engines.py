@@ -4,8 +4,8 @@ import pytest
 
 import kbgraph
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.store.candidates import CypherEnumerator
-from kbgraph.store.reading import read_graph
+from kbgraph.store.graph.cypher_enumerator import CypherEnumerator
+from kbgraph.store.graph.read_graph import read_graph
 from tests.reference.graphs import NO_FLOORS, families, random_facts
 from tests.reference.matching import Facts
 
@@ -46,6 +46,6 @@ def test_auto_says_which_engine_it_took(database, caplog, monkeypatch):
     with caplog.at_level(logging.INFO, "kbgraph"):
         in_cypher = database.mine()
         assert "Engine: cypher" in caplog.text
-        monkeypatch.setattr("kbgraph.service.engines._MOST_SECONDS_IN_CYPHER", 0)
+        monkeypatch.setattr("kbgraph.runs.engine_choice._MOST_SECONDS_IN_CYPHER", 0)
         assert database.mine() == in_cypher
         assert "Engine: kernel" in caplog.text

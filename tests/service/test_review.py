@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import kbgraph
-from kbgraph.store import decisions
+from kbgraph.store.results import stored_decisions as decisions
 from tests.reference.graphs import families
 
 

@@ -43,7 +43,7 @@ def test_a_failed_run_changes_nothing_and_is_recorded(database, connection, monk
     def fail(*arguments):
         raise kbgraph.KbgraphError("the disk is full")
 
-    monkeypatch.setattr("kbgraph.store.runs.replace_pending", fail)
+    monkeypatch.setattr("kbgraph.store.runs.run_results.replace_pending", fail)
     with pytest.raises(kbgraph.KbgraphError):
         database.run(heads=["livesIn"])
     assert set(database.rules()) == set(before.rules)

@@ -12,9 +12,10 @@ from neo4j.exceptions import Neo4jError
 from kbgraph.errors import KbgraphError
 from kbgraph.local.sync import Sync
 from kbgraph.settings import Settings
-from kbgraph.store import keys, retrying
-from kbgraph.store.attempts import is_outage
+from kbgraph.store import retries as retrying
 from kbgraph.store.connection import Connection, can_write, connect
+from kbgraph.store.graph import node_keys as keys
+from kbgraph.store.runs.attempts import is_outage
 
 NOT_A_LEADER = "Neo.ClientError.Cluster.NotALeader"
 FORBIDDEN = "Neo.ClientError.Security.Forbidden"

@@ -20,10 +20,13 @@ from kbgraph.formats.terms import Literal, format_literal
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import OWL_SAME_AS, RDF, RDF_TYPE, RDFS, XSD
-from kbgraph.service.transfer import export, import_sources
-from kbgraph.store import entity_writer, importing, link_writer, reading
-from kbgraph.store.layout import Layout
-from kbgraph.store.reading import read_graph
+from kbgraph.runs.import_export import export, import_sources
+from kbgraph.store.graph import import_statements as importing
+from kbgraph.store.graph import read_graph as reading
+from kbgraph.store.graph import write_entities as entity_writer
+from kbgraph.store.graph import write_relationships as link_writer
+from kbgraph.store.graph.layout import Layout
+from kbgraph.store.graph.read_graph import read_graph
 from kbgraph.store.schema import ensure_schema
 
 EX = "http://example.org/"

@@ -1,7 +1,7 @@
 import pytest
 
-from kbgraph.service.sync.synchronizer import Synchronizer
 from kbgraph.shards import Threads
+from kbgraph.sync.synchronizer import Synchronizer
 from tests.sync.editing import Clock, Editor
 
 

@@ -1,10 +1,10 @@
 """Edits a graph as any client would, and looks at what is stored."""
 
 from kbgraph.cypher import quote
-from kbgraph.service.jobs import Job, perform
-from kbgraph.service.transfer import import_sources
+from kbgraph.runs.import_export import import_sources
+from kbgraph.runs.perform import Job, perform
 from kbgraph.shards import Threads
-from kbgraph.store.reading import stored_statements
+from kbgraph.store.graph.read_graph import stored_statements
 
 
 class Clock:

@@ -4,18 +4,18 @@ import json
 
 import pytest
 
+from kbgraph.graph.digest import Digest
 from kbgraph.graph.vocabulary import OWL_SAME_AS
 from kbgraph.linking.options import LinkSettings
-from kbgraph.proposals.options import Wanted
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.service.linking import link_database
-from kbgraph.service.sync.digest import Digest
-from kbgraph.service.transfer import import_sources
+from kbgraph.proposals.selection import Wanted
+from kbgraph.runs.import_export import import_sources
+from kbgraph.runs.steps.link_step import link_database
 from kbgraph.shards import Threads
-from kbgraph.store.decisions import decide, stored_decisions
-from kbgraph.store.models import stored_model
-from kbgraph.store.queue import read_queue
-from kbgraph.store.suggested import ensure_proposed
+from kbgraph.store.results.manual_proposals import ensure_proposed
+from kbgraph.store.results.stored_decisions import decide, stored_decisions
+from kbgraph.store.results.stored_models import stored_model
+from kbgraph.store.results.stored_queue import read_queue
 from tests.reference.graphs import families, hide, snapshot_of, society
 
 

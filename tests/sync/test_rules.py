@@ -5,16 +5,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from kbgraph.analysis.mine_rules import Miner
 from kbgraph.errors import KbgraphError
+from kbgraph.graph.digest import Digest
 from kbgraph.graph.vocabulary import RDF_TYPE, RDFS
-from kbgraph.service.jobs import Job
-from kbgraph.service.mining import Miner
-from kbgraph.service.sync import recounting, refresh
-from kbgraph.service.sync.digest import Digest
-from kbgraph.service.sync.steps import Step
-from kbgraph.service.transfer import import_sources
-from kbgraph.store.coverage import FinishedRun
-from kbgraph.store.rules import stored_rules
+from kbgraph.runs.import_export import import_sources
+from kbgraph.runs.perform import Job
+from kbgraph.store.results.stored_rules import stored_rules
+from kbgraph.store.sync.coverage import FinishedRun
+from kbgraph.sync import refresh
+from kbgraph.sync import update_rules as recounting
+from kbgraph.sync.outdated_steps import Step
 from tests.reference.graphs import NO_FLOORS, context_of, families, random_facts
 
 MINERS = [

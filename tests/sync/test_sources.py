@@ -6,9 +6,9 @@ import pytest
 
 from kbgraph.errors import InputError
 from kbgraph.formats.sources import read_statements
-from kbgraph.service.sync import mirroring
-from kbgraph.service.sync.stamps import is_open_for_writing
-from kbgraph.service.transfer import import_sources
+from kbgraph.runs.import_export import import_sources
+from kbgraph.sync.files import source_mirror as mirroring
+from kbgraph.sync.files.file_stamps import is_open_for_writing
 from tests.reference.graphs import write_tsv
 
 PREFIXES = "@prefix : <http://example.org/> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .\n"

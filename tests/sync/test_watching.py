@@ -6,11 +6,12 @@ from itertools import pairwise
 
 import pytest
 
-from kbgraph.proposals.options import Wanted
-from kbgraph.service.mining import Miner
-from kbgraph.service.sync import steps, watching
-from kbgraph.store.decisions import decide
-from kbgraph.store.reading import read_graph
+from kbgraph.analysis.mine_rules import Miner
+from kbgraph.proposals.selection import Wanted
+from kbgraph.store.graph.read_graph import read_graph
+from kbgraph.store.results.stored_decisions import decide
+from kbgraph.sync import change_watcher as watching
+from kbgraph.sync import outdated_steps as steps
 from tests.reference.graphs import NO_FLOORS, families
 
 
@@ -136,7 +137,7 @@ def test_costly_probes_are_rare(without_plugin, service, clock, readings, monkey
 
 
 def test_an_idle_service_is_light():
-    code = "import sys, kbgraph.service.sync.synchronizer; print({'numba', 'lightgbm'} & sys.modules.keys())"
+    code = "import sys, kbgraph.sync.synchronizer; print({'numba', 'lightgbm'} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

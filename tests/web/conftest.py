@@ -17,7 +17,7 @@ from kbgraph.graph.vocabulary import OWL_SAME_AS
 from kbgraph.local.review import ReviewPage
 from kbgraph.local.tokens import Tokens
 from kbgraph.proposals.proposal import Comparison, Objection, Proposal, Reason, Rival
-from kbgraph.store.runs import recorded_run
+from kbgraph.store.runs.run_results import recorded_run
 from kbgraph.web.app import create_app
 from tests.reference.graphs import families
 from tests.waiting import wait_until

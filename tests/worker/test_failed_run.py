@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import kbgraph
-from kbgraph.service.daemon.queued_runs import perform_next_run
-from kbgraph.service.daemon.state import State
-from kbgraph.service.mining import Miner
-from kbgraph.store.run_records import request_run
+from kbgraph.analysis.mine_rules import Miner
+from kbgraph.store.runs.run_records import request_run
+from kbgraph.sync.service.queued_runs import perform_next_run
+from kbgraph.sync.service.service_state import State
 from tests.reference.graphs import families
 from tests.worker.functions import scripted
 

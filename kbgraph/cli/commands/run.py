@@ -14,7 +14,7 @@ from kbgraph.cli.run_output import background_option, print_queued
 if TYPE_CHECKING:
     from kbgraph.api.database import Database, RunSummary
     from kbgraph.local.stack import Status
-    from kbgraph.store.run_records import Run
+    from kbgraph.store.runs.run_records import Run
 
 _SHOWN = 5
 

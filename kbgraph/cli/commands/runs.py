@@ -16,7 +16,7 @@ from kbgraph.errors import InputError, KbgraphError
 
 if TYPE_CHECKING:
     from kbgraph.api.database import Database
-    from kbgraph.store.run_records import Run
+    from kbgraph.store.runs.run_records import Run
 
 _log = logging.getLogger("kbgraph")
 

@@ -23,7 +23,7 @@ def command(format_name: str) -> None:
       kbgraph scope --key id --key Movie.title --exclude-label AuditEntry
       kbgraph scope --whole-graph
     """
-    from kbgraph.store.overview import label_overview
+    from kbgraph.store.graph.label_overview import label_overview
 
     with open_database() as database:
         scope, rows = label_overview(database._connection)

@@ -63,7 +63,7 @@ def command(
         raise InputError(
             f"--{'confirm-deletions' if confirm_deletions else 'type-predicate'} applies only with files."
         )
-    from kbgraph.api.serving import SyncService
+    from kbgraph.api.sync_service import SyncService
     from kbgraph.settings import Settings
 
     # So that a run under way is queued again, and the lease is free at once.

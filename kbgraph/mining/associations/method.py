@@ -8,6 +8,7 @@ import numpy as np
 
 from kbgraph.errors import InputError
 from kbgraph.graph.arrays import Flags, Ids
+from kbgraph.graph.name_lookup import NameFinder
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.associations.baskets import Baskets, Lists
 from kbgraph.mining.associations.counting import NEVER
@@ -19,9 +20,8 @@ from kbgraph.mining.funnel import Funnel, advice_among
 from kbgraph.mining.method import Context, MinedRules
 from kbgraph.mining.options import CONFIGURATIONS, CommonSettings
 from kbgraph.rules.association import OBJECT_RULES, PREDICATE, PREDICATE_RULES, association, parts_of
-from kbgraph.rules.naming import NameFinder
 from kbgraph.rules.rule import Rule
-from kbgraph.rules.translation import names_of
+from kbgraph.rules.rule_encoding import names_of
 from kbgraph.shards import Executor
 
 NEEDS_LITERALS = True

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from kbgraph import progress
+from kbgraph.counting.rule_counter import balanced_ranges
 from kbgraph.errors import InputError
 from kbgraph.graph.arrays import Flags, Floats, Ids, distinct_rows, offsets_of
 from kbgraph.mining.associations.baskets import Baskets
 from kbgraph.mining.associations.counting import NEVER, KnownRules, Wanted, companions
-from kbgraph.rules.measuring import balanced_ranges
 from kbgraph.shards import Arrays, Executor, shard_function
 
 CONSEQUENT, SUPPORT, BODY_SIZE = -3, -2, -1

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kbgraph.counting.chain_subgraph import NODES, Extractor, Layers
+from kbgraph.counting.cycle_instances import VARIANTS, Census, InstanceCounter
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.mining.cycles.types import ANY_TYPE, TypeIndex
 from kbgraph.mining.cycles.workbench import Workbench
-from kbgraph.rules.instances import VARIANTS, Census, InstanceCounter
-from kbgraph.rules.layers import NODES, Extractor, Layers
 from kbgraph.shards import Arrays, shard_function
 
 

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from kbgraph.counting.chain_subgraph import Extractor, Layers
+from kbgraph.counting.reachability import Reach
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, run_starts
 from kbgraph.graph.compiled import kernel
 from kbgraph.mining.cycles.rules import Chains
 from kbgraph.mining.cycles.types import ANY_TYPE, DESCRIBED, TypeIndex
 from kbgraph.mining.cycles.workbench import Workbench
-from kbgraph.rules.layers import Extractor, Layers
-from kbgraph.rules.reach import Reach
 from kbgraph.shards import Arrays, shard_function
 
 _FURTHER_RULE_COST = 0.05  # as a share of its body's

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph import progress
+from kbgraph.counting.hash_counter import Counter, Tally, summed
+from kbgraph.counting.rule_counter import balanced_ranges
 from kbgraph.errors import InputError
 from kbgraph.graph.adjacency import Contacts
 from kbgraph.graph.arrays import Floats, Ids, Longs
@@ -23,8 +25,6 @@ from kbgraph.mining.cycles.rings import (
 )
 from kbgraph.mining.cycles.workbench import Workbench
 from kbgraph.mining.method import Enumerator
-from kbgraph.rules.measuring import balanced_ranges
-from kbgraph.rules.tally import Counter, Tally, summed
 from kbgraph.shards import Arrays, shard_function
 
 _DEFAULT_MEMORY = 1 << 33

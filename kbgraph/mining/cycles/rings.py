@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kbgraph.counting.fact_index import degree
+from kbgraph.counting.hash_counter import STAMP, Tally, add, is_full, row_of
 from kbgraph.graph.adjacency import Contacts, contacts_of, end_of_contact
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.graph.compiled import inlined, kernel
-from kbgraph.rules.anchors import degree
-from kbgraph.rules.tally import STAMP, Tally, add, is_full, row_of
 
 KEY_BITS = 60
 IN_BODY, AS_HEAD = 1, 2

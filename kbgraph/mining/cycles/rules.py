@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from kbgraph.counting.rule_rows import NO_ATOM, A, B, W, Z, rows_of
 from kbgraph.graph.arrays import Flags, Ids, Longs, row_numbers
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.cycles.census import TypedCycles
 from kbgraph.mining.cycles.types import ANY_TYPE
-from kbgraph.rules.rows import NO_ATOM, A, B, W, Z, rows_of
 from kbgraph.rules.rule import Rule
-from kbgraph.rules.translation import Counted, rules_of
+from kbgraph.rules.rule_encoding import Counted, rules_of
 
 
 class Chains(NamedTuple):

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kbgraph.counting.chain_subgraph import NODES, Layers
 from kbgraph.graph.adjacency import Adjacency, contains, edges_of, lower_bound
 from kbgraph.graph.arrays import Flags, Floats, Ids, Integers, Longs, expand, offsets_of
 from kbgraph.graph.compiled import kernel
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.rules.layers import NODES, Layers
 from kbgraph.shards import Arrays
 
 ANY_TYPE = -1

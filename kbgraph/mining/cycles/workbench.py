@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from kbgraph import progress
+from kbgraph.counting.rule_counter import balanced_ranges
 from kbgraph.graph.arrays import Floats, Ids, Integers
 from kbgraph.mining.cycles.types import index_types
 from kbgraph.mining.method import Context
-from kbgraph.rules.measuring import balanced_ranges
 from kbgraph.shards import Arrays, ShardFunction
 
 _COST_PER_FACT = 3.0

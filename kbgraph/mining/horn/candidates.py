@@ -9,6 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph import progress
+from kbgraph.counting.fact_index import AnchoredFacts, anchored_facts
+from kbgraph.counting.hash_counter import Counter, Tally, summed
+from kbgraph.counting.rule_counter import Measurer, balanced_ranges, shard_size
+from kbgraph.counting.rule_rows import RuleRows, stacked
 from kbgraph.graph.adjacency import Adjacency, Contacts
 from kbgraph.graph.arrays import Floats, Ids, Longs
 from kbgraph.mining.horn.long_bodies import new_memo, tally_compound_bodies, tally_long_paths
@@ -16,10 +20,6 @@ from kbgraph.mining.horn.settings import Settings
 from kbgraph.mining.horn.shapes import Shape, keys_of, rows_of_keys
 from kbgraph.mining.horn.short_bodies import tally_short_bodies
 from kbgraph.mining.method import Closings, Context, Enumerator
-from kbgraph.rules.anchors import AnchoredFacts, anchored_facts
-from kbgraph.rules.measuring import Measurer, balanced_ranges, shard_size
-from kbgraph.rules.rows import RuleRows, stacked
-from kbgraph.rules.tally import Counter, Tally, summed
 from kbgraph.shards import Arrays, shard_function
 
 _MOST_USES_OF_A_RELATION = 3

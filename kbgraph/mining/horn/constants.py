@@ -10,6 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph import progress
+from kbgraph.counting.body_counts import count_supports
+from kbgraph.counting.join import new_join
+from kbgraph.counting.rule_rows import NO_ATOM, A, B, Edge, Z, rows_of
 from kbgraph.graph.adjacency import Adjacency, Contacts, are_linked
 from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, distinct_rows, expand
 from kbgraph.mining.horn.candidates import Candidates, Heads, joined
@@ -17,9 +20,6 @@ from kbgraph.mining.horn.items import frequent_item_pairs, frequent_items
 from kbgraph.mining.horn.settings import Settings
 from kbgraph.mining.method import Context
 from kbgraph.mining.relations import selected_relations
-from kbgraph.rules.counting import count_supports
-from kbgraph.rules.join import new_join
-from kbgraph.rules.rows import NO_ATOM, A, B, Edge, Z, rows_of
 from kbgraph.shards import Arrays, shard_function
 
 

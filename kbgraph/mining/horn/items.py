@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kbgraph.counting.hash_counter import Counter, Tally, add, is_full
+from kbgraph.counting.rule_rows import Edge
 from kbgraph.graph.adjacency import Contacts
 from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, expand, offsets_of
 from kbgraph.graph.compiled import kernel
-from kbgraph.rules.rows import Edge
-from kbgraph.rules.tally import Counter, Tally, add, is_full
 
 _COUNT, _FIRST_LEFT, _FIRST_RIGHT, _VARIES = range(4)
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kbgraph.counting.fact_index import SEARCH_COST, AnchoredFacts, degree, first_edge_to, index_contacts
+from kbgraph.counting.hash_counter import COUNT, STAMP, Tally, add, add_once, is_full, row_of
 from kbgraph.graph.adjacency import Contacts, contacts_of, end_of_contact
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.graph.compiled import inlined, kernel, wide
 from kbgraph.mining.horn.shapes import NOTE, Shape, key_of
-from kbgraph.rules.anchors import SEARCH_COST, AnchoredFacts, degree, first_edge_to, index_contacts
-from kbgraph.rules.tally import COUNT, STAMP, Tally, add, add_once, is_full, row_of
 
 _FIRST, _SECOND, _WITNESS = range(3)
 _EPOCH, _START, _END = range(3)

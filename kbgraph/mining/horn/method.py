@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from kbgraph.counting.rule_counter import Measurer, limit_for
+from kbgraph.counting.rule_rows import NO_ATOM
 from kbgraph.graph.arrays import run_starts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.deadline import Deadline, TimeUpError
@@ -16,9 +18,7 @@ from kbgraph.mining.horn.settings import Settings
 from kbgraph.mining.horn.skyline import beats_its_parts
 from kbgraph.mining.method import Context, Enumerator, MinedRules
 from kbgraph.mining.relations import selected_relations
-from kbgraph.rules.measuring import Measurer, limit_for
-from kbgraph.rules.rows import NO_ATOM
-from kbgraph.rules.translation import Counted, rules_of
+from kbgraph.rules.rule_encoding import Counted, rules_of
 
 __all__ = ["Settings", "mine"]
 

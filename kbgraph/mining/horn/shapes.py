@@ -4,9 +4,9 @@ from enum import IntEnum
 
 import numpy as np
 
+from kbgraph.counting.rule_rows import A, B, RuleRows, W, Z, rows_of, stacked
 from kbgraph.graph.arrays import Ids, Integers, Longs
 from kbgraph.graph.compiled import inlined
-from kbgraph.rules.rows import A, B, RuleRows, W, Z, rows_of, stacked
 
 STEP_BITS = 19
 _STEP_MASK = (1 << STEP_BITS) - 1

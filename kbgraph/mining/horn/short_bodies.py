@@ -1,11 +1,11 @@
 """Support of all bodies of one or two atoms at once, by walking out from each head fact."""
 
+from kbgraph.counting.fact_index import AnchoredFacts, first_edge_to, index_if_worthwhile
+from kbgraph.counting.hash_counter import Tally, add, add_once, is_full
 from kbgraph.graph.adjacency import Contacts, contacts_of, end_of_contact
 from kbgraph.graph.arrays import Ids
 from kbgraph.graph.compiled import inlined, kernel, wide
 from kbgraph.mining.horn.shapes import Shape, key_of
-from kbgraph.rules.anchors import AnchoredFacts, first_edge_to, index_if_worthwhile
-from kbgraph.rules.tally import Tally, add, add_once, is_full
 
 
 @kernel

@@ -4,8 +4,8 @@ from itertools import combinations
 
 import numpy as np
 
+from kbgraph.counting.rule_rows import NO_ATOM, RuleRows
 from kbgraph.graph.arrays import Flags, Longs, row_numbers
-from kbgraph.rules.rows import NO_ATOM, RuleRows
 
 
 def beats_its_parts(rows: RuleRows, support: Longs, pca_body_size: Longs) -> Flags:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from kbgraph.counting.chain_subgraph import Extractor
+from kbgraph.counting.cycle_instances import VARIANTS, InstanceCounter
 from kbgraph.graph.adjacency import Adjacency, Contacts, contacts_of, lower_bound
 from kbgraph.graph.arrays import Ids, Longs, expand
 from kbgraph.graph.compiled import kernel
 from kbgraph.mining.method import Context
-from kbgraph.rules.instances import VARIANTS, InstanceCounter
-from kbgraph.rules.layers import Extractor
 from kbgraph.shards import Arrays, shard_function
 
 _RULES_PER_SHARD = 64 * VARIANTS

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from kbgraph.store.suggested import ensure_proposed
+from kbgraph.store.results.manual_proposals import ensure_proposed
 from kbgraph.web import models
 from kbgraph.web.models import Limit, Note, Offset, Record, page
 from kbgraph.web.routes.proposals import outcome_of

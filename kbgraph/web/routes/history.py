@@ -5,7 +5,7 @@ from typing import Literal
 from fastapi import APIRouter, Response
 
 from kbgraph.proposals.decision import Action
-from kbgraph.store.browsing import decision_page
+from kbgraph.store.results.listings import decision_page
 from kbgraph.web import models
 from kbgraph.web.models import Limit, Offset, Record, page
 from kbgraph.web.workspace import Shared
@@ -25,7 +25,7 @@ def list_decisions(
 @router.get("/decisions/acceptance")
 def get_acceptance(shared: Shared) -> Record:
     """The acceptance rate over time, of decisions made one by one."""
-    from kbgraph.service.history import acceptance
+    from kbgraph.review.decision_history import acceptance
 
     return acceptance(shared.connection)
 
@@ -33,7 +33,7 @@ def get_acceptance(shared: Shared) -> Record:
 @router.get("/amendments", response_class=Response)
 def export_amendments(shared: Shared, format: Literal["nt", "ttl", "ru", "csv"] = "nt") -> Response:
     """As N-Triples, Turtle with provenance, SPARQL Update, or CSV that is safe in a spreadsheet."""
-    from kbgraph.service.history import EXPORTS, exported_amendments
+    from kbgraph.review.decision_history import EXPORTS, exported_amendments
 
     return Response(
         exported_amendments(shared.connection, format),

@@ -9,10 +9,10 @@ from pydantic import ConfigDict, Field
 from kbgraph.errors import ConflictError, InputError
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.proposal import Status
-from kbgraph.service.review import proposal_with_id
-from kbgraph.store.browsing import needing_review, rules_by_method
-from kbgraph.store.decisions import STATUS_AFTER, stored_decisions
-from kbgraph.store.proposals import count_by_status
+from kbgraph.review.decide import proposal_with_id
+from kbgraph.store.results.listings import needing_review, rules_by_method
+from kbgraph.store.results.stored_decisions import STATUS_AFTER, stored_decisions
+from kbgraph.store.results.stored_proposals import count_by_status
 from kbgraph.web import models
 from kbgraph.web.models import Body, Filters, Limit, Note, Offset, ProposalId, Record, page
 from kbgraph.web.workspace import Reviewer, Shared, found

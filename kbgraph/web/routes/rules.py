@@ -7,8 +7,8 @@ from fastapi import APIRouter, HTTPException, Query
 from kbgraph.graph.short_names import short_name
 from kbgraph.rules.clause import entity_of, is_variable
 from kbgraph.rules.rule import Rule
-from kbgraph.store import browsing
-from kbgraph.store.rules import check_rule_filter, relation_labels, stored_rules
+from kbgraph.store.results import listings as browsing
+from kbgraph.store.results.stored_rules import check_rule_filter, relation_labels, stored_rules
 from kbgraph.web import models
 from kbgraph.web.browser import link_to_rule
 from kbgraph.web.models import Limit, Offset, Record, page

@@ -6,10 +6,10 @@ from fastapi import APIRouter
 from pydantic import Field
 
 from kbgraph.errors import KbgraphError
-from kbgraph.service.run_options import checked_options
-from kbgraph.store.browsing import count_runs
-from kbgraph.store.lease import lease_holder
-from kbgraph.store.run_records import cancel_run, find_run, list_runs, recover_runs, request_run
+from kbgraph.runs.request_options import checked_options
+from kbgraph.store.results.listings import count_runs
+from kbgraph.store.runs.run_records import cancel_run, find_run, list_runs, recover_runs, request_run
+from kbgraph.store.sync.lease import lease_holder
 from kbgraph.web import models
 from kbgraph.web.models import Body, Limit, Offset, Record, page
 from kbgraph.web.workspace import Reviewer, Shared, found
@@ -34,7 +34,7 @@ def get_runs(shared: Shared, offset: Offset = 0, limit: Limit = 50) -> Record:
 
 @router.post("/runs", response_model=models.Run, status_code=202)
 def start_run(shared: Shared, reviewer: Reviewer, request: RunRequest) -> Record:
-    from kbgraph.service.planning import check_request  # brings in the compiler of the kernels
+    from kbgraph.runs.requests import check_request  # brings in the compiler of the kernels
 
     options = checked_options(request.name, request.options)
     check_request(request.name, options)

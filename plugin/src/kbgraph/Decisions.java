@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 
-/** One batch of decisions: the same statements in the same order as kbgraph/store/decisions.py. */
+/** One batch of decisions: the same statements in the same order as kbgraph/store/results/stored_decisions.py. */
 record Decisions(Store store, String action, String by) {
     private static final Map<String, String> STATUS_AFTER =
             Map.of("accept", "accepted", "reject", "rejected", "undo", "pending");

@@ -5,7 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Stored proposals, as in kbgraph/store/proposals.py. */
+/** Stored proposals, as in kbgraph/store/results/stored_proposals.py. */
 final class Proposals {
     private static final int SHORTEST_ID = 5;
     private static final long DEFAULT_TOP = 20;

@@ -4,7 +4,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Stored rules, as in kbgraph/store/rules.py. */
+/** Stored rules, as in kbgraph/store/results/stored_rules.py. */
 final class Rules {
     private static final Map<String, Option> FILTERS = Map.of(
             "method", Option.oneOf("horn", "cycles", "paths", "associations", "ranking"),

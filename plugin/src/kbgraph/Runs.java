@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
-/** Runs, as in kbgraph/store/run_records.py. The sync service performs them. */
+/** Runs, as in kbgraph/store/runs/run_records.py. The sync service performs them. */
 final class Runs {
     private static final long LISTED = 20;
     private static final SecureRandom RANDOM = new SecureRandom();
@@ -79,7 +79,7 @@ final class Runs {
         return isUnserved ? "No sync service acts on this database. The run starts when `kbgraph sync` does." : null;
     }
 
-    /** As in kbgraph/service/run_options.py. Whether they suit the method, only the service knows. */
+    /** As in kbgraph/runs/request_options.py. Whether they suit the method, only the service knows. */
     private static Map<String, Option> optionsOf(String job) {
         Map<String, Option> options = new HashMap<>(switch (job) {
             case "mine" -> Map.of("method", METHOD, "top", Option.SIZE, "engine", ENGINE, "merge_same_as", Option.FLAG);

@@ -7,7 +7,7 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_graph
 from kbgraph.cli.evaluation_output import evaluation_options, print_evaluation, top_option
 from kbgraph.cli.files import files_argument
-from kbgraph.proposals.options import Wanted
+from kbgraph.proposals.selection import Wanted
 
 
 @click.command("hidden")
@@ -36,7 +36,7 @@ def command(
 
     A proposal counts as right only if it was hidden, so true ones that the graph never had count as wrong.
     """
-    from kbgraph.service.evaluation import on_hidden_facts
+    from kbgraph.analysis.evaluate_ranker import on_hidden_facts
 
     with open_graph(files, **shared.given(options, in_memory=bool(files))) as context:
         evaluation = on_hidden_facts(context, Wanted(top, ranking=ranking), share=share, seed=seed)

@@ -7,7 +7,7 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_graph
 from kbgraph.cli.evaluation_output import evaluation_options, print_evaluation, top_option
 from kbgraph.cli.files import file_option, files_argument
-from kbgraph.proposals.options import Wanted
+from kbgraph.proposals.selection import Wanted
 
 
 @click.command("later")
@@ -25,9 +25,9 @@ def command(
     **options: Any,
 ) -> None:
     """See how many proposals a later version of the graph has gained."""
+    from kbgraph.analysis.evaluate_ranker import on_later_version
     from kbgraph.formats.sources import read_statements
     from kbgraph.graph.graph import Graph
-    from kbgraph.service.evaluation import on_later_version
 
     later = Graph.from_statements(read_statements([against]))
     with open_graph(files, **shared.given(options, in_memory=bool(files))) as context:

@@ -28,7 +28,7 @@ def command(files: tuple[str, ...], folds: int, format_name: str, **options: Any
       kbgraph evaluate links
       kbgraph evaluate links a.nt b.nt known.nt --folds 5
     """
-    from kbgraph.service.link_finding import evaluate_links, loaded_graph
+    from kbgraph.analysis.find_links import evaluate_links, loaded_graph
     from kbgraph.shards import Threads
 
     threads = shared.given(options, in_memory=bool(files)).get("threads")
@@ -36,7 +36,7 @@ def command(files: tuple[str, ...], folds: int, format_name: str, **options: Any
     if files:
         graph, sources = loaded_graph(list(files), settings, options["type_predicates"])
     else:
-        from kbgraph.service.linking import stored_graph
+        from kbgraph.runs.steps.link_step import stored_graph
 
         with open_database() as database:
             graph, sources = stored_graph(

@@ -27,8 +27,8 @@ def command(
 
     Each test fact is asked for from both ends. Ties count at their mean rank.
     """
-    from kbgraph.service.evaluation import on_split
-    from kbgraph.service.loading import listed_triples
+    from kbgraph.analysis.evaluate_ranker import on_split
+    from kbgraph.analysis.load_files import listed_triples
 
     asked, also_true = listed_triples(test), listed_triples(valid) if valid else []
     with open_graph(files, **shared.given(options, in_memory=bool(files))) as context:

@@ -39,8 +39,8 @@ def command(files: tuple[str, ...], format_name: str, **options: Any) -> None:
       kbgraph rules axioms > axioms.ttl
       kbgraph rules axioms facts.ttl --min-confidence 0.8 --format table
     """
+    from kbgraph.analysis.find_axioms import axiom_settings, find_axioms
     from kbgraph.formats.owl import owl_lines
-    from kbgraph.service.axioms import axiom_settings, find_axioms
 
     chosen = shared.given(options, in_memory=bool(files))
     settings = axiom_settings(

@@ -36,7 +36,7 @@ def command(
       kbgraph rules score amie-output.txt facts.tsv
       kbgraph rules score rules.jsonl --distinct --format anyburl
     """
-    from kbgraph.api.rule_tools import read_rules, score_rules
+    from kbgraph.api.rule_files import read_rules, score_rules
 
     chosen, rules = shared.given(options, in_memory=bool(files)), read_rules(file_at(rule_file))
     if not rules:

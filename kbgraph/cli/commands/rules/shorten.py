@@ -14,7 +14,7 @@ from kbgraph.cli.output import print_json, print_lines, print_tsv
 from kbgraph.cli.terminal import one_line
 
 if TYPE_CHECKING:
-    from kbgraph.service.shortcuts import Shortcut
+    from kbgraph.analysis.shorten_chains import Shortcut
 
 _COLUMNS = ("relation", "inverse", "precision", "recall", "f1", "support", "cypher", "sparql")
 
@@ -37,7 +37,7 @@ def command(arguments: tuple[str, ...], top: int, format_name: str, **options: A
       kbgraph rules shorten headquarter locatedIn
       kbgraph rules shorten hasChild ^hasChild facts.tsv --top 3
     """
-    from kbgraph.service.shortcuts import check_chain, shortcuts
+    from kbgraph.analysis.shorten_chains import check_chain, shortcuts
 
     chain, paths = _split(arguments)
     files = list(map(file_at, paths))

@@ -16,7 +16,7 @@ from kbgraph.errors import InputError
 from kbgraph.rules.rule import Rule
 
 if TYPE_CHECKING:
-    from kbgraph.service.explaining import RuleExplanation
+    from kbgraph.analysis.explain_rule import RuleExplanation
 
 _ID = re.compile(r"r[0-9a-f]{1,15}")
 _KINDS = ("example", "counter-example", "prediction")
@@ -57,9 +57,9 @@ def command(
       kbgraph rules show "?a marriedTo ?z, ?z livesIn ?b => ?a livesIn ?b" facts.ttl
       kbgraph rules show "spouse(X,Y) <= spouse(Y,X)"
     """
+    from kbgraph.analysis.explain_rule import explain_rule
+    from kbgraph.analysis.mine_rules import Miner
     from kbgraph.formats.rules.reading import parse_rule, read_rule_file
-    from kbgraph.service.explaining import explain_rule
-    from kbgraph.service.mining import Miner
 
     chosen, typed, found = shared.given(options, in_memory=bool(files)), rule.strip(), None
     if not _ID.fullmatch(typed):

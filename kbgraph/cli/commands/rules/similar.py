@@ -36,7 +36,7 @@ def command(
       kbgraph rules similar r3f2a --top 3
       kbgraph rules similar r3f2a facts.tsv --min-support 20
     """
-    from kbgraph.service.similarity import mined_path_rules, similar_rules, stored_path_rules
+    from kbgraph.analysis.similar_rules import mined_path_rules, similar_rules, stored_path_rules
 
     chosen = shared.given(options, in_memory=bool(files))
     if not files:

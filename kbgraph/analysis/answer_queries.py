@@ -1,0 +1,181 @@
+"""Answer queries such as (Ada, livesIn, ?)."""
+
+import logging
+import os
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.analysis.load_files import listed_triples
+from kbgraph.analysis.propose_facts import RULES_PER_HEAD, fallback_rules
+from kbgraph.errors import InputError
+from kbgraph.formats.sources import Source
+from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, places_in_runs, row_numbers
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.learning.trees import probability
+from kbgraph.mining.method import Context
+from kbgraph.proposals.proposal import Proposal, Triple
+from kbgraph.proposals.selection import Wanted
+from kbgraph.ranking.by_rules import ranked
+from kbgraph.ranking.learned import answer_model as answering
+from kbgraph.ranking.learned.explanations import explain
+from kbgraph.ranking.learned.feature_table import Queries, View, joined
+from kbgraph.ranking.learned.holdout import VISIBLE_SHARE
+from kbgraph.ranking.learned.shortlists import as_facts
+from kbgraph.ranking.learned.training_examples import TooSmallError, both_directions
+from kbgraph.ranking.rule_evidence import proposals_of
+from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_predictions import predictions
+from kbgraph.rules.rule import Rule
+
+_log = logging.getLogger("kbgraph")
+
+UNKNOWN = "?"
+_MOST_EXPLAINED = 30_000  # beyond this many answers in all, only each query's first ones get evidence
+_MOST_PER_RULE = 1 << 21
+
+
+class Answers(NamedTuple):
+    """Sorted by head step and source, and then best first."""
+
+    head: Ids
+    source: Ids
+    target: Ids
+    score: Floats
+    explained: dict[tuple[bool, Triple], Proposal]  # by whether the subject was asked for, and triple
+
+    def ranges(self, heads: Ids, sources: Ids) -> tuple[Longs, Longs]:
+        keys, wanted = self.head.astype(np.int64) << 32 | self.source, heads.astype(np.int64) << 32 | sources
+        return np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right")
+
+
+def read_queries(source: Source) -> list[Triple]:
+    queries, name = (
+        listed_triples(source),
+        os.fspath(source) if isinstance(source, str | os.PathLike) else "The list",
+    )
+    for number, (subject, predicate, target) in enumerate(queries):
+        if (subject == UNKNOWN) == (target == UNKNOWN) or predicate == UNKNOWN:
+            raise InputError(
+                f"{name}, query {number} ({subject} {predicate} {target}): "
+                "either the subject or the object must be ?, and nothing else."
+            )
+    return queries
+
+
+def answer(
+    context: Context, rules: Sequence[Rule], queries: Sequence[Triple], wanted: Wanted
+) -> Iterator[list[Proposal]]:
+    """For each query in turn, its best answers that are not known facts."""
+    graph = context.snapshot.graph
+    relations = graph.relations.ids_of(query[1] for query in queries)
+    backward = np.array([query[0] == UNKNOWN for query in queries], dtype=np.int32)
+    sources = graph.entities.ids_of(query[2] if query[0] == UNKNOWN else query[0] for query in queries)
+    heads, known = 2 * relations + backward, (relations >= 0) & (sources >= 0)
+    _report_unknown(queries, relations < 0, "a relation that the graph lacks, and get no answers")
+    _report_unknown(
+        queries, (relations >= 0) & ~known, "an entity that the graph lacks, and get the commonest answers"
+    )
+
+    found = best_answers(context, rules, Queries.of(heads[known], sources[known]), wanted, with_evidence=True)
+    names = list(graph.entities)
+    labels = context.snapshot.labels.of(
+        [*graph.entities.take(np.unique(found.target)), *(t for q in queries for t in q)]
+    )
+    labels = {name: label for name, label in labels.items() if name != label}
+
+    def proposal(query: Triple, target: int, score: float) -> Proposal:
+        triple = (names[target], *query[1:]) if query[0] == UNKNOWN else (*query[:2], names[target])
+        named = {term: labels[term] for term in triple if term in labels} if labels else labels
+        return found.explained.get((query[0] == UNKNOWN, triple)) or Proposal(
+            "fact", *triple, score, (), named
+        )
+
+    def lists() -> Iterator[list[Proposal]]:
+        for query, head, is_known, start, end in zip(
+            queries, heads.tolist(), known, *found.ranges(heads, sources), strict=True
+        ):
+            targets, scores = found.target[start:end], found.score[start:end]
+            if head >= 0 and not is_known:
+                targets, scores = commonest(context.snapshot, head, wanted.top)
+            yield [proposal(query, *each) for each in zip(targets.tolist(), scores.tolist(), strict=True)]
+
+    return lists()
+
+
+def commonest(snapshot: Snapshot, head: int, top: int) -> tuple[Ids, Floats]:
+    facts = snapshot.facts_of(head >> 1)
+    values, uses = np.unique(facts.subject if head & 1 else facts.object, return_counts=True)
+    best = np.argsort(-uses, kind="stable")[:top]
+    return values[best], uses[best] / uses.sum()
+
+
+def best_answers(
+    context: Context, rules: Sequence[Rule], queries: Queries, wanted: Wanted, *, with_evidence: bool
+) -> Answers:
+    explained = -(-_MOST_EXPLAINED // max(1, len(queries.head))) if with_evidence else 0
+    if wanted.ranking == "learned" and len(queries.head):
+        try:
+            return _learned(context, rules, queries, wanted.top, explained)
+        except TooSmallError:
+            rules = fallback_rules(context, rules)
+    return _by_rules(context, rules, queries, wanted, explained)
+
+
+def _learned(context: Context, rules: Sequence[Rule], queries: Queries, top: int, explained: int) -> Answers:
+    book = Rulebook(context.snapshot, rules, most_per_head=RULES_PER_HEAD)
+    trees = answering.train(context.snapshot, context.executor, book, len(queries.head))
+    view = View(context.snapshot, context.executor, answering.EFFORT, book, thinned=VISIBLE_SHARE)
+    columns, firsts, first_scores = [], [], []
+    for found in view.candidates(queries, max(top, answering.SHORTLIST)):
+        scores = probability(trees.log_odds(found.features))
+        order = np.lexsort((-scores, found.source, found.head))
+        place = places_in_runs(found.head, found.source)
+        best, first = order[place < top], order[place < min(top, explained)]
+        columns.append((found.head[best], found.source[best], found.target[best], scores[best]))
+        firsts.append(found.take(first))
+        first_scores.append(scores[first])
+    proposals = (
+        explain(view, trees, joined(firsts), np.concatenate(first_scores)).proposals if explained else []
+    )
+    head, source, target, score = map(np.concatenate, zip(*columns, strict=True))
+    return Answers(head, source, target, score, _by_query(proposals, joined(firsts).head))
+
+
+def _by_rules(
+    context: Context, rules: Sequence[Rule], queries: Queries, wanted: Wanted, explained: int
+) -> Answers:
+    book, executor = Rulebook(context.snapshot, rules, by_pca=wanted.ranking == "pca"), context.executor
+    useful = np.flatnonzero(np.isin(book.rows[:, 0, 0], queries.head >> 1))
+    facts = predictions(book, executor, useful, _MOST_PER_RULE, (queries.head, queries.source))
+    scores, order = ranked(book, executor, facts, noisy_or=wanted.ranking == "noisy-or")
+    head, source, target = both_directions(facts.take(order))
+    numbers = row_numbers(np.column_stack([np.append(head, queries.head), np.append(source, queries.source)]))
+    rows = np.flatnonzero(np.isin(numbers[: len(head)], numbers[len(head) :]))
+    rows = rows[np.argsort(numbers[rows], kind="stable")]
+    place, score = places_in_runs(numbers[rows]), np.tile(scores[order], 2)
+    best, first = rows[place < wanted.top], rows[place < min(wanted.top, explained)]
+    proposals = proposals_of(
+        book, executor, as_facts(head[first], source[first], target[first]), score[first]
+    )
+    return Answers(head[best], source[best], target[best], score[best], _by_query(proposals, head[first]))
+
+
+def _by_query(proposals: Sequence[Proposal], heads: Ids) -> dict[tuple[bool, Triple], Proposal]:
+    return {
+        (bool(head & 1), proposal.triple): proposal
+        for proposal, head in zip(proposals, heads.tolist(), strict=True)
+    }
+
+
+def _report_unknown(queries: Sequence[Triple], unknown: Flags, what: str) -> None:
+    if unknown.any():
+        first = int(unknown.argmax())
+        _log.warning(
+            "%s queries name %s. The first is query %s: %s.",
+            f"{unknown.sum():,}",
+            what,
+            first,
+            " ".join(queries[first]),
+        )

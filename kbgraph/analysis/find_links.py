@@ -1,0 +1,82 @@
+"""Run a linking method on a graph. Nothing here needs a server."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+import pyarrow as pa
+
+from kbgraph.errors import InputError
+from kbgraph.formats.origins import Origins
+from kbgraph.formats.sources import Source, as_sources
+from kbgraph.graph.graph import Graph
+from kbgraph.linking.clusters import Known, Pair, listed, ordered, pairs_from
+from kbgraph.linking.link_proposals import Links, link_proposals
+from kbgraph.linking.options import LinkSettings
+from kbgraph.linking.sources import Sources, find_sources
+from kbgraph.proposals.proposal import Triple
+from kbgraph.shards import Executor, available_cores
+
+if TYPE_CHECKING:
+    from kbgraph.linking.evaluation import Accuracy
+
+
+class Decided(NamedTuple):
+    """Whether each proposal was accepted."""
+
+    links: Mapping[Triple, bool] = {}
+    suspects: Mapping[Triple, bool] = {}
+
+
+def loaded_graph(
+    triples: Source | Iterable[Source], settings: LinkSettings, type_predicates: Collection[str]
+) -> tuple[Graph, Sources]:
+    inputs = as_sources(triples)
+    if not inputs:
+        raise InputError("No triples were given.")
+    named = [type_predicates] if isinstance(type_predicates, str) else list(type_predicates)
+    origins = Origins(inputs)
+    graph = Graph.from_statements(origins.statements(), type_predicates=named)
+    graph.check_type_predicates(named)
+    pa.default_memory_pool().release_unused()
+    return graph, find_sources(graph, settings, origins.described)
+
+
+def link_graph(
+    graph: Graph,
+    sources: Sources,
+    settings: LinkSettings,
+    executor: Executor,
+    *,
+    doubtful: bool,
+    decided: Decided | None = None,
+) -> Links:
+    decided = decided or Decided()
+    rejected = _pairs(graph, decided.links, False) | _pairs(graph, decided.suspects, True)
+    links = {ordered(*link) for link in listed(graph.same_as)} | _pairs(graph, decided.links, True)
+    known = Known(sources, pairs_from(links - rejected), pairs_from(rejected))
+    if settings.method == "distance":
+        from kbgraph.linking.distance import method as distance
+
+        findings = distance.find_links(graph, known, doubtful=doubtful, executor=executor)
+    else:
+        from kbgraph.linking.learned import method as learned
+
+        threads = min(executor.parallelism, available_cores())
+        findings = learned.find_links(
+            graph, known, duplicates=settings.duplicates, doubtful=doubtful, threads=threads
+        )
+    confirmed = _pairs(graph, decided.suspects, False)
+    findings.links = [link for link in findings.links if (link.subject, link.object) not in confirmed]
+    return link_proposals(graph, known, findings)
+
+
+def evaluate_links(graph: Graph, sources: Sources, executor: Executor, *, folds: int) -> "list[Accuracy]":
+    from kbgraph.linking.evaluation import cross_validate
+
+    return cross_validate(graph, Known(sources, graph.same_as, pairs_from([])), executor, folds=folds)
+
+
+def _pairs(graph: Graph, decisions: Mapping[Triple, bool], accepted: bool) -> set[Pair]:
+    triples = [triple for triple, outcome in decisions.items() if outcome == accepted]
+    subjects, objects = (graph.entities.ids_of(triple[end] for triple in triples).tolist() for end in (0, 2))
+    return {ordered(*pair) for pair in zip(subjects, objects, strict=True) if min(pair) >= 0}

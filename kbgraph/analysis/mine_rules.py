@@ -1,0 +1,65 @@
+"""Run one mining method on a snapshot."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from importlib import import_module
+from typing import Any
+
+from kbgraph.errors import check_choice
+from kbgraph.mining.method import Context, MinedRules
+from kbgraph.mining.options import METHODS, MiningOptions, settings_from
+from kbgraph.proposals.selection import Wanted
+from kbgraph.rules.rule import Rule, best_first
+
+_log = logging.getLogger("kbgraph")
+
+
+class Miner:
+    """A method with its settings, which are checked here, before any data is read."""
+
+    def __init__(self, method: str, options: MiningOptions, top: int | None = None) -> None:
+        check_choice("method", method, METHODS)
+        self.method = method
+        self._module = import_module(METHODS[method])
+        self.needs_literals: bool = getattr(self._module, "NEEDS_LITERALS", False)
+        self._settings = settings_from(self._module.Settings, method, {**options, "top": top})
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return asdict(self._settings)
+
+    def mine(self, context: Context) -> MinedRules:
+        rules: MinedRules = self._module.mine(context, self._settings)
+        rules.sort(key=best_first)
+        del rules[self.settings.get("top") or len(rules) :]
+        if rules.partial:
+            _log.warning("The time limit was reached, so this list is partial. Each rule's counts are exact.")
+        return rules
+
+
+def default_rules(context: Context) -> MinedRules:
+    """For a step that needs rules and was given none. A graph that is too small for the defaults has none."""
+    miner = Miner("horn", {})
+    if context.snapshot.relation_sizes.max(initial=0) < miner.settings["min_head_size"]:
+        return MinedRules()
+    return miner.mine(context)
+
+
+def rules_to_apply(context: Context, rules: Iterable[Rule] | None, options: MiningOptions) -> list[Rule]:
+    """The given rules, counted on this graph; or else those that `options` mine."""
+    if rules is None:
+        return Miner("horn", options).mine(context) if options else default_rules(context)
+    from kbgraph.analysis import score_rules as scoring
+
+    scored = scoring.score(context, list(rules))
+    scoring.report_skipped(scored)
+    return scored
+
+
+def wanted_from(options: MiningOptions, top: int, ranking: str = "learned", queue_size: int = 0) -> Wanted:
+    """Only the heads that are mined are proposed. A third of a queue is there for variety."""
+    settings = Miner("horn", options).settings
+    wanted = Wanted(top, 0, ranking, settings["heads"], settings["exclude_heads"])
+    best = max(top, queue_size - queue_size // 3)
+    return replace(wanted, top=best, varied=max(0, queue_size - best))

@@ -1,0 +1,159 @@
+"""Propose the facts that a snapshot lacks."""
+
+import logging
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from kbgraph.graph.graph import Facts
+from kbgraph.graph.triple_ids import encoded
+from kbgraph.mining.horn import method as horn
+from kbgraph.mining.method import Context
+from kbgraph.mining.relations import selected_relations
+from kbgraph.proposals.proposal import Proposal, Triple
+from kbgraph.proposals.selection import Wanted
+from kbgraph.ranking.by_associations import propose_amendments
+from kbgraph.ranking.by_rules import from_best_rules, ranked
+from kbgraph.ranking.learned import missing_fact_model as discovery
+from kbgraph.ranking.learned.cited_rules import METHOD
+from kbgraph.ranking.learned.explanations import cited_among, explain
+from kbgraph.ranking.learned.feature_table import Queries, View, from_functional_side, joined
+from kbgraph.ranking.learned.query_priority import functional_steps, promising_queries
+from kbgraph.ranking.learned.training_examples import TooSmallError
+from kbgraph.ranking.rule_evidence import proposals_of
+from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.rules.rule import Rule
+
+_log = logging.getLogger("kbgraph")
+
+RULES_PER_HEAD = 200
+_FROM_GIVEN_RULES, _MOST_AMENDMENTS = 5000, 2000
+# An amendment's own score is far above how often it proves right.
+_AMENDMENT_DISCOUNT = 0.25
+_WIDE = horn.Settings(min_head_size=1, min_support=2, distinct=True)
+
+
+@dataclass
+class Proposed:
+    proposals: list[Proposal]  # best first
+    own_rules: list[Rule] = field(default_factory=list)  # the ranker's, as far as the proposals cite them
+    ranker: discovery.Ranker | None = None
+
+
+def propose(
+    context: Context,
+    rules: Sequence[Rule],
+    wanted: Wanted,
+    *,
+    without: Collection[Triple] = (),
+    ranker: discovery.Ranker | None = None,
+) -> Proposed:
+    """Trains a ranker, unless it is given one."""
+    snapshot = context.snapshot
+    chosen = selected_relations(snapshot, wanted.heads, wanted.exclude_heads)
+    names = set(snapshot.graph.relations.take(np.flatnonzero(chosen)))
+    amendments = propose_amendments(snapshot, rules, top=min(wanted.top, _MOST_AMENDMENTS), without=without)
+    amendments = [
+        replace(each, score=each.score * _AMENDMENT_DISCOUNT)
+        for each in amendments
+        if each.predicate in names
+    ]
+    unwanted = encoded(snapshot.graph, without)[0]
+
+    found = None
+    if wanted.ranking == "learned":
+        try:
+            found = _learned(context, rules, wanted, names, unwanted, amendments, ranker)
+        except TooSmallError:
+            rules = fallback_rules(context, rules)
+    if found is None:
+        found = _by_rules(context, [rule for rule in rules if rule.head.predicate in names], wanted, unwanted)
+        found.proposals = _with_amendments(found.proposals, amendments)
+    if not wanted.varied:
+        del found.proposals[wanted.top :]
+    if not found.proposals:
+        _log.info("There is nothing to propose: no rule gives a fact that is new and undecided.")
+    return found
+
+
+def fallback_rules(context: Context, rules: Sequence[Rule]) -> list[Rule]:
+    """For a graph that is too small to train on: the given rules, and all others that two facts confirm."""
+    _log.info("The graph is too small to train a ranker on, so scores are the rules' smoothed confidences.")
+    known = {rule.clause for rule in rules}
+    wide = horn.mine(Context(context.snapshot, context.executor), _WIDE)
+    return [*rules, *(replace(rule, method=METHOD) for rule in wide if rule.clause not in known)]
+
+
+def _learned(
+    context: Context,
+    rules: Sequence[Rule],
+    wanted: Wanted,
+    relations: set[str],
+    unwanted: Facts,
+    amendments: list[Proposal],
+    ranker: discovery.Ranker | None,
+) -> Proposed:
+    snapshot, executor = context.snapshot, context.executor
+    book = Rulebook(snapshot, rules, most_per_head=RULES_PER_HEAD)
+    ranker = ranker or discovery.train(snapshot, executor, book)
+    view = ranker.view(snapshot, executor, book)
+    allowed = snapshot.graph.relations.ids_of(relations)
+    heads = functional_steps(snapshot)
+    budget = max(discovery.query_budget(snapshot), 2 * wanted.top)
+    promising = promising_queries(view, heads[np.isin(heads >> 1, allowed)], budget)
+
+    given = from_best_rules(book, executor, _FROM_GIVEN_RULES, unwanted)
+    queries = promising.with_facts(snapshot, given.take(np.isin(given.relation, allowed)))
+    candidates, scores = discovery.best_candidates(
+        view,
+        ranker,
+        queries,
+        count=wanted.top + wanted.top // 10 + 10,
+        varied=wanted.varied,
+        without=unwanted,
+    )
+    proposals, own_rules = explain(view, ranker.trees, candidates, scores)
+    # A few rest only on rules that are too weak or too costly to cite. The surplus above makes up for them.
+    proposals = [proposal for proposal in proposals if proposal.evidence][: wanted.top + wanted.varied]
+    return Proposed(
+        _with_amendments(proposals, _rescored(view, ranker, amendments)),
+        cited_among(own_rules, proposals),
+        replace(ranker, tries=view.tries),
+    )
+
+
+def _rescored(view: View, ranker: discovery.Ranker, amendments: list[Proposal]) -> list[Proposal]:
+    facts, known = encoded(view.snapshot.graph, [each.triple for each in amendments])
+    queries = Queries.of(facts.relation[:0], facts.relation[:0]).with_facts(view.snapshot, facts)
+    found = joined(view.candidates(queries, discovery.shortlist_length(view.snapshot)))
+    found = found.take(found.rows_of(*from_functional_side(view.snapshot, facts)))
+    scores = iter(ranker.scores(view.snapshot, found).tolist())
+    return [
+        replace(each, score=next(scores)) if has_ids else each
+        for each, has_ids in zip(amendments, known, strict=True)
+    ]
+
+
+def _by_rules(context: Context, rules: Sequence[Rule], wanted: Wanted, unwanted: Facts) -> Proposed:
+    book, count = (
+        Rulebook(context.snapshot, rules, by_pca=wanted.ranking == "pca"),
+        wanted.top + wanted.varied,
+    )
+    noisy_or = wanted.ranking == "noisy-or"
+    # Many weaker rules together can outdo a stronger one.
+    facts = from_best_rules(book, context.executor, 5 * count if noisy_or else count, unwanted)
+    scores, order = ranked(book, context.executor, facts, noisy_or=noisy_or)
+    proposals = proposals_of(book, context.executor, facts.take(order[:count]), scores[order[:count]])
+    return Proposed(proposals, cited_among(rules, proposals))
+
+
+def _with_amendments(proposals: list[Proposal], amendments: list[Proposal]) -> list[Proposal]:
+    merged = {proposal.triple: proposal for proposal in proposals}
+    for each in amendments:
+        if known := merged.get(each.triple):
+            each = replace(
+                known, evidence=(*known.evidence, *each.evidence[:1]), labels={**each.labels, **known.labels}
+            )
+        merged[each.triple] = each
+    return sorted(merged.values(), key=lambda proposal: -proposal.score)

@@ -1,0 +1,107 @@
+"""The steps that work on files or Python objects: on threads, with no server and nothing stored."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Unpack
+
+from kbgraph.mining.options import MiningOptions
+
+if TYPE_CHECKING:
+    from kbgraph.formats.sources import Source
+    from kbgraph.mining.method import Context, MinedRules
+    from kbgraph.proposals.proposal import Proposal
+    from kbgraph.rules.rule import Rule
+
+
+def mine(
+    triples: Source | Iterable[Source],
+    *,
+    method: str = "horn",
+    top: int | None = None,
+    merge_same_as: bool = False,
+    type_predicates: Collection[str] = (),
+    threads: int | None = None,
+    **options: Unpack[MiningOptions],
+) -> MinedRules:
+    """The rules of a graph, most confident first.
+
+    `triples` is a path, an rdflib graph, a data frame, tuples of three names, or a list of these.
+    """
+    from kbgraph.analysis.mine_rules import Miner
+
+    miner, context = Miner(method, options, top), context_of(triples, type_predicates, threads)
+    if merge_same_as:
+        from kbgraph.graph import merging, snapshot
+
+        context = replace(context, snapshot=snapshot.Snapshot(merging.merge_same_as(context.snapshot.graph)))
+    return miner.mine(context)
+
+
+def propose(
+    triples: Source | Iterable[Source],
+    *,
+    top: int = 100,
+    ranking: str = "learned",
+    rules: Iterable[Rule] | None = None,
+    type_predicates: Collection[str] = (),
+    threads: int | None = None,
+    **options: Unpack[MiningOptions],
+) -> list[Proposal]:
+    """The `top` facts that the graph most likely lacks. Without `rules`, it mines them with `options`."""
+    from kbgraph.analysis import propose_facts as proposing
+    from kbgraph.analysis.mine_rules import rules_to_apply, wanted_from
+
+    wanted, context = wanted_from(options, top, ranking), context_of(triples, type_predicates, threads)
+    return proposing.propose(context, rules_to_apply(context, rules, options), wanted).proposals
+
+
+def answer(
+    triples: Source | Iterable[Source],
+    queries: Source,
+    *,
+    top: int = 10,
+    ranking: str = "learned",
+    rules: Iterable[Rule] | None = None,
+    type_predicates: Collection[str] = (),
+    threads: int | None = None,
+    **options: Unpack[MiningOptions],
+) -> Iterator[list[Proposal]]:
+    """For each query, a triple with "?" as its subject or object, the `top` answers that are new."""
+    from kbgraph.analysis import answer_queries as answering
+    from kbgraph.analysis.mine_rules import rules_to_apply, wanted_from
+
+    wanted, asked = wanted_from(options, top, ranking), answering.read_queries(queries)
+    context = context_of(triples, type_predicates, threads)
+    return answering.answer(context, rules_to_apply(context, rules, options), asked, wanted)
+
+
+def check(
+    triples: Source | Iterable[Source],
+    candidates: Source | None = None,
+    *,
+    top: int = 100,
+    type_predicates: Collection[str] = (),
+    threads: int | None = None,
+) -> list[Proposal]:
+    """The `candidates` with their chances of being true; or else the `top` facts that look wrong."""
+    from kbgraph.analysis import check_facts as checking
+    from kbgraph.analysis.load_files import listed_triples
+    from kbgraph.analysis.mine_rules import default_rules, wanted_from
+
+    wanted, listed = wanted_from({}, top), None if candidates is None else listed_triples(candidates)
+    context = context_of(triples, type_predicates, threads)
+    if listed is None:
+        return checking.find_suspects(context, default_rules(context), top=wanted.top).proposals
+    return checking.judge(context, default_rules(context), listed)
+
+
+def context_of(
+    triples: Source | Iterable[Source], type_predicates: Collection[str], threads: int | None
+) -> Context:
+    from kbgraph.analysis.load_files import load_snapshot
+    from kbgraph.mining.method import Context
+    from kbgraph.shards import Threads
+
+    return Context(load_snapshot(triples, type_predicates), Threads(threads))

@@ -1,0 +1,146 @@
+"""Rule files and suggestions: functions for graphs in memory, and the same steps on the database."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kbgraph.api.session import Backend, as_names
+from kbgraph.errors import InputError
+
+if TYPE_CHECKING:
+    from kbgraph.analysis.score_rules import ScoredRules
+    from kbgraph.formats.sources import Source
+    from kbgraph.rules.rule import Rule
+    from kbgraph.rules.suggestion import Suggestion
+
+    RuleSource = str | os.PathLike[str] | Iterable[Rule | str]
+
+
+def read_rules(path: str | os.PathLike[str]) -> list[Rule]:
+    """The rules of a file in AMIE's format, AnyBURL's or our JSON, with the counts that it states."""
+    from kbgraph.formats.rules.reading import read_rule_file
+
+    return read_rule_file(path)
+
+
+def write_rules(rules: Iterable[Rule], path: str | os.PathLike[str], *, format: str = "json") -> int:
+    """Write "json", "amie" or "anyburl", gzipped if `path` ends in .gz, and return how many were written.
+
+    Rules that the format cannot express are left out, with a warning on the `kbgraph` logger.
+    """
+    import gzip
+
+    from kbgraph.formats.rules.writing import check_rule_format, rule_lines
+
+    check_rule_format(format)
+    lines = [f"{line}\n".encode() for line in rule_lines(rules, format)]
+    target, content = Path(path), b"".join(lines)
+    try:
+        target.write_bytes(gzip.compress(content, mtime=0) if target.suffix == ".gz" else content)
+    except OSError as error:
+        raise InputError(f"{target}: {error.strerror}.") from error
+    return len(lines)
+
+
+def score_rules(
+    rules: RuleSource,
+    triples: Source | Iterable[Source],
+    *,
+    distinct: bool | None = None,
+    type_predicates: Collection[str] = (),
+    threads: int | None = None,
+) -> ScoredRules:
+    """Count `rules` on a graph. They are the path of a rule file, or a list of rules or of their texts.
+
+    The result is a list. Its attribute `skipped` has each rule that cannot be counted there, with the reason.
+    """
+    from kbgraph.analysis import score_rules as scoring
+    from kbgraph.api.file_functions import context_of
+
+    listed = _listed(rules)
+    scored = scoring.score(context_of(triples, type_predicates, threads), listed, distinct=distinct)
+    scoring.report_skipped(scored)
+    return scored
+
+
+def suggest(
+    triples: Source | Iterable[Source],
+    entity: str | None = None,
+    *,
+    predicate: str | None = None,
+    has: Collection[str] = (),
+    top: int = 10,
+    min_support: int | None = None,
+    type_predicates: Collection[str] = (),
+    threads: int | None = None,
+) -> list[Suggestion]:
+    """The predicates that `entity` most likely lacks, or its likeliest objects for `predicate`.
+
+    `has` names more predicates of the entity, or describes a new one.
+    """
+    from kbgraph.analysis.suggest_predicates import Suggester, check_question
+    from kbgraph.api.file_functions import context_of
+
+    check_question(entity, has, top, min_support)
+    context = context_of(triples, type_predicates, threads)
+    suggester = Suggester(context.snapshot, context.executor, min_support=min_support, lazy=True)
+    return suggester.suggest(entity, predicate=predicate, has=as_names(has), top=top)
+
+
+class RuleTools(Backend):
+    def score_rules(
+        self,
+        rules: RuleSource,
+        *,
+        distinct: bool | None = None,
+        include_accepted: bool = False,
+        type_predicates: Collection[str] = (),
+    ) -> ScoredRules:
+        """`kbgraph.score_rules` on the database. Nothing is stored."""
+        from kbgraph.analysis import score_rules as scoring
+
+        listed = _listed(rules)
+        with self._context(
+            type_predicates=type_predicates,
+            include_accepted=include_accepted,
+            literals=scoring.needs_literals(listed),
+        ) as context:
+            scored = scoring.score(context, listed, distinct=distinct)
+        scoring.report_skipped(scored)
+        return scored
+
+    def suggest(
+        self,
+        entity: str | None = None,
+        *,
+        predicate: str | None = None,
+        has: Collection[str] = (),
+        top: int = 10,
+        min_support: int | None = None,
+        include_accepted: bool = False,
+        type_predicates: Collection[str] = (),
+    ) -> list[Suggestion]:
+        """`kbgraph.suggest` on the database."""
+        from kbgraph.analysis.load_database import read_snapshot
+        from kbgraph.analysis.suggest_predicates import Suggester, check_question
+
+        check_question(entity, has, top, min_support)
+        snapshot = read_snapshot(
+            self._connection,
+            include_accepted=include_accepted,
+            type_predicates=as_names(type_predicates),
+            literals=True,
+        )
+        suggester = Suggester(snapshot, min_support=min_support, lazy=True)
+        return suggester.suggest(entity, predicate=predicate, has=as_names(has), top=top)
+
+
+def _listed(rules: RuleSource) -> list[Rule]:
+    from kbgraph.formats.rules.reading import parse_rule
+
+    if isinstance(rules, str | os.PathLike):
+        return read_rules(rules)
+    return [parse_rule(rule) if isinstance(rule, str) else rule for rule in rules]

@@ -1,0 +1,118 @@
+"""Puts the sync service together from the servers that the environment names."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING
+
+from kbgraph.api.session import Backend
+from kbgraph.errors import KbgraphError
+from kbgraph.local.stack import Stack
+from kbgraph.local.sync import Sync
+from kbgraph.store.connection import can_write
+from kbgraph.store.schema import check_format
+from kbgraph.store.sync.lease import Rank
+from kbgraph.sync.service.main_loop import Daemon
+
+if TYPE_CHECKING:
+    from kbgraph.formats.options import File
+    from kbgraph.local.redis import Heartbeat
+    from kbgraph.shards import Arrays, Executor, ShardFunction
+
+_log = logging.getLogger("kbgraph")
+
+
+class SyncService(Backend):
+    def serve(
+        self,
+        sources: Sequence[File],
+        *,
+        confirm_deletions: bool,
+        type_predicates: Sequence[str],
+        is_embedded: bool,
+        metrics_address: tuple[str, int] | None,
+    ) -> None:
+        rank = Rank.EMBEDDED if is_embedded else Rank.WITH_FILES if sources else Rank.STARTED_BY_HAND
+        daemon = self._daemon(rank, sources, confirm_deletions, type_predicates)
+        with ExitStack() as stack:
+            stack.enter_context(self._stack.supervised())
+            if metrics_address:
+                from kbgraph.sync.service.health_server import monitoring
+                from kbgraph.sync.service.prometheus_metrics import metrics
+
+                def text() -> str:
+                    return metrics(daemon.state, self._connection, lambda: _heartbeats(self._stack))
+
+                stack.enter_context(monitoring(*metrics_address, daemon.state, text))
+            _log.info("%s.", Sync.ready_text)
+            daemon.serve()
+
+    def serve_once(
+        self, sources: Sequence[File], *, confirm_deletions: bool, type_predicates: Sequence[str]
+    ) -> tuple[str, int]:
+        """A line that says what was synced, and how many queued runs did not end well."""
+        daemon = self._daemon(Rank.ONCE, sources, confirm_deletions, type_predicates)
+        with self._stack.supervised():
+            report = daemon.serve_once()
+        return str(report), daemon.state.runs["failed"] + daemon.state.runs["interrupted"]
+
+    def _daemon(
+        self, rank: Rank, sources: Sequence[File], confirm_deletions: bool, type_predicates: Sequence[str]
+    ) -> Daemon:
+        check_format(self._connection)
+        if rank is not Rank.EMBEDDED and not can_write(self._connection):
+            raise KbgraphError("This login cannot write to the database, which the sync service has to.")
+        workers = _WorkersOnDemand(self)
+        return Daemon(
+            self._connection,
+            workers,
+            rank,
+            sources=sources,
+            confirm_deletions=confirm_deletions,
+            type_predicates=type_predicates,
+        )
+
+
+class _WorkersOnDemand:
+    """An idle service imports no Celery, and keeps no graph in the broker."""
+
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+        self._opened = ExitStack()
+        self._executor: Executor | None = None
+
+    @property
+    def parallelism(self) -> int:
+        return self._open().parallelism
+
+    def map(
+        self, function: ShardFunction, shared: Arrays, shards: Sequence[Arrays]
+    ) -> Generator[Arrays, None, None]:
+        return self._open().map(function, shared, shards)
+
+    def rest(self) -> None:
+        self._executor = None
+        self._opened.close()
+
+    def _open(self) -> Executor:
+        if self._executor is None:
+            self._executor = self._opened.enter_context(self._backend._workers())
+        return self._executor
+
+
+def _heartbeats(stack: Stack) -> list[Heartbeat]:
+    """Starts no broker."""
+    from redis import RedisError
+
+    from kbgraph.local import redis
+
+    url = stack.settings.broker_url or stack.status().broker_url
+    if url is None:
+        raise KbgraphError("The broker is stopped.")
+    try:
+        with closing(redis.connect(url)) as client:
+            return redis.heartbeats(client)
+    except RedisError as error:
+        raise redis.explained(error, url) from error

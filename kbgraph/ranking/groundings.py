@@ -1,0 +1,126 @@
+"""For given facts: the best rules that give them, and the matches by which they do."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph import progress
+from kbgraph.counting.join import NO_TERM, SLOT, VARIABLES, Join, holds, new_join, plan, search
+from kbgraph.counting.rule_counter import balanced_ranges
+from kbgraph.counting.rule_rows import RuleRows
+from kbgraph.graph.adjacency import Adjacency
+from kbgraph.graph.arrays import Flags, Ids
+from kbgraph.graph.compiled import kernel, wide
+from kbgraph.graph.graph import Facts
+from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.shards import Arrays, Executor, shard_function
+
+RULES_PER_FACT = 3
+MATCHES_PER_RULE = 3
+
+
+class Groundings(NamedTuple):
+    """-1 fills what was not found."""
+
+    rules: Ids  # [fact, rank]: a position in the rulebook
+    matches: Ids  # [fact, rank, match, slot]: the entity of each variable
+
+
+def ground(book: Rulebook, executor: Executor, facts: Facts) -> Groundings:
+    slots = max(2, -int(book.rows[:, :, 1:].min(initial=0)))
+    return _spread(book, executor, facts, (RULES_PER_FACT, MATCHES_PER_RULE, slots))
+
+
+def firing_rules(book: Rulebook, executor: Executor, facts: Facts, most: int) -> Ids:
+    """`Groundings.rules` alone, with up to `most` for each fact."""
+    return _spread(book, executor, facts, (most, 0, 0)).rules
+
+
+def _spread(book: Rulebook, executor: Executor, facts: Facts, shape: tuple[int, ...]) -> Groundings:
+    order, heads = np.argsort(facts.relation, kind="stable"), book.rows[:, 0, 0]
+    facts = facts.take(order)
+    costs = 20.0 * (1 + np.bincount(heads, minlength=len(book.snapshot.relation_sizes))[facts.relation])
+    parts = list(balanced_ranges(costs, executor.parallelism))
+    positions = [np.flatnonzero(np.isin(heads, facts.relation[part])) for part in parts]
+    shards = [
+        {
+            "rules": book.rows[chosen],
+            "distinct": book.distinct[chosen],
+            "shape": np.array(shape),
+            **facts.take(part)._asdict(),
+        }
+        for part, chosen in zip(parts, positions, strict=True)
+    ]
+    found = _empty(len(order), shape)
+    with progress.task("Gathering evidence", len(shards)) as advance:
+        results = executor.map(_grounding_shard, book.snapshot.shared, shards)
+        for part, chosen, result in zip(parts, positions, results, strict=True):
+            found.rules[order[part]] = np.append(chosen, -1)[result["rules"]]
+            found.matches[order[part]] = result["matches"]
+            advance(1)
+    return found
+
+
+def _empty(count: int, shape: tuple[int, ...]) -> Groundings:
+    return Groundings(
+        np.full((count, shape[0]), -1, dtype=np.int32), np.full((count, *shape), -1, dtype=np.int32)
+    )
+
+
+@shard_function
+def _grounding_shard(shared: Arrays, shard: Arrays) -> Arrays:
+    facts = Facts(*(shard[name] for name in Facts._fields))
+    adjacency = Adjacency.from_arrays(shared)
+    return ground_here(adjacency, shard["rules"], shard["distinct"], facts, tuple(shard["shape"]))._asdict()
+
+
+def ground_here(
+    adjacency: Adjacency, rules: RuleRows, distinct: Flags, facts: Facts, shape: tuple[int, ...] = (1, 0, 0)
+) -> Groundings:
+    """`facts` are sorted by relation; `shape` is how many rules, matches and slots each gets."""
+    found = _empty(len(facts.relation), shape)
+    ranges = np.searchsorted(facts.relation, rules[:, 0, :1] + [0, 1]).astype(np.int32)
+    counts = np.zeros(len(facts.relation), dtype=np.int32)
+    _ground(
+        adjacency,
+        rules,
+        distinct,
+        ranges,
+        (facts.subject, facts.object),
+        new_join(rules.shape[1]),
+        counts,
+        found,
+    )
+    return found
+
+
+@kernel
+def _ground(
+    adjacency: Adjacency,
+    rules: RuleRows,
+    distinct: Flags,
+    fact_ranges: Ids,
+    ends: tuple[Ids, Ids],
+    join: Join,
+    rules_found: Ids,
+    found: Groundings,
+) -> None:
+    anyone = len(adjacency.first_group) - 2
+    for position in range(len(rules)):
+        first, second = wide(rules[position, 0, 1]), wide(rules[position, 0, 2])
+        given = (first < 0) + (second < 0)
+        plan(join, rules[position], anyone, first, second, given, NO_TERM)
+        variables = join.size[VARIABLES]
+        for fact in range(fact_ranges[position, 0], fact_ranges[position, 1]):
+            subject, target, rank = wide(ends[0][fact]), wide(ends[1][fact]), rules_found[fact]
+            if rank == found.rules.shape[1] or (0 <= first != subject) or (0 <= second != target):
+                continue
+            if holds(join, adjacency, subject if first < 0 else target, target, distinct[position]):
+                found.rules[fact, rank] = position
+                rules_found[fact] += 1
+                for match in range(found.matches.shape[2]):
+                    for level in range(variables):
+                        slot = join.level[level, SLOT]
+                        found.matches[fact, rank, match, slot] = join.value[slot]
+                    if not search(join, adjacency, given, variables, variables - 1, distinct[position]):
+                        break

@@ -1,0 +1,118 @@
+"""The candidates of one query, and the signals gathered for each."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.counting.union import Marks, mark, new_marks
+from kbgraph.graph.arrays import Floats, Ids
+from kbgraph.graph.compiled import inlined
+
+_MOST_CANDIDATES = 30_000
+
+
+class Signal(IntEnum):
+    """A query has a *source* and a head step; an *item* is a step to one entity, as in a rule's constant."""
+
+    PATH_BEST = 0  # the three best confidences of paths to the candidate
+    PATH_SECOND = 1
+    PATH_THIRD = 2
+    PATH_STANDARD = 3  # the best standard confidence
+    PATH_COUNT = 4
+    PATH_INDEPENDENT = 5  # their sum, with only the best of the paths that share a first step
+    PATH_WALK = 6  # confidences weighted by the chance that a random walk ends here
+    PATH_REPEATED = 7  # the best confidence, raised by the number of its matches
+    PATH_LOCAL = 8  # the best confidence, corrected by how the path does for this source
+    PATH_NARROW = 9  # the best confidence divided among the path's ends
+    PATH_OF_ONE = 10  # the best confidence for each length
+    PATH_OF_TWO = 11
+    PATH_OF_THREE = 12
+    PATH_LONGER = 13
+    BANDED_BEST = 14  # the three best confidences, each for the band of the candidate's chance
+    BANDED_SECOND = 15
+    BANDED_THIRD = 16
+    BANDED_SUM = 17  # of their squares
+    ITEM_BEST = 18  # rules from an item of the source to the candidate
+    ITEM_SECOND = 19
+    ITEM_STANDARD = 20
+    ITEM_SUM = 21
+    ITEM_LIFT = 22
+    BACK_BEST = 23  # rules from an item of the candidate to the source
+    BACK_SECOND = 24
+    BACK_STANDARD = 25
+    BACK_SUM = 26
+    LOOKALIKES = 27  # the share of the entities most like the source that have the candidate
+    CLOSEST_LOOKALIKE = 28
+    NEARNESS = 29  # common neighbours, the rarer the better
+    FIRST_SCORE = 30  # a rough sum of the above, which picks the candidates worth a closer look
+    RESEMBLANCE = 31  # of the candidate's items to those of the source's known answers
+    DIRECT_LINKS = 32
+    CANDIDATE_USES = 33  # facts of the head that the candidate already ends
+    CANDIDATE_DEGREE = 34
+    CANDIDATE_FIT = 35  # four measures of how much the candidate looks like an end of the head
+    SOURCE_FIT = 39  # and the source like a start
+    SOURCE_ANSWERS = 43
+    SOURCE_DEGREE = 44
+    RIVALS = 45
+    RANK = 46
+    GIVEN_RULE = 47  # the best smoothed confidence among the mining methods' rules
+
+
+SIGNAL_COUNT = Signal.GIVEN_RULE + 1
+GATHERED = Signal.FIRST_SCORE + 1
+
+# Columns of Board.notes. The last three say which rules gave the best signals.
+ENTITY, FAMILY, BEST_PATH, BEST_ITEM, BEST_BACK_ITEM = range(5)
+
+
+class Board(NamedTuple):
+    """Row 0 takes what is said about known answers, and about entities for which there is no room."""
+
+    signals: Floats
+    notes: Ids
+    family_best: Floats  # the best confidence so far among the paths with the first step FAMILY
+    listed: Marks
+    row_of: Ids
+    size: Ids  # one entry
+
+
+def new_board(entity_count: int) -> Board:
+    rows = min(entity_count + 2, _MOST_CANDIDATES)
+    return Board(
+        np.zeros((rows, GATHERED), dtype=np.float32),
+        np.zeros((rows, 5), dtype=np.int32),
+        np.zeros(rows, dtype=np.float32),
+        new_marks(entity_count),
+        np.zeros(entity_count, dtype=np.int32),
+        np.zeros(1, dtype=np.int32),
+    )
+
+
+@inlined
+def row_for(board: Board, entity: int) -> int:
+    """Lists the entity if it is new."""
+    if mark(board.listed, entity, board.listed.current[0]):
+        row = board.size[0] if board.size[0] < len(board.notes) else 0
+        board.size[0] += row > 0
+        board.row_of[np.uint32(entity)] = row
+        for column in range(GATHERED):
+            board.signals[row, column] = 0
+        for column in range(5):
+            board.notes[row, column] = -1
+        board.notes[row, ENTITY] = entity
+    return np.uint32(board.row_of[np.uint32(entity)])  # type: ignore[return-value]
+
+
+@inlined
+def raise_to(board: Board, row: int, signal: int, value: float) -> None:
+    board.signals[row, signal] = max(board.signals[row, signal], np.float32(value))
+
+
+@inlined
+def rank_in(board: Board, row: int, best: int, places: int, value: float) -> None:
+    """Insert the value into the descending signals that start at `best`."""
+    rest = np.float32(value)
+    for signal in range(best, best + places):
+        held = board.signals[row, signal]
+        board.signals[row, signal], rest = max(held, rest), min(held, rest)

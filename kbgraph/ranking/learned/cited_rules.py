@@ -1,0 +1,118 @@
+"""The ranker's own rules that are worth showing as evidence, counted exactly."""
+
+from collections.abc import Callable, Collection, Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.counting.rule_counter import Measurer, limit_for
+from kbgraph.counting.rule_rows import NO_ATOM, A, B, RuleRows, Z, rows_of, stacked
+from kbgraph.graph.arrays import Ids, row_numbers
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.ranking.learned.feature_table import Candidates, View
+from kbgraph.ranking.learned.path_rules import paths_of
+from kbgraph.rules.rule import Rule
+from kbgraph.rules.rule_encoding import Counted, clauses_of, rules_of
+from kbgraph.shards import Executor
+
+METHOD = "ranking"
+
+_MOST_LONG_PATHS = 1000
+
+
+class Thrift(NamedTuple):
+    """How to spend little on counting."""
+
+    least_confidence: float = 0.001
+    most_matches: float = 5e7  # to visit for the long paths; the most often cited come first
+    counted_before: Callable[[Collection[str]], list[Rule]] | None = None  # finds rules by their ids
+
+
+def cited_rows(view: View, candidates: Candidates) -> RuleRows:
+    """The best path and the best rule with constants of each candidate."""
+    head, source, target, _, cited = candidates
+    near, far = np.where(head & 1, B, A), np.where(head & 1, A, B)
+    parts = []
+    for step in np.unique(head[cited[:, 0] >= 0]).tolist():
+        paths = paths_of(view.tries[step])
+        nodes, counts = np.unique(cited[(head == step) & (cited[:, 0] >= 0), 0], return_counts=True)
+        for node, count in zip(nodes.tolist(), counts.tolist(), strict=True):
+            first, last = (B, A) if step & 1 else (A, B)
+            variables = [first, *range(Z, Z - len(paths[node]) + 1, -1), last]
+            parts.append(
+                rows_of(count, (step, first, last), *zip(paths[node], variables, variables[1:], strict=False))
+            )
+
+    for column, variable, ends in ((1, near, (near, target)), (2, far, (source, far))):
+        chosen = (cited[:, column] >= 0) & ((column == 1) | (cited[:, 1] < 0) | (cited[:, 0] < 0))
+        step, value = _item(view.snapshot, cited[chosen, column])
+        parts.append(
+            rows_of(
+                len(step), (head[chosen], ends[0][chosen], ends[1][chosen]), (step, variable[chosen], value)
+            )
+        )
+    return stacked(parts)
+
+
+def measured_rules(snapshot: Snapshot, executor: Executor, rows: RuleRows, thrift: Thrift) -> list[Rule]:
+    """Leaves out rules that are nearly always wrong, and long paths that would take too long to count."""
+    # A rule can give a variable a type, but cannot have a class as a variable.
+    rows = rows[~((rows[:, :, 0] == snapshot.type_relation) & (rows[:, :, 2] < 0)).any(axis=1)]
+    numbers = row_numbers(rows.reshape(len(rows), 3 * rows.shape[1]))
+    _, first, uses = np.unique(numbers, return_index=True, return_counts=True)
+    rows = rows[first[np.argsort(-uses, kind="stable")]]
+    known: list[Rule] = []
+    if thrift.counted_before:
+        ids = [clause.id for clause in clauses_of(snapshot, rows)]
+        known = thrift.counted_before(ids)
+        rows = rows[~np.isin(ids, [rule.id for rule in known])]
+    long = np.flatnonzero((rows[:, :, 0] != NO_ATOM).sum(axis=1) > 3)
+    affordable, budget = [], thrift.most_matches
+    for position, matches in zip(
+        long[:_MOST_LONG_PATHS], _partial_matches(snapshot, rows[long]), strict=False
+    ):
+        # Even the estimate takes a few passes over the entities.
+        budget -= snapshot.adjacency.entity_count / 4
+        if matches < min(budget, thrift.most_matches / 20):
+            affordable.append(position)
+            budget -= matches
+        if budget < 0:
+            break
+    rows = np.delete(rows, np.setdiff1d(long, np.array(affordable, dtype=np.int64)), axis=0)
+
+    measurer = Measurer(snapshot, executor, distinct=True)
+    support = measurer.supports(rows)
+    body_size = measurer.body_sizes(rows, limit_for(support, thrift.least_confidence))
+    counted = Counted(rows, support, body_size, body_size).take(
+        (support > 0) & (support >= thrift.least_confidence * body_size)
+    )
+    counted = counted._replace(pca_body_size=measurer.pca_body_sizes(counted.rows, counted.body_size))
+    return [*known, *rules_of(snapshot, counted, method=METHOD, distinct=True)]
+
+
+def _item(snapshot: Snapshot, items: Ids) -> tuple[Ids, Ids]:
+    """Each item's step and its entity, which is the variable Z where any will do."""
+    adjacency = snapshot.adjacency
+    entity = np.searchsorted(adjacency.first_group, items, side="right").astype(np.int32) - 1
+    return adjacency.group_step[items] ^ 1, np.where(entity == adjacency.entity_count, Z, entity)
+
+
+def _partial_matches(snapshot: Snapshot, paths: RuleRows) -> Iterator[float]:
+    """How many matches a path has up to its last step, from one end and from the other."""
+    pairs, entities = cache(snapshot.adjacency.pairs), snapshot.adjacency.entity_count
+
+    def matches(steps: list[int]) -> float:
+        counts, total = np.ones(entities), 0.0
+        for step in steps[:-1]:
+            sources, targets = pairs(step)
+            counts = np.bincount(targets, counts[sources], entities).astype(np.float64)
+            total += counts.sum()
+        return total
+
+    for body in paths[:, 1:].tolist():
+        at, steps = A if A in body[0][1:] else B, []
+        for relation, subject, target in (atom for atom in body if atom[0] != NO_ATOM):
+            steps.append(2 * relation + (subject != at))
+            at = target if subject == at else subject
+        yield matches(steps) + matches([step ^ 1 for step in reversed(steps)])

@@ -1,0 +1,49 @@
+"""From the ranker's candidates to proposals with evidence and reasons."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from kbgraph.counting.rule_rows import RuleRows
+from kbgraph.graph.arrays import Floats
+from kbgraph.graph.graph import Facts
+from kbgraph.learning.trees import Trees
+from kbgraph.proposals.proposal import Proposal
+from kbgraph.ranking.learned.cited_rules import METHOD, Thrift, cited_rows, measured_rules
+from kbgraph.ranking.learned.feature_table import Candidates, View
+from kbgraph.ranking.learned.score_reasons import bands_of, reasons_for
+from kbgraph.ranking.rule_evidence import proposals_of
+from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.rules.rule import Rule
+
+
+class Explained(NamedTuple):
+    proposals: list[Proposal]
+    own_rules: list[Rule]  # those of the ranker that the proposals cite
+
+
+def explain(
+    view: View, trees: Trees, candidates: Candidates, scores: Floats, thrift: Thrift | None = None
+) -> Explained:
+    proposals, own_rules = with_evidence(view, cited_rows(view, candidates), candidates.facts, scores, thrift)
+    details = zip(proposals, reasons_for(trees, candidates), bands_of(view.snapshot, candidates), strict=True)
+    return Explained(
+        [replace(each, reasons=reasons, bands=bands) for each, reasons, bands in details], own_rules
+    )
+
+
+def with_evidence(
+    view: View, rows: RuleRows, facts: Facts, scores: Floats, thrift: Thrift | None = None
+) -> Explained:
+    """Cites the best of the mining methods' rules and of the ranker's own `rows`."""
+    given = {rule.clause for rule in view.given.rules}
+    measured = measured_rules(view.snapshot, view.executor, rows, thrift or Thrift())
+    own = [rule for rule in measured if rule.clause not in given]
+    book = Rulebook(view.snapshot, [*view.given.rules, *own])
+    proposals = proposals_of(book, view.executor, facts, scores)
+    return Explained(proposals, cited_among(own, proposals))
+
+
+def cited_among(rules: Sequence[Rule], proposals: Sequence[Proposal]) -> list[Rule]:
+    cited = {each.rule for proposal in proposals for each in proposal.cited_rules if each.method == METHOD}
+    return [rule for rule in rules if rule.method == METHOD and rule.id in cited]

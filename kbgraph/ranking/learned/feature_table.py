@@ -1,0 +1,255 @@
+"""One graph's view of candidate facts: the table of numbers that the trees judge."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph import progress
+from kbgraph.counting.rule_counter import Measurer, limit_for
+from kbgraph.graph.arrays import (
+    Flags,
+    Floats,
+    Ids,
+    Integers,
+    Longs,
+    distinct_rows,
+    offsets_of,
+    places_in_runs,
+    row_numbers,
+    run_starts,
+)
+from kbgraph.graph.graph import Facts
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.triple_ids import is_among
+from kbgraph.ranking.learned.candidate_scores import SIGNAL_COUNT, Signal
+from kbgraph.ranking.learned.item_profiles import item_of_edges
+from kbgraph.ranking.learned.path_rules import Effort, mine_tries, packed
+from kbgraph.ranking.learned.path_trie import Trie
+from kbgraph.ranking.learned.shortlists import Shortlists, as_facts, shortlist_shard
+from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_predictions import reflexive_relations
+from kbgraph.rules.rule import SMOOTHING
+from kbgraph.shards import Arrays, Executor
+
+_ROWS_PER_SHARD = 40_000
+_MOST_REQUIRED = 10_000  # of one query, so that they fit on its board
+_GIVEN_RULES_PER_HEAD = 10
+_LEAST_GIVEN_CONFIDENCE = 0.02
+
+# Each of these also appears as a share of the query's best, and FIRST_SCORE as a share of the query's sum.
+COMPARED = (
+    Signal.FIRST_SCORE,
+    Signal.PATH_BEST,
+    Signal.BANDED_BEST,
+    Signal.BANDED_SUM,
+    Signal.PATH_INDEPENDENT,
+    Signal.PATH_WALK,
+    Signal.PATH_REPEATED,
+    Signal.PATH_COUNT,
+    Signal.ITEM_SUM,
+    Signal.ITEM_LIFT,
+    Signal.BACK_SUM,
+    Signal.LOOKALIKES,
+    Signal.NEARNESS,
+    Signal.RESEMBLANCE,
+    Signal.CANDIDATE_USES,
+)
+
+# For each feature, the signal that it comes from; None for those that describe the relation.
+FEATURE_SIGNALS: tuple[Signal | None, ...] = (
+    *(max(signal for signal in Signal if signal <= column) for column in range(SIGNAL_COUNT)),
+    *COMPARED,
+    *(Signal.RIVALS, Signal.RIVALS, Signal.CANDIDATE_USES, None, None, None),
+)
+# Shares of entities that have some fact. They fall with the share of facts that is visible.
+_SHRINKS = [
+    signal.name.startswith(("ITEM_", "BACK_", "GIVEN_")) or signal.name.endswith("_FIT")
+    for signal in FEATURE_SIGNALS[:SIGNAL_COUNT]
+    if signal is not None
+]
+
+
+class Queries(NamedTuple):
+    """(Head step, source) pairs in sorted order, each with the candidates that must be judged.
+
+    A pair is repeated only if it has very many of those.
+    """
+
+    head: Ids
+    source: Ids
+    first_required: Longs
+    required: Ids
+
+    @classmethod
+    def of(cls, heads: Integers, sources: Integers, required: Integers | None = None) -> "Queries":
+        """`required` has one candidate for each pair, or -1."""
+        wanted = np.full(len(heads), -1) if required is None else required
+        head, source, candidate = distinct_rows(heads, sources, wanted + 1)
+        starts = places_in_runs(head, source) % _MOST_REQUIRED == 0
+        owner = (np.cumsum(starts) - 1)[candidate > 0]
+        return cls(
+            head[starts],
+            source[starts],
+            offsets_of(owner, int(starts.sum())),
+            candidate[candidate > 0] - np.int32(1),
+        )
+
+    def with_facts(self, snapshot: Snapshot, facts: Facts) -> "Queries":
+        """These queries, which must require nothing, and those that require the facts."""
+        heads, sources, targets = from_functional_side(snapshot, facts)
+        required = np.append(np.full(len(self.head), -1), targets)
+        return Queries.of(np.append(self.head, heads), np.append(self.source, sources), required)
+
+
+def from_functional_side(snapshot: Snapshot, facts: Facts) -> tuple[Ids, Ids, Ids]:
+    """Each fact as a head step, a source and a target."""
+    forward = snapshot.subject_is_functional[facts.relation]
+    sources, targets = (
+        np.where(forward, facts.subject, facts.object),
+        np.where(forward, facts.object, facts.subject),
+    )
+    return np.where(forward, 2 * facts.relation, 2 * facts.relation + 1), sources, targets
+
+
+class Candidates(NamedTuple):
+    """A query's candidates adjoin."""
+
+    head: Ids
+    source: Ids
+    target: Ids
+    features: Floats
+    cited: Ids  # as in Shortlists
+
+    @property
+    def facts(self) -> Facts:
+        return as_facts(self.head, self.source, self.target)
+
+    @property
+    def has_rule(self) -> Flags:
+        has: Flags = (self.cited.max(axis=1) >= 0) | (self.features[:, Signal.GIVEN_RULE] > 0)
+        return has
+
+    def are_among(self, facts: Facts) -> Flags:
+        return is_among(self.facts, facts)
+
+    def rows_of(self, heads: Ids, sources: Ids, targets: Ids) -> Longs:
+        """Where these candidates are. Each must be here."""
+        numbers = row_numbers(
+            np.concatenate([np.column_stack(self[:3]), np.column_stack([heads, sources, targets])])
+        )
+        row_with = np.full(len(numbers), len(self.head))
+        row_with[numbers[: len(self.head)]] = np.arange(len(self.head))
+        return row_with[numbers[len(self.head) :]]
+
+    def take(self, chosen: Integers | Flags) -> "Candidates":
+        return Candidates._make(column[chosen] for column in self)
+
+
+def joined(parts: Iterable[Candidates]) -> Candidates:
+    ids = np.empty(0, dtype=np.int32)
+    nothing = Candidates(
+        ids, ids, ids, np.empty((0, len(FEATURE_SIGNALS)), np.float32), np.empty((0, 3), np.int32)
+    )
+    return Candidates(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+
+
+class View:
+    """Every confidence is measured on this graph alone, so the facts that it lacks leak into no feature."""
+
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        executor: Executor,
+        effort: Effort,
+        given: Rulebook,
+        *,
+        thinned: float = 1,
+        is_counted_here: bool = False,
+    ) -> None:
+        """`thinned` makes the features look as if only that share of the facts were visible.
+
+        `is_counted_here` says that the `given` rules have this very graph's counts.
+        """
+        self._thinned = np.float32(thinned)
+        self.snapshot = snapshot.with_types if len(snapshot.graph.types.subject) else snapshot
+        self.executor = executor
+        self.given = given
+        self.shared = {**self.snapshot.shared, "item_of": item_of_edges(self.snapshot.adjacency)}
+        self.tries: dict[int, Trie] = {}
+        self._effort = effort
+        self._reflexive = reflexive_relations(self.snapshot.facts, len(self.snapshot.relation_sizes))
+        self._given = self._best_rules(given, is_counted_here)
+
+    def _best_rules(self, book: Rulebook, is_counted_here: bool) -> Arrays:
+        """The best few of the mining methods' rules for each head, with their confidences here."""
+        heads = book.rows[:, 0, 0]
+        by_head = np.argsort(heads, kind="stable")
+        place = places_in_runs(heads[by_head])
+        chosen = by_head[(place < _GIVEN_RULES_PER_HEAD) & (book.scores[by_head] >= _LEAST_GIVEN_CONFIDENCE)]
+        rows, distinct, scores = book.rows[chosen], book.distinct[chosen], book.scores[chosen]
+        for mode in () if is_counted_here else np.unique(distinct).tolist():
+            measurer, some = Measurer(self.snapshot, self.executor, distinct=mode), rows[distinct == mode]
+            support = measurer.supports(some)
+            body_size = measurer.body_sizes(some, limit_for(support, _LEAST_GIVEN_CONFIDENCE / 2))
+            scores[distinct == mode] = support / (body_size + SMOOTHING)
+        order = np.argsort(-scores, kind="stable")
+        return {"rules": rows[order], "distinct": distinct[order], "rule_scores": scores[order]}
+
+    def learn(self, heads: Integers) -> None:
+        missing = sorted(set(np.unique(heads).tolist()) - self.tries.keys())
+        for head, trie in mine_tries(self.shared, self.executor, missing, self._effort).items():
+            self.tries[head] = Trie(*trie[:3], *(self._thinned * confidences for confidences in trie[3:]))
+
+    def candidates(self, queries: Queries, length: int) -> Iterator[Candidates]:
+        """The `length` most promising for each query, and the required ones, some queries at a time."""
+        self.learn(queries.head)
+        share = len(queries.head) // (4 * self.executor.parallelism)
+        per_shard = max(1, min(_ROWS_PER_SHARD // length, 2000, max(200, share)))
+        parts = [slice(start, start + per_shard) for start in range(0, len(queries.head), per_shard)]
+        shards = [self._shard(queries, part, length) for part in parts]
+        with progress.task("Weighing candidates", len(parts)) as advance:
+            for shard, result in zip(
+                shards, self.executor.map(shortlist_shard, self.shared, shards), strict=True
+            ):
+                found = Shortlists(**result)
+                head, source = shard["head"][found.query], shard["source"][found.query]
+                yield Candidates(head, source, found.candidate, self._features(head, found), found.cited)
+                advance(1)
+
+    def _shard(self, queries: Queries, part: slice, length: int) -> Arrays:
+        offsets = queries.first_required[part.start : part.stop + 1]
+        shard = {
+            "head": queries.head[part],
+            "source": queries.source[part],
+            "first_required": offsets - offsets[0],
+            "required": queries.required[offsets[0] : offsets[-1]],
+            "length": np.array(length),
+            "reflexive": self._reflexive,
+        }
+        relevant = np.isin(self._given["rules"][:, 0, 0], shard["head"] >> 1)
+        shard |= {name: column[relevant] for name, column in self._given.items()}
+        for head in np.unique(shard["head"]).tolist():
+            shard |= packed(self.tries[head], head)
+        return shard
+
+    def _features(self, head: Ids, found: Shortlists) -> Floats:
+        signals, is_start = found.signals, run_starts(found.query)
+        starts, query = np.flatnonzero(is_start), np.cumsum(is_start) - 1
+        signals = signals * np.where(_SHRINKS, self._thinned, np.float32(1))
+        compared = signals[:, COMPARED]
+        best = np.maximum.reduceat(compared, starts)[query] if len(starts) else compared
+        first_score = signals[:, Signal.FIRST_SCORE]
+        facts, reached = (
+            self.snapshot.relation_sizes[head >> 1],
+            self.snapshot.adjacency.reached_counts().clip(min=1),
+        )
+        columns = [
+            first_score / (np.bincount(query, first_score)[query] + 1e-6),
+            best[:, 0],
+            signals[:, Signal.CANDIDATE_USES] / reached[head ^ 1],
+            facts / reached[head ^ 1],
+            facts / reached[head],
+            facts * self._thinned,
+        ]
+        return np.column_stack([signals, compared / (np.abs(best) + 1e-6), *columns]).astype(np.float32)

@@ -1,0 +1,159 @@
+"""The facts that a graph most likely lacks, with no query to say where to look."""
+
+import io
+import json
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from kbgraph.graph.arrays import Flags, Floats, Longs, places_in_runs
+from kbgraph.graph.graph import Facts
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.learning.trees import Trees
+from kbgraph.ranking.learned.candidate_scores import Signal
+from kbgraph.ranking.learned.feature_table import Candidates, Queries, View, joined
+from kbgraph.ranking.learned.holdout import VISIBLE_SHARE, folds
+from kbgraph.ranking.learned.path_rules import Effort, packed, unpacked
+from kbgraph.ranking.learned.path_trie import Trie
+from kbgraph.ranking.learned.query_priority import functional_steps, promising_queries
+from kbgraph.ranking.learned.training_examples import LEAST_FACTS, Examples, TooSmallError
+from kbgraph.ranking.objections import NEAR_FUNCTIONAL
+from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.shards import Executor, available_cores
+
+# Raise this when a feature changes: a stored ranker is then trained again.
+MODEL_VERSION = 1
+
+EFFORT = Effort(facts=150, paths=120, edges_per_sample=60_000, edges_per_query=3000)
+_MOST_QUERIES = 120_000
+_MOST_FOLDS, _ENOUGH_POSITIVES, _ENOUGH_CANDIDATES = 4, 8000, 600_000
+_CROWDING = 0.3
+_SECOND_VALUE = 0.75
+_CONFIDENCES = (Signal.PATH_STANDARD, Signal.ITEM_STANDARD, Signal.BACK_STANDARD, Signal.GIVEN_RULE)
+
+
+@dataclass(frozen=True)
+class Ranker:
+    """All that was learned from one graph. It stays useful while the graph changes a little."""
+
+    trees: Trees
+    facts: int  # of that graph
+    relations: list[str]
+    tries: dict[int, Trie]
+
+    def view(
+        self, snapshot: Snapshot, executor: Executor, given: Rulebook, *, is_counted_here: bool = False
+    ) -> View:
+        """A chance rises steeply with a confidence, so the features must be on the scale of training."""
+        view = View(snapshot, executor, EFFORT, given, thinned=VISIBLE_SHARE, is_counted_here=is_counted_here)
+        if relations_of(view.snapshot) == self.relations:
+            view.tries = dict(self.tries)
+        return view
+
+    def scores(self, snapshot: Snapshot, found: Candidates) -> Floats:
+        """A second value, where one is the rule, is more often an exception than hiding facts can show."""
+        is_single = snapshot.single_value_shares >= NEAR_FUNCTIONAL
+        is_second = is_single[found.head] & (found.features[:, Signal.SOURCE_ANSWERS] > 0)
+        is_second |= is_single[found.head ^ 1] & (found.features[:, Signal.CANDIDATE_USES] > 0)
+        return _chances(self.trees, found.features) * np.where(is_second, _SECOND_VALUE, 1.0)
+
+    def to_bytes(self) -> bytes:
+        header = {"version": MODEL_VERSION, "trees": self.trees.text, "facts": self.facts}
+        header |= {"relations": self.relations, "heads": list(self.tries)}
+        arrays = {
+            name: column for head, trie in self.tries.items() for name, column in packed(trie, head).items()
+        }
+        stream = io.BytesIO()
+        np.savez_compressed(
+            stream, allow_pickle=False, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays
+        )
+        return stream.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Ranker | None":
+        """None if another release wrote it for other features."""
+        arrays = dict(np.load(io.BytesIO(data), allow_pickle=False))
+        header = json.loads(arrays["header"].tobytes())
+        if header["version"] != MODEL_VERSION:
+            return None
+        tries = {head: unpacked(arrays, head) for head in header["heads"]}
+        return cls(
+            Trees(header["trees"], threads=available_cores()), header["facts"], header["relations"], tries
+        )
+
+
+def train(snapshot: Snapshot, executor: Executor, given: Rulebook) -> Ranker:
+    """Looks for gaps in graphs with hidden facts, as it later will in the whole one."""
+    facts = len(snapshot.graph.facts.relation)
+    if facts < LEAST_FACTS:
+        raise TooSmallError
+    examples, seen, heads = Examples(), 0, functional_steps(snapshot)
+    for visible, hidden in islice(folds(snapshot), _MOST_FOLDS):
+        view = View(visible, executor, EFFORT, given)
+        queries = promising_queries(view, heads, query_budget(snapshot))
+        for found in view.candidates(queries, shortlist_length(snapshot)):
+            promise = found.features[:, _CONFIDENCES].max(axis=1)
+            examples.add(found.features, found.are_among(hidden), np.clip(5 * promise, 0.1, 1))
+            seen += len(found.head)
+        if examples.positives >= _ENOUGH_POSITIVES or seen >= _ENOUGH_CANDIDATES:
+            break
+    trees = examples.fit(rounds=100, most_leaves=31, learning_rate=0.12, least_gain=8)
+    return Ranker(trees, facts, relations_of(view.snapshot), view.tries)
+
+
+def query_budget(snapshot: Snapshot) -> int:
+    return min(_MOST_QUERIES, len(snapshot.graph.facts.relation))
+
+
+def shortlist_length(snapshot: Snapshot) -> int:
+    """A graph with few entities has few queries, and many answers for each."""
+    return int(np.clip(40_000 // len(snapshot.graph.entities), 7, 40))
+
+
+def _chances(trees: Trees, features: Floats) -> Floats:
+    """The chance that a fact is true, if the graph lacks about as many facts as were hidden.
+
+    In training, the facts that the graph really lacks counted as false, beside the hidden ones that counted
+    as true. With as many of each, the chance is the odds that the trees give, levelled off towards 1.
+    """
+    odds = np.exp(np.minimum(trees.log_odds(features), 20)) / VISIBLE_SHARE
+    chance: Floats = odds / (1 + odds**5) ** (1 / 5)
+    return chance
+
+
+def best_candidates(
+    view: View, ranker: Ranker, queries: Queries, *, count: int, varied: int, without: Facts
+) -> tuple[Candidates, Floats]:
+    """The `count` likeliest, and `varied` more that favour relations with few so far. Best first."""
+    scores: list[Floats] = [np.empty(0)]
+    parts, held = [joined([])], 0
+    for found in view.candidates(queries, shortlist_length(view.snapshot)):
+        found = found.take(~found.are_among(without) & found.has_rule)
+        parts.append(found)
+        scores.append(ranker.scores(view.snapshot, found))
+        held += len(found.head)
+        if held > 8 * (count + varied) + 100_000:
+            everything, score = joined(parts), np.concatenate(scores)
+            kept = np.sort(_selection(everything, score, 2 * count + varied, 2 * varied))
+            parts, scores, held = [everything.take(kept)], [score[kept]], len(kept)
+    everything, score = joined(parts), np.concatenate(scores)
+    kept = _selection(everything, score, count, varied)
+    return everything.take(kept), score[kept]
+
+
+def _selection(candidates: Candidates, scores: Floats, count: int, varied: int) -> Longs:
+    order = np.argsort(-scores, kind="stable")
+    heads = candidates.head[order]
+    by_head = np.argsort(heads, kind="stable")
+    place = np.empty(len(order))
+    place[by_head] = places_in_runs(heads[by_head])
+    worth = scores[order] * (place + 20) ** -_CROWDING
+    chosen: Flags = np.arange(len(order)) < count
+    chosen[count + np.argsort(-worth[count:], kind="stable")[:varied]] = True
+    return order[chosen]
+
+
+def relations_of(snapshot: Snapshot) -> list[str]:
+    """The names behind the steps; "" stands for the types."""
+    return [*snapshot.graph.relations, ""][: len(snapshot.relation_sizes)]

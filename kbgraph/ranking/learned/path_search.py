@@ -1,0 +1,121 @@
+"""Finds the paths that often lead from a fact's source to its target."""
+
+import numpy as np
+
+from kbgraph.counting.fact_index import degree, first_edge_to, index_contacts
+from kbgraph.counting.hash_counter import COUNT, STAMP, Counter, Tally, is_full, row_of
+from kbgraph.graph.adjacency import Adjacency, Contacts, contacts_of, edges_of
+from kbgraph.graph.arrays import Floats, Ids, Longs
+from kbgraph.graph.compiled import inlined, kernel, wide
+from kbgraph.ranking.learned.path_trie import LONGEST_PATH, WIDEST_LIST
+
+Path = tuple[int, ...]
+
+_ROOM = 6000  # for partial paths from one source; sparse graphs fit more steps into it
+_LEAST_CHANCE = 2e-4
+_SUPPORT_BITS, _GAIN_UNIT = 20, 1 << 12
+_ENTITY, _PARENT, _KEY = range(3)
+
+
+def frequent_paths(
+    adjacency: Adjacency, contacts: Contacts, head: int, facts: tuple[Ids, Ids], most: int
+) -> tuple[list[Path], Floats]:
+    """The `most` paths that join two or more of the facts, by gain: narrow paths gain more from each."""
+    base = len(adjacency.reached_counts()) + 1
+    longest = min(LONGEST_PATH, int(62 / np.log2(base)))
+    queue, chances = np.empty((_ROOM, 3), dtype=np.int64), np.empty(_ROOM)
+    edge_to = np.full(adjacency.entity_count, -1, dtype=np.int32)
+    keys, packed = Counter().collect(
+        lambda tally: _tally_paths(adjacency, contacts, *facts, base, longest, queue, chances, edge_to, tally)
+    )
+    useful = (packed & ((1 << _SUPPORT_BITS) - 1) >= 2) & (keys != head + 1)
+    keys, gains = keys[useful], (packed[useful] >> _SUPPORT_BITS) / (_GAIN_UNIT * len(facts[0]))
+    best = np.lexsort((keys, -gains))[:most]
+    return [_steps(key, base) for key in keys[best].tolist()], gains[best]
+
+
+def _steps(key: int, base: int) -> Path:
+    return (*_steps(key // base, base), key % base - 1) if key else ()
+
+
+@kernel
+def _tally_paths(
+    adjacency: Adjacency,
+    contacts: Contacts,
+    sources: Ids,
+    targets: Ids,
+    base: int,
+    longest: int,
+    queue: Longs,
+    chances: Floats,
+    edge_to: Ids,
+    tally: Tally,
+) -> None:
+    """Breadth first from the source, with the last step looked up among the target's edges.
+
+    A key has a path's steps, each plus 1, as its digits.
+    """
+    for fact in range(len(sources)):
+        source, target = wide(sources[fact]), wide(targets[fact])
+        indexed = degree(contacts, target) < _ROOM
+        if indexed:
+            index_contacts(contacts, target, edge_to)
+        target_start, target_end = contacts_of(contacts, target)
+        queue[0, _ENTITY], queue[0, _PARENT], queue[0, _KEY], chances[0] = source, 0, 0, 1.0
+        first, last = 0, 1
+        for length in range(1, longest + 1):
+            for path in range(first, last):
+                entity = queue[path, _ENTITY]
+                back = first_edge_to(contacts, target_start, target_end, entity, edge_to, indexed)
+                while back < target_end and contacts.contact[back] == entity:
+                    step = contacts.contact_step[back] ^ 1
+                    start, end = edges_of(adjacency, entity, step)
+                    if end - start <= WIDEST_LIST:
+                        _credit(
+                            tally,
+                            queue[path, _KEY] * base + step + 1,
+                            chances[path] / (end - start),
+                            fact + 1,
+                        )
+                    back += 1
+            if is_full(tally):
+                return
+            if length == longest or last == _ROOM:
+                break
+            first, last = last, _next_level(adjacency, queue, chances, first, last, target, base)
+            if last == _ROOM and length > 2:
+                break
+
+
+@inlined
+def _credit(tally: Tally, key: int, chance: float, stamp: int) -> None:
+    row = row_of(tally, key)
+    if tally.table[row, STAMP] != stamp:
+        tally.table[row, STAMP] = stamp
+        tally.table[row, COUNT] += (wide(np.sqrt(chance) * _GAIN_UNIT) << _SUPPORT_BITS) + 1
+
+
+@inlined
+def _next_level(
+    adjacency: Adjacency, queue: Longs, chances: Floats, first: int, last: int, target: int, base: int
+) -> int:
+    size = last
+    for path in range(first, last):
+        entity = queue[path, _ENTITY]
+        for group in range(adjacency.first_group[entity], adjacency.first_group[entity + 1]):
+            start, end = adjacency.first_edge[group], adjacency.first_edge[group + 1]
+            chance = chances[path] / (end - start)
+            if end - start > WIDEST_LIST or chance < _LEAST_CHANCE:
+                continue
+            # A few members stand for a long list, as the paths through them are much alike.
+            for edge in range(start, end, 1 + (end - start) // 40):
+                reached, earlier = adjacency.neighbour[edge], path
+                while earlier and queue[earlier, _ENTITY] != reached:
+                    earlier = queue[earlier, _PARENT]
+                if reached != target and reached != queue[earlier, _ENTITY]:
+                    queue[size, _ENTITY], queue[size, _PARENT], chances[size] = reached, path, chance
+                    queue[size, _KEY] = queue[path, _KEY] * base + adjacency.group_step[group] + 1
+                    size += 1
+                    if size == _ROOM:
+                        return size
+    return size

@@ -1,0 +1,66 @@
+"""What the path rules say about a query's candidates."""
+
+import numpy as np
+
+from kbgraph.counting.union import Marks
+from kbgraph.graph.adjacency import Adjacency
+from kbgraph.graph.compiled import subroutine, wide
+from kbgraph.ranking.learned.candidate_scores import (
+    BEST_PATH,
+    FAMILY,
+    Board,
+    Signal,
+    raise_to,
+    rank_in,
+    row_for,
+)
+from kbgraph.ranking.learned.path_trie import (
+    ENTITY,
+    MATCHES,
+    Trie,
+    Walk,
+    band_of,
+    begin,
+    count_marked,
+    extend,
+)
+
+_PRIOR_ENDS = 4  # how many of a source's own ends weigh as much as the path's confidence
+
+
+@subroutine
+def gather_paths(
+    adjacency: Adjacency, trie: Trie, source: int, known: Marks, walk: Walk, board: Board
+) -> None:
+    """`known` holds the source's known answers."""
+    begin(walk, source)
+    signals, node, family = board.signals, 0, 0
+    while node < len(trie.step):
+        depth, confidence = wide(trie.depth[node]), trie.confidence[node]
+        family = node if depth == 1 else family
+        ends = extend(walk, adjacency, depth, wide(trie.step[node]))
+        if ends and confidence > 0:
+            hits = count_marked(walk, depth, known, wide(known.current[0]))
+            local = (hits + _PRIOR_ENDS * confidence) / (ends + _PRIOR_ENDS)
+            surprise = np.float32(-np.log1p(-confidence))
+            for each in range(ends):
+                row = row_for(board, wide(walk.frontier[depth, each, ENTITY]))
+                if confidence > signals[row, Signal.PATH_BEST.value]:
+                    board.notes[row, BEST_PATH] = node
+                rank_in(board, row, Signal.PATH_BEST.value, 3, confidence)
+                raise_to(board, row, Signal.PATH_STANDARD.value, trie.standard[node])
+                raise_to(board, row, Signal.PATH_OF_ONE.value + min(depth, 4) - 1, confidence)
+                raise_to(board, row, Signal.PATH_LOCAL.value, local)
+                raise_to(board, row, Signal.PATH_NARROW.value, confidence / (ends - hits + 0.01))
+                repeats = np.sqrt(np.float32(walk.frontier[depth, each, MATCHES]))
+                raise_to(board, row, Signal.PATH_REPEATED.value, surprise * repeats)
+                signals[row, Signal.PATH_COUNT.value] += 1
+                signals[row, Signal.PATH_WALK.value] += confidence * walk.chance[depth, each]
+                banded = trie.by_band[node, band_of(walk.chance[depth, each])]
+                rank_in(board, row, Signal.BANDED_BEST.value, 3, banded)
+                signals[row, Signal.BANDED_SUM.value] += banded * banded
+                # Paths that start alike are mostly true together, so only the best of them counts.
+                counted = board.family_best[row] if board.notes[row, FAMILY] == family else np.float32(0)
+                board.notes[row, FAMILY], board.family_best[row] = family, max(counted, banded)
+                signals[row, Signal.PATH_INDEPENDENT.value] += board.family_best[row] - counted
+        node = node + 1 if ends else trie.after[node]

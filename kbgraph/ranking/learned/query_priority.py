@@ -1,0 +1,156 @@
+"""Which queries are worth asking: those for which some fairly confident rule gives a new answer."""
+
+import numpy as np
+
+from kbgraph import progress
+from kbgraph.counting.rule_counter import balanced_ranges
+from kbgraph.counting.union import Marks, new_marks
+from kbgraph.graph.adjacency import Adjacency, contains, edges_of
+from kbgraph.graph.arrays import Floats, Ids, Integers
+from kbgraph.graph.compiled import inlined, kernel, wide
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.ranking.learned.constant_rule_signals import Tallies, new_tallies
+from kbgraph.ranking.learned.feature_table import Queries, View
+from kbgraph.ranking.learned.item_profiles import groups_of, having_step, holders, item_edges
+from kbgraph.ranking.learned.path_rules import packed, pruned, unpacked
+from kbgraph.ranking.learned.path_trie import (
+    Trie,
+    Walk,
+    begin,
+    count_marked,
+    extend,
+    mark_neighbours,
+    new_walk,
+)
+from kbgraph.rules.rule import SMOOTHING
+from kbgraph.shards import Arrays, shard_function
+
+_LEAST_PATH_CONFIDENCE = 0.005
+_LEAST_ITEM_CONFIDENCE = 0.05
+_LEAST_ITEM_SUPPORT = 3
+_EDGES = 4e8  # for all heads together
+# A relation's later queries count for less, so that a big relation leaves room for the others.
+_CROWDING = 0.25
+
+
+def functional_steps(snapshot: Snapshot) -> Ids:
+    """Each relation's step from the end that has fewer values."""
+    relations = np.arange(len(snapshot.graph.relations), dtype=np.int32)
+    steps: Ids = 2 * relations + ~snapshot.subject_is_functional[relations]
+    return steps[snapshot.relation_sizes[relations] > 1]
+
+
+def promising_queries(view: View, heads: Integers, most: int) -> Queries:
+    # A rare relation may have no fact in this view, if all were hidden. No rule can then speak for it.
+    heads = heads[view.snapshot.relation_sizes[heads >> 1] > 0]
+    view.learn(heads)
+    sizes = view.snapshot.relation_sizes[heads >> 1]
+    budgets = _EDGES * np.sqrt(sizes) / max(1, np.sqrt(sizes).sum())
+    shards = []
+    for part in balanced_ranges(budgets / 10 + 50 * sizes, view.executor.parallelism):
+        shard = {"heads": heads[part], "budgets": budgets[part].astype(np.int64), "most": np.array(most)}
+        for head in heads[part].tolist():
+            shard |= packed(view.tries[head], head)
+        shards.append(shard)
+
+    best = np.empty((0, 3))
+    with progress.task("Looking for gaps", len(shards)) as advance:
+        for result in view.executor.map(_promise_shard, view.shared, shards):
+            best = np.concatenate([best, result["queries"]])
+            best = best[np.sort(np.argsort(-best[:, 2], kind="stable")[:most])]
+            advance(1)
+    return Queries.of(best[:, 0].astype(np.int32), best[:, 1].astype(np.int32))
+
+
+@shard_function
+def _promise_shard(shared: Arrays, shard: Arrays) -> Arrays:
+    """Rows of head, source and promise."""
+    adjacency = Adjacency.from_arrays(shared)
+    walk, known, tallies = (
+        new_walk(adjacency.entity_count),
+        new_marks(adjacency.entity_count),
+        new_tallies(adjacency),
+    )
+    found = []
+    for head, budget in zip(shard["heads"].tolist(), shard["budgets"].tolist(), strict=True):
+        promise = np.zeros(adjacency.entity_count, dtype=np.float32)
+        whole = unpacked(shard, head)
+        trie = pruned(whole, whole.standard >= _LEAST_PATH_CONFIDENCE)
+        roots = np.flatnonzero(trie.depth == 1).tolist()
+        roots.sort(key=lambda root: -trie.standard[root : trie.after[root]].max())
+        for position, root in enumerate(roots):
+            share = budget // min(3, len(roots) - position)
+            budget -= _promise_by_paths(adjacency, trie, root, head, share, walk, known, promise)
+        _promise_by_items(adjacency, shared["item_of"], head, tallies, promise)
+
+        # Where few entities have a second value, one that has a first is unlikely to lack another.
+        described = adjacency.reached_by(head ^ 1)
+        promise[described] *= np.clip(2 - 2 * len(described) / len(adjacency.pairs(head)[0]), 0.1, 1)
+        sources = np.flatnonzero(promise)
+        sources = sources[np.argsort(-promise[sources], kind="stable")[: shard["most"]]]
+        crowding = (np.arange(len(sources)) + 100.0) ** -_CROWDING
+        found.append(np.column_stack([np.full(len(sources), head), sources, promise[sources] * crowding]))
+    return {"queries": np.concatenate(found)}
+
+
+@kernel
+def _promise_by_paths(
+    adjacency: Adjacency,
+    trie: Trie,
+    root: int,
+    head: int,
+    budget: int,
+    walk: Walk,
+    known: Marks,
+    promise: Floats,
+) -> int:
+    """Returns the edges walked, which stop soon after `budget`."""
+    spent, sources = 0, having_step(adjacency, wide(trie.step[root]))
+    for edge in range(adjacency.first_edge[sources], adjacency.first_edge[sources + 1]):
+        source, node = wide(adjacency.neighbour[edge]), root
+        stamp = mark_neighbours(adjacency, source, head, known)
+        begin(walk, source)
+        while node < trie.after[root]:
+            depth = wide(trie.depth[node])
+            ends = extend(walk, adjacency, depth, wide(trie.step[node]))
+            if trie.standard[node] > promise[source] and ends > count_marked(walk, depth, known, stamp):
+                promise[source] = trie.standard[node]
+            node = node + 1 if ends else trie.after[node]
+        spent += walk.size[-1]
+        if spent > budget:
+            break
+    return spent
+
+
+@kernel
+def _promise_by_items(
+    adjacency: Adjacency, item_of: Ids, head: int, tallies: Tallies, promise: Floats
+) -> None:
+    values = having_step(adjacency, head ^ 1)
+    for value in range(adjacency.first_edge[values], adjacency.first_edge[values + 1]):
+        start, end = edges_of(adjacency, adjacency.neighbour[value], head ^ 1)
+        met = 0
+        for member in range(start, end if end - start >= _LEAST_ITEM_SUPPORT else start):
+            for group in groups_of(adjacency, wide(adjacency.neighbour[member])):
+                met = _count(tallies, having_step(adjacency, wide(adjacency.group_step[group])), met)
+                for edge in item_edges(adjacency, group):
+                    met = _count(tallies, wide(item_of[edge]), met)
+        for each in range(met):
+            item = wide(tallies.touched_items[each])
+            support, tallies.answer_items[item] = tallies.answer_items[item], 0
+            confidence = support / (holders(adjacency, item) + SMOOTHING)
+            if (
+                _LEAST_ITEM_SUPPORT <= support < holders(adjacency, item)
+                and confidence >= _LEAST_ITEM_CONFIDENCE
+            ):
+                for edge in range(adjacency.first_edge[item], adjacency.first_edge[item + 1]):
+                    holder = adjacency.neighbour[edge]
+                    if confidence > promise[holder] and not contains(adjacency.neighbour, start, end, holder):
+                        promise[holder] = confidence
+
+
+@inlined
+def _count(tallies: Tallies, item: int, met: int) -> int:
+    tallies.touched_items[met] = item
+    tallies.answer_items[item] += 1
+    return met + wide(tallies.answer_items[item] == 1)

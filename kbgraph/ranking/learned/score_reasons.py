@@ -1,0 +1,111 @@
+"""Why a candidate got its score, and the traits by which decisions about it generalise."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from kbgraph.graph.arrays import Floats
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.learning.trees import Trees
+from kbgraph.proposals.feedback_features import hash_of
+from kbgraph.proposals.proposal import Reason
+from kbgraph.ranking.learned.candidate_scores import Signal
+from kbgraph.ranking.learned.feature_table import FEATURE_SIGNALS, Candidates
+
+_MOST_REASONS, _LEAST_WEIGHT = 4, 0.25
+
+# The signals of each topic, and what it means when they raise and when they lower the score.
+_TOPICS: list[tuple[Sequence[Signal | None], str, str]] = [
+    (
+        [*(signal for signal in Signal if signal <= Signal.BANDED_SUM), Signal.GIVEN_RULE],
+        "Confident rules lead from one end to the other.",
+        "Only weak rules, or none, lead from one end to the other.",
+    ),
+    (
+        [signal for signal in Signal if Signal.ITEM_BEST <= signal <= Signal.ITEM_LIFT]
+        + [Signal.LOOKALIKES, Signal.CLOSEST_LOOKALIKE],
+        "Entities that are like the {source} have this {target}.",
+        "Entities that are like the {source} seldom have this {target}.",
+    ),
+    (
+        [signal for signal in Signal if Signal.BACK_BEST <= signal <= Signal.BACK_SUM] + [Signal.RESEMBLANCE],
+        "The {target} is like those that the {source} already has.",
+        "The {target} is unlike any that the {source} already has.",
+    ),
+    (
+        [Signal.NEARNESS, Signal.DIRECT_LINKS],
+        "The two ends are linked the way such ends usually are.",
+        "The two ends are not linked the way such ends usually are.",
+    ),
+    (
+        [Signal.FIRST_SCORE, Signal.RANK, Signal.RIVALS],
+        "The evidence as a whole favours this {target} over its rivals.",
+        "The evidence as a whole is thin, or favours another {target}.",
+    ),
+    (
+        [Signal.CANDIDATE_USES, Signal.CANDIDATE_DEGREE, Signal.CANDIDATE_FIT],
+        "The {target} is a typical one for this relation.",
+        "The {target} is an unusual one for this relation.",
+    ),
+    (
+        [Signal.SOURCE_FIT, Signal.SOURCE_DEGREE],
+        "Entities like the {source} usually have this relation.",
+        "Entities like the {source} seldom have this relation.",
+    ),
+    (
+        [Signal.SOURCE_ANSWERS],
+        "The number of such facts that the {source} has leaves room for one more.",
+        "The number of such facts that the {source} has makes another unlikely.",
+    ),
+    (
+        [None],
+        "Such proposals are often right for relations like this.",
+        "Such proposals are seldom right for relations like this.",
+    ),
+]
+_TOPIC_OF = [next(i for i, topic in enumerate(_TOPICS) if signal in topic[0]) for signal in FEATURE_SIGNALS]
+_TEXTS = [
+    [[text.format(source=source, target=target) for text in topic[1:]] for topic in _TOPICS]
+    for source, target in (("subject", "object"), ("object", "subject"))
+]
+
+
+def reasons_for(trees: Trees, candidates: Candidates) -> list[tuple[Reason, ...]]:
+    weights = trees.grouped_contributions(candidates.features, _TOPIC_OF).round(2)
+    strongest = np.argsort(-np.abs(weights), axis=1, kind="stable")[:, :_MOST_REASONS]
+    return [
+        tuple(
+            Reason(_TEXTS[head & 1][topic][row[topic] < 0], row[topic])
+            for topic in topics
+            if abs(row[topic]) >= _LEAST_WEIGHT
+        )
+        for head, row, topics in zip(
+            candidates.head.tolist(), weights.tolist(), strongest.tolist(), strict=True
+        )
+    ]
+
+
+def bands_of(snapshot: Snapshot, candidates: Candidates) -> list[tuple[int, ...]]:
+    """The traits from Trait.KNOWN_VALUES on."""
+
+    def signal(name: Signal) -> Floats:
+        return candidates.features[:, name]
+
+    graph = snapshot.graph
+    classes, class_of = np.unique(graph.types.object, return_inverse=True)
+    type_hash = np.zeros(len(graph.entities), dtype=np.int64)
+    type_hash[graph.types.subject] = np.array(
+        list(map(hash_of, graph.entities.take(classes))), dtype=np.int64
+    )[class_of]
+    columns = [
+        np.minimum(signal(Signal.SOURCE_ANSWERS), 3),
+        np.minimum(signal(Signal.RANK), 2),
+        np.log2(1 + signal(Signal.SOURCE_DEGREE)),
+        np.log2(1 + signal(Signal.CANDIDATE_USES)) / 2,
+        signal(Signal.SOURCE_FIT) * 5,
+        np.log2(1 + signal(Signal.PATH_COUNT)),
+        np.sqrt(signal(Signal.PATH_BEST)) * 5,
+        np.sqrt(signal(Signal.ITEM_BEST)) * 5,
+        type_hash[candidates.source],
+    ]
+    return list(map(tuple, np.column_stack(columns).astype(np.int64).tolist()))

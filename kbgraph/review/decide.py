@@ -1,0 +1,62 @@
+"""Decide proposals."""
+
+import getpass
+import logging
+from collections.abc import Iterable, Sequence
+
+from kbgraph.proposals.decision import Action, Decision
+from kbgraph.proposals.proposal import Proposal
+from kbgraph.ranking.queue_order import Queue
+from kbgraph.store.connection import Connection
+from kbgraph.store.results import stored_decisions as decisions
+from kbgraph.store.results.stored_proposals import find, proposal_from
+
+_log = logging.getLogger("kbgraph")
+
+_UNCHANGED = {
+    "accept": "was already accepted",
+    "reject": "was already rejected",
+    "undo": "has no decision to undo",
+}
+
+
+def proposal_with_id(connection: Connection, proposal_id: str) -> Proposal:
+    return proposal_from(connection.in_read(lambda transaction: find(transaction, [proposal_id]))[0])
+
+
+def has_obsolete(connection: Connection, ids: Sequence[str]) -> bool:
+    proposals = connection.in_read(lambda transaction: find(transaction, ids))
+    return any(each["status"] == "obsolete" for each in proposals)
+
+
+def decide(
+    connection: Connection,
+    action: Action,
+    ids: Iterable[str] | None,
+    *,
+    by: str | None,
+    note: str | None,
+    bulk: bool = False,
+    queue: Queue | None = None,
+) -> list[Decision]:
+    """Returns the new decisions. Asking for what already holds is no error, so a retry is safe."""
+    listed = None if ids is None else list(ids)
+    outcome = decisions.decide(
+        connection, action, listed, by=by or user_name(), note=note, bulk=bulk, queue=queue
+    )
+    for proposal in outcome.unchanged:
+        _log.info("%s %s.", proposal, _UNCHANGED[action])
+    for proposal in outcome.obsolete:
+        _log.warning(
+            "%s is obsolete and was not decided: the graph has gained the fact or lost one of its entities, "
+            "or the latest run no longer proposes it.",
+            proposal,
+        )
+    return outcome.decisions
+
+
+def user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "unknown"

@@ -1,0 +1,211 @@
+"""The review queue in its current order."""
+
+import math
+import threading
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import cast, get_args
+
+import numpy as np
+
+from kbgraph.errors import InputError, check_choice
+from kbgraph.graph.arrays import Flags, Longs
+from kbgraph.graph.short_names import matching_names
+from kbgraph.proposals.feedback_features import Trait, hash_of
+from kbgraph.proposals.proposal import KINDS, Proposal, Status
+from kbgraph.proposals.selection import Selection
+from kbgraph.ranking.queue_order import Queue, Verdict
+from kbgraph.store.connection import Connection
+from kbgraph.store.results.stored_proposals import proposals_by_id, stored_proposals
+from kbgraph.store.results.stored_queue import StoredPool, ids_citing, ids_having, read_queue, store_scores
+from kbgraph.store.schema import check_format
+
+_EXAMPLES = 5
+_Z = 1.96
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What a bulk decision would cover."""
+
+    ids: list[str]
+    examples: list[Proposal]  # spread evenly from the best to the worst
+    mean_score: float
+    decided: int  # proposals that fit the same selection and were decided one by one
+    accepted: int
+
+    @property
+    def precision(self) -> float | None:
+        return self.accepted / self.decided if self.decided else None
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Wilson's, at 95%."""
+        share, count = self.precision or 0.0, self.decided
+        centre, spread = self.accepted + _Z**2 / 2, _Z * math.sqrt(count * share * (1 - share) + _Z**2 / 4)
+        return max(0.0, (centre - spread) / (count + _Z**2)), min(1.0, (centre + spread) / (count + _Z**2))
+
+
+class ReviewQueue:
+    """Keeps what it has worked out, and brings it up to date on each use. Threads may share it."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._lock = threading.Lock()
+        self._stored: StoredPool | None = None
+        self._verdicts: set[Verdict] = set()
+        self._queue: Queue | None = None
+
+    def current(self) -> Queue:
+        with self._lock:
+            if self._stored is None:
+                check_format(self._connection)
+            stored, verdicts, dropped = read_queue(self._connection, self._stored)
+            if self._queue is None or stored is not self._stored or set(verdicts) != self._verdicts:
+                self._stored, self._verdicts, self._queue = (
+                    stored,
+                    set(verdicts),
+                    Queue(stored.pool, verdicts),
+                )
+            positions = stored.pool.positions(dropped)
+            self._queue.is_pending[positions[positions >= 0]] = False
+            return self._queue
+
+    def store_scores(self) -> None:
+        """Bring the `score` of the pending proposals' nodes up to date. kbgraph itself never needs that."""
+        queue = self.current()
+        positions = queue.best(None)
+        store_scores(self._connection, queue.pool.ids(positions), queue.scores[positions].tolist())
+
+    def page(
+        self, status: Status, selection: Selection, *, offset: int, limit: int
+    ) -> tuple[list[Proposal], int]:
+        """Some proposals, and how many there are. Strictly by score, so that pages do not overlap."""
+        check_choice("status", status, get_args(Status))
+        if status == "obsolete":
+            found = self.proposals(None, status, selection)
+            return found[offset : offset + limit], len(found)
+        queue = self.current()
+        among = self.matching(queue, selection)
+        if status == "pending":
+            positions = np.flatnonzero(among & queue.is_pending)
+            positions = positions[np.argsort(-queue.scores[positions], kind="stable")]
+        else:
+            positions = _decided(queue, status, among)
+        return self.fetch(queue, positions[offset : offset + limit]), len(positions)
+
+    def proposals(self, top: int | None, status: Status, selection: Selection) -> list[Proposal]:
+        check_choice("status", status, get_args(Status))
+        selection = _checked(selection)
+        if status == "obsolete":
+            if set(selection) - {"kind"}:
+                raise InputError("Obsolete proposals can be filtered only by kind.")
+            return stored_proposals(self._connection, status=status, kind=selection.get("kind"), top=top)
+        queue = self.current()
+        among = self.matching(queue, selection)
+        if status == "pending":
+            return self.fetch(queue, queue.best(top, among))
+        return self.fetch(queue, _decided(queue, status, among)[:top])
+
+    def fetch(self, queue: Queue, positions: Longs) -> list[Proposal]:
+        return self.with_current_scores(proposals_by_id(self._connection, queue.pool.ids(positions)), queue)
+
+    def with_current_scores(self, proposals: list[Proposal], queue: Queue | None = None) -> list[Proposal]:
+        """A decided proposal keeps the score that its reviewer saw."""
+        scores = (queue or self.current()).scores_of([proposal.id for proposal in proposals])
+        return [
+            each if each.status != "pending" or score is None else replace(each, score=score)
+            for each, score in zip(proposals, scores, strict=True)
+        ]
+
+    def preview(self, selection: Selection) -> Preview:
+        queue = self.current()
+        among = self.matching(queue, selection)
+        positions = queue.best(None, among)
+        spread = np.unique(
+            np.linspace(0, len(positions) - 1, min(_EXAMPLES, len(positions))).astype(np.int64)
+        )
+        alike = [
+            each.accepted
+            for each, at in zip(queue.verdicts, queue.decided, strict=True)
+            if among[at] and each.bulk is None
+        ]
+        mean_score = float(queue.scores[positions].mean()) if len(positions) else 0.0
+        return Preview(
+            queue.pool.ids(positions),
+            self.fetch(queue, positions[spread]),
+            mean_score,
+            len(alike),
+            sum(alike),
+        )
+
+    def matching(self, queue: Queue, selection: Selection) -> Flags:
+        """Which proposals of the pool fit the selection."""
+        selection = _checked(selection)
+        traits = queue.pool.traits
+        among = (queue.scores >= selection.get("min_score", 0)) & (
+            queue.scores <= selection.get("max_score", 1)
+        )
+        if "kind" in selection:
+            among &= traits[:, Trait.KIND] == hash_of(selection["kind"])
+        if "relation" in selection:
+            among &= self._of_relation(queue, selection["relation"])
+        if "entity" in selection:
+            among &= (traits[:, [Trait.SUBJECT, Trait.OBJECT]] == hash_of(selection["entity"])).any(axis=1)
+            among = self._confirmed(queue, among, entity=selection["entity"])
+        if "rule" in selection:
+            ids = ids_citing(self._connection, selection["rule"])
+            if ids is None:
+                raise InputError(
+                    f"No single stored rule has the id {selection['rule']!r}. `kbgraph rules` lists them."
+                )
+            among &= np.isin(queue.pool.numbers, queue.pool.numbers_of(ids))
+        return among
+
+    def _of_relation(self, queue: Queue, typed: str) -> Flags:
+        predicates = self.predicates
+        names = matching_names(typed, predicates)
+        if len(names) > 1:
+            raise InputError(f"{typed!r} could be any of {', '.join(sorted(names))}. Give it in full.")
+        hashes = _relation_hashes(names)
+        among = np.isin(queue.pool.traits[:, Trait.RELATION], list(hashes))
+        if hashes.isdisjoint(_relation_hashes(predicates.keys() - names)):
+            return among
+        return self._confirmed(queue, among, predicate=min(names))
+
+    def _confirmed(self, queue: Queue, among: Flags, **names: str) -> Flags:
+        """The pool has only 32-bit hashes, which different names can share. The nodes have the names."""
+        ids = queue.pool.ids(np.flatnonzero(among))
+        return flags_of(queue, ids_having(self._connection, ids, **names)) if ids else among
+
+    @property
+    def predicates(self) -> dict[str, str]:
+        """Those of the proposals, with their labels, as of the last use."""
+        return self._stored.predicates if self._stored else {}
+
+
+def flags_of(queue: Queue, ids: Collection[str]) -> Flags:
+    flags = np.zeros(len(queue.is_pending), dtype=np.bool_)
+    positions = queue.pool.positions(list(ids))
+    flags[positions[positions >= 0]] = True
+    return flags
+
+
+def _checked(selection: Selection) -> Selection:
+    """Leaves out the filters that are None."""
+    if unknown := set(selection) - set(Selection.__annotations__):
+        choices = ", ".join(Selection.__annotations__)
+        raise InputError(f"Proposals cannot be selected by {min(unknown)}. Choose from {choices}.")
+    given = {name: value for name, value in selection.items() if value is not None}
+    if "kind" in given:
+        check_choice("kind", given["kind"], KINDS)
+    return cast(Selection, given)
+
+
+def _relation_hashes(predicates: Collection[str]) -> set[int]:
+    return {hash_of(f"{kind} {predicate}") for kind in KINDS for predicate in predicates}
+
+
+def _decided(queue: Queue, status: Status, among: Flags) -> Longs:
+    wanted = np.array([each.accepted == (status == "accepted") for each in queue.verdicts], dtype=np.bool_)
+    return np.sort(queue.decided[wanted & among[queue.decided]])

@@ -1,0 +1,111 @@
+"""A scope applied to one database, and remembered there for the services that are given none."""
+
+import json
+import logging
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from functools import cached_property
+
+from kbgraph.cypher import statement
+from kbgraph.errors import InputError
+from kbgraph.graph.read_options import Scope
+from kbgraph.store.connection import Connection, Row
+from kbgraph.store.graph.node_keys import Read, check_named_keys, find_keys
+from kbgraph.store.graph.token_meanings import Naming
+
+_log = logging.getLogger("kbgraph")
+
+
+class Selection:
+    """Which nodes are entities, and which relationships are facts."""
+
+    def __init__(self, stored: Row, naming: Naming, given: Scope, read: Read) -> None:
+        self._naming, self._given, self._read = naming, given, read
+        self.remembered = Scope.from_json(stored["scope"])
+        self.remembered_keys: dict[str, str] = json.loads(stored["keys"] or "{}")
+        self.scope = given.over(self.remembered)
+        self._check_filters()
+        self._labels = self._tokens(naming.labels, self.scope.labels)
+        self._excluded_labels = self._tokens(naming.labels, self.scope.exclude_labels)
+        self._types = self._tokens(naming.relationship_types, self.scope.relationship_types)
+        self._excluded_types = self._tokens(naming.relationship_types, self.scope.exclude_relationship_types)
+
+    @property
+    def has_keys(self) -> bool:
+        """Whether nodes without a `uri` can be entities."""
+        return bool(self.scope.keys or self.remembered_keys or not self._naming.has_resources)
+
+    @cached_property
+    def keys(self) -> dict[str, str]:
+        """By label. Those in use stay and keep their order, so that no entity changes its name."""
+        if not self.has_keys:
+            return {}
+        is_new = self.scope.keys != self.remembered.keys
+        kept = {} if is_new else self.remembered_keys
+        others = [label for label in self._naming.labels if label not in kept]
+        keys = kept | (find_keys(self._read, others, self.scope.keys) if others else {})
+        if is_new:
+            check_named_keys(self.scope.keys, keys, self._read)
+        return {label: keys[label] for label in (*self.remembered_keys, *keys) if label in keys}
+
+    @property
+    def filters_nodes(self) -> bool:
+        return bool(self.scope.labels or self.scope.exclude_labels)
+
+    def takes_node(self, labels: Iterable[str]) -> bool:
+        own = set(labels)
+        return not own & self._excluded_labels and bool(not self.scope.labels or own & self._labels)
+
+    def takes_type(self, relationship_type: str, *, is_fact: bool = True) -> bool:
+        """Types and sameAs links are no facts, and stay unless they are excluded by name."""
+        is_wanted = not (is_fact and self.scope.relationship_types) or relationship_type in self._types
+        return is_wanted and relationship_type not in self._excluded_types
+
+    def _tokens(self, tokens: Sequence[str], typed: Sequence[str]) -> set[str]:
+        return {token for name in typed for token in tokens if self._naming.answers_to(token, name)}
+
+    def _check_filters(self) -> None:
+        """Only those just given: a remembered label may well have lost its last node."""
+        given, naming = self._given, self._naming
+        for kind, tokens, names in (
+            ("node has the label", naming.labels, (*given.labels, *given.exclude_labels)),
+            (
+                "relationship has the type",
+                naming.relationship_types,
+                (*given.relationship_types, *given.exclude_relationship_types),
+            ),
+        ):
+            for name in names:
+                if (naming.labels or naming.has_resources) and not self._tokens(tokens, [name]):
+                    spelled = {token.lower(): token for token in tokens}
+                    close = get_close_matches(name.lower(), spelled, 1)
+                    raise InputError(
+                        f"No {kind} {name}." + (f" Did you mean {spelled[close[0]]}?" if close else "")
+                    )
+
+
+def new_selection(connection: Connection) -> Selection | None:
+    """The connection's scope, checked against the graph. None if there is nothing new to remember."""
+    if not connection.scope:
+        return None
+    stored = connection.read(statement("schema/layout"))[0]
+    naming = Naming(stored)
+    selection = Selection(stored, naming, connection.scope, connection.read)
+    if selection.scope == selection.remembered or not (naming.labels or naming.has_resources):
+        return None
+    _ = selection.keys  # raises for a key that identifies nothing
+    return selection
+
+
+def remember(connection: Connection, selection: Selection) -> None:
+    """KbMeta must exist."""
+    keys = selection.keys
+    connection.write(
+        statement("schema/remember_scope"), scope=selection.scope.to_json(), keys=json.dumps(keys)
+    )
+    _log.info("The database remembers these keys and filters for later commands: see `kbgraph scope`.")
+    if changed := [label for label, key in selection.remembered_keys.items() if keys.get(label) != key]:
+        _log.warning(
+            "The key of %s has changed. Earlier decisions name those nodes by their old key.",
+            ", ".join(changed),
+        )

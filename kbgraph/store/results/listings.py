@@ -1,0 +1,89 @@
+"""Pages and totals of what is stored, for people who look through it."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from kbgraph.cypher import statement
+from kbgraph.proposals.proposal import Proposal
+from kbgraph.rules.rule import Rule
+from kbgraph.store.connection import Connection, Row
+from kbgraph.store.results.stored_proposals import proposal_from
+from kbgraph.store.results.stored_rules import rule_from
+
+
+class Amendment(NamedTuple):
+    proposal: Proposal
+    by: str
+    at: datetime
+    note: str | None
+
+
+def search_rules(
+    connection: Connection,
+    text: str,
+    *,
+    method: str | None,
+    sort: str,
+    descending: bool,
+    offset: int,
+    limit: int,
+) -> tuple[list[Rule], int]:
+    [row] = connection.read(
+        statement("web/rules"),
+        text=text.strip(),
+        words=text.lower().split(),
+        method=method,
+        sort=sort,
+        descending=descending,
+        offset=offset,
+        limit=limit,
+    )
+    return list(map(rule_from, row["rules"])), row["total"]
+
+
+def rules_by_method(connection: Connection) -> dict[str, int]:
+    return {row["method"]: row["count"] for row in connection.read(statement("web/rule_methods"))}
+
+
+def related_rules(connection: Connection, rule_id: str, limit: int) -> list[Rule]:
+    rows = connection.read(statement("web/related_rules"), id=rule_id, limit=limit)
+    return [rule_from(row["rule"]) for row in rows]
+
+
+def citations_by_status(connection: Connection, rule_id: str) -> dict[str, int]:
+    rows = connection.read(statement("web/rule_acceptance"), id=rule_id)
+    return {row["status"]: row["count"] for row in rows}
+
+
+def decision_page(
+    connection: Connection, *, by: str | None, action: str | None, offset: int, limit: int
+) -> tuple[list[Row], int]:
+    [row] = connection.read(statement("web/decisions"), by=by, action=action, offset=offset, limit=limit)
+    return [each | {"at": each["at"].to_native().isoformat()} for each in row["decisions"]], row["total"]
+
+
+def single_verdicts(connection: Connection) -> tuple[list[bool], list[int]]:
+    """Whether each was an acceptance, and when, in milliseconds since 1970."""
+    [row] = connection.read(statement("web/acceptance"))
+    return row["accepted"], row["times"]
+
+
+def amendments(connection: Connection) -> list[Amendment]:
+    rows = [(row["proposal"], row["note"]) for row in connection.read(statement("web/amendments"))]
+    return [
+        Amendment(proposal_from(each), each["decided_by"], each["decided_at"].to_native(), note)
+        for each, note in rows
+    ]
+
+
+def needing_review(connection: Connection, *, offset: int, limit: int) -> tuple[list[Proposal], int]:
+    [row] = connection.read(statement("web/needing_review"), offset=offset, limit=limit)
+    return list(map(proposal_from, row["proposals"])), row["total"]
+
+
+def graph_version(connection: Connection) -> object:
+    return connection.read(statement("web/graph_version"))[0]["version"]
+
+
+def count_runs(connection: Connection) -> int:
+    return int(connection.read(statement("web/count_runs"))[0]["count"])

@@ -1,0 +1,91 @@
+"""What the order of the queue is worked out from: the pool of proposals, and the decisions that stand."""
+
+import io
+import json
+import secrets
+from typing import NamedTuple
+
+import numpy as np
+
+from kbgraph.cypher import statement
+from kbgraph.proposals.feedback_features import trait_table
+from kbgraph.ranking.queue_order import Pool, Verdict
+from kbgraph.store.connection import Connection, Row, Transaction, run
+
+_SCORES_AT_ONCE = 2000
+
+
+class StoredPool(NamedTuple):
+    version: str  # changes whenever the pool does
+    pool: Pool
+    predicates: dict[str, str]  # their labels
+
+
+def rebuild_pool(transaction: Transaction) -> None:
+    """Call it after changing which proposals are pending or decided, other than by deciding one.
+
+    The KbPool node repeats a few properties of all those proposals, so that they can be read at once.
+    """
+    columns = run(transaction, statement("queue/pool_columns"), {})[0]
+    predicates = {
+        row["predicate"]: _label(row) for row in run(transaction, statement("queue/predicates"), {})
+    }
+    numbers, scores = Pool.numbers_of(columns["ids"]), np.array(columns["scores"], dtype=np.float64)
+    order = np.lexsort((numbers, np.array(columns["ranks"]), -scores))
+    stream = io.BytesIO()
+    np.savez(
+        stream,
+        numbers=numbers[order],
+        scores=scores[order],
+        traits=trait_table(columns["traits"])[order].astype(np.uint32),
+    )
+    stored = {
+        "version": secrets.token_hex(8),
+        "data": stream.getvalue(),
+        "predicates": json.dumps(predicates),
+    }
+    run(transaction, statement("queue/store_pool"), stored)
+
+
+def read_queue(
+    connection: Connection, known: StoredPool | None
+) -> tuple[StoredPool, list[Verdict], list[str]]:
+    """The pool, the decisions, and the ids that have become obsolete. `known` is reused if current."""
+    [row] = connection.read(statement("queue/read"), version=known and known.version)
+    verdicts = list(map(Verdict._make, row["verdicts"]))
+    if known and row["version"] == known.version:
+        return known, verdicts, row["dropped"]
+    if row["data"] is None:
+        return (
+            StoredPool("", Pool(np.empty(0, dtype=np.int64), np.empty(0), trait_table([])), {}),
+            verdicts,
+            row["dropped"],
+        )
+    arrays = np.load(io.BytesIO(row["data"]), allow_pickle=False)
+    pool = Pool(arrays["numbers"], arrays["scores"], arrays["traits"].astype(np.int64))
+    return StoredPool(row["version"], pool, json.loads(row["predicates"])), verdicts, row["dropped"]
+
+
+def store_scores(connection: Connection, ids: list[str], scores: list[float]) -> None:
+    """In small transactions, so that no reviewer has to wait."""
+    for start in range(0, len(ids), _SCORES_AT_ONCE):
+        part = slice(start, start + _SCORES_AT_ONCE)
+        connection.write(statement("queue/store_scores"), ids=ids[part], scores=scores[part])
+
+
+def ids_citing(connection: Connection, rule: str) -> list[str] | None:
+    """None unless exactly one rule's id starts with `rule`."""
+    rows = connection.read(statement("queue/citing"), rule=rule)
+    return rows[0]["ids"] if len(rows) == 1 else None
+
+
+def ids_having(
+    connection: Connection, ids: list[str], *, entity: str | None = None, predicate: str | None = None
+) -> list[str]:
+    """Those of `ids` that have the entity at either end, and the predicate."""
+    [row] = connection.read(statement("queue/having"), ids=ids, entity=entity, predicate=predicate)
+    return list(row["ids"])
+
+
+def _label(row: Row) -> str:
+    return str(json.loads(row["details"])["labels"].get(row["predicate"], row["predicate"]))

@@ -1,0 +1,110 @@
+"""Rules as KbRule nodes."""
+
+import json
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, TypedDict, Unpack
+
+from kbgraph.cypher import statement
+from kbgraph.errors import InputError, check_choice
+from kbgraph.graph.short_names import matching_names
+from kbgraph.mining.options import CONFIGURATIONS, METHODS
+from kbgraph.rules.rule import Rule
+from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
+from kbgraph.store.graph.layout import Layout
+from kbgraph.store.schema import check_format
+
+# Neo4j has no nested lists, so these travel together in the JSON property `clause`.
+_CLAUSE_FIELDS = ("head", "body", "types")
+_CHOICES = {"method": (*METHODS, "ranking"), "configuration": CONFIGURATIONS}
+
+
+class RuleFilter(TypedDict, total=False):
+    method: str
+    configuration: str  # of an association
+    id: str  # or the start of one
+    head: str  # the relation that the rule predicts
+    relation: str  # a relation anywhere in the rule
+    min_support: int
+    min_head_coverage: float
+    min_confidence: float
+    min_pca: float
+    top: int
+
+
+def check_rule_filter(wanted: Mapping[str, object]) -> None:
+    """A misspelled filter must not pass for one that matches everything, or nothing."""
+    for name, value in wanted.items():
+        if name not in RuleFilter.__annotations__:
+            choices = ", ".join(RuleFilter.__annotations__)
+            raise InputError(f"Rules cannot be selected by {name}. Choose from {choices}.")
+        if name in _CHOICES and value is not None:
+            check_choice(name, value, _CHOICES[name])
+
+
+def replace_rules(
+    transaction: Transaction, method: str, rules: Sequence[Rule], labels: Mapping[str, str]
+) -> None:
+    """Afterwards the method has exactly these rules. `labels` names the predicates."""
+    run(transaction, statement("rules/delete_others"), {"method": method, "ids": [rule.id for rule in rules]})
+    add_rules(transaction, rules, labels)
+
+
+def add_rules(transaction: Transaction, rules: Sequence[Rule], labels: Mapping[str, str]) -> None:
+    """Stores or updates rules, and joins to them the proposals that cited them before they were stored."""
+    predicates = sorted({predicate for rule in rules for predicate in rule.clause.predicates})
+    relations = [[Layout.key_of(predicate), labels.get(predicate, predicate)] for predicate in predicates]
+    run(transaction, statement("rules/merge_relations"), {"relations": relations})
+    run_in_batches(transaction, statement("rules/merge"), "rules", list(map(_row, rules)))
+    if rules:
+        run(transaction, statement("rules/join_citing"), {"ids": [rule.id for rule in rules]})
+
+
+def delete_rules(transaction: Transaction, method: str, ids: Sequence[str]) -> None:
+    run_in_batches(transaction, statement("rules/delete"), "ids", ids, method=method)
+
+
+def delete_unused(transaction: Transaction) -> None:
+    run(transaction, statement("rules/delete_uncited"), {})
+    run(transaction, statement("rules/delete_unused_relations"), {})
+
+
+def stored_rules(connection: Connection, **wanted: Unpack[RuleFilter]) -> list[Rule]:
+    """Best first."""
+    check_rule_filter(wanted)
+    if not check_format(connection):
+        return []
+    parameters: dict[str, Any] = dict.fromkeys(RuleFilter.__annotations__) | dict(wanted)
+    for key in ("head", "relation"):
+        if parameters[key] is not None:
+            parameters[key] = matching_names(parameters[key], relation_labels(connection))
+    return [rule_from(row["rule"]) for row in connection.read(statement("rules/list"), **parameters)]
+
+
+def relation_labels(connection: Connection) -> dict[str, str]:
+    return {row["uri"]: row["name"] for row in connection.read(statement("rules/relations"))}
+
+
+def rules_by_id(connection: Connection, method: str, ids: Collection[str]) -> list[Rule]:
+    rows = connection.read(statement("rules/by_id"), method=method, ids=sorted(ids))
+    return [rule_from(row["rule"]) for row in rows]
+
+
+def _row(rule: Rule) -> Row:
+    record = rule.to_record()
+    clause = {key: record.pop(key) for key in _CLAUSE_FIELDS if key in record}
+    properties = record | {"text": rule.text, "atoms": 1 + len(rule.body), "clause": json.dumps(clause)}
+    named = rule.clause.predicates
+    return {
+        "properties": properties,
+        "head": _keys(named & {rule.head.predicate}),
+        "body": _keys(named & {atom.predicate for atom in rule.body}),
+    }
+
+
+def _keys(predicates: Collection[str]) -> list[str]:
+    return sorted(map(Layout.key_of, predicates))
+
+
+def rule_from(properties: Row) -> Rule:
+    record = {key: value for key, value in properties.items() if key not in ("text", "atoms", "clause")}
+    return Rule.from_record(record | json.loads(properties["clause"]))

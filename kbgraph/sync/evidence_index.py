@@ -1,0 +1,76 @@
+"""What each pending proposal rests on, in brief. It spares reading the whole queue after every change."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from kbgraph.formats.batches import TEXT
+from kbgraph.graph.arrays import Flags
+from kbgraph.graph.graph import Graph
+from kbgraph.graph.hashes import Hashes, combined, is_in, row_hashes, text_hashes
+from kbgraph.graph.vocabulary import RDF_TYPE
+from kbgraph.store.connection import Connection
+from kbgraph.store.results.stored_evidence import Claim, grounds_of, stored_claims
+from kbgraph.store.results.stored_models import stored_model
+
+_Rules = tuple[tuple[str, str], ...]
+
+
+class _Entry(NamedTuple):
+    run: str
+    rules: _Rules
+    facts: bytes  # the hashes of the triples in its evidence
+
+
+class StoredQueue(NamedTuple):
+    pending: list[Claim]  # facts
+    ranker: bytes | None
+    evidence: "EvidenceIndex"
+
+
+class EvidenceIndex:
+    def __init__(self) -> None:
+        self._entries: dict[str, _Entry] = {}
+
+    def read_queue(self, connection: Connection) -> StoredQueue:
+        """Without a ranker everything is proposed anew, so no evidence is read."""
+        pending, ranker = stored_claims(connection, "fact", "pending"), stored_model(connection, "ranker")
+        self._hold(connection, pending if ranker else [])
+        return StoredQueue(pending, ranker, self)
+
+    def _hold(self, connection: Connection, claims: Sequence[Claim]) -> None:
+        """Afterwards it holds exactly these. Only those that are new to it are read."""
+        kept = {c.id: entry for c in claims if (entry := self._entries.get(c.id)) and entry.run == c.run}
+        new = [claim for claim in claims if claim.id not in kept]
+        rules, offsets, terms, shared = [], [0], list[str](), dict[_Rules, _Rules]()
+        for grounds in grounds_of(connection, new):
+            rules.append(shared.setdefault(grounds.rules, grounds.rules))
+            terms += [term for match in grounds.matches for fact in match for term in fact]
+            offsets.append(len(terms) // 3)
+        hashes = row_hashes(pa.table({str(part): pa.array(terms[part::3], TEXT) for part in range(3)}))
+        self._entries = kept | {
+            claim.id: _Entry(claim.run, cited, hashes[start:end].tobytes())
+            for claim, cited, start, end in zip(new, rules, offsets, offsets[1:], strict=False)
+        }
+
+    def cited_by(self, claim: Claim) -> _Rules:
+        """The id and method of each rule."""
+        return self._entries[claim.id].rules
+
+    def have_lost_a_fact(self, claims: Sequence[Claim], graph: Graph) -> Flags:
+        facts = [self._entries[claim.id].facts for claim in claims]
+        hashes = np.frombuffer(b"".join(facts), dtype=np.uint64)
+        owner = np.repeat(np.arange(len(facts)), np.array(list(map(len, facts)), np.int64) // hashes.itemsize)
+        return np.bincount(owner[~is_in(hashes, _facts_and_types(graph))], minlength=len(facts)) > 0
+
+
+def _facts_and_types(graph: Graph) -> Hashes:
+    entity = text_hashes(graph.entities.array)
+    predicate = text_hashes(pa.array([*graph.relations, RDF_TYPE], TEXT))
+    relation = np.append(graph.facts.relation, np.full(len(graph.types.subject), len(graph.relations)))
+    subject, target = (
+        np.append(facts, types) for facts, types in zip(graph.facts[1:], graph.types, strict=True)
+    )
+    return combined(entity[subject], predicate[relation], entity[target])

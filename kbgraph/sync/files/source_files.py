@@ -1,0 +1,119 @@
+"""Watches source files, and syncs each once it has stopped changing."""
+
+import os
+import time
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from kbgraph.errors import InputError
+from kbgraph.formats.options import File, as_file
+from kbgraph.store.connection import Connection
+from kbgraph.sync.files.file_stamps import Stamp, is_open_for_writing, stamp_of
+from kbgraph.sync.sync_report import SyncReport
+
+_SETTLE_SECONDS = 2.0
+# A writer that keeps its file open for good, as for a log, is waited for no longer than this.
+_SETTLE_SECONDS_WHILE_OPEN = 60.0
+_LONGEST_WAIT_SECONDS = 600.0
+_LOOK_SECONDS = 0.1
+
+
+class StillChangingError(Exception):
+    """The files changed while they were being read."""
+
+
+def source_path(source: str | os.PathLike[str]) -> Path:
+    """What a source is known by. Links are not followed, so that one may be pointed at a new release."""
+    return Path(os.path.abspath(Path(source).expanduser()))  # noqa: PTH100
+
+
+@dataclass
+class _Watched:
+    source: File
+    path: Path
+    seen: str = ""  # the latest stamp
+    seen_since: float = 0.0
+    handled: str = ""  # the stamp that was last synced, or why there is none
+
+
+class SourceFiles:
+    def __init__(
+        self,
+        connection: Connection,
+        sources: Iterable[str | os.PathLike[str]],
+        *,
+        type_predicates: Collection[str],
+        confirm_deletions: bool,
+        clock: Callable[[], float],
+    ) -> None:
+        self._connection, self._clock = connection, clock
+        self._type_predicates, self._confirm_deletions = type_predicates, confirm_deletions
+        listed = [sources] if isinstance(sources, str | os.PathLike) else sources
+        by_path = {source_path(source): as_file(source) for source in listed}
+        self._watched = [_Watched(source, path) for path, source in by_path.items()]
+
+    def sync_settled(self, report: SyncReport) -> None:
+        for watched in self._watched:
+            self._try(watched, report)
+
+    def sync_all(self, report: SyncReport) -> None:
+        for watched in self._watched:
+            watched.handled, deadline = "", self._clock() + _LONGEST_WAIT_SECONDS
+            while not self._try(watched, report):
+                if self._clock() > deadline:
+                    report.refusals.append(f"{watched.source} is still being written, so it was not synced.")
+                    break
+                time.sleep(_LOOK_SECONDS)
+
+    def _try(self, watched: _Watched, report: SyncReport) -> bool:
+        """False if the source has to be looked at again later."""
+        try:
+            stamp = stamp_of(watched.source, watched.path)
+        except InputError as error:
+            if watched.handled != str(error):
+                report.refusals.append(str(error))
+            watched.handled = str(error)
+            return True
+        if stamp.text == watched.handled:
+            return True
+        if not self._has_settled(watched, stamp):
+            return False
+        try:
+            self._sync(watched, stamp, report)
+        except StillChangingError:
+            return False
+        except InputError as error:
+            if not _is_current(watched, stamp):
+                return False
+            report.refusals.append(str(error))
+        watched.handled = stamp.text
+        return True
+
+    def _has_settled(self, watched: _Watched, stamp: Stamp) -> bool:
+        if stamp.text != watched.seen:
+            watched.seen, watched.seen_since = stamp.text, self._clock()
+        still = max(self._clock() - watched.seen_since, time.time() - stamp.modified)
+        if still < _SETTLE_SECONDS:
+            return False
+        return still >= _SETTLE_SECONDS_WHILE_OPEN or not any(map(is_open_for_writing, stamp.files))
+
+    def _sync(self, watched: _Watched, stamp: Stamp, report: SyncReport) -> None:
+        from kbgraph.sync.files.source_mirror import Mirror
+
+        mirror = Mirror(self._connection, watched.source, str(watched.path), self._type_predicates)
+        if mirror.holds(stamp.text):
+            return
+        contents = mirror.read()
+        if not _is_current(watched, stamp):
+            raise StillChangingError
+        added, removed = mirror.apply(contents, stamp.text, confirm_deletions=self._confirm_deletions)
+        report.statements_added += added
+        report.statements_removed += removed
+
+
+def _is_current(watched: _Watched, stamp: Stamp) -> bool:
+    try:
+        return stamp_of(watched.source, watched.path).text == stamp.text
+    except InputError:
+        return False

@@ -1,0 +1,158 @@
+"""Makes the graph hold what one source states now, in place of what it stated before."""
+
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from kbgraph.errors import InputError
+from kbgraph.formats.options import File
+from kbgraph.formats.origins import Origins
+from kbgraph.formats.predicates import Predicates
+from kbgraph.graph.arrays import Flags
+from kbgraph.graph.hashes import Hashes, is_in, row_hashes
+from kbgraph.graph.statements import STATEMENTS
+from kbgraph.store.connection import Connection, Transaction
+from kbgraph.store.graph.delete_statements import are_stored, retract
+from kbgraph.store.graph.import_statements import Vocabulary, add_statements
+from kbgraph.store.graph.layout import Layout
+from kbgraph.store.schema import check_format, ensure_schema
+from kbgraph.store.sync import source_records as records
+from kbgraph.sync.files.blank_nodes import with_stable_blank_nodes
+from kbgraph.sync.files.source_files import source_path
+
+# A deletion needs confirming if it takes all of a source's statements, or both of these.
+_MASS_SHARE, _MASS_COUNT = 0.3, 20
+
+
+class Contents(NamedTuple):
+    statements: pa.Table
+    files: Mapping[str, pa.Array]  # the entities that each file describes
+
+
+class _Record(NamedTuple):
+    table: pa.Table
+    hashes: Hashes
+    shared: Flags
+
+    @classmethod
+    def read(cls, transaction: Transaction, path: str) -> "_Record":
+        table = records.stated_by(transaction, path)
+        return cls(table, row_hashes(table.select(STATEMENTS.names)), np.asarray(table["shared"], np.bool_))
+
+
+class Mirror:
+    def __init__(
+        self, connection: Connection, source: File, path: str, type_predicates: Collection[str]
+    ) -> None:
+        self._connection, self._source, self._type_predicates = connection, source, type_predicates
+        self._path = _storable(path)
+        self._stamps = records.source_stamps(connection) if check_format(connection) else {}
+
+    def holds(self, stamp: str) -> bool:
+        return self._stamps.get(self._path) == stamp
+
+    def read(self) -> Contents:
+        """A known source may have been emptied. That is a deletion, not a fault."""
+        is_known = self._path in self._stamps
+        origins = Origins([replace(self._source, allow_empty=True) if is_known else self._source])
+        return Contents(
+            pa.concat_tables([STATEMENTS.empty_table(), *origins.statements()]), origins.described()
+        )
+
+    def apply(self, contents: Contents, stamp: str, *, confirm_deletions: bool) -> tuple[int, int]:
+        """Returns how many statements the graph gained and lost."""
+        connection, path = self._connection, self._path
+        ensure_schema(connection)
+        before = connection.in_read(partial(_Record.read, path=path))
+        now = with_stable_blank_nodes(contents.statements, before.table)
+        hashes, first = np.unique(row_hashes(now), return_index=True)
+        order = np.argsort(first)
+        now, hashes = now.take(first[order]), hashes[order]
+
+        others = [
+            connection.in_read(partial(_Record.read, path=each)) for each in self._stamps if each != path
+        ]
+        is_leaving = ~is_in(before.hashes, hashes) & ~before.shared
+        for other in others:
+            is_leaving &= ~is_in(before.hashes, other.hashes)
+        if not confirm_deletions:
+            self._refuse_mass_deletion(int(is_leaving.sum()), len(before.hashes))
+        is_new = ~is_in(hashes, before.hashes)
+        was_interrupted = path in self._stamps and self._stamps[path] is None
+        missing = now if was_interrupted else now.filter(is_new)
+        vocabulary = self._vocabulary(missing)
+
+        removed = self._delete() if was_interrupted else 0
+        shared = is_in(hashes, before.hashes[before.shared])
+        if not self._is_the_only_import(contents):
+            is_foreign = is_new.copy()
+            for other in others:
+                is_foreign &= ~is_in(hashes, other.hashes[~other.shared])
+            shared[is_foreign] = are_stored(connection, now.filter(is_foreign))
+        record = now.append_column("shared", pa.array(shared))
+        records.begin_sync(connection, path, record, before.table.filter(is_leaving))
+        # Adding comes first, so that an entity whose only statement is replaced keeps its node.
+        added = (
+            add_statements(connection, vocabulary, lambda: [missing], contents.files) if len(missing) else 0
+        )
+        removed += self._delete()
+        records.finish_sync(connection, path, stamp)
+        return added, removed
+
+    def _refuse_mass_deletion(self, leaving: int, stated: int) -> None:
+        if 0 < leaving == stated or leaving > max(_MASS_COUNT, _MASS_SHARE * stated):
+            raise InputError(
+                f"{self._source}: syncing would delete {leaving:,} of its {stated:,} triples, so nothing was "
+                "changed. If that is right, sync with --confirm-deletions."
+            )
+
+    def _is_the_only_import(self, contents: Contents) -> bool:
+        """Whether a new source is what the graph was imported from. It then takes its statements over."""
+        if self._stamps:
+            return False
+        imported = records.imported_files(self._connection)
+        return bool(imported) and imported <= contents.files.keys()
+
+    def _vocabulary(self, statements: pa.Table) -> Vocabulary:
+        layout = Layout.load(self._connection)
+        types = {*self._type_predicates, *layout.type_predicates}
+        vocabulary = Vocabulary(tuple(types), limited=Predicates([self._source]))
+        vocabulary.add(statements)
+        for name in sorted(set(self._type_predicates) - vocabulary.predicates - set(layout.type_predicates)):
+            if layout.relationship_type(name) is None:
+                raise InputError(f"No triple has the type predicate {name}. Nothing was synced.")
+        return vocabulary
+
+    def _delete(self) -> int:
+        layout = Layout.load(self._connection)
+        return records.work_off_leaving(self._connection, self._path, partial(retract, layout=layout))
+
+
+def keep_imported(
+    connection: Connection, chunks: Callable[[], Iterable[pa.Table]], imported: Iterable[object] = ()
+) -> None:
+    """An import calls this, so that no source takes away what it states. It spares the `imported` sources."""
+    same = {_storable(str(source_path(each))) for each in imported if isinstance(each, str | os.PathLike)}
+    paths = [path for path in records.source_stamps(connection) if path not in same]
+    hashes = np.concatenate([np.empty(0, np.uint64), *map(row_hashes, chunks() if paths else ())])
+
+    def share(transaction: Transaction, path: str) -> None:
+        records.lock(transaction)
+        record = _Record.read(transaction, path)
+        shared = record.shared | is_in(record.hashes, hashes)
+        if (shared != record.shared).any():
+            table = record.table.select(STATEMENTS.names).append_column("shared", pa.array(shared))
+            records.replace_stated(transaction, path, table)
+
+    for path in paths:
+        connection.in_write(partial(share, path=path))
+
+
+def _storable(path: str) -> str:
+    """A file's name can hold bytes that are no text."""
+    return path.encode(errors="backslashreplace").decode()

@@ -1,0 +1,141 @@
+"""Proposals around the entities that have changed, from a ranker that was trained before the change."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from kbgraph.analysis.propose_facts import RULES_PER_HEAD, Proposed
+from kbgraph.graph.adjacency import Adjacency
+from kbgraph.graph.arrays import Flags, Floats, Ids, Integers, expand, run_starts
+from kbgraph.graph.graph import Facts
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.triple_ids import encoded, is_among
+from kbgraph.mining.method import Context
+from kbgraph.mining.relations import selected_relations
+from kbgraph.proposals.proposal import Triple
+from kbgraph.proposals.selection import Wanted
+from kbgraph.ranking.by_rules import from_best_rules
+from kbgraph.ranking.learned import missing_fact_model as discovery
+from kbgraph.ranking.learned.cited_rules import Thrift
+from kbgraph.ranking.learned.explanations import cited_among, explain
+from kbgraph.ranking.learned.feature_table import Queries, View, from_functional_side, joined
+from kbgraph.ranking.learned.path_rules import pruned
+from kbgraph.ranking.learned.path_trie import Trie
+from kbgraph.ranking.learned.query_priority import functional_steps
+from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.rules.rule import Rule
+
+_FROM_GIVEN_RULES = 5000
+# A change to one of an entity's very many neighbours says little about it.
+_MOST_NEAR_NEIGHBOURS = 50
+_NEIGHBOUR_WEIGHT = 0.25
+_LEAST_QUERIES, _QUERIES_PER_ENTITY = 1000, 10
+_LEAST_CITED_CONFIDENCE, _MOST_MATCHES = 0.02, 5e6
+_LEAST_NEW, _NEW_PER_ENTITY = 100, 2
+
+
+@dataclass(frozen=True)
+class Request:
+    touched: Ids  # entities
+    new_heads: Collection[str]  # relations that have gained a rule
+    outdated: Collection[Triple]  # queued, and to be judged again whatever their score
+    queued: Collection[Triple]  # the others in the queue
+    without: Collection[Triple]
+    least_score: float  # to enter the queue
+    stored_rules: Callable[[Collection[str]], list[Rule]]  # finds the ranker's own by their ids
+
+
+def propose_nearby(
+    context: Context, rules: Sequence[Rule], wanted: Wanted, ranker: discovery.Ranker, request: Request
+) -> Proposed:
+    snapshot, graph = context.snapshot, context.snapshot.graph
+    book = Rulebook(snapshot, rules, most_per_head=RULES_PER_HEAD)
+    view = ranker.view(snapshot, context.executor, book, is_counted_here=True)
+    view.tries = view.tries or _renumbered_tries(ranker, view.snapshot)
+    allowed = selected_relations(snapshot, wanted.heads, wanted.exclude_heads)
+    outdated, queued, unwanted = (
+        encoded(graph, triples)[0] for triples in (request.outdated, request.queued, request.without)
+    )
+
+    heads = functional_steps(snapshot)
+    sources, steps, weights = _changed_steps(view.snapshot.adjacency, request.touched)
+    budget = min(
+        _LEAST_QUERIES + _QUERIES_PER_ENTITY * len(request.touched), discovery.query_budget(snapshot)
+    )
+    queries = _best_queries(view, heads[allowed[heads >> 1]], sources, steps, weights, budget)
+    given = from_best_rules(book, context.executor, _FROM_GIVEN_RULES, unwanted)
+    is_new = np.isin(given.subject, sources) | np.isin(given.object, sources)
+    is_new |= np.isin(given.relation, graph.relations.ids_of(request.new_heads))
+    given = given.take(is_new & allowed[given.relation] & ~is_among(given, queued))
+    # What an entity has just gained or lost bears on all that is proposed for it.
+    again = queued.take(np.isin(from_functional_side(snapshot, queued)[1], request.touched))
+    again = Facts.joined([outdated, again])
+
+    queries = queries.with_facts(snapshot, Facts.joined([given, again]))
+    found = joined(view.candidates(queries, discovery.shortlist_length(snapshot)))
+    scores = ranker.scores(view.snapshot, found)
+    is_wanted = found.are_among(again)
+    is_candidate = found.has_rule & (scores > request.least_score) & ~is_wanted
+    candidates = np.flatnonzero(is_candidate & ~found.are_among(Facts.joined([unwanted, queued])))
+    most = _LEAST_NEW + _NEW_PER_ENTITY * len(request.touched) + len(given.relation)
+    is_wanted[candidates[np.argsort(-scores[candidates], kind="stable")[:most]]] = True
+    chosen = np.flatnonzero(is_wanted)
+    if not len(chosen):
+        return Proposed([])
+    chosen = chosen[np.argsort(-scores[chosen], kind="stable")]
+    thrift = Thrift(_LEAST_CITED_CONFIDENCE, _MOST_MATCHES, request.stored_rules)
+    proposals, own_rules = explain(view, ranker.trees, found.take(chosen), scores[chosen], thrift)
+    proposals = [proposal for proposal in proposals if proposal.evidence]
+    return Proposed(proposals, cited_among(own_rules, proposals))
+
+
+def _changed_steps(adjacency: Adjacency, touched: Ids) -> tuple[Ids, Ids, Floats]:
+    """Entities, first steps from them that may lead through a change, and how likely that is to matter."""
+    owner, group = expand(adjacency.first_group[touched], adjacency.first_group[touched + 1])
+    is_short = np.diff(adjacency.first_edge)[group] <= _MOST_NEAR_NEIGHBOURS
+    short = group[is_short]
+    via, edge = expand(adjacency.first_edge[short], adjacency.first_edge[short + 1])
+    return (
+        np.append(touched[owner], adjacency.neighbour[edge]),
+        np.append(adjacency.group_step[group], adjacency.group_step[short[via]] ^ 1),
+        np.append(np.ones(len(group)), np.full(len(edge), _NEIGHBOUR_WEIGHT)),
+    )
+
+
+def _best_queries(view: View, heads: Ids, sources: Ids, steps: Ids, weights: Floats, most: int) -> Queries:
+    """For each source, the heads that have a path which starts with its step; the most confident first."""
+    view.learn(heads)
+    roots = sorted(
+        (int(trie.step[root]), head, float(trie.standard[root : trie.after[root]].max()))
+        for head in heads.tolist()
+        for trie in [view.tries[head]]
+        for root in np.flatnonzero(trie.depth == 1).tolist()
+    )
+    root_step, root_head, root_confidence = np.array(roots, dtype=np.float64).reshape(-1, 3).T
+    owner, root = expand(np.searchsorted(root_step, steps), np.searchsorted(root_step, steps, side="right"))
+    head, source = root_head[root].astype(np.int32), sources[owner]
+    promise = root_confidence[root] * weights[owner]
+    order = np.lexsort((-promise, source, head))
+    order = order[run_starts(head[order], source[order])]
+    order = order[np.argsort(-promise[order], kind="stable")[:most]]
+    return Queries.of(head[order], source[order])
+
+
+def _renumbered_tries(ranker: discovery.Ranker, snapshot: Snapshot) -> dict[int, Trie]:
+    """Steps are numbered by relation, so a relation that comes or goes shifts them."""
+    position = {name: at for at, name in enumerate(discovery.relations_of(snapshot))}
+    relation = np.array([position.get(name, -1) for name in ranker.relations], dtype=np.int32)
+
+    def renumbered(steps: Integers) -> Ids:
+        return np.asarray(2 * relation[steps >> 1] + (steps & 1), dtype=np.int32)
+
+    tries = {}
+    for head, trie in ranker.tries.items():
+        if relation[head >> 1] >= 0:
+            is_whole: Flags = np.ones(len(trie.step), dtype=np.bool_)
+            for node in np.flatnonzero(relation[trie.step >> 1] < 0).tolist():
+                is_whole[node : trie.after[node]] = False
+            kept = pruned(trie, is_whole)
+            tries[2 * int(relation[head >> 1]) + (head & 1)] = kept._replace(step=renumbered(kept.step))
+    return tries

@@ -1,0 +1,101 @@
+"""Applies the decisions that were requested in plain Cypher, and keeps the stored scores up to date."""
+
+import logging
+import threading
+import time
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from kbgraph.errors import InputError
+from kbgraph.store.connection import Connection, Row
+from kbgraph.store.runs.attempts import DisownedError, explanation, is_outage
+from kbgraph.store.sync.pending_work import Agenda, answer_request, waiting_requests
+from kbgraph.sync.service.service_state import State
+
+if TYPE_CHECKING:
+    from kbgraph.review.review_queue import ReviewQueue
+
+_log = logging.getLogger("kbgraph")
+
+_ACTIONS = ("accept", "reject", "undo")
+# Storing scores locks every pending proposal for a moment, so it waits for a pause between decisions.
+_SECONDS_OF_PAUSE, _MOST_SECONDS_BEHIND = 1.0, 15.0
+
+
+class DecisionDesk:
+    def __init__(self, connection: Connection, state: State) -> None:
+        self._connection = connection
+        self._state = state
+        self._lock = threading.Lock()
+        self._seen: object = None
+        self._stored: object = None
+        self._changed_at = self._current_at = time.monotonic()
+
+    def apply_requests(self) -> None:
+        with self._lock:
+            while requests := waiting_requests(self._connection):
+                for element, request in requests.items():
+                    self._answer(element, request)
+
+    def refresh_scores(self, agenda: Agenda, *, at_once: bool = False) -> None:
+        version, now = (agenda.decision_batches, agenda.pool_version), time.monotonic()
+        if version != self._seen:
+            self._seen, self._changed_at = version, now
+        if version == self._stored or None in version:
+            self._current_at = now
+        elif (
+            at_once
+            or now - self._changed_at >= _SECONDS_OF_PAUSE
+            or now - self._current_at >= _MOST_SECONDS_BEHIND
+        ):
+            self._queue.store_scores()
+            self._stored, self._current_at = version, time.monotonic()
+
+    @cached_property
+    def _queue(self) -> "ReviewQueue":
+        from kbgraph.review.review_queue import ReviewQueue
+
+        return ReviewQueue(self._connection)
+
+    def _answer(self, element: str, request: Row) -> None:
+        """If the service dies between the two writes, the next one repeats the decision, to no effect."""
+        try:
+            decision = self._decide(request)
+        except Exception as error:
+            if is_outage(error) or isinstance(error, DisownedError):
+                raise
+            answer_request(self._connection, element, error=explanation(error))
+            self._state.requests["failed"] += 1
+            _log.warning("A decision request failed. %s", explanation(error))
+        else:
+            answer_request(self._connection, element, decision=decision)
+            self._state.requests["done"] += 1
+
+    def _decide(self, request: Row) -> str | None:
+        """The new decision's id, or None if what was asked for already held."""
+        from kbgraph.review import decide as review
+
+        action, proposal = request.get("action"), request.get("proposal")
+        if request.get("status", "queued") != "queued":
+            raise InputError(f"`status` must be 'queued' or left out, not {request['status']!r}.")
+        if action not in _ACTIONS:
+            raise InputError(f"`action` must be 'accept', 'reject' or 'undo', not {action!r}.")
+        if not (isinstance(proposal, str) and proposal):
+            raise InputError(f"`proposal` must be the id of a proposal, not {proposal!r}.")
+        for name in ("by", "note"):
+            if not isinstance(request.get(name, ""), str):
+                raise InputError(f"`{name}` must be text, not {request[name]!r}.")
+        decisions = review.decide(
+            self._connection,
+            action,
+            [proposal],
+            by=request.get("by") or "unknown",
+            note=request.get("note"),
+            queue=self._queue.current(),
+        )
+        if decisions:
+            _log.info("Applied a request: %s %s.", action, proposal, extra={"proposal": proposal})
+            return decisions[0].id
+        if action != "undo" and review.proposal_with_id(self._connection, proposal).status == "obsolete":
+            raise InputError(f"{proposal} is obsolete, and was not decided.")
+        return None

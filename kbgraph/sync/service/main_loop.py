@@ -1,0 +1,196 @@
+"""The service's loop. Long work takes turns on the main thread; the lease and decisions have their own."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Protocol
+
+from kbgraph.errors import InputError, KbgraphError
+from kbgraph.shards import Executor
+from kbgraph.store.connection import Connection
+from kbgraph.store.runs.attempts import DisownedError
+from kbgraph.store.schema import ensure_schema
+from kbgraph.store.sync.lease import Lease, Rank
+from kbgraph.store.sync.pending_work import Agenda, read_agenda
+from kbgraph.sync.service.decision_requests import DecisionDesk
+from kbgraph.sync.service.queued_runs import perform_next_run, recover
+from kbgraph.sync.service.service_state import State
+from kbgraph.ticker import ticking
+
+if TYPE_CHECKING:
+    from kbgraph.formats.options import File
+    from kbgraph.sync.sync_report import SyncReport
+    from kbgraph.sync.synchronizer import Synchronizer
+
+_log = logging.getLogger("kbgraph")
+
+_SECONDS_BETWEEN_LOOKS = 0.5
+_SECONDS_BETWEEN_RENEWALS = 2.0
+_LONGEST_WAIT_AFTER_ERROR = 60.0
+
+
+class Workers(Executor, Protocol):
+    def rest(self) -> None:
+        """Let go of what the last piece of work needed."""
+
+
+class Daemon:
+    def __init__(
+        self,
+        connection: Connection,
+        workers: Workers,
+        rank: Rank,
+        *,
+        sources: Sequence[File] = (),
+        confirm_deletions: bool = False,
+        type_predicates: Sequence[str] = (),
+    ) -> None:
+        self.state = State()
+        self._connection = connection
+        self._workers = workers
+        self._sources = sources
+        self._confirm_deletions = confirm_deletions
+        self._type_predicates = type_predicates
+        self._lease = Lease(connection, rank)
+        self._desk = DecisionDesk(self._lease.fenced, self.state)
+        self._known_holder: str | None = None
+        self._next_poll = 0.0
+        self._wait_after_error = 0.0
+
+    def serve(self) -> None:
+        """Until it is interrupted. No error ends it."""
+        with self._on_duty():
+            while True:
+                if not self._guarded("The service's work", self._step):
+                    time.sleep(_SECONDS_BETWEEN_LOOKS)
+
+    def serve_once(self) -> SyncReport:
+        """Does all that is waiting. Another service gives way for that long, once it is idle."""
+        ensure_schema(self._connection)
+        with self._on_duty():
+            while not self._take_lease():
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
+            self._desk.apply_requests()
+            # Files come first, since a queued run may be meant for their triples.
+            try:
+                report = self._synchronizer.sync_now()
+            except InputError:
+                self._work_off()
+                raise
+            self._work_off()
+            return report
+
+    def _work_off(self) -> None:
+        recover(self._lease.fenced, self.state)
+        while perform_next_run(self._lease.fenced, self._workers, self.state):
+            self._workers.rest()
+        self._desk.apply_requests()
+        self._desk.refresh_scores(read_agenda(self._connection), at_once=True)
+
+    @contextmanager
+    def _on_duty(self) -> Iterator[None]:
+        def attend() -> None:
+            self._guarded("Applying decisions", self._attend)
+
+        try:
+            with (
+                ticking(_SECONDS_BETWEEN_RENEWALS, self._lease.renew),
+                ticking(_SECONDS_BETWEEN_LOOKS, attend),
+            ):
+                yield
+        finally:
+            self._workers.rest()
+            if self.state.is_healthy:
+                with suppress(KbgraphError):
+                    self._lease.release()
+
+    def _guarded(self, activity: str, work: Callable[[], bool | None]) -> bool | None:
+        try:
+            return work()
+        except DisownedError as error:
+            _log.warning("%s", error)
+        except Exception as error:
+            self.state.report(activity, error)
+        return False
+
+    def _look(self) -> Agenda:
+        agenda = read_agenda(self._connection)
+        self.state.last_contact = time.monotonic()
+        self.state.is_active = self._lease.is_held
+        return agenda
+
+    def _attend(self) -> None:
+        """What cannot wait for a long run to end."""
+        if not self._lease.is_held:
+            return
+        agenda = self._look()
+        if agenda.has_requests:
+            self._desk.apply_requests()
+        if agenda.has_queued_runs or agenda.has_running_runs:
+            recover(self._lease.fenced, self.state)
+        self._desk.refresh_scores(agenda)
+
+    def _step(self) -> bool:
+        """True if there may be more to do at once."""
+        agenda = self._look()
+        if not agenda.is_set_up:
+            # A database that kbgraph has never used, or was removed from, stays as it is.
+            if not (agenda.has_queued_runs or agenda.has_requests or self._sources):
+                return False
+            ensure_schema(self._connection)
+        if self._lease.is_held and self._lease.is_outbid:
+            self._lease.release()
+        if not self._take_lease():
+            return False
+        try:
+            if agenda.has_queued_runs:
+                return perform_next_run(self._lease.fenced, self._workers, self.state)
+            if not agenda.has_running_runs and time.monotonic() >= self._next_poll:
+                self._poll()
+        finally:
+            self._workers.rest()
+        return False
+
+    def _take_lease(self) -> bool:
+        is_held = self._lease.is_held or self._lease.take()
+        holder = self._lease.holder
+        if holder and holder != self._known_holder:
+            self._known_holder = holder
+            if is_held:
+                # Another service may have changed whatever the last one remembered.
+                vars(self).pop("_synchronizer", None)
+                _log.info("This service now acts on the database.", extra={"service": holder})
+            else:
+                _log.info("Standing by: the service %s acts on the database.", holder)
+        return is_held
+
+    def _poll(self) -> None:
+        try:
+            report = self._synchronizer.poll()
+        except DisownedError:
+            raise
+        except Exception as error:
+            self.state.report("Syncing", error)
+            self._wait_after_error = min(2 * self._wait_after_error + 1, _LONGEST_WAIT_AFTER_ERROR)
+        else:
+            self._wait_after_error, self.state.last_synced = 0.0, time.time()
+            if report is not None:
+                self.state.syncs += report.changed
+                _log.log(logging.WARNING if report.refusals else logging.INFO, "%s", report)
+        self._next_poll = time.monotonic() + self._wait_after_error
+
+    @cached_property
+    def _synchronizer(self) -> Synchronizer:
+        from kbgraph.sync.synchronizer import Synchronizer
+
+        return Synchronizer(
+            self._lease.fenced,
+            self._workers,
+            sources=self._sources,
+            confirm_deletions=self._confirm_deletions,
+            type_predicates=self._type_predicates,
+        )

@@ -38,11 +38,11 @@ __all__ = [
 
 # Imported on first use, so that `kbgraph --help` loads none of them.
 _MODULES = {
-    "api.connecting": ("connect",),
+    "api.connect": ("connect",),
     "api.database": ("Database",),
-    "api.in_memory": ("answer", "check", "mine", "propose"),
+    "api.file_functions": ("answer", "check", "mine", "propose"),
     "api.linking": ("link",),
-    "api.rule_tools": ("read_rules", "score_rules", "suggest", "write_rules"),
+    "api.rule_files": ("read_rules", "score_rules", "suggest", "write_rules"),
     "errors": ("ConflictError", "InputError", "KbgraphError"),
     "formats.options": ("File",),
     "proposals.decision": ("Decision",),

@@ -8,7 +8,7 @@ import kbgraph
 from kbgraph.local.broker import Broker
 from kbgraph.local.service import Launch, Service
 
-_COUNTING_PACKAGES = ("graph", "rules", "mining", "linking", "proposals")
+_COUNTING_PACKAGES = ("counting", "graph", "learning", "linking", "mining", "ranking", "rules")
 
 
 class Worker(Service):

@@ -1,1 +1,1 @@
-"""From rules to ranked proposals with evidence."""
+"""The types `Proposal` and `Decision`, and the kinds of proposal."""

@@ -1,1 +1,1 @@
-"""Rules, their canonical text and the kernels that count their matches."""
+"""The type `Rule`: its canonical form, its text and its measures."""

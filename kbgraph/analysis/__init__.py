@@ -1,0 +1,1 @@
+"""Use cases that only read a graph: mine, propose, check, link, evaluate and explain."""

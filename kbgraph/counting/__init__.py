@@ -1,0 +1,1 @@
+"""The kernels that count the matches of any rule: joins, unions and reachability."""

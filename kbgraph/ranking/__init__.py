@@ -1,0 +1,1 @@
+"""Scores missing facts and orders the review queue."""

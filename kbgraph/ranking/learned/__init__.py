@@ -1,0 +1,1 @@
+"""The learned ranker: features of candidate facts, and the trees that score them."""

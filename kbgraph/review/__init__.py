@@ -1,0 +1,1 @@
+"""The review queue: its order, who looks at what, and decisions."""

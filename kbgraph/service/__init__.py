@@ -1,1 +1,0 @@
-"""Use cases: runs, mining, proposing and review."""

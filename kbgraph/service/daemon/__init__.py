@@ -1,1 +1,0 @@
-"""The service behind `kbgraph sync`: it performs queued runs, applies requested decisions, and syncs."""

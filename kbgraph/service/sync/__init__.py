@@ -1,1 +1,0 @@
-"""Keeps the graph equal to its source files, and the stored results true to the graph."""

@@ -1,0 +1,1 @@
+"""Reads and writes the owner's graph: entities, relationships and properties."""

@@ -1,0 +1,1 @@
+"""Reads and writes kbgraph's own nodes: rules, proposals, decisions and backups."""

@@ -1,0 +1,1 @@
+"""The records of runs: requests, progress, and storing their results."""

@@ -1,0 +1,1 @@
+"""What the sync service keeps in the database."""

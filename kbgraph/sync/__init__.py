@@ -1,0 +1,1 @@
+"""Keeps stored results up to date as the graph and its source files change."""

@@ -1,0 +1,1 @@
+"""The long-running process: its loop, the work that it takes from the database, and its metrics."""

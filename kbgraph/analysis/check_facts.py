@@ -12,10 +12,10 @@ from kbgraph.analysis.propose_facts import RULES_PER_HEAD, Proposed, fallback_ru
 from kbgraph.counting.rule_rows import RuleRows, stacked
 from kbgraph.graph.arrays import Floats, Longs
 from kbgraph.graph.graph import Facts
-from kbgraph.graph.triple_ids import decoded, encoded, is_among
 from kbgraph.learning.trees import probability
 from kbgraph.mining.method import Context
 from kbgraph.proposals.proposal import Objection, Proposal, Reason, Rival, Triple
+from kbgraph.proposals.triple_ids import decoded, encoded, is_among
 from kbgraph.ranking.by_rules import from_best_rules, ranked
 from kbgraph.ranking.learned import fact_check_model as checking
 from kbgraph.ranking.learned.cited_rules import cited_rows

@@ -10,10 +10,10 @@ from kbgraph.analysis.mine_rules import default_rules
 from kbgraph.analysis.propose_facts import propose
 from kbgraph.errors import InputError
 from kbgraph.graph.graph import Facts, Graph
-from kbgraph.graph.triple_ids import decoded, encoded, is_among
 from kbgraph.mining.method import Context
 from kbgraph.proposals.proposal import Triple
 from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.triple_ids import decoded, encoded, is_among
 from kbgraph.ranking.learned.answer_model import SHORTLIST
 from kbgraph.ranking.learned.feature_table import Queries
 from kbgraph.ranking.learned.holdout import split

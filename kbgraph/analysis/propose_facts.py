@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from kbgraph.graph.graph import Facts
-from kbgraph.graph.triple_ids import encoded
 from kbgraph.mining.horn import method as horn
 from kbgraph.mining.method import Context
 from kbgraph.mining.relations import selected_relations
 from kbgraph.proposals.proposal import Proposal, Triple
 from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.triple_ids import encoded
 from kbgraph.ranking.by_associations import propose_amendments
 from kbgraph.ranking.by_rules import from_best_rules, ranked
 from kbgraph.ranking.learned import missing_fact_model as discovery

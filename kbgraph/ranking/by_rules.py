@@ -4,7 +4,7 @@ import numpy as np
 
 from kbgraph.graph.arrays import Floats, Longs, distinct_rows
 from kbgraph.graph.graph import Facts
-from kbgraph.graph.triple_ids import is_among
+from kbgraph.proposals.triple_ids import is_among
 from kbgraph.ranking.groundings import firing_rules
 from kbgraph.ranking.rule_index import Rulebook
 from kbgraph.ranking.rule_predictions import predictions

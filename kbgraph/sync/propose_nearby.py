@@ -10,11 +10,11 @@ from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Floats, Ids, Integers, expand, run_starts
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.graph.triple_ids import encoded, is_among
 from kbgraph.mining.method import Context
 from kbgraph.mining.relations import selected_relations
 from kbgraph.proposals.proposal import Triple
 from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.triple_ids import encoded, is_among
 from kbgraph.ranking.by_rules import from_best_rules
 from kbgraph.ranking.learned import missing_fact_model as discovery
 from kbgraph.ranking.learned.cited_rules import Thrift

@@ -8,10 +8,10 @@ import numpy as np
 
 from kbgraph.graph.arrays import Flags, Ids, Longs
 from kbgraph.graph.graph import Graph
-from kbgraph.graph.triple_ids import encoded
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.mining.method import Context
 from kbgraph.proposals.proposal import Triple
+from kbgraph.proposals.triple_ids import encoded
 from kbgraph.ranking.groundings import firing_rules
 from kbgraph.ranking.learned.cited_rules import METHOD
 from kbgraph.ranking.rule_index import Rulebook

@@ -9,8 +9,8 @@ import numpy as np
 from kbgraph.graph.arrays import Floats, Ids, run_starts
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.graph.triple_ids import is_among
 from kbgraph.learning.trees import Trees
+from kbgraph.proposals.triple_ids import is_among
 from kbgraph.ranking.learned.candidate_scores import Signal
 from kbgraph.ranking.learned.feature_table import Candidates, Queries, View, joined
 from kbgraph.ranking.learned.holdout import folds

@@ -21,7 +21,7 @@ from kbgraph.graph.arrays import (
 )
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.graph.triple_ids import is_among
+from kbgraph.proposals.triple_ids import is_among
 from kbgraph.ranking.learned.candidate_scores import SIGNAL_COUNT, Signal
 from kbgraph.ranking.learned.item_profiles import item_of_edges
 from kbgraph.ranking.learned.path_rules import Effort, mine_tries, packed

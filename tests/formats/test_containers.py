@@ -20,7 +20,7 @@ from kbgraph.formats.options import File
 from kbgraph.formats.origins import Origins
 from kbgraph.formats.preview import previews
 from kbgraph.graph.vocabulary import RDF
-from tests.formats.reading import triples
+from tests.formats.read_triples import triples
 
 CSV = "".join(f"s{n},p,o{n}\n" for n in range(300)).encode()
 ROWS = [(f"s{n}", "p", f"o{n}") for n in range(300)]

@@ -6,7 +6,7 @@ import pytest
 from kbgraph.errors import InputError
 from kbgraph.formats.rdf.scanning import LimitError, scanned
 from kbgraph.graph.vocabulary import RDF, XSD
-from tests.formats.reading import listed, triples
+from tests.formats.read_triples import listed, triples
 
 EX = "http://example.org/"
 PREFIX = f"@prefix : <{EX}> .\n"

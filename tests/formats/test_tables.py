@@ -17,7 +17,7 @@ from kbgraph.formats.tables import delimited
 from kbgraph.formats.writers import write_statements
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import RDF, XSD
-from tests.formats.reading import listed, triples
+from tests.formats.read_triples import listed, triples
 
 ROWS = [("Zoë", "knows", "Jr."), ("007", "NA", "1e5"), ("?x", "null", "Noël"), ("Bob", "knows", "Ada")]
 HEADER = ("subject", "predicate", "object")

@@ -11,7 +11,7 @@ from kbgraph.linking.distance.words import Words
 from kbgraph.linking.options import LinkSettings
 from kbgraph.linking.sources import find_sources
 from kbgraph.shards import Threads
-from tests.linking.graphs import graph_of, pairs, write
+from tests.linking.small_graphs import graph_of, pairs, write
 from tests.reference import linking as reference
 
 

@@ -8,7 +8,7 @@ import pytest
 from kbgraph.api.linking import link
 from kbgraph.errors import InputError
 from tests.linking import synthetic
-from tests.linking.graphs import pairs, write
+from tests.linking.small_graphs import pairs, write
 from tests.linking.synthetic import A, B, Iri, World, f1
 
 

@@ -16,7 +16,7 @@ from kbgraph.linking.quantities import parse_quantities
 from kbgraph.linking.sources import has_several_sources
 from kbgraph.linking.sparse import matrix, overlap, rows_of
 from kbgraph.linking.text import Texts
-from tests.linking.graphs import graph_of
+from tests.linking.small_graphs import graph_of
 from tests.reference.linking import longest_common_subsequence
 
 

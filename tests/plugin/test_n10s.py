@@ -15,7 +15,7 @@ from kbgraph.store.graph.delete_statements import are_stored, retract
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.token_names import N10S_PREFIXES
 from kbgraph.store.schema import ensure_schema, ensure_unique_uri
-from tests.own_graphs.loaders import create, dump, queued
+from tests.store.loaders import create, dump, queued
 
 pytestmark = pytest.mark.parametrize("server", ["calendar"], indirect=True)
 

@@ -12,7 +12,7 @@ from kbgraph.errors import InputError
 from kbgraph.linking.options import METHODS as LINK_METHODS
 from kbgraph.mining.options import METHODS
 from kbgraph.proposals.selection import RANKINGS
-from tests.long_tails.graphs import SAME_AS, TYPE, fact, write_nt
+from tests.odd_graphs import SAME_AS, TYPE, fact, write_nt
 
 _SHARES = ("score", "confidence", "coverage", "accuracy", "recall", "share_right", "mrr")
 _LINK_VARIANTS = (["--duplicates"], *(["--method", method] for method in LINK_METHODS))

@@ -15,8 +15,8 @@ from kbgraph.ranking.learned.missing_fact_model import _MOST_FOLDS
 from kbgraph.ranking.learned.path_trie import WIDEST_FRONTIER, WIDEST_LIST
 from kbgraph.ranking.learned.query_priority import functional_steps
 from kbgraph.ranking.learned.training_examples import LEAST_FACTS
-from tests.long_tails import graphs
-from tests.long_tails.commands import Commands
+from tests import odd_graphs as graphs
+from tests.cli.file_commands import Commands
 from tests.reference.graphs import snapshot_of
 
 ODD_GRAPHS = {

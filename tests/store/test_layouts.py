@@ -8,9 +8,9 @@ import kbgraph
 from kbgraph.formats.terms import format_entity
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.store.graph.read_graph import read_graph
-from tests.own_graphs import loaders
-from tests.own_graphs.loaders import ENTITIES, FACTS, SAME_AS, WITHHELD, class_of, dump, queued
 from tests.reference.graphs import NO_FLOORS
+from tests.store import loaders
+from tests.store.loaders import ENTITIES, FACTS, SAME_AS, WITHHELD, class_of, dump, queued
 
 
 def n10s(*modes, **options):

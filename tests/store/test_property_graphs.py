@@ -8,8 +8,8 @@ from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.store.graph.node_keys import address_of, entity_name
 from kbgraph.store.graph.read_graph import read_graph
 from kbgraph.web.browser import saved_query
-from tests.own_graphs.loaders import FACTS, SAME_AS, as_property_graph, create, queued
 from tests.reference.graphs import NO_FLOORS, random_facts
+from tests.store.loaders import FACTS, SAME_AS, as_property_graph, create, queued
 
 
 def subjects(graph):

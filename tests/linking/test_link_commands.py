@@ -6,7 +6,7 @@ from kbgraph.runs.steps.link_step import add_links
 from kbgraph.shards import Threads
 from kbgraph.store.runs.run_results import Results
 from tests.linking import synthetic
-from tests.linking.graphs import pairs, write
+from tests.linking.small_graphs import pairs, write
 
 
 def records(result):

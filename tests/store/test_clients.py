@@ -10,8 +10,8 @@ import kbgraph
 from kbgraph.local.neo4j import Neo4j
 from kbgraph.settings import Settings
 from kbgraph.store.connection import can_write
-from tests.own_graphs.loaders import EX, FACTS, WITHHELD, as_property_graph, dump
 from tests.reference.graphs import NO_FLOORS
+from tests.store.loaders import EX, FACTS, WITHHELD, as_property_graph, dump
 
 
 def test_a_driver_is_used_and_left_open(connection, opened, monkeypatch):

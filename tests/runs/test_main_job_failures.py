@@ -15,7 +15,7 @@ from kbgraph.store.sync.coverage import finished_runs
 from kbgraph.sync.outdated_steps import steps_of
 from kbgraph.sync.service.queued_runs import perform_next_run
 from kbgraph.sync.service.service_state import State
-from tests.long_tails import graphs
+from tests import odd_graphs as graphs
 
 TWO_SOURCES = graphs.couples(120) + graphs.two_sources(4)
 

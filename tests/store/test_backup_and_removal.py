@@ -12,8 +12,8 @@ from kbgraph.runs.requests import job_for
 from kbgraph.shards import Threads
 from kbgraph.store.results.backup_format import read_backup
 from kbgraph.store.results.stored_evidence import flag_for_review
-from tests.own_graphs.loaders import EX, FACTS, WITHHELD, as_property_graph, dump, queued
 from tests.reference.graphs import hide, society
+from tests.store.loaders import EX, FACTS, WITHHELD, as_property_graph, dump, queued
 
 TRIPLES = [tuple(EX + name for name in fact) for fact in FACTS]
 MISSING = [tuple(EX + name for name in fact) for fact in WITHHELD]

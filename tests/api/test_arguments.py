@@ -10,7 +10,7 @@ from click.testing import CliRunner
 import kbgraph
 from kbgraph.cli.main import main
 from kbgraph.proposals.feedback_features import hash_of
-from tests.own_graphs.loaders import queued
+from tests.store.loaders import queued
 
 FACTS = [("a", "p", "b"), ("b", "p", "c")]
 ENUMERATED = {"status", "kind", "method", "ranking", "engine", "format", "loader", "configuration", "sources"}

@@ -30,9 +30,9 @@ from kbgraph.graph.arrays import Flags, Integers, Longs, run_starts
 from kbgraph.graph.graph import Facts, Literals
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.associations.baskets import Lists
-from kbgraph.mining.associations.matrix import PredicateModel
+from kbgraph.mining.associations.confidence_matrix import PredicateModel
 from kbgraph.mining.associations.triples import Triples
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.proposals.triple_ids import encoded
 from kbgraph.ranking.by_associations import propose_amendments
 from kbgraph.rules.association import OBJECT, OBJECT_RULES

@@ -17,7 +17,7 @@ import kbgraph
 from benchmarks.harness import Setup, table
 from kbgraph.api.file_functions import context_of
 from kbgraph.graph.vocabulary import RDF_TYPE
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.ranking.rule_index import Rulebook
 from kbgraph.ranking.rule_predictions import predictions
 from kbgraph.rules.rule import Rule

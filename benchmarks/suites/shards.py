@@ -23,7 +23,7 @@ from kbgraph.analysis.load_files import load_snapshot
 from kbgraph.analysis.mine_rules import Miner
 from kbgraph.graph.graph import Graph, GraphBuilder
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.shards import Arrays, ShardFunction
 
 _COPIES = (1, 4, 16)

@@ -20,7 +20,7 @@ from kbgraph.analysis.load_files import load_snapshot
 from kbgraph.analysis.mine_rules import Miner
 from kbgraph.local.redis import count_workers
 from kbgraph.local.stack import Stack
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.mining.options import MiningOptions
 from kbgraph.settings import Settings
 from kbgraph.worker.executor import CeleryExecutor

@@ -14,7 +14,7 @@ from kbgraph.formats.sources import Source
 from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, places_in_runs, row_numbers
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import probability
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Proposal, Triple
 from kbgraph.proposals.selection import Wanted
 from kbgraph.ranking.by_rules import ranked

@@ -13,7 +13,7 @@ from kbgraph.counting.rule_rows import RuleRows, stacked
 from kbgraph.graph.arrays import Floats, Longs
 from kbgraph.graph.graph import Facts
 from kbgraph.learning.trees import probability
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Objection, Proposal, Reason, Rival, Triple
 from kbgraph.proposals.triple_ids import decoded, encoded, is_among
 from kbgraph.ranking.by_rules import from_best_rules, ranked

@@ -10,7 +10,7 @@ from kbgraph.analysis.mine_rules import default_rules
 from kbgraph.analysis.propose_facts import propose
 from kbgraph.errors import InputError
 from kbgraph.graph.graph import Facts, Graph
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Triple
 from kbgraph.proposals.selection import Wanted
 from kbgraph.proposals.triple_ids import decoded, encoded, is_among

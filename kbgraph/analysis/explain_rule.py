@@ -13,7 +13,7 @@ from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.mining.associations.measures import Occurrences
 from kbgraph.mining.associations.triples import Triples
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Triple
 from kbgraph.rules.clause import is_literal, short_literal
 from kbgraph.rules.rule import Rule

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.mining.options import MiningOptions, settings_from
-from kbgraph.mining.paths import method as paths
-from kbgraph.mining.paths.closing import closing_rules
-from kbgraph.rules.axioms import Axiom, axioms_of
+from kbgraph.mining.paths import mine_paths as paths
+from kbgraph.mining.paths.chain_rules import rules_for_chains
+from kbgraph.rules.property_axioms import Axiom, axioms_of
 
 MIN_CONFIDENCE = 0.9
 
@@ -19,10 +19,10 @@ def axiom_settings(options: MiningOptions) -> paths.Settings:
 
 def find_axioms(context: Context, settings: paths.Settings) -> list[Axiom]:
     """From the rules of one hop, and of the paths that `settings` allows."""
-    axioms = axioms_of(paths.mine(context, settings, fewest_hops=1))
+    axioms = axioms_of(paths.mine(context, settings, min_hops=1))
     # The transitive ones come first.
     transitive = [axiom.property for axiom in axioms if axiom.kind == "transitive"]
     steps = 2 * context.snapshot.graph.relations.ids_of(transitive)
-    for position, rule in closing_rules(context, np.column_stack([steps] * 3), steps).items():
+    for position, rule in rules_for_chains(context, np.column_stack([steps] * 3), steps).items():
         axioms[position] = replace(axioms[position], three_hop_confidence=rule.confidence)
     return axioms

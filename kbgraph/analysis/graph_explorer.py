@@ -18,7 +18,7 @@ from kbgraph.graph.arrays import Longs
 from kbgraph.graph.name_lookup import NameFinder
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.vocabulary import OWL_SAME_AS
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Proposal, Reason, Triple
 from kbgraph.rules.rule import Rule
 from kbgraph.rules.suggestion import Suggestion

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from kbgraph.errors import check_choice
-from kbgraph.mining.method import Context, MinedRules
+from kbgraph.mining.context import Context, MinedRules
 from kbgraph.mining.options import METHODS, MiningOptions, settings_from
 from kbgraph.proposals.selection import Wanted
 from kbgraph.rules.rule import Rule, best_first

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from kbgraph.graph.graph import Facts
-from kbgraph.mining.horn import method as horn
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
+from kbgraph.mining.horn import mine_horn as horn
 from kbgraph.mining.relations import selected_relations
 from kbgraph.proposals.proposal import Proposal, Triple
 from kbgraph.proposals.selection import Wanted

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.counting.rule_counter import UNLIMITED, Measurer
+from kbgraph.counting.rule_counter import UNLIMITED, RuleCounter
 from kbgraph.errors import InputError
 from kbgraph.graph.name_lookup import NameFinder, ambiguity
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES, TYPE_PREDICATES
 from kbgraph.mining.associations.measures import measured
 from kbgraph.mining.associations.triples import Triples
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.rules.association import association, entity_item, items_of
 from kbgraph.rules.clause import (
     Atom,
@@ -28,7 +28,7 @@ from kbgraph.rules.clause import (
     with_type_atoms_as_types,
 )
 from kbgraph.rules.rule import Rule
-from kbgraph.rules.rule_encoding import Counted, names_of, rows_for, rules_of
+from kbgraph.rules.rule_encoding import CountedRules, names_of, rows_for, rules_of
 
 _MOST_REASONS = 10
 
@@ -107,10 +107,15 @@ def fit(snapshot: Snapshot, rules: Sequence[Rule]) -> tuple[dict[int, Rule], dic
 
 def _counted(context: Context, clauses: Sequence[Clause], *, distinct: bool) -> list[Rule]:
     snapshot = context.snapshot.with_types if clauses[0].types else context.snapshot
-    rows, measurer = rows_for(snapshot, clauses)[0], Measurer(snapshot, context.executor, distinct=distinct)
+    rows, measurer = (
+        rows_for(snapshot, clauses)[0],
+        RuleCounter(snapshot, context.executor, distinct=distinct),
+    )
     limit = np.full(len(rows), UNLIMITED)
     sizes = measurer.body_sizes(rows, limit), measurer.pca_body_sizes(rows, limit)
-    return rules_of(snapshot, Counted(rows, measurer.supports(rows), *sizes), method="", distinct=distinct)
+    return rules_of(
+        snapshot, CountedRules(rows, measurer.supports(rows), *sizes), method="", distinct=distinct
+    )
 
 
 class _Fitter:

@@ -11,8 +11,8 @@ from kbgraph.errors import InputError
 from kbgraph.formats.terms import iri_of
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.mining.method import Context
-from kbgraph.mining.paths.closing import closing_rules
+from kbgraph.mining.context import Context
+from kbgraph.mining.paths.chain_rules import rules_for_chains
 from kbgraph.mining.relations import relation_named
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection
@@ -67,7 +67,7 @@ def shortcuts(
     snapshot = context.snapshot
     steps = np.array([_step_named(snapshot, name) for name in chain], dtype=np.int32)
     heads = np.arange(2 * len(snapshot.relation_sizes), dtype=np.int32)
-    found = closing_rules(context, np.tile(steps, (len(heads), 1)), heads)
+    found = rules_for_chains(context, np.tile(steps, (len(heads), 1)), heads)
     best = sorted(found, key=lambda head: (-_f1(found[head]), head))[:top]
     layout = None if connection is None else Layout.load(connection)
     types = _relationship_types(snapshot.graph, layout)

@@ -8,7 +8,7 @@ import numpy as np
 
 from kbgraph.analysis.mine_rules import Miner
 from kbgraph.errors import InputError
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.mining.paths.overlap import shared_tuples
 from kbgraph.rules.chains import Hop, chain_of, reversed_chain
 from kbgraph.rules.clause import Clause

@@ -11,7 +11,7 @@ from kbgraph.graph.arrays import Flags, Floats, Ids, Integers, Longs, offsets_of
 from kbgraph.graph.name_lookup import NameFinder
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.associations.baskets import Lists, is_in_sorted
-from kbgraph.mining.associations.matrix import Matrix, PredicateModel, Scores
+from kbgraph.mining.associations.confidence_matrix import ConfidenceMatrix, PredicateModel, Scores
 from kbgraph.mining.associations.triples import Triples
 from kbgraph.rules.association import OBJECT, PREDICATE
 from kbgraph.rules.clause import short_literal
@@ -192,11 +192,11 @@ class Suggester:
         return Lists.grouping(self._triples.subject, self._ranges.value_of_triple, self._triples.entity_count)
 
     @cached_property
-    def _object_to_object(self) -> Matrix:
-        return Matrix(self._objects_of, self._triples.id_count(OBJECT), self._executor, self._floor)
+    def _object_to_object(self) -> ConfidenceMatrix:
+        return ConfidenceMatrix(self._objects_of, self._triples.id_count(OBJECT), self._executor, self._floor)
 
     @cached_property
-    def _predicate_to_value(self) -> Matrix:
+    def _predicate_to_value(self) -> ConfidenceMatrix:
         """For an entity that has no objects yet. The values are numbered after the predicates."""
         predicates, values, offset = (
             self._predicates.of_subject,
@@ -207,7 +207,7 @@ class Suggester:
         both = Lists.grouping(
             np.concatenate([predicates.keys, values.keys]), items, self._triples.entity_count
         )
-        return Matrix(
+        return ConfidenceMatrix(
             both, offset + len(self._ranges.frequency), self._executor, self._floor, boundary=offset
         )
 

@@ -10,7 +10,7 @@ from kbgraph.mining.options import MiningOptions
 
 if TYPE_CHECKING:
     from kbgraph.formats.sources import Source
-    from kbgraph.mining.method import Context, MinedRules
+    from kbgraph.mining.context import Context, MinedRules
     from kbgraph.proposals.proposal import Proposal
     from kbgraph.rules.rule import Rule
 
@@ -33,7 +33,8 @@ def mine(
 
     miner, context = Miner(method, options, top), context_of(triples, type_predicates, threads)
     if merge_same_as:
-        from kbgraph.graph import merging, snapshot
+        from kbgraph.graph import same_as as merging
+        from kbgraph.graph import snapshot
 
         context = replace(context, snapshot=snapshot.Snapshot(merging.merge_same_as(context.snapshot.graph)))
     return miner.mine(context)
@@ -101,7 +102,7 @@ def context_of(
     triples: Source | Iterable[Source], type_predicates: Collection[str], threads: int | None
 ) -> Context:
     from kbgraph.analysis.load_files import load_snapshot
-    from kbgraph.mining.method import Context
+    from kbgraph.mining.context import Context
     from kbgraph.shards import Threads
 
     return Context(load_snapshot(triples, type_predicates), Threads(threads))

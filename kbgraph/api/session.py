@@ -18,7 +18,7 @@ from kbgraph.store.connection import Connection, connect
 from kbgraph.store.schema import check_format
 
 if TYPE_CHECKING:
-    from kbgraph.mining.method import Context
+    from kbgraph.mining.context import Context
     from kbgraph.shards import Executor
 
 
@@ -75,7 +75,7 @@ class Backend(OwnGraph):
     ) -> Iterator[Context]:
         """The graph as it is now, with the workers to count on it."""
         from kbgraph.analysis.load_database import read_snapshot
-        from kbgraph.mining.method import Context
+        from kbgraph.mining.context import Context
 
         snapshot = read_snapshot(
             self._connection,

@@ -15,7 +15,7 @@ from kbgraph.graph.compiled import inlined, kernel
 
 NODES, LINKS = range(2)
 
-_MOST_LAYERS = 4
+_MAX_LAYERS = 4
 _AHEAD, _BEHIND = range(2)
 _NO_WAY = 1 << 62
 
@@ -38,25 +38,25 @@ class _Draft(NamedTuple):
     renumbered: Ids
 
 
-class Extractor:
+class SubgraphExtractor:
     """Reuses one set of arrays, so each extraction overwrites the one before."""
 
     def __init__(self, adjacency: Adjacency, most_facts: int) -> None:
         """`most_facts` bounds the summed sizes of one pattern's relations."""
         self._adjacency = adjacency
-        self.most_nodes = min(2 * most_facts, _MOST_LAYERS * adjacency.entity_count) + 2
-        self.most_links = most_facts + 1
+        self.max_nodes = min(2 * most_facts, _MAX_LAYERS * adjacency.entity_count) + 2
+        self.max_links = most_facts + 1
 
         def zeros(*shape: int) -> Ids:
             return np.zeros(shape, dtype=np.int32)
 
         self._layers = Layers(
             np.zeros(2, dtype=np.int64),
-            zeros(_MOST_LAYERS, adjacency.entity_count),
-            *(zeros(self.most_nodes) for _ in range(4)),
-            *(zeros(self.most_links) for _ in range(3)),
+            zeros(_MAX_LAYERS, adjacency.entity_count),
+            *(zeros(self.max_nodes) for _ in range(4)),
+            *(zeros(self.max_links) for _ in range(3)),
         )
-        self._draft = _Draft(zeros(2, self.most_nodes, 2), zeros(self.most_links, 2), zeros(self.most_nodes))
+        self._draft = _Draft(zeros(2, self.max_nodes, 2), zeros(self.max_links, 2), zeros(self.max_nodes))
 
     def extract(self, steps: Ids, sizes: Longs, *, closed: bool, distinct: bool = True) -> Layers:
         """`sizes` are those of the steps' relations. A `closed` pattern's last step leads to layer 0."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.counting.chain_subgraph import LINKS, NODES, Extractor, Layers, degree_of
+from kbgraph.counting.chain_subgraph import LINKS, NODES, Layers, SubgraphExtractor, degree_of
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.graph.compiled import inlined, kernel
 
@@ -21,7 +21,7 @@ _FORWARD, _BACKWARD = range(2)
 _PREVIOUS, _FIRST_LINK, _MIDDLE = range(3)
 
 
-class Census(NamedTuple):
+class InstanceCounts(NamedTuple):
     """One row for each variant."""
 
     instances: Longs
@@ -40,8 +40,8 @@ class _Arms(NamedTuple):
 
 
 class InstanceCounter:
-    def __init__(self, extractor: Extractor) -> None:
-        nodes, links = extractor.most_nodes, extractor.most_links
+    def __init__(self, extractor: SubgraphExtractor) -> None:
+        nodes, links = extractor.max_nodes, extractor.max_links
         self._arms = _Arms(
             np.zeros((2, nodes), dtype=np.int32),
             np.zeros((links + 1, 3), dtype=np.int32),
@@ -50,21 +50,25 @@ class InstanceCounter:
             np.zeros((2, VARIANTS), dtype=np.int64),
         )
 
-    def count(self, layers: Layers, length: int, admits: Longs, variants: int) -> tuple[Census, Longs]:
+    def count(
+        self, layers: Layers, length: int, admits: Longs, variants: int
+    ) -> tuple[InstanceCounts, Longs]:
         """`admits` has a mask for each link. Also gives, for each link, the variants that use it."""
         used = np.zeros(layers.size[LINKS], dtype=np.int64)
-        census = Census(np.zeros(variants, dtype=np.int64), *np.zeros((2, variants, length), dtype=np.int64))
+        census = InstanceCounts(
+            np.zeros(variants, dtype=np.int64), *np.zeros((2, variants, length), dtype=np.int64)
+        )
         _count_instances(layers, length, admits, self._arms, used, census)
         return census, used
 
-    def count_all(self, layers: Layers, length: int) -> tuple[Census, Longs]:
+    def count_all(self, layers: Layers, length: int) -> tuple[InstanceCounts, Longs]:
         """The cycle itself, as the only variant."""
         return self.count(layers, length, np.ones(layers.size[LINKS], dtype=np.int64), 1)
 
 
 @kernel
 def _count_instances(
-    layers: Layers, length: int, admits: Longs, arms: _Arms, used: Longs, census: Census
+    layers: Layers, length: int, admits: Longs, arms: _Arms, used: Longs, census: InstanceCounts
 ) -> None:
     first_out, first_in, tail, tip = layers.first_out, layers.first_in, layers.tail, layers.tip
     for top in range(1, layers.size[NODES]):

@@ -14,23 +14,23 @@ _SIZE, _PARTS, _PART = range(3)
 _MULTIPLIER = 0x2545F4914F6CDD1D
 _BYTES_PER_ROW = 40  # the table, and the copies made when it is read out
 _FIRST_ROWS = 1 << 12
-_MOST_PARTS = 1 << 10
+_MAX_PARTS = 1 << 10
 
 
-class Tally(NamedTuple):
+class CountTable(NamedTuple):
     table: Longs  # rows of KEY, COUNT, STAMP; key 0 is an empty row; the last row takes what is not counted
     used: Longs  # the rows in use
     state: Longs  # how many keys were met, and which part of the keys is being counted
 
 
-class Counter:
+class HashCounter:
     """A tally that grows until a kernel's keys fit. Past `max_bytes` it counts in several passes."""
 
     def __init__(self, max_bytes: int = 1 << 32) -> None:
         self._most_rows = max_bytes // _BYTES_PER_ROW
-        self._tally = _new_tally(_FIRST_ROWS)
+        self._tally = _new_table(_FIRST_ROWS)
 
-    def collect(self, fill: Callable[[Tally], object], floor: int = 1) -> tuple[Longs, Longs]:
+    def collect(self, fill: Callable[[CountTable], object], floor: int = 1) -> tuple[Longs, Longs]:
         """The keys that `fill` counts at least `floor` times, and their counts. It may run repeatedly."""
         found, waiting = [], [(1, 0)]
         while waiting:
@@ -42,8 +42,8 @@ class Counter:
             if state[_SIZE] <= len(used):
                 frequent = rows[table[rows, COUNT] >= floor]
                 found.append((table[frequent, KEY], table[frequent, COUNT]))
-            elif 4 * capacity <= self._most_rows or parts >= _MOST_PARTS:
-                self._tally = _new_tally(4 * capacity)
+            elif 4 * capacity <= self._most_rows or parts >= _MAX_PARTS:
+                self._tally = _new_table(4 * capacity)
                 waiting.append((parts, part))
             else:
                 waiting += [(2 * parts, part), (2 * parts, part + parts)]
@@ -60,19 +60,19 @@ def summed(parts: Sequence[tuple[Longs, Longs]]) -> tuple[Longs, Longs]:
     return distinct, totals
 
 
-def _new_tally(capacity: int) -> Tally:
+def _new_table(capacity: int) -> CountTable:
     table = np.zeros((capacity + 1, 3), dtype=np.int64)
-    return Tally(table, np.zeros(capacity // 2, dtype=np.int64), np.zeros(3, dtype=np.int64))
+    return CountTable(table, np.zeros(capacity // 2, dtype=np.int64), np.zeros(3, dtype=np.int64))
 
 
 @inlined
-def is_full(tally: Tally) -> bool:
-    """A kernel may stop early: `Counter` will run it again."""
+def is_full(tally: CountTable) -> bool:
+    """A kernel may stop early: `HashCounter` will run it again."""
     return bool(tally.state[_SIZE] > len(tally.used))
 
 
 @inlined
-def row_of(tally: Tally, key: int) -> int:
+def row_of(tally: CountTable, key: int) -> int:
     """The key's row, in every pass. For a kernel's own notes; counts go through `add`."""
     spare = len(tally.table) - 1
     row = (_hash(key) >> 24) & (spare - 1)
@@ -88,13 +88,13 @@ def row_of(tally: Tally, key: int) -> int:
 
 
 @inlined
-def add(tally: Tally, key: int, amount: int) -> None:
+def add(tally: CountTable, key: int, amount: int) -> None:
     if _in_this_pass(tally, key):
         tally.table[row_of(tally, key), COUNT] += amount
 
 
 @inlined
-def add_once(tally: Tally, key: int, stamp: int) -> None:
+def add_once(tally: CountTable, key: int, stamp: int) -> None:
     """Add 1, unless the key's last addition had the same positive `stamp`."""
     if _in_this_pass(tally, key):
         row = row_of(tally, key)
@@ -103,7 +103,7 @@ def add_once(tally: Tally, key: int, stamp: int) -> None:
 
 
 @inlined
-def _in_this_pass(tally: Tally, key: int) -> bool:
+def _in_this_pass(tally: CountTable, key: int) -> bool:
     return bool((_hash(key) >> 54) & (tally.state[_PARTS] - 1) == tally.state[_PART])
 
 

@@ -1,13 +1,13 @@
 """Three-step paths with a hub in the middle.
 
-The general join walks the hub's list again for every source, so it gives up on them. `Reach` walks it once,
+The general join walks the hub's list again for every source, so it gives up on them. `Reachability` walks it once,
 but cannot stop early.
 """
 
 import numpy as np
 
-from kbgraph.counting.chain_subgraph import Extractor
-from kbgraph.counting.reachability import Reach
+from kbgraph.counting.chain_subgraph import SubgraphExtractor
+from kbgraph.counting.reachability import Reachability
 from kbgraph.counting.rule_rows import NO_ATOM, A, B, RuleRows, W, Z
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Ids
@@ -33,13 +33,13 @@ def steps_of(paths: RuleRows, from_subject: Flags) -> Ids:
 
 
 @shard_function
-def wide_path_shard(shared: Arrays, shard: Arrays) -> Arrays:
+def hub_path_shard(shared: Arrays, shard: Arrays) -> Arrays:
     """`known` is a step that each source must have, or -1."""
     adjacency, distinct = Adjacency.from_arrays(shared), bool(shard["distinct"])
-    extractor, counts = Extractor(adjacency, int(shard["sizes"].sum(axis=1).max())), []
+    extractor, counts = SubgraphExtractor(adjacency, int(shard["sizes"].sum(axis=1).max())), []
     for steps, sizes, known in zip(shard["steps"], shard["sizes"], shard["known"].tolist(), strict=True):
         layers = extractor.extract(steps, sizes, closed=False, distinct=distinct)
-        reach = Reach(layers, len(steps), distinct=distinct)
+        reach = Reachability(layers, len(steps), distinct=distinct)
         ends = reach.end_counts(np.ones(len(layers.entity), dtype=np.bool_))
         if known >= 0:
             ends = ends[np.isin(layers.entity[reach.sources], adjacency.reached_by(known ^ 1))]

@@ -28,7 +28,7 @@ class _Switches(NamedTuple):
     blocked: Ids  # by end: active pivots that lead to it, but whose only feeder is that same entity
 
 
-class Reach:
+class Reachability:
     """For the chain that `layers` holds at present."""
 
     def __init__(self, layers: Layers, length: int, *, distinct: bool = True) -> None:

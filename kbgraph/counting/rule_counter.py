@@ -6,7 +6,7 @@ import numpy as np
 
 from kbgraph import progress
 from kbgraph.counting.body_counts import count_bodies, new_workspace
-from kbgraph.counting.hub_paths import are_long_paths, steps_of, wide_path_shard
+from kbgraph.counting.hub_paths import are_long_paths, hub_path_shard, steps_of
 from kbgraph.counting.rule_rows import NO_ATOM, RuleRows
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Floats, Longs, run_starts
@@ -17,8 +17,8 @@ UNLIMITED = np.iinfo(np.int64).max
 
 _VISITS_PER_FACT = 200
 _SHARDS_PER_WORKER = 12
-_MOST_WORK_PER_SHARD = 2e7  # in facts touched: well under a second
-_LEAST_WORK_PER_SHARD = 2e5
+_MAX_WORK_PER_SHARD = 2e7  # in facts touched: well under a second
+_MIN_WORK_PER_SHARD = 2e5
 
 
 def limit_for(support: Longs, floor: float) -> Longs:
@@ -31,7 +31,7 @@ def limit_for(support: Longs, floor: float) -> Longs:
 def shard_size(costs: Floats, parallelism: int) -> float:
     """The cost of a shard such that there are enough for every worker, and each is short."""
     share = float(costs.sum()) / (parallelism * _SHARDS_PER_WORKER)
-    return min(max(share, _LEAST_WORK_PER_SHARD), _MOST_WORK_PER_SHARD)
+    return min(max(share, _MIN_WORK_PER_SHARD), _MAX_WORK_PER_SHARD)
 
 
 def balanced_ranges(costs: Floats, parallelism: int) -> Iterator[slice]:
@@ -41,7 +41,7 @@ def balanced_ranges(costs: Floats, parallelism: int) -> Iterator[slice]:
     return map(slice, starts, [*starts[1:], len(costs)])
 
 
-class Measurer:
+class RuleCounter:
     """Measures rules of any shape on one snapshot. With `distinct`, variables take different entities."""
 
     def __init__(self, snapshot: Snapshot, executor: Executor, *, distinct: bool) -> None:
@@ -98,10 +98,10 @@ class Measurer:
                 sizes[order[part]] = result["counts"]
                 advance(float(costs[part].sum()))
         if len(wide := np.flatnonzero(sizes[order] < 0)):
-            sizes[order[wide]] = self._wide_sizes(rules[wide], from_subject[order[wide]], pca=pca)
+            sizes[order[wide]] = self._hub_path_sizes(rules[wide], from_subject[order[wide]], pca=pca)
         return sizes
 
-    def _wide_sizes(self, paths: RuleRows, from_subject: Flags, *, pca: bool) -> Longs:
+    def _hub_path_sizes(self, paths: RuleRows, from_subject: Flags, *, pca: bool) -> Longs:
         steps = steps_of(paths, from_subject)
         known = 2 * paths[:, 0, 0] + ~from_subject if pca else np.full(len(paths), -1)
         per_rule = {"steps": steps, "sizes": self._snapshot.relation_sizes[steps >> 1], "known": known}
@@ -109,7 +109,7 @@ class Measurer:
             {"distinct": self._distinct} | {name: column[part] for name, column in per_rule.items()}
             for part in balanced_ranges(10.0 * per_rule["sizes"].sum(axis=1), self._executor.parallelism)
         ]
-        results = self._executor.map(wide_path_shard, self._snapshot.shared, shards)
+        results = self._executor.map(hub_path_shard, self._snapshot.shared, shards)
         return np.concatenate([result["counts"] for result in results])
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from kbgraph.formats.terms import Literal, format_literal, iri_of
 from kbgraph.graph.vocabulary import OWL, RDF, RDFS
-from kbgraph.rules.axioms import Axiom
 from kbgraph.rules.chains import Hop
+from kbgraph.rules.property_axioms import Axiom
 
 _PREFIXES = {"kb": "urn:kbgraph:measure:", "owl": OWL, "rdf": RDF, "rdfs": RDFS}
 _MEASURES = {

@@ -58,19 +58,19 @@ class Adjacency(NamedTuple):
         return sources[owner], self.neighbour[edge]
 
 
-class Contacts(NamedTuple):
+class EdgeIndex(NamedTuple):
     """The same edges ordered by entity and then neighbour, so that all steps between two entities adjoin."""
 
-    first_contact: Ids  # entity e has the edges first_contact[e] : first_contact[e + 1]
-    contact: Ids
-    contact_step: Ids
+    edge_offset: Ids  # entity e has the edges first_contact[e] : first_contact[e + 1]
+    edge_target: Ids
+    edge_step: Ids
 
     @classmethod
-    def from_arrays(cls, arrays: Arrays) -> "Contacts":
+    def from_arrays(cls, arrays: Arrays) -> "EdgeIndex":
         return cls(*(arrays[name] for name in cls._fields))
 
 
-def build_adjacency(facts: Facts, entity_count: int, relation_count: int) -> tuple[Adjacency, Contacts]:
+def build_adjacency(facts: Facts, entity_count: int, relation_count: int) -> tuple[Adjacency, EdgeIndex]:
     edge_count, step_count = 2 * len(facts.relation), 2 * relation_count
     degree = np.bincount(facts.subject, minlength=entity_count) + np.bincount(
         facts.object, minlength=entity_count
@@ -79,14 +79,14 @@ def build_adjacency(facts: Facts, entity_count: int, relation_count: int) -> tup
     def zeros(length: int) -> Ids:
         return np.zeros(length, dtype=np.int32)
 
-    contacts = Contacts(zeros(entity_count + 1), zeros(edge_count), zeros(edge_count))
-    np.cumsum(degree, out=contacts.first_contact[1:])
+    edge_index = EdgeIndex(zeros(entity_count + 1), zeros(edge_count), zeros(edge_count))
+    np.cumsum(degree, out=edge_index.edge_offset[1:])
     # Sized for one group per edge. Pages that stay untouched cost nothing.
     groups = edge_count + step_count
     roomy = Adjacency(zeros(entity_count + 2), zeros(groups), zeros(groups + 1), zeros(2 * edge_count))
     first_fact = np.searchsorted(facts.relation, np.arange(relation_count + 1, dtype=np.int32))
     cursor = zeros(max(entity_count, step_count))
-    _fill(facts.subject, facts.object, first_fact, roomy, contacts, zeros(edge_count), cursor)
+    _fill(facts.subject, facts.object, first_fact, roomy, edge_index, zeros(edge_count), cursor)
     groups = roomy.first_group[-1]
     adjacency = Adjacency(
         roomy.first_group,
@@ -94,7 +94,7 @@ def build_adjacency(facts: Facts, entity_count: int, relation_count: int) -> tup
         roomy.first_edge[: groups + 1],
         roomy.neighbour[: roomy.first_edge[groups]],
     )
-    return adjacency, contacts
+    return adjacency, edge_index
 
 
 @kernel
@@ -103,17 +103,17 @@ def _fill(
     objects: Ids,
     first_fact: Longs,
     adjacency: Adjacency,
-    contacts: Contacts,
+    edge_index: EdgeIndex,
     edge_step: Ids,
     cursor: Ids,
 ) -> None:
     """Three counting sorts. Each reads its input in the order that the lists it fills must have."""
     first_group, group_step, first_edge, neighbour = adjacency
-    first_contact = contacts.first_contact
-    entity_count, step_count = len(first_contact) - 1, 2 * (len(first_fact) - 1)
+    edge_offset = edge_index.edge_offset
+    entity_count, step_count = len(edge_offset) - 1, 2 * (len(first_fact) - 1)
 
     for entity in range(entity_count):
-        cursor[entity] = first_contact[entity]
+        cursor[entity] = edge_offset[entity]
     for step in range(step_count):
         sources, targets = (objects, subjects) if step & 1 else (subjects, objects)
         for fact in range(first_fact[step >> 1], first_fact[(step >> 1) + 1]):
@@ -122,20 +122,20 @@ def _fill(
             neighbour[edge], edge_step[edge] = targets[fact], step
 
     for entity in range(entity_count):
-        cursor[entity] = first_contact[entity]
+        cursor[entity] = edge_offset[entity]
     groups = 0
     for entity in range(entity_count):
         first_group[entity] = groups
-        for edge in range(first_contact[entity], first_contact[entity + 1]):
-            if edge == first_contact[entity] or edge_step[edge] != edge_step[edge - 1]:
+        for edge in range(edge_offset[entity], edge_offset[entity + 1]):
+            if edge == edge_offset[entity] or edge_step[edge] != edge_step[edge - 1]:
                 group_step[groups], first_edge[groups] = edge_step[edge], edge
                 groups += 1
             back = cursor[neighbour[edge]]
             cursor[neighbour[edge]] += 1
-            contacts.contact[back], contacts.contact_step[back] = entity, edge_step[edge] ^ 1
+            edge_index.edge_target[back], edge_index.edge_step[back] = entity, edge_step[edge] ^ 1
 
     first_group[entity_count], first_group[entity_count + 1] = groups, groups + step_count
-    first_edge[groups] = first_contact[entity_count]
+    first_edge[groups] = edge_offset[entity_count]
     for group in range(groups):
         first_edge[groups + 1 + (group_step[group] ^ 1)] += 1
     for step in range(step_count):
@@ -186,15 +186,15 @@ def edges_of(adjacency: Adjacency, entity: int, step: int) -> tuple[int, int]:
 
 
 @inlined
-def contacts_of(contacts: Contacts, entity: int) -> tuple[int, int]:
-    return wide(contacts.first_contact[entity]), wide(contacts.first_contact[entity + 1])
+def all_edges_of(edge_index: EdgeIndex, entity: int) -> tuple[int, int]:
+    return wide(edge_index.edge_offset[entity]), wide(edge_index.edge_offset[entity + 1])
 
 
 @inlined
-def end_of_contact(contacts: Contacts, edge: int, end: int) -> int:
+def end_of_neighbour(edge_index: EdgeIndex, edge: int, end: int) -> int:
     """The first edge after `edge` that leads to another neighbour."""
     following = edge + 1
-    while following < end and contacts.contact[following] == contacts.contact[edge]:
+    while following < end and edge_index.edge_target[following] == edge_index.edge_target[edge]:
         following += 1
     return following
 

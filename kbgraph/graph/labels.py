@@ -9,7 +9,7 @@ from kbgraph.graph.graph import Graph
 from kbgraph.graph.short_names import short_name
 from kbgraph.graph.vocabulary import LABEL_PREDICATES
 
-_LONGEST_LABEL = 200
+_MAX_LABEL_LENGTH = 200
 
 
 class Labels:
@@ -42,6 +42,6 @@ class Labels:
             for position, text in zip(found.tolist(), texts, strict=True):
                 labels[asked[position]] = " ".join(text.split()) or labels[asked[position]]
         return {
-            name: label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+            name: label if len(label) <= _MAX_LABEL_LENGTH else label[: _MAX_LABEL_LENGTH - 1] + "…"
             for name, label in labels.items()
         }

@@ -17,7 +17,7 @@ from kbgraph.graph.short_names import short_name
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.vocabulary import LABEL_PREDICATES
 
-_MOST_LISTED = 5
+_MAX_LISTED = 5
 
 
 class NameFinder:
@@ -106,8 +106,8 @@ class NameFinder:
 
 
 def ambiguity(typed: str, matches: list[str]) -> str:
-    more = f" and {len(matches) - _MOST_LISTED:,} more" if len(matches) > _MOST_LISTED else ""
-    return f"{typed!r} could be any of {', '.join(matches[:_MOST_LISTED])}{more}"
+    more = f" and {len(matches) - _MAX_LISTED:,} more" if len(matches) > _MAX_LISTED else ""
+    return f"{typed!r} could be any of {', '.join(matches[:_MAX_LISTED])}{more}"
 
 
 def _only(typed: str, matches: list[str]) -> str:

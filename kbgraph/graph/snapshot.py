@@ -20,8 +20,10 @@ class Snapshot:
             types = (np.full(len(graph.types.subject), self.type_relation, dtype=np.int32), *graph.types)
             self.facts = Facts(*map(np.concatenate, zip(graph.facts, types, strict=True)))
         self._relation_count = len(graph.relations) + types_as_facts
-        self.adjacency, self.contacts = build_adjacency(self.facts, len(graph.entities), self._relation_count)
-        self.shared: Arrays = {**self.adjacency._asdict(), **self.contacts._asdict()}
+        self.adjacency, self.edge_index = build_adjacency(
+            self.facts, len(graph.entities), self._relation_count
+        )
+        self.shared: Arrays = {**self.adjacency._asdict(), **self.edge_index._asdict()}
 
     @cached_property
     def with_types(self) -> "Snapshot":

@@ -8,10 +8,10 @@ from kbgraph.errors import InputError
 
 # A method is a module with a `Settings` dataclass and a function `mine(context, settings)`.
 METHODS = {
-    "horn": "kbgraph.mining.horn.method",
-    "cycles": "kbgraph.mining.cycles.method",
-    "paths": "kbgraph.mining.paths.method",
-    "associations": "kbgraph.mining.associations.method",
+    "horn": "kbgraph.mining.horn.mine_horn",
+    "cycles": "kbgraph.mining.cycles.mine_cycles",
+    "paths": "kbgraph.mining.paths.mine_paths",
+    "associations": "kbgraph.mining.associations.mine_associations",
 }
 
 _PARTS = ("subject", "predicate", "object")

@@ -7,7 +7,7 @@ import numpy as np
 
 from kbgraph.graph.arrays import Ids, Integers, run_starts
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.mining.associations.matrix import PredicateModel
+from kbgraph.mining.associations.confidence_matrix import PredicateModel
 from kbgraph.mining.associations.measures import Occurrences
 from kbgraph.mining.associations.triples import Triples
 from kbgraph.proposals.proposal import Proposal, RuleEvidence, Triple

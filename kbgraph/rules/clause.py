@@ -14,7 +14,7 @@ INNER_VARIABLES = ("?z", "?w", "?v", "?u", "?t", "?s")
 _BARE_WORD = re.compile(r"(?!=>|where$)[^\s,<>?\\&∧⇒\"'()][^\s,<>\\]*")
 _CONSTANT_RANK = 99
 _QUOTED_TEXT = re.compile(r'"(?:[^"\\]|\\.)*"')
-_LONGEST_SHOWN_LITERAL = 200
+_MAX_LITERAL_LENGTH = 200
 
 
 class Atom(NamedTuple):
@@ -47,7 +47,7 @@ def short_literal(term: str) -> str:
     """A literal as people see it: in quotes, without its datatype or language."""
     found = _QUOTED_TEXT.match(term)
     text = found[0] if found else term
-    return text if len(text) <= _LONGEST_SHOWN_LITERAL else text[: _LONGEST_SHOWN_LITERAL - 2] + '…"'
+    return text if len(text) <= _MAX_LITERAL_LENGTH else text[: _MAX_LITERAL_LENGTH - 2] + '…"'
 
 
 class Clause(NamedTuple):

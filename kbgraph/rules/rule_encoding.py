@@ -25,7 +25,7 @@ from kbgraph.rules.rule import Rule
 VARIABLE_IDS = {name: -1 - position for position, name in enumerate(("?a", "?b", *INNER_VARIABLES))}
 
 
-class Counted(NamedTuple):
+class CountedRules(NamedTuple):
     """Rules with their three counts."""
 
     rows: RuleRows
@@ -33,12 +33,12 @@ class Counted(NamedTuple):
     body_size: Longs
     pca_body_size: Longs
 
-    def take(self, chosen: NDArray[Any]) -> "Counted":
-        return Counted(
+    def take(self, chosen: NDArray[Any]) -> "CountedRules":
+        return CountedRules(
             self.rows[chosen], self.support[chosen], self.body_size[chosen], self.pca_body_size[chosen]
         )
 
-    def contenders(self, top: int | None) -> "Counted":
+    def contenders(self, top: int | None) -> "CountedRules":
         """The `top` most confident rules, and any that tie with the last of them."""
         if top is None or top >= len(self.rows):
             return self
@@ -46,12 +46,12 @@ class Counted(NamedTuple):
         return self.take(confidence >= np.partition(confidence, -top)[-top])
 
     @classmethod
-    def joined(cls, parts: Sequence["Counted"]) -> "Counted":
+    def joined(cls, parts: Sequence["CountedRules"]) -> "CountedRules":
         rows, *counts = zip(_NOTHING, *parts, strict=True)
         return cls(stacked(rows), *map(np.concatenate, counts))
 
 
-_NOTHING = Counted(stacked([]), *np.empty((3, 0), dtype=np.int64))
+_NOTHING = CountedRules(stacked([]), *np.empty((3, 0), dtype=np.int64))
 
 
 def clauses_of(snapshot: Snapshot, rows: RuleRows) -> list[Clause]:
@@ -75,7 +75,7 @@ def clauses_of(snapshot: Snapshot, rows: RuleRows) -> list[Clause]:
 
 def rules_of(
     snapshot: Snapshot,
-    counted: Counted,
+    counted: CountedRules,
     *,
     method: str,
     distinct: bool,

@@ -10,10 +10,10 @@ from typing import Any
 from kbgraph.analysis.load_database import read_snapshot
 from kbgraph.analysis.mine_rules import Miner, default_rules
 from kbgraph.errors import InputError, KbgraphError
-from kbgraph.graph.merging import merge_same_as
+from kbgraph.graph.same_as import merge_same_as
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.linking.sources import has_several_sources
-from kbgraph.mining.method import Context, MinedRules
+from kbgraph.mining.context import Context, MinedRules
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.proposals.selection import Wanted
 from kbgraph.ranking.by_associations import is_amending

@@ -10,7 +10,7 @@ from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Floats, Ids, Integers, expand, run_starts
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.mining.relations import selected_relations
 from kbgraph.proposals.proposal import Triple
 from kbgraph.proposals.selection import Wanted

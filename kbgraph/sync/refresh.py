@@ -11,7 +11,7 @@ from kbgraph.graph.digest import Digest
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.linking.options import LinkSettings
 from kbgraph.linking.sources import find_sources
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.rules.rule import Rule
 from kbgraph.runs.record_coverage import LINK_STEPS
 from kbgraph.runs.steps import link_step as linking

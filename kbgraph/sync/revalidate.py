@@ -9,7 +9,7 @@ import numpy as np
 from kbgraph.graph.arrays import Flags, Ids, Longs
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.vocabulary import RDF_TYPE
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Triple
 from kbgraph.proposals.triple_ids import encoded
 from kbgraph.ranking.groundings import firing_rules

@@ -8,7 +8,7 @@ from itertools import compress
 from kbgraph.analysis.propose_facts import Proposed, propose
 from kbgraph.graph.digest import Digest
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.proposals.selection import Wanted
 from kbgraph.ranking.by_associations import is_amending

@@ -13,7 +13,7 @@ from kbgraph.graph.digest import Digest
 from kbgraph.graph.name_lookup import NameFinder
 from kbgraph.graph.short_names import matching_names
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.mining.relations import selected_relations
 from kbgraph.rules.rule import Rule, best_first
 from kbgraph.runs.perform import Job

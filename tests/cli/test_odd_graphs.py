@@ -9,7 +9,7 @@ from kbgraph.linking.learned.matcher import _MOST_SOURCES
 from kbgraph.linking.learned.method import _LEAST_LINKS_TO_DOUBT_ONE
 from kbgraph.linking.learned.model import _LEAST_LINKS_FOR_TREES
 from kbgraph.linking.learned.pairing import _ENOUGH_LINKS, _FEW_LINKS
-from kbgraph.mining.horn.settings import Settings
+from kbgraph.mining.horn.horn_settings import Settings
 from kbgraph.ranking.learned.holdout import folds
 from kbgraph.ranking.learned.missing_fact_model import _MOST_FOLDS
 from kbgraph.ranking.learned.path_trie import WIDEST_FRONTIER, WIDEST_LIST

@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from kbgraph.counting.rule_counter import UNLIMITED, Measurer
+from kbgraph.counting.rule_counter import UNLIMITED, RuleCounter
 from kbgraph.rules.clause import Atom, canonical, is_variable
 from kbgraph.rules.rule_encoding import clauses_of, rows_for
 from kbgraph.shards import Threads
@@ -36,7 +36,7 @@ def test_any_rule_is_counted_as_brute_force_does(seed):
     rows, known = rows_for(snapshot, clauses)
     assert known.all() and clauses_of(snapshot, rows) == clauses
 
-    measurer, unlimited = Measurer(snapshot, Threads(2), distinct=distinct), np.full(len(rows), UNLIMITED)
+    measurer, unlimited = RuleCounter(snapshot, Threads(2), distinct=distinct), np.full(len(rows), UNLIMITED)
     counts = (
         measurer.supports(rows),
         measurer.body_sizes(rows, unlimited),
@@ -57,7 +57,7 @@ def test_types_restrict_variables():
     clause = canonical(head, body, [("?z", "T"), ("?b", "T")])
     rows, _ = rows_for(snapshot, [clause])
     assert clauses_of(snapshot, rows) == [clause]
-    size = Measurer(snapshot, Threads(1), distinct=False).body_sizes(rows, np.array([UNLIMITED]))
+    size = RuleCounter(snapshot, Threads(1), distinct=False).body_sizes(rows, np.array([UNLIMITED]))
     typed_body = [*body, ("?z", "rdf:type", "T"), ("?b", "rdf:type", "T")]
     assert (
         0 < size[0] == Facts(facts + types).counts(head, typed_body)[1] < Facts(facts).counts(head, body)[1]

@@ -1,7 +1,7 @@
 import json
 
 from kbgraph.analysis.load_database import read_snapshot
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.runs.steps.link_step import add_links
 from kbgraph.shards import Threads
 from kbgraph.store.runs.run_results import Results

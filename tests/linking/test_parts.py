@@ -7,7 +7,7 @@ import pytest
 
 from kbgraph.analysis.load_files import load_snapshot
 from kbgraph.graph.graph import Graph
-from kbgraph.graph.merging import merge_same_as, smallest_in_cluster
+from kbgraph.graph.same_as import merge_same_as, smallest_in_cluster
 from kbgraph.linking.clusters import pairs_from
 from kbgraph.linking.learned.assignment import partner_chances
 from kbgraph.linking.learned.index import search

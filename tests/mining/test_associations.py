@@ -7,10 +7,10 @@ import kbgraph
 from kbgraph.analysis.load_files import load_snapshot
 from kbgraph.analysis.mine_rules import Miner
 from kbgraph.analysis.suggest_predicates import Suggester
-from kbgraph.mining.associations import search
+from kbgraph.mining.associations import itemset_search as search
 from kbgraph.mining.associations.measures import measured
 from kbgraph.mining.associations.triples import Triples
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.mining.options import CONFIGURATIONS
 from kbgraph.ranking.by_associations import propose_amendments
 from kbgraph.rules.association import items_of
@@ -60,8 +60,8 @@ def counts(rules):
 
 @pytest.mark.parametrize("configuration", CONFIGURATIONS)
 def test_rules_equal_brute_force(configuration, tmp_path, monkeypatch):
-    monkeypatch.setattr("kbgraph.counting.rule_counter._LEAST_WORK_PER_SHARD", 1)
-    monkeypatch.setattr("kbgraph.mining.associations.counting._ROWS_AT_ONCE", 3)
+    monkeypatch.setattr("kbgraph.counting.rule_counter._MIN_WORK_PER_SHARD", 1)
+    monkeypatch.setattr("kbgraph.mining.associations.cooccurrence._ROWS_AT_ONCE", 3)
     lengths = set()
     for seed in range(12):
         triples, snapshot = random_graph(seed, tmp_path, 30 + 5 * seed)

@@ -6,7 +6,9 @@ import pytest
 import kbgraph
 from kbgraph.counting import hash_counter as tally
 from kbgraph.mining import deadline
-from kbgraph.mining.cycles import frequent, rings, search
+from kbgraph.mining.cycles import cycle_kernels as rings
+from kbgraph.mining.cycles import cycle_search as search
+from kbgraph.mining.cycles import frequent_cycles as frequent
 from tests.reference.cycles import cycle_rules
 from tests.reference.graphs import families, random_facts
 
@@ -147,7 +149,7 @@ class TestSharedOptions:
     def test_a_small_memory_limit_splits_the_keys(self, method, monkeypatch):
         expected, parts = self.mine(method), set()
         monkeypatch.setattr(tally, "_FIRST_ROWS", 64)
-        count = frequent._rings
+        count = frequent._count_keys
         monkeypatch.setattr(frequent, "_rings", lambda *given: parts.add(given[1].parts) or count(*given))
         assert self.mine(method, max_memory=6_000) == expected
         assert max(parts) > 1

@@ -7,7 +7,7 @@ import kbgraph
 from kbgraph.counting import hash_counter as tally
 from kbgraph.counting import rule_counter as measuring
 from kbgraph.mining import deadline
-from kbgraph.mining.horn import method
+from kbgraph.mining.horn import mine_horn as method
 from tests.reference.graphs import NO_FLOORS, families, random_facts
 from tests.reference.horn import horn_rules
 from tests.reference.matching import Facts
@@ -86,7 +86,7 @@ def test_a_small_memory_limit_splits_the_work(monkeypatch):
     monkeypatch.setattr(tally, "_FIRST_ROWS", 256)
     sizes = []
     monkeypatch.setattr(
-        tally, "_new_tally", lambda rows, new=tally._new_tally: sizes.append(rows) or new(rows)
+        tally, "_new_tally", lambda rows, new=tally._new_table: sizes.append(rows) or new(rows)
     )
     assert kbgraph.mine(facts, max_memory=20_000, threads=1, **options) == expected
     assert set(sizes) == {256}

@@ -5,7 +5,7 @@ import random
 from kbgraph.formats.sources import read_statements
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.shards import Threads
 
 NO_FLOORS = {"min_head_size": 1, "min_head_coverage": 0, "min_pca": 0}

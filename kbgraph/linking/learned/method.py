@@ -8,7 +8,7 @@ import numpy as np
 
 from kbgraph import progress
 from kbgraph.graph.graph import Graph
-from kbgraph.graph.merging import smallest_in_cluster
+from kbgraph.graph.same_as import smallest_in_cluster
 from kbgraph.linking.clusters import Clusters, Known, Pair, listed, ordered, pairs_from
 from kbgraph.linking.learned.evidence import explain
 from kbgraph.linking.learned.matcher import GIVEN, Matcher

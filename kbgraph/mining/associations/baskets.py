@@ -46,7 +46,7 @@ def is_in_sorted(values: Integers, ordered: Integers) -> Flags:
     return found
 
 
-def default_floor(context_count: int) -> int:
+def default_min_support(context_count: int) -> int:
     """One context in a thousand, and never fewer than 2."""
     return max(2, -(-context_count // 1000))
 
@@ -56,7 +56,7 @@ class Baskets:
 
     def __init__(self, items_by_context: Lists, floor: int | None = None) -> None:
         self.context_count = int(np.count_nonzero(items_by_context.sizes))
-        self.floor = default_floor(self.context_count) if floor is None else max(1, floor)
+        self.floor = default_min_support(self.context_count) if floor is None else max(1, floor)
         counts = np.bincount(items_by_context.value)
         frequent = np.flatnonzero(counts >= self.floor)
         self.original: Ids = frequent[np.argsort(counts[frequent], kind="stable")].astype(np.int32)

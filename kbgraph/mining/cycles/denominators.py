@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kbgraph.counting.chain_subgraph import Extractor, Layers
-from kbgraph.counting.reachability import Reach
+from kbgraph.counting.chain_subgraph import Layers, SubgraphExtractor
+from kbgraph.counting.reachability import Reachability
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, run_starts
 from kbgraph.graph.compiled import kernel
-from kbgraph.mining.cycles.rules import Chains
-from kbgraph.mining.cycles.types import ANY_TYPE, DESCRIBED, TypeIndex
-from kbgraph.mining.cycles.workbench import Workbench
+from kbgraph.mining.cycles.cycle_counter import CycleCounter
+from kbgraph.mining.cycles.cycle_rules import Chains
+from kbgraph.mining.cycles.type_index import ANY_TYPE, HAS_FACT, TypeIndex
 from kbgraph.shards import Arrays, shard_function
 
 _FURTHER_RULE_COST = 0.05  # as a share of its body's
@@ -35,9 +35,9 @@ def ratios(counts: Longs, denominators: Longs | Floats) -> Floats:
     return shares
 
 
-def count_denominators(bench: Workbench, chains: Chains) -> Denominators:
+def count_denominators(cycle_counter: CycleCounter, chains: Chains) -> Denominators:
     # Each chain is read from its head's functional side.
-    from_subject = bench.snapshot.subject_is_functional[chains.head]
+    from_subject = cycle_counter.snapshot.subject_is_functional[chains.head]
     steps = np.where(from_subject[:, None], chains.steps, chains.steps[:, ::-1] ^ 1)
     types = np.where(from_subject[:, None], chains.types, chains.types[:, ::-1])
     order = np.lexsort((*types.T, *steps.T))
@@ -46,11 +46,13 @@ def count_denominators(bench: Workbench, chains: Chains) -> Denominators:
     # A body's whole cost lies on its last rule, so that shards are cut between bodies.
     is_last = np.roll(run_starts(*columns["steps"].T), -1)
     body: Longs = np.cumsum(is_last) - is_last
-    costs = bench.costs(columns["steps"]) * is_last * (1 + _FURTHER_RULE_COST * np.bincount(body)[body])
+    costs = (
+        cycle_counter.costs(columns["steps"]) * is_last * (1 + _FURTHER_RULE_COST * np.bincount(body)[body])
+    )
 
     count = len(order)
     found = Denominators(np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64), np.empty(count))
-    for part, result in bench.map("Counting bodies", _denominator_shard, costs, columns):
+    for part, result in cycle_counter.map("Counting bodies", _denominator_shard, costs, columns):
         for name, column in found._asdict().items():
             column[order[part]] = result[name]
     return found
@@ -61,7 +63,7 @@ def _denominator_shard(shared: Arrays, shard: Arrays) -> Arrays:
     adjacency, index = Adjacency.from_arrays(shared), TypeIndex.from_arrays(shared)
     steps, sizes = shard["steps"], shard["sizes"]
     rules = list(zip(shard["head"].tolist(), shard["types"].tolist(), strict=True))
-    extractor = Extractor(adjacency, int(sizes.sum(axis=1).max()))
+    extractor = SubgraphExtractor(adjacency, int(sizes.sum(axis=1).max()))
     found = []
     for start, end in pairwise([*np.flatnonzero(run_starts(*steps.T)).tolist(), len(steps)]):
         layers = extractor.extract(steps[start], sizes[start], closed=False)
@@ -75,7 +77,7 @@ class _Body:
 
     def __init__(self, adjacency: Adjacency, index: TypeIndex, layers: Layers, length: int) -> None:
         self._adjacency, self._index, self._layers = adjacency, index, layers
-        self._reach = Reach(layers, length)
+        self._reach = Reachability(layers, length)
         self._admitted: dict[tuple[int, int], Flags | None] = {}
         self._expected: dict[int, Floats] = {}
         self._end_counts: dict[tuple[int, ...], Ids] = {}
@@ -119,6 +121,6 @@ def _sum_up(end_counts: Ids, expected: Floats) -> tuple[int, int, float]:
     excused = 0.0
     for source in range(len(end_counts)):
         standard += end_counts[source]
-        pca += end_counts[source] if expected[source] == DESCRIBED else 0
+        pca += end_counts[source] if expected[source] == HAS_FACT else 0
         excused += max(expected[source], 0.0) if end_counts[source] else 0.0
     return standard, pca, standard - excused

@@ -4,12 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.counting.fact_index import SEARCH_COST, AnchoredFacts, degree, first_edge_to, index_contacts
-from kbgraph.counting.hash_counter import COUNT, STAMP, Tally, add, add_once, is_full, row_of
-from kbgraph.graph.adjacency import Contacts, contacts_of, end_of_contact
+from kbgraph.counting.hash_counter import COUNT, STAMP, CountTable, add, add_once, is_full, row_of
+from kbgraph.counting.oriented_facts import (
+    SEARCH_COST,
+    OrientedFacts,
+    degree,
+    first_edge_to,
+    index_neighbours,
+)
+from kbgraph.graph.adjacency import EdgeIndex, all_edges_of, end_of_neighbour
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.graph.compiled import inlined, kernel, wide
-from kbgraph.mining.horn.shapes import NOTE, Shape, key_of
+from kbgraph.mining.horn.body_shapes import NOTE, Shape, key_of
 
 _FIRST, _SECOND, _WITNESS = range(3)
 _EPOCH, _START, _END = range(3)
@@ -28,38 +34,38 @@ class Memo(NamedTuple):
     state: Longs  # the epoch, where the list being written starts, where it ends
 
 
-def new_memo(entity_count: int, tally: Tally) -> Memo:
+def new_memo(entity_count: int, tally: CountTable) -> Memo:
     # No list outgrows the tally, so half of `pairs` is always room for one more.
     pairs = np.empty((max(1 << 19, 2 * len(tally.used) + 2), 3), dtype=np.int32)
     return Memo(np.zeros((2 * entity_count, 3), dtype=np.int32), pairs, np.zeros(3, dtype=np.int64))
 
 
 @kernel
-def tally_long_paths(
-    contacts: Contacts, facts: AnchoredFacts, distinct: bool, edge_to: Ids, memo: Memo, tally: Tally
+def count_long_paths(
+    edge_index: EdgeIndex, facts: OrientedFacts, distinct: bool, edge_to: Ids, memo: Memo, tally: CountTable
 ) -> None:
     """Each fact adds 1 to every three-step path from its subject to its object."""
     for fact in range(len(facts.anchor)):
         anchor, walker = wide(facts.anchor[fact]), wide(facts.walker[fact])
         if fact == 0 or anchor != facts.anchor[fact - 1]:
-            index_contacts(contacts, anchor, edge_to)
+            index_neighbours(edge_index, anchor, edge_to)
             _forget(memo)
         if distinct and walker == anchor:
             continue
-        start, end = contacts_of(contacts, walker)
+        start, end = all_edges_of(edge_index, walker)
         for edge in range(start, end):
-            near, out = wide(contacts.contact[edge]), wide(contacts.contact_step[edge])
+            near, out = wide(edge_index.edge_target[edge]), wide(edge_index.edge_step[edge])
             if distinct and (near == anchor or near == walker):  # noqa: SIM109
                 continue
             if memo.lists[near, _EPOCH] != memo.state[_EPOCH]:
-                _list_paths(contacts, near, anchor, distinct, edge_to, memo, tally)
+                _list_paths(edge_index, near, anchor, distinct, edge_to, memo, tally)
             if is_full(tally):
                 return
             for pair in range(memo.lists[near, _START], memo.lists[near, _END]):
                 middle, last = memo.pairs[pair, _FIRST], memo.pairs[pair, _SECOND]
                 if distinct and memo.pairs[pair, _WITNESS] == walker:
                     continue
-                if facts.anchor_is_subject[fact]:
+                if facts.high_is_subject[fact]:
                     add_once(tally, key_of(Shape.LONG_PATH.value, last ^ 1, middle ^ 1, out ^ 1), fact + 1)
                 else:
                     add_once(tally, key_of(Shape.LONG_PATH.value, out, middle, last), fact + 1)
@@ -67,70 +73,70 @@ def tally_long_paths(
 
 @inlined
 def _list_paths(
-    contacts: Contacts, near: int, anchor: int, distinct: bool, edge_to: Ids, memo: Memo, tally: Tally
+    edge_index: EdgeIndex, near: int, anchor: int, distinct: bool, edge_to: Ids, memo: Memo, tally: CountTable
 ) -> None:
-    from_near = degree(contacts, near) <= SEARCH_COST * degree(contacts, anchor)
-    start, end = contacts_of(contacts, near if from_near else anchor)
-    other_start, other_end = contacts_of(contacts, anchor if from_near else near)
+    from_near = degree(edge_index, near) <= SEARCH_COST * degree(edge_index, anchor)
+    start, end = all_edges_of(edge_index, near if from_near else anchor)
+    other_start, other_end = all_edges_of(edge_index, anchor if from_near else near)
     _begin_list(memo)
     for edge in range(start, end):
-        far = wide(contacts.contact[edge])
-        other = first_edge_to(contacts, other_start, other_end, far, edge_to, from_near)
+        far = wide(edge_index.edge_target[edge])
+        other = first_edge_to(edge_index, other_start, other_end, far, edge_to, from_near)
         if other == other_end or (distinct and (far == anchor or far == near)):  # noqa: SIM109
             continue
-        while other < other_end and contacts.contact[other] == far:
+        while other < other_end and edge_index.edge_target[other] == far:
             out, back = (edge, other) if from_near else (other, edge)
-            _append(memo, tally, contacts.contact_step[out], contacts.contact_step[back] ^ 1, far)
+            _append(memo, tally, edge_index.edge_step[out], edge_index.edge_step[back] ^ 1, far)
             other += 1
     _end_list(memo, near)
 
 
 @kernel
-def tally_compound_bodies(
-    contacts: Contacts,
-    facts: AnchoredFacts,
+def count_compound_bodies(
+    edge_index: EdgeIndex,
+    facts: OrientedFacts,
     head: int,
     distinct: bool,
     edge_to: Ids,
     memo: Memo,
-    tally: Tally,
+    tally: CountTable,
 ) -> None:
     """Each fact adds 1 to every three-atom body but a path that holds for it. `head` is the head's step."""
-    contact, step = contacts.contact, contacts.contact_step
+    edge_target, step = edge_index.edge_target, edge_index.edge_step
     for fact in range(len(facts.anchor)):
         anchor, walker, flip = (
             wide(facts.anchor[fact]),
             wide(facts.walker[fact]),
-            wide(facts.anchor_is_subject[fact]),
+            wide(facts.high_is_subject[fact]),
         )
         if fact == 0 or anchor != facts.anchor[fact - 1]:
-            index_contacts(contacts, anchor, edge_to)
+            index_neighbours(edge_index, anchor, edge_to)
             _forget(memo)
         if is_full(tally):
             return
         if distinct and walker == anchor:
             continue
-        anchor_start, anchor_end = contacts_of(contacts, anchor)
+        anchor_start, anchor_end = all_edges_of(edge_index, anchor)
         # These edges run from the anchor, so they are turned round when the anchor is the object.
         direct, turn = wide(edge_to[walker]), flip ^ 1
-        direct_end = end_of_contact(contacts, direct, anchor_end)
+        direct_end = end_of_neighbour(edge_index, direct, anchor_end)
 
-        edge, end = contacts_of(contacts, walker)
+        edge, end = all_edges_of(edge_index, walker)
         while edge < end:
-            middle, edge_end = wide(contact[edge]), end_of_contact(contacts, edge, end)
-            back = first_edge_to(contacts, anchor_start, anchor_end, middle, edge_to, True)
+            middle, edge_end = wide(edge_target[edge]), end_of_neighbour(edge_index, edge, end)
+            back = first_edge_to(edge_index, anchor_start, anchor_end, middle, edge_to, True)
             if back < anchor_end and not (distinct and (middle == anchor) | (middle == walker)):
-                sides = (edge, edge_end), (back, end_of_contact(contacts, back, anchor_end))
-                _tally_around(
+                sides = (edge, edge_end), (back, end_of_neighbour(edge_index, back, anchor_end))
+                _count_extended_paths(
                     step, sides[flip], sides[turn], (direct, direct_end), turn, head, fact + 1, tally
                 )
             edge = edge_end
 
         if direct_end - direct > 1:
-            _tally_three_direct(step, direct, direct_end, turn, tally)
+            _count_three_direct(step, direct, direct_end, turn, tally)
             for side in range(2):
                 entity, opposite = (anchor, walker) if side != flip else (walker, anchor)
-                loops = _list_loops(contacts, entity, distinct, memo, tally)
+                loops = _list_loops(edge_index, entity, distinct, memo, tally)
                 for pair in range(memo.lists[loops, _START], memo.lists[loops, _END]):
                     first, second, witness = memo.pairs[pair, 0], memo.pairs[pair, 1], memo.pairs[pair, 2]
                     for each in range(direct, direct_end):
@@ -143,7 +149,7 @@ def tally_compound_bodies(
 
 
 @inlined
-def _tally_around(
+def _count_extended_paths(
     step: Ids,
     from_subject: tuple[int, int],
     from_object: tuple[int, int],
@@ -151,7 +157,7 @@ def _tally_around(
     turn: int,
     head: int,
     stamp: int,
-    tally: Tally,
+    tally: CountTable,
 ) -> None:
     """Two-step paths through one entity, each with one more atom. The pairs are ranges of edges."""
     for out in range(from_subject[0], from_subject[1]):
@@ -171,7 +177,7 @@ def _tally_around(
 
 
 @inlined
-def _tally_three_direct(step: Ids, start: int, end: int, turn: int, tally: Tally) -> None:
+def _count_three_direct(step: Ids, start: int, end: int, turn: int, tally: CountTable) -> None:
     for first in range(start, end):
         for second in range(start, end):
             for third in range(start, end):
@@ -181,16 +187,16 @@ def _tally_three_direct(step: Ids, start: int, end: int, turn: int, tally: Tally
 
 
 @inlined
-def _list_loops(contacts: Contacts, entity: int, distinct: bool, memo: Memo, tally: Tally) -> int:
+def _list_loops(edge_index: EdgeIndex, entity: int, distinct: bool, memo: Memo, tally: CountTable) -> int:
     number = len(memo.lists) // 2 + entity
     if memo.lists[number, _EPOCH] != memo.state[_EPOCH]:
         _begin_list(memo)
-        start, end = contacts_of(contacts, entity)
+        start, end = all_edges_of(edge_index, entity)
         for edge in range(start, end):
-            other, step = wide(contacts.contact[edge]), contacts.contact_step[edge]
+            other, step = wide(edge_index.edge_target[edge]), edge_index.edge_step[edge]
             if not (distinct and other == entity):
-                for later in range(edge + 1, end_of_contact(contacts, edge, end)):
-                    second = contacts.contact_step[later]
+                for later in range(edge + 1, end_of_neighbour(edge_index, edge, end)):
+                    second = edge_index.edge_step[later]
                     _append(memo, tally, min(step, second), max(step, second), other)
         _end_list(memo, number)
     return number
@@ -210,7 +216,7 @@ def _begin_list(memo: Memo) -> None:
 
 
 @inlined
-def _append(memo: Memo, tally: Tally, first: int, second: int, witness: int) -> None:
+def _append(memo: Memo, tally: CountTable, first: int, second: int, witness: int) -> None:
     """The tally keeps a note for each pair: in which epoch it was last listed, and where."""
     row = row_of(tally, key_of(NOTE, first, second, 0))
     if is_full(tally):

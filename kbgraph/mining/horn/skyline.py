@@ -8,7 +8,7 @@ from kbgraph.counting.rule_rows import NO_ATOM, RuleRows
 from kbgraph.graph.arrays import Flags, Longs, row_numbers
 
 
-def beats_its_parts(rows: RuleRows, support: Longs, pca_body_size: Longs) -> Flags:
+def improves_on_parents(rows: RuleRows, support: Longs, pca_body_size: Longs) -> Flags:
     """Whether each rule's PCA confidence is strictly above that of all rules in `rows` with part of its body.
 
     A closed part has at most one inner variable, which is Z in every row, so equal atoms are equal rows.

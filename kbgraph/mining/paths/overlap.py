@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from kbgraph.counting.chain_subgraph import Extractor
+from kbgraph.counting.chain_subgraph import SubgraphExtractor
 from kbgraph.counting.cycle_instances import VARIANTS, InstanceCounter
-from kbgraph.graph.adjacency import Adjacency, Contacts, contacts_of, lower_bound
+from kbgraph.graph.adjacency import Adjacency, EdgeIndex, all_edges_of, lower_bound
 from kbgraph.graph.arrays import Ids, Longs, expand
 from kbgraph.graph.compiled import kernel
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
 from kbgraph.shards import Arrays, shard_function
 
 _RULES_PER_SHARD = 64 * VARIANTS
@@ -25,19 +25,19 @@ def shared_tuples(context: Context, cycle: Ids, others: Ids) -> Longs:
 @shard_function
 def _overlap_shard(shared: Arrays, shard: Arrays) -> Arrays:
     """Another rule is a variant of the cycle. A link admits it if its own step joins the same entities."""
-    adjacency, contacts = Adjacency.from_arrays(shared), Contacts.from_arrays(shared)
+    adjacency, edge_index = Adjacency.from_arrays(shared), EdgeIndex.from_arrays(shared)
     cycle, others = shard["cycle"], shard["others"]
-    extractor = Extractor(adjacency, int(shard["sizes"].sum()))
+    extractor = SubgraphExtractor(adjacency, int(shard["sizes"].sum()))
     layers, counter = extractor.extract(cycle, shard["sizes"], closed=True), InstanceCounter(extractor)
     _, used = counter.count_all(layers, len(cycle))
     links = np.flatnonzero(used)
     tails, ranges = layers.tail[links], np.empty((2, len(links)), dtype=np.int32)
-    _edges_between(contacts, layers.entity[tails], layers.entity[layers.tip[links]], ranges)
+    _edges_between(edge_index, layers.entity[tails], layers.entity[layers.tip[links]], ranges)
     owner, edge = expand(*ranges)
 
     # A *slot* is a step at one place in the cycle.
     step_count = len(adjacency.reached_counts())
-    slots = layers.layer[tails[owner]] * step_count + contacts.contact_step[edge]
+    slots = layers.layer[tails[owner]] * step_count + edge_index.edge_step[edge]
     needed = np.arange(len(cycle)) * step_count + others
     possible = np.flatnonzero(np.isin(needed, slots).all(axis=1))
     counts = np.zeros(len(others), dtype=np.int64)
@@ -51,8 +51,8 @@ def _overlap_shard(shared: Arrays, shard: Arrays) -> Arrays:
 
 
 @kernel
-def _edges_between(contacts: Contacts, sources: Ids, targets: Ids, ranges: Ids) -> None:
+def _edges_between(edge_index: EdgeIndex, sources: Ids, targets: Ids, ranges: Ids) -> None:
     for each in range(len(sources)):
-        start, end = contacts_of(contacts, int(sources[each]))
+        start, end = all_edges_of(edge_index, int(sources[each]))
         for side in range(2):
-            ranges[side, each] = lower_bound(contacts.contact, start, end, targets[each] + side)
+            ranges[side, each] = lower_bound(edge_index.edge_target, start, end, targets[each] + side)

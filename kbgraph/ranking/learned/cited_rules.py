@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.counting.rule_counter import Measurer, limit_for
+from kbgraph.counting.rule_counter import RuleCounter, limit_for
 from kbgraph.counting.rule_rows import NO_ATOM, A, B, RuleRows, Z, rows_of, stacked
 from kbgraph.graph.arrays import Ids, row_numbers
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.ranking.learned.feature_table import Candidates, View
 from kbgraph.ranking.learned.path_rules import paths_of
 from kbgraph.rules.rule import Rule
-from kbgraph.rules.rule_encoding import Counted, clauses_of, rules_of
+from kbgraph.rules.rule_encoding import CountedRules, clauses_of, rules_of
 from kbgraph.shards import Executor
 
 METHOD = "ranking"
@@ -81,10 +81,10 @@ def measured_rules(snapshot: Snapshot, executor: Executor, rows: RuleRows, thrif
             break
     rows = np.delete(rows, np.setdiff1d(long, np.array(affordable, dtype=np.int64)), axis=0)
 
-    measurer = Measurer(snapshot, executor, distinct=True)
+    measurer = RuleCounter(snapshot, executor, distinct=True)
     support = measurer.supports(rows)
     body_size = measurer.body_sizes(rows, limit_for(support, thrift.least_confidence))
-    counted = Counted(rows, support, body_size, body_size).take(
+    counted = CountedRules(rows, support, body_size, body_size).take(
         (support > 0) & (support >= thrift.least_confidence * body_size)
     )
     counted = counted._replace(pca_body_size=measurer.pca_body_sizes(counted.rows, counted.body_size))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph import progress
-from kbgraph.counting.rule_counter import Measurer, limit_for
+from kbgraph.counting.rule_counter import RuleCounter, limit_for
 from kbgraph.graph.arrays import (
     Flags,
     Floats,
@@ -189,7 +189,7 @@ class View:
         chosen = by_head[(place < _GIVEN_RULES_PER_HEAD) & (book.scores[by_head] >= _LEAST_GIVEN_CONFIDENCE)]
         rows, distinct, scores = book.rows[chosen], book.distinct[chosen], book.scores[chosen]
         for mode in () if is_counted_here else np.unique(distinct).tolist():
-            measurer, some = Measurer(self.snapshot, self.executor, distinct=mode), rows[distinct == mode]
+            measurer, some = RuleCounter(self.snapshot, self.executor, distinct=mode), rows[distinct == mode]
             support = measurer.supports(some)
             body_size = measurer.body_sizes(some, limit_for(support, _LEAST_GIVEN_CONFIDENCE / 2))
             scores[distinct == mode] = support / (body_size + SMOOTHING)

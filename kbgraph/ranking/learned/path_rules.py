@@ -7,7 +7,7 @@ import numpy as np
 
 from kbgraph import progress
 from kbgraph.counting.union import Marks, new_marks
-from kbgraph.graph.adjacency import Adjacency, Contacts
+from kbgraph.graph.adjacency import Adjacency, EdgeIndex
 from kbgraph.graph.arrays import Flags, Floats, Ids, Longs
 from kbgraph.graph.compiled import kernel, wide
 from kbgraph.ranking.learned.path_search import Path, frequent_paths
@@ -100,7 +100,7 @@ def pruned(trie: Trie, is_rule: Flags) -> Trie:
 
 @shard_function
 def _trie_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    adjacency, contacts = Adjacency.from_arrays(shared), Contacts.from_arrays(shared)
+    adjacency, edge_index = Adjacency.from_arrays(shared), EdgeIndex.from_arrays(shared)
     effort = Effort(*shard["effort"].tolist())
     walk, known = new_walk(adjacency.entity_count), new_marks(adjacency.entity_count)
     result: Arrays = {}
@@ -109,7 +109,7 @@ def _trie_shard(shared: Arrays, shard: Arrays) -> Arrays:
         sources, targets = adjacency.pairs(head)
         sample = np.sort(random.permutation(np.flatnonzero(sources != targets))[: effort.facts])
         paths, gains = frequent_paths(
-            adjacency, contacts, head, (sources[sample], targets[sample]), effort.paths
+            adjacency, edge_index, head, (sources[sample], targets[sample]), effort.paths
         )
         trie = trie_of(paths)
         edges = _measure(adjacency, trie, head, effort, random, walk, known)

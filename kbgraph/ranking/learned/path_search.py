@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from kbgraph.counting.fact_index import degree, first_edge_to, index_contacts
-from kbgraph.counting.hash_counter import COUNT, STAMP, Counter, Tally, is_full, row_of
-from kbgraph.graph.adjacency import Adjacency, Contacts, contacts_of, edges_of
+from kbgraph.counting.hash_counter import COUNT, STAMP, CountTable, HashCounter, is_full, row_of
+from kbgraph.counting.oriented_facts import degree, first_edge_to, index_neighbours
+from kbgraph.graph.adjacency import Adjacency, EdgeIndex, all_edges_of, edges_of
 from kbgraph.graph.arrays import Floats, Ids, Longs
 from kbgraph.graph.compiled import inlined, kernel, wide
 from kbgraph.ranking.learned.path_trie import LONGEST_PATH, WIDEST_LIST
@@ -18,15 +18,17 @@ _ENTITY, _PARENT, _KEY = range(3)
 
 
 def frequent_paths(
-    adjacency: Adjacency, contacts: Contacts, head: int, facts: tuple[Ids, Ids], most: int
+    adjacency: Adjacency, edge_index: EdgeIndex, head: int, facts: tuple[Ids, Ids], most: int
 ) -> tuple[list[Path], Floats]:
     """The `most` paths that join two or more of the facts, by gain: narrow paths gain more from each."""
     base = len(adjacency.reached_counts()) + 1
     longest = min(LONGEST_PATH, int(62 / np.log2(base)))
     queue, chances = np.empty((_ROOM, 3), dtype=np.int64), np.empty(_ROOM)
     edge_to = np.full(adjacency.entity_count, -1, dtype=np.int32)
-    keys, packed = Counter().collect(
-        lambda tally: _tally_paths(adjacency, contacts, *facts, base, longest, queue, chances, edge_to, tally)
+    keys, packed = HashCounter().collect(
+        lambda tally: _tally_paths(
+            adjacency, edge_index, *facts, base, longest, queue, chances, edge_to, tally
+        )
     )
     useful = (packed & ((1 << _SUPPORT_BITS) - 1) >= 2) & (keys != head + 1)
     keys, gains = keys[useful], (packed[useful] >> _SUPPORT_BITS) / (_GAIN_UNIT * len(facts[0]))
@@ -41,7 +43,7 @@ def _steps(key: int, base: int) -> Path:
 @kernel
 def _tally_paths(
     adjacency: Adjacency,
-    contacts: Contacts,
+    edge_index: EdgeIndex,
     sources: Ids,
     targets: Ids,
     base: int,
@@ -49,7 +51,7 @@ def _tally_paths(
     queue: Longs,
     chances: Floats,
     edge_to: Ids,
-    tally: Tally,
+    tally: CountTable,
 ) -> None:
     """Breadth first from the source, with the last step looked up among the target's edges.
 
@@ -57,18 +59,18 @@ def _tally_paths(
     """
     for fact in range(len(sources)):
         source, target = wide(sources[fact]), wide(targets[fact])
-        indexed = degree(contacts, target) < _ROOM
+        indexed = degree(edge_index, target) < _ROOM
         if indexed:
-            index_contacts(contacts, target, edge_to)
-        target_start, target_end = contacts_of(contacts, target)
+            index_neighbours(edge_index, target, edge_to)
+        target_start, target_end = all_edges_of(edge_index, target)
         queue[0, _ENTITY], queue[0, _PARENT], queue[0, _KEY], chances[0] = source, 0, 0, 1.0
         first, last = 0, 1
         for length in range(1, longest + 1):
             for path in range(first, last):
                 entity = queue[path, _ENTITY]
-                back = first_edge_to(contacts, target_start, target_end, entity, edge_to, indexed)
-                while back < target_end and contacts.contact[back] == entity:
-                    step = contacts.contact_step[back] ^ 1
+                back = first_edge_to(edge_index, target_start, target_end, entity, edge_to, indexed)
+                while back < target_end and edge_index.edge_target[back] == entity:
+                    step = edge_index.edge_step[back] ^ 1
                     start, end = edges_of(adjacency, entity, step)
                     if end - start <= WIDEST_LIST:
                         _credit(
@@ -88,7 +90,7 @@ def _tally_paths(
 
 
 @inlined
-def _credit(tally: Tally, key: int, chance: float, stamp: int) -> None:
+def _credit(tally: CountTable, key: int, chance: float, stamp: int) -> None:
     row = row_of(tally, key)
     if tally.table[row, STAMP] != stamp:
         tally.table[row, STAMP] = stamp

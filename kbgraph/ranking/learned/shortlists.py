@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.counting.fact_index import degree
+from kbgraph.counting.oriented_facts import degree
 from kbgraph.counting.union import Marks, clear, mark, new_marks
 from kbgraph.graph.adjacency import (
     Adjacency,
-    Contacts,
-    contacts_of,
+    EdgeIndex,
+    all_edges_of,
     edge_ranges,
     edges_of,
-    end_of_contact,
+    end_of_neighbour,
     lower_bound,
 )
 from kbgraph.graph.arrays import Floats, Ids, Longs
@@ -79,9 +79,9 @@ class _Head(NamedTuple):
 @shard_function
 def shortlist_shard(shared: Arrays, shard: Arrays) -> Arrays:
     """Queries are sorted by head. Query q must list required[first_required[q] : first_required[q + 1]]."""
-    adjacency, contacts, item_of = (
+    adjacency, edge_index, item_of = (
         Adjacency.from_arrays(shared),
-        Contacts.from_arrays(shared),
+        EdgeIndex.from_arrays(shared),
         shared["item_of"],
     )
     length, entities = int(shard["length"]), adjacency.entity_count
@@ -114,7 +114,7 @@ def shortlist_shard(shared: Arrays, shard: Arrays) -> Arrays:
             *_likely_ends(adjacency, step, ends, 2 * length + int(answers.max()) + 1),
         )
         queries = shard["source"], shard["first_required"], shard["required"]
-        size = _shortlist(adjacency, contacts, item_of, head, queries, first, last, scratch, found, size)
+        size = _shortlist(adjacency, edge_index, item_of, head, queries, first, last, scratch, found, size)
     found = Shortlists._make(column[:size] for column in found)
     facts = as_facts(shard["head"][found.query], shard["source"][found.query], found.candidate)
     best_rule = ground_here(adjacency, shard["rules"], shard["distinct"], facts).rules[:, 0]
@@ -151,7 +151,7 @@ def _mean_over_steps(adjacency: Adjacency, by_step: Floats) -> Floats:
 @kernel
 def _shortlist(
     adjacency: Adjacency,
-    contacts: Contacts,
+    edge_index: EdgeIndex,
     item_of: Ids,
     head: _Head,
     queries: tuple[Ids, Longs, Ids],
@@ -210,12 +210,12 @@ def _shortlist(
             )
             signals[Signal.RESEMBLANCE.value] = similar
             signals[Signal.DIRECT_LINKS.value] = (
-                -1 if candidate == source else _links(contacts, source, candidate)
+                -1 if candidate == source else _links(edge_index, source, candidate)
             )
             signals[Signal.CANDIDATE_USES.value] = uses_end - uses_start
-            signals[Signal.CANDIDATE_DEGREE.value] = degree(contacts, candidate)
+            signals[Signal.CANDIDATE_DEGREE.value] = degree(edge_index, candidate)
             signals[Signal.SOURCE_ANSWERS.value] = end - start
-            signals[Signal.SOURCE_DEGREE.value] = degree(contacts, source)
+            signals[Signal.SOURCE_DEGREE.value] = degree(edge_index, source)
             signals[Signal.RIVALS.value] = board.size[0]
             signals[Signal.RANK.value] = min(rank, len(best) - 1)
             size += 1
@@ -252,7 +252,11 @@ def _is_among(rows: Ids, count: int, row: int) -> bool:
 
 
 @inlined
-def _links(contacts: Contacts, one: int, other: int) -> int:
-    start, end = contacts_of(contacts, one)
-    edge = lower_bound(contacts.contact, start, end, other)
-    return end_of_contact(contacts, edge, end) - edge if edge < end and contacts.contact[edge] == other else 0
+def _links(edge_index: EdgeIndex, one: int, other: int) -> int:
+    start, end = all_edges_of(edge_index, one)
+    edge = lower_bound(edge_index.edge_target, start, end, other)
+    return (
+        end_of_neighbour(edge_index, edge, end) - edge
+        if edge < end and edge_index.edge_target[edge] == other
+        else 0
+    )

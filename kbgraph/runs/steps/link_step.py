@@ -23,7 +23,7 @@ from kbgraph.store.runs.run_results import Results, recorded_run
 
 if TYPE_CHECKING:
     from kbgraph.linking.link_proposals import Links
-    from kbgraph.mining.method import Context
+    from kbgraph.mining.context import Context
 
 _log = logging.getLogger("kbgraph")
 

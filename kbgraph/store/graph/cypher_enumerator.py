@@ -8,7 +8,7 @@ from kbgraph import progress
 from kbgraph.counting.rule_counter import balanced_ranges
 from kbgraph.cypher import statement
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.mining.method import Closings
+from kbgraph.mining.context import SupportedBodies
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.read_graph import entity_ids
@@ -27,13 +27,13 @@ class CypherEnumerator:
         }
         self._left_out = _left_out(connection, layout, list(self._step_of)) if self._step_of else []
 
-    def paths(self, heads: Sequence[int], length: int, *, distinct: bool) -> Closings:
+    def paths(self, heads: Sequence[int], length: int, *, distinct: bool) -> SupportedBodies:
         return self._enumerate(f"candidates/paths_{length}", heads, length, distinct)
 
-    def parallel_pairs(self, heads: Sequence[int], *, distinct: bool) -> Closings:
+    def parallel_pairs(self, heads: Sequence[int], *, distinct: bool) -> SupportedBodies:
         return self._enumerate("candidates/parallel_pairs", heads, 2, distinct)
 
-    def _enumerate(self, name: str, heads: Sequence[int], length: int, distinct: bool) -> Closings:
+    def _enumerate(self, name: str, heads: Sequence[int], length: int, distinct: bool) -> SupportedBodies:
         costs = self._snapshot.walking_costs[list(heads)].astype(np.float64)
         parameters = {
             "step_of": self._step_of,
@@ -51,7 +51,7 @@ class CypherEnumerator:
                     found += [(row["head"] >> 1, *row["steps"], row["pairs"], row["tuples"]) for row in rows]
                 advance(float(costs[part].sum()))
         table = np.array(sorted(found), dtype=np.int64).reshape(-1, length + 3)
-        return Closings(
+        return SupportedBodies(
             table[:, 0].astype(np.int32), table[:, 1:-2].astype(np.int32), table[:, -2], table[:, -1]
         )
 

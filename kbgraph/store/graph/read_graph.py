@@ -15,6 +15,8 @@ from kbgraph.formats.batches import TEXT, link_table
 from kbgraph.graph.arrays import Integers, Longs, distinct_rows
 from kbgraph.graph.graph import Graph, GraphBuilder
 from kbgraph.graph.names import Names
+from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
+from kbgraph.graph.same_as import merge_same_as
 from kbgraph.graph.short_names import short_name
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import LABEL_PREDICATES, RDF_TYPE, SAME_AS_PREDICATES, TYPE_PREDICATES
@@ -52,24 +54,20 @@ class _Found:
 
 
 def read_graph(
-    connection: Connection,
-    *,
-    include_accepted: bool = False,
-    type_predicates: Collection[str] = (),
-    literals: bool = True,
+    connection: Connection, options: ReadOptions = DEFAULT_READING, *, literals: bool = True
 ) -> Graph:
     """The graph as it is now, edits made in Cypher included. Without `literals`, only labels are read.
 
     Vectors and long lists, such as embeddings, stay on the server.
     """
     check_format(connection)
-    layout = Layout.load(connection)
+    layout = Layout(connection.read, options.scope or connection.scope)
     keys = None
     if not literals:
         known = (row["key"] for row in connection.read(statement("read/property_keys")))
         keys = [key for key in known if layout.naming.attribute_of(key) in LABEL_PREDICATES]
     found = _read_slices(
-        connection, layout, [False, True] if include_accepted else [False], keys, filtered=True
+        connection, layout, [False, True] if options.include_accepted else [False], keys, filtered=True
     )
     contents = _numbered(found, layout, layout.naming.attribute_of)
     builder = GraphBuilder()
@@ -77,7 +75,8 @@ def read_graph(
     builder.add_predicates(contents.predicates)
     builder.add_links(*contents.links)
     builder.add_literals(*contents.literals)
-    return builder.build(type_predicates=(*layout.type_predicates, *type_predicates))
+    graph = builder.build(type_predicates=(*layout.type_predicates, *options.type_predicates))
+    return merge_same_as(graph) if options.merge_same_as else graph
 
 
 def stored_statements(connection: Connection, *, amendments: bool = False) -> Iterator[pa.Table]:

@@ -10,7 +10,7 @@ from kbgraph.rules.rule import Rule
 from kbgraph.shards import Executor
 
 
-class Closings(NamedTuple):
+class SupportedBodies(NamedTuple):
     """Bodies that join the two ends of some facts of a head. Each with its head makes a cycle."""
 
     head: Ids
@@ -22,10 +22,10 @@ class Closings(NamedTuple):
 class Enumerator(Protocol):
     """Finds candidates somewhere other than in the kernels: in the database, with Cypher."""
 
-    def paths(self, heads: Sequence[int], length: int, *, distinct: bool) -> Closings:
+    def paths(self, heads: Sequence[int], length: int, *, distinct: bool) -> SupportedBodies:
         """Paths of `length` steps, from 1 to 3. A head's own step counts as a path of length 1."""
 
-    def parallel_pairs(self, heads: Sequence[int], *, distinct: bool) -> Closings:
+    def parallel_pairs(self, heads: Sequence[int], *, distinct: bool) -> SupportedBodies:
         """Two different steps, in ascending order, that both lead from the subject to the object."""
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.counting.fact_index import degree
-from kbgraph.counting.hash_counter import STAMP, Tally, add, is_full, row_of
-from kbgraph.graph.adjacency import Contacts, contacts_of, end_of_contact
+from kbgraph.counting.hash_counter import STAMP, CountTable, add, is_full, row_of
+from kbgraph.counting.oriented_facts import degree
+from kbgraph.graph.adjacency import EdgeIndex, all_edges_of, end_of_neighbour
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.graph.compiled import inlined, kernel
 
@@ -22,7 +22,7 @@ _NOTE = 1 << (KEY_BITS + 1)
 _PREVIOUS, _OUT, _OUT_END, _ON, _ON_END = range(5)
 
 
-class Wanted(NamedTuple):
+class CycleFilter(NamedTuple):
     """Which cycles are counted. A key is the steps of a cycle's least reading, packed, plus 1."""
 
     roles: Ids  # by relation: IN_BODY and AS_HEAD
@@ -41,13 +41,13 @@ class Wedges(NamedTuple):
     kinds: Longs  # rows of two packed steps, and how many wedges have them
 
 
-def new_wedges(contacts: Contacts, tops: Ids, tally: Tally) -> Wedges:
-    entities = len(contacts.first_contact) - 1
-    highest = int((contacts.first_contact[tops + 1] - contacts.first_contact[tops]).max(initial=0))
+def new_wedges(edge_index: EdgeIndex, tops: Ids, tally: CountTable) -> Wedges:
+    entities = len(edge_index.edge_offset) - 1
+    highest = int((edge_index.edge_offset[tops + 1] - edge_index.edge_offset[tops]).max(initial=0))
     return Wedges(
         np.zeros(entities, dtype=np.int32),
         np.empty(entities, dtype=np.int32),
-        np.empty((min(highest * highest, len(contacts.contact)) + 1, 5), dtype=np.int32),
+        np.empty((min(highest * highest, len(edge_index.edge_target)) + 1, 5), dtype=np.int32),
         np.empty((len(tally.used) + 1, 2), dtype=np.int64),
     )
 
@@ -58,16 +58,18 @@ def cycles_of_keys(keys: Longs, length: int) -> Ids:
 
 
 @kernel
-def tally_short_rings(contacts: Contacts, tops: Ids, wanted: Wanted, edge_to: Ids, tally: Tally) -> None:
+def count_short_cycles(
+    edge_index: EdgeIndex, tops: Ids, wanted: CycleFilter, edge_to: Ids, tally: CountTable
+) -> None:
     """Rings of 2 or of 3. `edge_to` starts at -1."""
-    contact, step, bits = contacts.contact, contacts.contact_step, KEY_BITS // wanted.length
+    edge_target, step, bits = edge_index.edge_target, edge_index.edge_step, KEY_BITS // wanted.length
     for top in tops:
-        start, end = contacts_of(contacts, top)
+        start, end = all_edges_of(edge_index, top)
         for edge in range(end - 1, start - 1, -1):
-            edge_to[contact[edge]] = edge
+            edge_to[edge_target[edge]] = edge
         for out in range(start, end):
-            near, first = contact[out], np.int64(step[out])
-            if not _is_below(contacts, near, top) or not wanted.roles[first >> 1]:
+            near, first = edge_target[out], np.int64(step[out])
+            if not _is_below(edge_index, near, top) or not wanted.roles[first >> 1]:
                 continue
             if is_full(tally):
                 return
@@ -75,28 +77,30 @@ def tally_short_rings(contacts: Contacts, tops: Ids, wanted: Wanted, edge_to: Id
                 for back in range(edge_to[near], out):
                     _count(tally, wanted, first << bits | step[back] ^ 1, np.int64(1))
                 continue
-            near_start, near_end = contacts_of(contacts, near)
+            near_start, near_end = all_edges_of(edge_index, near)
             for on in range(near_start, near_end):
-                far = contact[on]
-                if start <= edge_to[far] < end and _is_below(contacts, far, near):
-                    for back in range(edge_to[far], end_of_contact(contacts, edge_to[far], end)):
+                far = edge_target[on]
+                if start <= edge_to[far] < end and _is_below(edge_index, far, near):
+                    for back in range(edge_to[far], end_of_neighbour(edge_index, edge_to[far], end)):
                         _count(
                             tally, wanted, (first << bits | step[on]) << bits | step[back] ^ 1, np.int64(1)
                         )
 
 
 @kernel
-def tally_long_rings(contacts: Contacts, tops: Ids, wanted: Wanted, wedges: Wedges, tally: Tally) -> None:
+def count_four_cycles(
+    edge_index: EdgeIndex, tops: Ids, wanted: CycleFilter, wedges: Wedges, tally: CountTable
+) -> None:
     """Rings of 4."""
     for top in tops:
         count = reached = 0
-        out, end = contacts_of(contacts, top)
+        out, end = all_edges_of(edge_index, top)
         while out < end:
-            near, out_end = contacts.contact[out], end_of_contact(contacts, out, end)
-            on, near_end = contacts_of(contacts, near) if _is_below(contacts, near, top) else (0, 0)
+            near, out_end = edge_index.edge_target[out], end_of_neighbour(edge_index, out, end)
+            on, near_end = all_edges_of(edge_index, near) if _is_below(edge_index, near, top) else (0, 0)
             while on < near_end:
-                far, on_end = contacts.contact[on], end_of_contact(contacts, on, near_end)
-                if far != near and _is_below(contacts, far, top):
+                far, on_end = edge_index.edge_target[on], end_of_neighbour(edge_index, on, near_end)
+                if far != near and _is_below(edge_index, far, top):
                     if wedges.latest[far] == 0:
                         wedges.reached[reached] = far
                         reached += 1
@@ -110,13 +114,13 @@ def tally_long_rings(contacts: Contacts, tops: Ids, wanted: Wanted, wedges: Wedg
             latest = wedges.latest[wedges.reached[each]]
             wedges.latest[wedges.reached[each]] = 0
             if wedges.wedge[latest, _PREVIOUS]:
-                _pair_wedges(contacts.contact_step, latest, wanted, wedges, tally)
+                _pair_wedges(edge_index.edge_step, latest, wanted, wedges, tally)
             if is_full(tally):
                 return
 
 
 @inlined
-def _pair_wedges(step: Ids, latest: int, wanted: Wanted, wedges: Wedges, tally: Tally) -> None:
+def _pair_wedges(step: Ids, latest: int, wanted: CycleFilter, wedges: Wedges, tally: CountTable) -> None:
     """Any two wedges make a ring, but for those with one middle, which are taken off again."""
     kinds, kind_count, bits = wedges.kinds, 0, KEY_BITS // 4
     while latest:
@@ -159,12 +163,12 @@ def _joined(there: int, back: int) -> int:
 
 
 @inlined
-def _is_below(contacts: Contacts, entity: int, top: int) -> bool:
-    return degree(contacts, entity) < degree(contacts, top) + int(entity < top)
+def _is_below(edge_index: EdgeIndex, entity: int, top: int) -> bool:
+    return degree(edge_index, entity) < degree(edge_index, top) + int(entity < top)
 
 
 @kernel
-def _count(tally: Tally, wanted: Wanted, packed: int, rings: int | np.int64) -> None:
+def _count(tally: CountTable, wanted: CycleFilter, packed: int, rings: int | np.int64) -> None:
     """`packed` is any reading of a cycle. Callers wrap a literal `rings`, which would be compiled anew."""
     length = wanted.length
     bits = KEY_BITS // length

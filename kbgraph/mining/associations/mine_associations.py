@@ -11,13 +11,13 @@ from kbgraph.graph.arrays import Flags, Ids
 from kbgraph.graph.name_lookup import NameFinder
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.associations.baskets import Baskets, Lists
-from kbgraph.mining.associations.counting import NEVER
+from kbgraph.mining.associations.cooccurrence import NEVER
+from kbgraph.mining.associations.itemset_search import CONSEQUENT, ItemsetSearch, best_rows
 from kbgraph.mining.associations.measures import association_rule
-from kbgraph.mining.associations.search import CONSEQUENT, Search, best_rows
 from kbgraph.mining.associations.triples import Triples
+from kbgraph.mining.context import Context, MinedRules
 from kbgraph.mining.deadline import Deadline, TimeUpError
-from kbgraph.mining.funnel import Funnel, advice_among
-from kbgraph.mining.method import Context, MinedRules
+from kbgraph.mining.filter_counts import FilterCounts, advice_among
 from kbgraph.mining.options import CONFIGURATIONS, CommonSettings
 from kbgraph.rules.association import OBJECT_RULES, PREDICATE, PREDICATE_RULES, association, parts_of
 from kbgraph.rules.rule import Rule
@@ -26,7 +26,7 @@ from kbgraph.shards import Executor
 
 NEEDS_LITERALS = True
 
-_MOST_RULES = 2_000_000  # each takes about a kilobyte
+_MAX_RULES = 2_000_000  # each takes about a kilobyte
 
 _log = logging.getLogger("kbgraph")
 
@@ -60,9 +60,9 @@ class Settings(CommonSettings):
 
 
 def mine(context: Context, settings: Settings) -> MinedRules:
-    snapshot, funnel, rules = context.snapshot, Funnel(), MinedRules()
+    snapshot, filter_counts, rules = context.snapshot, FilterCounts(), MinedRules()
     triples = Triples(snapshot.graph)
-    funnel.record("triples", len(triples.subject), "Types and sameAs links are not mined.")
+    filter_counts.record("triples", len(triples.subject), "Types and sameAs links are not mined.")
     heads = _selected(snapshot, triples, settings.heads, settings.exclude_heads)
     bodies = _selected(snapshot, triples, settings.body_relations, settings.exclude_body_relations)
     executor = context.executor
@@ -72,7 +72,9 @@ def mine(context: Context, settings: Settings) -> MinedRules:
     highest_floor = 1
     for configuration in sorted(set(settings.configurations), key=CONFIGURATIONS.index):
         search = _search(triples, configuration, settings, heads, bodies, executor)
-        funnel.record("items that reach the support floor", len(search.least), "Try a lower --min-support.")
+        filter_counts.record(
+            "items that reach the support floor", len(search.least), "Try a lower --min-support."
+        )
         highest_floor = max(highest_floor, search.baskets.floor)
         levels = []
         try:
@@ -90,9 +92,9 @@ def mine(context: Context, settings: Settings) -> MinedRules:
         "a lower --min-head-size": settings.min_head_size > 1,
         "more relations": not (heads.all() and bodies.all()),
     }
-    funnel.record("associations among them", len(rules), advice_among(changes))
+    filter_counts.record("associations among them", len(rules), advice_among(changes))
     if not rules:
-        _log.warning(funnel.explanation())
+        _log.warning(filter_counts.explanation())
     return rules
 
 
@@ -107,7 +109,7 @@ def _selected(snapshot: Snapshot, triples: Triples, only: Collection[str], witho
 
 def _search(
     triples: Triples, configuration: str, settings: Settings, heads: Flags, bodies: Flags, executor: Executor
-) -> Search:
+) -> ItemsetSearch:
     context, target = parts_of(configuration)
     by_context = Lists.grouping(triples.column(context), triples.column(target), triples.id_count(context))
     baskets = Baskets(by_context, settings.min_support)
@@ -125,14 +127,16 @@ def _search(
         rank = np.empty(len(items), dtype=np.int32)
         rank[sorted(range(len(items)), key=items.__getitem__)] = np.arange(len(items))
     confidence, top = settings.confidence_for(configuration), min(settings.top or 0, NEVER)
-    return Search(baskets, executor, occurring_with(bodies), least.astype(np.int32), confidence, top, rank)
+    return ItemsetSearch(
+        baskets, executor, occurring_with(bodies), least.astype(np.int32), confidence, top, rank
+    )
 
 
 def _named(
-    snapshot: Snapshot, triples: Triples, configuration: str, search: Search, levels: Sequence[Ids]
+    snapshot: Snapshot, triples: Triples, configuration: str, search: ItemsetSearch, levels: Sequence[Ids]
 ) -> list[Rule]:
     baskets = search.baskets
-    if (count := sum(map(len, levels))) > _MOST_RULES:
+    if (count := sum(map(len, levels))) > _MAX_RULES:
         raise InputError(
             f"{count:,} {configuration} rules pass, too many to list. "
             f"Give {'a lower ' * bool(search.top)}--top, or a --min-support above {baskets.floor:,}."

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from kbgraph.counting.rule_rows import NO_ATOM, A, B, W, Z, rows_of
 from kbgraph.graph.arrays import Flags, Ids, Longs, row_numbers
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.mining.cycles.census import TypedCycles
-from kbgraph.mining.cycles.types import ANY_TYPE
+from kbgraph.mining.cycles.instance_counts import TypedCycles
+from kbgraph.mining.cycles.type_index import ANY_TYPE
 from kbgraph.rules.rule import Rule
-from kbgraph.rules.rule_encoding import Counted, rules_of
+from kbgraph.rules.rule_encoding import CountedRules, rules_of
 
 
 class Chains(NamedTuple):
@@ -29,7 +29,7 @@ class Chains(NamedTuple):
         return Chains(*(column[chosen] for column in self))
 
 
-def cut_open(cycles: TypedCycles, position: int) -> Chains:
+def rules_with_head_at(cycles: TypedCycles, position: int) -> Chains:
     """The rule of each cycle that has the step at `position` as its head."""
     steps, types = (np.roll(column, -position - 1, axis=1) for column in (cycles.steps, cycles.types))
     head, body = steps[:, -1], steps[:, :-1]
@@ -47,7 +47,7 @@ def cut_open(cycles: TypedCycles, position: int) -> Chains:
 
 def chains_of(cycles: TypedCycles) -> Chains:
     """Every rule once, though a symmetric cycle gives it for several steps."""
-    cuts = [cut_open(cycles, position) for position in range(cycles.steps.shape[1])]
+    cuts = [rules_with_head_at(cycles, position) for position in range(cycles.steps.shape[1])]
     chains = Chains(*map(np.concatenate, zip(*cuts, strict=True)))
     numbers = row_numbers(np.column_stack([chains.head, chains.steps, chains.types]))
     return chains.take(np.unique(numbers, return_index=True)[1])
@@ -75,5 +75,5 @@ def as_rules(
     ]
     rows = rows_of(len(chains.head), (2 * chains.head, A, B), *body, *typing)
     rows[rows[:, :, 0] == NO_ATOM] = NO_ATOM
-    counted = Counted(rows, chains.support, *sizes)
+    counted = CountedRules(rows, chains.support, *sizes)
     return rules_of(snapshot, counted, method=method, distinct=True, measures=measures)

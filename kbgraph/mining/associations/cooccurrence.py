@@ -25,7 +25,7 @@ class KnownRules(NamedTuple):
     consequent: Ids
 
 
-class Wanted(NamedTuple):
+class Thresholds(NamedTuple):
     least: Ids  # for each item, the support that it needs; NEVER if it is not wanted
     floor: int  # no entry of `least` is lower
     confidence: float
@@ -39,7 +39,7 @@ class _Scratch(NamedTuple):
     live: Ids  # the items whose support is not zero
 
 
-def companions(shared: Arrays, antecedents: Ids, wanted: Wanted) -> Iterator[Ids]:
+def cooccurring_items(shared: Arrays, antecedents: Ids, wanted: Thresholds) -> Iterator[Ids]:
     """Batches of rows: the antecedent's items, one more item, their support, and the antecedent's own."""
     items = Lists(shared["first_item"], shared["item"])
     contexts = Lists(shared["first_context"], shared["context"])
@@ -62,7 +62,7 @@ def _count(
     contexts: Lists,
     known: KnownRules,
     antecedents: Ids,
-    wanted: Wanted,
+    wanted: Thresholds,
     scratch: _Scratch,
     found: Ids,
 ) -> tuple[int, int]:
@@ -79,7 +79,7 @@ def _count(
         size = scratch.matching_count[length - 1]
         needed = max(wanted.floor, int(wanted.confidence * size))
         lowest = antecedent[length - 1] + 1 if wanted.growing else 0
-        for each in range(_tally(items, scratch.matching[length - 1, :size], lowest, needed, scratch)):
+        for each in range(_count_items(items, scratch.matching[length - 1, :size], lowest, needed, scratch)):
             item = scratch.live[each]
             support, scratch.support[item] = scratch.support[item], 0
             if support < wanted.least[item] or support / size < wanted.confidence:
@@ -107,7 +107,7 @@ def _match(contexts: Lists, item: int, depth: int, scratch: _Scratch) -> None:
 
 
 @inlined
-def _tally(items: Lists, matching: Ids, lowest: int, needed: int, scratch: _Scratch) -> int:
+def _count_items(items: Lists, matching: Ids, lowest: int, needed: int, scratch: _Scratch) -> int:
     """Count the items from `lowest` on in the matching baskets, and return how many are live.
 
     Each item that reaches `needed` is live, with its exact count. Such an item cannot be new in the last

@@ -6,8 +6,8 @@ import numpy as np
 
 from kbgraph.graph.arrays import Floats, Ids, Integers, Longs, expand, offsets_of, run_starts
 from kbgraph.mining.associations.baskets import Baskets, Lists
-from kbgraph.mining.associations.counting import NEVER
-from kbgraph.mining.associations.search import BODY_SIZE, CONSEQUENT, SUPPORT, Search
+from kbgraph.mining.associations.cooccurrence import NEVER
+from kbgraph.mining.associations.itemset_search import BODY_SIZE, CONSEQUENT, SUPPORT, ItemsetSearch
 from kbgraph.mining.associations.triples import Triples
 from kbgraph.shards import Executor
 
@@ -16,7 +16,7 @@ _DECIMALS = 12
 _TERMS_AT_ONCE = 1 << 21
 
 
-class Matrix:
+class ConfidenceMatrix:
     """Sparse: a pair of items under the support floor has confidence 0."""
 
     def __init__(
@@ -32,7 +32,7 @@ class Matrix:
         baskets = Baskets(items_by_context, floor)
         antecedents = baskets.original < (item_count if boundary is None else boundary)
         least = np.where(baskets.original >= (boundary or 0), baskets.floor, NEVER).astype(np.int32)
-        rows = next(Search(baskets, executor, antecedents, least).levels(1))
+        rows = next(ItemsetSearch(baskets, executor, antecedents, least).levels(1))
         antecedent, consequent = baskets.original[rows[:, 0]], baskets.original[rows[:, CONSEQUENT]]
         order = np.argsort(antecedent.astype(np.int64) * item_count + consequent)
         self._item_count = item_count
@@ -88,7 +88,7 @@ class PredicateModel:
     def __init__(self, triples: Triples, executor: Executor, floor: int | None = None) -> None:
         self._triples = triples
         self.of_subject = Lists.grouping(triples.subject, triples.predicate, triples.entity_count)
-        self.matrix = Matrix(self.of_subject, len(triples.predicates), executor, floor)
+        self.matrix = ConfidenceMatrix(self.of_subject, len(triples.predicates), executor, floor)
 
     def choose(self, subjects: Integers, objects: Integers) -> Choices:
         """For each subject, the best of the predicates that occur with its object.

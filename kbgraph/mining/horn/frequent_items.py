@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.counting.hash_counter import Counter, Tally, add, is_full
+from kbgraph.counting.hash_counter import CountTable, HashCounter, add, is_full
 from kbgraph.counting.rule_rows import Edge
-from kbgraph.graph.adjacency import Contacts
+from kbgraph.graph.adjacency import EdgeIndex
 from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, expand, offsets_of
 from kbgraph.graph.compiled import kernel
 
@@ -40,13 +40,13 @@ class ItemPairs(NamedTuple):
     right_varies: Flags
 
 
-def frequent_items(contacts: Contacts, entities: Ids, floor: int, allowed: Flags) -> Items:
+def frequent_items(edge_index: EdgeIndex, entities: Ids, floor: int, allowed: Flags) -> Items:
     """Items of the `allowed` relations that at least `floor` cases, and two different entities, have."""
     holders, holder_of_case, cases = np.unique(entities, return_inverse=True, return_counts=True)
-    holder, edge = expand(contacts.first_contact[holders], contacts.first_contact[holders + 1])
-    usable = allowed[contacts.contact_step[edge] >> 1]
+    holder, edge = expand(edge_index.edge_offset[holders], edge_index.edge_offset[holders + 1])
+    usable = allowed[edge_index.edge_step[edge] >> 1]
     holder, edge = holder[usable], edge[usable]
-    keys = contacts.contact_step[edge].astype(np.int64) << 32 | contacts.contact[edge]
+    keys = edge_index.edge_step[edge].astype(np.int64) << 32 | edge_index.edge_target[edge]
     keys, item, holder_counts = np.unique(keys, return_inverse=True, return_counts=True)
     frequent = (holder_counts >= 2) & (np.bincount(item, cases[holder], len(keys)) >= floor)
     keys, kept = keys[frequent], frequent[item]
@@ -67,8 +67,8 @@ def frequent_item_pairs(left: Items, right: Items, floor: int) -> ItemPairs:
         np.zeros((len(right.step), 4), dtype=np.int64),
         np.empty(len(right.step), dtype=np.int64),
     )
-    keys, packed = Counter().collect(
-        lambda tally: _tally_pairs(
+    keys, packed = HashCounter().collect(
+        lambda tally: _count_pairs(
             item_to_holders,
             holder_to_partners,
             (right.first_held, right.held),
@@ -82,14 +82,14 @@ def frequent_item_pairs(left: Items, right: Items, floor: int) -> ItemPairs:
 
 
 @kernel
-def _tally_pairs(
+def _count_pairs(
     item_to_holders: tuple[Longs, Longs],
     holder_to_partners: tuple[Longs, Longs],
     partner_to_items: tuple[Longs, Longs],
     floor: int,
     scratch: Longs,
     touched: Longs,
-    tally: Tally,
+    tally: CountTable,
 ) -> None:
     """A product of three sparse matrices, one left item at a time, so that only frequent pairs are kept."""
     first_holder, holders = item_to_holders

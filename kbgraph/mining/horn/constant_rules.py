@@ -13,12 +13,12 @@ from kbgraph import progress
 from kbgraph.counting.body_counts import count_supports
 from kbgraph.counting.join import new_join
 from kbgraph.counting.rule_rows import NO_ATOM, A, B, Edge, Z, rows_of
-from kbgraph.graph.adjacency import Adjacency, Contacts, are_linked
+from kbgraph.graph.adjacency import Adjacency, EdgeIndex, are_linked
 from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, distinct_rows, expand
-from kbgraph.mining.horn.candidates import Candidates, Heads, joined
-from kbgraph.mining.horn.items import frequent_item_pairs, frequent_items
-from kbgraph.mining.horn.settings import Settings
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
+from kbgraph.mining.horn.frequent_items import frequent_item_pairs, frequent_items
+from kbgraph.mining.horn.horn_settings import Settings
+from kbgraph.mining.horn.variable_rules import Candidates, Heads, joined
 from kbgraph.mining.relations import selected_relations
 from kbgraph.shards import Arrays, shard_function
 
@@ -53,7 +53,7 @@ def constant_candidates(context: Context, heads: Heads, settings: Settings, clos
 
 class _Search(NamedTuple):
     adjacency: Adjacency
-    contacts: Contacts
+    edge_index: EdgeIndex
     head: int  # the head's step from its functional side
     floor: int
     instantiable: Flags  # by relation
@@ -66,7 +66,7 @@ def _constant_shard(shared: Arrays, shard: Arrays) -> Arrays:
     adjacency, head = Adjacency.from_arrays(shared), int(shard["head"])
     search = _Search(
         adjacency,
-        Contacts.from_arrays(shared),
+        EdgeIndex.from_arrays(shared),
         head,
         int(shard["floor"]),
         shard["instantiable"],
@@ -90,7 +90,7 @@ def _with_variable_head(search: _Search, direct_steps: Ids) -> Iterator[Candidat
     # The head itself is a more general atom of its relation.
     allowed = search.instantiable & (np.arange(len(search.instantiable)) != search.head >> 1)
     on_a, on_b = (
-        frequent_items(search.contacts, side, search.floor, allowed) for side in (subjects, objects)
+        frequent_items(search.edge_index, side, search.floor, allowed) for side in (subjects, objects)
     )
 
     pairs = frequent_item_pairs(on_a, on_b, search.floor)
@@ -114,7 +114,7 @@ def _with_constant_head(search: _Search, value: int) -> Iterator[Candidates]:
     head: Edge = (search.head, variable, value)
     members = search.adjacency.neighbours(value, search.head ^ 1)
 
-    items = frequent_items(search.contacts, members, search.floor, search.instantiable)
+    items = frequent_items(search.edge_index, members, search.floor, search.instantiable)
     in_body = (items.step != search.head) | (items.value != value)
     chosen = np.flatnonzero(in_body)
     yield _found(items.counts()[chosen], head, items.edge(chosen, variable))
@@ -130,9 +130,9 @@ def _with_constant_head(search: _Search, value: int) -> Iterator[Candidates]:
         items.edge(pairs.right[kept], variable),
     )
 
-    first_contact = search.contacts.first_contact
-    owner, edge = expand(first_contact[members], first_contact[members + 1])
-    step, middle = search.contacts.contact_step[edge], search.contacts.contact[edge]
+    edge_offset = search.edge_index.edge_offset
+    owner, edge = expand(edge_offset[members], edge_offset[members + 1])
+    step, middle = search.edge_index.edge_step[edge], search.edge_index.edge_target[edge]
     usable = (middle != members[owner]) | (not search.distinct)
     owner, step, middle = owner[usable], step[usable], middle[usable]
     yield _doubled_steps(search, head, owner, step, middle)
@@ -165,7 +165,7 @@ def _doubled_steps(search: _Search, head: Edge, owner: Longs, step: Ids, middle:
 def _steps_to_items(search: _Search, head: Edge, step: int, middles: Ids) -> Candidates:
     """r(a,z) ∧ s(z,C) ⇒ h(a,D). Matches bound the support from above, so few rules need an exact count."""
     allowed = search.instantiable & (np.arange(len(search.instantiable)) != step >> 1)
-    items = frequent_items(search.contacts, middles, search.floor, allowed)
+    items = frequent_items(search.edge_index, middles, search.floor, allowed)
     chosen = np.flatnonzero((items.step != head[0]) | (items.value != head[2]))
     rows = rows_of(len(chosen), head, (step, head[1], Z), items.edge(chosen, Z))
     support = np.empty(len(rows), dtype=np.int64)

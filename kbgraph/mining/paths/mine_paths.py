@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from kbgraph.errors import InputError
+from kbgraph.mining.context import Context, MinedRules
+from kbgraph.mining.cycles.cycle_counter import CycleCounter
+from kbgraph.mining.cycles.cycle_rules import Chains
+from kbgraph.mining.cycles.cycle_search import CycleMethod, SearchSettings, search
 from kbgraph.mining.cycles.denominators import Denominators, ratios
-from kbgraph.mining.cycles.rules import Chains
-from kbgraph.mining.cycles.search import Family, SearchSettings, search
-from kbgraph.mining.cycles.workbench import Workbench
-from kbgraph.mining.method import Context, MinedRules
-from kbgraph.mining.paths.tuples import count_tuples
+from kbgraph.mining.paths.tuple_counts import count_tuples
 from kbgraph.shards import Arrays
 
 
@@ -23,24 +23,28 @@ class Settings(SearchSettings):
             )
 
 
-def mine(context: Context, settings: Settings, *, fewest_hops: int = 2) -> MinedRules:
-    family = Family(
+def mine(context: Context, settings: Settings, *, min_hops: int = 2) -> MinedRules:
+    family = CycleMethod(
         method="paths",
-        lengths=range(fewest_hops + 1, settings.max_atoms + 1),
+        lengths=range(min_hops + 1, settings.max_atoms + 1),
         forward_only=True,
         top_types=0,
-        survivors="paths with a weight of at least {}",
+        description="paths with a weight of at least {}",
         measures=_measures,
     )
     return search(context, settings, family)
 
 
-def tuple_measures(bench: Workbench, chains: Chains) -> Arrays:
-    tuples = count_tuples(bench, chains.steps)
+def tuple_measures(cycle_counter: CycleCounter, chains: Chains) -> Arrays:
+    tuples = count_tuples(cycle_counter, chains.steps)
     return {"weight": chains.instances, "path_confidence": ratios(chains.instances, tuples)}
 
 
-def _measures(bench: Workbench, chains: Chains, sizes: Denominators, forward_weight: int) -> Arrays:
+def _measures(
+    cycle_counter: CycleCounter, chains: Chains, sizes: Denominators, forward_weight: int
+) -> Arrays:
     if chains.steps.shape[1] == 1:
         return {}  # its tuples are its pairs
-    return tuple_measures(bench, chains) | {"relative_support": chains.instances / max(1, forward_weight)}
+    return tuple_measures(cycle_counter, chains) | {
+        "relative_support": chains.instances / max(1, forward_weight)
+    }

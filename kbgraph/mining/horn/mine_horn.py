@@ -6,32 +6,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from kbgraph.counting.rule_counter import Measurer, limit_for
+from kbgraph.counting.rule_counter import RuleCounter, limit_for
 from kbgraph.counting.rule_rows import NO_ATOM
 from kbgraph.graph.arrays import run_starts
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.mining.context import Context, Enumerator, MinedRules
 from kbgraph.mining.deadline import Deadline, TimeUpError
-from kbgraph.mining.funnel import Funnel, advice_among
+from kbgraph.mining.filter_counts import FilterCounts, advice_among
 from kbgraph.mining.heads import head_relations
-from kbgraph.mining.horn.candidates import Candidates, Heads, closed_candidates, joined
-from kbgraph.mining.horn.settings import Settings
-from kbgraph.mining.horn.skyline import beats_its_parts
-from kbgraph.mining.method import Context, Enumerator, MinedRules
+from kbgraph.mining.horn.horn_settings import Settings
+from kbgraph.mining.horn.skyline import improves_on_parents
+from kbgraph.mining.horn.variable_rules import Candidates, Heads, closed_candidates, joined
 from kbgraph.mining.relations import selected_relations
-from kbgraph.rules.rule_encoding import Counted, rules_of
+from kbgraph.rules.rule_encoding import CountedRules, rules_of
 
 __all__ = ["Settings", "mine"]
 
 _log = logging.getLogger("kbgraph")
 
 # Heads are mined in waves, each from candidates to finished rules. Costs are in edges walked.
-_WAVE_COST = 2e9
-_SMALL_WAVE_COST = 5e6
+_BATCH_COST = 2e9
+_SMALL_BATCH_COST = 5e6
 
 
 def mine(context: Context, settings: Settings) -> MinedRules:
-    funnel = Funnel()
-    heads = _heads(context.snapshot, settings, funnel)
+    filter_counts = FilterCounts()
+    heads = _heads(context.snapshot, settings, filter_counts)
     enumerator = context.choose_enumerator(heads.relation.tolist(), settings.max_atoms - 1)
     if settings.constants and settings.max_atoms == 4:
         _log.info("Constants appear in rules of up to 3 atoms; rules of 4 atoms have variables only.")
@@ -44,13 +44,15 @@ def mine(context: Context, settings: Settings) -> MinedRules:
         shorter = [replace(settings, max_atoms=atoms, **plain) for atoms in range(2, settings.max_atoms + 1)]  # type: ignore[arg-type]
         rounds = list(dict.fromkeys([*shorter, settings]))
 
-    found, partial = Counted.joined([]), False
+    found, partial = CountedRules.joined([]), False
     try:
         for current in rounds:
-            tracked = funnel if current is rounds[-1] else Funnel()
-            for wave in _waves(_with_costs(context.snapshot, heads, current), current):
+            tracked = filter_counts if current is rounds[-1] else FilterCounts()
+            for wave in _batches(_with_costs(context.snapshot, heads, current), current):
                 earlier = found.take(~np.isin(found.rows[:, 0, 0], wave.relation))
-                found = Counted.joined([earlier, _mine_wave(context, wave, current, enumerator, tracked)])
+                found = CountedRules.joined(
+                    [earlier, _mine_batch(context, wave, current, enumerator, tracked)]
+                )
                 if current is rounds[-1]:
                     found = found.contenders(settings.top)
     except TimeUpError:
@@ -59,14 +61,14 @@ def mine(context: Context, settings: Settings) -> MinedRules:
         context.snapshot, found.contenders(settings.top), method="horn", distinct=settings.distinct
     )
     if not rules and not partial:
-        _log.warning(funnel.explanation())
+        _log.warning(filter_counts.explanation())
     return MinedRules(rules, partial=partial)
 
 
-def _heads(snapshot: Snapshot, settings: Settings, funnel: Funnel) -> Heads:
+def _heads(snapshot: Snapshot, settings: Settings, filter_counts: FilterCounts) -> Heads:
     sizes = snapshot.relation_sizes
     relations = head_relations(
-        snapshot, settings.heads, settings.exclude_heads, settings.min_head_size, funnel
+        snapshot, settings.heads, settings.exclude_heads, settings.min_head_size, filter_counts
     )
     floors = np.ceil(settings.min_head_coverage * sizes[relations]).astype(np.int64)
     return Heads(
@@ -79,45 +81,49 @@ def _with_costs(snapshot: Snapshot, heads: Heads, settings: Settings) -> Heads:
     return heads._replace(cost=costs[heads.relation] * (4.0 if settings.constants else 1.0))
 
 
-def _waves(heads: Heads, settings: Settings) -> Iterator[Heads]:
+def _batches(heads: Heads, settings: Settings) -> Iterator[Heads]:
     """Cheap heads come first. Small waves lose little to a time limit, and hold few candidates at once."""
     limited = settings.time_limit is not None or settings.max_memory is not None
     heads = heads.take(np.argsort(heads.cost, kind="stable"))
-    wave = np.cumsum(heads.cost) // (_SMALL_WAVE_COST if limited else _WAVE_COST)
+    wave = np.cumsum(heads.cost) // (_SMALL_BATCH_COST if limited else _BATCH_COST)
     starts = np.flatnonzero(run_starts(wave)).tolist()
     return map(heads.take, map(slice, starts, [*starts[1:], len(wave)]))
 
 
-def _mine_wave(
-    context: Context, heads: Heads, settings: Settings, enumerator: Enumerator | None, funnel: Funnel
-) -> Counted:
+def _mine_batch(
+    context: Context,
+    heads: Heads,
+    settings: Settings,
+    enumerator: Enumerator | None,
+    filter_counts: FilterCounts,
+) -> CountedRules:
     rows, support = _candidates(context, heads, settings, enumerator)
-    funnel.record(
+    filter_counts.record(
         f"candidates with a head coverage of at least {settings.min_head_coverage:g} "
         f"and a support of at least {max(1, settings.min_support):,}",
         len(rows),
         _advice(settings),
     )
-    measurer = Measurer(context.snapshot, context.executor, distinct=settings.distinct)
+    measurer = RuleCounter(context.snapshot, context.executor, distinct=settings.distinct)
 
     pca_body_size = measurer.pca_body_sizes(rows, limit_for(support, settings.min_pca))
-    counted = Counted(rows, support, pca_body_size, pca_body_size).take(
+    counted = CountedRules(rows, support, pca_body_size, pca_body_size).take(
         support / pca_body_size >= settings.min_pca
     )
-    funnel.record(
+    filter_counts.record(
         f"candidates with a PCA confidence of at least {settings.min_pca:g}",
         len(counted.rows),
         "Try a lower --min-pca.",
     )
 
     # A rule under the PCA floor cannot outdo one above it, so the skyline needs only those above.
-    counted = counted.take(beats_its_parts(counted.rows, counted.support, counted.pca_body_size))
+    counted = counted.take(improves_on_parents(counted.rows, counted.support, counted.pca_body_size))
     counted = counted.take(counted.support / counted.pca_body_size >= settings.min_confidence)
     body_size = measurer.body_sizes(counted.rows, limit_for(counted.support, settings.min_confidence))
     counted = counted._replace(body_size=body_size).take(
         counted.support / body_size >= settings.min_confidence
     )
-    funnel.record(
+    filter_counts.record(
         f"candidates with a standard confidence of at least {settings.min_confidence:g}",
         len(counted.rows),
         "Try a lower --min-confidence.",
@@ -146,7 +152,7 @@ def _candidates(
     allowed = selected_relations(context.snapshot, settings.body_relations, settings.exclude_body_relations)
     found = closed_candidates(context, heads, settings, enumerator)
     if settings.constants:
-        from kbgraph.mining.horn.constants import constant_candidates
+        from kbgraph.mining.horn.constant_rules import constant_candidates
 
         found = joined([found, constant_candidates(context, heads, settings, found)])
     body = found.rows[:, 1:, 0]

@@ -12,7 +12,7 @@ from kbgraph.graph.snapshot import Snapshot
 from kbgraph.shards import Arrays
 
 ANY_TYPE = -1
-DESCRIBED = -1.0  # in place of a share: the entity has a fact of the relation
+HAS_FACT = -1.0  # in place of a share: the entity has a fact of the relation
 
 
 class TypeIndex(NamedTuple):
@@ -92,7 +92,7 @@ def _expect(index: TypeIndex, adjacency: Adjacency, entities: Ids, step: int, ex
     for position, entity in enumerate(entities):
         start, end = edges_of(adjacency, int(entity), step)
         if start < end:
-            expected[position] = DESCRIBED
+            expected[position] = HAS_FACT
             continue
         for each in range(index.first_type[entity], index.first_type[entity + 1]):
             place = lower_bound(index.share_type, first, stop, int(index.held_type[each]))

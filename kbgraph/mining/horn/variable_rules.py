@@ -9,22 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph import progress
-from kbgraph.counting.fact_index import AnchoredFacts, anchored_facts
-from kbgraph.counting.hash_counter import Counter, Tally, summed
-from kbgraph.counting.rule_counter import Measurer, balanced_ranges, shard_size
+from kbgraph.counting.hash_counter import CountTable, HashCounter, summed
+from kbgraph.counting.oriented_facts import OrientedFacts, oriented_facts
+from kbgraph.counting.rule_counter import RuleCounter, balanced_ranges, shard_size
 from kbgraph.counting.rule_rows import RuleRows, stacked
-from kbgraph.graph.adjacency import Adjacency, Contacts
+from kbgraph.graph.adjacency import Adjacency, EdgeIndex
 from kbgraph.graph.arrays import Floats, Ids, Longs
-from kbgraph.mining.horn.long_bodies import new_memo, tally_compound_bodies, tally_long_paths
-from kbgraph.mining.horn.settings import Settings
-from kbgraph.mining.horn.shapes import Shape, keys_of, rows_of_keys
-from kbgraph.mining.horn.short_bodies import tally_short_bodies
-from kbgraph.mining.method import Closings, Context, Enumerator
+from kbgraph.mining.context import Context, Enumerator, SupportedBodies
+from kbgraph.mining.horn.body_shapes import Shape, keys_of, rows_of_keys
+from kbgraph.mining.horn.horn_settings import Settings
+from kbgraph.mining.horn.long_bodies import count_compound_bodies, count_long_paths, new_memo
+from kbgraph.mining.horn.short_bodies import count_short_bodies
 from kbgraph.shards import Arrays, shard_function
 
-_MOST_USES_OF_A_RELATION = 3
+_MAX_USES_OF_A_RELATION = 3
 # Each part of a head arranges all its facts anew, and costs are far too high around a hub.
-_MOST_FACTS_ARRANGED = 30_000_000
+_MAX_FACTS_ARRANGED = 30_000_000
 _SHORT, _LONG_PATHS, _COMPOUND = 1, 2, 4
 
 
@@ -64,7 +64,7 @@ def closed_candidates(
     head, body = rows[:, :1], rows[:, 1:]
     wanted = (
         ~(body == head).all(axis=2).any(axis=1)
-        & ((body[:, :, 0] == head[:, :, 0]).sum(axis=1) < _MOST_USES_OF_A_RELATION)
+        & ((body[:, :, 0] == head[:, :, 0]).sum(axis=1) < _MAX_USES_OF_A_RELATION)
         & ((body[:, :, 0] >= 0).sum(axis=1) < settings.max_atoms)
     )
     return Candidates(rows[wanted], support[wanted])
@@ -76,7 +76,7 @@ def _from_enumerator(
     floor_of = np.zeros(len(context.snapshot.relation_sizes), dtype=np.int64)
     floor_of[heads.relation] = heads.floor
     relations = heads.relation.tolist()
-    found: dict[Shape, Closings] = {
+    found: dict[Shape, SupportedBodies] = {
         shape: enumerator.paths(relations, length, distinct=settings.distinct)
         for length, shape in enumerate(
             (Shape.DIRECT, Shape.PATH, Shape.LONG_PATH)[: settings.max_atoms - 1], 1
@@ -90,7 +90,7 @@ def _from_enumerator(
         parts.append(rows_of_keys(closings.head[frequent], keys_of(shape, closings.steps[frequent]))[0])
     # The database may have changed since the snapshot, and all counts must come from one graph.
     rows = stacked(parts)
-    support = Measurer(context.snapshot, context.executor, distinct=settings.distinct).supports(rows)
+    support = RuleCounter(context.snapshot, context.executor, distinct=settings.distinct).supports(rows)
     frequent = support >= floor_of[rows[:, 0, 0]]
     return Candidates(rows[frequent], support[frequent])
 
@@ -126,7 +126,7 @@ def _from_kernels(context: Context, heads: Heads, settings: Settings, families: 
 
 def _pieces(heads: Heads, parallelism: int, *, may_split: bool) -> Iterator[tuple[Heads, dict[str, int]]]:
     """A costly head is split by its facts, and its floor can only be applied to the sum of the parts."""
-    most = np.minimum(heads.size, np.maximum(_MOST_FACTS_ARRANGED // heads.size, 8 * parallelism))
+    most = np.minimum(heads.size, np.maximum(_MAX_FACTS_ARRANGED // heads.size, 8 * parallelism))
     parts = np.minimum(heads.cost / (2 * shard_size(heads.cost, parallelism)), most)
     is_split = (parts > 1) & may_split
     for position in np.flatnonzero(is_split).tolist():
@@ -140,25 +140,25 @@ def _pieces(heads: Heads, parallelism: int, *, may_split: bool) -> Iterator[tupl
 
 @shard_function
 def _candidate_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    adjacency, contacts = Adjacency.from_arrays(shared), Contacts.from_arrays(shared)
+    adjacency, edge_index = Adjacency.from_arrays(shared), EdgeIndex.from_arrays(shared)
     families, distinct, parts = int(shard["families"]), bool(shard["distinct"]), int(shard["parts"])
     edge_to = np.full(adjacency.entity_count, -1, dtype=np.int32)
-    counter = Counter(int(shard["tally_bytes"]))
+    counter = HashCounter(int(shard["tally_bytes"]))
 
-    def fill(family: int, head: int, facts: AnchoredFacts, tally: Tally) -> None:
+    def fill(family: int, head: int, facts: OrientedFacts, tally: CountTable) -> None:
         if family == _SHORT:
-            tally_short_bodies(contacts, facts, distinct, edge_to, tally)
+            count_short_bodies(edge_index, facts, distinct, edge_to, tally)
         elif family == _LONG_PATHS:
-            tally_long_paths(contacts, facts, distinct, edge_to, new_memo(len(edge_to), tally), tally)
+            count_long_paths(edge_index, facts, distinct, edge_to, new_memo(len(edge_to), tally), tally)
         else:
             memo = new_memo(len(edge_to), tally)
-            tally_compound_bodies(contacts, facts, 2 * head, distinct, edge_to, memo, tally)
+            count_compound_bodies(edge_index, facts, 2 * head, distinct, edge_to, memo, tally)
 
     found = []
     for head, size, floor in zip(
         *(shard[name].tolist() for name in ("relation", "size", "floor")), strict=True
     ):
-        facts = anchored_facts(adjacency, contacts, head, size).part(int(shard["part"]), parts)
+        facts = oriented_facts(adjacency, edge_index, head, size).part(int(shard["part"]), parts)
         for family in (_SHORT, _LONG_PATHS, _COMPOUND):
             if family & families:
                 counted = counter.collect(partial(fill, family, head, facts), floor if parts == 1 else 1)

@@ -7,15 +7,15 @@ import numpy as np
 from kbgraph import progress
 from kbgraph.counting.rule_counter import balanced_ranges
 from kbgraph.graph.arrays import Floats, Ids, Integers
-from kbgraph.mining.cycles.types import index_types
-from kbgraph.mining.method import Context
+from kbgraph.mining.context import Context
+from kbgraph.mining.cycles.type_index import index_types
 from kbgraph.shards import Arrays, ShardFunction
 
 _COST_PER_FACT = 3.0
 _COST_PER_PATTERN = 5_000.0
 
 
-class Workbench:
+class CycleCounter:
     def __init__(self, context: Context, soft_heads: Integers | None = None) -> None:
         """Types are indexed for counting only with `soft_heads`, the relations that get a soft confidence."""
         self.snapshot, self.executor = context.snapshot, context.executor

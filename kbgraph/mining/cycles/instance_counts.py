@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.counting.chain_subgraph import NODES, Extractor, Layers
-from kbgraph.counting.cycle_instances import VARIANTS, Census, InstanceCounter
+from kbgraph.counting.chain_subgraph import NODES, Layers, SubgraphExtractor
+from kbgraph.counting.cycle_instances import VARIANTS, InstanceCounter, InstanceCounts
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Ids, Longs
-from kbgraph.mining.cycles.types import ANY_TYPE, TypeIndex
-from kbgraph.mining.cycles.workbench import Workbench
+from kbgraph.mining.cycles.cycle_counter import CycleCounter
+from kbgraph.mining.cycles.type_index import ANY_TYPE, TypeIndex
 from kbgraph.shards import Arrays, shard_function
 
 
@@ -25,14 +25,16 @@ class TypedCycles(NamedTuple):
     entities: Longs  # by variable
 
 
-def take_census(bench: Workbench, cycles: Ids, top_types: int = 0, floor: int = 1) -> TypedCycles:
+def count_instances(
+    cycle_counter: CycleCounter, cycles: Ids, top_types: int = 0, floor: int = 1
+) -> TypedCycles:
     """A variable may be given any of its `top_types` commonest types that `floor` of its entities have."""
     per_step = np.empty(cycles[:0].shape, dtype=np.int64)
     parts = [TypedCycles(cycles[:0], cycles[:0], per_step[:, 0], per_step, per_step)]
-    results = bench.map(
+    results = cycle_counter.map(
         "Counting instances",
-        _census_shard,
-        bench.costs(cycles),
+        _instance_shard,
+        cycle_counter.costs(cycles),
         {"steps": cycles},
         top=top_types,
         floor=floor,
@@ -42,11 +44,11 @@ def take_census(bench: Workbench, cycles: Ids, top_types: int = 0, floor: int = 
 
 
 @shard_function
-def _census_shard(shared: Arrays, shard: Arrays) -> Arrays:
+def _instance_shard(shared: Arrays, shard: Arrays) -> Arrays:
     cycles, sizes, index = shard["steps"], shard["sizes"], TypeIndex.from_arrays(shared)
     length, floor = cycles.shape[1], int(shard["floor"])
     top_types = int(shard["top"]) if len(index.held_type) else 0
-    extractor = Extractor(Adjacency.from_arrays(shared), int(sizes.sum(axis=1).max()))
+    extractor = SubgraphExtractor(Adjacency.from_arrays(shared), int(sizes.sum(axis=1).max()))
     counter = InstanceCounter(extractor)
     owners, types, censuses = [], [], []
     for position, steps in enumerate(cycles):
@@ -55,7 +57,7 @@ def _census_shard(shared: Arrays, shard: Arrays) -> Arrays:
         found = [([(ANY_TYPE,) * length], census)]
         if top_types and census.entities.max() >= floor:
             options = _type_options(layers, length, used, index, top_types, floor)
-            found += _typed_censuses(layers, options, used, index, counter)
+            found += _typed_counts(layers, options, used, index, counter)
         for combinations, census in found:
             owners += [position] * len(combinations)
             types += combinations
@@ -76,9 +78,9 @@ def _type_options(
     ]
 
 
-def _typed_censuses(
+def _typed_counts(
     layers: Layers, options: list[list[int]], used: Longs, index: TypeIndex, counter: InstanceCounter
-) -> Iterator[tuple[list[tuple[int, ...]], Census]]:
+) -> Iterator[tuple[list[tuple[int, ...]], InstanceCounts]]:
     remaining = islice(product(*options), 1, None)
     while combinations := list(islice(remaining, VARIANTS)):
         admits = np.full(layers.size[NODES], -1, dtype=np.int64)

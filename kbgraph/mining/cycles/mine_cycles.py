@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from kbgraph.errors import InputError
+from kbgraph.mining.context import Context, MinedRules
+from kbgraph.mining.cycles.cycle_counter import CycleCounter
+from kbgraph.mining.cycles.cycle_rules import Chains
+from kbgraph.mining.cycles.cycle_search import CycleMethod, SearchSettings, search
 from kbgraph.mining.cycles.denominators import Denominators, ratios
-from kbgraph.mining.cycles.rules import Chains
-from kbgraph.mining.cycles.search import Family, SearchSettings, search
-from kbgraph.mining.cycles.workbench import Workbench
-from kbgraph.mining.method import Context, MinedRules
 from kbgraph.shards import Arrays
 
 
@@ -22,18 +22,20 @@ class Settings(SearchSettings):
 
 
 def mine(context: Context, settings: Settings) -> MinedRules:
-    family = Family(
+    family = CycleMethod(
         method="cycles",
         lengths=range(2, settings.max_atoms + 1),
         forward_only=False,
         top_types=min(settings.top_types, len(context.snapshot.graph.entities)),
-        survivors="cycles with at least {} instances",
+        description="cycles with at least {} instances",
         measures=_measures,
     )
     return search(context, settings, family)
 
 
-def _measures(bench: Workbench, chains: Chains, sizes: Denominators, forward_weight: int) -> Arrays:
+def _measures(
+    cycle_counter: CycleCounter, chains: Chains, sizes: Denominators, forward_weight: int
+) -> Arrays:
     return {
         "instances": chains.instances,
         "sup_var": chains.sup_var,

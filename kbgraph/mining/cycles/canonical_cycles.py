@@ -7,7 +7,7 @@ from kbgraph.graph.arrays import Flags, Ids, Longs, row_numbers
 
 def distinct_cycles(cycles: Ids) -> Ids:
     """Each cycle once, in the least of its readings."""
-    readings = _readings(cycles)
+    readings = _rotations_and_reflections(cycles)
     ranks = row_numbers(readings.reshape(-1, cycles.shape[1])).reshape(readings.shape[:2])
     _, first = np.unique(ranks.min(axis=0), return_index=True)
     least: Ids = readings[ranks.argmin(axis=0)[first], first]
@@ -16,7 +16,7 @@ def distinct_cycles(cycles: Ids) -> Ids:
 
 def symmetries(cycles: Ids) -> Longs:
     """How many readings give the same row: the instances that one ring of facts counts for."""
-    counts: Longs = (_readings(cycles) == cycles).all(axis=2).sum(axis=0)
+    counts: Longs = (_rotations_and_reflections(cycles) == cycles).all(axis=2).sum(axis=0)
     return counts
 
 
@@ -33,7 +33,7 @@ def leaves_a_forward_path(cycles: Ids) -> Flags:
     return (others == 0) | (others == cycles.shape[1] - 1)  # type: ignore[no-any-return]
 
 
-def _readings(cycles: Ids) -> Ids:
+def _rotations_and_reflections(cycles: Ids) -> Ids:
     """Every rotation of each cycle and of its reflection."""
     both_ways = (cycles, cycles[:, ::-1] ^ 1)
     return np.stack([np.roll(way, shift, axis=1) for way in both_ways for shift in range(cycles.shape[1])])

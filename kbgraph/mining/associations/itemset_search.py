@@ -14,17 +14,17 @@ from kbgraph.counting.rule_counter import balanced_ranges
 from kbgraph.errors import InputError
 from kbgraph.graph.arrays import Flags, Floats, Ids, distinct_rows, offsets_of
 from kbgraph.mining.associations.baskets import Baskets
-from kbgraph.mining.associations.counting import NEVER, KnownRules, Wanted, companions
+from kbgraph.mining.associations.cooccurrence import NEVER, KnownRules, Thresholds, cooccurring_items
 from kbgraph.shards import Arrays, Executor, shard_function
 
 CONSEQUENT, SUPPORT, BODY_SIZE = -3, -2, -1
 
-_MOST_ROWS = 30_000_000  # about half a gigabyte
+_MAX_ROWS = 30_000_000  # about half a gigabyte
 _RULES, _PAIRS, _GROWN_RULES = range(3)
 
 
 @dataclass(frozen=True)
-class Search:
+class ItemsetSearch:
     baskets: Baskets
     executor: Executor
     antecedents: Flags  # the items that may be in a body
@@ -76,7 +76,7 @@ class Search:
                     shorter = [] if last and not known else ["--max-atoms 2"]
                     shorter.append("a lower --top" if self.top else "--top")
                     raise InputError(
-                        f"More than {_MOST_ROWS:,} combinations of items reach a support of "
+                        f"More than {_MAX_ROWS:,} combinations of items reach a support of "
                         f"{self.baskets.floor:,}. Raise --min-support, or give {' with '.join(shorter)}."
                     )
                 advance(1)
@@ -113,7 +113,7 @@ class _Rows:
         self._count += len(rows)
         if self._top and self._count > 2 * self._top:
             self._parts, self._count = [self.joined()], self._top
-        return self._count <= _MOST_ROWS
+        return self._count <= _MAX_ROWS
 
     def joined(self) -> Ids:
         rows = np.concatenate(self._parts)
@@ -129,13 +129,15 @@ def _indexed(levels: Sequence[Ids], item_count: int) -> KnownRules:
 @shard_function
 def _association_shard(shared: Arrays, shard: Arrays) -> Arrays:
     task, floor, seeds = int(shard["task"]), int(shard["floor"]), shard["seeds"]
-    growth = Wanted(shared["least_to_grow"], floor, 0.0, True)
-    rules = Wanted(shared["least"], floor, float(shard["confidence"]), False)
+    growth = Thresholds(shared["least_to_grow"], floor, 0.0, True)
+    rules = Thresholds(shared["least"], floor, float(shard["confidence"]), False)
     if task == _GROWN_RULES:
-        grown = companions(shared, seeds, growth)
-        batches: Iterator[Ids] = (rows for some in grown for rows in companions(shared, some[:, :3], rules))
+        grown = cooccurring_items(shared, seeds, growth)
+        batches: Iterator[Ids] = (
+            rows for some in grown for rows in cooccurring_items(shared, some[:, :3], rules)
+        )
     else:
-        batches = companions(shared, seeds, growth if task == _PAIRS else rules)
+        batches = cooccurring_items(shared, seeds, growth if task == _PAIRS else rules)
     found = _Rows(seeds.shape[1] + (task == _GROWN_RULES), int(shard["top"]), shared["rank"])
     if all(map(found.add, batches)):
         return {"rows": found.joined(), "overflowed": np.array(False)}

@@ -9,34 +9,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.graph.adjacency import Adjacency, Contacts, contacts_of, edges_of, lower_bound
+from kbgraph.graph.adjacency import Adjacency, EdgeIndex, all_edges_of, edges_of, lower_bound
 from kbgraph.graph.arrays import Flags, Ids
 from kbgraph.graph.compiled import inlined, kernel, wide
 
 SEARCH_COST = 8  # of one binary search, in index entries written
 
 
-class AnchoredFacts(NamedTuple):
+class OrientedFacts(NamedTuple):
     anchor: Ids
     walker: Ids
-    anchor_is_subject: Flags
+    high_is_subject: Flags
 
-    def part(self, number: int, parts: int) -> "AnchoredFacts":
+    def part(self, number: int, parts: int) -> "OrientedFacts":
         start, end = (len(self.anchor) * each // parts for each in (number, number + 1))
-        return AnchoredFacts(
-            self.anchor[start:end], self.walker[start:end], self.anchor_is_subject[start:end]
-        )
+        return OrientedFacts(self.anchor[start:end], self.walker[start:end], self.high_is_subject[start:end])
 
 
-def anchored_facts(adjacency: Adjacency, contacts: Contacts, relation: int, size: int) -> AnchoredFacts:
+def oriented_facts(adjacency: Adjacency, edge_index: EdgeIndex, relation: int, size: int) -> OrientedFacts:
     """`size` is the number of the relation's facts."""
-    facts = AnchoredFacts(np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.bool_))
-    _arrange(adjacency, contacts, relation, facts)
+    facts = OrientedFacts(np.empty(size, np.int32), np.empty(size, np.int32), np.empty(size, np.bool_))
+    _arrange(adjacency, edge_index, relation, facts)
     return facts
 
 
 @kernel
-def _arrange(adjacency: Adjacency, contacts: Contacts, relation: int, facts: AnchoredFacts) -> None:
+def _arrange(adjacency: Adjacency, edge_index: EdgeIndex, relation: int, facts: OrientedFacts) -> None:
     anyone, count = len(adjacency.first_group) - 2, 0
     for step in range(2 * relation, 2 * relation + 2):
         first, stop = edges_of(adjacency, anyone, step ^ 1)
@@ -46,39 +44,41 @@ def _arrange(adjacency: Adjacency, contacts: Contacts, relation: int, facts: Anc
             for edge in range(start, end):
                 walker = wide(adjacency.neighbour[edge])
                 # On a tie the subject is the anchor.
-                if degree(contacts, anchor) >= degree(contacts, walker) + (step & 1):
+                if degree(edge_index, anchor) >= degree(edge_index, walker) + (step & 1):
                     facts.anchor[count], facts.walker[count] = anchor, walker
-                    facts.anchor_is_subject[count] = not step & 1
+                    facts.high_is_subject[count] = not step & 1
                     count += 1
 
 
 @inlined
-def degree(contacts: Contacts, entity: int) -> int:
-    return wide(contacts.first_contact[entity + 1] - contacts.first_contact[entity])
+def degree(edge_index: EdgeIndex, entity: int) -> int:
+    return wide(edge_index.edge_offset[entity + 1] - edge_index.edge_offset[entity])
 
 
 @inlined
-def index_if_worthwhile(contacts: Contacts, facts: AnchoredFacts, first: int, edge_to: Ids) -> bool:
+def index_if_worthwhile(edge_index: EdgeIndex, facts: OrientedFacts, first: int, edge_to: Ids) -> bool:
     """Index the neighbours of the anchor whose facts begin at `first`, unless searching is cheaper."""
     anchor, fact, lookups = wide(facts.anchor[first]), first, 0
     while fact < len(facts.anchor) and facts.anchor[fact] == anchor:
-        lookups += degree(contacts, facts.walker[fact])
+        lookups += degree(edge_index, facts.walker[fact])
         fact += 1
-    if lookups * SEARCH_COST < degree(contacts, anchor):
+    if lookups * SEARCH_COST < degree(edge_index, anchor):
         return False
-    index_contacts(contacts, anchor, edge_to)
+    index_neighbours(edge_index, anchor, edge_to)
     return True
 
 
 @inlined
-def index_contacts(contacts: Contacts, anchor: int, edge_to: Ids) -> None:
-    start, end = contacts_of(contacts, anchor)
+def index_neighbours(edge_index: EdgeIndex, anchor: int, edge_to: Ids) -> None:
+    start, end = all_edges_of(edge_index, anchor)
     for edge in range(end - 1, start - 1, -1):
-        edge_to[np.uint32(contacts.contact[edge])] = edge
+        edge_to[np.uint32(edge_index.edge_target[edge])] = edge
 
 
 @inlined
-def first_edge_to(contacts: Contacts, start: int, end: int, entity: int, edge_to: Ids, indexed: bool) -> int:
+def first_edge_to(
+    edge_index: EdgeIndex, start: int, end: int, entity: int, edge_to: Ids, indexed: bool
+) -> int:
     """The first of the anchor's edges [start, end) that leads to `entity`, or `end`.
 
     `edge_to` starts at -1 and is never cleared: an entry left by another anchor lies outside the range.
@@ -86,5 +86,5 @@ def first_edge_to(contacts: Contacts, start: int, end: int, entity: int, edge_to
     if indexed:
         edge = wide(edge_to[np.uint32(entity)])
         return edge if start <= edge < end else end
-    edge = lower_bound(contacts.contact, start, end, entity)
-    return edge if edge < end and contacts.contact[edge] == entity else end
+    edge = lower_bound(edge_index.edge_target, start, end, entity)
+    return edge if edge < end and edge_index.edge_target[edge] == entity else end

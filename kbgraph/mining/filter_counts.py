@@ -10,7 +10,7 @@ def advice_among(changes: Mapping[str, bool]) -> str:
     return f"Try {' or '.join(possible)}." if possible else "The graph has none at all."
 
 
-class Funnel:
+class FilterCounts:
     """Counts what is left after each floor, in the order in which floors are first mentioned."""
 
     def __init__(self) -> None:

@@ -5,16 +5,18 @@ import numpy as np
 from kbgraph.graph.adjacency import Adjacency, contains, edges_of, gallop
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.graph.compiled import inlined, kernel
-from kbgraph.mining.cycles.workbench import Workbench
+from kbgraph.mining.cycles.cycle_counter import CycleCounter
 from kbgraph.shards import Arrays, shard_function
 
 
-def count_tuples(bench: Workbench, steps: Ids) -> Longs:
+def count_tuples(cycle_counter: CycleCounter, steps: Ids) -> Longs:
     """For each row of 2 or 3 steps."""
     forward = np.where(steps[:, :1] & 1, steps[:, ::-1] ^ 1, steps)
     bodies, body_of = np.unique(forward, axis=0, return_inverse=True)
     counts = np.empty(len(bodies), dtype=np.int64)
-    for part, result in bench.map("Counting paths", _tuple_shard, bench.costs(bodies), {"steps": bodies}):
+    for part, result in cycle_counter.map(
+        "Counting paths", _tuple_shard, cycle_counter.costs(bodies), {"steps": bodies}
+    ):
         counts[part] = result["counts"]
     return counts[body_of.ravel()]
 

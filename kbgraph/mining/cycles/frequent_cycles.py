@@ -7,45 +7,54 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph import progress
-from kbgraph.counting.hash_counter import Counter, Tally, summed
+from kbgraph.counting.hash_counter import CountTable, HashCounter, summed
 from kbgraph.counting.rule_counter import balanced_ranges
 from kbgraph.errors import InputError
-from kbgraph.graph.adjacency import Contacts
+from kbgraph.graph.adjacency import EdgeIndex
 from kbgraph.graph.arrays import Floats, Ids, Longs
-from kbgraph.mining.cycles.census import take_census
-from kbgraph.mining.cycles.forms import distinct_cycles, leaves_a_forward_path, symmetries, turns_back_twice
-from kbgraph.mining.cycles.rings import (
+from kbgraph.mining.context import Enumerator
+from kbgraph.mining.cycles.canonical_cycles import (
+    distinct_cycles,
+    leaves_a_forward_path,
+    symmetries,
+    turns_back_twice,
+)
+from kbgraph.mining.cycles.cycle_counter import CycleCounter
+from kbgraph.mining.cycles.cycle_kernels import (
     AS_HEAD,
     KEY_BITS,
-    Wanted,
+    CycleFilter,
+    count_four_cycles,
+    count_short_cycles,
     cycles_of_keys,
     new_wedges,
-    tally_long_rings,
-    tally_short_rings,
 )
-from kbgraph.mining.cycles.workbench import Workbench
-from kbgraph.mining.method import Enumerator
+from kbgraph.mining.cycles.instance_counts import count_instances
 from kbgraph.shards import Arrays, shard_function
 
 _DEFAULT_MEMORY = 1 << 33
 _BYTES_PER_KEY = 128  # while tallies are being merged
-_MOST_PARTS = 1 << 10
+_MAX_PARTS = 1 << 10
 _CYCLES_AT_ONCE = 1 << 16
 
 
-class Frequent(NamedTuple):
+class FrequentCycles(NamedTuple):
     cycles: Ids
-    most_instances: int  # of any cycle, frequent or not
+    max_instances: int  # of any cycle, frequent or not
     forward_weight: int  # summed over the forward path rules of all cycles; only if those alone are wanted
 
 
 def frequent_cycles(
-    bench: Workbench, wanted: Wanted, floor: int, enumerator: Enumerator | None, max_memory: int | None
-) -> Frequent:
+    cycle_counter: CycleCounter,
+    wanted: CycleFilter,
+    floor: int,
+    enumerator: Enumerator | None,
+    max_memory: int | None,
+) -> FrequentCycles:
     if enumerator is None:
-        counted = _from_kernels(bench, wanted, max_memory or _DEFAULT_MEMORY)
+        counted = _from_kernels(cycle_counter, wanted, max_memory or _DEFAULT_MEMORY)
     else:
-        counted = _from_enumerator(bench, wanted, floor, enumerator)
+        counted = _from_enumerator(cycle_counter, wanted, floor, enumerator)
     found, most, weight = [np.empty((0, wanted.length), dtype=np.int32)], 0, 0
     for cycles, rings in counted:
         instances = rings * symmetries(cycles)
@@ -53,11 +62,11 @@ def frequent_cycles(
         most = max(most, int(instances.max(initial=0)))
         # A symmetric cycle has more instances than rings, and as many times fewer distinct rules than steps.
         weight += int(rings @ leaves_a_forward_path(cycles).sum(axis=1))
-    return Frequent(np.concatenate(found), most, weight)
+    return FrequentCycles(np.concatenate(found), most, weight)
 
 
 def _from_enumerator(
-    bench: Workbench, wanted: Wanted, floor: int, enumerator: Enumerator
+    cycle_counter: CycleCounter, wanted: CycleFilter, floor: int, enumerator: Enumerator
 ) -> Iterator[tuple[Ids, Longs]]:
     heads = np.flatnonzero(wanted.roles & AS_HEAD).tolist()
     closings = enumerator.paths(heads, wanted.length - 1, distinct=True)
@@ -70,10 +79,12 @@ def _from_enumerator(
         usable &= closings.tuples >= min(floor, closings.tuples[usable].max(initial=0))
     cycles = distinct_cycles(cycles[usable])
     # The database may have changed since the snapshot, and all counts must come from one graph.
-    yield cycles, take_census(bench, cycles).instances // symmetries(cycles)
+    yield cycles, count_instances(cycle_counter, cycles).instances // symmetries(cycles)
 
 
-def _from_kernels(bench: Workbench, wanted: Wanted, max_memory: int) -> Iterator[tuple[Ids, Longs]]:
+def _from_kernels(
+    cycle_counter: CycleCounter, wanted: CycleFilter, max_memory: int
+) -> Iterator[tuple[Ids, Longs]]:
     """A floor applies only to the sum of all shards. If that outgrows the memory, the keys are split."""
     most_relations = 1 << (KEY_BITS // wanted.length - 1)
     if len(wanted.roles) > most_relations:
@@ -81,11 +92,11 @@ def _from_kernels(bench: Workbench, wanted: Wanted, max_memory: int) -> Iterator
             f"The kernel counts rules of {wanted.length} atoms on up to {most_relations:,} relations, and "
             f"this graph has {len(wanted.roles):,}. Lower --max-atoms, or use --engine cypher."
         )
-    costs = _costs_by_top(bench, wanted.length)
+    costs = _costs_by_top(cycle_counter, wanted.length)
     waiting = [wanted]
     while waiting:
         some = waiting.pop()
-        if (counted := _rings(bench, some, costs, max_memory)) is None:
+        if (counted := _count_keys(cycle_counter, some, costs, max_memory)) is None:
             parts = 4 * some.parts
             waiting += [some._replace(parts=parts, part=part) for part in range(some.part, parts, some.parts)]
             continue
@@ -95,8 +106,8 @@ def _from_kernels(bench: Workbench, wanted: Wanted, max_memory: int) -> Iterator
             yield cycles_of_keys(keys[chosen], wanted.length), rings[chosen]
 
 
-def _costs_by_top(bench: Workbench, length: int) -> Floats:
-    facts, degrees = bench.snapshot.facts, bench.snapshot.adjacency.degrees()
+def _costs_by_top(cycle_counter: CycleCounter, length: int) -> Floats:
+    facts, degrees = cycle_counter.snapshot.facts, cycle_counter.snapshot.adjacency.degrees()
     if length == 2:
         return degrees.astype(np.float64)
     of_subject, of_object = degrees[facts.subject], degrees[facts.object]
@@ -105,9 +116,11 @@ def _costs_by_top(bench: Workbench, length: int) -> Floats:
     return degrees + walked * (1.0 if length == 3 else 10.0)
 
 
-def _rings(bench: Workbench, wanted: Wanted, costs: Floats, max_memory: int) -> tuple[Longs, Longs] | None:
+def _count_keys(
+    cycle_counter: CycleCounter, wanted: CycleFilter, costs: Floats, max_memory: int
+) -> tuple[Longs, Longs] | None:
     """Keys and their counts, or None if there are too many."""
-    executor = bench.executor
+    executor = cycle_counter.executor
     fixed = {name: np.asarray(value) for name, value in wanted._asdict().items()}
     fixed["tally_bytes"] = np.array(max_memory // (2 * executor.parallelism))
     ranges = list(balanced_ranges(costs, executor.parallelism))
@@ -116,29 +129,29 @@ def _rings(bench: Workbench, wanted: Wanted, costs: Floats, max_memory: int) -> 
     tallies = [(np.empty(0, dtype=np.int64),) * 2]
     with (
         progress.task(f"Finding cycles of length {wanted.length}", float(costs.sum())) as advance,
-        closing(executor.map(_ring_shard, bench.shared, shards)) as results,
+        closing(executor.map(_cycle_shard, cycle_counter.shared, shards)) as results,
     ):
         for part, result in zip(ranges, results, strict=True):
             advance(float(costs[part].sum()))
             tallies.append((result["keys"], result["rings"]))
             if sum(len(keys) for keys, _ in tallies) > 2 * len(tallies[0][0]):
                 tallies = [summed(tallies)]
-            if len(tallies[0][0]) > most_keys and wanted.parts < _MOST_PARTS:
+            if len(tallies[0][0]) > most_keys and wanted.parts < _MAX_PARTS:
                 return None
     return summed(tallies)
 
 
 @shard_function
-def _ring_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    contacts, tops = Contacts.from_arrays(shared), np.arange(*shard["tops"], dtype=np.int32)
-    wanted = Wanted(shard["roles"], *(shard[name].item() for name in Wanted._fields[1:]))
+def _cycle_shard(shared: Arrays, shard: Arrays) -> Arrays:
+    edge_index, tops = EdgeIndex.from_arrays(shared), np.arange(*shard["tops"], dtype=np.int32)
+    wanted = CycleFilter(shard["roles"], *(shard[name].item() for name in CycleFilter._fields[1:]))
 
-    def fill(tally: Tally) -> None:
+    def fill(tally: CountTable) -> None:
         if wanted.length == 4:
-            tally_long_rings(contacts, tops, wanted, new_wedges(contacts, tops, tally), tally)
+            count_four_cycles(edge_index, tops, wanted, new_wedges(edge_index, tops, tally), tally)
         else:
-            edge_to = np.full(len(contacts.first_contact), -1, dtype=np.int32)
-            tally_short_rings(contacts, tops, wanted, edge_to, tally)
+            edge_to = np.full(len(edge_index.edge_offset), -1, dtype=np.int32)
+            count_short_cycles(edge_index, tops, wanted, edge_to, tally)
 
-    keys, rings = Counter(int(shard["tally_bytes"])).collect(fill)
+    keys, rings = HashCounter(int(shard["tally_bytes"])).collect(fill)
     return {"keys": keys, "rings": rings}

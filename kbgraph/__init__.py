@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from kbgraph.api.linking import link
     from kbgraph.api.rule_files import read_rules, score_rules, suggest, write_rules
     from kbgraph.errors import ConflictError, InputError, KbgraphError
-    from kbgraph.formats.options import File
+    from kbgraph.formats.file_options import File
     from kbgraph.proposals.decision import Decision
     from kbgraph.proposals.proposal import Proposal
     from kbgraph.rules.rule import Rule

@@ -9,7 +9,9 @@ _log = logging.getLogger("kbgraph")
 
 
 @contextmanager
-def ticking(seconds: float, tick: Callable[[], object], *, patience: float = 2) -> Iterator[None]:
+def repeat_in_background(
+    seconds: float, tick: Callable[[], object], *, patience: float = 2
+) -> Iterator[None]:
     """Calls `tick` after every pause of `seconds`, whether or not the last call failed.
 
     At the end it waits up to `patience` seconds for a call that is under way: the caller may be about to

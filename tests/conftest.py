@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 import kbgraph
-from kbgraph.local.review import ReviewPage
+from kbgraph.local.review_service import ReviewPage
 from kbgraph.local.stack import Stack
-from kbgraph.local.sync import Sync
+from kbgraph.local.sync_process import Sync
 from kbgraph.settings import Settings
 from kbgraph.store.connection import connect
 

@@ -9,9 +9,9 @@ from redis import RedisError
 
 from kbgraph.local import redis
 from kbgraph.shards import Arrays, ShardFunction, name_of
-from kbgraph.worker.app import create_app
-from kbgraph.worker.job import Channel, Job
-from kbgraph.worker.shared import SharedArrays
+from kbgraph.worker.celery_app import create_app
+from kbgraph.worker.job import Job, JobContext
+from kbgraph.worker.shared_arrays import SharedArrays
 
 _REMEMBERED = 2
 
@@ -24,7 +24,7 @@ class CeleryExecutor:
     ) -> None:
         """While the broker or all workers are gone, a job calls `revive`, for up to `patience` seconds."""
         client = redis.connect(broker_url)
-        self._channel = Channel(
+        self._channel = JobContext(
             uuid.uuid4().hex, broker_url, client, create_app(broker_url), revive, patience
         )
         self._recent: list[SharedArrays] = []

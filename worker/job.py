@@ -16,25 +16,25 @@ from kbgraph.local import redis
 from kbgraph.local.urls import without_password
 from kbgraph.shards import Arrays
 from kbgraph.store.runs.attempts import checkpoint
-from kbgraph.worker.app import QUEUE, SHARD_TASK
-from kbgraph.worker.mailbox import Mailbox, Report, unpack
-from kbgraph.worker.shared import SharedArrays
+from kbgraph.worker.celery_app import QUEUE, SHARD_TASK
+from kbgraph.worker.shard_store import ShardReport, ShardStore, unpack
+from kbgraph.worker.shared_arrays import SharedArrays
 
 _log = logging.getLogger(__name__)
 
 _SECONDS_BETWEEN_CHECKS = 1.0
 # A task that a worker has just taken shows up only in its next heartbeat.
 _SECONDS_UNTIL_LOST = 3.0
-_MOST_FAILURES = 3
+_MAX_FAILURES = 3
 # Losses are seldom the shard's fault, but one that brings down whole workers must not go on for ever.
-_MOST_ATTEMPTS = 6
+_MAX_ATTEMPTS = 6
 _IN_FLIGHT_PER_PROCESS = 3
 # Results wait here for their turn, so one slow shard must not let them pile up without end.
 _AHEAD_PER_PROCESS = 64
 
 
 @dataclass(frozen=True)
-class Channel:
+class JobContext:
     """What all jobs of an executor have in common."""
 
     name: str
@@ -46,7 +46,7 @@ class Channel:
 
 
 @dataclass
-class _Flight:
+class _PendingShard:
     attempt: int = 1
     failures: int = 0
     sent: bool = False
@@ -55,15 +55,15 @@ class _Flight:
 
 class Job:
     def __init__(
-        self, channel: Channel, function: str, shared: SharedArrays, shards: Sequence[Arrays]
+        self, channel: JobContext, function: str, shared: SharedArrays, shards: Sequence[Arrays]
     ) -> None:
         self._channel = channel
         self._function = function
         self._shared = shared
         self._shards = shards
         self._id = uuid.uuid4().hex
-        self._mailbox = Mailbox(channel.client, self._id)
-        self._flights: dict[int, _Flight] = {}
+        self._mailbox = ShardStore(channel.client, self._id)
+        self._flights: dict[int, _PendingShard] = {}
         self._finished: dict[int, bytes] = {}
         self._started = 0
         self._processes = 1
@@ -92,18 +92,18 @@ class Job:
                 # Again, so that the workers stay busy while the caller uses a result.
                 self._send(wanted)
         except exceptions.AuthenticationError as error:
-            raise redis.explained(error, self._channel.broker_url) from error
+            raise redis.broker_error(error, self._channel.broker_url) from error
         except (exceptions.ConnectionError, exceptions.TimeoutError, OperationalError) as error:
             self._next_check = 0.0
-            self._stall(redis.explained(error, self._channel.broker_url))
+            self._stall(redis.broker_error(error, self._channel.broker_url))
             time.sleep(0.2)
         except exceptions.RedisError as error:
-            raise redis.explained(error, self._channel.broker_url) from error
+            raise redis.broker_error(error, self._channel.broker_url) from error
 
     def _send(self, wanted: int) -> None:
         limit = min(len(self._shards), wanted + _AHEAD_PER_PROCESS * self._processes)
         while self._started < limit and len(self._flights) < _IN_FLIGHT_PER_PROCESS * self._processes:
-            self._flights[self._started] = _Flight()
+            self._flights[self._started] = _PendingShard()
             self._started += 1
         for index, flight in self._flights.items():
             if not flight.sent:
@@ -118,7 +118,7 @@ class Job:
                 )
                 flight.sent = True
 
-    def _take(self, report: Report | None) -> None:
+    def _take(self, report: ShardReport | None) -> None:
         if report is None or (flight := self._flights.get(report.index)) is None:
             return
         if report.outcome == "done":
@@ -139,10 +139,10 @@ class Job:
 
     def _retry(self, index: int, cause: str) -> None:
         flight, shard = self._flights[index], f"Shard {index + 1} of {len(self._shards)}"
-        if flight.failures >= _MOST_FAILURES or flight.attempt >= _MOST_ATTEMPTS:
+        if flight.failures >= _MAX_FAILURES or flight.attempt >= _MAX_ATTEMPTS:
             raise KbgraphError(f"{shard} of {self._function} failed {flight.attempt} times: {cause}")
         _log.debug("%s is sent again: %s", shard, cause)
-        self._flights[index] = _Flight(flight.attempt + 1, flight.failures)
+        self._flights[index] = _PendingShard(flight.attempt + 1, flight.failures)
 
     def _check(self) -> None:
         """Restore what the broker has lost, and retry shards that are neither queued nor with a worker."""

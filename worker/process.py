@@ -17,10 +17,10 @@ from redis import RedisError
 from kbgraph.errors import KbgraphError
 from kbgraph.local import redis
 from kbgraph.local.urls import without_password
-from kbgraph.local.worker import Worker
+from kbgraph.local.worker_service import Worker
 from kbgraph.shards import available_cores
 from kbgraph.worker import tasks
-from kbgraph.worker.app import SHARD_TASK, create_app
+from kbgraph.worker.celery_app import SHARD_TASK, create_app
 
 _log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_BEATS = 1.0
@@ -91,13 +91,13 @@ def _heartbeat_step(client: redis.Client, name: str, concurrency: int) -> type:
             consumer.pool.maintain_pool()
             held = [request.id for request in (*state.reserved_requests, *state.active_requests)]
             with suppress(RedisError):
-                redis.announce(client, name, redis.Heartbeat(concurrency, held))
+                redis.send_heartbeat(client, name, redis.Heartbeat(concurrency, held))
 
         def stop(self, consumer: Any) -> None:
             if self.timer_entry is not None:
                 self.timer_entry.cancel()
             with suppress(RedisError):
-                redis.withdraw(client, name)
+                redis.remove_heartbeat(client, name)
 
         shutdown = stop
 

@@ -9,8 +9,8 @@ from redis import RedisError
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.local.redis import Client
 from kbgraph.shards import function_named
-from kbgraph.worker import shared
-from kbgraph.worker.mailbox import Mailbox, Outcome, Report, pack
+from kbgraph.worker import shared_arrays as shared
+from kbgraph.worker.shard_store import Outcome, ShardReport, ShardStore, pack
 
 _log = logging.getLogger(__name__)
 
@@ -19,7 +19,7 @@ _shared_arrays = lru_cache(maxsize=2)(shared.download)
 
 
 def run_shard(client: Client, *, job: str, index: int, attempt: int, function: str, shared_key: str) -> None:
-    mailbox = Mailbox(client, job)
+    mailbox = ShardStore(client, job)
     # If the broker is gone, the coordinator will miss the report and send the shard again.
     with suppress(RedisError):
         shard = mailbox.shard(index)
@@ -38,14 +38,14 @@ def run_shard(client: Client, *, job: str, index: int, attempt: int, function: s
         except Exception as error:
             _log.exception("Shard %d of %s failed.", index, function)
             outcome, content = "failed", _text(f"{type(error).__name__}: {error}")
-        mailbox.send(Report(index, attempt, outcome, content))
+        mailbox.send(ShardReport(index, attempt, outcome, content))
 
 
 def report_crash(client: Client, error: BaseException, *, job: str, index: int, attempt: int) -> None:
     """Called in the worker's main process, when the child that ran the shard has died."""
     message = f"its process died, which can mean that memory ran out. {error}"
     with suppress(RedisError):
-        Mailbox(client, job).send(Report(index, attempt, "failed", _text(message)))
+        ShardStore(client, job).send(ShardReport(index, attempt, "failed", _text(message)))
 
 
 def _text(message: str) -> bytes:

@@ -20,7 +20,7 @@ import numpy as np
 
 from benchmarks.harness import Setup, table
 from kbgraph.api.database import Database
-from kbgraph.local.review import ReviewPage
+from kbgraph.local.review_service import ReviewPage
 from kbgraph.proposals.proposal import Proposal, Reason, RuleEvidence
 from kbgraph.settings import Settings
 from kbgraph.store.runs.run_results import recorded_run

@@ -22,8 +22,8 @@ from pyoxigraph import CanonicalizationAlgorithm, Dataset, Quad, RdfFormat, pars
 
 import kbgraph
 from benchmarks.harness import Setup, table
-from kbgraph.formats.options import File
-from kbgraph.formats.sources import read_statements
+from kbgraph.formats.file_options import File
+from kbgraph.formats.triple_sources import read_statements
 
 _SUITES = {
     "rdf-n-triples": RdfFormat.N_TRIPLES,

@@ -10,7 +10,7 @@ import numpy as np
 from kbgraph.analysis.load_files import listed_triples
 from kbgraph.analysis.propose_facts import RULES_PER_HEAD, fallback_rules
 from kbgraph.errors import InputError
-from kbgraph.formats.sources import Source
+from kbgraph.formats.triple_sources import Source
 from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, places_in_runs, row_numbers
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import probability

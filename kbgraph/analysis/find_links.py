@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import pyarrow as pa
 
 from kbgraph.errors import InputError
-from kbgraph.formats.origins import Origins
-from kbgraph.formats.sources import Source, as_sources
+from kbgraph.formats.entity_origins import EntityOrigins
+from kbgraph.formats.triple_sources import Source, as_sources
 from kbgraph.graph.graph import Graph
 from kbgraph.linking.clusters import Known, Pair, listed, ordered, pairs_from
 from kbgraph.linking.link_proposals import Links, link_proposals
@@ -34,7 +34,7 @@ def loaded_graph(
     if not inputs:
         raise InputError("No triples were given.")
     named = [type_predicates] if isinstance(type_predicates, str) else list(type_predicates)
-    origins = Origins(inputs)
+    origins = EntityOrigins(inputs)
     graph = Graph.from_statements(origins.statements(), type_predicates=named)
     graph.check_type_predicates(named)
     pa.default_memory_pool().release_unused()

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from threading import Thread
 
 from kbgraph.errors import InputError
-from kbgraph.formats.sources import Source, as_sources, read_statements
+from kbgraph.formats.triple_sources import Source, as_sources, read_statements
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.snapshot import Snapshot
 

@@ -19,7 +19,7 @@ from kbgraph.rules.rule import Rule
 from kbgraph.store.results.stored_rules import RuleFilter, stored_rules
 
 if TYPE_CHECKING:
-    from kbgraph.formats.sources import Source
+    from kbgraph.formats.triple_sources import Source
     from kbgraph.mining.context import MinedRules
     from kbgraph.runs.import_export import ImportSummary
     from kbgraph.runs.perform import Job, JobReport

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Unpack
 from kbgraph.mining.options import MiningOptions
 
 if TYPE_CHECKING:
-    from kbgraph.formats.sources import Source
+    from kbgraph.formats.triple_sources import Source
     from kbgraph.mining.context import Context, MinedRules
     from kbgraph.proposals.proposal import Proposal
     from kbgraph.rules.rule import Rule

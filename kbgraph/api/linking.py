@@ -10,7 +10,7 @@ from kbgraph.api.session import Backend, as_names
 from kbgraph.linking.options import LinkSettings
 
 if TYPE_CHECKING:
-    from kbgraph.formats.sources import Source
+    from kbgraph.formats.triple_sources import Source
     from kbgraph.linking.link_proposals import Links
     from kbgraph.shards import Executor
 

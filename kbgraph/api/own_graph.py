@@ -48,7 +48,7 @@ class OwnGraph:
 
         Returns what there was. With `dry_run` it stays.
         """
-        from kbgraph.local.sync import Sync
+        from kbgraph.local.sync_process import Sync
         from kbgraph.store.results.removal import footprint, remove_all
         from kbgraph.store.sync.lease import SECONDS_HELD, lease_holder
 

@@ -12,7 +12,7 @@ from kbgraph.errors import InputError
 
 if TYPE_CHECKING:
     from kbgraph.analysis.score_rules import ScoredRules
-    from kbgraph.formats.sources import Source
+    from kbgraph.formats.triple_sources import Source
     from kbgraph.rules.rule import Rule
     from kbgraph.rules.suggestion import Suggestion
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def read_rules(path: str | os.PathLike[str]) -> list[Rule]:
     """The rules of a file in AMIE's format, AnyBURL's or our JSON, with the counts that it states."""
-    from kbgraph.formats.rules.reading import read_rule_file
+    from kbgraph.formats.rules.read_rules import read_rule_file
 
     return read_rule_file(path)
 
@@ -33,7 +33,7 @@ def write_rules(rules: Iterable[Rule], path: str | os.PathLike[str], *, format: 
     """
     import gzip
 
-    from kbgraph.formats.rules.writing import check_rule_format, rule_lines
+    from kbgraph.formats.rules.write_rules import check_rule_format, rule_lines
 
     check_rule_format(format)
     lines = [f"{line}\n".encode() for line in rule_lines(rules, format)]
@@ -139,7 +139,7 @@ class RuleTools(Backend):
 
 
 def _listed(rules: RuleSource) -> list[Rule]:
-    from kbgraph.formats.rules.reading import parse_rule
+    from kbgraph.formats.rules.read_rules import parse_rule
 
     if isinstance(rules, str | os.PathLike):
         return read_rules(rules)

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 from kbgraph.api.session import Backend
 from kbgraph.errors import KbgraphError
 from kbgraph.local.stack import Stack
-from kbgraph.local.sync import Sync
+from kbgraph.local.sync_process import Sync
 from kbgraph.store.connection import can_write
 from kbgraph.store.schema import check_format
 from kbgraph.store.sync.lease import Rank
 from kbgraph.sync.service.main_loop import Daemon
 
 if TYPE_CHECKING:
-    from kbgraph.formats.options import File
+    from kbgraph.formats.file_options import File
     from kbgraph.local.redis import Heartbeat
     from kbgraph.shards import Arrays, Executor, ShardFunction
 
@@ -115,4 +115,4 @@ def _heartbeats(stack: Stack) -> list[Heartbeat]:
         with closing(redis.connect(url)) as client:
             return redis.heartbeats(client)
     except RedisError as error:
-        raise redis.explained(error, url) from error
+        raise redis.broker_error(error, url) from error

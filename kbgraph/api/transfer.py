@@ -9,7 +9,7 @@ from kbgraph.api.session import Backend
 from kbgraph.errors import InputError
 
 if TYPE_CHECKING:
-    from kbgraph.formats.sources import Source
+    from kbgraph.formats.triple_sources import Source
     from kbgraph.runs.import_export import ImportSummary
 
 

@@ -8,7 +8,7 @@ from kbgraph.cli.options import chosen_scope, refuse_scope
 
 if TYPE_CHECKING:
     from kbgraph.api.database import Database
-    from kbgraph.formats.sources import Source
+    from kbgraph.formats.triple_sources import Source
     from kbgraph.mining.context import Context
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from kbgraph.cli.options import F, combined
-from kbgraph.formats.options import INPUT_FORMATS, LIMITS, File
+from kbgraph.formats.file_options import INPUT_FORMATS, LIMITS, File
 
 _KEY = "kbgraph.reading"
 _PATH = click.Path(exists=True, allow_dash=True)

@@ -24,7 +24,7 @@ def print_rules(rules: Sequence[Rule], format_name: str) -> None:
     if format_name == "json":
         print_json(rule.to_record() for rule in rules)
     elif format_name in RULE_FORMATS:
-        from kbgraph.formats.rules.writing import rule_lines
+        from kbgraph.formats.rules.write_rules import rule_lines
 
         print_lines(rule_lines(rules, format_name))
     elif format_name == "tsv":

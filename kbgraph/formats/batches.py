@@ -26,16 +26,16 @@ def tables_of(rows: Iterable[Row]) -> Iterator[pa.Table]:
         yield pa.Table.from_arrays(columns, schema=STATEMENTS)
 
 
-def rewritten(column: pa.ChunkedArray, rewrite: Callable[[str], str]) -> pa.ChunkedArray:
+def map_strings(column: pa.ChunkedArray, rewrite: Callable[[str], str]) -> pa.ChunkedArray:
     """`column` with `rewrite` applied, which is called once for each distinct text."""
     distinct = pc.unique(column).drop_null()
     results = pa.array([rewrite(text) for text in distinct.to_pylist()], TEXT)
     return pc.take(results, pc.index_in(column, value_set=distinct))
 
 
-def rewritten_where(
+def map_strings_where(
     column: pa.ChunkedArray, chosen: pa.ChunkedArray, rewrite: Callable[[str], str]
 ) -> pa.ChunkedArray:
     if not pc.any(chosen).as_py():
         return column
-    return pc.if_else(chosen, rewritten(pc.if_else(chosen, column, None), rewrite), column)
+    return pc.if_else(chosen, map_strings(pc.if_else(chosen, column, None), rewrite), column)

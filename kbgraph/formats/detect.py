@@ -2,7 +2,7 @@
 
 import re
 
-from kbgraph.formats.files import HEAD_BYTES, InputFile
+from kbgraph.formats.input_file import HEAD_BYTES, InputFile
 
 _COMPRESSED_SUFFIXES = ("gz", "gzip", "bz2", "xz", "zst", "zstd")
 _TEXT_SYNTAXES = {"nt": "nt", "nq": "nq", "ttl": "ttl", "n3": "ttl", "trig": "trig"}
@@ -69,7 +69,7 @@ def detect_format(file: InputFile) -> str:
         return "ttl" if declared == "ttl" and b"{" not in head else "trig"
     if not declared and _is_table(file, line, suffix):
         return "table"
-    from kbgraph.formats.rdf.sniffing import text_syntax
+    from kbgraph.formats.rdf.detect_syntax import text_syntax
 
     return text_syntax(head, declared, is_whole=is_whole, options=file.options) or "table"
 

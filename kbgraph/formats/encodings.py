@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 # UTF-32's mark starts with UTF-16's, so it comes first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF16_LE: "utf-16-le",
@@ -19,12 +19,14 @@ _LETTER = "[A-Za-zÀ-ÖØ-öø-ÿŠšŒœŽžŸ]"
 _GARBLED = rf"[^\x00-\x7f\xa0«»“”„‘’…–—]{{3}}|{_LETTER}[£¥¹³¾¼¿¯ƒ†‡ˆ‰˜¤¦¨¬¸±¶]{_LETTER}|[£¥¯¼ƒ]{_LETTER}{{2}}"
 
 
-def marked_encoding(start: bytes) -> tuple[bytes, str | None]:
+def encoding_from_bom(start: bytes) -> tuple[bytes, str | None]:
     """The byte-order mark, if there is one, and the encoding that it stands for."""
-    return next(((mark, name) for mark, name in _MARKS.items() if start.startswith(mark)), (b"", None))
+    return next(
+        ((mark, name) for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark)), (b"", None)
+    )
 
 
-def evident_encoding(start: bytes) -> str:
+def detect_encoding(start: bytes) -> str:
     """UTF-16 shows in its zero bytes, and XML declares its encoding. Anything else is UTF-8."""
     if b"\0" in start:
         even, odd = start[0::2].count(0), start[1::2].count(0)

@@ -7,12 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.formats.batches import TEXT
-from kbgraph.formats.predicates import Predicates
-from kbgraph.formats.sources import Part, Source, as_sources, parts_of
+from kbgraph.formats.predicate_limit import PredicateLimit
 from kbgraph.formats.terms import Literal, format_literal
+from kbgraph.formats.triple_sources import Part, Source, as_sources, parts_of
 
-_SHOWN = 5
-_MOST_PARTS = 16
+_TRIPLES_SHOWN = 5
+_MAX_PARTS = 16
 
 
 @dataclass(frozen=True)
@@ -31,13 +31,13 @@ class Preview:
 def previews(sources: Iterable[Source]) -> Iterator[Preview]:
     """Reads everything, and fails where an import would."""
     sources = as_sources(sources)
-    predicates = Predicates(sources)
+    predicates = PredicateLimit(sources)
     for source in sources:
         # A file with no triples is refused only after it is read.
         yield from [_preview(part, predicates) for part in parts_of(source)]
 
 
-def _preview(part: Part, all_predicates: Predicates) -> Preview:
+def _preview(part: Part, all_predicates: PredicateLimit) -> Preview:
     first: list[tuple[str, str, str]] = []
     names: list[pa.Array] = []
     predicates: set[str] = set()
@@ -47,9 +47,9 @@ def _preview(part: Part, all_predicates: Predicates) -> Preview:
         literals += len(batch) - batch["datatype"].null_count
         objects = batch["object"].filter(pc.is_null(batch["datatype"]))
         names.append(_distinct(batch["subject"].chunks + objects.chunks))
-        if len(names) > _MOST_PARTS:
+        if len(names) > _MAX_PARTS:
             names = [_distinct(names)]
-        for row in batch[: _SHOWN - len(first)].to_pylist():
+        for row in batch[: _TRIPLES_SHOWN - len(first)].to_pylist():
             subject, predicate, text, datatype, language = row.values()
             first.append(
                 (subject, predicate, format_literal(Literal(text, datatype, language)) if datatype else text)

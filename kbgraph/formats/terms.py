@@ -30,7 +30,7 @@ class Literal(NamedTuple):
     language: str | None = None
 
 
-def tagged(text: str, language: str) -> Literal:
+def language_literal(text: str, language: str) -> Literal:
     return Literal(text, RDF + ("dirLangString" if "--" in language else "langString"), language.lower())
 
 
@@ -45,10 +45,10 @@ def is_valid_iri(name: str) -> bool:
 def iri_of(name: str) -> str:
     if ":" in name and not name.startswith(NAME_PREFIX) and is_valid_iri(name):
         return name
-    return wrapped(name)
+    return name_as_urn(name)
 
 
-def wrapped(name: str) -> str:
+def name_as_urn(name: str) -> str:
     return NAME_PREFIX + quote(name, safe="/:@!$&'()*+,;=")
 
 
@@ -91,7 +91,7 @@ def parse_literal(term: str) -> Literal | None:
     if "\\" in text:
         text = _ESCAPE.sub(_unescape, text)
     if language:
-        return tagged(text, language)
+        return language_literal(text, language)
     if short_datatype:
         return Literal(text, re.sub("^xsd:", XSD, short_datatype))
     return Literal(text) if datatype is None else Literal(text, name_of(datatype))

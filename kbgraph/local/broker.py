@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from kbgraph.errors import KbgraphError
-from kbgraph.local.files import private_folder
+from kbgraph.local.private_files import private_folder
 from kbgraph.local.service import Launch, Service
 
 # Systems allow about 104 bytes, and the path must also stand in a URL unchanged.

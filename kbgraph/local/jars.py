@@ -14,7 +14,7 @@ from pathlib import Path
 
 from kbgraph import progress
 from kbgraph.errors import KbgraphError
-from kbgraph.local.files import locked, read_json, write_private
+from kbgraph.local.private_files import locked, read_json, write_private
 from kbgraph.local.urls import without_password
 
 _log = logging.getLogger(__name__)
@@ -43,17 +43,17 @@ class Jar:
             return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
 
 
-def listed(name: str) -> list[Jar]:
+def read_manifest(name: str) -> list[Jar]:
     """The jars of a list that ships in this package."""
-    return parsed(files("kbgraph.local").joinpath(name).read_text(encoding="utf-8"))
+    return parse_manifest(files("kbgraph.local").joinpath(name).read_text(encoding="utf-8"))
 
 
-def parsed(text: str) -> list[Jar]:
+def parse_manifest(text: str) -> list[Jar]:
     rows = (line.split() for line in text.splitlines() if not line.startswith("#"))
     return [Jar(coordinates, int(size), sha256) for coordinates, size, sha256 in rows]
 
 
-def provide(jars: Sequence[Jar], folder: Path, *, title: str, mirror: str | None) -> list[Path]:
+def ensure_jars(jars: Sequence[Jar], folder: Path, *, title: str, mirror: str | None) -> list[Path]:
     """The verified files of `jars` in `folder`, after fetching those that are missing or damaged."""
     with locked(folder / "lock", waiting_message=f"Waiting for another process to download {title}."):
         # A file is hashed again only when its size or time of change differs from the last check.

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from kbgraph.errors import KbgraphError
-from kbgraph.local.files import read_json, write_private
+from kbgraph.local.private_files import read_json, write_private
 
 # Below the ranges that systems hand to outgoing connections, and clear of Neo4j's usual ports.
 _CANDIDATES = range(17_000, 32_000)

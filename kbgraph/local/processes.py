@@ -76,7 +76,7 @@ def is_alive(process: psutil.Process) -> bool:
         return False
 
 
-def wait_while_dying(pid: object) -> None:
+def wait_for_exit(pid: object) -> None:
     """A killed process loses its mark and its command line some time before it lets go of its ports."""
     deadline = time.monotonic() + _SECONDS_AFTER_KILL
     with suppress(psutil.Error, OverflowError):

@@ -13,7 +13,7 @@ from kbgraph.errors import InputError, KbgraphError
 from kbgraph.local.urls import without_password
 
 _WORKERS = "kbgraph:workers"
-_SECONDS_OF_SILENCE = 7
+_HEARTBEAT_TTL_SECONDS = 7
 
 # redis-py's annotations cover its blocking and its async client at once, so no result has a usable type.
 Client = Any
@@ -47,20 +47,20 @@ def connect(broker_url: str) -> Client:
         ) from error
 
 
-def explained(error: Exception, broker_url: str) -> KbgraphError:
+def broker_error(error: Exception, broker_url: str) -> KbgraphError:
     return KbgraphError(
         f"Cannot use the broker at {without_password(broker_url)}: {str(error).rstrip('.')}. "
         "Check CELERY_BROKER_URL or `kbgraph status`."
     )
 
 
-def announce(client: Client, worker: str, heartbeat: Heartbeat) -> None:
+def send_heartbeat(client: Client, worker: str, heartbeat: Heartbeat) -> None:
     pipeline = client.pipeline()
-    pipeline.set(f"{_WORKERS}:{worker}", json.dumps(asdict(heartbeat)), ex=_SECONDS_OF_SILENCE)
-    pipeline.sadd(_WORKERS, worker).expire(_WORKERS, _SECONDS_OF_SILENCE).execute()
+    pipeline.set(f"{_WORKERS}:{worker}", json.dumps(asdict(heartbeat)), ex=_HEARTBEAT_TTL_SECONDS)
+    pipeline.sadd(_WORKERS, worker).expire(_WORKERS, _HEARTBEAT_TTL_SECONDS).execute()
 
 
-def withdraw(client: Client, worker: str) -> None:
+def remove_heartbeat(client: Client, worker: str) -> None:
     client.pipeline().delete(f"{_WORKERS}:{worker}").srem(_WORKERS, worker).execute()
 
 
@@ -80,4 +80,4 @@ def count_workers(broker_url: str, host: str | None = None) -> int:
         with connect(broker_url) as client:
             return len(heartbeats(client, host))
     except redis.RedisError as error:
-        raise explained(error, broker_url) from error
+        raise broker_error(error, broker_url) from error

@@ -15,7 +15,7 @@ import psutil
 from kbgraph import progress
 from kbgraph.errors import KbgraphError
 from kbgraph.local import processes
-from kbgraph.local.files import locked, private_folder, read_json, write_private
+from kbgraph.local.private_files import locked, private_folder, read_json, write_private
 from kbgraph.settings import Settings
 
 _log = logging.getLogger(__name__)
@@ -136,7 +136,7 @@ class Service(ABC):
         return processes.stop(home=self.settings.home, key=key, patience=self.seconds_to_stop)
 
     def _start(self) -> None:
-        processes.wait_while_dying(read_json(self._record).get("pid"))
+        processes.wait_for_exit(read_json(self._record).get("pid"))
         for _ in range(_TRIES_FOR_A_PORT):
             self._stop_processes(self.key)
             launch = self.launch()

@@ -9,13 +9,13 @@ from threading import Thread
 
 from kbgraph.local.broker import Broker
 from kbgraph.local.neo4j import DATABASE, USER, Neo4j
-from kbgraph.local.review import ReviewPage
+from kbgraph.local.review_service import ReviewPage
 from kbgraph.local.service import Service, ServiceStatus
-from kbgraph.local.sync import Sync
+from kbgraph.local.sync_process import Sync
 from kbgraph.local.urls import without_password
-from kbgraph.local.worker import Worker
+from kbgraph.local.worker_service import Worker
 from kbgraph.settings import Settings
-from kbgraph.ticker import ticking
+from kbgraph.ticker import repeat_in_background
 
 # Each may depend on those before it, so they stop in reverse.
 _ESSENTIAL: tuple[type[Service], ...] = (Neo4j, Broker, Worker)
@@ -86,7 +86,11 @@ class Stack:
     def supervised(self) -> AbstractContextManager[None]:
         """Meanwhile the embedded Neo4j is started again if it dies, so that retried transactions succeed."""
         server = Neo4j(self.settings)
-        return ticking(_SECONDS_BETWEEN_CHECKS, server.revive) if server.is_needed() else nullcontext()
+        return (
+            repeat_in_background(_SECONDS_BETWEEN_CHECKS, server.revive)
+            if server.is_needed()
+            else nullcontext()
+        )
 
     def down(self) -> list[str]:
         """Stop this home's processes, whatever the variables select now. Returns the names of those found."""

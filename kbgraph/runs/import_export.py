@@ -9,11 +9,11 @@ from typing import BinaryIO
 import pyarrow as pa
 
 from kbgraph.errors import InputError
-from kbgraph.formats.origins import Origins
-from kbgraph.formats.predicates import Predicates
-from kbgraph.formats.sources import Source, as_sources
+from kbgraph.formats.entity_origins import EntityOrigins
+from kbgraph.formats.predicate_limit import PredicateLimit
 from kbgraph.formats.spool import spooled
-from kbgraph.formats.writers import check_export_format, write_statements
+from kbgraph.formats.triple_sources import Source, as_sources
+from kbgraph.formats.write_triples import check_export_format, write_statements
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.import_statements import Vocabulary, add_statements, count_entities, rehearse
 from kbgraph.store.graph.layout import Layout
@@ -48,8 +48,8 @@ def import_sources(
     if not sources:
         raise InputError("There is nothing to import.")
     named = {type_predicates} if isinstance(type_predicates, str) else set(type_predicates)
-    vocabulary = Vocabulary(tuple(named), limited=Predicates(sources))
-    origins = Origins(sources)
+    vocabulary = Vocabulary(tuple(named), limited=PredicateLimit(sources))
+    origins = EntityOrigins(sources)
 
     def surveyed() -> Iterator[pa.Table]:
         for batch in origins.statements():
@@ -66,7 +66,7 @@ def import_sources(
         remembered = set(Layout.load(connection).type_predicates)
         _check_type_predicates(connection, named - remembered, vocabulary)
         if (remembered - named) & vocabulary.predicates:
-            vocabulary = Vocabulary(tuple(named | remembered), limited=Predicates(sources))
+            vocabulary = Vocabulary(tuple(named | remembered), limited=PredicateLimit(sources))
             for table in spool.chunks():
                 vocabulary.add(table)
         added = add_statements(connection, vocabulary, spool.chunks, origins.described())

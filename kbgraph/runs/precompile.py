@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from kbgraph import progress
-from kbgraph.local.worker import Worker
+from kbgraph.local.worker_service import Worker
 from kbgraph.settings import Settings
 
 _PEOPLE = 1500  # enough to train a ranker on

@@ -7,9 +7,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 import pyarrow as pa
 
 from kbgraph.errors import InputError
-from kbgraph.formats.origins import Origins
-from kbgraph.formats.sources import Source, as_sources
+from kbgraph.formats.entity_origins import EntityOrigins
 from kbgraph.formats.spool import spooled
+from kbgraph.formats.triple_sources import Source, as_sources
 from kbgraph.runs.import_export import ImportSummary
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.import_statements import count_entities
@@ -34,7 +34,7 @@ def import_with_rdflib(
     start = time.perf_counter()
     if not (sources := as_sources(sources)):
         raise InputError("There is nothing to import.")
-    origins, survey = Origins(sources), Survey()
+    origins, survey = EntityOrigins(sources), Survey()
 
     def surveyed() -> Iterator[pa.Table]:
         for batch in origins.statements():

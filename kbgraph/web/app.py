@@ -13,7 +13,7 @@ from fastapi.security import HTTPBearer
 from fastapi.staticfiles import StaticFiles
 
 from kbgraph.errors import ConflictError, InputError, KbgraphError
-from kbgraph.local.tokens import Tokens
+from kbgraph.local.access_tokens import Tokens
 from kbgraph.review.decide import user_name
 from kbgraph.settings import Settings
 from kbgraph.web import browser

@@ -9,7 +9,7 @@ from starlette.requests import HTTPConnection
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from kbgraph.local.tokens import Tokens, digest
+from kbgraph.local.access_tokens import Tokens, digest
 from kbgraph.web.base_path import without_base_path
 
 # The same for every installation, so they tell nothing. Neo4j Browser cannot send a token.

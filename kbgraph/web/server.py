@@ -9,8 +9,8 @@ from contextlib import suppress
 
 from kbgraph.errors import KbgraphError
 from kbgraph.local import ports
-from kbgraph.local.review import ReviewPage
-from kbgraph.local.tokens import VARIABLE, Tokens, sign_in_address
+from kbgraph.local.access_tokens import VARIABLE, Tokens, sign_in_address
+from kbgraph.local.review_service import ReviewPage
 from kbgraph.settings import Settings
 from kbgraph.web.base_path import checked_base_path
 

@@ -5,7 +5,7 @@ import pytest
 import kbgraph
 from kbgraph.analysis.explain_rule import explain_rule
 from kbgraph.api.rule_files import score_rules
-from kbgraph.formats.rules.reading import parse_rule
+from kbgraph.formats.rules.read_rules import parse_rule
 from kbgraph.rules.clause import Atom, canonical, why_not_joinable
 from tests.reference.graphs import NO_FLOORS, context_of, random_facts
 from tests.reference.matching import Facts

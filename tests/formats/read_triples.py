@@ -1,7 +1,7 @@
 """Statements as plain tuples."""
 
-from kbgraph.formats.options import File
-from kbgraph.formats.sources import read_statements
+from kbgraph.formats.file_options import File
+from kbgraph.formats.triple_sources import read_statements
 
 
 def listed(path, **options):

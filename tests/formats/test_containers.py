@@ -15,9 +15,9 @@ from pyarrow import parquet
 
 from kbgraph.cli.files import file_option, files_argument
 from kbgraph.errors import InputError
-from kbgraph.formats import files
-from kbgraph.formats.options import File
-from kbgraph.formats.origins import Origins
+from kbgraph.formats import input_file as files
+from kbgraph.formats.entity_origins import EntityOrigins
+from kbgraph.formats.file_options import File
 from kbgraph.formats.preview import previews
 from kbgraph.graph.vocabulary import RDF
 from tests.formats.read_triples import triples
@@ -78,7 +78,7 @@ def test_folders_and_archives(file, caplog):
         assert (
             "README.md, plot.png" in caplog.messages[0] and "c.csv: the file is empty" in caplog.messages[1]
         )
-        origins = Origins([source])
+        origins = EntityOrigins([source])
         list(origins.statements())
         assert list(origins.described()) == [f"{source.name}/a.csv", f"{source.name}/more/b.nt.gz"]
     with pytest.raises(InputError, match=r"g\.zip/b\.csv, line 301"):

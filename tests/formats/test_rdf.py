@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from kbgraph.errors import InputError
-from kbgraph.formats.rdf.scanning import LimitError, scanned
+from kbgraph.formats.rdf.nesting_check import LimitError, check_nesting
 from kbgraph.graph.vocabulary import RDF, XSD
 from tests.formats.read_triples import listed, triples
 
@@ -136,6 +136,6 @@ def test_the_scan_measures_depth_wherever_the_pieces_end():
         data = " ".join(f"{chance.choice(noise)} {token}" for token in [*tokens, ".\n"]).encode()
         size = chance.randint(1, 9)
         pieces = [data[at : at + size] for at in range(0, len(data), size)]
-        assert list(scanned(pieces, is_json=False, deepest=len(nest), longest=99)) == pieces
+        assert list(check_nesting(pieces, is_json=False, deepest=len(nest), longest=99)) == pieces
         with pytest.raises(LimitError):
-            list(scanned(pieces, is_json=False, deepest=len(nest) - 1, longest=99))
+            list(check_nesting(pieces, is_json=False, deepest=len(nest) - 1, longest=99))

@@ -9,9 +9,9 @@ import pytest
 import rdflib
 
 from kbgraph.errors import InputError
-from kbgraph.formats.rdf import reading
-from kbgraph.formats.sources import as_sources, read_statements
+from kbgraph.formats.rdf import rdf_reader as reading
 from kbgraph.formats.tables import delimited
+from kbgraph.formats.triple_sources import as_sources, read_statements
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import RDF, XSD
 

@@ -12,9 +12,9 @@ import pytest
 from pyarrow import parquet
 
 from kbgraph.errors import InputError
-from kbgraph.formats.options import File
+from kbgraph.formats.file_options import File
 from kbgraph.formats.tables import delimited
-from kbgraph.formats.writers import write_statements
+from kbgraph.formats.write_triples import write_statements
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import RDF, XSD
 from tests.formats.read_triples import listed, triples

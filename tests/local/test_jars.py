@@ -35,7 +35,7 @@ def mirror(tmp_path):
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=mirror.folder)) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         mirror.url = f"http://user:secret@127.0.0.1:{server.server_port}/"
-        mirror.provide = partial(jars.provide, JARS, tmp_path / "jars", title="jars", mirror=mirror.url)
+        mirror.provide = partial(jars.ensure_jars, JARS, tmp_path / "jars", title="jars", mirror=mirror.url)
         yield mirror
         server.shutdown()
 
@@ -98,5 +98,5 @@ def test_a_folder_serves_as_mirror(mirror):
 
 
 def test_the_listed_jars_do_not_share_a_file():
-    listed = jars.listed("neo4j-jars.txt")
+    listed = jars.read_manifest("neo4j-jars.txt")
     assert len({jar.filename for jar in listed}) == len(listed) > 200

@@ -37,9 +37,9 @@ class CalendarRelease(Neo4j):
         return self._provide("n10s-jars.txt", "n10s")
 
     def _provide(self, name, title):
-        listed = jars.parsed(Path(__file__).with_name(name).read_text())
+        listed = jars.parse_manifest(Path(__file__).with_name(name).read_text())
         folder = self.settings.cache / "test-jars"
-        return jars.provide(listed, folder, title=title, mirror=self.settings.maven_mirror)
+        return jars.ensure_jars(listed, folder, title=title, mirror=self.settings.maven_mirror)
 
     def plugins(self, folder):
         folder.mkdir(exist_ok=True)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from kbgraph.errors import KbgraphError
-from kbgraph.local import plugin
+from kbgraph.local import plugin_build as plugin
 
 
 def test_the_jar_is_repeatable_and_has_only_the_cypher_that_it_runs(stack, cli, tmp_path):

@@ -2,7 +2,7 @@
 
 import random
 
-from kbgraph.formats.sources import read_statements
+from kbgraph.formats.triple_sources import read_statements
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.context import Context

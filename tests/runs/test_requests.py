@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import kbgraph
-from kbgraph.local.sync import Sync
+from kbgraph.local.sync_process import Sync
 from kbgraph.mining.options import METHODS
 from kbgraph.review.review_queue import ReviewQueue
 from kbgraph.runs.perform import Job, perform

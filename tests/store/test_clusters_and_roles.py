@@ -10,7 +10,7 @@ import pytest
 from neo4j.exceptions import Neo4jError
 
 from kbgraph.errors import KbgraphError
-from kbgraph.local.sync import Sync
+from kbgraph.local.sync_process import Sync
 from kbgraph.settings import Settings
 from kbgraph.store import retries as retrying
 from kbgraph.store.connection import Connection, can_write, connect

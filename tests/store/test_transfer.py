@@ -14,9 +14,9 @@ from neo4j.exceptions import Neo4jError
 from kbgraph.cypher import quote
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.formats import spool
-from kbgraph.formats.options import File
-from kbgraph.formats.sources import read_statements
+from kbgraph.formats.file_options import File
 from kbgraph.formats.terms import Literal, format_literal
+from kbgraph.formats.triple_sources import read_statements
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import OWL_SAME_AS, RDF, RDF_TYPE, RDFS, XSD

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from kbgraph.errors import InputError
-from kbgraph.formats.sources import read_statements
+from kbgraph.formats.triple_sources import read_statements
 from kbgraph.runs.import_export import import_sources
 from kbgraph.sync.files import source_mirror as mirroring
 from kbgraph.sync.files.file_stamps import is_open_for_writing

@@ -14,8 +14,8 @@ from playwright.sync_api import expect, sync_playwright
 
 import kbgraph
 from kbgraph.graph.vocabulary import OWL_SAME_AS
-from kbgraph.local.review import ReviewPage
-from kbgraph.local.tokens import Tokens
+from kbgraph.local.access_tokens import Tokens
+from kbgraph.local.review_service import ReviewPage
 from kbgraph.proposals.proposal import Comparison, Objection, Proposal, Reason, Rival
 from kbgraph.store.runs.run_results import recorded_run
 from kbgraph.web.app import create_app

@@ -6,7 +6,7 @@ import httpx
 import pytest
 import rdflib
 
-from kbgraph.local.review import ReviewPage
+from kbgraph.local.review_service import ReviewPage
 from kbgraph.web.browser import _FOLDER, SLIDES, saved_query
 from tests.web.conftest import MARKUP
 

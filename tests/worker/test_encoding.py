@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from kbgraph.errors import KbgraphError
-from kbgraph.worker.encoding import decode, encode
+from kbgraph.worker.array_codec import decode, encode
 
 ARRAYS = {
     "odd bytes": np.arange(3, dtype=np.uint8),

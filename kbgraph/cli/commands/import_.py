@@ -8,7 +8,7 @@ from kbgraph.cli.database import open_database
 from kbgraph.cli.files import files_parameter
 from kbgraph.cli.output import print_json, print_lines
 from kbgraph.cli.terminal import one_line
-from kbgraph.formats.options import File
+from kbgraph.formats.file_options import File
 
 if TYPE_CHECKING:
     from kbgraph.formats.preview import Preview

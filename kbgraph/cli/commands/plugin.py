@@ -35,7 +35,7 @@ def command() -> None:
 )
 def build(output: Path) -> None:
     """Write the jar for your own server: Neo4j 5.26 or a later release."""
-    from kbgraph.local import plugin
+    from kbgraph.local import plugin_build as plugin
     from kbgraph.settings import Settings
 
     path = output / plugin.FILENAME if output.is_dir() else output

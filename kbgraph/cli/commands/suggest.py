@@ -8,7 +8,7 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
 from kbgraph.cli.files import file_at, files_argument, is_file
 from kbgraph.cli.output import print_json, print_table, print_tsv
-from kbgraph.formats.options import File
+from kbgraph.formats.file_options import File
 from kbgraph.rules.suggestion import Suggestion
 
 

@@ -12,7 +12,7 @@ from kbgraph.cli.logs import log_format_option, service_logs
 from kbgraph.cli.options import type_predicate_option
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError, KbgraphError
-from kbgraph.formats.options import File
+from kbgraph.formats.file_options import File
 
 
 def _address(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[str, int] | None:

@@ -9,7 +9,7 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.output import print_json, print_table, print_tsv
 
 if TYPE_CHECKING:
-    from kbgraph.local.tokens import Tokens
+    from kbgraph.local.access_tokens import Tokens
 
 _log = logging.getLogger("kbgraph")
 
@@ -30,8 +30,8 @@ def command() -> None:
 @click.argument("name")
 def add(name: str) -> None:
     """Print a new token for NAME. It cannot be shown again."""
-    from kbgraph.local.review import ReviewPage
-    from kbgraph.local.tokens import sign_in_address
+    from kbgraph.local.access_tokens import sign_in_address
+    from kbgraph.local.review_service import ReviewPage
     from kbgraph.settings import Settings
 
     token = _tokens().add(name)
@@ -62,7 +62,7 @@ def revoke(name: str) -> None:
 
 
 def _tokens() -> "Tokens":
-    from kbgraph.local.tokens import Tokens
+    from kbgraph.local.access_tokens import Tokens
     from kbgraph.settings import Settings
 
     return Tokens(Settings.from_environment())

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from kbgraph.formats.rdf.parsing import Parser
+from kbgraph.formats.rdf.parser import Parser
 
 Line = tuple[int, bytes]
 Fault = tuple[int, bytes, str]
 
 _GROUP = 256
-_LONGEST_STATEMENT = 10_000  # lines
-_MOST_LINES_TRIED = 200
+_MAX_STATEMENT_LINES = 10_000  # lines
+_MAX_LINES_TRIED = 200
 _DIRECTIVE = re.compile(rb"\s*(@prefix\s|@base\s|(?i:prefix|base)\s[^<]*<[^<>]*>\s*(#.*)?$)")
 _ENDS_STATEMENT = re.compile(rb"""\.\s*(#[^"'>]*)?$""")
 _GRAPH_BRACE = re.compile(rb"^\s*[{}]|[{}]\s*$")
@@ -55,7 +55,7 @@ def _lines_at_fault(parser: Parser, directives: bytes, statement: list[Line]) ->
         bad = [line for line in filled if parser.fault_in(directives + line[1])]
         if not parser.fault_in(directives + _joined(line for line in filled if line not in bad)):
             return bad
-    for at in range(min(len(filled), _MOST_LINES_TRIED)):
+    for at in range(min(len(filled), _MAX_LINES_TRIED)):
         # Without a line that opens or closes something, the others would say something else.
         is_inner = at > 0 and filled[at][1].rstrip()[-1:] == filled[at - 1][1].rstrip()[-1:]
         is_stray = at == 0 and not filled[0][1].rstrip().endswith((b";", b","))
@@ -78,7 +78,7 @@ def _statements(lines: Iterable[Line]) -> Iterator[list[Line]]:
         if not is_comment:
             in_long_string ^= (text.count(b'"""') + text.count(b"'''")) % 2 == 1
             is_end = _ENDS_STATEMENT.search(text) or (len(statement) == 1 and _DIRECTIVE.match(text))
-            if (is_end and not in_long_string) or len(statement) >= _LONGEST_STATEMENT:
+            if (is_end and not in_long_string) or len(statement) >= _MAX_STATEMENT_LINES:
                 yield statement
                 statement, in_long_string = [], False
     if statement:

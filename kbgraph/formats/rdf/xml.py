@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import ParseError, canonicalize
 from xml.parsers import expat
 
-from kbgraph.formats.files import InputFile
+from kbgraph.formats.input_file import InputFile
 from kbgraph.graph.vocabulary import OWL, RDF
 
 # So much text may come from entities at any ratio.
-_FREE_BYTES = 1 << 23
+_RATIO_EXEMPT_BYTES = 1 << 23
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;", "\n": "&#10;", "\t": "&#9;"}
 _IN_TEXT = re.compile("[&<>\r]")
 _IN_ATTRIBUTE = re.compile('[&<"\r\n\t]')
@@ -105,7 +105,7 @@ class _Rewriter:
     def _write(self, text: str) -> None:
         (self._output if self._literal is None else self._literal).append(text)
         self._written += len(text)
-        if self._written > _FREE_BYTES + self._options.max_expansion * self._read:
+        if self._written > _RATIO_EXEMPT_BYTES + self._options.max_expansion * self._read:
             raise self._too_expanded()
 
     def _literal_key(self) -> str | None:

@@ -13,7 +13,7 @@ from kbgraph.rules.rule import Rule
 VARIABLE = re.compile(r"\?\w+")
 
 _QUOTED_CELL = re.compile(r'"(?:[^"]|"")*"')
-_LARGEST_COUNT = 2**63 - 1
+_MAX_COUNT = 2**63 - 1
 
 
 class InexpressibleError(Exception):
@@ -38,7 +38,7 @@ def cells_of(line: str) -> list[str]:
     return [cell[1:-1].replace('""', '"') if _QUOTED_CELL.fullmatch(cell) else cell for cell in cells]
 
 
-def unmeasured(clause: Clause, method: str = "", *, distinct: bool = False) -> Rule:
+def rule_without_measures(clause: Clause, method: str = "", *, distinct: bool = False) -> Rule:
     method = method or ("associations" if clause.configuration else "horn")
     return Rule(clause, clause.render(str), method, 0, 0, 0, 0, functional_variable(clause), distinct)
 
@@ -66,7 +66,7 @@ def count(cell: str, what: str) -> int:
 
 
 def head_size_from(support: int, head_coverage: float) -> int:
-    return round(min(support / head_coverage, _LARGEST_COUNT)) if head_coverage > 0 else 0
+    return round(min(support / head_coverage, _MAX_COUNT)) if head_coverage > 0 else 0
 
 
 def check_counts(rule: Rule) -> Rule:

@@ -3,7 +3,7 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kbgraph.formats.batches import TEXT, link_table, rewritten_where
+from kbgraph.formats.batches import TEXT, link_table, map_strings_where
 from kbgraph.formats.terms import LANGUAGE_TAG, NAME_PREFIX, name_of, parse_literal
 from kbgraph.graph.statements import STATEMENTS
 
@@ -45,7 +45,7 @@ def _names(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     # `<>` is a name as it stands, and so is `<b>bold</b>`.
     bracketed = pc.and_not(bracketed, pc.or_(pc.equal(cells, "<>"), pc.match_substring(inner, "</")))
     cells = pc.if_else(bracketed, inner, cells)
-    return rewritten_where(cells, pc.and_(bracketed, pc.starts_with(cells, NAME_PREFIX)), name_of)
+    return map_strings_where(cells, pc.and_(bracketed, pc.starts_with(cells, NAME_PREFIX)), name_of)
 
 
 def _is_bracketed(cells: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -11,11 +11,18 @@ from pyarrow import csv
 
 from kbgraph.formats.batches import TEXT, link_table
 from kbgraph.formats.encodings import is_utf8
-from kbgraph.formats.files import InputFile
-from kbgraph.formats.rejects import Rejects
+from kbgraph.formats.input_file import InputFile
+from kbgraph.formats.rejected_lines import RejectedLines
 from kbgraph.formats.tables.dialect import DELIMITER_NAMES, Dialect, find_delimiter
-from kbgraph.formats.tables.layout import SAMPLE_ROWS, SPACES, BadRowError, Record, find_layout, is_comment
-from kbgraph.formats.tables.records import Line, RawRow, Splitter
+from kbgraph.formats.tables.row_splitter import Line, RawRow, RowSplitter
+from kbgraph.formats.tables.table_layout import (
+    SAMPLE_ROWS,
+    SPACES,
+    BadRowError,
+    Record,
+    find_layout,
+    is_comment,
+)
 
 _BLOCK_BYTES = 1 << 24
 _BATCH_ROWS = 100_000
@@ -23,12 +30,12 @@ _BATCH_ROWS = 100_000
 Columns = list[pa.ChunkedArray]
 
 
-def read_delimited(file: InputFile, rejects: Rejects) -> Iterator[pa.Table]:
+def read_delimited(file: InputFile, rejects: RejectedLines) -> Iterator[pa.Table]:
     return _Reader(file, rejects).read()
 
 
 class _Reader:
-    def __init__(self, file: InputFile, rejects: Rejects) -> None:
+    def __init__(self, file: InputFile, rejects: RejectedLines) -> None:
         self._file = file
         self._rejects = rejects
         self._has_bad_bytes = False
@@ -77,11 +84,11 @@ class _Reader:
             self._dialect = Dialect(delimiter, always_unquotes=True)
         file.found.append(f"{DELIMITER_NAMES.get(delimiter, repr(delimiter))}-separated text")
 
-        splitter = Splitter(self._dialect, file.options)
+        splitter = RowSplitter(self._dialect, file.options)
         rows = chain(splitter.rows(line for line in top if line[0] >= start), splitter.finish())
         sample = [Record(row.number, row.cells) for row in rows if row.cells]
         self._layout = find_layout(file, sample)
-        self._splitter = Splitter(self._dialect, file.options, self._layout.width)
+        self._splitter = RowSplitter(self._dialect, file.options, self._layout.width)
         if self._layout.header:
             header_lines = sum(cell.count("\n") for cell in self._layout.header.cells) + 1
             start = self._layout.header.number + header_lines

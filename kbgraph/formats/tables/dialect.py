@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
-from kbgraph.formats.files import InputFile
-from kbgraph.formats.options import DELIMITERS
+from kbgraph.formats.file_options import DELIMITERS
+from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.tables.headers import header_order
-from kbgraph.formats.tables.layout import TITLE_ROWS, BadRowError, trimmed
+from kbgraph.formats.tables.table_layout import TITLE_ROWS, BadRowError, trim_cells
 
 DELIMITER_NAMES = {delimiter: name for name, delimiter in DELIMITERS.items()}
 
@@ -34,10 +34,10 @@ class Dialect:
                 first, *others = re.split(r"[ \t]+", line[2:].lstrip())
                 return ["# " + first, *others]
             if '"' not in line and "<" not in line:
-                return trimmed(re.split(r"[ \t]+", line))
+                return trim_cells(re.split(r"[ \t]+", line))
         elif '"' not in line and ("<" not in line or self.delimiter == "\t"):
-            return trimmed(line.split(self.delimiter))
-        return trimmed(self._unquoted(self._split(line.rstrip("\r\n"))))
+            return trim_cells(line.split(self.delimiter))
+        return trim_cells(self._unquoted(self._split(line.rstrip("\r\n"))))
 
     def breaks_only_in_quotes(self, lines: str) -> bool:
         return all(is_quoted or "\n" not in cell for cell, is_quoted in self._split(lines.strip()))

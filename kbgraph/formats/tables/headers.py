@@ -12,7 +12,7 @@ _TITLES = (
 )
 ROLE_OF = {title: role for role, titles in enumerate(_TITLES) for title in titles.split()}
 # Where several columns could have one role, these give way.
-_WEAK = ("type", "label", "property", "source", "target", "from", "to", "start", "end")
+_AMBIGUOUS_TITLES = ("type", "label", "property", "source", "target", "from", "to", "start", "end")
 _QUALIFIER = r"[ _.-]?(id|name|label|uri|iri|entity|node|type)$"
 
 
@@ -35,7 +35,7 @@ def header_order(cells: Sequence[str]) -> list[int] | None:
     for role in range(3):
         found = [at for at, cell in enumerate(cells) if role_of(cell) == role]
         exact = [at for at in found if title_of(cells[at]) in ROLE_OF]
-        strong = [at for at in exact if title_of(cells[at]) not in _WEAK]
+        strong = [at for at in exact if title_of(cells[at]) not in _AMBIGUOUS_TITLES]
         # `relation_id` beside `type` could be either.
         if (
             len(exact) < len(found)

@@ -7,17 +7,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import parquet
 
-from kbgraph.formats.batches import TEXT, rewritten_where
-from kbgraph.formats.files import InputFile
-from kbgraph.formats.rejects import Rejects
+from kbgraph.formats.batches import TEXT, map_strings_where
+from kbgraph.formats.input_file import InputFile
+from kbgraph.formats.rejected_lines import RejectedLines
 from kbgraph.formats.tables.cells import statements_of_cells
-from kbgraph.formats.tables.layout import SPACES, Layout, Record, titled_layout, trimmed
-from kbgraph.formats.tables.values import statements_of_records, text_of
+from kbgraph.formats.tables.table_layout import SPACES, Record, TableLayout, titled_layout, trim_cells
+from kbgraph.formats.tables.typed_cells import statements_of_records, text_of
 
 _BATCH_ROWS = 1 << 16
 
 
-def read_parquet(file: InputFile, rejects: Rejects) -> Iterator[pa.Table]:
+def read_parquet(file: InputFile, rejects: RejectedLines) -> Iterator[pa.Table]:
     rejects.unit = "row"
     file.found.append("Parquet")
     with file.on_disk() as path, pa.OSFile(os.fsencode(path)) as stream:
@@ -27,7 +27,7 @@ def read_parquet(file: InputFile, rejects: Rejects) -> Iterator[pa.Table]:
             raise file.error(f"the Parquet data is cut short or damaged ({error})") from error
 
 
-def _read(file: InputFile, stream: pa.NativeFile, rejects: Rejects) -> Iterator[pa.Table]:
+def _read(file: InputFile, stream: pa.NativeFile, rejects: RejectedLines) -> Iterator[pa.Table]:
     whole = parquet.ParquetFile(stream)
     # pandas stores its row numbers as a column.
     titles = [title for title in whole.schema_arrow.names if not title.startswith("__index_level_")]
@@ -57,8 +57,8 @@ def _read(file: InputFile, stream: pa.NativeFile, rejects: Rejects) -> Iterator[
             yield statements_of_cells(*(pa.chunked_array([column]) for column in columns))
         else:
             rows = enumerate(zip(*(column.to_pylist() for column in columns), strict=True), first_row)
-            records = (Record(number, list(cells)) for number, cells in rows if trimmed(cells))
-            yield from statements_of_records(records, Layout(), rejects)
+            records = (Record(number, list(cells)) for number, cells in rows if trim_cells(cells))
+            yield from statements_of_records(records, TableLayout(), rejects)
         first_row += len(batch)
 
 
@@ -70,7 +70,7 @@ def _names(column: pa.Array) -> tuple[pa.Array, pa.Array]:
     if values.type in (pa.string(), TEXT, pa.binary(), pa.large_binary()) or pa.types.is_integer(values.type):
         texts = values.cast(TEXT)
         texts.validate(full=True)
-        texts = rewritten_where(texts, pc.invert(pc.string_is_ascii(texts)), text_of)
+        texts = map_strings_where(texts, pc.invert(pc.string_is_ascii(texts)), text_of)
     else:
         texts = pa.array([text_of(value) for value in values.to_pylist()], TEXT)
     return pc.utf8_trim(texts, SPACES), column.indices

@@ -11,16 +11,23 @@ import openpyxl  # type: ignore[import-untyped, unused-ignore]
 import pyarrow as pa
 
 from kbgraph.errors import KbgraphError
-from kbgraph.formats.files import InputFile
-from kbgraph.formats.rejects import Rejects
+from kbgraph.formats.input_file import InputFile
+from kbgraph.formats.rejected_lines import RejectedLines
 from kbgraph.formats.tables.headers import header_order
-from kbgraph.formats.tables.layout import SAMPLE_ROWS, TITLE_ROWS, Record, find_layout, is_comment, trimmed
-from kbgraph.formats.tables.values import statements_of_records, text_of
+from kbgraph.formats.tables.table_layout import (
+    SAMPLE_ROWS,
+    TITLE_ROWS,
+    Record,
+    find_layout,
+    is_comment,
+    trim_cells,
+)
+from kbgraph.formats.tables.typed_cells import statements_of_records, text_of
 
 _LAST_ROW = 1 << 20
 
 
-def read_workbook(file: InputFile, rejects: Rejects) -> Iterator[pa.Table]:
+def read_workbook(file: InputFile, rejects: RejectedLines) -> Iterator[pa.Table]:
     rejects.unit = "row"
     with file.on_disk() as path, path.open("rb") as stream:
         with _explained(file):
@@ -80,7 +87,7 @@ def _records(file: InputFile, sheet: Any, dates: list[str]) -> Iterator[Record]:
             return
         if some[-1][0] > _LAST_ROW:
             raise file.error(f"the workbook is damaged: a sheet has more than {_LAST_ROW:,} rows")
-        yield from (Record(number, cells) for number, texts in some if (cells := trimmed(texts)))
+        yield from (Record(number, cells) for number, texts in some if (cells := trim_cells(texts)))
 
 
 def _text(cell: Any, dates: list[str]) -> str:

@@ -12,7 +12,7 @@ from kbgraph import progress
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.formats.batches import TEXT
-from kbgraph.formats.predicates import Predicates
+from kbgraph.formats.predicate_limit import PredicateLimit
 from kbgraph.graph.vocabulary import BLANK_PREFIX, TYPE_PREDICATES
 from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.graph.import_chunk import Chunk
@@ -36,7 +36,7 @@ class Vocabulary:
     type_predicates: tuple[str, ...]
     statement_count: int = 0
     classes: set[str] = field(default_factory=set)
-    limited: Predicates = field(default_factory=Predicates)
+    limited: PredicateLimit = field(default_factory=PredicateLimit)
 
     @property
     def predicates(self) -> set[str]:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 from typing import Literal as OneOf
 
-from kbgraph.formats.terms import XSD_STRING, Literal, tagged
+from kbgraph.formats.terms import XSD_STRING, Literal, language_literal
 from kbgraph.graph.short_names import short_name
 from kbgraph.graph.vocabulary import OWL, OWL_SAME_AS, RDF, RDF_TYPE, RDFS, SKOS, XSD
 from kbgraph.store.connection import Row
@@ -97,7 +97,7 @@ class Naming:
             if self._config.get("_keepCustomDataTypes") and (found := _TYPED.fullmatch(literal.text)):
                 return Literal(found[1], self.name_of(found[2]))
             if self._config.get("_keepLangTag") and (found := _TAGGED.fullmatch(literal.text)):
-                return tagged(found[1], found[2])
+                return language_literal(found[1], found[2])
         return literal
 
     def properties_for(self, key: str, literals: Collection[Literal]) -> dict[str, Any]:

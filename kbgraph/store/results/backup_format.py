@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from kbgraph.errors import InputError
-from kbgraph.formats.encodings import evident_encoding, marked_encoding
+from kbgraph.formats.encodings import detect_encoding, encoding_from_bom
 from kbgraph.graph.read_options import Scope
 from kbgraph.proposals.proposal import KINDS, Proposal
 from kbgraph.rules.rule import Rule
@@ -103,9 +103,9 @@ def read_backup(source: Path | BinaryIO) -> Backup:
         data = source.read_bytes() if isinstance(source, Path) else source.read()
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror or error}.") from error
-    mark, encoding = marked_encoding(data)
+    mark, encoding = encoding_from_bom(data)
     try:
-        text = data[len(mark) :].decode(encoding or evident_encoding(data[:1024]))
+        text = data[len(mark) :].decode(encoding or detect_encoding(data[:1024]))
     except (ValueError, LookupError):
         raise InputError(f"{name} is not UTF-8 text. If it is compressed, unpack it first.") from None
     lines = enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1)

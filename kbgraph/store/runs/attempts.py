@@ -14,7 +14,7 @@ from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.runs.time_estimate import Forecast
-from kbgraph.ticker import ticking
+from kbgraph.ticker import repeat_in_background
 
 _SECONDS_BETWEEN_BEATS = 0.5
 
@@ -75,7 +75,7 @@ class Attempt:
     def attended(self) -> Iterator[None]:
         token = _current.set(self)
         try:
-            with ticking(_SECONDS_BETWEEN_BEATS, self._beat), progress.listen(self._follow):
+            with repeat_in_background(_SECONDS_BETWEEN_BEATS, self._beat), progress.listen(self._follow):
                 yield
         finally:
             _current.reset(token)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kbgraph.formats.batches import rewritten_where
+from kbgraph.formats.batches import map_strings_where
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import BLANK_PREFIX
 
@@ -41,7 +41,7 @@ def with_stable_blank_nodes(now: pa.Table, before: pa.Table) -> pa.Table:
         if len(match) == count:
             break
     for position, is_blank in zip((0, 2), _are_blank(now), strict=True):
-        renamed = rewritten_where(now.column(position), is_blank, lambda name: match.get(name, name))
+        renamed = map_strings_where(now.column(position), is_blank, lambda name: match.get(name, name))
         now = now.set_column(position, STATEMENTS.field(position), renamed)
     return now
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from kbgraph.errors import InputError
-from kbgraph.formats.options import File
+from kbgraph.formats.file_options import File
 
 
 class Stamp(NamedTuple):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from kbgraph.errors import InputError
-from kbgraph.formats.options import File, as_file
+from kbgraph.formats.file_options import File, as_file
 from kbgraph.store.connection import Connection
 from kbgraph.sync.files.file_stamps import Stamp, is_open_for_writing, stamp_of
 from kbgraph.sync.sync_report import SyncReport

@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 
 from kbgraph.errors import InputError
-from kbgraph.formats.options import File
-from kbgraph.formats.origins import Origins
-from kbgraph.formats.predicates import Predicates
+from kbgraph.formats.entity_origins import EntityOrigins
+from kbgraph.formats.file_options import File
+from kbgraph.formats.predicate_limit import PredicateLimit
 from kbgraph.graph.arrays import Flags
 from kbgraph.graph.hashes import Hashes, is_in, row_hashes
 from kbgraph.graph.statements import STATEMENTS
@@ -59,7 +59,7 @@ class Mirror:
     def read(self) -> Contents:
         """A known source may have been emptied. That is a deletion, not a fault."""
         is_known = self._path in self._stamps
-        origins = Origins([replace(self._source, allow_empty=True) if is_known else self._source])
+        origins = EntityOrigins([replace(self._source, allow_empty=True) if is_known else self._source])
         return Contents(
             pa.concat_tables([STATEMENTS.empty_table(), *origins.statements()]), origins.described()
         )
@@ -121,7 +121,7 @@ class Mirror:
     def _vocabulary(self, statements: pa.Table) -> Vocabulary:
         layout = Layout.load(self._connection)
         types = {*self._type_predicates, *layout.type_predicates}
-        vocabulary = Vocabulary(tuple(types), limited=Predicates([self._source]))
+        vocabulary = Vocabulary(tuple(types), limited=PredicateLimit([self._source]))
         vocabulary.add(statements)
         for name in sorted(set(self._type_predicates) - vocabulary.predicates - set(layout.type_predicates)):
             if layout.relationship_type(name) is None:

@@ -19,10 +19,10 @@ from kbgraph.store.sync.pending_work import Agenda, read_agenda
 from kbgraph.sync.service.decision_requests import DecisionDesk
 from kbgraph.sync.service.queued_runs import perform_next_run, recover
 from kbgraph.sync.service.service_state import State
-from kbgraph.ticker import ticking
+from kbgraph.ticker import repeat_in_background
 
 if TYPE_CHECKING:
-    from kbgraph.formats.options import File
+    from kbgraph.formats.file_options import File
     from kbgraph.sync.sync_report import SyncReport
     from kbgraph.sync.synchronizer import Synchronizer
 
@@ -98,8 +98,8 @@ class Daemon:
 
         try:
             with (
-                ticking(_SECONDS_BETWEEN_RENEWALS, self._lease.renew),
-                ticking(_SECONDS_BETWEEN_LOOKS, attend),
+                repeat_in_background(_SECONDS_BETWEEN_RENEWALS, self._lease.renew),
+                repeat_in_background(_SECONDS_BETWEEN_LOOKS, attend),
             ):
                 yield
         finally:

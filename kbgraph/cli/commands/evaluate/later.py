@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """See how many proposals a later version of the graph has gained."""
     from kbgraph.analysis.evaluate_ranker import on_later_version
-    from kbgraph.formats.sources import read_statements
+    from kbgraph.formats.triple_sources import read_statements
     from kbgraph.graph.graph import Graph
 
     later = Graph.from_statements(read_statements([against]))

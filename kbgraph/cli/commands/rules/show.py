@@ -59,7 +59,7 @@ def command(
     """
     from kbgraph.analysis.explain_rule import explain_rule
     from kbgraph.analysis.mine_rules import Miner
-    from kbgraph.formats.rules.reading import parse_rule, read_rule_file
+    from kbgraph.formats.rules.read_rules import parse_rule, read_rule_file
 
     chosen, typed, found = shared.given(options, in_memory=bool(files)), rule.strip(), None
     if not _ID.fullmatch(typed):

@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from kbgraph.formats.options import File
+from kbgraph.formats.file_options import File
 from kbgraph.formats.tables.dialect import Dialect, OpenQuoteError
-from kbgraph.formats.tables.layout import trimmed
+from kbgraph.formats.tables.table_layout import trim_cells
 
 Line = tuple[int, bytes]
 
@@ -18,7 +18,7 @@ class RawRow(NamedTuple):
     fault: str = ""
 
 
-class Splitter:
+class RowSplitter:
     """A quote that is never closed spoils only its own line: the lines after it are read again."""
 
     def __init__(self, dialect: Dialect, options: File, width: int = 3) -> None:
@@ -95,7 +95,7 @@ class Splitter:
         if self._dialect.always_unquotes:
             return RawRow(number, text, [], cause)
         row = self._row(number, text.replace(b'"', b"'"))
-        return row if row.fault else RawRow(number, text, trimmed(text.decode().split("\t")))
+        return row if row.fault else RawRow(number, text, trim_cells(text.decode().split("\t")))
 
     def _row(self, number: int, text: bytes) -> RawRow:
         try:

@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 from pyoxigraph import BlankNode, DefaultGraph, Literal, NamedNode, Quad
 
 from kbgraph.formats import terms
-from kbgraph.formats.batches import Row, rewritten_where, tables_of
-from kbgraph.formats.files import InputFile
-from kbgraph.formats.rdf.parsing import LINE_BASED, STAND_IN_BASE, Parser, check_iri, check_language
+from kbgraph.formats.batches import Row, map_strings_where, tables_of
+from kbgraph.formats.input_file import InputFile
+from kbgraph.formats.rdf.parser import LINE_BASED, PLACEHOLDER_BASE, Parser, check_iri, check_language
 from kbgraph.graph.vocabulary import BLANK_PREFIX
 
 _NAME_COLUMNS = ("subject", "predicate", "object", "datatype")
@@ -23,13 +23,13 @@ _RANDOM_LABEL = re.compile(r"[0-9a-f]{20,32}")
 
 
 @dataclass
-class Oddities:
+class ParseWarnings:
     graphs: set[object] = field(default_factory=set)
     in_named_graphs: int = 0
     triple_terms: int = 0
     invalid_iris: set[str] = field(default_factory=set)
 
-    def include(self, other: "Oddities") -> None:
+    def include(self, other: "ParseWarnings") -> None:
         self.graphs |= other.graphs
         self.in_named_graphs += other.in_named_graphs
         self.triple_terms += other.triple_terms
@@ -59,14 +59,14 @@ class Document:
         self._parser = parser
         self._blank_numbers: dict[str, int] = {}
 
-    def tables(self, pieces: Iterable[bytes], oddities: Oddities) -> Iterator[pa.Table]:
+    def tables(self, pieces: Iterable[bytes], oddities: ParseWarnings) -> Iterator[pa.Table]:
         for batch in tables_of(self._rows(self._parser.quads(pieces), oddities)):
-            if self._parser.base == STAND_IN_BASE:
-                batch = _renamed(batch, STAND_IN_BASE, lambda iri: iri.removeprefix(STAND_IN_BASE))
+            if self._parser.base == PLACEHOLDER_BASE:
+                batch = _renamed(batch, PLACEHOLDER_BASE, lambda iri: iri.removeprefix(PLACEHOLDER_BASE))
             _check(batch, oddities)
             yield with_plain_names(batch)
 
-    def _rows(self, quads: Iterable[Quad], oddities: Oddities) -> Iterator[Row]:
+    def _rows(self, quads: Iterable[Quad], oddities: ParseWarnings) -> Iterator[Row]:
         for quad in quads:
             subject, target = quad.subject, quad.object
             name = subject.value if type(subject) is NamedNode else self._blank_node(subject)
@@ -116,7 +116,7 @@ def with_plain_names(batch: pa.Table) -> pa.Table:
     return _renamed(batch, terms.NAME_PREFIX, terms.name_of)
 
 
-def _check(batch: pa.Table, oddities: Oddities) -> None:
+def _check(batch: pa.Table, oddities: ParseWarnings) -> None:
     entities = batch["object"].filter(pc.is_null(batch["datatype"]))
     columns = (batch["subject"], batch["predicate"], entities, batch["datatype"])
     names = pc.unique(pa.chunked_array([chunk for column in columns for chunk in column.chunks]))
@@ -134,5 +134,5 @@ def _renamed(batch: pa.Table, prefix: str, rename: Callable[[str], str]) -> pa.T
         chosen = pc.fill_null(pc.starts_with(batch[title], prefix), False)
         if title == "object":
             chosen = pc.and_(chosen, pc.is_null(batch["datatype"]))
-        batch = batch.set_column(position, title, rewritten_where(batch[title], chosen, rename))
+        batch = batch.set_column(position, title, map_strings_where(batch[title], chosen, rename))
     return batch

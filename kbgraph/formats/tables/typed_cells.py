@@ -8,10 +8,10 @@ from itertools import islice
 import pyarrow as pa
 
 from kbgraph.formats.batches import TEXT
-from kbgraph.formats.rejects import Rejects
+from kbgraph.formats.rejected_lines import RejectedLines
 from kbgraph.formats.tables.cells import statements_of_cells
-from kbgraph.formats.tables.layout import BadRowError, Layout, Record
-from kbgraph.formats.writers import guarded_cell
+from kbgraph.formats.tables.table_layout import BadRowError, Record, TableLayout
+from kbgraph.formats.write_triples import escape_formula
 
 _BATCH_ROWS = 100_000
 
@@ -31,13 +31,15 @@ def text_of(value: object) -> str:
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
-def statements_of_records(records: Iterable[Record], layout: Layout, rejects: Rejects) -> Iterator[pa.Table]:
+def statements_of_records(
+    records: Iterable[Record], layout: TableLayout, rejects: RejectedLines
+) -> Iterator[pa.Table]:
     def triple_of(record: Record) -> list[str] | None:
         try:
             return layout.triple(record.cells)
         except BadRowError as error:
             # What was text in a typed cell would be a formula in the TSV of bad rows.
-            rejects.add(record.number, "\t".join(map(guarded_cell, record.cells)).encode(), str(error))
+            rejects.add(record.number, "\t".join(map(escape_formula, record.cells)).encode(), str(error))
             return None
 
     triples = filter(None, map(triple_of, records))

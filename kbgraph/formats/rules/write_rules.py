@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from kbgraph.errors import InputError
-from kbgraph.formats.rules.amie import amie_line
-from kbgraph.formats.rules.anyburl import anyburl_line
+from kbgraph.formats.rules.amie_rules import amie_line
+from kbgraph.formats.rules.anyburl_rules import anyburl_line
 from kbgraph.formats.rules.syntax import InexpressibleError
 from kbgraph.rules.rule import Rule
 
@@ -24,7 +24,7 @@ def rule_lines(rules: Iterable[Rule], format_name: str) -> Iterator[str]:
     """Leaves out the rules that the format cannot express, and warns of them at the end."""
     line_of = amie_line if format_name == "amie" else anyburl_line
     if format_name == "json":
-        from kbgraph.formats.rules.records import json_line as line_of
+        from kbgraph.formats.rules.json_rules import json_line as line_of
     left_out: Counter[str] = Counter()
     examples: dict[str, Rule] = {}
     written = counted_otherwise = 0

@@ -8,9 +8,12 @@ from itertools import chain
 from typing import Any
 
 from kbgraph.errors import InputError
-from kbgraph.formats.files import InputFile, input_file
-from kbgraph.formats.rules import amie, anyburl, records, syntax
-from kbgraph.formats.rules.text import parse_text
+from kbgraph.formats.input_file import InputFile, input_file
+from kbgraph.formats.rules import amie_rules as amie
+from kbgraph.formats.rules import anyburl_rules as anyburl
+from kbgraph.formats.rules import json_rules as records
+from kbgraph.formats.rules import syntax
+from kbgraph.formats.rules.text_rules import parse_text
 from kbgraph.rules.rule import Rule
 
 _JSON_START = re.compile(r"\{|\[\s*(?:$|[{\]])")
@@ -38,7 +41,7 @@ def read_rule_file(path: str | os.PathLike[str]) -> list[Rule]:
 def parse_rule(text: str) -> Rule:
     """One rule in any of the formats, with or without measures."""
     text = text.strip().encode(errors="replace").decode()
-    if rule := _printed_by_us(text):
+    if rule := _is_kbgraph_output(text):
         return rule
     text = syntax.normalised(text)
     try:
@@ -54,13 +57,13 @@ def parse_rule(text: str) -> Rule:
         ) from None
 
 
-def _printed_by_us(text: str) -> Rule | None:
+def _is_kbgraph_output(text: str) -> Rule | None:
     """The canonical text is tried first: its names may hold what looks like another syntax."""
     try:
         clause = parse_text(text)
     except InputError:
         return None
-    return syntax.unmeasured(clause) if clause.text == text else None
+    return syntax.rule_without_measures(clause) if clause.text == text else None
 
 
 def _is_anyburl(line: str) -> bool:
@@ -92,7 +95,7 @@ def _text_rules(file: InputFile, lines: Iterator[Line]) -> Iterator[Rule]:
     for number, raw in lines:
         line = syntax.normalised(raw).strip()
         try:
-            if "\t" not in line and (rule := _printed_by_us(line)):
+            if "\t" not in line and (rule := _is_kbgraph_output(line)):
                 yield (last := rule)
             elif _is_anyburl(line):
                 yield (last := anyburl.parse_line(line, by_amie=by_amie))

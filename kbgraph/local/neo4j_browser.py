@@ -1,6 +1,6 @@
 """What makes Neo4j Browser open with kbgraph's guide."""
 
-from kbgraph.local.review import ReviewPage
+from kbgraph.local.review_service import ReviewPage
 from kbgraph.settings import Settings
 
 

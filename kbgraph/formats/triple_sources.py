@@ -10,11 +10,11 @@ import pyarrow as pa
 
 from kbgraph import progress
 from kbgraph.errors import InputError
-from kbgraph.formats.containers import files_in
 from kbgraph.formats.detect import detect_format
-from kbgraph.formats.files import InputFile
-from kbgraph.formats.options import File, as_file
-from kbgraph.formats.rejects import Rejects, rejects_of
+from kbgraph.formats.file_options import File, as_file
+from kbgraph.formats.folders_and_zips import files_in
+from kbgraph.formats.input_file import InputFile
+from kbgraph.formats.rejected_lines import RejectedLines, collect_rejects
 
 
 class Frame(Protocol):
@@ -106,7 +106,7 @@ def _counted(part: Part, batches: Iterable[pa.Table]) -> Iterator[pa.Table]:
 
 
 def _read_file(file: InputFile, part: Part) -> Iterator[pa.Table]:
-    with progress.task(f"Reading {file.short_name}", file.size) as advance, rejects_of(file) as rejects:
+    with progress.task(f"Reading {file.short_name}", file.size) as advance, collect_rejects(file) as rejects:
         reported = 0
         for batch in _read_format(file, detect_format(file), rejects):
             position = max(file.position, reported)
@@ -120,7 +120,7 @@ def _read_file(file: InputFile, part: Part) -> Iterator[pa.Table]:
 # Each reader is imported when it is needed: start-up time counts for small jobs.
 
 
-def _read_format(file: InputFile, kind: str, rejects: Rejects) -> Iterable[pa.Table]:
+def _read_format(file: InputFile, kind: str, rejects: RejectedLines) -> Iterable[pa.Table]:
     if kind == "empty":
         return ()
     if kind == "table":
@@ -135,13 +135,13 @@ def _read_format(file: InputFile, kind: str, rejects: Rejects) -> Iterable[pa.Ta
         from kbgraph.formats.tables.parquet import read_parquet
 
         return read_parquet(file, rejects)
-    from kbgraph.formats.rdf.reading import read_rdf
+    from kbgraph.formats.rdf.rdf_reader import read_rdf
 
     return read_rdf(file, kind, rejects)
 
 
 def _read_object(source: Any) -> Iterator[pa.Table]:
-    from kbgraph.formats import objects
+    from kbgraph.formats import python_objects as objects
 
     if _is_frame(source):
         return objects.read_frame(source)

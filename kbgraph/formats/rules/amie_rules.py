@@ -7,7 +7,7 @@ from functools import lru_cache
 from kbgraph.errors import InputError
 from kbgraph.formats.rules import syntax
 from kbgraph.formats.rules.syntax import VARIABLE, InexpressibleError
-from kbgraph.formats.rules.text import parse_text
+from kbgraph.formats.rules.text_rules import parse_text
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.rules.clause import Atom, Clause, constant, entity_of, is_variable
 from kbgraph.rules.rule import Rule
@@ -60,8 +60,8 @@ def parse_line(line: str, columns: Sequence[str] = COLUMNS) -> Rule:
 
 def _bare_rule(text: str) -> Rule:
     if atoms := _spaced_atoms(text):
-        return syntax.unmeasured(syntax.clause_of(atoms[-1], atoms[:-1]), "amie")
-    return syntax.unmeasured(parse_text(text))
+        return syntax.rule_without_measures(syntax.clause_of(atoms[-1], atoms[:-1]), "amie")
+    return syntax.rule_without_measures(parse_text(text))
 
 
 def _spaced_atoms(text: str) -> list[Atom] | None:

@@ -36,7 +36,7 @@ def parse_record(record: Any) -> Rule:
     _check_fields(record)
     head = _atom(record.get("head"))
     clause = _clause(head, record)
-    defaults = syntax.unmeasured(clause).to_record()
+    defaults = syntax.rule_without_measures(clause).to_record()
     measures = {key: value for key, value in record.items() if key not in defaults and _is_number(value)}
     stated = {key: record[key] for key in (*_COUNTS, "name", "method", "distinct") if key in record}
     if "head_size" not in record and _is_number(record.get("head_coverage")):

@@ -17,7 +17,7 @@ from pathlib import Path
 from kbgraph import progress
 from kbgraph.errors import KbgraphError
 from kbgraph.local import jars
-from kbgraph.local.files import locked
+from kbgraph.local.private_files import locked
 from kbgraph.settings import Settings
 
 _log = logging.getLogger(__name__)
@@ -81,8 +81,10 @@ def install(settings: Settings, folder: Path) -> list[Path]:
 
 def _classes(sources: Mapping[str, bytes], settings: Settings) -> dict[str, bytes]:
     """Cached apart from the Cypher files, which need no compiler."""
-    libraries = [jar for jar in jars.listed("neo4j-jars.txt") if jar.coordinates.split(":")[1] in _LIBRARIES]
-    tools = [*jars.listed("plugin-jars.txt"), *libraries]
+    libraries = [
+        jar for jar in jars.read_manifest("neo4j-jars.txt") if jar.coordinates.split(":")[1] in _LIBRARIES
+    ]
+    tools = [*jars.read_manifest("plugin-jars.txt"), *libraries]
     recipe = repr((sorted(sources.items()), tools, _COMPILER_OPTIONS))
     cached = settings.cache / "plugin" / f"classes-{hashlib.sha256(recipe.encode()).hexdigest()[:20]}.zip"
     with locked(cached.parent / "lock", waiting_message="Waiting for another process to build the plugin."):
@@ -90,7 +92,7 @@ def _classes(sources: Mapping[str, bytes], settings: Settings) -> dict[str, byte
             with zipfile.ZipFile(cached) as archive:
                 return {name: archive.read(name) for name in archive.namelist()}
         except (FileNotFoundError, zipfile.BadZipFile):
-            compiler, *class_path = jars.provide(
+            compiler, *class_path = jars.ensure_jars(
                 tools, settings.cache / "jars", title="the plugin's compiler", mirror=settings.maven_mirror
             )
             classes = _compile(sources, compiler, class_path)

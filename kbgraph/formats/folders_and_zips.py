@@ -10,12 +10,12 @@ from pathlib import Path, PurePosixPath
 
 from kbgraph.errors import InputError
 from kbgraph.formats.detect import suffix_of
-from kbgraph.formats.files import InputFile, input_file, local_path
-from kbgraph.formats.options import INPUT_FORMATS, File
+from kbgraph.formats.file_options import INPUT_FORMATS, File
+from kbgraph.formats.input_file import InputFile, input_file, local_path
 
 _DATA_SUFFIXES = {*INPUT_FORMATS, "", "n3", "owl", "xml", "json", "txt", "tab", "psv", "zip", "xlsm", "pq"}
 _DATA_SUFFIXES |= {"ntriples", "nquads", "turtle", "rdfs"}
-_ABOUT_THE_DATA = r"(?i)(readme|licen[cs]e|copying|notice|change(log|s)|citation|authors|(md5|sha\d*)sums)\b"
+_METADATA_FILE = r"(?i)(readme|licen[cs]e|copying|notice|change(log|s)|citation|authors|(md5|sha\d*)sums)\b"
 # Written by the system, by Excel or by Spark.
 _HIDDEN = r"(^|/)(\.|~\$|__MACOSX/|_SUCCESS$|_(common_)?metadata$|Thumbs\.db$|desktop\.ini$)"
 
@@ -52,7 +52,7 @@ def _walk(folder: Path) -> Iterator[str]:
 
 def _data_files(container: str, names: list[str]) -> list[str]:
     names = [name for name in names if not re.search(_HIDDEN, name)]
-    data = [name for name in names if not re.match(_ABOUT_THE_DATA, PurePosixPath(name).name)]
+    data = [name for name in names if not re.match(_METADATA_FILE, PurePosixPath(name).name)]
     if len(data) > 1:
         data = [name for name in data if suffix_of(PurePosixPath(name).name) in _DATA_SUFFIXES]
     if others := sorted(set(names) - set(data)):

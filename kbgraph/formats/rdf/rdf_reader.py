@@ -9,25 +9,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.errors import InputError
-from kbgraph.formats.files import InputFile
+from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.rdf.bad_lines import bad_lines, bad_turtle_lines
+from kbgraph.formats.rdf.document import Document, ParseWarnings, with_plain_names
+from kbgraph.formats.rdf.nesting_check import LimitError
 from kbgraph.formats.rdf.ntriples import split_simple_lines
-from kbgraph.formats.rdf.parsing import FORMATS, LINE_BASED, STAND_IN_BASE, Parser, cause_of
-from kbgraph.formats.rdf.scanning import LimitError
-from kbgraph.formats.rdf.statements import Document, Oddities, with_plain_names
-from kbgraph.formats.rejects import Rejects
+from kbgraph.formats.rdf.parser import FORMATS, LINE_BASED, PLACEHOLDER_BASE, Parser, cause_of
+from kbgraph.formats.rejected_lines import RejectedLines
 
 _BLOCK_BYTES = 1 << 24
 _RELATIVE_PREFIX = rb"(?im)^\s*@?(prefix\s+\S*:|base)\s*<[^:>]*>"
 
 
-def read_rdf(file: InputFile, syntax: str, rejects: Rejects) -> Iterator[pa.Table]:
+def read_rdf(file: InputFile, syntax: str, rejects: RejectedLines) -> Iterator[pa.Table]:
     # Without an extension to go by, each syntax is read as its superset.
     is_guess = not file.options.format and f".{syntax}" not in file.short_name.lower()
     title = {"trig": "Turtle or TriG", "nq": "N-Triples or N-Quads"}.get(syntax) if is_guess else None
     title = title or FORMATS[syntax].name
     file.found.append(title)
-    oddities = Oddities()
+    oddities = ParseWarnings()
     read = _read_lines if syntax in LINE_BASED else _read_document
     try:
         for batch in read(file, syntax, title, oddities, rejects):
@@ -51,13 +51,13 @@ def read_rdf(file: InputFile, syntax: str, rejects: Rejects) -> Iterator[pa.Tabl
 
 
 def _read_lines(
-    file: InputFile, syntax: str, title: str, oddities: Oddities, rejects: Rejects
+    file: InputFile, syntax: str, title: str, oddities: ParseWarnings, rejects: RejectedLines
 ) -> Iterator[pa.Table]:
     parser = Parser(syntax, file.options, is_strict=file.options.strict)
     document = Document(file, parser)
 
     def statements(block: bytes) -> pa.Table:
-        found = Oddities()
+        found = ParseWarnings()
         simple, other_lines = split_simple_lines(block)
         table = pa.concat_tables([with_plain_names(simple), *document.tables([other_lines, b"\n"], found)])
         oddities.include(found)
@@ -87,13 +87,15 @@ def _read_lines(
 
 
 def _read_document(
-    file: InputFile, syntax: str, title: str, oddities: Oddities, rejects: Rejects
+    file: InputFile, syntax: str, title: str, oddities: ParseWarnings, rejects: RejectedLines
 ) -> Iterator[pa.Table]:
     options = file.options
     needs_base = syntax in ("ttl", "trig") and re.search(_RELATIVE_PREFIX, file.head())
-    parser = Parser(syntax, options, options.base or (STAND_IN_BASE if needs_base else None))
+    parser = Parser(syntax, options, options.base or (PLACEHOLDER_BASE if needs_base else None))
     # --strict only judges: the statements are the same with and without it.
-    judge = replace(parser, is_strict=True, base=options.base or STAND_IN_BASE) if options.strict else parser
+    judge = (
+        replace(parser, is_strict=True, base=options.base or PLACEHOLDER_BASE) if options.strict else parser
+    )
     skipped: set[int] = set()
     if options.skip_bad and syntax in ("ttl", "trig") and not _is_valid(judge, file.chunks()):
         for number, text, cause in bad_turtle_lines(judge, enumerate(file.lines(), 1)):
@@ -118,7 +120,7 @@ def _read_document(
             raise _remote_context_error(file) from error
         line = error.lineno or (file.line_with(error.text) if error.text else None)
         if line is None:
-            feed = _LineFeed(file)
+            feed = _LineReader(file)
             line = None if _is_valid(judge, pieces(feed)) else feed.line
         advice = ""
         if syntax in ("ttl", "trig"):
@@ -136,7 +138,7 @@ def _is_valid(parser: Parser, pieces: Iterable[bytes]) -> bool:
     return True
 
 
-class _LineFeed:
+class _LineReader:
     """Hands out at most a line at a time, which shows where a parser without positions stopped."""
 
     def __init__(self, file: InputFile) -> None:

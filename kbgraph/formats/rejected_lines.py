@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import IO
 
 from kbgraph.errors import KbgraphError
-from kbgraph.formats.files import InputFile
+from kbgraph.formats.input_file import InputFile
 
-_LISTED = 10
+_MAX_LINES_LISTED = 10
 
 
-class Rejects:
+class RejectedLines:
     def __init__(self, file: InputFile, stack: ExitStack) -> None:
         self.count = 0
         self.unit = "line"  # or row
@@ -34,14 +34,14 @@ class Rejects:
             self._kept.write(text.rstrip(b"\r\n") + b"\n")
         self.count += 1
         self._first_cause = self._first_cause or cause.rstrip(".")
-        if self.count <= _LISTED:
+        if self.count <= _MAX_LINES_LISTED:
             self._numbers.append(number)
 
     def report(self) -> None:
         if self._kept:
             with self._explained():
                 path = self._save(self._kept)
-            numbers = ", ".join(map(str, self._numbers)) + ", …" * (self.count > _LISTED)
+            numbers = ", ".join(map(str, self._numbers)) + ", …" * (self.count > _MAX_LINES_LISTED)
             self._file.warn(
                 f"{self.count:,} bad {self.unit}(s) are skipped and written to {path} "
                 f"({self.unit} {numbers}). The first: {self._first_cause}"
@@ -81,8 +81,8 @@ class Rejects:
 
 
 @contextmanager
-def rejects_of(file: InputFile) -> Iterator[Rejects]:
+def collect_rejects(file: InputFile) -> Iterator[RejectedLines]:
     with ExitStack() as stack:
-        rejects = Rejects(file, stack)
+        rejects = RejectedLines(file, stack)
         yield rejects
         rejects.report()

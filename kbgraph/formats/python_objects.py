@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from kbgraph.errors import InputError
 from kbgraph.formats import terms
 from kbgraph.formats.batches import TEXT, Row, link_table, tables_of
-from kbgraph.formats.rdf.statements import Oddities
+from kbgraph.formats.rdf.document import ParseWarnings
 from kbgraph.formats.tables.headers import header_order
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import BLANK_PREFIX
@@ -53,7 +53,7 @@ def read_rdflib(graph: Any) -> Iterator[pa.Table]:
             yield tuple(triple)
 
     yield from read_tuples(triples())
-    for warning in Oddities(set(named), len(named)).warnings():
+    for warning in ParseWarnings(set(named), len(named)).warnings():
         logging.getLogger("kbgraph").warning("The rdflib dataset: %s.", warning)
 
 
@@ -86,7 +86,7 @@ def _row(triple: Any, number: int) -> Row:
     if not hasattr(target, "datatype"):
         return *start, _name(target, "object", number), None, None
     if target.language:
-        return *start, *terms.tagged(str(target), target.language)
+        return *start, *terms.language_literal(str(target), target.language)
     return *start, str(target), terms.name_of(str(target.datatype or terms.XSD_STRING)), None
 
 

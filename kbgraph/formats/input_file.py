@@ -16,8 +16,8 @@ import numpy as np
 import pyarrow as pa
 
 from kbgraph.errors import InputError, KbgraphError
-from kbgraph.formats.encodings import evident_encoding, is_western, marked_encoding
-from kbgraph.formats.options import LIMITS, File, as_file
+from kbgraph.formats.encodings import detect_encoding, encoding_from_bom, is_western
+from kbgraph.formats.file_options import LIMITS, File, as_file
 
 _COMPRESSIONS = {
     b"\x1f\x8b": "gzip",
@@ -30,7 +30,7 @@ _BLOCK_BYTES = 1 << 20
 _READ_AHEAD = 1 << 16  # of a decompressor
 HEAD_BYTES = 1 << 16
 # So much may be unpacked at any ratio: small files are often very regular.
-FREE_BYTES = 1 << 25
+RATIO_EXEMPT_BYTES = 1 << 25
 
 _log = logging.getLogger("kbgraph")
 
@@ -67,8 +67,8 @@ class InputFile:
         magic = b"".join(self._unpacked(10, once=True))
         self.compression = next((kind for m, kind in _COMPRESSIONS.items() if magic.startswith(m)), None)
         self.start = b"".join(self._unpacked(HEAD_BYTES, once=True))  # before any decoding
-        self._mark, marked = marked_encoding(self.start)
-        encoding = marked or options.encoding or evident_encoding(self.start[:1024])
+        self._mark, marked = encoding_from_bom(self.start)
+        encoding = marked or options.encoding or detect_encoding(self.start[:1024])
         try:
             self.encoding = codecs.lookup(File(name, encoding=encoding).encoding or "").name
         except InputError:
@@ -155,7 +155,7 @@ class InputFile:
             yield self._path
 
     def check_ratio(self, unpacked: float, packed: float) -> None:
-        if unpacked > FREE_BYTES + self.options.max_ratio * packed:
+        if unpacked > RATIO_EXEMPT_BYTES + self.options.max_ratio * packed:
             raise self.beyond("ratio", f"it unpacks to more than {self.options.max_ratio:,} times its size")
 
     def error(self, cause: str, line: int | None = None, unit: str = "line") -> InputError:

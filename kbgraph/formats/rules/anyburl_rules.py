@@ -33,7 +33,7 @@ def parse_line(line: str, *, by_amie: bool = False) -> Rule:
     *numbers, text = syntax.cells_of(_PASTED_NUMBERS.sub("\\1\t\\2\t\\3\t", line.strip()))
     if len(numbers) not in (0, 3):
         raise InputError(f"an AnyBURL rule has 4 tab-separated columns, not {len(numbers) + 1}")
-    rule = syntax.unmeasured(_clause(text), "amie" if by_amie else "anyburl", distinct=not by_amie)
+    rule = syntax.rule_without_measures(_clause(text), "amie" if by_amie else "anyburl", distinct=not by_amie)
     if not numbers:
         return rule
     syntax.number(numbers[2], "confidence")

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from kbgraph.local.redis import Client
 from kbgraph.shards import Arrays
-from kbgraph.worker.encoding import decode, encode
+from kbgraph.worker.array_codec import decode, encode
 
 # Every key expires, so a coordinator that is killed leaves nothing behind for long.
-SECONDS_KEPT = 900
+TTL_SECONDS = 900
 _CHUNK_BYTES = 4 * 2**20
 
 
@@ -36,11 +36,11 @@ class SharedArrays:
     def claim(self, client: Client, *holders: str) -> None:
         """Upload the arrays unless they are there, and put off their expiry."""
         # Claiming comes before looking, so that no other holder's release can fall in between.
-        pipeline = client.pipeline().sadd(self._holders, *holders).expire(self._holders, SECONDS_KEPT)
-        *_, stored = pipeline.expire(self.key, SECONDS_KEPT).hlen(self.key).execute()
+        pipeline = client.pipeline().sadd(self._holders, *holders).expire(self._holders, TTL_SECONDS)
+        *_, stored = pipeline.expire(self.key, TTL_SECONDS).hlen(self.key).execute()
         if stored != _chunk_count(self._size):
             for number, chunk in enumerate(self._chunks()):
-                client.pipeline().hset(self.key, number, chunk).expire(self.key, SECONDS_KEPT).execute()
+                client.pipeline().hset(self.key, number, chunk).expire(self.key, TTL_SECONDS).execute()
 
     def release(self, client: Client, holder: str) -> None:
         def delete_if_unclaimed(pipeline: Client) -> None:

@@ -6,10 +6,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.errors import InputError
-from kbgraph.formats.options import LIMITS, File
+from kbgraph.formats.file_options import LIMITS, File
 
 
-class Predicates:
+class PredicateLimit:
     """Those of one import. The most generous limit among its sources holds."""
 
     def __init__(self, sources: Iterable[object] = ()) -> None:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import kbgraph
 from kbgraph.local import ports
-from kbgraph.local.files import locked, read_json
+from kbgraph.local.access_tokens import VARIABLE, Tokens, digest, sign_in_address
+from kbgraph.local.private_files import locked, read_json
 from kbgraph.local.service import Launch, Service
-from kbgraph.local.tokens import VARIABLE, Tokens, digest, sign_in_address
 
 
 class ReviewPage(Service):

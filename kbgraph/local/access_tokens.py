@@ -11,13 +11,13 @@ from typing import Any
 from urllib.parse import quote
 
 from kbgraph.errors import InputError
-from kbgraph.local.files import locked, read_json, write_private
+from kbgraph.local.private_files import locked, read_json, write_private
 from kbgraph.settings import Settings
 
 VARIABLE = "KBGRAPH_REVIEW_TOKEN"
 
 _USABLE = re.compile(r"[!-~]{8,}")  # what the header Authorization can hold
-_LONGEST_NAME = 80
+_MAX_NAME_LENGTH = 80
 
 
 class Tokens:
@@ -43,9 +43,9 @@ class Tokens:
             return file.read_text("ascii").strip()
 
     def add(self, name: str) -> str:
-        if not name.strip() or name != name.strip() or not name.isprintable() or len(name) > _LONGEST_NAME:
+        if not name.strip() or name != name.strip() or not name.isprintable() or len(name) > _MAX_NAME_LENGTH:
             raise InputError(
-                f"A reviewer's name is up to {_LONGEST_NAME} printable characters: not {name!r}."
+                f"A reviewer's name is up to {_MAX_NAME_LENGTH} printable characters: not {name!r}."
             )
         token = secrets.token_urlsafe(24)
         with self._lock():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from kbgraph.formats.files import InputFile
+from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.tables.headers import PARTS, header_order, role_of, title_of
 
 SPACES = " \t\r\n\x1a\u00a0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
@@ -30,7 +30,7 @@ class BadRowError(Exception):
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     order: Sequence[int] = (0, 1, 2)
     width: int = 3
     header: Record | None = None
@@ -61,7 +61,7 @@ class Layout:
         return row
 
 
-def trimmed(cells: Sequence[str]) -> list[str]:
+def trim_cells(cells: Sequence[str]) -> list[str]:
     row = [cell.strip(SPACES) for cell in cells]
     while row and not row[-1]:
         row.pop()
@@ -72,7 +72,7 @@ def is_comment(cells: Sequence[str]) -> bool:
     return cells[0].startswith("#") and (len(cells) < 3 or cells[0][1:2] in (" ", "#"))
 
 
-def find_layout(file: InputFile, sample: Sequence[Record], unit: str = "line") -> Layout:
+def find_layout(file: InputFile, sample: Sequence[Record], unit: str = "line") -> TableLayout:
     """`sample` has the first rows, comments included."""
     header = _find_header(file, sample, unit)
     rows = [
@@ -81,21 +81,21 @@ def find_layout(file: InputFile, sample: Sequence[Record], unit: str = "line") -
     if header:
         return titled_layout(file, header, unit)
     if not rows:
-        return Layout()
+        return TableLayout()
     widths = [len(row.cells) - (len(row.cells) > 3 and row.cells[-1] == ".") for row in rows]
     width = max(widths, key=lambda each: (widths.count(each), each == 3))
     if file.options.columns:
         order = _chosen(file, [])
-        return Layout(order, max(*widths, max(order) + 1))
+        return TableLayout(order, max(*widths, max(order) + 1))
     if width <= 3:
-        return Layout()
+        return TableLayout()
     wide = [row for row, each in zip(rows, widths, strict=True) if each == width]
     # A table need not start in the first column.
     indent = min(next(at for at, cell in enumerate(row.cells) if cell) for row in wide)
     if width - indent == 3 and not wide[0].cells[2].startswith("<"):
-        return Layout((indent, indent + 1, indent + 2), width)
+        return TableLayout((indent, indent + 1, indent + 2), width)
     if width == 4 and _has_ids(file, [row.cells for row in wide]):
-        return Layout((1, 2, 3), 4, has_ids=True)
+        return TableLayout((1, 2, 3), 4, has_ids=True)
     raise file.error(
         f"found {width} columns and no header that names subject, predicate and object. Say which they "
         "are with --columns, such as --columns 1,2,3",
@@ -104,7 +104,7 @@ def find_layout(file: InputFile, sample: Sequence[Record], unit: str = "line") -
     )
 
 
-def titled_layout(file: InputFile, header: Record, unit: str = "line") -> Layout:
+def titled_layout(file: InputFile, header: Record, unit: str = "line") -> TableLayout:
     filled = [at for at, cell in enumerate(header.cells) if cell]
     order = _chosen(file, header.cells) if file.options.columns else header_order(header.cells)
     if order is None and (
@@ -119,7 +119,7 @@ def titled_layout(file: InputFile, header: Record, unit: str = "line") -> Layout
     file.found.append(f"{place}: {', '.join(titles)}")
     if others := [header.cells[at] for at in filled if at not in order and not file.options.columns]:
         file.warn(f"{len(others)} column(s) are left out: {_listed(others)}")
-    return Layout(order, max(len(header.cells), max(order) + 1), header)
+    return TableLayout(order, max(len(header.cells), max(order) + 1), header)
 
 
 def _find_header(file: InputFile, sample: Sequence[Record], unit: str) -> Record | None:

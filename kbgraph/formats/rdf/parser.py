@@ -7,9 +7,9 @@ from typing import Any
 
 from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse
 
-from kbgraph.formats.files import ChunkReader
-from kbgraph.formats.options import File
-from kbgraph.formats.rdf.scanning import scanned
+from kbgraph.formats.file_options import File
+from kbgraph.formats.input_file import ChunkReader
+from kbgraph.formats.rdf.nesting_check import check_nesting
 from kbgraph.formats.terms import LANGUAGE_TAG
 
 FORMATS = {
@@ -22,7 +22,7 @@ FORMATS = {
 }
 LINE_BASED = ("nt", "nq")
 # For a parser that insists on a base where the file has none. It never reaches a name.
-STAND_IN_BASE = "relative://kbgraph/"
+PLACEHOLDER_BASE = "relative://kbgraph/"
 
 _UNCLOSED_IRI = re.compile(r"[\r\n]|\s<")
 _LANGUAGE_TAG = re.compile(LANGUAGE_TAG)
@@ -39,7 +39,7 @@ class Parser:
     def quads(self, pieces: Iterable[bytes]) -> Iterator[Quad]:
         if self.syntax != "rdf":
             limits = {"deepest": self.options.max_nesting, "longest": self.options.max_line}
-            pieces = scanned(pieces, is_json=self.syntax == "jsonld", **limits)
+            pieces = check_nesting(pieces, is_json=self.syntax == "jsonld", **limits)
         stream: Any = ChunkReader(pieces)
         return parse(stream, FORMATS[self.syntax], base_iri=self.base, lenient=not self.is_strict)
 

@@ -7,17 +7,17 @@ from typing import Literal
 from kbgraph.errors import KbgraphError
 from kbgraph.local.redis import Client
 from kbgraph.shards import Arrays
-from kbgraph.worker.encoding import decode, encode
-from kbgraph.worker.shared import SECONDS_KEPT
+from kbgraph.worker.array_codec import decode, encode
+from kbgraph.worker.shared_arrays import TTL_SECONDS
 
 # Redis drops the connection of a client that sends a value of over 512 MB.
-_LARGEST_VALUE = 500 * 2**20
+_MAX_VALUE_BYTES = 500 * 2**20
 
 Outcome = Literal["done", "failed", "bad_input", "refused", "missing_arrays"]
 
 
 @dataclass(frozen=True)
-class Report:
+class ShardReport:
     index: int
     attempt: int
     outcome: Outcome
@@ -28,7 +28,7 @@ class Report:
 
 def pack(arrays: Arrays) -> bytes:
     pieces = encode(arrays)
-    if (size := sum(map(len, pieces))) > _LARGEST_VALUE:
+    if (size := sum(map(len, pieces))) > _MAX_VALUE_BYTES:
         raise KbgraphError(f"A shard or its result takes {size >> 20} MB, more than the broker can carry.")
     return b"".join(pieces)
 
@@ -37,7 +37,7 @@ def unpack(data: bytes) -> Arrays:
     return decode([data], len(data))
 
 
-class Mailbox:
+class ShardStore:
     """A shard is here only while its result is wanted, so removing it cancels its queued tasks."""
 
     def __init__(self, client: Client, job: str) -> None:
@@ -47,37 +47,37 @@ class Mailbox:
 
     def offer(self, index: int, shard: Arrays) -> None:
         pipeline = self._client.pipeline().hset(self._shards, index, pack(shard))
-        pipeline.expire(self._shards, SECONDS_KEPT).execute()
+        pipeline.expire(self._shards, TTL_SECONDS).execute()
 
     def withdraw(self, index: int) -> None:
         self._client.hdel(self._shards, index)
 
     def renew(self) -> set[int]:
         """Put off the expiry of the shards, and tell which are there."""
-        _, indexes = self._client.pipeline().expire(self._shards, SECONDS_KEPT).hkeys(self._shards).execute()
+        _, indexes = self._client.pipeline().expire(self._shards, TTL_SECONDS).hkeys(self._shards).execute()
         return set(map(int, indexes))
 
     def shard(self, index: int) -> Arrays | None:
         data = self._client.hget(self._shards, index)
         return None if data is None else unpack(data)
 
-    def send(self, report: Report) -> None:
+    def send(self, report: ShardReport) -> None:
         if self._client.hexists(self._shards, report.index):
             header = json.dumps([report.index, report.attempt, report.outcome]).encode()
             pipeline = self._client.pipeline().rpush(self._reports, b"\n".join([header, report.content]))
-            pipeline.expire(self._reports, SECONDS_KEPT).execute()
+            pipeline.expire(self._reports, TTL_SECONDS).execute()
 
     def waiting(self) -> int:
         return int(self._client.llen(self._reports))
 
-    def receive(self) -> Report | None:
+    def receive(self) -> ShardReport | None:
         """The next report as soon as it comes, or None after a second."""
         popped = self._client.blpop(self._reports, timeout=1)
         if popped is None:
             return None
         header, _, content = popped[1].partition(b"\n")
         index, attempt, outcome = json.loads(header)
-        return Report(index, attempt, outcome, content)
+        return ShardReport(index, attempt, outcome, content)
 
     def close(self) -> None:
         self._client.unlink(self._shards, self._reports)

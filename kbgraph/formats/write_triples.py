@@ -11,10 +11,10 @@ import pyoxigraph
 
 from kbgraph.errors import InputError
 from kbgraph.formats import terms
-from kbgraph.formats.batches import TEXT, rewritten
+from kbgraph.formats.batches import TEXT, map_strings
 from kbgraph.formats.spreadsheets import is_formula
 from kbgraph.formats.tables.headers import role_of
-from kbgraph.formats.tables.layout import SPACES, TITLE_ROWS
+from kbgraph.formats.tables.table_layout import SPACES, TITLE_ROWS
 
 FORMATS = ("nt", "ttl", "tsv")
 
@@ -75,10 +75,10 @@ def _lines(
     is_literal = pc.is_valid(batch["datatype"]).combine_chunks()
     texts = (column.to_pylist() for column in batch.filter(is_literal).columns[2:])
     literals = pa.array([literal(terms.Literal(*parts)) for parts in zip(*texts, strict=True)], TEXT)
-    objects = rewritten(pc.if_else(is_literal, None, batch["object"]), entity).combine_chunks()
+    objects = map_strings(pc.if_else(is_literal, None, batch["object"]), entity).combine_chunks()
     cells = (
-        rewritten(batch["subject"], entity),
-        rewritten(batch["predicate"], predicate),
+        map_strings(batch["subject"], entity),
+        map_strings(batch["predicate"], predicate),
         pc.replace_with_mask(objects, is_literal, literals),
     )
     lines: list[str] = pc.binary_join_element_wise(*cells, pa.scalar(separator, TEXT)).to_pylist()
@@ -105,7 +105,7 @@ def _could_be_misread(batch: pa.Table) -> bool:
     return bool(roles) and (any(roles[0]) or any(map(all, roles)))
 
 
-def guarded_cell(cell: str) -> str:
+def escape_formula(cell: str) -> str:
     """A table's cell, spelled so that in TSV it means the same to kbgraph and is text to a spreadsheet."""
     if not (is_formula(cell) or re.search(r"[\t\r\n]", cell)):
         return cell

@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
-from kbgraph.formats.options import File
-from kbgraph.formats.rdf.parsing import LINE_BASED, Parser
-from kbgraph.formats.rdf.scanning import LimitError
+from kbgraph.formats.file_options import File
+from kbgraph.formats.rdf.nesting_check import LimitError
+from kbgraph.formats.rdf.parser import LINE_BASED, Parser
 from kbgraph.formats.tables.headers import header_order
 
 _SAMPLE_LINES = 200

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
-from kbgraph.formats.files import count_line_ends
+from kbgraph.formats.input_file import count_line_ends
 
 # Each pattern skips to the next bracket. Where it cannot, it captures all the rest: a token that is
 # either broken or continued in the next piece.
@@ -18,7 +18,10 @@ _TURTLE = re.compile(
 )
 _JSON = re.compile(rb'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+([\[\]{}]|.*)', re.DOTALL)
 _OPEN_STRING = re.compile(rb"""(["'])(?!\1\1)(?:(?!\1)[^\\\r\n]|\\.)*+[\r\n]""", re.DOTALL)
-_STEPS = {**dict.fromkeys((b"[", b"(", b"{", b"<<"), 1), **dict.fromkeys((b"]", b")", b"}", b">>"), -1)}
+_DEPTH_CHANGE = {
+    **dict.fromkeys((b"[", b"(", b"{", b"<<"), 1),
+    **dict.fromkeys((b"]", b")", b"}", b">>"), -1),
+}
 
 
 class LimitError(Exception):
@@ -26,15 +29,15 @@ class LimitError(Exception):
         self.limit, self.line = limit, line
 
 
-def scanned(pieces: Iterable[bytes], *, is_json: bool, deepest: int, longest: int) -> Iterator[bytes]:
+def check_nesting(pieces: Iterable[bytes], *, is_json: bool, deepest: int, longest: int) -> Iterator[bytes]:
     """Hands on each piece once it is found safe. Raises LimitError or SyntaxError."""
     pattern = _JSON if is_json else _TURTLE
     depth, line, rest = 0, 1, b""
     for piece in pieces:
         text = rest + piece
         tokens = [token for token in pattern.findall(text) if token]
-        rest = tokens.pop() if tokens and tokens[-1] not in _STEPS else b""
-        depths = list(accumulate(map(_STEPS.__getitem__, tokens), initial=depth))
+        rest = tokens.pop() if tokens and tokens[-1] not in _DEPTH_CHANGE else b""
+        depths = list(accumulate(map(_DEPTH_CHANGE.__getitem__, tokens), initial=depth))
         if max(depths) > deepest:
             count = next(at for at, each in enumerate(depths) if each > deepest)
             place = next(found for at, found in enumerate(pattern.finditer(text), 1) if at == count)

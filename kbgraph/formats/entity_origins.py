@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.formats.batches import TEXT
-from kbgraph.formats.sources import Source, parts_of
+from kbgraph.formats.triple_sources import Source, parts_of
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
 
 
-class Origins:
+class EntityOrigins:
     """Reads sources, and notes the subjects of each. A sameAs link describes nothing."""
 
     def __init__(self, sources: Sequence[Source]) -> None:

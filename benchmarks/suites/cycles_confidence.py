@@ -18,7 +18,7 @@ from benchmarks.harness import Setup, table
 from kbgraph.api.file_functions import context_of
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.mining.context import Context
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.ranking.rule_predictions import predictions
 from kbgraph.rules.rule import Rule
 
@@ -69,7 +69,7 @@ def run(setup: Setup) -> str:
 
 def _predicted(context: Context, rules: list[Rule]) -> set[Triple]:
     most = max(rule.body_size for rule in rules) + 1
-    book = Rulebook(context.snapshot, rules)
+    book = RuleIndex(context.snapshot, rules)
     facts = predictions(book, context.executor, np.arange(len(book.rules)), most)
     graph = context.snapshot.graph
     names = (

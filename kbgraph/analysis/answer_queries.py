@@ -20,20 +20,20 @@ from kbgraph.proposals.selection import Wanted
 from kbgraph.ranking.by_rules import ranked
 from kbgraph.ranking.learned import answer_model as answering
 from kbgraph.ranking.learned.explanations import explain
-from kbgraph.ranking.learned.feature_table import Queries, View, joined
+from kbgraph.ranking.learned.feature_table import FeatureBuilder, Queries, joined
 from kbgraph.ranking.learned.holdout import VISIBLE_SHARE
 from kbgraph.ranking.learned.shortlists import as_facts
 from kbgraph.ranking.learned.training_examples import TooSmallError, both_directions
 from kbgraph.ranking.rule_evidence import proposals_of
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.ranking.rule_predictions import predictions
 from kbgraph.rules.rule import Rule
 
 _log = logging.getLogger("kbgraph")
 
 UNKNOWN = "?"
-_MOST_EXPLAINED = 30_000  # beyond this many answers in all, only each query's first ones get evidence
-_MOST_PER_RULE = 1 << 21
+_MAX_EXPLAINED = 30_000  # beyond this many answers in all, only each query's first ones get evidence
+_MAX_PER_RULE = 1 << 21
 
 
 class Answers(NamedTuple):
@@ -114,7 +114,7 @@ def commonest(snapshot: Snapshot, head: int, top: int) -> tuple[Ids, Floats]:
 def best_answers(
     context: Context, rules: Sequence[Rule], queries: Queries, wanted: Wanted, *, with_evidence: bool
 ) -> Answers:
-    explained = -(-_MOST_EXPLAINED // max(1, len(queries.head))) if with_evidence else 0
+    explained = -(-_MAX_EXPLAINED // max(1, len(queries.head))) if with_evidence else 0
     if wanted.ranking == "learned" and len(queries.head):
         try:
             return _learned(context, rules, queries, wanted.top, explained)
@@ -124,9 +124,11 @@ def best_answers(
 
 
 def _learned(context: Context, rules: Sequence[Rule], queries: Queries, top: int, explained: int) -> Answers:
-    book = Rulebook(context.snapshot, rules, most_per_head=RULES_PER_HEAD)
+    book = RuleIndex(context.snapshot, rules, max_per_head=RULES_PER_HEAD)
     trees = answering.train(context.snapshot, context.executor, book, len(queries.head))
-    view = View(context.snapshot, context.executor, answering.EFFORT, book, thinned=VISIBLE_SHARE)
+    view = FeatureBuilder(
+        context.snapshot, context.executor, answering.PATH_BUDGET, book, thinned=VISIBLE_SHARE
+    )
     columns, firsts, first_scores = [], [], []
     for found in view.candidates(queries, max(top, answering.SHORTLIST)):
         scores = probability(trees.log_odds(found.features))
@@ -146,9 +148,9 @@ def _learned(context: Context, rules: Sequence[Rule], queries: Queries, top: int
 def _by_rules(
     context: Context, rules: Sequence[Rule], queries: Queries, wanted: Wanted, explained: int
 ) -> Answers:
-    book, executor = Rulebook(context.snapshot, rules, by_pca=wanted.ranking == "pca"), context.executor
+    book, executor = RuleIndex(context.snapshot, rules, by_pca=wanted.ranking == "pca"), context.executor
     useful = np.flatnonzero(np.isin(book.rows[:, 0, 0], queries.head >> 1))
-    facts = predictions(book, executor, useful, _MOST_PER_RULE, (queries.head, queries.source))
+    facts = predictions(book, executor, useful, _MAX_PER_RULE, (queries.head, queries.source))
     scores, order = ranked(book, executor, facts, noisy_or=wanted.ranking == "noisy-or")
     head, source, target = both_directions(facts.take(order))
     numbers = row_numbers(np.column_stack([np.append(head, queries.head), np.append(source, queries.source)]))

@@ -20,31 +20,31 @@ from kbgraph.ranking.by_rules import from_best_rules, ranked
 from kbgraph.ranking.learned import fact_check_model as checking
 from kbgraph.ranking.learned.cited_rules import cited_rows
 from kbgraph.ranking.learned.explanations import cited_among, with_evidence
-from kbgraph.ranking.learned.fact_check_model import Judge
-from kbgraph.ranking.learned.feature_table import Candidates, View, from_functional_side
+from kbgraph.ranking.learned.fact_check_model import FactChecker
+from kbgraph.ranking.learned.feature_table import Candidates, FeatureBuilder, from_functional_side
 from kbgraph.ranking.learned.holdout import FOLDS, VISIBLE_SHARE, folds
 from kbgraph.ranking.learned.score_reasons import reasons_for
 from kbgraph.ranking.learned.training_examples import TooSmallError
 from kbgraph.ranking.objections import NEAR_FUNCTIONAL
 from kbgraph.ranking.rule_evidence import proposals_of
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.rules.rule import Rule
 
 _log = logging.getLogger("kbgraph")
 
 _ERROR_RATE = 0.01  # the share of a graph's facts that is taken to be wrong, before any is looked at
-_LEAST_SUSPICION = 0.05
+_MIN_SUSPECT_SCORE = 0.05
 _CONFIDENT = 0.5
 _FACTS_AT_ONCE = 50_000
 
 
-def judge(context: Context, rules: Sequence[Rule], triples: Sequence[Triple]) -> list[Proposal]:
+def check_triples(context: Context, rules: Sequence[Rule], triples: Sequence[Triple]) -> list[Proposal]:
     """Each triple, in order, with the chance that it is true. A stored fact is judged without itself."""
     facts, known = encoded(context.snapshot.graph, triples)
     try:
-        judged = iter(_judged(*_trained(context, rules), facts))
+        judged = iter(_checked(*_trained(context, rules), facts))
     except TooSmallError:
-        book = Rulebook(context.snapshot, fallback_rules(context, rules))
+        book = RuleIndex(context.snapshot, fallback_rules(context, rules))
         judged = iter(
             proposals_of(
                 book, context.executor, facts, ranked(book, context.executor, facts, noisy_or=False)[0]
@@ -71,7 +71,8 @@ def find_suspects(
     facts = facts.take(~is_among(facts, encoded(context.snapshot.graph, without)[0]))
 
     doubts = [
-        _doubts(fold_view, model, facts.take(positions), top) for fold_view, positions in _views(view, facts)
+        _suspects_among(fold_view, model, facts.take(positions), top)
+        for fold_view, positions in _builders(view, facts)
     ]
     if not any(len(each.scores) for each in doubts):
         return Proposed([])
@@ -98,7 +99,7 @@ def find_suspects(
     return Proposed(_labelled(context, proposals), cited_among(own_rules, proposals))
 
 
-class _Doubts(NamedTuple):
+class _Suspects(NamedTuple):
     facts: Facts
     scores: Floats
     reasons: list[tuple[Reason, ...]]
@@ -107,10 +108,10 @@ class _Doubts(NamedTuple):
     rival_rules: RuleRows
 
 
-def _doubts(view: View, model: Judge, facts: Facts, top: int) -> _Doubts:
-    rows, best = checking.examined(view, facts)
+def _suspects_among(view: FeatureBuilder, model: FactChecker, facts: Facts, top: int) -> _Suspects:
+    rows, best = checking.feature_rows(view, facts)
     wrong = probability(np.log(_ERROR_RATE) - model.log_odds(rows))
-    worst = np.argsort(-wrong, kind="stable")[: min(top, int((wrong >= _LEAST_SUSPICION).sum()))]
+    worst = np.argsort(-wrong, kind="stable")[: min(top, int((wrong >= _MIN_SUSPECT_SCORE).sum()))]
     shown = _functional_rows(view, rows, worst)
     reasons = [
         tuple(Reason(each.text, -each.weight) for each in some)
@@ -118,21 +119,23 @@ def _doubts(view: View, model: Judge, facts: Facts, top: int) -> _Doubts:
     ]
     rivals = best.take(shown)
     rival_scores = probability(model.row_log_odds(rivals.features))
-    return _Doubts(
+    return _Suspects(
         facts.take(worst), wrong[worst], reasons, rivals.facts, rival_scores, cited_rows(view, rivals)
     )
 
 
-def _trained(context: Context, rules: Sequence[Rule]) -> tuple[View, Judge]:
-    book = Rulebook(context.snapshot, rules, most_per_head=RULES_PER_HEAD)
+def _trained(context: Context, rules: Sequence[Rule]) -> tuple[FeatureBuilder, FactChecker]:
+    book = RuleIndex(context.snapshot, rules, max_per_head=RULES_PER_HEAD)
     model = checking.train(context.snapshot, context.executor, book)
-    return View(context.snapshot, context.executor, checking.EFFORT, book, thinned=VISIBLE_SHARE), model
+    return FeatureBuilder(
+        context.snapshot, context.executor, checking.PATH_BUDGET, book, thinned=VISIBLE_SHARE
+    ), model
 
 
-def _views(view: View, facts: Facts) -> Iterator[tuple[View, Longs]]:
+def _builders(view: FeatureBuilder, facts: Facts) -> Iterator[tuple[FeatureBuilder, Longs]]:
     """Views that together lack each of the facts once, each with the positions of those that it is for."""
 
-    def batches(chosen_view: View, positions: Longs) -> Iterator[tuple[View, Longs]]:
+    def batches(chosen_view: FeatureBuilder, positions: Longs) -> Iterator[tuple[FeatureBuilder, Longs]]:
         return (
             (chosen_view, positions[start : start + _FACTS_AT_ONCE])
             for start in range(0, len(positions), _FACTS_AT_ONCE)
@@ -145,17 +148,17 @@ def _views(view: View, facts: Facts) -> Iterator[tuple[View, Longs]]:
         with progress.task("Checking stored facts", FOLDS) as advance:
             for visible, hidden in folds(view.snapshot):
                 if len(positions := np.flatnonzero(is_among(facts, hidden))):
-                    fold_view = View(visible, view.executor, checking.EFFORT, view.given)
+                    fold_view = FeatureBuilder(visible, view.executor, checking.PATH_BUDGET, view.given)
                     fold_view.tries = view.tries
                     yield from batches(fold_view, positions)
                 advance(1)
 
 
-def _judged(view: View, model: Judge, facts: Facts) -> list[Proposal]:
+def _checked(view: FeatureBuilder, model: FactChecker, facts: Facts) -> list[Proposal]:
     reasons: dict[int, tuple[Reason, ...]] = {}
     scores, cited = np.zeros(len(facts.relation)), []
-    for fold_view, positions in _views(view, facts):
-        rows, _ = checking.examined(fold_view, facts.take(positions))
+    for fold_view, positions in _builders(view, facts):
+        rows, _ = checking.feature_rows(fold_view, facts.take(positions))
         scores[positions] = probability(model.log_odds(rows))
         shown = rows.take(_functional_rows(view, rows, np.arange(len(positions))))
         reasons |= dict(zip(positions.tolist(), reasons_for(model.against_altered, shown), strict=True))
@@ -164,7 +167,7 @@ def _judged(view: View, model: Judge, facts: Facts) -> list[Proposal]:
     return [replace(proposal, reasons=reasons[position]) for position, proposal in enumerate(proposals)]
 
 
-def _functional_rows(view: View, rows: Candidates, chosen: Longs) -> Longs:
+def _functional_rows(view: FeatureBuilder, rows: Candidates, chosen: Longs) -> Longs:
     """Of the two rows that `examined` gives each chosen fact, the one from its functional end."""
     return chosen + np.where(
         view.snapshot.subject_is_functional[rows.head[chosen] >> 1], 0, len(rows.head) // 2
@@ -174,7 +177,7 @@ def _functional_rows(view: View, rows: Candidates, chosen: Longs) -> Longs:
 def _contradicted(context: Context, rules: Sequence[Rule], top: int, without: set[Triple]) -> Proposed:
     """With no trained model: facts that no rule gives, where a confident rule gives another value."""
     snapshot, executor = context.snapshot, context.executor
-    book = Rulebook(snapshot, [rule for rule in rules if rule.smoothed_confidence >= _CONFIDENT])
+    book = RuleIndex(snapshot, [rule for rule in rules if rule.smoothed_confidence >= _CONFIDENT])
     facts = from_best_rules(book, executor, 1 << 20, Facts.joined([]))
     scores, order = ranked(book, executor, facts, noisy_or=False)
     rival_of: dict[Triple, Proposal] = {}

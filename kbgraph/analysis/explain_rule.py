@@ -21,7 +21,7 @@ from kbgraph.rules.rule_encoding import rows_for
 
 OPEN = "?"  # the part of a triple that an association leaves open
 
-_MOST_OTHER_VALUES = 3
+_MAX_OTHER_VALUES = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,7 +105,7 @@ def _cases(context: Context, rule: Rule, top: int) -> list[tuple[Case, ...]]:
         instead = []
         if kind == COUNTER_EXAMPLE:
             end, step = (subject, 2 * relation) if from_subject else (target, 2 * relation + 1)
-            others = snapshot.adjacency.neighbours(end, step)[:_MOST_OTHER_VALUES].tolist()
+            others = snapshot.adjacency.neighbours(end, step)[:_MAX_OTHER_VALUES].tolist()
             instead = [named(relation, *((end, other) if from_subject else (other, end))) for other in others]
         return Case(named(*head), tuple(named(*atom) for atom in body), tuple(instead))
 

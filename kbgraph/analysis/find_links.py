@@ -9,15 +9,15 @@ from kbgraph.errors import InputError
 from kbgraph.formats.entity_origins import EntityOrigins
 from kbgraph.formats.triple_sources import Source, as_sources
 from kbgraph.graph.graph import Graph
-from kbgraph.linking.clusters import Known, Pair, listed, ordered, pairs_from
+from kbgraph.linking.clusters import KnownLinks, Pair, listed, ordered, pairs_from
+from kbgraph.linking.entity_sources import Sources, find_sources
 from kbgraph.linking.link_proposals import Links, link_proposals
 from kbgraph.linking.options import LinkSettings
-from kbgraph.linking.sources import Sources, find_sources
 from kbgraph.proposals.proposal import Triple
 from kbgraph.shards import Executor, available_cores
 
 if TYPE_CHECKING:
-    from kbgraph.linking.evaluation import Accuracy
+    from kbgraph.linking.cross_validation import Accuracy
 
 
 class Decided(NamedTuple):
@@ -53,13 +53,13 @@ def link_graph(
     decided = decided or Decided()
     rejected = _pairs(graph, decided.links, False) | _pairs(graph, decided.suspects, True)
     links = {ordered(*link) for link in listed(graph.same_as)} | _pairs(graph, decided.links, True)
-    known = Known(sources, pairs_from(links - rejected), pairs_from(rejected))
+    known = KnownLinks(sources, pairs_from(links - rejected), pairs_from(rejected))
     if settings.method == "distance":
-        from kbgraph.linking.distance import method as distance
+        from kbgraph.linking.distance import distance_linker as distance
 
         findings = distance.find_links(graph, known, doubtful=doubtful, executor=executor)
     else:
-        from kbgraph.linking.learned import method as learned
+        from kbgraph.linking.learned import learned_linker as learned
 
         threads = min(executor.parallelism, available_cores())
         findings = learned.find_links(
@@ -71,9 +71,9 @@ def link_graph(
 
 
 def evaluate_links(graph: Graph, sources: Sources, executor: Executor, *, folds: int) -> "list[Accuracy]":
-    from kbgraph.linking.evaluation import cross_validate
+    from kbgraph.linking.cross_validation import cross_validate
 
-    return cross_validate(graph, Known(sources, graph.same_as, pairs_from([])), executor, folds=folds)
+    return cross_validate(graph, KnownLinks(sources, graph.same_as, pairs_from([])), executor, folds=folds)
 
 
 def _pairs(graph: Graph, decisions: Mapping[Triple, bool], accepted: bool) -> set[Pair]:

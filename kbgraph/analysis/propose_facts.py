@@ -18,20 +18,20 @@ from kbgraph.ranking.by_rules import from_best_rules, ranked
 from kbgraph.ranking.learned import missing_fact_model as discovery
 from kbgraph.ranking.learned.cited_rules import METHOD
 from kbgraph.ranking.learned.explanations import cited_among, explain
-from kbgraph.ranking.learned.feature_table import Queries, View, from_functional_side, joined
-from kbgraph.ranking.learned.query_priority import functional_steps, promising_queries
+from kbgraph.ranking.learned.feature_table import FeatureBuilder, Queries, from_functional_side, joined
+from kbgraph.ranking.learned.query_priority import best_queries, functional_steps
 from kbgraph.ranking.learned.training_examples import TooSmallError
 from kbgraph.ranking.rule_evidence import proposals_of
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.rules.rule import Rule
 
 _log = logging.getLogger("kbgraph")
 
 RULES_PER_HEAD = 200
-_FROM_GIVEN_RULES, _MOST_AMENDMENTS = 5000, 2000
+_FROM_GIVEN_RULES, _MAX_AMENDMENTS = 5000, 2000
 # An amendment's own score is far above how often it proves right.
 _AMENDMENT_DISCOUNT = 0.25
-_WIDE = horn.Settings(min_head_size=1, min_support=2, distinct=True)
+_FALLBACK_SETTINGS = horn.Settings(min_head_size=1, min_support=2, distinct=True)
 
 
 @dataclass
@@ -53,7 +53,7 @@ def propose(
     snapshot = context.snapshot
     chosen = selected_relations(snapshot, wanted.heads, wanted.exclude_heads)
     names = set(snapshot.graph.relations.take(np.flatnonzero(chosen)))
-    amendments = propose_amendments(snapshot, rules, top=min(wanted.top, _MOST_AMENDMENTS), without=without)
+    amendments = propose_amendments(snapshot, rules, top=min(wanted.top, _MAX_AMENDMENTS), without=without)
     amendments = [
         replace(each, score=each.score * _AMENDMENT_DISCOUNT)
         for each in amendments
@@ -81,7 +81,7 @@ def fallback_rules(context: Context, rules: Sequence[Rule]) -> list[Rule]:
     """For a graph that is too small to train on: the given rules, and all others that two facts confirm."""
     _log.info("The graph is too small to train a ranker on, so scores are the rules' smoothed confidences.")
     known = {rule.clause for rule in rules}
-    wide = horn.mine(Context(context.snapshot, context.executor), _WIDE)
+    wide = horn.mine(Context(context.snapshot, context.executor), _FALLBACK_SETTINGS)
     return [*rules, *(replace(rule, method=METHOD) for rule in wide if rule.clause not in known)]
 
 
@@ -95,13 +95,13 @@ def _learned(
     ranker: discovery.Ranker | None,
 ) -> Proposed:
     snapshot, executor = context.snapshot, context.executor
-    book = Rulebook(snapshot, rules, most_per_head=RULES_PER_HEAD)
+    book = RuleIndex(snapshot, rules, max_per_head=RULES_PER_HEAD)
     ranker = ranker or discovery.train(snapshot, executor, book)
     view = ranker.view(snapshot, executor, book)
     allowed = snapshot.graph.relations.ids_of(relations)
     heads = functional_steps(snapshot)
     budget = max(discovery.query_budget(snapshot), 2 * wanted.top)
-    promising = promising_queries(view, heads[np.isin(heads >> 1, allowed)], budget)
+    promising = best_queries(view, heads[np.isin(heads >> 1, allowed)], budget)
 
     given = from_best_rules(book, executor, _FROM_GIVEN_RULES, unwanted)
     queries = promising.with_facts(snapshot, given.take(np.isin(given.relation, allowed)))
@@ -123,7 +123,7 @@ def _learned(
     )
 
 
-def _rescored(view: View, ranker: discovery.Ranker, amendments: list[Proposal]) -> list[Proposal]:
+def _rescored(view: FeatureBuilder, ranker: discovery.Ranker, amendments: list[Proposal]) -> list[Proposal]:
     facts, known = encoded(view.snapshot.graph, [each.triple for each in amendments])
     queries = Queries.of(facts.relation[:0], facts.relation[:0]).with_facts(view.snapshot, facts)
     found = joined(view.candidates(queries, discovery.shortlist_length(view.snapshot)))
@@ -137,7 +137,7 @@ def _rescored(view: View, ranker: discovery.Ranker, amendments: list[Proposal]) 
 
 def _by_rules(context: Context, rules: Sequence[Rule], wanted: Wanted, unwanted: Facts) -> Proposed:
     book, count = (
-        Rulebook(context.snapshot, rules, by_pca=wanted.ranking == "pca"),
+        RuleIndex(context.snapshot, rules, by_pca=wanted.ranking == "pca"),
         wanted.top + wanted.varied,
     )
     noisy_or = wanted.ranking == "noisy-or"

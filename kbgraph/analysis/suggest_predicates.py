@@ -18,7 +18,7 @@ from kbgraph.rules.clause import short_literal
 from kbgraph.rules.suggestion import Hint, Suggestion
 from kbgraph.shards import Executor, Threads
 
-_MOST_HINTS = 3
+_MAX_HINTS = 3
 
 _log = logging.getLogger("kbgraph")
 
@@ -163,7 +163,7 @@ class Suggester:
         entries = np.flatnonzero(np.isin(found.consequent, consequents))
         entries = entries[np.lexsort((-found.confidence[entries], found.consequent[entries]))]
         ordered = found.consequent[entries]
-        entries = entries[np.arange(len(entries)) - np.searchsorted(ordered, ordered) < _MOST_HINTS]
+        entries = entries[np.arange(len(entries)) - np.searchsorted(ordered, ordered) < _MAX_HINTS]
         hints: dict[int, tuple[Hint, ...]] = dict.fromkeys(consequents.tolist(), ())
         for entry, shown in zip(entries, self._shown(part, found.antecedent[entries]), strict=True):
             hints[int(found.consequent[entry])] += (Hint(*shown, float(found.confidence[entry])),)

@@ -138,7 +138,7 @@ class Database(Transfer, Reviewing, Linking, RuleTools, Background):
             return self.proposals(top=top, kind="suspect") if report.is_stored else report.suspects[:top]
         listed = listed_triples(candidates)
         with self._context(type_predicates=type_predicates, include_accepted=include_accepted) as context:
-            return checking.judge(context, self.rules() or default_rules(context), listed)
+            return checking.check_triples(context, self.rules() or default_rules(context), listed)
 
     def _perform(self, job: Job) -> JobReport:
         from kbgraph.runs.perform import perform

@@ -95,7 +95,7 @@ def check(
     context = context_of(triples, type_predicates, threads)
     if listed is None:
         return checking.find_suspects(context, default_rules(context), top=wanted.top).proposals
-    return checking.judge(context, default_rules(context), listed)
+    return checking.check_triples(context, default_rules(context), listed)
 
 
 def context_of(

@@ -10,7 +10,7 @@ import numpy as np
 from kbgraph.graph.arrays import Ids, Integers, distinct_rows
 from kbgraph.graph.graph import Pairs
 from kbgraph.graph.same_as import smallest_in_cluster
-from kbgraph.linking.sources import Sources
+from kbgraph.linking.entity_sources import Sources
 
 Pair = tuple[int, int]
 
@@ -28,7 +28,7 @@ def listed(pairs: Pairs) -> list[Pair]:
 
 
 @dataclass(frozen=True)
-class Known:
+class KnownLinks:
     """What linking starts from."""
 
     sources: Sources
@@ -56,7 +56,7 @@ def sole_members(cluster: Ids, entities: Integers) -> Ids:
 class Clusters:
     """Grows the known clusters, and refuses to join two that share a source or a rejected pair."""
 
-    def __init__(self, known: Known, *, one_per_source: bool = True) -> None:
+    def __init__(self, known: KnownLinks, *, one_per_source: bool = True) -> None:
         self._source: list[int] = known.sources.of.tolist()
         self._one_per_source = one_per_source
         self._cluster = known.cluster.copy()

@@ -9,8 +9,8 @@ from kbgraph.graph.graph import Graph
 from kbgraph.graph.labels import Labels
 from kbgraph.graph.short_names import short_name
 from kbgraph.graph.vocabulary import OWL_SAME_AS
-from kbgraph.linking.clusters import Known, listed
-from kbgraph.linking.results import Findings, Link, Pattern
+from kbgraph.linking.clusters import KnownLinks, listed
+from kbgraph.linking.link_results import Link, LinkResults, Pattern
 from kbgraph.proposals.proposal import Comparison, Objection, Proposal, Reason, Rival
 
 
@@ -28,7 +28,7 @@ class Links:
         return [*self.believed, *self.doubtful, *self.suspect]
 
 
-def link_proposals(graph: Graph, known: Known, findings: Findings) -> Links:
+def link_proposals(graph: Graph, known: KnownLinks, findings: LinkResults) -> Links:
     links = sorted(findings.links, key=lambda link: (-link.score, link.subject, link.object))
     entities = sorted({entity for link in links for entity in _entities_in(link)})
     names = dict(zip(entities, graph.entities.take(entities), strict=True))
@@ -67,7 +67,7 @@ def _entities_in(link: Link) -> list[int]:
     return [link.subject, link.object, *(link.clash or ()), *([link.runner_up[0]] if link.runner_up else [])]
 
 
-def _labels(graph: Graph, names: Mapping[int, str], findings: Findings) -> dict[str, str]:
+def _labels(graph: Graph, names: Mapping[int, str], findings: LinkResults) -> dict[str, str]:
     """A minted IRI with no label is shown by the value that best names it."""
     labels = Labels(graph).of(names.values())
     better = findings.names(np.array(list(names), dtype=np.int32))
@@ -77,7 +77,7 @@ def _labels(graph: Graph, names: Mapping[int, str], findings: Findings) -> dict[
     return labels
 
 
-def _objections(link: Link, names: Mapping[int, str], known: Known) -> Iterable[Objection]:
+def _objections(link: Link, names: Mapping[int, str], known: KnownLinks) -> Iterable[Objection]:
     if link.verdict == "suspect":
         yield Objection(
             "The two entities are much less alike than linked ones are, or one has a better match."

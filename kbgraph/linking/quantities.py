@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 from kbgraph.graph.arrays import Floats
 
 _SAMPLE = 60
-_LEAST_SHARE = 0.6
-_LARGEST = 1e100  # so that squares of differences stay finite
+_MIN_SHARE = 0.6
+_MAX_MAGNITUDE = 1e100  # so that squares of differences stay finite
 
 _NUMBER = (
     r"^\s*(?:[$€£¥₹]|[A-Z]{3} )?\s*(?P<number>[-+]?(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+(?:[.,]\d+)?|\.\d+)"
@@ -41,10 +41,10 @@ class Parsed(NamedTuple):
 def parse_quantities(texts: pa.Array) -> Parsed | None:
     """None unless most of the texts are of one kind."""
     sample = texts.take(np.arange(0, len(texts), max(1, len(texts) // _SAMPLE)))
-    if not len(sample) or pc.mean(pc.match_substring_regex(sample, r"\d")).as_py() < _LEAST_SHARE:
+    if not len(sample) or pc.mean(pc.match_substring_regex(sample, r"\d")).as_py() < _MIN_SHARE:
         return None
     for parse in (_numbers, _dates, _points):
-        if np.isfinite(parse(sample).parts[0]).mean() >= _LEAST_SHARE:
+        if np.isfinite(parse(sample).parts[0]).mean() >= _MIN_SHARE:
             return parse(texts)
     return None
 
@@ -90,4 +90,4 @@ def _field(found: pa.Array, name: str) -> Floats:
 def _floats(written: pa.Array) -> Floats:
     is_valid = pc.match_substring_regex(written, r"^[-+]?(\d+(\.\d+)?|\.\d+)([eE][-+]?\d+)?$")
     numbers = pc.if_else(is_valid, written, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
-    return np.where(np.abs(numbers) < _LARGEST, numbers, np.nan)
+    return np.where(np.abs(numbers) < _MAX_MAGNITUDE, numbers, np.nan)

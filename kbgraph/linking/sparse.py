@@ -58,11 +58,11 @@ def unit_rows(weighted: Matrix) -> Matrix:
     return with_weights(weighted, weighted.data / np.maximum(lengths, 1e-12)[owner])
 
 
-def side_by_side(parts: list[Matrix]) -> Matrix:
+def hstack(parts: list[Matrix]) -> Matrix:
     return sparse.hstack(parts, format="csr")
 
 
-def on_top(parts: list[Matrix]) -> Matrix:
+def vstack(parts: list[Matrix]) -> Matrix:
     return sparse.vstack(parts, format="csr")
 
 

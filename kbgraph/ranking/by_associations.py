@@ -19,7 +19,7 @@ from kbgraph.shards import Threads
 _RULES_PER_FACT = 3
 
 
-class _Breaches(NamedTuple):
+class _Violations(NamedTuple):
     """Subjects that have a rule's antecedents and lack its object. Sorted by subject, object and rule."""
 
     subject: Ids
@@ -27,7 +27,7 @@ class _Breaches(NamedTuple):
     rule: Ids
 
 
-def is_amending(rule: Rule) -> bool:
+def gives_amendments(rule: Rule) -> bool:
     """An object rule whose consequent is an entity: an amendment is a relationship."""
     return rule.clause.configuration == OBJECT_RULES and not is_literal(rule.head.object)
 
@@ -40,20 +40,20 @@ def propose_amendments(
     without: Collection[Triple] = (),
     delta: float = 0.0,
 ) -> list[Proposal]:
-    """Best first. Other rules than `is_amending` ones are ignored; `snapshot` should have its literals.
+    """Best first. Other rules than `gives_amendments` ones are ignored; `snapshot` should have its literals.
 
     A predicate needs an aConf above `delta`. The score is the best rule's smoothed confidence, times the
     predicate's share of all candidates' aConf.
     """
     ordered = sorted(
-        set(filter(is_amending, rules)), key=lambda rule: (-rule.smoothed_confidence, rule.clause)
+        set(filter(gives_amendments, rules)), key=lambda rule: (-rule.smoothed_confidence, rule.clause)
     )
     if not ordered:
         return []
     triples = Triples(snapshot.graph)
     occurrences = Occurrences(triples, OBJECT_RULES)
     items = occurrences.encoded([rule.clause for rule in ordered])
-    breaches = _breaches(occurrences, items)
+    breaches = _violations(occurrences, items)
     starts = np.flatnonzero(run_starts(breaches.subject, breaches.object))
     ends = np.minimum(np.append(starts[1:], len(breaches.rule)), starts + _RULES_PER_FACT)
     subjects, objects = breaches.subject[starts], breaches.object[starts]
@@ -86,7 +86,7 @@ def propose_amendments(
     return proposals
 
 
-def _breaches(occurrences: Occurrences, rules: Sequence[list[int]]) -> _Breaches:
+def _violations(occurrences: Occurrences, rules: Sequence[list[int]]) -> _Violations:
     parts = [np.empty((0, 3), dtype=np.int32)]
     for position, items in enumerate(rules):
         if min(items) >= 0 and len(subjects := occurrences.split(*items)[1]):
@@ -95,7 +95,7 @@ def _breaches(occurrences: Occurrences, rules: Sequence[list[int]]) -> _Breaches
     rows = np.concatenate(parts)
     # "Honolulu → USA" also catches the USA itself, which names Honolulu among its cities.
     rows = rows[rows[:, 0] != rows[:, 1]]
-    return _Breaches(*rows[np.lexsort(rows.T[::-1])].T)
+    return _Violations(*rows[np.lexsort(rows.T[::-1])].T)
 
 
 def _links(triples: Triples, pairs: Collection[tuple[int, int]]) -> dict[tuple[int, int], Triple]:

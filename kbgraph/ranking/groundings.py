@@ -12,7 +12,7 @@ from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Ids
 from kbgraph.graph.compiled import kernel, wide
 from kbgraph.graph.graph import Facts
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.shards import Arrays, Executor, shard_function
 
 RULES_PER_FACT = 3
@@ -26,17 +26,19 @@ class Groundings(NamedTuple):
     matches: Ids  # [fact, rank, match, slot]: the entity of each variable
 
 
-def ground(book: Rulebook, executor: Executor, facts: Facts) -> Groundings:
+def ground(book: RuleIndex, executor: Executor, facts: Facts) -> Groundings:
     slots = max(2, -int(book.rows[:, :, 1:].min(initial=0)))
-    return _spread(book, executor, facts, (RULES_PER_FACT, MATCHES_PER_RULE, slots))
+    return _ground_in_shards(book, executor, facts, (RULES_PER_FACT, MATCHES_PER_RULE, slots))
 
 
-def firing_rules(book: Rulebook, executor: Executor, facts: Facts, most: int) -> Ids:
+def matching_rules(book: RuleIndex, executor: Executor, facts: Facts, most: int) -> Ids:
     """`Groundings.rules` alone, with up to `most` for each fact."""
-    return _spread(book, executor, facts, (most, 0, 0)).rules
+    return _ground_in_shards(book, executor, facts, (most, 0, 0)).rules
 
 
-def _spread(book: Rulebook, executor: Executor, facts: Facts, shape: tuple[int, ...]) -> Groundings:
+def _ground_in_shards(
+    book: RuleIndex, executor: Executor, facts: Facts, shape: tuple[int, ...]
+) -> Groundings:
     order, heads = np.argsort(facts.relation, kind="stable"), book.rows[:, 0, 0]
     facts = facts.take(order)
     costs = 20.0 * (1 + np.bincount(heads, minlength=len(book.snapshot.relation_sizes))[facts.relation])

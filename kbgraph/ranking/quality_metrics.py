@@ -52,7 +52,7 @@ def evaluate_list(
         "recall": int(is_right.sum()) / max(1, findable),
         "calibration_error": calibration_error(bins),
     }
-    curve = [(top, float(precision[top - 1])) for top in _spread(len(scores))]
+    curve = [(top, float(precision[top - 1])) for top in _curve_positions(len(scores))]
     return Evaluation(title, measures, curve, bins, _by_relation(relations, is_right.astype(np.float64)))
 
 
@@ -63,7 +63,7 @@ def evaluate_ranks(
     bins = calibration(first_scores, first_is_right)
     measures: dict[str, float] = {"queries": len(ranks), "mrr": float(np.mean(1 / ranks))}
     measures |= {f"hits_at_{top}": float(np.mean(ranks <= top)) for top in HITS_AT}
-    curve = [(top, float(np.mean(ranks <= top))) for top in _spread(100)]
+    curve = [(top, float(np.mean(ranks <= top))) for top in _curve_positions(100)]
     return Evaluation(title, measures, curve, bins, _by_relation(relations, 1 / ranks))
 
 
@@ -90,7 +90,7 @@ def calibration_error(bins: Sequence[Bin]) -> float:
     )
 
 
-def _spread(count: int) -> list[int]:
+def _curve_positions(count: int) -> list[int]:
     points: list[int] = (
         np.unique(np.geomspace(1, count, _CURVE_POINTS).round().astype(np.int64)).tolist() if count else []
     )

@@ -9,21 +9,21 @@ import numpy as np
 
 from kbgraph.graph.arrays import Flags, Floats, Longs, run_starts
 from kbgraph.proposals.feedback_features import Trait
-from kbgraph.ranking.review_feedback import Groups, acceptance_log_odds
+from kbgraph.ranking.review_feedback import FeatureGroups, acceptance_log_odds
 
 EXPLORE_EVERY = 12
-_OPTIMISM = 3.0  # in log-odds, for a relation that has no decision yet
+_EXPLORATION_BONUS = 3.0  # in log-odds, for a relation that has no decision yet
 # A bulk decision is one judgement, however many proposals it covers.
 _WEIGHT_OF_BULK = 10.0
 
 
-class Verdict(NamedTuple):
+class Feedback(NamedTuple):
     proposal: str
     accepted: bool
     bulk: int | None  # the batch, if it was decided in bulk
 
 
-class Pool:
+class ProposalTable:
     """All proposals that are pending or decided, in the order of their first scores."""
 
     def __init__(self, numbers: Longs, first_scores: Floats, traits: Longs) -> None:
@@ -46,8 +46,8 @@ class Pool:
         return np.where(self.numbers[found] == wanted, found, -1)
 
     @cached_property
-    def groups(self) -> Groups:
-        return Groups(self.first_scores, self.traits)
+    def groups(self) -> FeatureGroups:
+        return FeatureGroups(self.first_scores, self.traits)
 
     @cached_property
     def relations(self) -> Longs:
@@ -62,7 +62,7 @@ class Pool:
 class Queue:
     """Once a proposal of some kind is decided, the scores of that kind are chances of acceptance."""
 
-    def __init__(self, pool: Pool, verdicts: Sequence[Verdict]) -> None:
+    def __init__(self, pool: ProposalTable, verdicts: Sequence[Feedback]) -> None:
         self.pool = pool
         verdicts = sorted(verdicts)
         positions = pool.positions([verdict.proposal for verdict in verdicts])
@@ -106,7 +106,7 @@ class Queue:
         leaders = leaders[run_starts(relations[leaders])]
         tried = np.bincount(relations[self.decided], minlength=len(highest))[relations[leaders]]
         chance = self.scores[leaders].clip(1e-9, 1 - 1e-9)
-        hope = np.log(chance / (1 - chance)) + _OPTIMISM / np.sqrt(1 + tried)
+        hope = np.log(chance / (1 - chance)) + _EXPLORATION_BONUS / np.sqrt(1 + tried)
         scouts: Longs = leaders[np.argsort(-hope, kind="stable")]
         return scouts
 

@@ -41,14 +41,14 @@ _GROUPS: dict[tuple[int, ...], float] = {
 _TABLE_BITS = 22  # groups are hashed into one table of weights
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _NEWTON_STEPS, _SOLVER_STEPS = 6, 25
-_MOST_CERTAIN = 0.995
+_MAX_PROBABILITY = 0.995
 
 
-class Groups:
+class FeatureGroups:
     """The groups of some proposals, worked out once so that each new decision costs little."""
 
     def __init__(self, first_scores: Floats, traits: Longs) -> None:
-        chance = np.clip(first_scores, 1e-4, _MOST_CERTAIN)
+        chance = np.clip(first_scores, 1e-4, _MAX_PROBABILITY)
         self.first_log_odds = np.log(chance / (1 - chance))
         columns = [*np.ascontiguousarray(traits.T), np.floor(self.first_log_odds).astype(np.int64)]
         self.slots = np.empty((len(_GROUPS), len(traits)), dtype=np.int32)
@@ -59,7 +59,7 @@ class Groups:
             self.slots[position] = key >> np.uint64(64 - _TABLE_BITS)
 
 
-def acceptance_log_odds(groups: Groups, decided: Longs, accepted: Flags, weights: Floats) -> Floats:
+def acceptance_log_odds(groups: FeatureGroups, decided: Longs, accepted: Flags, weights: Floats) -> Floats:
     """For every proposal. `decided` are positions in `groups`; the other two have an entry for each."""
     used, slots = np.unique(groups.slots[:, decided], return_inverse=True)
     slots = slots.reshape(len(_GROUPS), len(decided))

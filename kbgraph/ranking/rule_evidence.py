@@ -11,11 +11,11 @@ from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.proposals.proposal import Proposal, RuleEvidence, Triple
 from kbgraph.ranking.groundings import ground
 from kbgraph.ranking.objections import existing_values
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.shards import Executor
 
 
-def proposals_of(book: Rulebook, executor: Executor, facts: Facts, scores: Floats) -> list[Proposal]:
+def proposals_of(book: RuleIndex, executor: Executor, facts: Facts, scores: Floats) -> list[Proposal]:
     groundings, objections = ground(book, executor, facts), existing_values(book.snapshot, facts)
     graph = book.snapshot.graph
     cited = np.unique(groundings.rules[groundings.rules >= 0])

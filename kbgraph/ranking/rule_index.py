@@ -11,7 +11,7 @@ from kbgraph.rules.rule import Rule
 from kbgraph.rules.rule_encoding import rows_for
 
 
-class Rulebook:
+class RuleIndex:
     """Best first, each rule once, and without those that cannot be applied to the graph."""
 
     def __init__(
@@ -20,7 +20,7 @@ class Rulebook:
         rules: Iterable[Rule],
         *,
         by_pca: bool = False,
-        most_per_head: int | None = None,
+        max_per_head: int | None = None,
     ) -> None:
         def score(rule: Rule) -> float:
             return rule.pca_confidence if by_pca else rule.smoothed_confidence
@@ -28,7 +28,7 @@ class Rulebook:
         best: dict[Clause, Rule] = {}
         taken: Counter[str] = Counter()
         for rule in sorted(rules, key=lambda rule: (-score(rule), rule.clause, rule.method)):
-            if rule.support and rule.clause not in best and taken[rule.head.predicate] != most_per_head:
+            if rule.support and rule.clause not in best and taken[rule.head.predicate] != max_per_head:
                 best[rule.clause] = rule
                 taken[rule.head.predicate] += 1
         self.snapshot = snapshot.with_types if any(clause.types for clause in best) else snapshot

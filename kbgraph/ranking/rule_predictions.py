@@ -9,20 +9,20 @@ from kbgraph.graph.adjacency import Adjacency, contains, edges_of
 from kbgraph.graph.arrays import Flags, Ids, Longs, distinct_rows
 from kbgraph.graph.compiled import kernel, wide
 from kbgraph.graph.graph import Facts
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.shards import Arrays, Executor, shard_function
 
 # Rules that allow a = b give "Ada is her own sibling". Only a relation that often has such facts gets more.
-_LEAST_REFLEXIVE_SHARE = 0.01
+_MIN_REFLEXIVE_SHARE = 0.01
 
 
 def reflexive_relations(facts: Facts, relation_count: int) -> Flags:
     loops = np.bincount(facts.relation[facts.subject == facts.object], minlength=relation_count)
-    return loops > _LEAST_REFLEXIVE_SHARE * np.bincount(facts.relation, minlength=relation_count)
+    return loops > _MIN_REFLEXIVE_SHARE * np.bincount(facts.relation, minlength=relation_count)
 
 
 def predictions(
-    book: Rulebook,
+    book: RuleIndex,
     executor: Executor,
     chosen: Longs,
     most_per_rule: int,

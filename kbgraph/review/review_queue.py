@@ -14,7 +14,7 @@ from kbgraph.graph.short_names import matching_names
 from kbgraph.proposals.feedback_features import Trait, hash_of
 from kbgraph.proposals.proposal import KINDS, Proposal, Status
 from kbgraph.proposals.selection import Selection
-from kbgraph.ranking.queue_order import Queue, Verdict
+from kbgraph.ranking.queue_order import Feedback, Queue
 from kbgraph.store.connection import Connection
 from kbgraph.store.results.stored_proposals import proposals_by_id, stored_proposals
 from kbgraph.store.results.stored_queue import StoredPool, ids_citing, ids_having, read_queue, store_scores
@@ -53,7 +53,7 @@ class ReviewQueue:
         self._connection = connection
         self._lock = threading.Lock()
         self._stored: StoredPool | None = None
-        self._verdicts: set[Verdict] = set()
+        self._verdicts: set[Feedback] = set()
         self._queue: Queue | None = None
 
     def current(self) -> Queue:

@@ -12,11 +12,11 @@ from kbgraph.analysis.mine_rules import Miner, default_rules
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.graph.same_as import merge_same_as
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.linking.sources import has_several_sources
+from kbgraph.linking.entity_sources import has_several_sources
 from kbgraph.mining.context import Context, MinedRules
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.proposals.selection import Wanted
-from kbgraph.ranking.by_associations import is_amending
+from kbgraph.ranking.by_associations import gives_amendments
 from kbgraph.rules.rule import Rule
 from kbgraph.runs.engine_choice import EngineChoice, check_engine
 from kbgraph.runs.record_coverage import note_coverage
@@ -185,7 +185,7 @@ def _context(connection: Connection, executor: Executor, job: Job, stored: Seque
         connection,
         include_accepted=job.include_accepted,
         type_predicates=job.type_predicates,
-        literals=bool(job.miner and job.miner.needs_literals) or any(map(is_amending, stored)),
+        literals=bool(job.miner and job.miner.needs_literals) or any(map(gives_amendments, stored)),
     )
     if job.merge_same_as:
         return Context(Snapshot(merge_same_as(snapshot.graph)), executor)

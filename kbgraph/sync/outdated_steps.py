@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from kbgraph.graph.digest import Digest
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.same_as import merge_same_as
-from kbgraph.linking.sources import has_several_sources
+from kbgraph.linking.entity_sources import has_several_sources
 from kbgraph.mining.options import METHODS
 from kbgraph.runs.record_coverage import LINK_STEPS
 from kbgraph.store.connection import Connection

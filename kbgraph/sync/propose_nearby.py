@@ -17,13 +17,13 @@ from kbgraph.proposals.selection import Wanted
 from kbgraph.proposals.triple_ids import encoded, is_among
 from kbgraph.ranking.by_rules import from_best_rules
 from kbgraph.ranking.learned import missing_fact_model as discovery
-from kbgraph.ranking.learned.cited_rules import Thrift
+from kbgraph.ranking.learned.cited_rules import CountingBudget
 from kbgraph.ranking.learned.explanations import cited_among, explain
-from kbgraph.ranking.learned.feature_table import Queries, View, from_functional_side, joined
+from kbgraph.ranking.learned.feature_table import FeatureBuilder, Queries, from_functional_side, joined
 from kbgraph.ranking.learned.path_rules import pruned
 from kbgraph.ranking.learned.path_trie import Trie
 from kbgraph.ranking.learned.query_priority import functional_steps
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.rules.rule import Rule
 
 _FROM_GIVEN_RULES = 5000
@@ -50,7 +50,7 @@ def propose_nearby(
     context: Context, rules: Sequence[Rule], wanted: Wanted, ranker: discovery.Ranker, request: Request
 ) -> Proposed:
     snapshot, graph = context.snapshot, context.snapshot.graph
-    book = Rulebook(snapshot, rules, most_per_head=RULES_PER_HEAD)
+    book = RuleIndex(snapshot, rules, max_per_head=RULES_PER_HEAD)
     view = ranker.view(snapshot, context.executor, book, is_counted_here=True)
     view.tries = view.tries or _renumbered_tries(ranker, view.snapshot)
     allowed = selected_relations(snapshot, wanted.heads, wanted.exclude_heads)
@@ -84,8 +84,8 @@ def propose_nearby(
     if not len(chosen):
         return Proposed([])
     chosen = chosen[np.argsort(-scores[chosen], kind="stable")]
-    thrift = Thrift(_LEAST_CITED_CONFIDENCE, _MOST_MATCHES, request.stored_rules)
-    proposals, own_rules = explain(view, ranker.trees, found.take(chosen), scores[chosen], thrift)
+    counting_budget = CountingBudget(_LEAST_CITED_CONFIDENCE, _MOST_MATCHES, request.stored_rules)
+    proposals, own_rules = explain(view, ranker.trees, found.take(chosen), scores[chosen], counting_budget)
     proposals = [proposal for proposal in proposals if proposal.evidence]
     return Proposed(proposals, cited_among(own_rules, proposals))
 
@@ -103,7 +103,9 @@ def _changed_steps(adjacency: Adjacency, touched: Ids) -> tuple[Ids, Ids, Floats
     )
 
 
-def _best_queries(view: View, heads: Ids, sources: Ids, steps: Ids, weights: Floats, most: int) -> Queries:
+def _best_queries(
+    view: FeatureBuilder, heads: Ids, sources: Ids, steps: Ids, weights: Floats, most: int
+) -> Queries:
     """For each source, the heads that have a path which starts with its step; the most confident first."""
     view.learn(heads)
     roots = sorted(

@@ -9,8 +9,8 @@ from functools import partial
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.graph.digest import Digest
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.linking.entity_sources import find_sources
 from kbgraph.linking.options import LinkSettings
-from kbgraph.linking.sources import find_sources
 from kbgraph.mining.context import Context
 from kbgraph.rules.rule import Rule
 from kbgraph.runs.record_coverage import LINK_STEPS

@@ -12,9 +12,9 @@ from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Triple
 from kbgraph.proposals.triple_ids import encoded
-from kbgraph.ranking.groundings import firing_rules
+from kbgraph.ranking.groundings import matching_rules
 from kbgraph.ranking.learned.cited_rules import METHOD
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.rules.association import literal_item
 from kbgraph.rules.clause import is_literal
 from kbgraph.rules.rule import Rule
@@ -147,8 +147,8 @@ def _are_given(
     if not is_known.any():
         return given
     heads = {claim.triple[1] for claim in claims}
-    book = Rulebook(context.snapshot, (rule for rule in rules if rule.head.predicate in heads))
-    firing = firing_rules(book, context.executor, facts, _MOST_FIRING_RULES)
+    book = RuleIndex(context.snapshot, (rule for rule in rules if rule.head.predicate in heads))
+    firing = matching_rules(book, context.executor, facts, _MOST_FIRING_RULES)
     for at, positions in zip(np.flatnonzero(is_known).tolist(), firing.tolist(), strict=True):
         found = (book.rules[position] for position in positions if position >= 0)
         given[at] = any((by_any_mined and rule.method != METHOD) or rule.id in citing[at] for rule in found)

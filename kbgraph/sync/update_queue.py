@@ -11,7 +11,7 @@ from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
 from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.proposals.selection import Wanted
-from kbgraph.ranking.by_associations import is_amending
+from kbgraph.ranking.by_associations import gives_amendments
 from kbgraph.ranking.learned.cited_rules import METHOD
 from kbgraph.ranking.learned.missing_fact_model import Ranker
 from kbgraph.rules.rule import Rule
@@ -70,7 +70,7 @@ def requeue_facts(
     if ranker is None or _drift(context, step, digest, ranker) >= MOST_DRIFT:
         return QueueChange.anew(propose(context, rules, wanted, without=decided), pending)
     # Without a digest nothing says where the change is, and amendments are chosen over the whole graph.
-    if step.covered is None or any(map(is_amending, rules)):
+    if step.covered is None or any(map(gives_amendments, rules)):
         found = propose(context, rules, wanted, without=decided, ranker=ranker)
         return QueueChange.to(found, pending, [claim.id for claim in pending])
 

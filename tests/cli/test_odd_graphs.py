@@ -4,17 +4,17 @@ from itertools import islice
 
 import pytest
 
-from kbgraph.linking.distance.weights import _FOLDS
-from kbgraph.linking.learned.matcher import _MOST_SOURCES
-from kbgraph.linking.learned.method import _LEAST_LINKS_TO_DOUBT_ONE
-from kbgraph.linking.learned.model import _LEAST_LINKS_FOR_TREES
-from kbgraph.linking.learned.pairing import _ENOUGH_LINKS, _FEW_LINKS
+from kbgraph.linking.distance.attribute_weights import _FOLDS
+from kbgraph.linking.learned.learned_linker import _MIN_LINKS_FOR_SUSPECTS
+from kbgraph.linking.learned.match_model import _MIN_LINKS_FOR_TREES
+from kbgraph.linking.learned.matcher import _MAX_SOURCES
+from kbgraph.linking.learned.source_pair_matcher import _ENOUGH_LINKS, _FEW_LINKS
 from kbgraph.mining.horn.horn_settings import Settings
 from kbgraph.ranking.learned.holdout import folds
-from kbgraph.ranking.learned.missing_fact_model import _MOST_FOLDS
-from kbgraph.ranking.learned.path_trie import WIDEST_FRONTIER, WIDEST_LIST
+from kbgraph.ranking.learned.missing_fact_model import _MAX_FOLDS
+from kbgraph.ranking.learned.path_trie import MAX_FAN_OUT, MAX_FRONTIER
 from kbgraph.ranking.learned.query_priority import functional_steps
-from kbgraph.ranking.learned.training_examples import LEAST_FACTS
+from kbgraph.ranking.learned.training_examples import MIN_FACTS
 from tests import odd_graphs as graphs
 from tests.cli.file_commands import Commands
 from tests.reference.graphs import snapshot_of
@@ -56,19 +56,19 @@ def test_around_the_least_size_of_a_head(size, tmp_path):
     commands.check()
 
 
-@pytest.mark.parametrize("size", around(LEAST_FACTS))
+@pytest.mark.parametrize("size", around(MIN_FACTS))
 def test_around_the_least_size_to_train_on(size, tmp_path):
     commands = Commands(graphs.couples(size - 40) + graphs.tail(120)[-40:], tmp_path)
-    assert is_trained(commands.propose(["learned"])) == (size >= LEAST_FACTS)
+    assert is_trained(commands.propose(["learned"])) == (size >= MIN_FACTS)
     commands.check()
     assert commands.refusals == []
 
 
 def test_training_with_hubs_and_relations_whose_facts_are_all_hidden(tmp_path):
-    triples = graphs.tail(LEAST_FACTS) + graphs.hubs(WIDEST_LIST, WIDEST_LIST + 1, WIDEST_FRONTIER + 1)
+    triples = graphs.tail(MIN_FACTS) + graphs.hubs(MAX_FAN_OUT, MAX_FAN_OUT + 1, MAX_FRONTIER + 1)
     snapshot = snapshot_of(graphs.write_nt(tmp_path / "graph.nt", triples))
     relations = functional_steps(snapshot) >> 1
-    assert not all(each.relation_sizes[relations].all() for each, _ in islice(folds(snapshot), _MOST_FOLDS))
+    assert not all(each.relation_sizes[relations].all() for each, _ in islice(folds(snapshot), _MAX_FOLDS))
 
     commands = Commands(triples, tmp_path)
     assert is_trained(commands.propose(["learned"]))
@@ -77,7 +77,7 @@ def test_training_with_hubs_and_relations_whose_facts_are_all_hidden(tmp_path):
 
 
 def test_enough_facts_to_train_on_but_none_that_can_be_found_again(tmp_path):
-    commands = Commands(graphs.unrelated(LEAST_FACTS), tmp_path)
+    commands = Commands(graphs.unrelated(MIN_FACTS), tmp_path)
     assert commands.propose() == []
     commands.answer(["learned"])
     commands.evaluate()
@@ -85,7 +85,7 @@ def test_enough_facts_to_train_on_but_none_that_can_be_found_again(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "links", around(1, _FOLDS, _LEAST_LINKS_TO_DOUBT_ONE, _FEW_LINKS, _LEAST_LINKS_FOR_TREES, _ENOUGH_LINKS)
+    "links", around(1, _FOLDS, _MIN_LINKS_FOR_SUSPECTS, _FEW_LINKS, _MIN_LINKS_FOR_TREES, _ENOUGH_LINKS)
 )
 def test_around_the_numbers_of_links_that_change_the_matcher(links, tmp_path):
     commands = Commands(graphs.two_sources(links), tmp_path)
@@ -93,7 +93,7 @@ def test_around_the_numbers_of_links_that_change_the_matcher(links, tmp_path):
     assert any(each["subject"].split("/")[-1] == each["object"].split("/")[-1] for each in found)
 
 
-@pytest.mark.parametrize("sources", around(_MOST_SOURCES + 1))
+@pytest.mark.parametrize("sources", around(_MAX_SOURCES + 1))
 def test_around_the_most_sources_that_are_all_compared(sources, tmp_path):
     commands = Commands(graphs.many_sources(sources), tmp_path)
     commands.link([["--method", "learned"]])

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from kbgraph.api.linking import link
-from kbgraph.linking.distance.distances import Target
-from kbgraph.linking.distance.patterns import Instance, closed_frequent_patterns
-from kbgraph.linking.distance.words import Words
+from kbgraph.linking.distance.distances import TargetIndex
+from kbgraph.linking.distance.entity_words import EntityWords
+from kbgraph.linking.distance.source_patterns import Instance, closed_frequent_patterns
+from kbgraph.linking.entity_sources import find_sources
 from kbgraph.linking.options import LinkSettings
-from kbgraph.linking.sources import find_sources
 from kbgraph.shards import Threads
 from tests.linking.small_graphs import graph_of, pairs, write
 from tests.reference import linking as reference
@@ -19,12 +19,12 @@ def nearest(entities, instances, weights, executor=None):
     """To the entities of the last source, with the same attribute weights in each source."""
     graph = graph_of(entities)
     sources = find_sources(graph, LinkSettings(), dict)
-    words = Words(graph, sources)
+    words = EntityWords(graph, sources)
     vector = np.array([weights.get(name, 0) for name in words.attributes.names], dtype=float)
     members = {
         source: graph.entities.ids_of(names) for source, names in enumerate(zip(*instances, strict=True))
     }
-    target = Target(words, sources.entities(len(sources.names) - 1), vector)
+    target = TargetIndex(words, sources.entities(len(sources.names) - 1), vector)
     near = target.nearest(members, dict.fromkeys(members, vector), executor or Threads(1))
     return near, graph.entities.take(near.candidate)
 

@@ -9,13 +9,13 @@ from kbgraph.analysis.load_files import load_snapshot
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.same_as import merge_same_as, smallest_in_cluster
 from kbgraph.linking.clusters import pairs_from
-from kbgraph.linking.learned.assignment import partner_chances
-from kbgraph.linking.learned.index import search
-from kbgraph.linking.learned.similarity import cover, likeness
+from kbgraph.linking.entity_sources import has_several_sources
+from kbgraph.linking.learned.inverted_index import search
+from kbgraph.linking.learned.one_to_one import match_probabilities
+from kbgraph.linking.learned.text_similarity import value_similarity, word_coverage
 from kbgraph.linking.quantities import parse_quantities
-from kbgraph.linking.sources import has_several_sources
 from kbgraph.linking.sparse import matrix, overlap, rows_of
-from kbgraph.linking.text import Texts
+from kbgraph.linking.text_features import Texts
 from tests.linking.small_graphs import graph_of
 from tests.reference.linking import longest_common_subsequence
 
@@ -47,7 +47,7 @@ def test_similarities_agree_with_their_definitions():
     chance = random.Random(0)
     words = ["".join(chance.choices("abc", k=chance.randint(1, 64))) for _ in range(20)]
     texts, own = Texts(strings(words)), rows_of(matrix(np.arange(20), np.arange(20), (20, 20)))
-    found = likeness(own, own, *all_pairs(20, 20), rows_of(texts.trigrams), texts.spellings)
+    found = value_similarity(own, own, *all_pairs(20, 20), rows_of(texts.trigrams), texts.spellings)
     expected = [2 * longest_common_subsequence(a, b) / len(a + b) for a, b in product(words, words)]
     assert found.letters == pytest.approx(expected)
     assert found.trigrams == pytest.approx((texts.trigrams @ texts.trigrams.T).toarray().ravel(), abs=1e-5)
@@ -56,7 +56,7 @@ def test_similarities_agree_with_their_definitions():
 def test_words_are_covered_in_any_order_and_by_initials_but_codes_only_exactly():
     texts = Texts(strings(["Ada Lovelace", "LOVELACE, Ada", "A. Lovelace", "500", "5000", ""]))
     words, (rows, columns) = rows_of(texts.words), np.array([[0, 0, 3, 0], [1, 2, 4, 5]], np.int32)
-    found = cover(words, words, rows, columns, texts.word_spellings).left
+    found = word_coverage(words, words, rows, columns, texts.word_spellings).left
     assert found == pytest.approx([1, 0.8, 0, np.nan], nan_ok=True)
 
 
@@ -106,7 +106,7 @@ def test_chances_are_exact_where_rivalries_form_no_loop():
         if all(len(set(ends)) == len(ends) for ends in np.array(pairs)[taken].T)
     ]
     expected = np.average(matchings, axis=0, weights=[odds[taken].prod() for taken in matchings])
-    assert partner_chances(*np.array(pairs).T, np.log(odds), 1.0) == pytest.approx(expected)
+    assert match_probabilities(*np.array(pairs).T, np.log(odds), 1.0) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("seed", range(10))

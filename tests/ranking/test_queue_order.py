@@ -1,7 +1,7 @@
 import numpy as np
 
 from kbgraph.proposals.feedback_features import Trait, trait_table
-from kbgraph.ranking.queue_order import EXPLORE_EVERY, Pool, Queue, Verdict
+from kbgraph.ranking.queue_order import EXPLORE_EVERY, Feedback, ProposalTable, Queue
 
 CHANCES = np.array([0.1, 0.6, 0.95, 0.3])
 
@@ -11,7 +11,9 @@ def simulated(size=4000):
     random = np.random.default_rng(0)
     relation = np.arange(size) * 4 // size
     traits = trait_table([[1, each, i, -i] for i, each in enumerate(relation.tolist())])
-    return Pool(np.arange(size), np.linspace(0.9, 0.3, size), traits), random.random(size) < CHANCES[relation]
+    return ProposalTable(np.arange(size), np.linspace(0.9, 0.3, size), traits), random.random(size) < CHANCES[
+        relation
+    ]
 
 
 def review(pool, accepts, rounds):
@@ -25,7 +27,7 @@ def review(pool, accepts, rounds):
             and (np.diff(queue.scores[shown]) <= 0).all()
         )
         verdicts += [
-            Verdict(each, bool(verdict), None)
+            Feedback(each, bool(verdict), None)
             for each, verdict in zip(pool.ids(shown), accepts[shown], strict=True)
         ]
         scores += queue.scores[shown].tolist()
@@ -51,7 +53,7 @@ def test_scores_depend_only_on_which_decisions_stand():
 
 def test_one_card_at_a_time_explores_too():
     pool, _ = simulated()
-    verdicts = [Verdict(each, True, None) for each in pool.ids(np.arange(EXPLORE_EVERY - 1))]
+    verdicts = [Feedback(each, True, None) for each in pool.ids(np.arange(EXPLORE_EVERY - 1))]
     assert pool.traits[Queue(pool, verdicts[:-1]).sequence(1), Trait.RELATION] == 0
     assert pool.traits[Queue(pool, verdicts).sequence(1), Trait.RELATION] != 0
 
@@ -59,6 +61,7 @@ def test_one_card_at_a_time_explores_too():
 def test_a_bulk_decision_teaches_less_than_as_many_single_ones():
     pool, _ = simulated()
     single, bulk = (
-        Queue(pool, [Verdict(each, False, batch) for each in pool.ids(np.arange(500))]) for batch in (None, 7)
+        Queue(pool, [Feedback(each, False, batch) for each in pool.ids(np.arange(500))])
+        for batch in (None, 7)
     )
     assert single.scores[600] < bulk.scores[600] < pool.first_scores[600]

@@ -9,10 +9,10 @@ from kbgraph.analysis.propose_facts import propose
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.proposals.selection import Wanted
 from kbgraph.ranking.learned import fact_check_model as checking
-from kbgraph.ranking.learned.feature_table import View
+from kbgraph.ranking.learned.feature_table import FeatureBuilder
 from kbgraph.ranking.learned.missing_fact_model import Ranker
-from kbgraph.ranking.learned.path_rules import Effort, mine_tries, paths_of
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.learned.path_rules import PathBudget, mine_tries, paths_of
+from kbgraph.ranking.rule_index import RuleIndex
 from tests.reference.graphs import context_of, hide, random_facts, society
 from tests.reference.matching import Facts
 
@@ -79,7 +79,7 @@ def test_noise_does_not_look_predictable():
 def test_path_confidences_equal_brute_force_when_nothing_is_sampled(seed):
     facts = random_facts(seed, 9, 2, 22)
     context, reference = context_of(facts), Facts(facts)
-    trie = mine_tries(context.snapshot.shared, context.executor, [0], Effort(*[10**6] * 4))[0]
+    trie = mine_tries(context.snapshot.shared, context.executor, [0], PathBudget(*[10**6] * 4))[0]
     rules = [
         each
         for each in zip(paths_of(trie), trie.confidence, trie.standard, strict=True)
@@ -142,8 +142,8 @@ def test_check_tells_true_from_false_and_finds_planted_errors():
 def test_all_facts_of_a_hub_are_examined():
     context = context_of([(f"e{number}", "in", "hub") for number in range(31_000)])
     snapshot = context.snapshot
-    view = View(snapshot, context.executor, checking.EFFORT, Rulebook(snapshot, []))
-    rows, _ = checking.examined(view, snapshot.facts)
+    view = FeatureBuilder(snapshot, context.executor, checking.PATH_BUDGET, RuleIndex(snapshot, []))
+    rows, _ = checking.feature_rows(view, snapshot.facts)
     assert rows.facts.subject.tolist() == 2 * snapshot.facts.subject.tolist()
 
 

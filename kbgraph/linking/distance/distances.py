@@ -17,15 +17,15 @@ from kbgraph.graph.arrays import (
     places_in_runs,
     run_starts,
 )
-from kbgraph.linking.distance.words import Words
+from kbgraph.linking.distance.entity_words import EntityWords
 from kbgraph.linking.sparse import Matrix, Rows, binary, overlap, rows_of
 from kbgraph.shards import Arrays, Executor, shard_function
 
 Weights = Mapping[int, Floats]  # for each source, the weight of each attribute; 0 for a dropped one
 
-_BUDGET = 1000  # postings read for one set of words, rarest words first
+_MAX_POSTINGS = 1000  # postings read for one set of words, rarest words first
 _SHARD_INSTANCES = 400
-_KEPT = 5
+_KEPT_CANDIDATES = 5
 
 
 class Nearest(NamedTuple):
@@ -45,10 +45,10 @@ class Nearest(NamedTuple):
         return self.where(run_starts(self.instance))
 
 
-class Target:
+class TargetIndex:
     """The entities of one source, indexed by their feature words."""
 
-    def __init__(self, words: Words, entities: Ids, weights: Floats) -> None:
+    def __init__(self, words: EntityWords, entities: Ids, weights: Floats) -> None:
         self._words, self._entities = words, entities
         weighted = words.weighted(entities, weights)
         self._shared = _named("candidates", weighted) | _named("postings", weighted.T.tocsr())
@@ -101,7 +101,7 @@ def nearest_candidates(shared: Arrays, shard: Arrays) -> Arrays:
     keys = [instance, -members, np.log(length).round(5), -outside.round(9)]
     order = np.lexsort(keys[::-1])
     tie = np.cumsum(run_starts(*(key[order] for key in keys))) - 1
-    kept = places_in_runs(instance[order]) < _KEPT
+    kept = places_in_runs(instance[order]) < _KEPT_CANDIDATES
     ties, order = np.bincount(tie)[tie[kept]], order[kept]
     columns = (instance + shard["first"][0], candidate, 1 / length, members, outside)
     return dict(zip(Nearest._fields, [*(column[order] for column in columns), ties], strict=True))
@@ -118,8 +118,10 @@ def _candidates(word_sets: list[Rows], postings: Rows, wanted: Flags) -> tuple[I
         order = order[(length[order] > 0) & wanted[owner[order]]]
         owner, start, length = owner[order], start[order], length[order]
         spent = np.append(0, np.cumsum(length))
-        is_read = run_starts(owner) | (spent[1:] - spent[offsets_of(owner, len(wanted))[owner]] <= _BUDGET)
-        word, at = expand(start[is_read], (start + np.minimum(length, _BUDGET))[is_read])
+        is_read = run_starts(owner) | (
+            spent[1:] - spent[offsets_of(owner, len(wanted))[owner]] <= _MAX_POSTINGS
+        )
+        word, at = expand(start[is_read], (start + np.minimum(length, _MAX_POSTINGS))[is_read])
         instances.append(owner[is_read][word])
         candidates.append(postings.items[at])
     return distinct_rows(np.concatenate(instances), np.concatenate(candidates))

@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_limits  # type: ignore[import-untyped,unuse
 from kbgraph import progress
 from kbgraph.graph.arrays import Flags, Ids
 from kbgraph.graph.graph import Graph
-from kbgraph.linking.clusters import Clusters, Known, Pair, ordered
-from kbgraph.linking.learned.pairing import Pairing
-from kbgraph.linking.learned.profiles import Profiles
-from kbgraph.linking.learned.side import Side
+from kbgraph.linking.clusters import Clusters, KnownLinks, Pair, ordered
+from kbgraph.linking.learned.entity_profiles import EntityProfiles
+from kbgraph.linking.learned.source_pair_matcher import SourcePairMatcher
+from kbgraph.linking.learned.source_table import SourceTable
 
 _log = logging.getLogger("kbgraph")
 
@@ -23,27 +23,27 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _ROUNDS, _ROUNDS_WITH_FEW_LINKS = 2, 3
-_SURE, _BELIEVED = 0.9, 0.5
-_LEAST_MEAN_CHANCE = 0.3  # over all the pairs that joining two clusters would imply
-GIVEN = 0.99  # the trust in a link that the graph has
-_MOST_SOURCES = 12  # of more, only the largest are compared with each other, and those that have links
-_LARGEST_DUPLICATE_CLUSTER = 50
+_TRAINING_THRESHOLD, _LINK_THRESHOLD = 0.9, 0.5
+_MIN_MEAN_PROBABILITY = 0.3  # over all the pairs that joining two clusters would imply
+KNOWN_LINK_SCORE = 0.99  # the trust in a link that the graph has
+_MAX_SOURCES = 12  # of more, only the largest are compared with each other, and those that have links
+_MAX_DUPLICATE_CLUSTER = 50
 
 
 class _Task(NamedTuple):
-    left: Side
-    right: Side
+    left: SourceTable
+    right: SourceTable
     is_speculative: bool = False
 
 
 class Matcher:
-    def __init__(self, graph: Graph, known: Known, *, duplicates: bool, threads: int) -> None:
+    def __init__(self, graph: Graph, known: KnownLinks, *, duplicates: bool, threads: int) -> None:
         self.known, self.duplicates, self._threads = known, duplicates, threads
         with progress.task("Indexing the values"):
-            self.profiles = Profiles(graph, known.sources)
+            self.profiles = EntityProfiles(graph, known.sources)
             self.profiles.texts.trigrams  # noqa: B018  (once, before the threads need it)
             tasks = self._tasks()
-            pairings = self.each(lambda task: Pairing(task.left, task.right, known), tasks)
+            pairings = self.each(lambda task: SourcePairMatcher(task.left, task.right, known), tasks)
         self.pairings = [each for each in pairings if each.can_learn]
         # That no link joins two types may mean that they differ, as a city and its province do.
         self._speculative = [each for each, task in zip(pairings, tasks, strict=True) if task.is_speculative]
@@ -55,7 +55,7 @@ class Matcher:
         with progress.task("Matching", rounds) as advance:
             for number in range(rounds):
                 if number:
-                    cluster = self.clusters(_SURE)[0].numbers
+                    cluster = self.clusters(_TRAINING_THRESHOLD)[0].numbers
                 learning = [each for each in self.pairings if number < _ROUNDS or not each.has_enough_links]
                 self.each(lambda pairing, cluster=cluster: pairing.learn(cluster), learning)  # type: ignore[misc]
                 advance(1)
@@ -74,7 +74,7 @@ class Matcher:
             found.update(zip(map(tuple, ends.tolist()), pairing.chances[likely].tolist(), strict=True))
         return found
 
-    def clusters(self, least: float = _BELIEVED) -> tuple[Clusters, dict[Pair, float]]:
+    def clusters(self, least: float = _LINK_THRESHOLD) -> tuple[Clusters, dict[Pair, float]]:
         """Joins the likeliest pairs first. Also gives a score to every pair that this makes the same."""
         clusters, chances = Clusters(self.known, one_per_source=not self.duplicates), self.chances()
         source = self.known.sources.of.tolist()
@@ -84,7 +84,7 @@ class Matcher:
         scores: dict[Pair, float] = {}
 
         def strength(one: int, other: int) -> float:
-            return 1.0 if one == other else scores.get(ordered(one, other), GIVEN)
+            return 1.0 if one == other else scores.get(ordered(one, other), KNOWN_LINK_SCORE)
 
         for (one, other), chance in sorted(chances.items(), key=lambda entry: (-entry[1], entry[0])):
             if chance <= least:
@@ -92,32 +92,32 @@ class Matcher:
             if clusters.are_joined(one, other) or clusters.clash(one, other):
                 continue
             mine, theirs = clusters.members(one), clusters.members(other)
-            if self.duplicates and len(mine) + len(theirs) > _LARGEST_DUPLICATE_CLUSTER:
+            if self.duplicates and len(mine) + len(theirs) > _MAX_DUPLICATE_CLUSTER:
                 continue
             implied = [(a, b, chances.get(ordered(a, b), 0.0)) for a in mine for b in theirs]
             votes = [vote for a, b, vote in implied if ordered(source[a], source[b]) in judged]
-            if sum(votes) >= _LEAST_MEAN_CHANCE * len(votes):
+            if sum(votes) >= _MIN_MEAN_PROBABILITY * len(votes):
                 for a, b, direct in implied:
                     through = strength(a, one) * chance * strength(other, b)
-                    scores[ordered(a, b)] = max(direct, (direct + 3 * through) / 4, _BELIEVED)
+                    scores[ordered(a, b)] = max(direct, (direct + 3 * through) / 4, _LINK_THRESHOLD)
                 clusters.join(one, other)
         return clusters, scores
 
     def _tasks(self) -> list[_Task]:
         sources = self.known.sources
         sizes = np.bincount(sources.of[sources.of >= 0], minlength=len(sources.names))
-        largest = np.argsort(-sizes, kind="stable")[:_MOST_SOURCES].tolist()
+        largest = np.argsort(-sizes, kind="stable")[:_MAX_SOURCES].tolist()
         if self.duplicates:
             wanted = [(source, source) for source in np.flatnonzero(sizes > 1).tolist()]
         else:
             ends = np.sort(sources.of[np.stack(self.known.links, axis=1)], axis=1)
             linked = {(one, other) for one, other in np.unique(ends, axis=0).tolist() if 0 <= one < other}
             wanted = sorted(linked | set(combinations(sorted(largest), 2)))
-            if len(sizes) > _MOST_SOURCES:
+            if len(sizes) > _MAX_SOURCES:
                 _log.info(
                     "Of %s sources, only the %s largest are compared with those they have no link to.",
                     f"{len(sizes):,}",
-                    _MOST_SOURCES,
+                    _MAX_SOURCES,
                 )
         used = sorted({source for pair in wanted for source in pair})
         whole = dict(
@@ -129,12 +129,12 @@ class Matcher:
             for task in found
         ]
 
-    def _side(self, entities: Ids) -> Side:
-        side = Side(self.profiles, entities)
+    def _side(self, entities: Ids) -> SourceTable:
+        side = SourceTable(self.profiles, entities)
         side.all_words, side.categories  # noqa: B018  (once, before several threads need them)
         return side
 
-    def _split(self, one: Side, other: Side) -> list[_Task]:
+    def _split(self, one: SourceTable, other: SourceTable) -> list[_Task]:
         """Links between people teach nothing about firms, so other types get a matcher of their own."""
         if one is other:
             return [_Task(one, one)]
@@ -150,7 +150,7 @@ class Matcher:
             for apart in (False, True)
         ]
 
-    def _of_unlinked_types(self, side: Side, other: Side) -> Flags:
+    def _of_unlinked_types(self, side: SourceTable, other: SourceTable) -> Flags:
         cluster = self.known.cluster
         is_linked = np.isin(cluster[side.entities], cluster[other.entities])
         entity, _, kind = side.of((self.profiles.type_attribute,))

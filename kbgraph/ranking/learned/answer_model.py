@@ -6,35 +6,35 @@ import numpy as np
 
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import Trees
-from kbgraph.ranking.learned.feature_table import Queries, View
+from kbgraph.ranking.learned.feature_table import FeatureBuilder, Queries
 from kbgraph.ranking.learned.holdout import folds
-from kbgraph.ranking.learned.path_rules import Effort
-from kbgraph.ranking.learned.training_examples import LEAST_FACTS, Examples, TooSmallError, both_directions
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.learned.path_rules import PathBudget
+from kbgraph.ranking.learned.training_examples import MIN_FACTS, Examples, TooSmallError, both_directions
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.shards import Executor
 
-EFFORT = Effort(facts=400, paths=500, edges_per_sample=200_000, edges_per_query=20_000)
+PATH_BUDGET = PathBudget(facts=400, paths=500, edges_per_sample=200_000, edges_per_query=20_000)
 SHORTLIST = 100
 # Facts between the same two entities tend to be missing together, so mostly they are hidden together.
 BY_PAIR = 0.7
 
-_MOST_FOLDS = 3
-_LEAST_EXAMPLES, _MOST_EXAMPLES = 20_000, 110_000
+_MAX_FOLDS = 3
+_MIN_EXAMPLES, _MAX_EXAMPLES = 20_000, 110_000
 
 
-def train(snapshot: Snapshot, executor: Executor, given: Rulebook, query_count: int) -> Trees:
+def train(snapshot: Snapshot, executor: Executor, given: RuleIndex, query_count: int) -> Trees:
     """It trains for longer when there are more queries to answer."""
-    if len(snapshot.graph.facts.relation) < LEAST_FACTS:
+    if len(snapshot.graph.facts.relation) < MIN_FACTS:
         raise TooSmallError
-    examples, wanted = Examples(), int(np.clip(10 * query_count, _LEAST_EXAMPLES, _MOST_EXAMPLES))
-    for visible, hidden in islice(folds(snapshot, by_pair=BY_PAIR), _MOST_FOLDS):
+    examples, wanted = Examples(), int(np.clip(10 * query_count, _MIN_EXAMPLES, _MAX_EXAMPLES))
+    for visible, hidden in islice(folds(snapshot, by_pair=BY_PAIR), _MAX_FOLDS):
         heads, sources, _ = both_directions(hidden)
         queries = Queries.of(heads, sources)
         chosen = examples.random.random(len(queries.head)) < wanted / max(1, len(heads))
-        view = View(visible, executor, EFFORT, given)
+        view = FeatureBuilder(visible, executor, PATH_BUDGET, given)
         for found in view.candidates(Queries.of(queries.head[chosen], queries.source[chosen]), SHORTLIST):
             examples.add_shortlists(found.features, found.are_among(hidden))
         wanted -= len(heads)
-        if wanted < _LEAST_EXAMPLES / 4:
+        if wanted < _MIN_EXAMPLES / 4:
             break
     return examples.fit(rounds=180, most_leaves=63, learning_rate=0.1, least_gain=2)

@@ -9,7 +9,7 @@ from kbgraph.counting.union import Marks, mark, new_marks
 from kbgraph.graph.arrays import Floats, Ids
 from kbgraph.graph.compiled import inlined
 
-_MOST_CANDIDATES = 30_000
+_MAX_CANDIDATES = 30_000
 
 
 class Signal(IntEnum):
@@ -29,10 +29,10 @@ class Signal(IntEnum):
     PATH_OF_TWO = 11
     PATH_OF_THREE = 12
     PATH_LONGER = 13
-    BANDED_BEST = 14  # the three best confidences, each for the band of the candidate's chance
-    BANDED_SECOND = 15
-    BANDED_THIRD = 16
-    BANDED_SUM = 17  # of their squares
+    BINNED_BEST = 14  # the three best confidences, each for the band of the candidate's chance
+    BINNED_SECOND = 15
+    BINNED_THIRD = 16
+    BINNED_SUM = 17  # of their squares
     ITEM_BEST = 18  # rules from an item of the source to the candidate
     ITEM_SECOND = 19
     ITEM_STANDARD = 20
@@ -42,11 +42,11 @@ class Signal(IntEnum):
     BACK_SECOND = 24
     BACK_STANDARD = 25
     BACK_SUM = 26
-    LOOKALIKES = 27  # the share of the entities most like the source that have the candidate
-    CLOSEST_LOOKALIKE = 28
-    NEARNESS = 29  # common neighbours, the rarer the better
+    SIMILAR_ENTITIES = 27  # the share of the entities most like the source that have the candidate
+    MOST_SIMILAR_ENTITY = 28
+    COMMON_NEIGHBOURS = 29  # common neighbours, the rarer the better
     FIRST_SCORE = 30  # a rough sum of the above, which picks the candidates worth a closer look
-    RESEMBLANCE = 31  # of the candidate's items to those of the source's known answers
+    SIMILARITY_TO_ANSWERS = 31  # of the candidate's items to those of the source's known answers
     DIRECT_LINKS = 32
     CANDIDATE_USES = 33  # facts of the head that the candidate already ends
     CANDIDATE_DEGREE = 34
@@ -54,19 +54,19 @@ class Signal(IntEnum):
     SOURCE_FIT = 39  # and the source like a start
     SOURCE_ANSWERS = 43
     SOURCE_DEGREE = 44
-    RIVALS = 45
+    COMPETING_VALUES = 45
     RANK = 46
     GIVEN_RULE = 47  # the best smoothed confidence among the mining methods' rules
 
 
 SIGNAL_COUNT = Signal.GIVEN_RULE + 1
-GATHERED = Signal.FIRST_SCORE + 1
+GATHERED_SIGNALS = Signal.FIRST_SCORE + 1
 
 # Columns of Board.notes. The last three say which rules gave the best signals.
-ENTITY, FAMILY, BEST_PATH, BEST_ITEM, BEST_BACK_ITEM = range(5)
+ENTITY, FIRST_STEP, BEST_PATH, BEST_ITEM, BEST_BACK_ITEM = range(5)
 
 
-class Board(NamedTuple):
+class CandidateScores(NamedTuple):
     """Row 0 takes what is said about known answers, and about entities for which there is no room."""
 
     signals: Floats
@@ -77,10 +77,10 @@ class Board(NamedTuple):
     size: Ids  # one entry
 
 
-def new_board(entity_count: int) -> Board:
-    rows = min(entity_count + 2, _MOST_CANDIDATES)
-    return Board(
-        np.zeros((rows, GATHERED), dtype=np.float32),
+def new_candidate_scores(entity_count: int) -> CandidateScores:
+    rows = min(entity_count + 2, _MAX_CANDIDATES)
+    return CandidateScores(
+        np.zeros((rows, GATHERED_SIGNALS), dtype=np.float32),
         np.zeros((rows, 5), dtype=np.int32),
         np.zeros(rows, dtype=np.float32),
         new_marks(entity_count),
@@ -90,13 +90,13 @@ def new_board(entity_count: int) -> Board:
 
 
 @inlined
-def row_for(board: Board, entity: int) -> int:
+def row_for(board: CandidateScores, entity: int) -> int:
     """Lists the entity if it is new."""
     if mark(board.listed, entity, board.listed.current[0]):
         row = board.size[0] if board.size[0] < len(board.notes) else 0
         board.size[0] += row > 0
         board.row_of[np.uint32(entity)] = row
-        for column in range(GATHERED):
+        for column in range(GATHERED_SIGNALS):
             board.signals[row, column] = 0
         for column in range(5):
             board.notes[row, column] = -1
@@ -105,12 +105,12 @@ def row_for(board: Board, entity: int) -> int:
 
 
 @inlined
-def raise_to(board: Board, row: int, signal: int, value: float) -> None:
+def keep_max(board: CandidateScores, row: int, signal: int, value: float) -> None:
     board.signals[row, signal] = max(board.signals[row, signal], np.float32(value))
 
 
 @inlined
-def rank_in(board: Board, row: int, best: int, places: int, value: float) -> None:
+def keep_top(board: CandidateScores, row: int, best: int, places: int, value: float) -> None:
     """Insert the value into the descending signals that start at `best`."""
     rest = np.float32(value)
     for signal in range(best, best + places):

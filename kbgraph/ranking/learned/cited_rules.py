@@ -10,7 +10,7 @@ from kbgraph.counting.rule_counter import RuleCounter, limit_for
 from kbgraph.counting.rule_rows import NO_ATOM, A, B, RuleRows, Z, rows_of, stacked
 from kbgraph.graph.arrays import Ids, row_numbers
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.ranking.learned.feature_table import Candidates, View
+from kbgraph.ranking.learned.feature_table import Candidates, FeatureBuilder
 from kbgraph.ranking.learned.path_rules import paths_of
 from kbgraph.rules.rule import Rule
 from kbgraph.rules.rule_encoding import CountedRules, clauses_of, rules_of
@@ -18,10 +18,10 @@ from kbgraph.shards import Executor
 
 METHOD = "ranking"
 
-_MOST_LONG_PATHS = 1000
+_MAX_LONG_PATHS = 1000
 
 
-class Thrift(NamedTuple):
+class CountingBudget(NamedTuple):
     """How to spend little on counting."""
 
     least_confidence: float = 0.001
@@ -29,7 +29,7 @@ class Thrift(NamedTuple):
     counted_before: Callable[[Collection[str]], list[Rule]] | None = None  # finds rules by their ids
 
 
-def cited_rows(view: View, candidates: Candidates) -> RuleRows:
+def cited_rows(view: FeatureBuilder, candidates: Candidates) -> RuleRows:
     """The best path and the best rule with constants of each candidate."""
     head, source, target, _, cited = candidates
     near, far = np.where(head & 1, B, A), np.where(head & 1, A, B)
@@ -55,7 +55,9 @@ def cited_rows(view: View, candidates: Candidates) -> RuleRows:
     return stacked(parts)
 
 
-def measured_rules(snapshot: Snapshot, executor: Executor, rows: RuleRows, thrift: Thrift) -> list[Rule]:
+def measured_rules(
+    snapshot: Snapshot, executor: Executor, rows: RuleRows, counting_budget: CountingBudget
+) -> list[Rule]:
     """Leaves out rules that are nearly always wrong, and long paths that would take too long to count."""
     # A rule can give a variable a type, but cannot have a class as a variable.
     rows = rows[~((rows[:, :, 0] == snapshot.type_relation) & (rows[:, :, 2] < 0)).any(axis=1)]
@@ -63,18 +65,18 @@ def measured_rules(snapshot: Snapshot, executor: Executor, rows: RuleRows, thrif
     _, first, uses = np.unique(numbers, return_index=True, return_counts=True)
     rows = rows[first[np.argsort(-uses, kind="stable")]]
     known: list[Rule] = []
-    if thrift.counted_before:
+    if counting_budget.counted_before:
         ids = [clause.id for clause in clauses_of(snapshot, rows)]
-        known = thrift.counted_before(ids)
+        known = counting_budget.counted_before(ids)
         rows = rows[~np.isin(ids, [rule.id for rule in known])]
     long = np.flatnonzero((rows[:, :, 0] != NO_ATOM).sum(axis=1) > 3)
-    affordable, budget = [], thrift.most_matches
+    affordable, budget = [], counting_budget.most_matches
     for position, matches in zip(
-        long[:_MOST_LONG_PATHS], _partial_matches(snapshot, rows[long]), strict=False
+        long[:_MAX_LONG_PATHS], _partial_matches(snapshot, rows[long]), strict=False
     ):
         # Even the estimate takes a few passes over the entities.
         budget -= snapshot.adjacency.entity_count / 4
-        if matches < min(budget, thrift.most_matches / 20):
+        if matches < min(budget, counting_budget.most_matches / 20):
             affordable.append(position)
             budget -= matches
         if budget < 0:
@@ -83,9 +85,9 @@ def measured_rules(snapshot: Snapshot, executor: Executor, rows: RuleRows, thrif
 
     measurer = RuleCounter(snapshot, executor, distinct=True)
     support = measurer.supports(rows)
-    body_size = measurer.body_sizes(rows, limit_for(support, thrift.least_confidence))
+    body_size = measurer.body_sizes(rows, limit_for(support, counting_budget.least_confidence))
     counted = CountedRules(rows, support, body_size, body_size).take(
-        (support > 0) & (support >= thrift.least_confidence * body_size)
+        (support > 0) & (support >= counting_budget.least_confidence * body_size)
     )
     counted = counted._replace(pca_body_size=measurer.pca_body_sizes(counted.rows, counted.body_size))
     return [*known, *rules_of(snapshot, counted, method=METHOD, distinct=True)]

@@ -11,21 +11,27 @@ from kbgraph.graph.compiled import inlined, subroutine, wide
 from kbgraph.ranking.learned.candidate_scores import (
     BEST_BACK_ITEM,
     BEST_ITEM,
-    Board,
+    CandidateScores,
     Signal,
-    raise_to,
-    rank_in,
+    keep_max,
+    keep_top,
     row_for,
 )
-from kbgraph.ranking.learned.item_profiles import Profile, groups_of, having_step, holders, item_edges
+from kbgraph.ranking.learned.item_profiles import (
+    StepProfile,
+    groups_of,
+    holder_count,
+    item_edges,
+    item_of_step,
+)
 from kbgraph.rules.rule import SMOOTHING
 
-_MOST_HOLDERS = 2000  # a sample stands for more
-_MOST_VALUES = 150  # of one item
-_MOST_ANSWERS = 60
+_MAX_HOLDERS = 2000  # a sample stands for more
+_MAX_VALUES = 150  # of one item
+_MAX_ANSWERS = 60
 _RARE_ITEM = 400
-_LOOKALIKES = 4000
-_ROOM = 1 << 20
+_MAX_SIMILAR_ENTITIES = 4000
+_CACHE_CAPACITY = 1 << 20
 _START, _END, _SAMPLED, _WITH_HEAD = range(4)
 
 
@@ -38,7 +44,7 @@ class ItemRules(NamedTuple):
     size: Ids  # one entry
 
 
-class Tallies(NamedTuple):
+class ItemCounts(NamedTuple):
     """Scratch space. Each use leaves the counts at zero."""
 
     uses: Ids  # by entity
@@ -54,14 +60,14 @@ def new_item_rules(adjacency: Adjacency) -> ItemRules:
     return ItemRules(
         new_marks(items),
         np.empty((items, 4), np.int32),
-        np.empty((_ROOM, 2), np.int32),
+        np.empty((_CACHE_CAPACITY, 2), np.int32),
         np.zeros(1, np.int32),
     )
 
 
-def new_tallies(adjacency: Adjacency) -> Tallies:
+def new_item_counts(adjacency: Adjacency) -> ItemCounts:
     entities, items = adjacency.entity_count, len(adjacency.group_step)
-    return Tallies(
+    return ItemCounts(
         np.zeros(entities, np.int32),
         np.zeros(entities, np.float32),
         np.empty(entities + 1, np.int32),
@@ -72,7 +78,7 @@ def new_tallies(adjacency: Adjacency) -> Tallies:
 
 
 @inlined
-def forget(rules: ItemRules) -> None:
+def clear_item_rules(rules: ItemRules) -> None:
     clear(rules.listed)
     rules.size[0] = 0
 
@@ -84,8 +90,8 @@ def gather_items(
     head: int,
     source: int,
     rules: ItemRules,
-    tallies: Tallies,
-    board: Board,
+    tallies: ItemCounts,
+    board: CandidateScores,
 ) -> None:
     """Rules of the form: the source has an item, so it has the head to the candidate."""
     for group in groups_of(adjacency, source):
@@ -93,12 +99,12 @@ def gather_items(
         for edge in range(edges.start, edges.stop + 1):
             is_step = edge == edges.stop
             item = (
-                having_step(adjacency, wide(adjacency.group_step[group])) if is_step else wide(item_of[edge])
+                item_of_step(adjacency, wide(adjacency.group_step[group])) if is_step else wide(item_of[edge])
             )
-            if holders(adjacency, item) < 2:
+            if holder_count(adjacency, item) < 2:
                 continue
-            if rules.size[0] + _MOST_VALUES > _ROOM:
-                forget(rules)
+            if rules.size[0] + _MAX_VALUES > _CACHE_CAPACITY:
+                clear_item_rules(rules)
             if mark(rules.listed, item, rules.listed.current[0]):
                 _list_values(adjacency, head, item, rules, tallies)
             with_head, sampled = rules.summary[item, _WITH_HEAD], rules.summary[item, _SAMPLED]
@@ -108,26 +114,26 @@ def gather_items(
                 standard = count / (sampled + SMOOTHING)
                 if standard > board.signals[row, Signal.ITEM_STANDARD.value]:
                     board.notes[row, BEST_ITEM] = item
-                rank_in(board, row, Signal.ITEM_BEST.value, 2, confidence)
-                raise_to(board, row, Signal.ITEM_STANDARD.value, standard)
+                keep_top(board, row, Signal.ITEM_BEST.value, 2, confidence)
+                keep_max(board, row, Signal.ITEM_STANDARD.value, standard)
                 board.signals[row, Signal.ITEM_SUM.value] += confidence
                 board.signals[row, Signal.ITEM_LIFT.value] += confidence / np.sqrt(with_head + 1.0)
 
 
 @inlined
-def _list_values(adjacency: Adjacency, head: int, item: int, rules: ItemRules, tallies: Tallies) -> None:
+def _list_values(adjacency: Adjacency, head: int, item: int, rules: ItemRules, tallies: ItemCounts) -> None:
     met, sampled, with_head = 0, 0, 0
-    stride = 1 + holders(adjacency, item) // _MOST_HOLDERS
+    stride = 1 + holder_count(adjacency, item) // _MAX_HOLDERS
     for edge in range(adjacency.first_edge[item], adjacency.first_edge[item + 1], stride):
         start, end = edges_of(adjacency, adjacency.neighbour[edge], head)
         sampled, with_head = sampled + 1, with_head + (start < end)
-        for other in range(start, end if end - start <= _MOST_HOLDERS else start):
+        for other in range(start, end if end - start <= _MAX_HOLDERS else start):
             value = adjacency.neighbour[other]
             tallies.touched[met] = value
             met += tallies.uses[value] == 0
             tallies.uses[value] += 1
     floor, kept = 1, met
-    while kept > _MOST_VALUES:
+    while kept > _MAX_VALUES:
         floor, kept = floor + 1 + floor // 4, 0
         for each in range(met):
             kept += tallies.uses[tallies.touched[each]] >= floor
@@ -143,16 +149,22 @@ def _list_values(adjacency: Adjacency, head: int, item: int, rules: ItemRules, t
 
 @subroutine
 def gather_back_items(
-    adjacency: Adjacency, item_of: Ids, head: int, source: int, ends: Profile, tallies: Tallies, board: Board
+    adjacency: Adjacency,
+    item_of: Ids,
+    head: int,
+    source: int,
+    ends: StepProfile,
+    tallies: ItemCounts,
+    board: CandidateScores,
 ) -> int:
     """Rules of the form: the candidate has an item, as the source's known answers do, so it is an answer.
 
-    Leaves the answers' items counted for `resemblance`, and returns how many answers it read.
+    Leaves the answers' items counted for `similarity_to_answers`, and returns how many answers it read.
     """
     for each in range(tallies.touched_item_count[0]):
         tallies.answer_items[tallies.touched_items[each]] = 0
     start, end = edges_of(adjacency, source, head)
-    stride, met, read = 1 + (end - start) // _MOST_ANSWERS, 0, 0
+    stride, met, read = 1 + (end - start) // _MAX_ANSWERS, 0, 0
     for answer in range(start, end, stride):
         read += 1
         for group in groups_of(adjacency, wide(adjacency.neighbour[answer])):
@@ -165,7 +177,7 @@ def gather_back_items(
 
     for each in range(met):
         item = wide(tallies.touched_items[each])
-        count, size = tallies.answer_items[item], holders(adjacency, item)
+        count, size = tallies.answer_items[item], holder_count(adjacency, item)
         if size == count or size > _RARE_ITEM or (stride > 1 and count < 2) or size > 40 * count * stride:
             continue
         support = 1 + (count - 1) * stride
@@ -175,14 +187,16 @@ def gather_back_items(
             row = row_for(board, wide(adjacency.neighbour[edge]))
             if standard > board.signals[row, Signal.BACK_STANDARD.value]:
                 board.notes[row, BEST_BACK_ITEM] = item
-            rank_in(board, row, Signal.BACK_BEST.value, 2, confidence)
-            raise_to(board, row, Signal.BACK_STANDARD.value, standard)
+            keep_top(board, row, Signal.BACK_BEST.value, 2, confidence)
+            keep_max(board, row, Signal.BACK_STANDARD.value, standard)
             board.signals[row, Signal.BACK_SUM.value] += standard
     return read
 
 
 @subroutine
-def resemblance(adjacency: Adjacency, item_of: Ids, candidate: int, answers: int, tallies: Tallies) -> float:
+def similarity_to_answers(
+    adjacency: Adjacency, item_of: Ids, candidate: int, answers: int, tallies: ItemCounts
+) -> float:
     """The mean share of the known answers that have an item of the candidate, over its commoner items."""
     total, items = 0.0, 0
     for group in groups_of(adjacency, candidate):
@@ -193,15 +207,15 @@ def resemblance(adjacency: Adjacency, item_of: Ids, candidate: int, answers: int
 
 
 @subroutine
-def gather_lookalikes(
-    adjacency: Adjacency, item_of: Ids, head: int, source: int, tallies: Tallies, board: Board
+def gather_similar_entities(
+    adjacency: Adjacency, item_of: Ids, head: int, source: int, tallies: ItemCounts, board: CandidateScores
 ) -> None:
     """Entities that share rare items with the source vote for their own values; the closest count most."""
     met, own = 0, np.float32(1e-9)
     for group in groups_of(adjacency, source):
         for edge in item_edges(adjacency, group):
             item = wide(item_of[edge])
-            size = holders(adjacency, item)
+            size = holder_count(adjacency, item)
             rarity = np.float32(1 / np.log(2.0 + size) ** 2)
             own += rarity
             for other in range(
@@ -209,7 +223,7 @@ def gather_lookalikes(
             ):
                 alike = np.uint32(adjacency.neighbour[other])
                 if tallies.weight[alike] == 0:
-                    if met == _LOOKALIKES or alike == source:
+                    if met == _MAX_SIMILAR_ENTITIES or alike == source:
                         continue
                     tallies.touched[met] = alike
                     met += 1
@@ -225,14 +239,14 @@ def gather_lookalikes(
             start, end = edges_of(adjacency, alike, head)
             vote = similarity**2 / np.sqrt(end - start + 1.0)
             votes += vote if start < end else 0.0
-            for edge in range(start, end if end - start <= _MOST_VALUES else start):
+            for edge in range(start, end if end - start <= _MAX_VALUES else start):
                 row = row_for(board, wide(adjacency.neighbour[edge]))
-                board.signals[row, Signal.LOOKALIKES.value] += vote
-                raise_to(board, row, Signal.CLOSEST_LOOKALIKE.value, similarity)
+                board.signals[row, Signal.SIMILAR_ENTITIES.value] += vote
+                keep_max(board, row, Signal.MOST_SIMILAR_ENTITY.value, similarity)
     for row in range(board.size[0]):
-        board.signals[row, Signal.LOOKALIKES.value] /= votes
+        board.signals[row, Signal.SIMILAR_ENTITIES.value] /= votes
     for each in range(met):
         alike = tallies.touched[each]
         if board.listed.stamp_of[alike] == board.listed.current[0]:
-            board.signals[board.row_of[alike], Signal.NEARNESS.value] = tallies.weight[alike]
+            board.signals[board.row_of[alike], Signal.COMMON_NEIGHBOURS.value] = tallies.weight[alike]
         tallies.weight[alike] = 0

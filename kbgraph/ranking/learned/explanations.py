@@ -9,11 +9,11 @@ from kbgraph.graph.arrays import Floats
 from kbgraph.graph.graph import Facts
 from kbgraph.learning.trees import Trees
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.ranking.learned.cited_rules import METHOD, Thrift, cited_rows, measured_rules
-from kbgraph.ranking.learned.feature_table import Candidates, View
-from kbgraph.ranking.learned.score_reasons import bands_of, reasons_for
+from kbgraph.ranking.learned.cited_rules import METHOD, CountingBudget, cited_rows, measured_rules
+from kbgraph.ranking.learned.feature_table import Candidates, FeatureBuilder
+from kbgraph.ranking.learned.score_reasons import binned_signals, reasons_for
 from kbgraph.ranking.rule_evidence import proposals_of
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.rules.rule import Rule
 
 
@@ -23,23 +23,35 @@ class Explained(NamedTuple):
 
 
 def explain(
-    view: View, trees: Trees, candidates: Candidates, scores: Floats, thrift: Thrift | None = None
+    view: FeatureBuilder,
+    trees: Trees,
+    candidates: Candidates,
+    scores: Floats,
+    counting_budget: CountingBudget | None = None,
 ) -> Explained:
-    proposals, own_rules = with_evidence(view, cited_rows(view, candidates), candidates.facts, scores, thrift)
-    details = zip(proposals, reasons_for(trees, candidates), bands_of(view.snapshot, candidates), strict=True)
+    proposals, own_rules = with_evidence(
+        view, cited_rows(view, candidates), candidates.facts, scores, counting_budget
+    )
+    details = zip(
+        proposals, reasons_for(trees, candidates), binned_signals(view.snapshot, candidates), strict=True
+    )
     return Explained(
         [replace(each, reasons=reasons, bands=bands) for each, reasons, bands in details], own_rules
     )
 
 
 def with_evidence(
-    view: View, rows: RuleRows, facts: Facts, scores: Floats, thrift: Thrift | None = None
+    view: FeatureBuilder,
+    rows: RuleRows,
+    facts: Facts,
+    scores: Floats,
+    counting_budget: CountingBudget | None = None,
 ) -> Explained:
     """Cites the best of the mining methods' rules and of the ranker's own `rows`."""
     given = {rule.clause for rule in view.given.rules}
-    measured = measured_rules(view.snapshot, view.executor, rows, thrift or Thrift())
+    measured = measured_rules(view.snapshot, view.executor, rows, counting_budget or CountingBudget())
     own = [rule for rule in measured if rule.clause not in given]
-    book = Rulebook(view.snapshot, [*view.given.rules, *own])
+    book = RuleIndex(view.snapshot, [*view.given.rules, *own])
     proposals = proposals_of(book, view.executor, facts, scores)
     return Explained(proposals, cited_among(own, proposals))
 

@@ -24,25 +24,25 @@ from kbgraph.graph.snapshot import Snapshot
 from kbgraph.proposals.triple_ids import is_among
 from kbgraph.ranking.learned.candidate_scores import SIGNAL_COUNT, Signal
 from kbgraph.ranking.learned.item_profiles import item_of_edges
-from kbgraph.ranking.learned.path_rules import Effort, mine_tries, packed
+from kbgraph.ranking.learned.path_rules import PathBudget, mine_tries, packed
 from kbgraph.ranking.learned.path_trie import Trie
 from kbgraph.ranking.learned.shortlists import Shortlists, as_facts, shortlist_shard
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.ranking.rule_predictions import reflexive_relations
 from kbgraph.rules.rule import SMOOTHING
 from kbgraph.shards import Arrays, Executor
 
 _ROWS_PER_SHARD = 40_000
-_MOST_REQUIRED = 10_000  # of one query, so that they fit on its board
+_MAX_REQUIRED = 10_000  # of one query, so that they fit on its board
 _GIVEN_RULES_PER_HEAD = 10
-_LEAST_GIVEN_CONFIDENCE = 0.02
+_MIN_GIVEN_CONFIDENCE = 0.02
 
 # Each of these also appears as a share of the query's best, and FIRST_SCORE as a share of the query's sum.
 COMPARED = (
     Signal.FIRST_SCORE,
     Signal.PATH_BEST,
-    Signal.BANDED_BEST,
-    Signal.BANDED_SUM,
+    Signal.BINNED_BEST,
+    Signal.BINNED_SUM,
     Signal.PATH_INDEPENDENT,
     Signal.PATH_WALK,
     Signal.PATH_REPEATED,
@@ -50,9 +50,9 @@ COMPARED = (
     Signal.ITEM_SUM,
     Signal.ITEM_LIFT,
     Signal.BACK_SUM,
-    Signal.LOOKALIKES,
-    Signal.NEARNESS,
-    Signal.RESEMBLANCE,
+    Signal.SIMILAR_ENTITIES,
+    Signal.COMMON_NEIGHBOURS,
+    Signal.SIMILARITY_TO_ANSWERS,
     Signal.CANDIDATE_USES,
 )
 
@@ -60,10 +60,10 @@ COMPARED = (
 FEATURE_SIGNALS: tuple[Signal | None, ...] = (
     *(max(signal for signal in Signal if signal <= column) for column in range(SIGNAL_COUNT)),
     *COMPARED,
-    *(Signal.RIVALS, Signal.RIVALS, Signal.CANDIDATE_USES, None, None, None),
+    *(Signal.COMPETING_VALUES, Signal.COMPETING_VALUES, Signal.CANDIDATE_USES, None, None, None),
 )
 # Shares of entities that have some fact. They fall with the share of facts that is visible.
-_SHRINKS = [
+_SCALES_WITH_VISIBLE_SHARE = [
     signal.name.startswith(("ITEM_", "BACK_", "GIVEN_")) or signal.name.endswith("_FIT")
     for signal in FEATURE_SIGNALS[:SIGNAL_COUNT]
     if signal is not None
@@ -86,7 +86,7 @@ class Queries(NamedTuple):
         """`required` has one candidate for each pair, or -1."""
         wanted = np.full(len(heads), -1) if required is None else required
         head, source, candidate = distinct_rows(heads, sources, wanted + 1)
-        starts = places_in_runs(head, source) % _MOST_REQUIRED == 0
+        starts = places_in_runs(head, source) % _MAX_REQUIRED == 0
         owner = (np.cumsum(starts) - 1)[candidate > 0]
         return cls(
             head[starts],
@@ -154,15 +154,15 @@ def joined(parts: Iterable[Candidates]) -> Candidates:
     return Candidates(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
 
-class View:
+class FeatureBuilder:
     """Every confidence is measured on this graph alone, so the facts that it lacks leak into no feature."""
 
     def __init__(
         self,
         snapshot: Snapshot,
         executor: Executor,
-        effort: Effort,
-        given: Rulebook,
+        effort: PathBudget,
+        given: RuleIndex,
         *,
         thinned: float = 1,
         is_counted_here: bool = False,
@@ -181,17 +181,17 @@ class View:
         self._reflexive = reflexive_relations(self.snapshot.facts, len(self.snapshot.relation_sizes))
         self._given = self._best_rules(given, is_counted_here)
 
-    def _best_rules(self, book: Rulebook, is_counted_here: bool) -> Arrays:
+    def _best_rules(self, book: RuleIndex, is_counted_here: bool) -> Arrays:
         """The best few of the mining methods' rules for each head, with their confidences here."""
         heads = book.rows[:, 0, 0]
         by_head = np.argsort(heads, kind="stable")
         place = places_in_runs(heads[by_head])
-        chosen = by_head[(place < _GIVEN_RULES_PER_HEAD) & (book.scores[by_head] >= _LEAST_GIVEN_CONFIDENCE)]
+        chosen = by_head[(place < _GIVEN_RULES_PER_HEAD) & (book.scores[by_head] >= _MIN_GIVEN_CONFIDENCE)]
         rows, distinct, scores = book.rows[chosen], book.distinct[chosen], book.scores[chosen]
         for mode in () if is_counted_here else np.unique(distinct).tolist():
             measurer, some = RuleCounter(self.snapshot, self.executor, distinct=mode), rows[distinct == mode]
             support = measurer.supports(some)
-            body_size = measurer.body_sizes(some, limit_for(support, _LEAST_GIVEN_CONFIDENCE / 2))
+            body_size = measurer.body_sizes(some, limit_for(support, _MIN_GIVEN_CONFIDENCE / 2))
             scores[distinct == mode] = support / (body_size + SMOOTHING)
         order = np.argsort(-scores, kind="stable")
         return {"rules": rows[order], "distinct": distinct[order], "rule_scores": scores[order]}
@@ -236,7 +236,7 @@ class View:
     def _features(self, head: Ids, found: Shortlists) -> Floats:
         signals, is_start = found.signals, run_starts(found.query)
         starts, query = np.flatnonzero(is_start), np.cumsum(is_start) - 1
-        signals = signals * np.where(_SHRINKS, self._thinned, np.float32(1))
+        signals = signals * np.where(_SCALES_WITH_VISIBLE_SHARE, self._thinned, np.float32(1))
         compared = signals[:, COMPARED]
         best = np.maximum.reduceat(compared, starts)[query] if len(starts) else compared
         first_score = signals[:, Signal.FIRST_SCORE]

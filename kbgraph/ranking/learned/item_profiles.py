@@ -17,7 +17,7 @@ ITEMS_PER_STEP = 50
 FIT_MEASURES = 4
 
 
-class Profile(NamedTuple):
+class StepProfile(NamedTuple):
     """Of the entities that have one step."""
 
     item_count: Ids  # by item: how many of them have it
@@ -33,9 +33,9 @@ def item_of_edges(adjacency: Adjacency) -> Ids:
     return items
 
 
-def profile_of(adjacency: Adjacency, item_of: Ids, step: int) -> Profile:
+def profile_of(adjacency: Adjacency, item_of: Ids, step: int) -> StepProfile:
     entities = adjacency.entity_count
-    profile = Profile(
+    profile = StepProfile(
         np.zeros(len(adjacency.group_step), dtype=np.int32),
         np.zeros(len(adjacency.reached_counts()), dtype=np.int32),
         np.zeros((entities, FIT_MEASURES), dtype=np.float32),
@@ -46,12 +46,12 @@ def profile_of(adjacency: Adjacency, item_of: Ids, step: int) -> Profile:
 
 
 @inlined
-def holders(adjacency: Adjacency, item: int) -> int:
+def holder_count(adjacency: Adjacency, item: int) -> int:
     return wide(adjacency.first_edge[item + 1] - adjacency.first_edge[item])
 
 
 @inlined
-def having_step(adjacency: Adjacency, step: int) -> int:
+def item_of_step(adjacency: Adjacency, step: int) -> int:
     """The item that every entity with this step has: the step to `anyone`."""
     return wide(adjacency.first_group[-2] + (step ^ 1))
 
@@ -68,8 +68,8 @@ def groups_of(adjacency: Adjacency, entity: int) -> range:
 
 
 @subroutine
-def work_out_fit(
-    adjacency: Adjacency, item_of: Ids, profile: Profile, entity: int, step: int, has_step: bool
+def compute_fit(
+    adjacency: Adjacency, item_of: Ids, profile: StepProfile, entity: int, step: int, has_step: bool
 ) -> None:
     """How often others with the entity's steps and items have `step`: the best item, the best and the worst
     step, and aConf. The entity's own share in each count is taken out."""
@@ -81,13 +81,15 @@ def work_out_fit(
         if other == step:
             continue
         share = (profile.step_count[other] - has_step) / (
-            holders(adjacency, having_step(adjacency, other)) + 1
+            holder_count(adjacency, item_of_step(adjacency, other)) + 1
         )
         best_step, worst_step = max(best_step, share), min(worst_step, share)
         squares, steps = squares + share * share, steps + 1
         for edge in item_edges(adjacency, group):
             item = wide(item_of[edge])
-            best_item = max(best_item, (profile.item_count[item] - has_step) / (holders(adjacency, item) + 3))
+            best_item = max(
+                best_item, (profile.item_count[item] - has_step) / (holder_count(adjacency, item) + 3)
+            )
     profile.fit[entity, 0], profile.fit[entity, 1] = best_item, best_step
     profile.fit[entity, 2], profile.fit[entity, 3] = worst_step if steps else 0.0, squares / max(steps, 1)
     profile.has_fit[entity] = 1
@@ -103,7 +105,7 @@ def _find_items(adjacency: Adjacency, items: Ids) -> None:
 
 
 @kernel
-def _count_items(adjacency: Adjacency, item_of: Ids, members: Ids, profile: Profile) -> None:
+def _count_items(adjacency: Adjacency, item_of: Ids, members: Ids, profile: StepProfile) -> None:
     for each in range(len(members)):
         for group in groups_of(adjacency, wide(members[each])):
             profile.step_count[adjacency.group_step[group]] += 1

@@ -12,24 +12,24 @@ from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import Trees
 from kbgraph.ranking.learned.candidate_scores import Signal
-from kbgraph.ranking.learned.feature_table import Candidates, Queries, View, joined
+from kbgraph.ranking.learned.feature_table import Candidates, FeatureBuilder, Queries, joined
 from kbgraph.ranking.learned.holdout import VISIBLE_SHARE, folds
-from kbgraph.ranking.learned.path_rules import Effort, packed, unpacked
+from kbgraph.ranking.learned.path_rules import PathBudget, packed, unpacked
 from kbgraph.ranking.learned.path_trie import Trie
-from kbgraph.ranking.learned.query_priority import functional_steps, promising_queries
-from kbgraph.ranking.learned.training_examples import LEAST_FACTS, Examples, TooSmallError
+from kbgraph.ranking.learned.query_priority import best_queries, functional_steps
+from kbgraph.ranking.learned.training_examples import MIN_FACTS, Examples, TooSmallError
 from kbgraph.ranking.objections import NEAR_FUNCTIONAL
-from kbgraph.ranking.rule_index import Rulebook
+from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.shards import Executor, available_cores
 
 # Raise this when a feature changes: a stored ranker is then trained again.
 MODEL_VERSION = 1
 
-EFFORT = Effort(facts=150, paths=120, edges_per_sample=60_000, edges_per_query=3000)
-_MOST_QUERIES = 120_000
-_MOST_FOLDS, _ENOUGH_POSITIVES, _ENOUGH_CANDIDATES = 4, 8000, 600_000
-_CROWDING = 0.3
-_SECOND_VALUE = 0.75
+PATH_BUDGET = PathBudget(facts=150, paths=120, edges_per_sample=60_000, edges_per_query=3000)
+_MAX_QUERIES = 120_000
+_MAX_FOLDS, _ENOUGH_POSITIVES, _ENOUGH_CANDIDATES = 4, 8000, 600_000
+_DIVERSITY_EXPONENT = 0.3
+_SECOND_VALUE_DISCOUNT = 0.75
 _CONFIDENCES = (Signal.PATH_STANDARD, Signal.ITEM_STANDARD, Signal.BACK_STANDARD, Signal.GIVEN_RULE)
 
 
@@ -43,10 +43,12 @@ class Ranker:
     tries: dict[int, Trie]
 
     def view(
-        self, snapshot: Snapshot, executor: Executor, given: Rulebook, *, is_counted_here: bool = False
-    ) -> View:
+        self, snapshot: Snapshot, executor: Executor, given: RuleIndex, *, is_counted_here: bool = False
+    ) -> FeatureBuilder:
         """A chance rises steeply with a confidence, so the features must be on the scale of training."""
-        view = View(snapshot, executor, EFFORT, given, thinned=VISIBLE_SHARE, is_counted_here=is_counted_here)
+        view = FeatureBuilder(
+            snapshot, executor, PATH_BUDGET, given, thinned=VISIBLE_SHARE, is_counted_here=is_counted_here
+        )
         if relations_of(view.snapshot) == self.relations:
             view.tries = dict(self.tries)
         return view
@@ -56,7 +58,7 @@ class Ranker:
         is_single = snapshot.single_value_shares >= NEAR_FUNCTIONAL
         is_second = is_single[found.head] & (found.features[:, Signal.SOURCE_ANSWERS] > 0)
         is_second |= is_single[found.head ^ 1] & (found.features[:, Signal.CANDIDATE_USES] > 0)
-        return _chances(self.trees, found.features) * np.where(is_second, _SECOND_VALUE, 1.0)
+        return _probabilities(self.trees, found.features) * np.where(is_second, _SECOND_VALUE_DISCOUNT, 1.0)
 
     def to_bytes(self) -> bytes:
         header = {"version": MODEL_VERSION, "trees": self.trees.text, "facts": self.facts}
@@ -83,15 +85,15 @@ class Ranker:
         )
 
 
-def train(snapshot: Snapshot, executor: Executor, given: Rulebook) -> Ranker:
+def train(snapshot: Snapshot, executor: Executor, given: RuleIndex) -> Ranker:
     """Looks for gaps in graphs with hidden facts, as it later will in the whole one."""
     facts = len(snapshot.graph.facts.relation)
-    if facts < LEAST_FACTS:
+    if facts < MIN_FACTS:
         raise TooSmallError
     examples, seen, heads = Examples(), 0, functional_steps(snapshot)
-    for visible, hidden in islice(folds(snapshot), _MOST_FOLDS):
-        view = View(visible, executor, EFFORT, given)
-        queries = promising_queries(view, heads, query_budget(snapshot))
+    for visible, hidden in islice(folds(snapshot), _MAX_FOLDS):
+        view = FeatureBuilder(visible, executor, PATH_BUDGET, given)
+        queries = best_queries(view, heads, query_budget(snapshot))
         for found in view.candidates(queries, shortlist_length(snapshot)):
             promise = found.features[:, _CONFIDENCES].max(axis=1)
             examples.add(found.features, found.are_among(hidden), np.clip(5 * promise, 0.1, 1))
@@ -103,7 +105,7 @@ def train(snapshot: Snapshot, executor: Executor, given: Rulebook) -> Ranker:
 
 
 def query_budget(snapshot: Snapshot) -> int:
-    return min(_MOST_QUERIES, len(snapshot.graph.facts.relation))
+    return min(_MAX_QUERIES, len(snapshot.graph.facts.relation))
 
 
 def shortlist_length(snapshot: Snapshot) -> int:
@@ -111,7 +113,7 @@ def shortlist_length(snapshot: Snapshot) -> int:
     return int(np.clip(40_000 // len(snapshot.graph.entities), 7, 40))
 
 
-def _chances(trees: Trees, features: Floats) -> Floats:
+def _probabilities(trees: Trees, features: Floats) -> Floats:
     """The chance that a fact is true, if the graph lacks about as many facts as were hidden.
 
     In training, the facts that the graph really lacks counted as false, beside the hidden ones that counted
@@ -123,7 +125,7 @@ def _chances(trees: Trees, features: Floats) -> Floats:
 
 
 def best_candidates(
-    view: View, ranker: Ranker, queries: Queries, *, count: int, varied: int, without: Facts
+    view: FeatureBuilder, ranker: Ranker, queries: Queries, *, count: int, varied: int, without: Facts
 ) -> tuple[Candidates, Floats]:
     """The `count` likeliest, and `varied` more that favour relations with few so far. Best first."""
     scores: list[Floats] = [np.empty(0)]
@@ -148,7 +150,7 @@ def _selection(candidates: Candidates, scores: Floats, count: int, varied: int) 
     by_head = np.argsort(heads, kind="stable")
     place = np.empty(len(order))
     place[by_head] = places_in_runs(heads[by_head])
-    worth = scores[order] * (place + 20) ** -_CROWDING
+    worth = scores[order] * (place + 20) ** -_DIVERSITY_EXPONENT
     chosen: Flags = np.arange(len(order)) < count
     chosen[count + np.argsort(-worth[count:], kind="stable")[:varied]] = True
     return order[chosen]

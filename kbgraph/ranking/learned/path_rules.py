@@ -12,12 +12,12 @@ from kbgraph.graph.arrays import Flags, Floats, Ids, Longs
 from kbgraph.graph.compiled import kernel, wide
 from kbgraph.ranking.learned.path_search import Path, frequent_paths
 from kbgraph.ranking.learned.path_trie import (
-    BANDS,
+    BINS,
     ENTITY,
     Trie,
     Walk,
-    band_of,
     begin,
+    bin_of,
     extend,
     mark_neighbours,
     new_walk,
@@ -25,14 +25,14 @@ from kbgraph.ranking.learned.path_trie import (
 from kbgraph.rules.rule import SMOOTHING
 from kbgraph.shards import Arrays, Executor, shard_function
 
-_ENDS, _HITS, _EDGES = 0, BANDS, 2 * BANDS  # the first two have a column for each band
+_ENDS, _HITS, _EDGES = 0, BINS, 2 * BINS  # the first two have a column for each band
 _PRIOR_HITS = 1.5  # how strongly a band is drawn towards its path's confidence
-_MOST_SOURCES, _LEAST_SOURCES = 4000, 24
-_LEAST_CONFIDENCE = 0.001
+_MAX_SOURCES, _MIN_SOURCES = 4000, 24
+_MIN_CONFIDENCE = 0.001
 _HEADS_PER_SHARD = 4
 
 
-class Effort(NamedTuple):
+class PathBudget(NamedTuple):
     """For one head step."""
 
     facts: int  # sampled to find paths
@@ -41,7 +41,9 @@ class Effort(NamedTuple):
     edges_per_query: int  # that the paths which are kept may cost together
 
 
-def mine_tries(shared: Arrays, executor: Executor, heads: Sequence[int], effort: Effort) -> dict[int, Trie]:
+def mine_tries(
+    shared: Arrays, executor: Executor, heads: Sequence[int], effort: PathBudget
+) -> dict[int, Trie]:
     """`shared` is a snapshot's."""
     groups = [heads[start : start + _HEADS_PER_SHARD] for start in range(0, len(heads), _HEADS_PER_SHARD)]
     shards = [{"heads": np.array(group), "effort": np.array(effort)} for group in groups]
@@ -83,7 +85,7 @@ def trie_of(paths: Iterable[Path]) -> Trie:
         after,
         np.zeros(len(nodes), dtype=np.float32),
         np.zeros(len(nodes), dtype=np.float32),
-        np.zeros((len(nodes), BANDS), dtype=np.float32),
+        np.zeros((len(nodes), BINS), dtype=np.float32),
     )
 
 
@@ -101,7 +103,7 @@ def pruned(trie: Trie, is_rule: Flags) -> Trie:
 @shard_function
 def _trie_shard(shared: Arrays, shard: Arrays) -> Arrays:
     adjacency, edge_index = Adjacency.from_arrays(shared), EdgeIndex.from_arrays(shared)
-    effort = Effort(*shard["effort"].tolist())
+    effort = PathBudget(*shard["effort"].tolist())
     walk, known = new_walk(adjacency.entity_count), new_marks(adjacency.entity_count)
     result: Arrays = {}
     for head in shard["heads"].tolist():
@@ -115,13 +117,13 @@ def _trie_shard(shared: Arrays, shard: Arrays) -> Arrays:
         edges = _measure(adjacency, trie, head, effort, random, walk, known)
         gain_of = dict(zip(paths, gains.tolist(), strict=True))
         gains = np.array([gain_of.get(path, 0) for path in paths_of(trie)]) * (
-            trie.confidence >= _LEAST_CONFIDENCE
+            trie.confidence >= _MIN_CONFIDENCE
         )
-        result |= packed(pruned(trie, _affordable(gains, edges, effort.edges_per_query)), head)
+        result |= packed(pruned(trie, _within_budget(gains, edges, effort.edges_per_query)), head)
     return result
 
 
-def _affordable(gains: Floats, costs: Floats, budget: int) -> Flags:
+def _within_budget(gains: Floats, costs: Floats, budget: int) -> Flags:
     order = np.argsort(-gains / (costs + 1), kind="stable")
     chosen = gains > 0
     chosen[order[np.cumsum(costs[order]) > budget]] = False
@@ -132,7 +134,7 @@ def _measure(
     adjacency: Adjacency,
     trie: Trie,
     head: int,
-    effort: Effort,
+    effort: PathBudget,
     random: np.random.Generator,
     walk: Walk,
     known: Marks,
@@ -144,7 +146,7 @@ def _measure(
     for root in np.flatnonzero(trie.depth == 1).tolist():
         starts = adjacency.reached_by(int(trie.step[root]) ^ 1)
         for stratum, sources in enumerate((starts[has_head[starts]], starts[~has_head[starts]])):
-            sample = random.choice(sources, min(len(sources), _MOST_SOURCES), replace=False)
+            sample = random.choice(sources, min(len(sources), _MAX_SOURCES), replace=False)
             budget = effort.edges_per_sample // (4 if stratum else 1)
             used = _count_ends(adjacency, trie, root, head, sample, budget, walk, known, counts[stratum])
             scale[stratum, root : trie.after[root]] = len(sources) / max(used, 1)
@@ -173,7 +175,7 @@ def _count_ends(
 ) -> int:
     """Walk the paths under `root` from one source after another, and return how many the budget allowed."""
     for used in range(len(sources)):
-        if budget < 0 and used >= _LEAST_SOURCES:
+        if budget < 0 and used >= _MIN_SOURCES:
             return used
         stamp = mark_neighbours(adjacency, wide(sources[used]), head, known)
         begin(walk, wide(sources[used]))
@@ -182,7 +184,7 @@ def _count_ends(
             before, depth = walk.size[-1], wide(trie.depth[node])
             ends = extend(walk, adjacency, depth, wide(trie.step[node]))
             for each in range(ends):
-                band = band_of(walk.chance[depth, each])
+                band = bin_of(walk.chance[depth, each])
                 counts[node, _ENDS + band] += 1
                 counts[node, _HITS + band] += (
                     known.stamp_of[np.uint32(walk.frontier[depth, each, ENTITY])] == stamp

@@ -7,12 +7,12 @@ from kbgraph.counting.oriented_facts import degree, first_edge_to, index_neighbo
 from kbgraph.graph.adjacency import Adjacency, EdgeIndex, all_edges_of, edges_of
 from kbgraph.graph.arrays import Floats, Ids, Longs
 from kbgraph.graph.compiled import inlined, kernel, wide
-from kbgraph.ranking.learned.path_trie import LONGEST_PATH, WIDEST_LIST
+from kbgraph.ranking.learned.path_trie import MAX_FAN_OUT, MAX_PATH_LENGTH
 
 Path = tuple[int, ...]
 
-_ROOM = 6000  # for partial paths from one source; sparse graphs fit more steps into it
-_LEAST_CHANCE = 2e-4
+_QUEUE_CAPACITY = 6000  # for partial paths from one source; sparse graphs fit more steps into it
+_MIN_PROBABILITY = 2e-4
 _SUPPORT_BITS, _GAIN_UNIT = 20, 1 << 12
 _ENTITY, _PARENT, _KEY = range(3)
 
@@ -22,8 +22,8 @@ def frequent_paths(
 ) -> tuple[list[Path], Floats]:
     """The `most` paths that join two or more of the facts, by gain: narrow paths gain more from each."""
     base = len(adjacency.reached_counts()) + 1
-    longest = min(LONGEST_PATH, int(62 / np.log2(base)))
-    queue, chances = np.empty((_ROOM, 3), dtype=np.int64), np.empty(_ROOM)
+    longest = min(MAX_PATH_LENGTH, int(62 / np.log2(base)))
+    queue, chances = np.empty((_QUEUE_CAPACITY, 3), dtype=np.int64), np.empty(_QUEUE_CAPACITY)
     edge_to = np.full(adjacency.entity_count, -1, dtype=np.int32)
     keys, packed = HashCounter().collect(
         lambda tally: _tally_paths(
@@ -59,7 +59,7 @@ def _tally_paths(
     """
     for fact in range(len(sources)):
         source, target = wide(sources[fact]), wide(targets[fact])
-        indexed = degree(edge_index, target) < _ROOM
+        indexed = degree(edge_index, target) < _QUEUE_CAPACITY
         if indexed:
             index_neighbours(edge_index, target, edge_to)
         target_start, target_end = all_edges_of(edge_index, target)
@@ -72,7 +72,7 @@ def _tally_paths(
                 while back < target_end and edge_index.edge_target[back] == entity:
                     step = edge_index.edge_step[back] ^ 1
                     start, end = edges_of(adjacency, entity, step)
-                    if end - start <= WIDEST_LIST:
+                    if end - start <= MAX_FAN_OUT:
                         _credit(
                             tally,
                             queue[path, _KEY] * base + step + 1,
@@ -82,10 +82,10 @@ def _tally_paths(
                     back += 1
             if is_full(tally):
                 return
-            if length == longest or last == _ROOM:
+            if length == longest or last == _QUEUE_CAPACITY:
                 break
             first, last = last, _next_level(adjacency, queue, chances, first, last, target, base)
-            if last == _ROOM and length > 2:
+            if last == _QUEUE_CAPACITY and length > 2:
                 break
 
 
@@ -107,7 +107,7 @@ def _next_level(
         for group in range(adjacency.first_group[entity], adjacency.first_group[entity + 1]):
             start, end = adjacency.first_edge[group], adjacency.first_edge[group + 1]
             chance = chances[path] / (end - start)
-            if end - start > WIDEST_LIST or chance < _LEAST_CHANCE:
+            if end - start > MAX_FAN_OUT or chance < _MIN_PROBABILITY:
                 continue
             # A few members stand for a long list, as the paths through them are much alike.
             for edge in range(start, end, 1 + (end - start) // 40):
@@ -118,6 +118,6 @@ def _next_level(
                     queue[size, _ENTITY], queue[size, _PARENT], chances[size] = reached, path, chance
                     queue[size, _KEY] = queue[path, _KEY] * base + adjacency.group_step[group] + 1
                     size += 1
-                    if size == _ROOM:
+                    if size == _QUEUE_CAPACITY:
                         return size
     return size

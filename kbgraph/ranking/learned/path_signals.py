@@ -7,11 +7,11 @@ from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.compiled import subroutine, wide
 from kbgraph.ranking.learned.candidate_scores import (
     BEST_PATH,
-    FAMILY,
-    Board,
+    FIRST_STEP,
+    CandidateScores,
     Signal,
-    raise_to,
-    rank_in,
+    keep_max,
+    keep_top,
     row_for,
 )
 from kbgraph.ranking.learned.path_trie import (
@@ -19,8 +19,8 @@ from kbgraph.ranking.learned.path_trie import (
     MATCHES,
     Trie,
     Walk,
-    band_of,
     begin,
+    bin_of,
     count_marked,
     extend,
 )
@@ -30,7 +30,7 @@ _PRIOR_ENDS = 4  # how many of a source's own ends weigh as much as the path's c
 
 @subroutine
 def gather_paths(
-    adjacency: Adjacency, trie: Trie, source: int, known: Marks, walk: Walk, board: Board
+    adjacency: Adjacency, trie: Trie, source: int, known: Marks, walk: Walk, board: CandidateScores
 ) -> None:
     """`known` holds the source's known answers."""
     begin(walk, source)
@@ -47,20 +47,20 @@ def gather_paths(
                 row = row_for(board, wide(walk.frontier[depth, each, ENTITY]))
                 if confidence > signals[row, Signal.PATH_BEST.value]:
                     board.notes[row, BEST_PATH] = node
-                rank_in(board, row, Signal.PATH_BEST.value, 3, confidence)
-                raise_to(board, row, Signal.PATH_STANDARD.value, trie.standard[node])
-                raise_to(board, row, Signal.PATH_OF_ONE.value + min(depth, 4) - 1, confidence)
-                raise_to(board, row, Signal.PATH_LOCAL.value, local)
-                raise_to(board, row, Signal.PATH_NARROW.value, confidence / (ends - hits + 0.01))
+                keep_top(board, row, Signal.PATH_BEST.value, 3, confidence)
+                keep_max(board, row, Signal.PATH_STANDARD.value, trie.standard[node])
+                keep_max(board, row, Signal.PATH_OF_ONE.value + min(depth, 4) - 1, confidence)
+                keep_max(board, row, Signal.PATH_LOCAL.value, local)
+                keep_max(board, row, Signal.PATH_NARROW.value, confidence / (ends - hits + 0.01))
                 repeats = np.sqrt(np.float32(walk.frontier[depth, each, MATCHES]))
-                raise_to(board, row, Signal.PATH_REPEATED.value, surprise * repeats)
+                keep_max(board, row, Signal.PATH_REPEATED.value, surprise * repeats)
                 signals[row, Signal.PATH_COUNT.value] += 1
                 signals[row, Signal.PATH_WALK.value] += confidence * walk.chance[depth, each]
-                banded = trie.by_band[node, band_of(walk.chance[depth, each])]
-                rank_in(board, row, Signal.BANDED_BEST.value, 3, banded)
-                signals[row, Signal.BANDED_SUM.value] += banded * banded
+                banded = trie.by_band[node, bin_of(walk.chance[depth, each])]
+                keep_top(board, row, Signal.BINNED_BEST.value, 3, banded)
+                signals[row, Signal.BINNED_SUM.value] += banded * banded
                 # Paths that start alike are mostly true together, so only the best of them counts.
-                counted = board.family_best[row] if board.notes[row, FAMILY] == family else np.float32(0)
-                board.notes[row, FAMILY], board.family_best[row] = family, max(counted, banded)
+                counted = board.family_best[row] if board.notes[row, FIRST_STEP] == family else np.float32(0)
+                board.notes[row, FIRST_STEP], board.family_best[row] = family, max(counted, banded)
                 signals[row, Signal.PATH_INDEPENDENT.value] += board.family_best[row] - counted
         node = node + 1 if ends else trie.after[node]

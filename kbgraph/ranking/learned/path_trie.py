@@ -9,13 +9,13 @@ from kbgraph.graph.adjacency import Adjacency, edges_of
 from kbgraph.graph.arrays import Floats, Ids
 from kbgraph.graph.compiled import inlined, subroutine
 
-LONGEST_PATH = 5
+MAX_PATH_LENGTH = 5
 # A walk neither passes along a longer list nor reaches more entities: so wide a path says little about
 # any one of its ends. Confidences are measured under the same limits.
-WIDEST_LIST = 500
-WIDEST_FRONTIER = 1000
+MAX_FAN_OUT = 500
+MAX_FRONTIER = 1000
 
-BANDS = 8
+BINS = 8
 
 ENTITY, ORIGIN, PREVIOUS, MATCHES = range(4)
 _SEVERAL = -1
@@ -43,11 +43,11 @@ class Walk(NamedTuple):
 
 
 def new_walk(entity_count: int) -> Walk:
-    shape = (LONGEST_PATH + 1, WIDEST_FRONTIER)
+    shape = (MAX_PATH_LENGTH + 1, MAX_FRONTIER)
     return Walk(
         np.zeros((*shape, 4), dtype=np.int32),
         np.zeros(shape, dtype=np.float32),
-        np.zeros(LONGEST_PATH + 2, dtype=np.int32),
+        np.zeros(MAX_PATH_LENGTH + 2, dtype=np.int32),
         new_marks(entity_count),
         np.zeros(entity_count, dtype=np.int32),
     )
@@ -78,7 +78,7 @@ def extend(walk: Walk, adjacency: Adjacency, depth: int, step: int) -> int:
         previous, matches = frontier[depth - 1, each, PREVIOUS], frontier[depth - 1, each, MATCHES]
         start, end = edges_of(adjacency, entity, step)
         walk.size[-1] += 2
-        if start == end or end - start > WIDEST_LIST:
+        if start == end or end - start > MAX_FAN_OUT:
             continue
         walk.size[-1] += end - start
         chance = walk.chance[depth - 1, each] / np.float32(end - start)
@@ -88,7 +88,7 @@ def extend(walk: Walk, adjacency: Adjacency, depth: int, step: int) -> int:
                 continue
             first = reached if depth == 1 else origin
             if mark(walk.seen, reached, stamp):
-                if size == WIDEST_FRONTIER:
+                if size == MAX_FRONTIER:
                     return 0
                 walk.position_of[np.uint32(reached)], walk.chance[depth, size] = size, chance
                 frontier[depth, size, ENTITY], frontier[depth, size, ORIGIN] = reached, first
@@ -108,10 +108,10 @@ def extend(walk: Walk, adjacency: Adjacency, depth: int, step: int) -> int:
 
 
 @inlined
-def band_of(chance: float) -> int:
+def bin_of(chance: float) -> int:
     """Ends that a random walk often reaches are more often right. Each band is a third of the one before."""
     band, bound = 0, 1.0
-    for _ in range(BANDS - 1):
+    for _ in range(BINS - 1):
         bound /= 3
         band += chance <= bound
     return band

@@ -9,9 +9,9 @@ from kbgraph.graph.adjacency import Adjacency, contains, edges_of
 from kbgraph.graph.arrays import Floats, Ids, Integers
 from kbgraph.graph.compiled import inlined, kernel, wide
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.ranking.learned.constant_rule_signals import Tallies, new_tallies
-from kbgraph.ranking.learned.feature_table import Queries, View
-from kbgraph.ranking.learned.item_profiles import groups_of, having_step, holders, item_edges
+from kbgraph.ranking.learned.constant_rule_signals import ItemCounts, new_item_counts
+from kbgraph.ranking.learned.feature_table import FeatureBuilder, Queries
+from kbgraph.ranking.learned.item_profiles import groups_of, holder_count, item_edges, item_of_step
 from kbgraph.ranking.learned.path_rules import packed, pruned, unpacked
 from kbgraph.ranking.learned.path_trie import (
     Trie,
@@ -25,12 +25,12 @@ from kbgraph.ranking.learned.path_trie import (
 from kbgraph.rules.rule import SMOOTHING
 from kbgraph.shards import Arrays, shard_function
 
-_LEAST_PATH_CONFIDENCE = 0.005
-_LEAST_ITEM_CONFIDENCE = 0.05
-_LEAST_ITEM_SUPPORT = 3
-_EDGES = 4e8  # for all heads together
+_MIN_PATH_CONFIDENCE = 0.005
+_MIN_ITEM_CONFIDENCE = 0.05
+_MIN_ITEM_SUPPORT = 3
+_EDGE_BUDGET = 4e8  # for all heads together
 # A relation's later queries count for less, so that a big relation leaves room for the others.
-_CROWDING = 0.25
+_DIVERSITY_EXPONENT = 0.25
 
 
 def functional_steps(snapshot: Snapshot) -> Ids:
@@ -40,12 +40,12 @@ def functional_steps(snapshot: Snapshot) -> Ids:
     return steps[snapshot.relation_sizes[relations] > 1]
 
 
-def promising_queries(view: View, heads: Integers, most: int) -> Queries:
+def best_queries(view: FeatureBuilder, heads: Integers, most: int) -> Queries:
     # A rare relation may have no fact in this view, if all were hidden. No rule can then speak for it.
     heads = heads[view.snapshot.relation_sizes[heads >> 1] > 0]
     view.learn(heads)
     sizes = view.snapshot.relation_sizes[heads >> 1]
-    budgets = _EDGES * np.sqrt(sizes) / max(1, np.sqrt(sizes).sum())
+    budgets = _EDGE_BUDGET * np.sqrt(sizes) / max(1, np.sqrt(sizes).sum())
     shards = []
     for part in balanced_ranges(budgets / 10 + 50 * sizes, view.executor.parallelism):
         shard = {"heads": heads[part], "budgets": budgets[part].astype(np.int64), "most": np.array(most)}
@@ -55,7 +55,7 @@ def promising_queries(view: View, heads: Integers, most: int) -> Queries:
 
     best = np.empty((0, 3))
     with progress.task("Looking for gaps", len(shards)) as advance:
-        for result in view.executor.map(_promise_shard, view.shared, shards):
+        for result in view.executor.map(_priority_shard, view.shared, shards):
             best = np.concatenate([best, result["queries"]])
             best = best[np.sort(np.argsort(-best[:, 2], kind="stable")[:most])]
             advance(1)
@@ -63,38 +63,38 @@ def promising_queries(view: View, heads: Integers, most: int) -> Queries:
 
 
 @shard_function
-def _promise_shard(shared: Arrays, shard: Arrays) -> Arrays:
+def _priority_shard(shared: Arrays, shard: Arrays) -> Arrays:
     """Rows of head, source and promise."""
     adjacency = Adjacency.from_arrays(shared)
     walk, known, tallies = (
         new_walk(adjacency.entity_count),
         new_marks(adjacency.entity_count),
-        new_tallies(adjacency),
+        new_item_counts(adjacency),
     )
     found = []
     for head, budget in zip(shard["heads"].tolist(), shard["budgets"].tolist(), strict=True):
         promise = np.zeros(adjacency.entity_count, dtype=np.float32)
         whole = unpacked(shard, head)
-        trie = pruned(whole, whole.standard >= _LEAST_PATH_CONFIDENCE)
+        trie = pruned(whole, whole.standard >= _MIN_PATH_CONFIDENCE)
         roots = np.flatnonzero(trie.depth == 1).tolist()
         roots.sort(key=lambda root: -trie.standard[root : trie.after[root]].max())
         for position, root in enumerate(roots):
             share = budget // min(3, len(roots) - position)
-            budget -= _promise_by_paths(adjacency, trie, root, head, share, walk, known, promise)
-        _promise_by_items(adjacency, shared["item_of"], head, tallies, promise)
+            budget -= _prioritise_by_paths(adjacency, trie, root, head, share, walk, known, promise)
+        _prioritise_by_items(adjacency, shared["item_of"], head, tallies, promise)
 
         # Where few entities have a second value, one that has a first is unlikely to lack another.
         described = adjacency.reached_by(head ^ 1)
         promise[described] *= np.clip(2 - 2 * len(described) / len(adjacency.pairs(head)[0]), 0.1, 1)
         sources = np.flatnonzero(promise)
         sources = sources[np.argsort(-promise[sources], kind="stable")[: shard["most"]]]
-        crowding = (np.arange(len(sources)) + 100.0) ** -_CROWDING
+        crowding = (np.arange(len(sources)) + 100.0) ** -_DIVERSITY_EXPONENT
         found.append(np.column_stack([np.full(len(sources), head), sources, promise[sources] * crowding]))
     return {"queries": np.concatenate(found)}
 
 
 @kernel
-def _promise_by_paths(
+def _prioritise_by_paths(
     adjacency: Adjacency,
     trie: Trie,
     root: int,
@@ -105,7 +105,7 @@ def _promise_by_paths(
     promise: Floats,
 ) -> int:
     """Returns the edges walked, which stop soon after `budget`."""
-    spent, sources = 0, having_step(adjacency, wide(trie.step[root]))
+    spent, sources = 0, item_of_step(adjacency, wide(trie.step[root]))
     for edge in range(adjacency.first_edge[sources], adjacency.first_edge[sources + 1]):
         source, node = wide(adjacency.neighbour[edge]), root
         stamp = mark_neighbours(adjacency, source, head, known)
@@ -123,25 +123,25 @@ def _promise_by_paths(
 
 
 @kernel
-def _promise_by_items(
-    adjacency: Adjacency, item_of: Ids, head: int, tallies: Tallies, promise: Floats
+def _prioritise_by_items(
+    adjacency: Adjacency, item_of: Ids, head: int, tallies: ItemCounts, promise: Floats
 ) -> None:
-    values = having_step(adjacency, head ^ 1)
+    values = item_of_step(adjacency, head ^ 1)
     for value in range(adjacency.first_edge[values], adjacency.first_edge[values + 1]):
         start, end = edges_of(adjacency, adjacency.neighbour[value], head ^ 1)
         met = 0
-        for member in range(start, end if end - start >= _LEAST_ITEM_SUPPORT else start):
+        for member in range(start, end if end - start >= _MIN_ITEM_SUPPORT else start):
             for group in groups_of(adjacency, wide(adjacency.neighbour[member])):
-                met = _count(tallies, having_step(adjacency, wide(adjacency.group_step[group])), met)
+                met = _count(tallies, item_of_step(adjacency, wide(adjacency.group_step[group])), met)
                 for edge in item_edges(adjacency, group):
                     met = _count(tallies, wide(item_of[edge]), met)
         for each in range(met):
             item = wide(tallies.touched_items[each])
             support, tallies.answer_items[item] = tallies.answer_items[item], 0
-            confidence = support / (holders(adjacency, item) + SMOOTHING)
+            confidence = support / (holder_count(adjacency, item) + SMOOTHING)
             if (
-                _LEAST_ITEM_SUPPORT <= support < holders(adjacency, item)
-                and confidence >= _LEAST_ITEM_CONFIDENCE
+                _MIN_ITEM_SUPPORT <= support < holder_count(adjacency, item)
+                and confidence >= _MIN_ITEM_CONFIDENCE
             ):
                 for edge in range(adjacency.first_edge[item], adjacency.first_edge[item + 1]):
                     holder = adjacency.neighbour[edge]
@@ -150,7 +150,7 @@ def _promise_by_items(
 
 
 @inlined
-def _count(tallies: Tallies, item: int, met: int) -> int:
+def _count(tallies: ItemCounts, item: int, met: int) -> int:
     tallies.touched_items[met] = item
     tallies.answer_items[item] += 1
     return met + wide(tallies.answer_items[item] == 1)

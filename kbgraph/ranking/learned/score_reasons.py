@@ -12,33 +12,34 @@ from kbgraph.proposals.proposal import Reason
 from kbgraph.ranking.learned.candidate_scores import Signal
 from kbgraph.ranking.learned.feature_table import FEATURE_SIGNALS, Candidates
 
-_MOST_REASONS, _LEAST_WEIGHT = 4, 0.25
+_MAX_REASONS, _MIN_WEIGHT = 4, 0.25
 
 # The signals of each topic, and what it means when they raise and when they lower the score.
 _TOPICS: list[tuple[Sequence[Signal | None], str, str]] = [
     (
-        [*(signal for signal in Signal if signal <= Signal.BANDED_SUM), Signal.GIVEN_RULE],
+        [*(signal for signal in Signal if signal <= Signal.BINNED_SUM), Signal.GIVEN_RULE],
         "Confident rules lead from one end to the other.",
         "Only weak rules, or none, lead from one end to the other.",
     ),
     (
         [signal for signal in Signal if Signal.ITEM_BEST <= signal <= Signal.ITEM_LIFT]
-        + [Signal.LOOKALIKES, Signal.CLOSEST_LOOKALIKE],
+        + [Signal.SIMILAR_ENTITIES, Signal.MOST_SIMILAR_ENTITY],
         "Entities that are like the {source} have this {target}.",
         "Entities that are like the {source} seldom have this {target}.",
     ),
     (
-        [signal for signal in Signal if Signal.BACK_BEST <= signal <= Signal.BACK_SUM] + [Signal.RESEMBLANCE],
+        [signal for signal in Signal if Signal.BACK_BEST <= signal <= Signal.BACK_SUM]
+        + [Signal.SIMILARITY_TO_ANSWERS],
         "The {target} is like those that the {source} already has.",
         "The {target} is unlike any that the {source} already has.",
     ),
     (
-        [Signal.NEARNESS, Signal.DIRECT_LINKS],
+        [Signal.COMMON_NEIGHBOURS, Signal.DIRECT_LINKS],
         "The two ends are linked the way such ends usually are.",
         "The two ends are not linked the way such ends usually are.",
     ),
     (
-        [Signal.FIRST_SCORE, Signal.RANK, Signal.RIVALS],
+        [Signal.FIRST_SCORE, Signal.RANK, Signal.COMPETING_VALUES],
         "The evidence as a whole favours this {target} over its rivals.",
         "The evidence as a whole is thin, or favours another {target}.",
     ),
@@ -72,12 +73,12 @@ _TEXTS = [
 
 def reasons_for(trees: Trees, candidates: Candidates) -> list[tuple[Reason, ...]]:
     weights = trees.grouped_contributions(candidates.features, _TOPIC_OF).round(2)
-    strongest = np.argsort(-np.abs(weights), axis=1, kind="stable")[:, :_MOST_REASONS]
+    strongest = np.argsort(-np.abs(weights), axis=1, kind="stable")[:, :_MAX_REASONS]
     return [
         tuple(
             Reason(_TEXTS[head & 1][topic][row[topic] < 0], row[topic])
             for topic in topics
-            if abs(row[topic]) >= _LEAST_WEIGHT
+            if abs(row[topic]) >= _MIN_WEIGHT
         )
         for head, row, topics in zip(
             candidates.head.tolist(), weights.tolist(), strongest.tolist(), strict=True
@@ -85,7 +86,7 @@ def reasons_for(trees: Trees, candidates: Candidates) -> list[tuple[Reason, ...]
     ]
 
 
-def bands_of(snapshot: Snapshot, candidates: Candidates) -> list[tuple[int, ...]]:
+def binned_signals(snapshot: Snapshot, candidates: Candidates) -> list[tuple[int, ...]]:
     """The traits from Trait.KNOWN_VALUES on."""
 
     def signal(name: Signal) -> Floats:

@@ -22,25 +22,25 @@ from kbgraph.ranking.groundings import ground_here
 from kbgraph.ranking.learned.candidate_scores import (
     BEST_PATH,
     ENTITY,
-    GATHERED,
+    GATHERED_SIGNALS,
     SIGNAL_COUNT,
-    Board,
+    CandidateScores,
     Signal,
-    new_board,
+    new_candidate_scores,
     row_for,
 )
 from kbgraph.ranking.learned.constant_rule_signals import (
+    ItemCounts,
     ItemRules,
-    Tallies,
-    forget,
+    clear_item_rules,
     gather_back_items,
     gather_items,
-    gather_lookalikes,
+    gather_similar_entities,
+    new_item_counts,
     new_item_rules,
-    new_tallies,
-    resemblance,
+    similarity_to_answers,
 )
-from kbgraph.ranking.learned.item_profiles import FIT_MEASURES, Profile, profile_of, work_out_fit
+from kbgraph.ranking.learned.item_profiles import FIT_MEASURES, StepProfile, compute_fit, profile_of
 from kbgraph.ranking.learned.path_rules import unpacked
 from kbgraph.ranking.learned.path_signals import gather_paths
 from kbgraph.ranking.learned.path_trie import Trie, Walk, mark_neighbours, new_walk
@@ -58,9 +58,9 @@ class Shortlists(NamedTuple):
 
 class _Scratch(NamedTuple):
     walk: Walk
-    board: Board
+    board: CandidateScores
     rules: ItemRules
-    tallies: Tallies
+    tallies: ItemCounts
     known: Marks
     best: Ids  # rows of the board
 
@@ -69,8 +69,8 @@ class _Head(NamedTuple):
     step: int
     reflexive: bool
     trie: Trie
-    starts: Profile
-    ends: Profile
+    starts: StepProfile
+    ends: StepProfile
     likely: Ids  # ends that are worth a look for any source, best first
     prior: Floats  # by entity: what it adds to the first score
     room: Floats  # by entity: what the first score is multiplied by
@@ -87,9 +87,9 @@ def shortlist_shard(shared: Arrays, shard: Arrays) -> Arrays:
     length, entities = int(shard["length"]), adjacency.entity_count
     scratch = _Scratch(
         new_walk(entities),
-        new_board(entities),
+        new_candidate_scores(entities),
         new_item_rules(adjacency),
-        new_tallies(adjacency),
+        new_item_counts(adjacency),
         new_marks(entities),
         np.zeros(length + 1, dtype=np.int32),
     )
@@ -127,7 +127,9 @@ def as_facts(head: Ids, source: Ids, target: Ids) -> Facts:
     return Facts(head >> 1, np.where(backward, target, source), np.where(backward, source, target))
 
 
-def _likely_ends(adjacency: Adjacency, step: int, ends: Profile, count: int) -> tuple[Ids, Floats, Floats]:
+def _likely_ends(
+    adjacency: Adjacency, step: int, ends: StepProfile, count: int
+) -> tuple[Ids, Floats, Floats]:
     """Common ends; or, where an end is seldom used twice, entities that look like ends and are unused."""
     used = adjacency.reached_by(step)
     uses = np.subtract(*edge_ranges(adjacency, step ^ 1, used)[::-1])
@@ -163,7 +165,7 @@ def _shortlist(
 ) -> int:
     sources, first_required, required = queries
     board, best = scratch.board, scratch.best
-    forget(scratch.rules)
+    clear_item_rules(scratch.rules)
     for query in range(first, last):
         source = wide(sources[query])
         mark_neighbours(adjacency, source, head.step, scratch.known)
@@ -186,29 +188,31 @@ def _shortlist(
         gather_paths(adjacency, head.trie, source, scratch.known, scratch.walk, board)
         gather_items(adjacency, item_of, head.step, source, scratch.rules, scratch.tallies, board)
         answers = gather_back_items(adjacency, item_of, head.step, source, head.ends, scratch.tallies, board)
-        gather_lookalikes(adjacency, item_of, head.step, source, scratch.tallies, board)
+        gather_similar_entities(adjacency, item_of, head.step, source, scratch.tallies, board)
         listed = _pick_best(board, head, best)
 
-        work_out_fit(adjacency, item_of, head.starts, source, head.step, start < end)
+        compute_fit(adjacency, item_of, head.starts, source, head.step, start < end)
         for rank in range(listed + end_of_required - 1):
             row = best[rank] if rank < listed else rank - listed + 1
             if rank >= listed and _is_among(best, listed, row):
                 continue
             candidate, signals = wide(board.notes[row, ENTITY]), found.signals[size]
             found.query[size], found.candidate[size] = query, candidate
-            for column in range(GATHERED):
+            for column in range(GATHERED_SIGNALS):
                 signals[column] = board.signals[row, column]
             for column in range(3):
                 found.cited[size, column] = board.notes[row, BEST_PATH + column]
             uses_start, uses_end = edges_of(adjacency, candidate, head.step ^ 1)
-            work_out_fit(adjacency, item_of, head.ends, candidate, head.step ^ 1, uses_start < uses_end)
+            compute_fit(adjacency, item_of, head.ends, candidate, head.step ^ 1, uses_start < uses_end)
             for measure in range(FIT_MEASURES):
                 signals[Signal.CANDIDATE_FIT.value + measure] = head.ends.fit[candidate, measure]
                 signals[Signal.SOURCE_FIT.value + measure] = head.starts.fit[source, measure]
             similar = (
-                resemblance(adjacency, item_of, candidate, answers, scratch.tallies) if answers else -1.0
+                similarity_to_answers(adjacency, item_of, candidate, answers, scratch.tallies)
+                if answers
+                else -1.0
             )
-            signals[Signal.RESEMBLANCE.value] = similar
+            signals[Signal.SIMILARITY_TO_ANSWERS.value] = similar
             signals[Signal.DIRECT_LINKS.value] = (
                 -1 if candidate == source else _links(edge_index, source, candidate)
             )
@@ -216,22 +220,22 @@ def _shortlist(
             signals[Signal.CANDIDATE_DEGREE.value] = degree(edge_index, candidate)
             signals[Signal.SOURCE_ANSWERS.value] = end - start
             signals[Signal.SOURCE_DEGREE.value] = degree(edge_index, source)
-            signals[Signal.RIVALS.value] = board.size[0]
+            signals[Signal.COMPETING_VALUES.value] = board.size[0]
             signals[Signal.RANK.value] = min(rank, len(best) - 1)
             size += 1
     return size
 
 
 @inlined
-def _pick_best(board: Board, head: _Head, best: Ids) -> int:
+def _pick_best(board: CandidateScores, head: _Head, best: Ids) -> int:
     """Fill `best`, but for its spare last entry, with the rows of the highest first scores."""
     signals, listed, score = board.signals, 0, Signal.FIRST_SCORE.value
     for row in range(1, board.size[0]):
-        paths = signals[row, Signal.BANDED_BEST.value] + 0.3 * signals[row, Signal.PATH_INDEPENDENT.value]
+        paths = signals[row, Signal.BINNED_BEST.value] + 0.3 * signals[row, Signal.PATH_INDEPENDENT.value]
         paths += 0.3 * signals[row, Signal.PATH_LOCAL.value] + min(signals[row, Signal.PATH_WALK.value], 0.3)
         items = signals[row, Signal.ITEM_BEST.value] + signals[row, Signal.ITEM_SECOND.value]
         back = signals[row, Signal.BACK_STANDARD.value] + 0.1 * np.sqrt(signals[row, Signal.BACK_SUM.value])
-        total = paths + 0.4 * items + 0.5 * back + 0.5 * signals[row, Signal.LOOKALIKES.value]
+        total = paths + 0.4 * items + 0.5 * back + 0.5 * signals[row, Signal.SIMILAR_ENTITIES.value]
         entity = board.notes[row, ENTITY]
         signals[row, score] = (total + head.prior[entity]) * head.room[entity]
         place = listed

@@ -9,8 +9,8 @@ from kbgraph.learning.trees import Trees, fit_trees
 from kbgraph.ranking.learned.candidate_scores import Signal
 from kbgraph.shards import available_cores
 
-LEAST_FACTS = 2000
-_LEAST_POSITIVES = 100
+MIN_FACTS = 2000
+_MIN_POSITIVES = 100
 _NEGATIVES_KEPT_WHOLE = 8
 
 
@@ -37,7 +37,7 @@ class Examples:
 
     def fit(self, *, rounds: int, most_leaves: int, learning_rate: float, least_gain: float = 0) -> Trees:
         """With a `least_gain`, trees split only on clear differences, and small leaves are damped."""
-        if self.positives < _LEAST_POSITIVES:
+        if self.positives < _MIN_POSITIVES:
             raise TooSmallError
         features, labels, weights = map(np.concatenate, zip(*self._parts, strict=True))
         self._parts.clear()

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from kbgraph.analysis.load_database import checked_graph
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.vocabulary import OWL_SAME_AS, SAME_AS_PREDICATES
+from kbgraph.linking.entity_sources import Sources, find_sources, has_several_sources
 from kbgraph.linking.options import LinkSettings
-from kbgraph.linking.sources import Sources, find_sources, has_several_sources
 from kbgraph.proposals.proposal import Proposal, Triple
 from kbgraph.runs.record_coverage import note_coverage
 from kbgraph.shards import Executor

@@ -11,7 +11,7 @@ from kbgraph.graph.short_names import short_name
 from kbgraph.store.connection import Connection, Row, Transaction, run
 
 if TYPE_CHECKING:
-    from kbgraph.linking.results import Pattern
+    from kbgraph.linking.link_results import Pattern
 
 
 def stored_files(connection: Connection) -> dict[str, pa.Array]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from kbgraph.cypher import statement
 from kbgraph.proposals.feedback_features import trait_table
-from kbgraph.ranking.queue_order import Pool, Verdict
+from kbgraph.ranking.queue_order import Feedback, ProposalTable
 from kbgraph.store.connection import Connection, Row, Transaction, run
 
 _SCORES_AT_ONCE = 2000
@@ -17,7 +17,7 @@ _SCORES_AT_ONCE = 2000
 
 class StoredPool(NamedTuple):
     version: str  # changes whenever the pool does
-    pool: Pool
+    pool: ProposalTable
     predicates: dict[str, str]  # their labels
 
 
@@ -30,7 +30,7 @@ def rebuild_pool(transaction: Transaction) -> None:
     predicates = {
         row["predicate"]: _label(row) for row in run(transaction, statement("queue/predicates"), {})
     }
-    numbers, scores = Pool.numbers_of(columns["ids"]), np.array(columns["scores"], dtype=np.float64)
+    numbers, scores = ProposalTable.numbers_of(columns["ids"]), np.array(columns["scores"], dtype=np.float64)
     order = np.lexsort((numbers, np.array(columns["ranks"]), -scores))
     stream = io.BytesIO()
     np.savez(
@@ -49,20 +49,20 @@ def rebuild_pool(transaction: Transaction) -> None:
 
 def read_queue(
     connection: Connection, known: StoredPool | None
-) -> tuple[StoredPool, list[Verdict], list[str]]:
+) -> tuple[StoredPool, list[Feedback], list[str]]:
     """The pool, the decisions, and the ids that have become obsolete. `known` is reused if current."""
     [row] = connection.read(statement("queue/read"), version=known and known.version)
-    verdicts = list(map(Verdict._make, row["verdicts"]))
+    verdicts = list(map(Feedback._make, row["verdicts"]))
     if known and row["version"] == known.version:
         return known, verdicts, row["dropped"]
     if row["data"] is None:
         return (
-            StoredPool("", Pool(np.empty(0, dtype=np.int64), np.empty(0), trait_table([])), {}),
+            StoredPool("", ProposalTable(np.empty(0, dtype=np.int64), np.empty(0), trait_table([])), {}),
             verdicts,
             row["dropped"],
         )
     arrays = np.load(io.BytesIO(row["data"]), allow_pickle=False)
-    pool = Pool(arrays["numbers"], arrays["scores"], arrays["traits"].astype(np.int64))
+    pool = ProposalTable(arrays["numbers"], arrays["scores"], arrays["traits"].astype(np.int64))
     return StoredPool(row["version"], pool, json.loads(row["predicates"])), verdicts, row["dropped"]
 
 

@@ -8,7 +8,7 @@ from kbgraph.graph.arrays import Ids
 from kbgraph.linking.clusters import Pair
 
 
-class Compared(NamedTuple):
+class AttributeComparison(NamedTuple):
     """One attribute of two entities, side by side."""
 
     name: str
@@ -26,7 +26,7 @@ class Link:
     object: int
     verdict: Literal["believed", "doubtful", "suspect"]
     score: float  # that they are the same; for a suspect, that they are not
-    compared: list[Compared] = field(default_factory=list)
+    compared: list[AttributeComparison] = field(default_factory=list)
     reasons: list[tuple[str, float]] = field(default_factory=list)  # each with its log-odds
     runner_up: tuple[int, float] | None = None
     clash: Pair | None = None  # two entities that the link would make the same, and that cannot be
@@ -44,7 +44,7 @@ class Pattern:
 
 
 @dataclass
-class Findings:
+class LinkResults:
     links: list[Link]
     names: Callable[[Ids], list[str]]  # the value that best names each entity
     patterns: list[Pattern] = field(default_factory=list)

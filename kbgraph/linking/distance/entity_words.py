@@ -8,12 +8,12 @@ import pyarrow as pa
 from kbgraph.graph.arrays import Floats, Integers, distinct_rows, expand, offsets_of
 from kbgraph.graph.graph import Graph
 from kbgraph.linking.attributes import Attributes, Values, joined, shown
-from kbgraph.linking.sources import Sources
+from kbgraph.linking.entity_sources import Sources
 from kbgraph.linking.sparse import Matrix, entries, matrix
-from kbgraph.linking.text import folded, split_words
+from kbgraph.linking.text_features import folded, split_words
 
 
-class Words:
+class EntityWords:
     """An object that is an entity gives the words of its IRI's last segment."""
 
     def __init__(self, graph: Graph, sources: Sources, *, best_names: bool = False) -> None:

@@ -3,23 +3,23 @@
 import numpy as np
 
 from kbgraph.graph.arrays import Floats
-from kbgraph.linking.learned.pairs import Candidates
-from kbgraph.linking.learned.side import Side
-from kbgraph.linking.learned.similarity import likeness
+from kbgraph.linking.learned.candidate_pairs import CandidatePairs
+from kbgraph.linking.learned.source_table import SourceTable
+from kbgraph.linking.learned.text_similarity import value_similarity
 from kbgraph.linking.sparse import rows_of
 
-_MOST_ATTRIBUTES = 12
-ENOUGH_AGREEMENT = 0.7
+_MAX_ATTRIBUTES = 12
+MIN_AGREEMENT = 0.7
 
 
-def agreement(side: Side, pairs: Candidates) -> Floats:
+def agreement(side: SourceTable, pairs: CandidatePairs) -> Floats:
     """From 0 to 1. In one source each attribute is its own counterpart, so all of them have a say."""
     texts, trigrams = side.profiles.texts, rows_of(side.profiles.texts.trigrams)
     measured = [each for each in side.quantities if each.is_measured]
     votes = [(each.attribute, _closeness(each.numbers, pairs)) for each in measured]
-    for attribute in side.most_used(side.is_text & side.profiles.is_direct)[:_MOST_ATTRIBUTES]:
+    for attribute in side.most_used(side.is_text & side.profiles.is_direct)[:_MAX_ATTRIBUTES]:
         values = rows_of(side.value_matrix((attribute,)))
-        alike = likeness(values, values, *pairs, trigrams, texts.spellings)
+        alike = value_similarity(values, values, *pairs, trigrams, texts.spellings)
         votes.append((attribute, (alike.trigrams + alike.letters) / 2))
     agreed, total = np.zeros(pairs.size), np.zeros(pairs.size)
     for attribute, vote in votes:
@@ -29,7 +29,7 @@ def agreement(side: Side, pairs: Candidates) -> Floats:
     return agreed / np.maximum(total, 1e-9)
 
 
-def _closeness(numbers: Floats, pairs: Candidates) -> Floats:
+def _closeness(numbers: Floats, pairs: CandidatePairs) -> Floats:
     """1 for equal numbers; 0 once a hundredth of the others lie between them."""
     ordered = np.sort(numbers[np.isfinite(numbers)])
     one, other = (np.searchsorted(ordered, numbers[end]) for end in pairs)

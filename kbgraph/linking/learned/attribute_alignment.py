@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph.graph.arrays import Floats, Ids, distinct_rows, expand, run_starts
+from kbgraph.linking.attribute_ranks import attribute_ranks
 from kbgraph.linking.attributes import Values
-from kbgraph.linking.learned.side import Quantity, Side
-from kbgraph.linking.ranks import attribute_ranks
+from kbgraph.linking.learned.source_table import Quantity, SourceTable
 from kbgraph.linking.sparse import Matrix, entries, matrix
 
 _SAMPLE = 600
-_MOST_ATTRIBUTES = 300
-_LEAST_LIFT = 0.04
-_MOST_FIELDS, _MOST_EXTRA_FIELDS, _MOST_NUMBER_FIELDS = 7, 3, 6
+_MAX_ATTRIBUTES = 300
+_MIN_LIFT = 0.04
+_MAX_FIELDS, _MAX_EXTRA_FIELDS, _MAX_NUMBER_FIELDS = 7, 3, 6
 _EARTH_KILOMETRES = 6371
 
 
@@ -50,7 +50,7 @@ class Alignment:
     paper_weights: list[Floats]  # for each side and attribute
 
 
-def align(left: Side, right: Side, rows: Ids, columns: Ids, word_rarity: Floats) -> Alignment:
+def align(left: SourceTable, right: SourceTable, rows: Ids, columns: Ids, word_rarity: Floats) -> Alignment:
     step = -(-len(rows) // _SAMPLE)
     rows, columns = rows[::step], columns[::step]
     # A few links say little about random pairs, so those come from the whole side.
@@ -70,14 +70,14 @@ def align(left: Side, right: Side, rows: Ids, columns: Ids, word_rarity: Floats)
     return Alignment(fields, names, *_number_fields(left, right, rows, columns), paper_weights)
 
 
-def _attributes(side: Side, entities: Ids) -> Ids:
+def _attributes(side: SourceTable, entities: Ids) -> Ids:
     _, at = expand(side.starts[entities], side.starts[entities + 1])
     uses = np.bincount(side.values.attribute[at], minlength=len(side.uses)) * side.is_text
-    most = np.argsort(-uses, kind="stable")[:_MOST_ATTRIBUTES]
+    most = np.argsort(-uses, kind="stable")[:_MAX_ATTRIBUTES]
     return np.sort(most[uses[most] > 0]).astype(np.int32)
 
 
-def _held(side: Side, entities: Ids, keys: Matrix) -> Values:
+def _held(side: SourceTable, entities: Ids, keys: Matrix) -> Values:
     """Distinct rows of position in `entities`, attribute and key."""
     link, at = expand(side.starts[entities], side.starts[entities + 1])
     is_text = side.is_text[side.values.attribute[at]]
@@ -103,16 +103,16 @@ def _cosines(left: Values, right: Values, mine: Ids, theirs: Ids, weights: Float
 
 
 def _text_fields(
-    left: Side, right: Side, mine: Ids, theirs: Ids, lift: Floats
+    left: SourceTable, right: SourceTable, mine: Ids, theirs: Ids, lift: Floats
 ) -> tuple[list[TextField], TextField | None]:
     variety = np.minimum.outer(left.variety[mine], right.variety[theirs])
     trust = np.multiply.outer(left.profiles.trust[mine], left.profiles.trust[theirs])
     merit = lift * (0.5 + variety) * np.sqrt(trust)
     chosen: list[tuple[int, int]] = []
-    ranked = [(i, j) for i, j in np.argwhere(lift >= _LEAST_LIFT).tolist()]
+    ranked = [(i, j) for i, j in np.argwhere(lift >= _MIN_LIFT).tolist()]
     ranked.sort(key=lambda pair: -merit[pair])
     # First one to one; then attributes that are still free, such as a brand that the other has in its title.
-    for is_free, most in ((all, _MOST_FIELDS), (any, _MOST_EXTRA_FIELDS)):
+    for is_free, most in ((all, _MAX_FIELDS), (any, _MAX_EXTRA_FIELDS)):
         limit = len(chosen) + most
         for i, j in ranked:
             mine_fits = lift[i, j] >= 0.7 * lift[i].max() and all(i != each for each, _ in chosen)
@@ -132,7 +132,7 @@ def _text_fields(
     return fields, names if len(names.left + names.right) > 2 else None
 
 
-def _variants(side: Side, attributes: Ids, lift: Floats, main: int) -> tuple[int, ...]:
+def _variants(side: SourceTable, attributes: Ids, lift: Floats, main: int) -> tuple[int, ...]:
     where_present = lift / np.maximum(side.holders[attributes] / side.size, 0.02)
     is_variant = (where_present >= 0.15) & (side.variety[attributes] > 0.5 * side.variety[attributes[main]])
     is_variant &= side.mean_words[attributes] <= 3 * side.mean_words[attributes[main]] + 1
@@ -142,7 +142,7 @@ def _variants(side: Side, attributes: Ids, lift: Floats, main: int) -> tuple[int
 
 
 def _number_fields(
-    left: Side, right: Side, rows: Ids, columns: Ids
+    left: SourceTable, right: SourceTable, rows: Ids, columns: Ids
 ) -> tuple[list[NumberField], NumberField | None]:
     found = []
     for (i, mine), (j, theirs) in product(enumerate(left.quantities), enumerate(right.quantities)):
@@ -152,7 +152,7 @@ def _number_fields(
                 found.append((merit, i, j, field))
     chosen: list[tuple[int, int, NumberField]] = []
     for _, i, j, field in sorted(found, key=lambda each: -each[0]):
-        if len(chosen) < _MOST_NUMBER_FIELDS and all(i != each[0] and j != each[1] for each in chosen):
+        if len(chosen) < _MAX_NUMBER_FIELDS and all(i != each[0] and j != each[1] for each in chosen):
             chosen.append((i, j, field))
 
     angles = [

@@ -9,19 +9,21 @@ import numpy as np
 from kbgraph import progress
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.same_as import smallest_in_cluster
-from kbgraph.linking.clusters import Clusters, Known, Pair, listed, ordered, pairs_from
-from kbgraph.linking.learned.evidence import explain
-from kbgraph.linking.learned.matcher import GIVEN, Matcher
-from kbgraph.linking.learned.pairing import Pairing
-from kbgraph.linking.results import Findings, Link
+from kbgraph.linking.clusters import Clusters, KnownLinks, Pair, listed, ordered, pairs_from
+from kbgraph.linking.learned.match_evidence import explain
+from kbgraph.linking.learned.matcher import KNOWN_LINK_SCORE, Matcher
+from kbgraph.linking.learned.source_pair_matcher import SourcePairMatcher
+from kbgraph.linking.link_results import Link, LinkResults
 
 _log = logging.getLogger("kbgraph")
 
-_DOUBTFUL = 0.1
-_LEAST_LINKS_TO_DOUBT_ONE = 5
+_DOUBTFUL_THRESHOLD = 0.1
+_MIN_LINKS_FOR_SUSPECTS = 5
 
 
-def find_links(graph: Graph, known: Known, *, duplicates: bool, doubtful: bool, threads: int) -> Findings:
+def find_links(
+    graph: Graph, known: KnownLinks, *, duplicates: bool, doubtful: bool, threads: int
+) -> LinkResults:
     matcher = Matcher(graph, known, duplicates=duplicates, threads=threads)
     _report(matcher.pairings)
     clusters, scores = matcher.clusters()
@@ -35,16 +37,16 @@ def find_links(graph: Graph, known: Known, *, duplicates: bool, doubtful: bool, 
     with progress.task("Gathering the evidence"):
         ends = np.array([(link.subject, link.object) for link in links], dtype=np.int64).reshape(-1, 2)
 
-        def explain_some(pairing: Pairing) -> None:
+        def explain_some(pairing: SourcePairMatcher) -> None:
             left, right = pairing.left.position[ends] >= 0, pairing.right.position[ends] >= 0
             if some := [links[at] for at in np.flatnonzero((left & right[:, ::-1]).any(axis=1))]:
                 explain(pairing, some)
 
         matcher.each(explain_some, matcher.pairings)
-    return Findings(links, matcher.profiles.attributes.shown_names)
+    return LinkResults(links, matcher.profiles.attributes.shown_names)
 
 
-def _report(pairings: list[Pairing]) -> None:
+def _report(pairings: list[SourcePairMatcher]) -> None:
     known = sum(each.known.size for each in pairings)
     guesses = sum(each.first_matches.size for each in pairings)
     if not pairings:
@@ -66,7 +68,7 @@ def _report(pairings: list[Pairing]) -> None:
         )
 
 
-def _implied(known: Known, in_doubt: set[int]) -> Iterator[Link]:
+def _implied(known: KnownLinks, in_doubt: set[int]) -> Iterator[Link]:
     """What the graph's own links imply and do not state."""
     rejected = set(listed(known.rejected))
     for members in Clusters(known).consistent():
@@ -75,7 +77,10 @@ def _implied(known: Known, in_doubt: set[int]) -> Iterator[Link]:
             for pair in pairs:
                 if pair not in known.stated:
                     yield Link(
-                        *pair, "believed", GIVEN, reasons=[("it follows from links in the graph", 4.6)]
+                        *pair,
+                        "believed",
+                        KNOWN_LINK_SCORE,
+                        reasons=[("it follows from links in the graph", 4.6)],
                     )
 
 
@@ -83,7 +88,7 @@ def _doubtful(matcher: Matcher, clusters: Clusters) -> list[Link]:
     found: dict[Pair, Link] = {}
     for pairing in matcher.pairings:
         chances = np.maximum(pairing.chances, pairing.unbound_chances * (pairing.log_odds > 0))
-        some = chances >= _DOUBTFUL
+        some = chances >= _DOUBTFUL_THRESHOLD
         for pair, chance in zip(listed(pairing.entities(some)), chances[some].tolist(), strict=True):
             if not clusters.are_joined(*pair):
                 pair = ordered(*pair)
@@ -97,7 +102,7 @@ def _suspects(matcher: Matcher) -> list[Link]:
     wrong: dict[Pair, float] = {}
     sound: list[Pair] = []
     for pairing in matcher.pairings:
-        if pairing.known.size + pairing.first_matches.size >= _LEAST_LINKS_TO_DOUBT_ONE:
+        if pairing.known.size + pairing.first_matches.size >= _MIN_LINKS_FOR_SUSPECTS:
             is_wrong = pairing.pairs.are_among(pairing.wrong_looking)
             pairs = (ordered(*pair) for pair in listed(pairing.entities(is_wrong)))
             wrong.update(zip(pairs, pairing.log_odds[is_wrong].tolist(), strict=True))
@@ -113,13 +118,13 @@ def _suspects(matcher: Matcher) -> list[Link]:
         if pair in known.stated and cluster[pair[0]] != cluster[pair[1]]
     }
     if found and not matcher.duplicates:
-        twins = _twins(known)
+        twins = _same_source_pairs(known)
         for link in found.values():
             link.clash = twins.get(known.cluster[link.subject])
     return list(found.values())
 
 
-def _twins(known: Known) -> dict[int, Pair]:
+def _same_source_pairs(known: KnownLinks) -> dict[int, Pair]:
     """For each cluster that has two entities of one source, two such."""
     linked = np.unique(np.concatenate(known.links))
     seen: dict[tuple[int, int], int] = {}

@@ -7,19 +7,19 @@ import numpy as np
 
 from kbgraph.graph.arrays import Floats, Ids, expand, places_in_runs
 from kbgraph.linking.attributes import SHOWN_VALUES, shown
-from kbgraph.linking.learned.pairing import Pairing
-from kbgraph.linking.learned.pairs import Candidates
-from kbgraph.linking.learned.side import Side
-from kbgraph.linking.learned.signals import Measured, stacked
-from kbgraph.linking.results import Compared, Link
+from kbgraph.linking.learned.candidate_pairs import CandidatePairs
+from kbgraph.linking.learned.pair_features import FeatureValues, stacked
+from kbgraph.linking.learned.source_pair_matcher import SourcePairMatcher
+from kbgraph.linking.learned.source_table import SourceTable
+from kbgraph.linking.link_results import AttributeComparison, Link
 
-_MOST_UNMATCHED = 2  # attributes of each side that the other has no counterpart of
-_LEAST_RIVAL_ODDS = -8.0
+_MAX_UNMATCHED = 2  # attributes of each side that the other has no counterpart of
+_MIN_RUNNER_UP_LOG_ODDS = -8.0
 
 _Shown = list[tuple[str, ...]]
 
 
-def explain(pairing: Pairing, links: list[Link]) -> None:
+def explain(pairing: SourcePairMatcher, links: list[Link]) -> None:
     """Fills in the evidence of links whose two ends are in the pairing's sides."""
     subjects, objects = np.array([(link.subject, link.object) for link in links]).T
     is_turned = pairing.left.position[subjects] < 0
@@ -30,7 +30,7 @@ def explain(pairing: Pairing, links: list[Link]) -> None:
     contributions = pairing.model.contributions(stacked(measured))
 
     # Signals about the same two attributes are shown as one.
-    fields: dict[tuple[tuple[int, ...], tuple[int, ...]], tuple[Measured, Floats]] = {}
+    fields: dict[tuple[tuple[int, ...], tuple[int, ...]], tuple[FeatureValues, Floats]] = {}
     for signal, found, start, end in zip(pairing.signals, measured, starts, starts[1:], strict=False):
         part = contributions[:, start:end].sum(axis=1, dtype=np.float64)
         if signal.text:
@@ -49,19 +49,19 @@ def explain(pairing: Pairing, links: list[Link]) -> None:
     table += _unmatched(pairing, rows, columns, list(fields))
     for link, turned, *entries in zip(links, is_turned.tolist(), *table, strict=True):
         link.compared = _merged(entries, turned)
-    _add_rivals(pairing, Candidates(rows, columns), links)
+    _add_runners_up(pairing, CandidatePairs(rows, columns), links)
 
 
 _Entry = tuple[str, str, tuple[str, ...], tuple[str, ...], float, float]
 
 
 def _compared(
-    pairing: Pairing,
+    pairing: SourcePairMatcher,
     rows: Ids,
     columns: Ids,
     left: tuple[int, ...],
     right: tuple[int, ...],
-    found: Measured,
+    found: FeatureValues,
     shares: Floats,
 ) -> list[_Entry]:
     closest = found.closest or (None, None)
@@ -75,20 +75,22 @@ def _compared(
 
 
 def _unmatched(
-    pairing: Pairing, rows: Ids, columns: Ids, fields: list[tuple[tuple[int, ...], tuple[int, ...]]]
+    pairing: SourcePairMatcher, rows: Ids, columns: Ids, fields: list[tuple[tuple[int, ...], tuple[int, ...]]]
 ) -> list[list[_Entry]]:
     table = []
     for number, side in enumerate((pairing.left, pairing.right)):
         is_left_out = (side.holders > side.size / 2) & side.profiles.is_direct
         is_left_out[[attribute for field in fields for attribute in field[number]]] = False
-        for attribute in np.flatnonzero(is_left_out)[:_MOST_UNMATCHED].tolist():
+        for attribute in np.flatnonzero(is_left_out)[:_MAX_UNMATCHED].tolist():
             left, right = ((), (attribute,)) if number else ((attribute,), ())
-            table.append(_compared(pairing, rows, columns, left, right, Measured([]), np.zeros(len(rows))))
+            table.append(
+                _compared(pairing, rows, columns, left, right, FeatureValues([]), np.zeros(len(rows)))
+            )
     return table
 
 
 def _values(
-    side: Side, entities: Ids, attributes: tuple[int, ...], closest: Ids | None
+    side: SourceTable, entities: Ids, attributes: tuple[int, ...], closest: Ids | None
 ) -> tuple[list[str], _Shown]:
     """For each entity a few values, the closest first, and the name of the attribute that has it."""
     labels = side.profiles.labels
@@ -113,8 +115,8 @@ def _values(
     return names, [texts[start:end] for start, end in pairwise(bounds)]
 
 
-def _merged(entries: list[_Entry], turned: bool) -> list[Compared]:
-    by_name: dict[str, Compared] = {}
+def _merged(entries: list[_Entry], turned: bool) -> list[AttributeComparison]:
+    by_name: dict[str, AttributeComparison] = {}
     for my_name, their_name, mine, theirs, similarity, share in entries:
         is_idle = my_name and their_name and not (mine and theirs) and abs(share) < 0.02
         if is_idle or not (mine or theirs):
@@ -129,13 +131,15 @@ def _merged(entries: list[_Entry], turned: bool) -> list[Compared]:
         if earlier := by_name.get(name):
             by_name[name] = earlier._replace(share=round(earlier.share + share, 3))
         else:
-            by_name[name] = Compared(name, mine, theirs, None if isnan(similarity) else similarity, share)
+            by_name[name] = AttributeComparison(
+                name, mine, theirs, None if isnan(similarity) else similarity, share
+            )
     return sorted(by_name.values(), key=lambda each: -abs(each.share))
 
 
-def _add_rivals(pairing: Pairing, asked: Candidates, links: list[Link]) -> None:
+def _add_runners_up(pairing: SourcePairMatcher, asked: CandidatePairs, links: list[Link]) -> None:
     """The best other candidate of either end."""
-    best_odds, rival = np.full(len(links), _LEAST_RIVAL_ODDS), np.full(len(links), -1)
+    best_odds, rival = np.full(len(links), _MIN_RUNNER_UP_LOG_ODDS), np.full(len(links), -1)
     chance = np.zeros(len(links))
     for end, side in ((0, pairing.right), (1, pairing.left)):
         own, other = pairing.pairs[end], pairing.pairs[1 - end]

@@ -9,15 +9,15 @@ import numpy as np
 
 from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, distinct_rows, places_in_runs
 from kbgraph.graph.graph import Graph
-from kbgraph.linking.learned.side import Category, Side
+from kbgraph.linking.learned.source_table import Category, SourceTable
 from kbgraph.linking.sparse import Matrix, column_counts, matrix, row_of_entries, scaled
-from kbgraph.linking.text import rarity
+from kbgraph.linking.text_features import inverse_document_frequency
 
-_MOST_CORRESPONDENCES = 4
-_LEAST_GAIN = 0.1
+_MAX_CORRESPONDENCES = 4
+_MIN_GAIN = 0.1
 _FOLDS = 5
-_DOUBT = 10  # how many ordinary cases a word is assumed to have had
-_MOST_NEIGHBOURS = 200
+_PRIOR_COUNT = 10  # how many ordinary cases a word is assumed to have had
+_MAX_NEIGHBOURS = 200
 
 
 class Correspondence:
@@ -63,17 +63,17 @@ class Correspondence:
         return left, right
 
 
-def correspondences(left: Side, right: Side, rows: Ids, columns: Ids) -> list[Correspondence]:
+def correspondences(left: SourceTable, right: SourceTable, rows: Ids, columns: Ids) -> list[Correspondence]:
     found = [Correspondence(*pair, rows, columns) for pair in product(left.categories, right.categories)]
     chosen: list[Correspondence] = []
     for each in sorted(found, key=lambda each: -each.gain):
         uses = sum((each.left is other.left) + (each.right is other.right) for other in chosen)
-        if each.gain >= _LEAST_GAIN and uses < 2 and len(chosen) < _MOST_CORRESPONDENCES:
+        if each.gain >= _MIN_GAIN and uses < 2 and len(chosen) < _MAX_CORRESPONDENCES:
             chosen.append(each)
     return chosen
 
 
-class Leftovers:
+class MissingWordWeights:
     """What it means that a word of one name is missing from the other: little for "Inc", much for "II"."""
 
     def __init__(self, left: Matrix, right: Matrix, rows: Ids, columns: Ids, is_link: Flags) -> None:
@@ -86,7 +86,7 @@ class Leftovers:
             counts = np.bincount(cell, minlength=2 * _FOLDS * len(frequent)).reshape(2, _FOLDS, len(frequent))
             wrong, right_ones = counts.sum(axis=1, keepdims=True) - counts
             usual = (is_link.sum() + 1) / ((~is_link).sum() + 1)
-            self._weights.append(np.log((right_ones / usual + _DOUBT) / (wrong + _DOUBT)))
+            self._weights.append(np.log((right_ones / usual + _PRIOR_COUNT) / (wrong + _PRIOR_COUNT)))
 
     def log_odds(self, rows: Ids, columns: Ids) -> list[Floats]:
         """For the words that only the left has, and for those that only the right has."""
@@ -101,7 +101,9 @@ class Leftovers:
         return [difference > 0, difference < 0]
 
 
-def linked_neighbours(graph: Graph, cluster: Ids, left: Side, right: Side) -> tuple[Matrix, Matrix] | None:
+def linked_neighbours(
+    graph: Graph, cluster: Ids, left: SourceTable, right: SourceTable
+) -> tuple[Matrix, Matrix] | None:
     """Each side's neighbours by cluster, weighted by rarity. Only clusters that both sides reach."""
     one = np.concatenate([graph.facts.subject, graph.facts.object])
     other = cluster[np.concatenate([graph.facts.object, graph.facts.subject])]
@@ -113,9 +115,9 @@ def linked_neighbours(graph: Graph, cluster: Ids, left: Side, right: Side) -> tu
     in_both = (counts[0] > 0) & (counts[1] > 0)
     if not in_both.any():
         return None
-    weights, found = rarity(counts[0] + counts[1], left.size + right.size), []
+    weights, found = inverse_document_frequency(counts[0] + counts[1], left.size + right.size), []
     for side, (entity, clusters) in zip((left, right), reached, strict=True):
         entity, clusters = entity[in_both[clusters]], clusters[in_both[clusters]]
-        kept = places_in_runs(entity) < _MOST_NEIGHBOURS
+        kept = places_in_runs(entity) < _MAX_NEIGHBOURS
         found.append(scaled(matrix(entity[kept], clusters[kept], (side.size, len(cluster))), weights))
     return found[0], found[1]

@@ -11,11 +11,11 @@ from anyascii import anyascii
 from numpy.typing import NDArray
 
 from kbgraph.graph.arrays import Flags, Ids, Longs, expand
-from kbgraph.linking.sparse import Matrix, column_counts, matrix, on_top, unit_rows
+from kbgraph.linking.sparse import Matrix, column_counts, matrix, unit_rows, vstack
 
 Bytes = NDArray[np.uint8]
 
-_LONGEST_TEXT = 2000
+_MAX_TEXT_LENGTH = 2000
 _LETTERS_IN_TRIGRAMS = 120
 _TEXTS_AT_ONCE = 20_000
 _ALPHABET = b"abcdefghijklmnopqrstuvwxyz0123456789"
@@ -27,14 +27,14 @@ _SYMBOL[list(_ALPHABET)] = np.arange(1, _BASE)
 _KIND = (_SYMBOL > 0).astype(np.uint8) + (_SYMBOL > 26)  # 0 separates, 1 is a letter, 2 a digit
 
 
-class Spellings(NamedTuple):
+class PackedStrings(NamedTuple):
     """Text i is letters[starts[i]:starts[i + 1]]."""
 
     starts: Longs
     letters: Bytes
 
     @classmethod
-    def of(cls, texts: pa.Array) -> "Spellings":
+    def of(cls, texts: pa.Array) -> "PackedStrings":
         _, offsets, data = texts.buffers()
         starts = np.frombuffer(offsets, np.int64)[texts.offset : texts.offset + len(texts) + 1]
         return cls(starts - starts[0], np.frombuffer(data or b"", np.uint8)[starts[0] : starts[-1]].copy())
@@ -46,7 +46,7 @@ class Spellings(NamedTuple):
 
 def folded(texts: pa.Array) -> pa.Array:
     """In lower-case ASCII, without apostrophes."""
-    texts = pc.utf8_slice_codeunits(texts, 0, _LONGEST_TEXT)
+    texts = pc.utf8_slice_codeunits(texts, 0, _MAX_TEXT_LENGTH)
     is_foreign = pc.invert(pc.string_is_ascii(texts))
     foreign, table, parts = texts.filter(is_foreign), _Transliteration(), []
     for first in range(0, len(foreign), _TEXTS_AT_ONCE):
@@ -67,7 +67,7 @@ class _Transliteration(dict[int, str]):
 
 def split_words(plain: pa.Array, *, at_digits: bool) -> tuple[Longs, pa.Array]:
     """The runs of letters and digits in folded texts, each with the number of its text."""
-    starts, letters = Spellings.of(plain)
+    starts, letters = PackedStrings.of(plain)
     kind = _KIND[letters] if at_digits else np.minimum(_KIND[letters], 1)
     begins = np.ones(len(kind) + 1, dtype=np.bool_)
     begins[1:-1] = kind[1:] != kind[:-1]
@@ -76,13 +76,13 @@ def split_words(plain: pa.Array, *, at_digits: bool) -> tuple[Longs, pa.Array]:
     begins = begins[:-1] & kept
     word_starts = np.append(np.flatnonzero(begins[kept]), np.count_nonzero(kept))
     owner = np.searchsorted(starts, np.flatnonzero(begins), side="right") - 1
-    return owner, Spellings(word_starts, letters[kept]).as_array()
+    return owner, PackedStrings(word_starts, letters[kept]).as_array()
 
 
-def _squeezed(plain: pa.Array) -> Spellings:
-    starts, letters = Spellings.of(plain)
+def _squeezed(plain: pa.Array) -> PackedStrings:
+    starts, letters = PackedStrings.of(plain)
     kept = _KIND[letters] > 0
-    return Spellings(starts - np.searchsorted(np.flatnonzero(~kept), starts), letters[kept])
+    return PackedStrings(starts - np.searchsorted(np.flatnonzero(~kept), starts), letters[kept])
 
 
 def _codes(plain: pa.Array) -> tuple[Longs, pa.Array]:
@@ -109,7 +109,7 @@ class Texts:
         encoded = pc.ascii_ltrim(pa.concat_arrays(words), "0").dictionary_encode()
         shape = (len(raw), len(encoded.dictionary))
         self.words: Matrix = matrix(np.concatenate(owners), encoded.indices.to_numpy(), shape)
-        self.word_spellings = Spellings.of(encoded.dictionary)
+        self.word_spellings = PackedStrings.of(encoded.dictionary)
         self.word_has_digit = _has_digit(encoded.dictionary)
         self.spellings = _squeezed(plain)
         # Equal for texts that differ only in spaces and punctuation.
@@ -120,8 +120,8 @@ class Texts:
         """Weighted by rarity; each row has length 1."""
         starts, letters = self.spellings
         firsts = range(0, max(len(self.raw), 1), _TEXTS_AT_ONCE)
-        found = on_top([_trigrams(starts[first : first + _TEXTS_AT_ONCE + 1], letters) for first in firsts])
-        found.data = rarity(column_counts(found), len(self.raw))[found.indices]
+        found = vstack([_trigrams(starts[first : first + _TEXTS_AT_ONCE + 1], letters) for first in firsts])
+        found.data = inverse_document_frequency(column_counts(found), len(self.raw))[found.indices]
         return unit_rows(found)
 
 
@@ -135,6 +135,6 @@ def _trigrams(starts: Longs, letters: Bytes) -> Matrix:
     return matrix(owner, trigram, (len(starts) - 1, TRIGRAM_COUNT))
 
 
-def rarity(counts: Longs, total: int) -> NDArray[np.float32]:
+def inverse_document_frequency(counts: Longs, total: int) -> NDArray[np.float32]:
     """Inverse document frequency, always above 0."""
     return np.asarray(np.log((total + 2) / np.clip(counts, 1, total + 1)), dtype=np.float32)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph.graph.arrays import Flags, Floats, Longs
-from kbgraph.linking.learned.pairs import Candidates
+from kbgraph.linking.learned.candidate_pairs import CandidatePairs
 
-_MOST_LINKS = 3000
-_GUESS_WEIGHT = 0.3  # of a link that the matcher found itself
+_MAX_LINKS = 3000
+_PREDICTED_LINK_WEIGHT = 0.3  # of a link that the matcher found itself
 _REJECTION_WEIGHT = 2.0
 
 
@@ -18,19 +18,19 @@ class Examples(NamedTuple):
     weights: Floats
 
 
-class Teacher:
+class PairLabeller:
     """Labels candidates. An entity has one partner in a source, so its other candidates are wrong."""
 
-    def __init__(self, pairs: Candidates, known: Candidates, rejected: Candidates) -> None:
+    def __init__(self, pairs: CandidatePairs, known: CandidatePairs, rejected: CandidatePairs) -> None:
         self._pairs, self._known = pairs, known
         self._is_known, self._is_rejected = pairs.are_among(known), pairs.are_among(rejected)
-        self._guess_weight = _GUESS_WEIGHT if known.size else 1.0
+        self._guess_weight = _PREDICTED_LINK_WEIGHT if known.size else 1.0
 
-    def from_links(self, links: Candidates, may_be_copy: Flags | None = None) -> Examples:
+    def from_links(self, links: CandidatePairs, may_be_copy: Flags | None = None) -> Examples:
         """Among duplicates, a candidate that may be a third copy is no counterexample."""
         rows, columns = self._pairs
         is_link = self._pairs.are_among(links)
-        chosen = links.where(slice(None, None, -(-links.size // _MOST_LINKS)))
+        chosen = links.where(slice(None, None, -(-links.size // _MAX_LINKS)))
         of_row, of_column = np.zeros(rows.max() + 1), np.zeros(columns.max() + 1)
         of_row[chosen.rows] = of_column[chosen.columns] = np.where(
             chosen.are_among(self._known), 1, self._guess_weight
@@ -51,7 +51,7 @@ class Teacher:
         rows = self._pairs.rows
         has_partner = np.minimum(np.bincount(rows, chances), 1)
         is_known = np.isin(rows, self._known.rows)
-        step = -(-int(has_partner.sum() + 1) // _MOST_LINKS)
+        step = -(-int(has_partner.sum() + 1) // _MAX_LINKS)
         trust = np.where(is_known, 1, self._guess_weight * (rows % step == 0))
         as_link, as_wrong = trust * chances, trust * (has_partner[rows] - chances)
         as_wrong[self._is_rejected] = _REJECTION_WEIGHT

@@ -7,7 +7,7 @@ import numpy as np
 from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, distinct_rows
 
 
-class Candidates(NamedTuple):
+class CandidatePairs(NamedTuple):
     rows: Ids
     columns: Ids
 
@@ -19,22 +19,22 @@ class Candidates(NamedTuple):
     def keys(self) -> Longs:
         return self.rows.astype(np.int64) << 32 | self.columns
 
-    def where(self, chosen: Flags | Integers | slice) -> "Candidates":
-        return Candidates(self.rows[chosen], self.columns[chosen])
+    def where(self, chosen: Flags | Integers | slice) -> "CandidatePairs":
+        return CandidatePairs(self.rows[chosen], self.columns[chosen])
 
-    def are_among(self, others: "Candidates") -> Flags:
+    def are_among(self, others: "CandidatePairs") -> Flags:
         return np.isin(self.keys, others.keys)
 
-    def without(self, others: "Candidates") -> "Candidates":
+    def without(self, others: "CandidatePairs") -> "CandidatePairs":
         return self.where(~self.are_among(others))
 
-    def touch(self, others: "Candidates") -> Flags:
+    def touch(self, others: "CandidatePairs") -> Flags:
         return np.isin(self.rows, others.rows) | np.isin(self.columns, others.columns)
 
 
-NO_PAIRS = Candidates(np.zeros(0, np.int32), np.zeros(0, np.int32))
+NO_PAIRS = CandidatePairs(np.zeros(0, np.int32), np.zeros(0, np.int32))
 
 
-def united(*parts: tuple[Integers, Integers]) -> Candidates:
+def union(*parts: tuple[Integers, Integers]) -> CandidatePairs:
     """Distinct and sorted."""
-    return Candidates(*distinct_rows(*(np.concatenate(each) for each in zip(*parts, strict=True))))
+    return CandidatePairs(*distinct_rows(*(np.concatenate(each) for each in zip(*parts, strict=True))))

@@ -8,17 +8,17 @@ import numpy as np
 from kbgraph import progress
 from kbgraph.errors import InputError
 from kbgraph.graph.graph import Graph, Pairs
-from kbgraph.linking.clusters import Known
-from kbgraph.linking.distance.distances import Target
-from kbgraph.linking.distance.method import Distances
-from kbgraph.linking.distance.patterns import Members, instances_of
-from kbgraph.linking.distance.words import Words
+from kbgraph.linking.clusters import KnownLinks
+from kbgraph.linking.distance.distance_linker import DistanceModel
+from kbgraph.linking.distance.distances import TargetIndex
+from kbgraph.linking.distance.entity_words import EntityWords
+from kbgraph.linking.distance.source_patterns import Members, instances_of
 from kbgraph.linking.learned.matcher import Matcher
 from kbgraph.shards import Executor, available_cores
 
 # The two baselines compare names alone: the end of the IRI, and the value that best names an entity.
 _METHODS = ("iri", "names", "distance", "learned")
-_UNSCORED = -12.0  # the log-odds of a pair that is no candidate
+_NON_CANDIDATE_LOG_ODDS = -12.0  # the log-odds of a pair that is no candidate
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class _Case:
     entity: int
 
 
-def cross_validate(graph: Graph, known: Known, executor: Executor, *, folds: int) -> list[Accuracy]:
+def cross_validate(graph: Graph, known: KnownLinks, executor: Executor, *, folds: int) -> list[Accuracy]:
     instances = instances_of(known)
     if len(instances) < folds:
         raise InputError(
@@ -49,16 +49,16 @@ def cross_validate(graph: Graph, known: Known, executor: Executor, *, folds: int
         source = sorted(rest)[chance.integers(len(rest))]
         cases.append(_Case(rest, source, rest.pop(source)))
 
-    words = Words(graph, known.sources)
+    words = EntityWords(graph, known.sources)
     right = {name: np.zeros(len(cases)) for name in (*_METHODS, "indexed")}
     right["iri"][:] = _by_names(words, known, cases, executor)
-    right["names"][:] = _by_names(Words(graph, known.sources, best_names=True), known, cases, executor)
+    right["names"][:] = _by_names(EntityWords(graph, known.sources, best_names=True), known, cases, executor)
     with progress.task("Cross-validating", folds) as advance:
         for fold in range(folds):
             some = cases[fold::folds]
             kept = ~np.isin(known.links, [case.entity for case in some]).any(axis=0)
             training = replace(known, links=Pairs(*(end[kept] for end in known.links)))
-            right["distance"][fold::folds] = _by_distance(Distances(words, training, executor), some)
+            right["distance"][fold::folds] = _by_distance(DistanceModel(words, training, executor), some)
             matcher = Matcher(graph, training, duplicates=False, threads=available_cores())
             right["learned"][fold::folds], right["indexed"][fold::folds] = _by_matcher(matcher, some)
             advance(1)
@@ -78,7 +78,7 @@ def cross_validate(graph: Graph, known: Known, executor: Executor, *, folds: int
     ]
 
 
-def _by_names(words: Words, known: Known, cases: list[_Case], executor: Executor) -> list[float]:
+def _by_names(words: EntityWords, known: KnownLinks, cases: list[_Case], executor: Executor) -> list[float]:
     """The same distance, with the entity's name as the only attribute."""
     only_names = np.zeros(len(words.attributes.names))
     only_names[words.attributes.own_name] = 1
@@ -89,7 +89,7 @@ def _by_names(words: Words, known: Known, cases: list[_Case], executor: Executor
         members = {
             source: np.array([cases[at].rest[source] for at in numbers], np.int32) for source in present
         }
-        target = Target(words, known.sources.entities(missing), only_names)
+        target = TargetIndex(words, known.sources.entities(missing), only_names)
         near = target.nearest(members, dict.fromkeys(present, only_names), executor)
         best = near.best()
         in_tie = np.arange(len(near.instance)) - np.searchsorted(near.instance, near.instance)
@@ -99,7 +99,7 @@ def _by_names(words: Words, known: Known, cases: list[_Case], executor: Executor
     return [*right]
 
 
-def _by_distance(distances: Distances, cases: list[_Case]) -> list[float]:
+def _by_distance(distances: DistanceModel, cases: list[_Case]) -> list[float]:
     right = [0.0] * len(cases)
     for missing in {case.source for case in cases}:
         numbers = [number for number, case in enumerate(cases) if case.source == missing]
@@ -119,7 +119,7 @@ def _by_matcher(matcher: Matcher, cases: list[_Case]) -> tuple[list[float], list
         for own, other in (ends, ends[::-1]):
             for at in np.flatnonzero(np.isin(own, list(case_of))).tolist():
                 if source[other[at]] == cases[number := case_of[own[at]]].source:
-                    votes[number][int(other[at])] += max(pairing.log_odds[at] - _UNSCORED, 0)
+                    votes[number][int(other[at])] += max(pairing.log_odds[at] - _NON_CANDIDATE_LOG_ODDS, 0)
     right, indexed = [], []
     for case, some in zip(cases, votes, strict=True):
         highest = max(some.values(), default=0)

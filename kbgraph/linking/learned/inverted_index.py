@@ -8,7 +8,7 @@ from kbgraph.graph.arrays import Floats, Ids, Integers, Longs
 from kbgraph.graph.compiled import inlined, kernel
 from kbgraph.linking.sparse import Matrix, Rows, Singles, column_counts, matrix, row_of_entries, rows_of
 
-_BUDGET = 1500  # postings read for one query, rarest keys first
+_MAX_POSTINGS = 1500  # postings read for one query, rarest keys first
 _SHORTLIST = 40  # of those, how many get their full score
 
 
@@ -42,7 +42,7 @@ def search(queries: Matrix, documents: Matrix, count: int) -> Hits:
     hits = Hits(np.full(shape, -1, np.int32), np.zeros(shape, np.float32))
     scratch = _Scratch(
         np.zeros(documents.shape[0], np.float32),
-        np.zeros(_BUDGET, np.int32),
+        np.zeros(_MAX_POSTINGS, np.int32),
         np.zeros(len(shared), np.float32),
         np.zeros(_SHORTLIST, np.int32),
         np.zeros(_SHORTLIST, np.float32),

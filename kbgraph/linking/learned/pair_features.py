@@ -6,46 +6,49 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph.graph.arrays import Floats, Ids
-from kbgraph.linking.learned.alignment import Alignment, NumberField, TextField
-from kbgraph.linking.learned.habits import Correspondence, Leftovers
-from kbgraph.linking.learned.side import Side
-from kbgraph.linking.learned.similarity import cover, likeness
+from kbgraph.linking.learned.attribute_alignment import Alignment, NumberField, TextField
+from kbgraph.linking.learned.link_statistics import Correspondence, MissingWordWeights
+from kbgraph.linking.learned.source_table import SourceTable
+from kbgraph.linking.learned.text_similarity import value_similarity, word_coverage
 from kbgraph.linking.sparse import Matrix, Singles, binary, matrix, overlap, rows_of, scaled
 
 
-class Measured(NamedTuple):
+class FeatureValues(NamedTuple):
     features: list[Floats]
     similarity: Floats | None = None  # from 0 to 1, to show
     closest: tuple[Ids, Ids] | None = None  # the two values that were most alike
 
 
-class Signal(NamedTuple):
+class FeatureGroup(NamedTuple):
     """Either compares the attributes `left` and `right`, or is about whole entities and has a `text`."""
 
-    measure: Callable[[Ids, Ids], Measured]
+    measure: Callable[[Ids, Ids], FeatureValues]
     left: tuple[int, ...] = ()
     right: tuple[int, ...] = ()
     text: str = ""
 
 
-def stacked(measured: list[Measured]) -> Singles:
+def stacked(measured: list[FeatureValues]) -> Singles:
     return np.stack([feature for each in measured for feature in each.features], axis=1, dtype=np.float32)
 
 
-def signals_for(
-    left: Side,
-    right: Side,
+def feature_groups_for(
+    left: SourceTable,
+    right: SourceTable,
     alignment: Alignment,
     word_rarity: Floats,
     correspondences: list[Correspondence],
-    leftovers: Leftovers | None,
+    leftovers: MissingWordWeights | None,
     neighbours: tuple[Matrix, Matrix] | None,
-) -> list[Signal]:
+) -> list[FeatureGroup]:
     texts = [*alignment.texts, *filter(None, [alignment.names])]
     signals = [_text(left, right, field, word_rarity) for field in texts]
     signals += map(_number, [*alignment.numbers, *filter(None, [alignment.place])])
-    signals += map(_corresponding, correspondences)
-    signals += [_anywhere(left, right, word_rarity), _paper(left, right, alignment.paper_weights)]
+    signals += map(_correspondence, correspondences)
+    signals += [
+        _any_attribute(left, right, word_rarity),
+        _word_distance(left, right, alignment.paper_weights),
+    ]
     if texts:
         signals.append(_main_words(left, right, texts[0], word_rarity, leftovers))
     if neighbours:
@@ -53,7 +56,7 @@ def signals_for(
     return signals
 
 
-def _text(left: Side, right: Side, field: TextField, word_rarity: Floats) -> Signal:
+def _text(left: SourceTable, right: SourceTable, field: TextField, word_rarity: Floats) -> FeatureGroup:
     texts = left.profiles.texts
     values = rows_of(left.value_matrix(field.left)), rows_of(right.value_matrix(field.right))
     words = [
@@ -61,9 +64,9 @@ def _text(left: Side, right: Side, field: TextField, word_rarity: Floats) -> Sig
     ]
     trigrams = rows_of(texts.trigrams)
 
-    def measure(rows: Ids, columns: Ids) -> Measured:
-        alike = likeness(*values, rows, columns, trigrams, texts.spellings)
-        covered = cover(words[0], words[1], rows, columns, texts.word_spellings)
+    def measure(rows: Ids, columns: Ids) -> FeatureValues:
+        alike = value_similarity(*values, rows, columns, trigrams, texts.spellings)
+        covered = word_coverage(words[0], words[1], rows, columns, texts.word_spellings)
         features: list[Floats] = [
             alike.trigrams,
             np.maximum(covered.left, covered.right),
@@ -72,42 +75,42 @@ def _text(left: Side, right: Side, field: TextField, word_rarity: Floats) -> Sig
         if field.is_telling:
             features += [covered.left, covered.right, alike.letters, alike.start]
         similarity = np.maximum(alike.trigrams, (covered.left + covered.right) / 2)
-        return Measured(features, similarity, (alike.left_value, alike.right_value))
+        return FeatureValues(features, similarity, (alike.left_value, alike.right_value))
 
-    return Signal(measure, field.left, field.right)
+    return FeatureGroup(measure, field.left, field.right)
 
 
-def _number(field: NumberField) -> Signal:
-    def measure(rows: Ids, columns: Ids) -> Measured:
+def _number(field: NumberField) -> FeatureGroup:
+    def measure(rows: Ids, columns: Ids) -> FeatureValues:
         closeness = field.closeness(rows, columns)
-        return Measured([closeness], np.maximum(closeness, 0))
+        return FeatureValues([closeness], np.maximum(closeness, 0))
 
-    return Signal(measure, field.left, field.right)
+    return FeatureGroup(measure, field.left, field.right)
 
 
-def _corresponding(values: Correspondence) -> Signal:
-    def measure(rows: Ids, columns: Ids) -> Measured:
+def _correspondence(values: Correspondence) -> FeatureGroup:
+    def measure(rows: Ids, columns: Ids) -> FeatureValues:
         lift = values.log_lift(rows, columns)
-        return Measured([lift], np.minimum(1 / (1 + np.exp(-lift)), 0.99))
+        return FeatureValues([lift], np.minimum(1 / (1 + np.exp(-lift)), 0.99))
 
-    return Signal(measure, values.left.attributes, values.right.attributes)
+    return FeatureGroup(measure, values.left.attributes, values.right.attributes)
 
 
-def _anywhere(left: Side, right: Side, word_rarity: Floats) -> Signal:
+def _any_attribute(left: SourceTable, right: SourceTable, word_rarity: Floats) -> FeatureGroup:
     """Finds values that one source has put in another attribute."""
     weighted = [scaled(side.all_words, word_rarity) for side in (left, right)]
     mine, theirs = map(rows_of, weighted)
     lengths = [np.maximum(np.sqrt(each.power(2).sum(axis=1)), 1e-9) for each in weighted]
 
-    def measure(rows: Ids, columns: Ids) -> Measured:
+    def measure(rows: Ids, columns: Ids) -> FeatureValues:
         shared = overlap(mine, theirs, rows, columns)
         cosine = shared.product / (lengths[0][rows] * lengths[1][columns])
-        return Measured([cosine, np.sqrt(shared.largest)])
+        return FeatureValues([cosine, np.sqrt(shared.largest)])
 
-    return Signal(measure, text="rare words in common, in any attribute")
+    return FeatureGroup(measure, text="rare words in common, in any attribute")
 
 
-def _paper(left: Side, right: Side, weights: list[Floats]) -> Signal:
+def _word_distance(left: SourceTable, right: SourceTable, weights: list[Floats]) -> FeatureGroup:
     """1 / l, for the right entity as a candidate for the left."""
     texts = left.profiles.texts
     mine = rows_of(left.words(tuple(np.flatnonzero(weights[0] >= 0.05).tolist())))
@@ -117,15 +120,19 @@ def _paper(left: Side, right: Side, weights: list[Floats]) -> Signal:
             weighted = weighted + right.words((attribute,)) * np.float32(weights[1][attribute])
     theirs = rows_of(weighted)
 
-    def measure(rows: Ids, columns: Ids) -> Measured:
-        return Measured([np.log1p(overlap(mine, theirs, rows, columns).product)])
+    def measure(rows: Ids, columns: Ids) -> FeatureValues:
+        return FeatureValues([np.log1p(overlap(mine, theirs, rows, columns).product)])
 
-    return Signal(measure, text="the distance by shared words and attribute weights")
+    return FeatureGroup(measure, text="the distance by shared words and attribute weights")
 
 
 def _main_words(
-    left: Side, right: Side, field: TextField, word_rarity: Floats, leftovers: Leftovers | None
-) -> Signal:
+    left: SourceTable,
+    right: SourceTable,
+    field: TextField,
+    word_rarity: Floats,
+    leftovers: MissingWordWeights | None,
+) -> FeatureGroup:
     """Whether the other entity has the words of the main attribute anywhere, and its codes in particular."""
     code_rarity = word_rarity * left.profiles.texts.word_has_digit
     everything = rows_of(left.all_words), rows_of(right.all_words)
@@ -136,7 +143,7 @@ def _main_words(
             if weighted.nnz >= 0.05 * weighted.shape[0]:
                 asked.append((number, rows_of(weighted), weighted.sum(axis=1), weights is code_rarity))
 
-    def measure(rows: Ids, columns: Ids) -> Measured:
+    def measure(rows: Ids, columns: Ids) -> FeatureValues:
         features = leftovers.log_odds(rows, columns) if leftovers else []
         ends = (rows, columns)
         for number, words, totals, are_codes in asked:
@@ -145,22 +152,22 @@ def _main_words(
             features.append(found.product / np.where(total > 0, total, np.nan))
             if are_codes:
                 features += [found.largest, -np.log1p(np.maximum(total - found.product, 0))]
-        return Measured(features)
+        return FeatureValues(features)
 
-    return Signal(measure, field.left, field.right)
+    return FeatureGroup(measure, field.left, field.right)
 
 
-def _neighbours(left: Matrix, right: Matrix) -> Signal:
+def _neighbours(left: Matrix, right: Matrix) -> FeatureGroup:
     weighted = rows_of(left), rows_of(binary(right))
     totals = left.sum(axis=1), right.sum(axis=1)
 
-    def measure(rows: Ids, columns: Ids) -> Measured:
+    def measure(rows: Ids, columns: Ids) -> FeatureValues:
         shared = overlap(*weighted, rows, columns).product
         mine, theirs = totals[0][rows], totals[1][columns]
         smaller = np.minimum(mine, theirs)
         smaller = np.where(smaller > 0, smaller, np.nan)
-        return Measured(
+        return FeatureValues(
             [shared / smaller, shared / np.maximum(smaller, np.maximum(mine, theirs)), np.log1p(shared)]
         )
 
-    return Signal(measure, text="neighbours that are linked themselves")
+    return FeatureGroup(measure, text="neighbours that are linked themselves")

@@ -7,13 +7,13 @@ import numpy as np
 
 from kbgraph.graph.arrays import Flags, Floats, Ids, Integers, Longs, distinct_rows, offsets_of, run_starts
 from kbgraph.linking.attributes import Values
-from kbgraph.linking.learned.profiles import Profiles
+from kbgraph.linking.learned.entity_profiles import EntityProfiles
 from kbgraph.linking.quantities import parse_quantities
 from kbgraph.linking.sparse import Matrix, binary, matrix
 
-_MOST_QUANTITIES = 40  # attributes that are tried, the most used first
-_MOST_CATEGORIES = 8
-_LEAST_IN_CATEGORY = 3  # on average
+_MAX_QUANTITIES = 40  # attributes that are tried, the most used first
+_MAX_CATEGORIES = 8
+_MIN_IN_CATEGORY = 3  # on average
 
 
 class Quantity(NamedTuple):
@@ -31,8 +31,8 @@ class Category(NamedTuple):
     codes: Longs  # for each entity, or -1
 
 
-class Side:
-    def __init__(self, profiles: Profiles, entities: Ids) -> None:
+class SourceTable:
+    def __init__(self, profiles: EntityProfiles, entities: Ids) -> None:
         self.profiles, self.entities, self.size = profiles, entities, len(entities)
         self.position = np.full(len(profiles.graph.entities), -1, dtype=np.int32)
         self.position[entities] = np.arange(self.size)
@@ -77,7 +77,7 @@ class Side:
     @cached_property
     def quantities(self) -> list[Quantity]:
         found = []
-        for attribute in self.most_used(self.uses > 0)[:_MOST_QUANTITIES]:
+        for attribute in self.most_used(self.uses > 0)[:_MAX_QUANTITIES]:
             held = self.of((attribute,))
             held = held.where(run_starts(held.entity))
             if parsed := parse_quantities(self.profiles.texts.raw.take(held.value)):
@@ -91,8 +91,8 @@ class Side:
     @cached_property
     def categories(self) -> list[Category]:
         """Attributes whose values repeat, such as types or countries, and cells of the map."""
-        repeats = (self.variety * _LEAST_IN_CATEGORY <= 1) & (self.variety * self.uses > 1.5)
-        attributes = self.most_used(self.is_text & repeats)[:_MOST_CATEGORIES]
+        repeats = (self.variety * _MIN_IN_CATEGORY <= 1) & (self.variety * self.uses > 1.5)
+        attributes = self.most_used(self.is_text & repeats)[:_MAX_CATEGORIES]
         return [*map(self._category, attributes), *self._cells()]
 
     def most_used(self, allowed: Flags) -> list[int]:

@@ -5,38 +5,38 @@ import numpy as np
 from kbgraph.graph.arrays import Flags, Floats, Ids, places_in_runs
 from kbgraph.graph.graph import Pairs
 from kbgraph.learning.trees import probability
-from kbgraph.linking.clusters import Known, sole_members
-from kbgraph.linking.learned.alignment import align
-from kbgraph.linking.learned.assignment import estimate_boost, partner_chances
-from kbgraph.linking.learned.candidates import Index
-from kbgraph.linking.learned.duplicates import ENOUGH_AGREEMENT, agreement
-from kbgraph.linking.learned.examples import Teacher
-from kbgraph.linking.learned.habits import Leftovers, correspondences, linked_neighbours
-from kbgraph.linking.learned.model import HOPELESS, Model
-from kbgraph.linking.learned.pairs import NO_PAIRS, Candidates, united
-from kbgraph.linking.learned.side import Side
-from kbgraph.linking.learned.signals import Signal, signals_for, stacked
+from kbgraph.linking.clusters import KnownLinks, sole_members
+from kbgraph.linking.learned.attribute_alignment import align
+from kbgraph.linking.learned.candidate_index import CandidateIndex
+from kbgraph.linking.learned.candidate_pairs import NO_PAIRS, CandidatePairs, union
+from kbgraph.linking.learned.duplicate_agreement import MIN_AGREEMENT, agreement
+from kbgraph.linking.learned.link_statistics import MissingWordWeights, correspondences, linked_neighbours
+from kbgraph.linking.learned.match_model import MIN_LOG_ODDS, MatchModel
+from kbgraph.linking.learned.one_to_one import estimate_prior_odds, match_probabilities
+from kbgraph.linking.learned.pair_features import FeatureGroup, feature_groups_for, stacked
+from kbgraph.linking.learned.source_table import SourceTable
+from kbgraph.linking.learned.training_labels import PairLabeller
 from kbgraph.linking.sparse import Singles, column_counts
-from kbgraph.linking.text import rarity
+from kbgraph.linking.text_features import inverse_document_frequency
 
 _FEW_LINKS = 15  # with fewer, it adds first matches
 _ENOUGH_LINKS = 100  # with fewer, it also trains on its own answers
 _SELF_TRAINING_STEPS = 3
 _KEPT_FOR_EACH_ROW = 5
-_STRANGERS = 500
+_RANDOM_PAIRS = 500
 _BATCH = 50_000
 
 
-class Pairing:
+class SourcePairMatcher:
     """`left` is the smaller side. After `learn`, each of `pairs` has its `log_odds` and its `chances`."""
 
-    def __init__(self, left: Side, right: Side, known: Known) -> None:
+    def __init__(self, left: SourceTable, right: SourceTable, known: KnownLinks) -> None:
         self.left, self.right = left, right
         self._is_within = left is right
         self._rejected = self._local(known.rejected)
-        self.known = united(self._between(known.cluster), self._local(known.links)).without(self._rejected)
+        self.known = union(self._between(known.cluster), self._local(known.links)).without(self._rejected)
         counts = column_counts(left.all_words) + column_counts(right.all_words)
-        self._word_rarity = rarity(counts, left.size + right.size)
+        self._word_rarity = inverse_document_frequency(counts, left.size + right.size)
         self.first_matches = self._first_matches() if self.known.size < _FEW_LINKS else NO_PAIRS
         self.has_enough_links = self.known.size >= _ENOUGH_LINKS
 
@@ -44,7 +44,7 @@ class Pairing:
         self.log_odds: Floats = np.zeros(0)
         self.chances: Floats = np.zeros(0)
         self.unbound_chances: Floats = np.zeros(0)  # as if no link were known
-        self.signals: list[Signal] = []
+        self.signals: list[FeatureGroup] = []
         self.indexed = 0  # how many of the known links the index found by itself
 
     @property
@@ -55,26 +55,26 @@ class Pairing:
 
     def learn(self, cluster: Ids) -> None:
         """One round. `cluster` joins the entities that are known or found to be the same."""
-        links = united(self.known, self._between(cluster) if self.signals else self.first_matches)
-        links = links.without(united(self.wrong_looking, self._rejected))
+        links = union(self.known, self._between(cluster) if self.signals else self.first_matches)
+        links = links.without(union(self.wrong_looking, self._rejected))
         if not links.size:
             return
         alignment = align(self.left, self.right, *links, self._word_rarity)
         habits = correspondences(self.left, self.right, *links)
         neighbours = linked_neighbours(self.left.profiles.graph, cluster, self.left, self.right)
         keys = [each.keys() for each in habits[:1] if each.gain > 1] + ([neighbours] if neighbours else [])
-        index = Index(self.left, self.right, alignment, keys)
+        index = CandidateIndex(self.left, self.right, alignment, keys)
         self.pairs = self._candidates(index, links)
         del index
         agreed = agreement(self.left, self.pairs) if self._is_within else None
-        may_be_copy = None if agreed is None else agreed > ENOUGH_AGREEMENT
+        may_be_copy = None if agreed is None else agreed > MIN_AGREEMENT
 
-        teacher = Teacher(self.pairs, self.known, self._rejected)
+        teacher = PairLabeller(self.pairs, self.known, self._rejected)
         examples, leftovers = teacher.from_links(links, may_be_copy), None
         if alignment.texts:
             words = self.left.words(alignment.texts[0].left), self.right.words(alignment.texts[0].right)
-            leftovers = Leftovers(*words, *self.pairs.where(examples.at), examples.is_link)
-        self.signals = signals_for(
+            leftovers = MissingWordWeights(*words, *self.pairs.where(examples.at), examples.is_link)
+        self.signals = feature_groups_for(
             self.left, self.right, alignment, self._word_rarity, habits, leftovers, neighbours
         )
         batches = [self.pairs.where(slice(at, at + _BATCH)) for at in range(0, self.pairs.size, _BATCH)]
@@ -85,15 +85,15 @@ class Pairing:
         if self.has_enough_links:
             examples = teacher.from_links(self.known.without(self.wrong_looking), may_be_copy)
         for _ in range(0 if self.has_enough_links or self._is_within else _SELF_TRAINING_STEPS):
-            self._judge(features, Model(features[examples.at], *examples[1:], with_trees=False))
+            self._judge(features, MatchModel(features[examples.at], *examples[1:], with_trees=False))
             is_trusted = ~self.pairs.are_among(self.wrong_looking)
             if (self.chances * is_trusted).max() > 0.5:
                 examples = teacher.from_chances(self.chances * is_trusted)
-        self.model = Model(features[examples.at], *examples[1:], with_trees=True)
+        self.model = MatchModel(features[examples.at], *examples[1:], with_trees=True)
         self._judge(features, self.model)
         if agreed is not None and self.first_matches.size:
             # First matches may have shown the model no namesake.
-            self.chances *= np.clip((agreed - ENOUGH_AGREEMENT) * 5 + 0.6, 0, 1)
+            self.chances *= np.clip((agreed - MIN_AGREEMENT) * 5 + 0.6, 0, 1)
         self.unbound_chances = self._unbound_chances()
         self.wrong_looking = self._wrong_looking(features)
 
@@ -101,13 +101,13 @@ class Pairing:
         rows, columns = self.pairs.where(some)
         return Pairs(self.left.entities[rows], self.right.entities[columns])
 
-    def log_odds_of(self, asked: Candidates) -> Floats:
+    def log_odds_of(self, asked: CandidatePairs) -> Floats:
         """NaN for a pair that is no candidate."""
         keys = self.pairs.keys
         places = np.searchsorted(keys, asked.keys).clip(max=len(keys) - 1)
         return np.where(keys[places] == asked.keys, self.log_odds[places], np.nan)
 
-    def _candidates(self, index: Index, links: Candidates) -> Candidates:
+    def _candidates(self, index: CandidateIndex, links: CandidatePairs) -> CandidatePairs:
         rows, columns = (np.arange(side.size, dtype=np.int32) for side in (self.left, self.right))
         if not self.signals:
             found = index.candidates(rows, columns)
@@ -118,32 +118,32 @@ class Pairing:
             kept[order[places_in_runs(self.pairs.rows[order]) < _KEPT_FOR_EACH_ROW]] = True
             # Entities that are spoken for no longer crowd out the candidates of the rest.
             rest = index.candidates(np.setdiff1d(rows, links.rows), np.setdiff1d(columns, links.columns))
-            found = united(self.pairs.where(kept), rest)
+            found = union(self.pairs.where(kept), rest)
         # The model must also see what strangers look like.
-        some = np.resize(links.rows, min(5 * links.size, _STRANGERS))
+        some = np.resize(links.rows, min(5 * links.size, _RANDOM_PAIRS))
         strangers = some, np.random.default_rng(0).integers(self.right.size, size=len(some))
-        pairs = united(found, links, self.known, self._rejected, strangers)
+        pairs = union(found, links, self.known, self._rejected, strangers)
         if self._is_within:
-            pairs = united(pairs, (pairs.columns, pairs.rows))
+            pairs = union(pairs, (pairs.columns, pairs.rows))
             return pairs.where(pairs.rows != pairs.columns)
         return pairs
 
-    def _judge(self, features: Singles, model: Model) -> None:
+    def _judge(self, features: Singles, model: MatchModel) -> None:
         starts = range(0, len(features), _BATCH)
         self.log_odds = np.concatenate([model.log_odds(features[at : at + _BATCH]) for at in starts])
         is_allowed = ~self.pairs.are_among(self._rejected)
         if self._is_within:
-            self.log_odds = (self.log_odds + self.log_odds_of(Candidates(*self.pairs[::-1]))) / 2
+            self.log_odds = (self.log_odds + self.log_odds_of(CandidatePairs(*self.pairs[::-1]))) / 2
             # The model saw only entities that have a duplicate, and most have none.
-            share = len(np.unique(united(self.known, self.first_matches).rows)) / self.left.size
+            share = len(np.unique(union(self.known, self.first_matches).rows)) / self.left.size
             self.chances = probability(self.log_odds + np.log(np.clip(2 * share, 0.02, 1))) * is_allowed
             return
-        is_open = is_allowed & ~self.pairs.touch(self.known) & (self.log_odds > HOPELESS)
+        is_open = is_allowed & ~self.pairs.touch(self.known) & (self.log_odds > MIN_LOG_ODDS)
         free = (
             self.left.size - len(np.unique(self.known.rows)),
             self.right.size - len(np.unique(self.known.columns)),
         )
-        self._boost = estimate_boost(
+        self._boost = estimate_prior_odds(
             *self.pairs.where(is_open), self.log_odds[is_open], free, self.right.size
         )
         self.chances = self._chances(is_open, self._boost)
@@ -152,14 +152,16 @@ class Pairing:
     def _unbound_chances(self) -> Floats:
         if self._is_within:
             return self.chances
-        return self._chances(~self.pairs.are_among(self._rejected) & (self.log_odds > HOPELESS), self._boost)
+        return self._chances(
+            ~self.pairs.are_among(self._rejected) & (self.log_odds > MIN_LOG_ODDS), self._boost
+        )
 
     def _chances(self, some: Flags, boost: float) -> Floats:
         chances = np.zeros(len(some))
-        chances[some] = partner_chances(*self.pairs.where(some), self.log_odds[some], boost)
+        chances[some] = match_probabilities(*self.pairs.where(some), self.log_odds[some], boost)
         return chances
 
-    def _wrong_looking(self, features: Singles) -> Candidates:
+    def _wrong_looking(self, features: Singles) -> CandidatePairs:
         """Known links with a far better rival, or less alike than most wrong candidates are."""
         is_known = self.pairs.are_among(self.known)
         if is_known.all():
@@ -182,32 +184,32 @@ class Pairing:
             else NO_PAIRS
         )
 
-    def _first_matches(self) -> Candidates:
-        def unclaimed(pairs: Candidates) -> Candidates:
+    def _first_matches(self) -> CandidatePairs:
+        def unclaimed(pairs: CandidatePairs) -> CandidatePairs:
             return pairs.where(~pairs.touch(self.known)).without(self._rejected)
 
-        found = unclaimed(Index(self.left, self.right, None, []).first_matches())
+        found = unclaimed(CandidateIndex(self.left, self.right, None, []).first_matches())
         if self._is_within:
-            return found.where(agreement(self.left, found) > ENOUGH_AGREEMENT)
+            return found.where(agreement(self.left, found) > MIN_AGREEMENT)
         if found.size >= 5:
-            alignment = align(self.left, self.right, *united(found, self.known), self._word_rarity)
-            found = unclaimed(Index(self.left, self.right, alignment, []).first_matches())
+            alignment = align(self.left, self.right, *union(found, self.known), self._word_rarity)
+            found = unclaimed(CandidateIndex(self.left, self.right, alignment, []).first_matches())
         return found
 
-    def _between(self, cluster: Ids) -> Candidates:
+    def _between(self, cluster: Ids) -> CandidatePairs:
         if self._is_within:
             order = np.argsort(cluster[self.left.entities], kind="stable")
             ordered, found = cluster[self.left.entities[order]], []
             for step in range(1, 10):
                 same = np.flatnonzero(ordered[step:] == ordered[:-step])
                 found += [(order[same], order[same + step]), (order[same + step], order[same])]
-            return united(*found)
-        found_in = Candidates(
+            return union(*found)
+        found_in = CandidatePairs(
             sole_members(cluster, self.left.entities), sole_members(cluster, self.right.entities)
         )
         return found_in.where((found_in.rows >= 0) & (found_in.columns >= 0))
 
-    def _local(self, pairs: Pairs) -> Candidates:
+    def _local(self, pairs: Pairs) -> CandidatePairs:
         one, other = np.concatenate(pairs), np.concatenate(pairs[::-1])
-        found = Candidates(self.left.position[one], self.right.position[other])
-        return united(found.where((found.rows >= 0) & (found.columns >= 0) & (one != other)))
+        found = CandidatePairs(self.left.position[one], self.right.position[other])
+        return union(found.where((found.rows >= 0) & (found.columns >= 0) & (one != other)))

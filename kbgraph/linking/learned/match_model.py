@@ -7,11 +7,11 @@ from kbgraph.learning.trees import Trees, fit_trees, probability
 
 _PRIOR_SPAN = 8.0  # before any data: the log-odds between a typical link and a typical non-link
 _RIDGE = 3.0
-_LEAST_LINKS_FOR_TREES = 60
-HOPELESS = -12.0  # no more work is spent on pairs below these log-odds
+_MIN_LINKS_FOR_TREES = 60
+MIN_LOG_ODDS = -12.0  # no more work is spent on pairs below these log-odds
 
 
-class Model:
+class MatchModel:
     """More similarity never lowers the score, which keeps it sane on pairs unlike any it has seen."""
 
     def __init__(self, features: Floats, is_link: Flags, weights: Floats, *, with_trees: bool) -> None:
@@ -36,8 +36,8 @@ class Model:
         self._weights = _fit_logistic(inputs, is_link, weights, prior, count)
         self._trees: Trees | None = None
         base = inputs @ self._weights
-        hard = is_link | (base > HOPELESS)
-        if with_trees and min(is_link.sum(), (hard & ~is_link).sum()) >= _LEAST_LINKS_FOR_TREES:
+        hard = is_link | (base > MIN_LOG_ODDS)
+        if with_trees and min(is_link.sum(), (hard & ~is_link).sum()) >= _MIN_LINKS_FOR_TREES:
             self._trees = fit_trees(
                 features[hard],
                 is_link[hard],
@@ -59,7 +59,7 @@ class Model:
     def log_odds(self, features: Floats) -> Floats:
         odds = self.linear_log_odds(features)
         if self._trees:
-            hopeful = odds > HOPELESS
+            hopeful = odds > MIN_LOG_ODDS
             odds[hopeful] += self._trees.log_odds(features[hopeful])
         return odds
 

@@ -3,55 +3,59 @@
 import numpy as np
 
 from kbgraph.graph.arrays import Floats, Ids, Integers, places_in_runs, run_starts
-from kbgraph.linking.learned.alignment import Alignment, NumberField
-from kbgraph.linking.learned.index import Hits, search
-from kbgraph.linking.learned.pairs import Candidates, united
-from kbgraph.linking.learned.side import Side
+from kbgraph.linking.learned.attribute_alignment import Alignment, NumberField
+from kbgraph.linking.learned.candidate_pairs import CandidatePairs, union
+from kbgraph.linking.learned.inverted_index import Hits, search
+from kbgraph.linking.learned.source_table import SourceTable
 from kbgraph.linking.sparse import (
     Matrix,
     column_counts,
+    hstack,
     matrix,
     overlap,
     rows_of,
     scaled,
-    side_by_side,
     unit_rows,
     with_weights,
 )
-from kbgraph.linking.text import rarity
+from kbgraph.linking.text_features import inverse_document_frequency
 
 _BY_WORDS, _BY_TRIGRAMS, _BACKWARDS, _NEAREST = 8, 6, 2, 4
-_CLEAR_LEAD = 0.8  # the next best may have this share of a first match's score
+_MAX_RUNNER_UP_RATIO = 0.8  # the next best may have this share of a first match's score
 
 
-class Index:
+class CandidateIndex:
     """Keys for the entities of two sides: words, whole values, trigrams, and whatever `extra` adds."""
 
     def __init__(
-        self, left: Side, right: Side, alignment: Alignment | None, extra: list[tuple[Matrix, Matrix]]
+        self,
+        left: SourceTable,
+        right: SourceTable,
+        alignment: Alignment | None,
+        extra: list[tuple[Matrix, Matrix]],
     ) -> None:
         self._left, self._right = left, right
         self._place = alignment.place if alignment else None
         texts = left.profiles.texts
         values, spelled = [], []
         for number, side in enumerate((left, right)):
-            trust, is_spelled = _trust(side, number, alignment)
+            trust, is_spelled = _attribute_weights(side, number, alignment)
             values.append(_weighted_values(side, trust))
             spelled.append(_weighted_values(side, trust * is_spelled))
         everything = np.arange(len(texts.whole))
         whole = matrix(everything, texts.whole, (len(everything), len(everything)))
-        by_word = _by_rarity(*(each @ texts.words for each in values))
-        self._wholes = _by_rarity(*(each @ whole for each in values))
-        extras = [_by_rarity(*pair) for pair in extra]
+        by_word = _idf_weighted(*(each @ texts.words for each in values))
+        self._wholes = _idf_weighted(*(each @ whole for each in values))
+        extras = [_idf_weighted(*pair) for pair in extra]
         self._by_words, self._by_trigrams = [], []
         for number in (0, 1):
             others = [pair[number] for pair in extras]
-            words = unit_rows(side_by_side([by_word[number], self._wholes[number] * 0.5, *others]))
+            words = unit_rows(hstack([by_word[number], self._wholes[number] * 0.5, *others]))
             self._by_words.append(words)
             trigrams = unit_rows(spelled[number] @ texts.trigrams)
-            self._by_trigrams.append(unit_rows(side_by_side([trigrams, words * 0.6])))
+            self._by_trigrams.append(unit_rows(hstack([trigrams, words * 0.6])))
 
-    def candidates(self, rows: Ids, columns: Ids) -> Candidates:
+    def candidates(self, rows: Ids, columns: Ids) -> CandidatePairs:
         """Among the given rows and columns."""
         found: list[tuple[Integers, Integers]] = []
         itself = self._left is self._right
@@ -62,10 +66,10 @@ class Index:
                 found.append(search(theirs, mine, _BACKWARDS).pairs()[::-1])
         if self._place:
             found.append(_nearest(self._place, rows, columns))
-        row, column = united(*found)
-        return Candidates(rows[row], columns[column])
+        row, column = union(*found)
+        return CandidatePairs(rows[row], columns[column])
 
-    def first_matches(self) -> Candidates:
+    def first_matches(self) -> CandidatePairs:
         """Pairs that are each other's best by a clear lead, and share a rare value or most of their words."""
         mine, theirs = self._by_trigrams
         forward = self._best_two(mine, np.arange(mine.shape[0]), theirs)
@@ -73,7 +77,7 @@ class Index:
         columns, score = forward.entity[rows, 0], forward.score[rows, 0]
         back = self._best_two(theirs, columns, mine)
         is_clear = back.entity[:, 0] == rows
-        is_clear &= np.maximum(forward.score[rows, 1], back.score[:, 1]) <= _CLEAR_LEAD * score
+        is_clear &= np.maximum(forward.score[rows, 1], back.score[:, 1]) <= _MAX_RUNNER_UP_RATIO * score
         left, right = self._wholes
         if self._left is self._right:
             is_enough = score >= 0.7
@@ -82,7 +86,7 @@ class Index:
             rare = rows_of(scaled(left, is_rare.astype(np.float32)))
             strongest = overlap(rare, rows_of(right), rows, columns).largest
             is_enough = (score >= 0.5) | (strongest >= 0.3 * np.log(left.shape[0] + right.shape[0]) ** 2)
-        return united((rows[is_clear & is_enough], columns[is_clear & is_enough]))
+        return union((rows[is_clear & is_enough], columns[is_clear & is_enough]))
 
     def _best_two(self, keys: Matrix, asking: Integers, documents: Matrix) -> Hits:
         hits = search(keys[asking], documents, 3)
@@ -91,7 +95,7 @@ class Index:
         return Hits(np.take_along_axis(hits.entity, others, 1), np.take_along_axis(hits.score, others, 1))
 
 
-def _trust(side: Side, number: int, alignment: Alignment | None) -> tuple[Floats, Floats]:
+def _attribute_weights(side: SourceTable, number: int, alignment: Alignment | None) -> tuple[Floats, Floats]:
     """For each attribute, how much its words count, and how much its spelling."""
     trust = side.profiles.trust * side.is_text
     trust[[each.attribute for each in side.quantities if each.kind == "number"]] *= 0.4
@@ -112,7 +116,7 @@ def _trust(side: Side, number: int, alignment: Alignment | None) -> tuple[Floats
     return trust, spelled
 
 
-def _weighted_values(side: Side, trust: Floats) -> Matrix:
+def _weighted_values(side: SourceTable, trust: Floats) -> Matrix:
     """Neither many values nor a long text may drown the rest."""
     entity, attribute, value = side.values.where(trust[side.values.attribute] > 0)
     group = np.cumsum(run_starts(entity, attribute)) - 1
@@ -121,9 +125,9 @@ def _weighted_values(side: Side, trust: Floats) -> Matrix:
     return matrix(entity, value, (side.size, len(side.profiles.texts.raw)), trust[attribute] / crowd)
 
 
-def _by_rarity(left: Matrix, right: Matrix) -> tuple[Matrix, Matrix]:
+def _idf_weighted(left: Matrix, right: Matrix) -> tuple[Matrix, Matrix]:
     counts = column_counts(left), column_counts(right)
-    weights = rarity(counts[0] + counts[1], left.shape[0] + right.shape[0])
+    weights = inverse_document_frequency(counts[0] + counts[1], left.shape[0] + right.shape[0])
     # A key that only one side has can never match, and says less about the entity than its rarity claims.
     weights[(counts[0] == 0) | (counts[1] == 0)] *= 0.5
     for each in (left, right):

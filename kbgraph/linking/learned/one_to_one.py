@@ -5,16 +5,16 @@ import numpy as np
 from kbgraph.graph.arrays import Floats, Ids
 
 _STEPS = 20
-_SUREST = 20.0
-_LARGEST_BOOST = 10.0  # higher odds would pair off whatever is left over
+_MAX_LOG_ODDS = 20.0
+_MAX_PRIOR_ODDS = 10.0  # higher odds would pair off whatever is left over
 
 
-def partner_chances(rows: Ids, columns: Ids, log_odds: Floats, boost: float) -> Floats:
+def match_probabilities(rows: Ids, columns: Ids, log_odds: Floats, boost: float) -> Floats:
     """Belief propagation over all one-to-one matchings, each weighted by the product of its pairs' odds.
 
     A pair's chance therefore rests on its margin over its rivals, on both sides.
     """
-    weight = np.exp(np.clip(log_odds, -_SUREST, _SUREST)) * boost
+    weight = np.exp(np.clip(log_odds, -_MAX_LOG_ODDS, _MAX_LOG_ODDS)) * boost
     claim = weight
     for _ in range(_STEPS):
         offer = weight / (1 + np.maximum(np.bincount(rows, claim)[rows] - claim, 0))
@@ -22,7 +22,7 @@ def partner_chances(rows: Ids, columns: Ids, log_odds: Floats, boost: float) -> 
     return np.asarray(claim / (1 + np.bincount(rows, claim)[rows]))
 
 
-def estimate_boost(
+def estimate_prior_odds(
     rows: Ids, columns: Ids, log_odds: Floats, free: tuple[int, int], column_count: int
 ) -> float:
     """The prior odds of having a partner, by expectation maximisation over the `free` rows and columns.
@@ -31,7 +31,7 @@ def estimate_boost(
     """
     boost = 1.0
     for _ in range(4):
-        matched = float(partner_chances(rows, columns, log_odds, boost).sum())
+        matched = float(match_probabilities(rows, columns, log_odds, boost).sum())
         alone = [max(count - matched, 0) + 2 for count in free]
-        boost = min((matched + 1) / alone[0] * (column_count + 2) / alone[1], _LARGEST_BOOST)
+        boost = min((matched + 1) / alone[0] * (column_count + 2) / alone[1], _MAX_PRIOR_ODDS)
     return boost

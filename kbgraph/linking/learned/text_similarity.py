@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 from kbgraph.graph.arrays import Ids
 from kbgraph.graph.compiled import inlined, kernel
 from kbgraph.linking.sparse import Rows, Singles
-from kbgraph.linking.text import TRIGRAM_COUNT, Spellings
+from kbgraph.linking.text_features import TRIGRAM_COUNT, PackedStrings
 
 _Bits = NDArray[np.uint64]
 
-_MOST_VALUE_PAIRS = 2000
-_MOST_WORD_PAIRS = 1600  # beyond this, words match only if they are equal
+_MAX_VALUE_PAIRS = 2000
+_MAX_WORD_PAIRS = 1600  # beyond this, words match only if they are equal
 
 
-class Likeness(NamedTuple):
+class ValueSimilarity(NamedTuple):
     """Of the two values that are most alike, for each pair of entities. NaN or -1 if one has no value."""
 
     trigrams: Singles  # their cosine
@@ -26,7 +26,7 @@ class Likeness(NamedTuple):
     right_value: Ids
 
 
-class Cover(NamedTuple):
+class WordCoverage(NamedTuple):
     """Of all the words of two entities, weighted by rarity. NaN if one has none."""
 
     left: Singles  # the share of the left's words that the right has, near misses counting in part
@@ -34,36 +34,36 @@ class Cover(NamedTuple):
     shared: Singles  # the weight of those that are equal
 
 
-def likeness(
-    left: Rows, right: Rows, rows: Ids, columns: Ids, trigrams: Rows, spellings: Spellings
-) -> Likeness:
+def value_similarity(
+    left: Rows, right: Rows, rows: Ids, columns: Ids, trigrams: Rows, spellings: PackedStrings
+) -> ValueSimilarity:
     scores, values = np.full((3, len(rows)), np.nan, np.float32), np.full((2, len(rows)), -1, np.int32)
-    found = Likeness(*scores, *values)
+    found = ValueSimilarity(*scores, *values)
     scratch = np.zeros(TRIGRAM_COUNT, np.float32), np.zeros(256, np.uint64)
-    _likeness(left, right, rows, columns, trigrams, spellings, *scratch, found)
+    _value_similarity(left, right, rows, columns, trigrams, spellings, *scratch, found)
     return found
 
 
-def cover(left: Rows, right: Rows, rows: Ids, columns: Ids, words: Spellings) -> Cover:
-    found = Cover(*np.full((3, len(rows)), np.nan, np.float32))
+def word_coverage(left: Rows, right: Rows, rows: Ids, columns: Ids, words: PackedStrings) -> WordCoverage:
+    found = WordCoverage(*np.full((3, len(rows)), np.nan, np.float32))
     longest = max(int(np.diff(side.starts).max(initial=0)) for side in (left, right))
-    _cover(
+    _word_coverage(
         left, right, rows, columns, words, np.zeros((2, longest), np.float32), np.zeros(256, np.uint64), found
     )
     return found
 
 
 @kernel
-def _likeness(
+def _value_similarity(
     left: Rows,
     right: Rows,
     rows: Ids,
     columns: Ids,
     trigrams: Rows,
-    spellings: Spellings,
+    spellings: PackedStrings,
     weight_of: Singles,
     masks: _Bits,
-    found: Likeness,
+    found: ValueSimilarity,
 ) -> None:
     for pair in range(len(rows)):
         first, last = right.starts[columns[pair]], right.starts[columns[pair] + 1]
@@ -71,7 +71,7 @@ def _likeness(
         if first == last or start == end:
             continue
         best, one, other = -1.0, left.items[start], right.items[first]
-        for i in range(start, min(end, start + 1 + _MOST_VALUE_PAIRS // (last - first))):
+        for i in range(start, min(end, start + 1 + _MAX_VALUE_PAIRS // (last - first))):
             mine = left.items[i]
             for at in range(trigrams.starts[mine], trigrams.starts[mine + 1]):
                 weight_of[trigrams.items[at]] = trigrams.weights[at]
@@ -90,15 +90,15 @@ def _likeness(
 
 
 @kernel
-def _cover(
+def _word_coverage(
     left: Rows,
     right: Rows,
     rows: Ids,
     columns: Ids,
-    words: Spellings,
+    words: PackedStrings,
     met: Singles,
     masks: _Bits,
-    found: Cover,
+    found: WordCoverage,
 ) -> None:
     for pair in range(len(rows)):
         start, first = left.starts[rows[pair]], right.starts[columns[pair]]
@@ -116,7 +116,7 @@ def _cover(
                 shared += left.weights[start + i]
             i += one <= other
             j += other <= one
-        for i in range(mine if mine * theirs <= _MOST_WORD_PAIRS else 0):
+        for i in range(mine if mine * theirs <= _MAX_WORD_PAIRS else 0):
             for j in range(theirs if met[0, i] < 1 else 0):
                 if met[1, j] < 1:
                     near = _near_miss(words, left.items[start + i], right.items[first + j], masks)
@@ -136,7 +136,7 @@ def _share(weights: Singles, start: int, count: int, met: Singles) -> float:
 
 
 @inlined
-def _near_miss(words: Spellings, one: int, other: int, masks: _Bits) -> float:
+def _near_miss(words: PackedStrings, one: int, other: int, masks: _Bits) -> float:
     """Below 1: an initial, an abbreviation or a misspelling. Codes and numbers have none."""
     starts, letters = words
     length, other_length = starts[one + 1] - starts[one], starts[other + 1] - starts[other]
@@ -153,7 +153,7 @@ def _near_miss(words: Spellings, one: int, other: int, masks: _Bits) -> float:
 
 
 @inlined
-def _common_start(texts: Spellings, one: int, other: int) -> float:
+def _common_start(texts: PackedStrings, one: int, other: int) -> float:
     start, first = texts.starts[one], texts.starts[other]
     shorter = min(texts.starts[one + 1] - start, texts.starts[other + 1] - first)
     same = 0
@@ -163,7 +163,7 @@ def _common_start(texts: Spellings, one: int, other: int) -> float:
 
 
 @inlined
-def _common_letters(texts: Spellings, one: int, other: int, masks: _Bits) -> float:
+def _common_letters(texts: PackedStrings, one: int, other: int, masks: _Bits) -> float:
     """Hyyrö's bit-parallel longest common subsequence, over the first 64 letters. `masks` stays all 0."""
     start, first = texts.starts[one], texts.starts[other]
     length, other_length = min(texts.starts[one + 1] - start, 64), min(texts.starts[other + 1] - first, 64)

@@ -10,14 +10,14 @@ import numpy as np
 
 from kbgraph import progress
 from kbgraph.graph.graph import Graph
-from kbgraph.linking.clusters import Clusters, Known, Pair, listed, ordered
-from kbgraph.linking.distance.distances import Nearest, Target
-from kbgraph.linking.distance.evidence import Evidence
-from kbgraph.linking.distance.patterns import Members, instances_of
-from kbgraph.linking.distance.weights import Weighted, pattern_for, weighted_patterns
-from kbgraph.linking.distance.words import Words
-from kbgraph.linking.results import Findings, Link, Pattern
-from kbgraph.linking.sources import Sources
+from kbgraph.linking.clusters import Clusters, KnownLinks, Pair, listed, ordered
+from kbgraph.linking.distance.attribute_weights import WeightedPattern, pattern_for, weighted_patterns
+from kbgraph.linking.distance.distance_evidence import DistanceEvidence
+from kbgraph.linking.distance.distances import Nearest, TargetIndex
+from kbgraph.linking.distance.entity_words import EntityWords
+from kbgraph.linking.distance.source_patterns import Members, instances_of
+from kbgraph.linking.entity_sources import Sources
+from kbgraph.linking.link_results import Link, LinkResults, Pattern
 from kbgraph.shards import Executor, Threads
 
 _log = logging.getLogger("kbgraph")
@@ -33,13 +33,13 @@ class Choice:
     ties: int
     score: float
     runner_up: tuple[int, float] | None
-    pattern: Weighted
+    pattern: WeightedPattern
 
 
-class Distances:
+class DistanceModel:
     """The patterns and weights that a graph's links give."""
 
-    def __init__(self, words: Words, known: Known, executor: Executor) -> None:
+    def __init__(self, words: EntityWords, known: KnownLinks, executor: Executor) -> None:
         self.words, self.sources, self._executor = words, known.sources, executor
         # Choosing floors takes many tiny searches, which are not worth a trip to the workers.
         self.patterns = weighted_patterns(words, known.sources, instances_of(known), Threads())
@@ -55,13 +55,13 @@ class Distances:
                     source: np.array([instances[number][source] for number in numbers], np.int32)
                     for source in sorted(present & weights.keys())
                 }
-                target = Target(self.words, self.sources.entities(missing), weights[missing])
+                target = TargetIndex(self.words, self.sources.entities(missing), weights[missing])
                 yield from _choices(
                     target.nearest(columns, weights, self._executor), numbers, pattern, missing
                 )
 
 
-def _choices(near: Nearest, numbers: list[int], pattern: Weighted, missing: int) -> Iterator[Choice]:
+def _choices(near: Nearest, numbers: list[int], pattern: WeightedPattern, missing: int) -> Iterator[Choice]:
     """The score is the share of the two best's closeness, scaled down if it is below the pattern's usual."""
     usual = float(np.sum(pattern.weights[missing] ** 2))
     rows = zip(*(column.tolist() for column in near), strict=True)
@@ -76,22 +76,22 @@ def _choices(near: Nearest, numbers: list[int], pattern: Weighted, missing: int)
             yield Choice(numbers[instance], candidate, nearness, ties, closeness * scale, runner_up, pattern)
 
 
-def find_links(graph: Graph, known: Known, *, doubtful: bool, executor: Executor) -> Findings:
+def find_links(graph: Graph, known: KnownLinks, *, doubtful: bool, executor: Executor) -> LinkResults:
     sources = known.sources
     with progress.task("Mining patterns"):
-        distances = Distances(Words(graph, sources), known, executor)
+        distances = DistanceModel(EntityWords(graph, sources), known, executor)
     if not distances.patterns:
         _log.warning(
             "The distance method needs links to learn from, and there are none. The default does not."
         )
     clusters, links = Clusters(known), dict[Pair, Link]()
-    evidence, rejected = Evidence(distances.words, sources), set(listed(known.rejected))
+    evidence, rejected = DistanceEvidence(distances.words, sources), set(listed(known.rejected))
     sizes = np.bincount(sources.of[sources.of >= 0])
     # The largest source comes first, so that the entities of smaller ones do the asking.
     with progress.task("Computing distances", len(sizes)) as advance:
         for missing in np.argsort(-sizes, kind="stable").tolist():
-            instances = _lacking(clusters, sources, missing)
-            for choice, is_tied, is_believed in _settled(
+            instances = _instances_without(clusters, sources, missing)
+            for choice, is_tied, is_believed in _resolve_conflicts(
                 list(distances.choices(instances, missing)), instances, clusters
             ):
                 if not (is_believed or doubtful):
@@ -110,10 +110,10 @@ def find_links(graph: Graph, known: Known, *, doubtful: bool, executor: Executor
         if link.verdict == "doubtful":
             link.clash = clusters.clash(link.subject, link.object)
     patterns = [_described(each, distances) for each in distances.patterns]
-    return Findings(list(links.values()), distances.words.attributes.shown_names, patterns)
+    return LinkResults(list(links.values()), distances.words.attributes.shown_names, patterns)
 
 
-def _settled(
+def _resolve_conflicts(
     choices: list[Choice], instances: list[Members], clusters: Clusters
 ) -> Iterator[tuple[Choice, bool, bool]]:
     """Nearest first, each with whether it is tied and whether it is believed, given the clusters by then."""
@@ -135,7 +135,7 @@ def _settled(
             yield choice, is_tied, not is_taken and not is_tied
 
 
-def _lacking(clusters: Clusters, sources: Sources, missing: int) -> list[Members]:
+def _instances_without(clusters: Clusters, sources: Sources, missing: int) -> list[Members]:
     """An entity with no link is an instance of one."""
     entities = np.flatnonzero(sources.of >= 0)
     grouped: dict[int, Members] = defaultdict(dict)
@@ -146,7 +146,7 @@ def _lacking(clusters: Clusters, sources: Sources, missing: int) -> list[Members
     return [members for members in grouped.values() if missing not in members]
 
 
-def _described(pattern: Weighted, distances: Distances) -> Pattern:
+def _described(pattern: WeightedPattern, distances: DistanceModel) -> Pattern:
     names, attributes = distances.sources.names, distances.words.attributes.names
     weights = tuple(
         (names[source], attributes[attribute], float(some[attribute]))

@@ -5,15 +5,15 @@ import logging
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from kbgraph.linking.clusters import Known, ordered
+from kbgraph.linking.clusters import KnownLinks, ordered
 
 _log = logging.getLogger("kbgraph")
 
 Edges = frozenset[tuple[int, int]]  # pairs of sources, the smaller first
 Members = dict[int, int]  # by source
 
-_FLOOR = 0.2  # of a pair's links
-_MOST_PATTERNS = 500
+_MIN_SUPPORT_SHARE = 0.2  # of a pair's links
+_MAX_PATTERNS = 500
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Instance:
     edges: Edges
 
 
-def instances_of(known: Known) -> list[Instance]:
+def instances_of(known: KnownLinks) -> list[Instance]:
     """The clusters that join sources. One that has a source twice fits no pattern, and is left out."""
     source, cluster = known.sources.of, known.cluster
     entities: dict[int, set[int]] = defaultdict(set)
@@ -55,19 +55,21 @@ def closed_frequent_patterns(instances: list[Instance]) -> dict[Edges, int]:
         closed = _connected_to(pattern, frozenset.intersection(*having))
         support = sum(shapes[shape] for shape in having)
         # A floor falls as a pattern gains rare pairs, so only the lowest that it may still reach prunes.
-        if closed not in seen and support >= _FLOOR * min(links[edge] for shape in having for edge in shape):
+        if closed not in seen and support >= _MIN_SUPPORT_SHARE * min(
+            links[edge] for shape in having for edge in shape
+        ):
             seen.add(closed)
             heapq.heappush(waiting, (-support, sorted(closed), having))
 
     for edge in links:
         visit(frozenset([edge]), list(shapes))
     found: dict[Edges, int] = {}
-    for _ in range(20 * _MOST_PATTERNS):
-        if not waiting or len(found) == _MOST_PATTERNS:
+    for _ in range(20 * _MAX_PATTERNS):
+        if not waiting or len(found) == _MAX_PATTERNS:
             break
         negated, edges, having = heapq.heappop(waiting)
         pattern = frozenset(edges)
-        if -negated >= _FLOOR * min(links[edge] for edge in pattern):
+        if -negated >= _MIN_SUPPORT_SHARE * min(links[edge] for edge in pattern):
             found[pattern] = -negated
         inside = sources_in(pattern)
         for edge in frozenset().union(*having) - pattern:

@@ -18,7 +18,7 @@ from kbgraph.local.neo4j import DATABASE, USER, Neo4j
 from kbgraph.settings import Settings
 from kbgraph.store.connection import Connection, connect
 from kbgraph.store.schema import ensure_schema, ensure_unique_uri
-from kbgraph.store.sync.change_marks import drain_journal, has_journal
+from kbgraph.store.sync.change_counters import drain_journal, has_journal
 
 _SIZE = 10_000
 _WARM_UP, _ROUNDS = 6, 41

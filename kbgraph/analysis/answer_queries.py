@@ -16,7 +16,7 @@ from kbgraph.graph.snapshot import Snapshot
 from kbgraph.learning.trees import probability
 from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Proposal, Triple
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.ranking.by_rules import ranked
 from kbgraph.ranking.learned import answer_model as answering
 from kbgraph.ranking.learned.explanations import explain
@@ -65,7 +65,7 @@ def read_queries(source: Source) -> list[Triple]:
 
 
 def answer(
-    context: Context, rules: Sequence[Rule], queries: Sequence[Triple], wanted: Wanted
+    context: Context, rules: Sequence[Rule], queries: Sequence[Triple], wanted: ProposeOptions
 ) -> Iterator[list[Proposal]]:
     """For each query in turn, its best answers that are not known facts."""
     graph = context.snapshot.graph
@@ -112,7 +112,7 @@ def commonest(snapshot: Snapshot, head: int, top: int) -> tuple[Ids, Floats]:
 
 
 def best_answers(
-    context: Context, rules: Sequence[Rule], queries: Queries, wanted: Wanted, *, with_evidence: bool
+    context: Context, rules: Sequence[Rule], queries: Queries, wanted: ProposeOptions, *, with_evidence: bool
 ) -> Answers:
     explained = -(-_MAX_EXPLAINED // max(1, len(queries.head))) if with_evidence else 0
     if wanted.ranking == "learned" and len(queries.head):
@@ -146,7 +146,7 @@ def _learned(context: Context, rules: Sequence[Rule], queries: Queries, top: int
 
 
 def _by_rules(
-    context: Context, rules: Sequence[Rule], queries: Queries, wanted: Wanted, explained: int
+    context: Context, rules: Sequence[Rule], queries: Queries, wanted: ProposeOptions, explained: int
 ) -> Answers:
     book, executor = RuleIndex(context.snapshot, rules, by_pca=wanted.ranking == "pca"), context.executor
     useful = np.flatnonzero(np.isin(book.rows[:, 0, 0], queries.head >> 1))

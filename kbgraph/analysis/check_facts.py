@@ -14,7 +14,7 @@ from kbgraph.graph.arrays import Floats, Longs
 from kbgraph.graph.graph import Facts
 from kbgraph.learning.trees import probability
 from kbgraph.mining.context import Context
-from kbgraph.proposals.proposal import Objection, Proposal, Reason, Rival, Triple
+from kbgraph.proposals.proposal import Objection, Proposal, Reason, RunnerUp, Triple
 from kbgraph.proposals.triple_ids import decoded, encoded, is_among
 from kbgraph.ranking.by_rules import from_best_rules, ranked
 from kbgraph.ranking.learned import fact_check_model as checking
@@ -203,7 +203,7 @@ def _suspect(triple: Triple, score: float, reasons: tuple[Reason, ...], rival: P
         )
         return Proposal("suspect", *triple, score, reasons=reasons, against=(unusual,))
     objection = Objection("This relation seldom has two values, and rules give another one.", (rival.triple,))
-    other = Rival(rival.object if rival.subject == triple[0] else rival.subject, rival.score)
+    other = RunnerUp(rival.object if rival.subject == triple[0] else rival.subject, rival.score)
     return Proposal(
         "suspect",
         *triple,

@@ -12,7 +12,7 @@ from kbgraph.errors import InputError
 from kbgraph.graph.graph import Facts, Graph
 from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Triple
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.proposals.triple_ids import decoded, encoded, is_among
 from kbgraph.ranking.learned.answer_model import SHORTLIST
 from kbgraph.ranking.learned.feature_table import Queries
@@ -24,7 +24,7 @@ from kbgraph.ranking.quality_metrics import Evaluation, evaluate_list, evaluate_
 _log = logging.getLogger("kbgraph")
 
 
-def on_hidden_facts(context: Context, wanted: Wanted, *, share: float, seed: int) -> Evaluation:
+def on_hidden_facts(context: Context, wanted: ProposeOptions, *, share: float, seed: int) -> Evaluation:
     graph = context.snapshot.graph
     visible, hidden = split(graph, np.random.default_rng([seed, 1]).random(len(graph.facts.relation)) < share)
     if not len(hidden.relation):
@@ -32,7 +32,7 @@ def on_hidden_facts(context: Context, wanted: Wanted, *, share: float, seed: int
     return _against(Context(visible, context.executor), wanted, hidden, f"{share:.0%} of the facts hidden")
 
 
-def on_later_version(context: Context, wanted: Wanted, later: Graph) -> Evaluation:
+def on_later_version(context: Context, wanted: ProposeOptions, later: Graph) -> Evaluation:
     graph = context.snapshot.graph
     known = encoded(graph, decoded(later, later.facts))[0]
     added = known.take(~is_among(known, graph.facts))
@@ -55,7 +55,7 @@ def on_split(
             "%s test facts name something that training lacks, and count as missed.", f"{(~known).sum():,}"
         )
     heads, sources, targets = both_directions(facts)
-    wanted = Wanted(SHORTLIST, ranking=ranking)
+    wanted = ProposeOptions(SHORTLIST, ranking=ranking)
     found = best_answers(
         context, default_rules(context), Queries.of(heads, sources), wanted, with_evidence=False
     )
@@ -79,7 +79,7 @@ def on_split(
     )
 
 
-def _against(context: Context, wanted: Wanted, truth: Facts, title: str) -> Evaluation:
+def _against(context: Context, wanted: ProposeOptions, truth: Facts, title: str) -> Evaluation:
     proposals = propose(context, default_rules(context), wanted).proposals
     is_right = is_among(encoded(context.snapshot.graph, [each.triple for each in proposals])[0], truth)
     relations = _labelled(context, [each.predicate for each in proposals])

@@ -9,7 +9,7 @@ from typing import Any
 from kbgraph.errors import check_choice
 from kbgraph.mining.context import Context, MinedRules
 from kbgraph.mining.options import METHODS, MiningOptions, settings_from
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.rules.rule import Rule, best_first
 
 _log = logging.getLogger("kbgraph")
@@ -57,9 +57,11 @@ def rules_to_apply(context: Context, rules: Iterable[Rule] | None, options: Mini
     return scored
 
 
-def wanted_from(options: MiningOptions, top: int, ranking: str = "learned", queue_size: int = 0) -> Wanted:
+def wanted_from(
+    options: MiningOptions, top: int, ranking: str = "learned", queue_size: int = 0
+) -> ProposeOptions:
     """Only the heads that are mined are proposed. A third of a queue is there for variety."""
     settings = Miner("horn", options).settings
-    wanted = Wanted(top, 0, ranking, settings["heads"], settings["exclude_heads"])
+    wanted = ProposeOptions(top, 0, ranking, settings["heads"], settings["exclude_heads"])
     best = max(top, queue_size - queue_size // 3)
     return replace(wanted, top=best, varied=max(0, queue_size - best))

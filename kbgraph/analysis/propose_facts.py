@@ -11,7 +11,7 @@ from kbgraph.mining.context import Context
 from kbgraph.mining.horn import mine_horn as horn
 from kbgraph.mining.relations import selected_relations
 from kbgraph.proposals.proposal import Proposal, Triple
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.proposals.triple_ids import encoded
 from kbgraph.ranking.by_associations import propose_amendments
 from kbgraph.ranking.by_rules import from_best_rules, ranked
@@ -44,7 +44,7 @@ class Proposed:
 def propose(
     context: Context,
     rules: Sequence[Rule],
-    wanted: Wanted,
+    wanted: ProposeOptions,
     *,
     without: Collection[Triple] = (),
     ranker: discovery.Ranker | None = None,
@@ -88,7 +88,7 @@ def fallback_rules(context: Context, rules: Sequence[Rule]) -> list[Rule]:
 def _learned(
     context: Context,
     rules: Sequence[Rule],
-    wanted: Wanted,
+    wanted: ProposeOptions,
     relations: set[str],
     unwanted: Facts,
     amendments: list[Proposal],
@@ -135,7 +135,7 @@ def _rescored(view: FeatureBuilder, ranker: discovery.Ranker, amendments: list[P
     ]
 
 
-def _by_rules(context: Context, rules: Sequence[Rule], wanted: Wanted, unwanted: Facts) -> Proposed:
+def _by_rules(context: Context, rules: Sequence[Rule], wanted: ProposeOptions, unwanted: Facts) -> Proposed:
     book, count = (
         RuleIndex(context.snapshot, rules, by_pca=wanted.ranking == "pca"),
         wanted.top + wanted.varied,

@@ -16,7 +16,7 @@ from kbgraph.mining.paths.chain_rules import rules_for_chains
 from kbgraph.mining.relations import relation_named
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection
-from kbgraph.store.graph.import_statements import MOST_LABELS
+from kbgraph.store.graph.import_statements import MAX_LABELS
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.token_names import Tokens
 
@@ -96,7 +96,7 @@ def _relationship_types(graph: Graph, layout: Layout | None) -> dict[str, str | 
         return {predicate: layout.relationship_type(predicate) for predicate in graph.relations}
     # An import numbers the namespaces of all predicates and labels in their sorted order.
     classes = np.unique(graph.types.object)
-    labels = graph.entities.take(classes) if len(classes) <= MOST_LABELS else []
+    labels = graph.entities.take(classes) if len(classes) <= MAX_LABELS else []
     tokens = Tokens({}, {})
     tokens.add({*graph.relations, *graph.attributes, *graph.type_predicates, *labels}, ())
     return {predicate: tokens.token_of(predicate) for predicate in graph.relations}

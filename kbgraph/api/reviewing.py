@@ -10,7 +10,7 @@ from kbgraph.api.session import Backend
 from kbgraph.errors import InputError
 from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.proposal import Proposal, Status
-from kbgraph.proposals.selection import Selection
+from kbgraph.proposals.selection import ProposalFilter
 from kbgraph.review import decide as review
 from kbgraph.review.review_queue import Preview, ReviewQueue, flags_of
 from kbgraph.store.results.stored_decisions import stored_decisions
@@ -18,7 +18,7 @@ from kbgraph.store.results.stored_decisions import stored_decisions
 
 class Reviewing(Backend):
     def proposals(
-        self, *, top: int | None = 20, status: Status = "pending", **selection: Unpack[Selection]
+        self, *, top: int | None = 20, status: Status = "pending", **selection: Unpack[ProposalFilter]
     ) -> list[Proposal]:
         """The review queue, best first, in the light of every decision so far."""
         if top is not None and top < 1:
@@ -28,7 +28,7 @@ class Reviewing(Backend):
     def proposal(self, id: str) -> Proposal:
         return self._queue.with_current_scores([review.proposal_with_id(self._connection, id)])[0]
 
-    def preview(self, **selection: Unpack[Selection]) -> Preview:
+    def preview(self, **selection: Unpack[ProposalFilter]) -> Preview:
         """The pending proposals that fit, and how such ones have fared. Decide its `ids` in `bulk`."""
         return self._queue.preview(selection)
 
@@ -64,7 +64,7 @@ class Reviewing(Backend):
     def _has_obsolete(self, ids: Sequence[str]) -> bool:
         return review.has_obsolete(self._connection, ids)
 
-    def _next_card(self, selection: Selection, skipped: Collection[str]) -> Proposal | None:
+    def _next_card(self, selection: ProposalFilter, skipped: Collection[str]) -> Proposal | None:
         queue = self._queue.current()
         among = self._queue.matching(queue, selection) & ~flags_of(queue, skipped)
         return next(iter(self._queue.fetch(queue, queue.sequence(1, among))), None)

@@ -13,7 +13,7 @@ from kbgraph.local.stack import Stack
 from kbgraph.local.sync_process import Sync
 from kbgraph.store.connection import can_write
 from kbgraph.store.schema import check_format
-from kbgraph.store.sync.lease import Rank
+from kbgraph.store.sync.lease import LeasePriority
 from kbgraph.sync.service.main_loop import Daemon
 
 if TYPE_CHECKING:
@@ -34,7 +34,13 @@ class SyncService(Backend):
         is_embedded: bool,
         metrics_address: tuple[str, int] | None,
     ) -> None:
-        rank = Rank.EMBEDDED if is_embedded else Rank.WITH_FILES if sources else Rank.STARTED_BY_HAND
+        rank = (
+            LeasePriority.EMBEDDED
+            if is_embedded
+            else LeasePriority.WITH_FILES
+            if sources
+            else LeasePriority.STARTED_BY_HAND
+        )
         daemon = self._daemon(rank, sources, confirm_deletions, type_predicates)
         with ExitStack() as stack:
             stack.enter_context(self._stack.supervised())
@@ -53,16 +59,20 @@ class SyncService(Backend):
         self, sources: Sequence[File], *, confirm_deletions: bool, type_predicates: Sequence[str]
     ) -> tuple[str, int]:
         """A line that says what was synced, and how many queued runs did not end well."""
-        daemon = self._daemon(Rank.ONCE, sources, confirm_deletions, type_predicates)
+        daemon = self._daemon(LeasePriority.ONCE, sources, confirm_deletions, type_predicates)
         with self._stack.supervised():
             report = daemon.serve_once()
         return str(report), daemon.state.runs["failed"] + daemon.state.runs["interrupted"]
 
     def _daemon(
-        self, rank: Rank, sources: Sequence[File], confirm_deletions: bool, type_predicates: Sequence[str]
+        self,
+        rank: LeasePriority,
+        sources: Sequence[File],
+        confirm_deletions: bool,
+        type_predicates: Sequence[str],
     ) -> Daemon:
         check_format(self._connection)
-        if rank is not Rank.EMBEDDED and not can_write(self._connection):
+        if rank is not LeasePriority.EMBEDDED and not can_write(self._connection):
             raise KbgraphError("This login cannot write to the database, which the sync service has to.")
         workers = _WorkersOnDemand(self)
         return Daemon(

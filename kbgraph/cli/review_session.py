@@ -10,7 +10,7 @@ from kbgraph.cli.proposal_output import explanation
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.proposals.selection import Selection
+from kbgraph.proposals.selection import ProposalFilter
 
 _KEYS = "[a]ccept  [r]eject  [s]kip  [u]ndo  [n]ote  [q]uit"
 _QUESTIONS = {
@@ -21,7 +21,7 @@ _QUESTIONS = {
 
 
 class Session:
-    def __init__(self, database: Database, selection: Selection, by: str | None) -> None:
+    def __init__(self, database: Database, selection: ProposalFilter, by: str | None) -> None:
         self._database, self._selection, self._by = database, selection, by
         self._skipped: set[str] = set()
         self._decided: list[tuple[str, str]] = []  # ids with what was done, so that undo stays in the session

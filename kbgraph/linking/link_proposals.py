@@ -11,7 +11,7 @@ from kbgraph.graph.short_names import short_name
 from kbgraph.graph.vocabulary import OWL_SAME_AS
 from kbgraph.linking.clusters import KnownLinks, listed
 from kbgraph.linking.link_results import Link, LinkResults, Pattern
-from kbgraph.proposals.proposal import Comparison, Objection, Proposal, Reason, Rival
+from kbgraph.proposals.proposal import Comparison, Objection, Proposal, Reason, RunnerUp
 
 
 @dataclass
@@ -57,7 +57,7 @@ def link_proposals(graph: Graph, known: KnownLinks, findings: LinkResults) -> Li
                 {name: labels[name] for name in mentioned},
                 reasons=tuple(Reason(*each) for each in link.reasons),
                 against=tuple(_objections(link, names, known)),
-                runner_up=Rival(names[link.runner_up[0]], link.runner_up[1]) if link.runner_up else None,
+                runner_up=RunnerUp(names[link.runner_up[0]], link.runner_up[1]) if link.runner_up else None,
             )
             getattr(result, link.verdict).append(proposal)
     return result

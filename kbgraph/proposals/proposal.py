@@ -79,7 +79,7 @@ class Objection(_Part):
 
 
 @dataclass(frozen=True, slots=True)
-class Rival(_Part):
+class RunnerUp(_Part):
     """The next best entity for a proposal's place."""
 
     entity: str
@@ -98,7 +98,7 @@ class Proposal:
     status: Status = "pending"
     reasons: tuple[Reason, ...] = ()
     against: tuple[Objection, ...] = ()
-    runner_up: Rival | None = None
+    runner_up: RunnerUp | None = None
     bands: tuple[int, ...] = field(default=(), compare=False, repr=False)  # the ranker's own; see traits.py
 
     @property
@@ -156,5 +156,5 @@ class Proposal:
             ),
             reasons=tuple(map(Reason.from_record, record["reasons"])),
             against=tuple(map(Objection.from_record, record["against"])),
-            runner_up=record["runner_up"] and Rival.from_record(record["runner_up"]),
+            runner_up=record["runner_up"] and RunnerUp.from_record(record["runner_up"]),
         )

@@ -11,7 +11,7 @@ QUEUE_SIZE = 25_000
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ProposeOptions:
     """Which facts to propose."""
 
     top: int  # the best so many
@@ -27,7 +27,7 @@ class Wanted:
             raise InputError(f"There is no ranking {self.ranking!r}. Choose one of {', '.join(RANKINGS)}.")
 
 
-class Selection(TypedDict, total=False):
+class ProposalFilter(TypedDict, total=False):
     """Which proposals of the queue."""
 
     kind: Kind

@@ -11,7 +11,7 @@ import numpy as np
 from kbgraph.graph.arrays import Flags
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.proposals.selection import Selection
+from kbgraph.proposals.selection import ProposalFilter
 from kbgraph.ranking.queue_order import Queue
 from kbgraph.review import decide as review
 from kbgraph.review.review_queue import ReviewQueue, flags_of
@@ -53,7 +53,7 @@ class Desk:
     def deal(
         self,
         holder: str,
-        selection: Selection,
+        selection: ProposalFilter,
         *,
         skipped: Collection[str] = (),
         keep: str | None = None,

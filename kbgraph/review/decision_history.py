@@ -12,7 +12,7 @@ import numpy as np
 from kbgraph.formats.terms import Literal, format_entity, format_literal, iri_of
 from kbgraph.graph.vocabulary import BLANK_PREFIX, RDF, RDFS, XSD
 from kbgraph.store.connection import Connection
-from kbgraph.store.results.listings import Amendment, amendments, single_verdicts
+from kbgraph.store.results.listings import Amendment, amendments, individual_decisions
 
 _MOST_POINTS = 120
 _SHORTEST_WINDOW = 20
@@ -31,7 +31,7 @@ def acceptance(connection: Connection) -> dict[str, Any]:
 
     Bulk decisions are left out: one of them would drown hundreds of single ones.
     """
-    accepted, times = single_verdicts(connection)
+    accepted, times = individual_decisions(connection)
     count, so_far = len(accepted), np.cumsum([0, *accepted])
     window = max(_SHORTEST_WINDOW, count // 20)
     ends = np.unique(np.linspace(1, count, min(count, _MOST_POINTS)).round().astype(int)).tolist()

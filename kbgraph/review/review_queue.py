@@ -13,7 +13,7 @@ from kbgraph.graph.arrays import Flags, Longs
 from kbgraph.graph.short_names import matching_names
 from kbgraph.proposals.feedback_features import Trait, hash_of
 from kbgraph.proposals.proposal import KINDS, Proposal, Status
-from kbgraph.proposals.selection import Selection
+from kbgraph.proposals.selection import ProposalFilter
 from kbgraph.ranking.queue_order import Feedback, Queue
 from kbgraph.store.connection import Connection
 from kbgraph.store.results.stored_proposals import proposals_by_id, stored_proposals
@@ -78,7 +78,7 @@ class ReviewQueue:
         store_scores(self._connection, queue.pool.ids(positions), queue.scores[positions].tolist())
 
     def page(
-        self, status: Status, selection: Selection, *, offset: int, limit: int
+        self, status: Status, selection: ProposalFilter, *, offset: int, limit: int
     ) -> tuple[list[Proposal], int]:
         """Some proposals, and how many there are. Strictly by score, so that pages do not overlap."""
         check_choice("status", status, get_args(Status))
@@ -94,7 +94,7 @@ class ReviewQueue:
             positions = _decided(queue, status, among)
         return self.fetch(queue, positions[offset : offset + limit]), len(positions)
 
-    def proposals(self, top: int | None, status: Status, selection: Selection) -> list[Proposal]:
+    def proposals(self, top: int | None, status: Status, selection: ProposalFilter) -> list[Proposal]:
         check_choice("status", status, get_args(Status))
         selection = _checked(selection)
         if status == "obsolete":
@@ -118,7 +118,7 @@ class ReviewQueue:
             for each, score in zip(proposals, scores, strict=True)
         ]
 
-    def preview(self, selection: Selection) -> Preview:
+    def preview(self, selection: ProposalFilter) -> Preview:
         queue = self.current()
         among = self.matching(queue, selection)
         positions = queue.best(None, among)
@@ -139,7 +139,7 @@ class ReviewQueue:
             sum(alike),
         )
 
-    def matching(self, queue: Queue, selection: Selection) -> Flags:
+    def matching(self, queue: Queue, selection: ProposalFilter) -> Flags:
         """Which proposals of the pool fit the selection."""
         selection = _checked(selection)
         traits = queue.pool.traits
@@ -191,15 +191,15 @@ def flags_of(queue: Queue, ids: Collection[str]) -> Flags:
     return flags
 
 
-def _checked(selection: Selection) -> Selection:
+def _checked(selection: ProposalFilter) -> ProposalFilter:
     """Leaves out the filters that are None."""
-    if unknown := set(selection) - set(Selection.__annotations__):
-        choices = ", ".join(Selection.__annotations__)
+    if unknown := set(selection) - set(ProposalFilter.__annotations__):
+        choices = ", ".join(ProposalFilter.__annotations__)
         raise InputError(f"Proposals cannot be selected by {min(unknown)}. Choose from {choices}.")
     given = {name: value for name, value in selection.items() if value is not None}
     if "kind" in given:
         check_choice("kind", given["kind"], KINDS)
-    return cast(Selection, given)
+    return cast(ProposalFilter, given)
 
 
 def _relation_hashes(predicates: Collection[str]) -> set[int]:

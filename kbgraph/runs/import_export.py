@@ -15,7 +15,7 @@ from kbgraph.formats.spool import spooled
 from kbgraph.formats.triple_sources import Source, as_sources
 from kbgraph.formats.write_triples import check_export_format, write_statements
 from kbgraph.store.connection import Connection
-from kbgraph.store.graph.import_statements import Vocabulary, add_statements, count_entities, rehearse
+from kbgraph.store.graph.import_statements import Vocabulary, add_statements, count_entities, warm_up_queries
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.read_graph import stored_statements
 from kbgraph.sync.files.source_mirror import keep_imported
@@ -56,7 +56,7 @@ def import_sources(
             is_first = not vocabulary.statement_count
             vocabulary.add(batch)
             if is_first and len(batch) >= _LARGE_BATCH and isinstance(connection, Connection):
-                meanwhile.submit(rehearse, connection)
+                meanwhile.submit(warm_up_queries, connection)
             yield batch
 
     with ThreadPoolExecutor(1) as meanwhile, spooled(surveyed()) as spool:

@@ -15,7 +15,7 @@ from kbgraph.graph.snapshot import Snapshot
 from kbgraph.linking.entity_sources import has_several_sources
 from kbgraph.mining.context import Context, MinedRules
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.ranking.by_associations import gives_amendments
 from kbgraph.rules.rule import Rule
 from kbgraph.runs.engine_choice import EngineChoice, check_engine
@@ -27,8 +27,14 @@ from kbgraph.store.results.stored_links import hosts_with_literals
 from kbgraph.store.results.stored_models import store_model
 from kbgraph.store.results.stored_proposals import decided_triples
 from kbgraph.store.results.stored_rules import stored_rules
-from kbgraph.store.runs.attempts import CancelledError, DisownedError, begin_stage, explanation, is_outage
-from kbgraph.store.runs.run_results import FailedStep, Results, recorded_run
+from kbgraph.store.runs.attempts import (
+    CancelledError,
+    OwnershipLostError,
+    begin_stage,
+    error_message,
+    is_outage,
+)
+from kbgraph.store.runs.run_results import FailedStep, RunResults, recorded_run
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ class Job:
 
     name: str
     miner: Miner | None = None  # None uses the stored rules, or mines with the defaults if there are none
-    propose: Wanted | None = None
+    propose: ProposeOptions | None = None
     suspects: int = 0  # how many stored facts to queue as suspect
     link: bool = False
     engine: str = "auto"
@@ -76,7 +82,7 @@ class Job:
             method, top = options.pop("method"), options.pop("top", None)
             values["miner"] = Miner(method, options, top)
         if values.get("propose"):
-            values["propose"] = Wanted(**_with_tuples(values["propose"]))
+            values["propose"] = ProposeOptions(**_with_tuples(values["propose"]))
         return cls(**values)
 
 
@@ -101,7 +107,7 @@ class _StepError(Exception):
         self._cause = cause
 
     def reported(self, consequence: str) -> KbgraphError:
-        cause = explanation(self._cause).rstrip(".")
+        cause = error_message(self._cause).rstrip(".")
         error = KbgraphError(f"The {self.step} step failed: {cause}.{consequence}")
         error.__cause__ = self._cause
         return error
@@ -133,7 +139,7 @@ def perform(connection: Connection, executor: Executor, job: Job) -> JobReport:
 
 
 def _perform_steps(
-    connection: Connection, executor: Executor, job: Job, results: Results, report: JobReport
+    connection: Connection, executor: Executor, job: Job, results: RunResults, report: JobReport
 ) -> None:
     step = partial(_step, results, report)
     with step("read"):
@@ -160,11 +166,11 @@ def _perform_steps(
 
 
 @contextmanager
-def _step(results: Results, report: JobReport, name: str) -> Iterator[None]:
+def _step(results: RunResults, report: JobReport, name: str) -> Iterator[None]:
     try:
         with timed(report.seconds, name), results.all_or_nothing():
             yield
-    except (CancelledError, DisownedError):
+    except (CancelledError, OwnershipLostError):
         raise
     except Exception as error:
         # After an outage the whole run is tried again. Bad input that changed nothing stays an InputError.
@@ -173,7 +179,7 @@ def _step(results: Results, report: JobReport, name: str) -> Iterator[None]:
         raise _StepError(name, error) from error
 
 
-def _kept(results: Results) -> str:
+def _kept(results: RunResults) -> str:
     if not results.is_stored:
         return ""
     counts = ", ".join(f"{name}: {count:,}" for name, count in results.counts().items())
@@ -192,7 +198,9 @@ def _context(connection: Connection, executor: Executor, job: Job, stored: Seque
     return Context(snapshot, executor, EngineChoice(job.engine, connection, snapshot, job.include_accepted))
 
 
-def _rules(context: Context, job: Job, stored: list[Rule], results: Results, report: JobReport) -> list[Rule]:
+def _rules(
+    context: Context, job: Job, stored: list[Rule], results: RunResults, report: JobReport
+) -> list[Rule]:
     """Mines if need be, and returns the rules of all methods as they will be after this run."""
     if job.miner is None and stored:
         return stored
@@ -202,7 +210,7 @@ def _rules(context: Context, job: Job, stored: list[Rule], results: Results, rep
 
 
 def _propose(
-    connection: Connection, context: Context, rules: list[Rule], wanted: Wanted, results: Results
+    connection: Connection, context: Context, rules: list[Rule], wanted: ProposeOptions, results: RunResults
 ) -> list[Proposal]:
     from kbgraph.analysis.propose_facts import propose
 
@@ -216,7 +224,7 @@ def _propose(
 
 
 def _check(
-    connection: Connection, context: Context, rules: list[Rule], top: int, results: Results
+    connection: Connection, context: Context, rules: list[Rule], top: int, results: RunResults
 ) -> list[Proposal]:
     from kbgraph.analysis.check_facts import find_suspects
 

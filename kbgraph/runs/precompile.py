@@ -50,13 +50,13 @@ def _use_the_kernels() -> None:
     from kbgraph.analysis.mine_rules import default_rules
     from kbgraph.analysis.propose_facts import propose
     from kbgraph.mining.context import Context
-    from kbgraph.proposals.selection import Wanted
+    from kbgraph.proposals.selection import ProposeOptions
     from kbgraph.shards import Threads
 
     facts = [(f"person{n}", "marriedTo", f"person{n ^ 1}") for n in range(_PEOPLE)]
     facts += [(f"person{n}", "livesIn", f"town{n // 2 % 50}") for n in range(_PEOPLE) if n % 11]
     context = Context(load_snapshot(facts), Threads(1))
-    propose(context, default_rules(context), Wanted(10))
+    propose(context, default_rules(context), ProposeOptions(10))
 
 
 if __name__ == "__main__":

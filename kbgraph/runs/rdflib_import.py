@@ -13,7 +13,7 @@ from kbgraph.formats.triple_sources import Source, as_sources
 from kbgraph.runs.import_export import ImportSummary
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.import_statements import count_entities
-from kbgraph.store.graph.rdflib_writer import Survey, check_installed, load
+from kbgraph.store.graph.rdflib_writer import RdflibVocabulary, check_installed, load
 from kbgraph.store.graph.read_graph import stored_statements
 
 _log = logging.getLogger("kbgraph")
@@ -34,7 +34,7 @@ def import_with_rdflib(
     start = time.perf_counter()
     if not (sources := as_sources(sources)):
         raise InputError("There is nothing to import.")
-    origins, survey = EntityOrigins(sources), Survey()
+    origins, survey = EntityOrigins(sources), RdflibVocabulary()
 
     def surveyed() -> Iterator[pa.Table]:
         for batch in origins.statements():

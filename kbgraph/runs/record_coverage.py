@@ -3,13 +3,13 @@
 from kbgraph.graph.digest import Digest
 from kbgraph.graph.graph import Graph
 from kbgraph.store.connection import Transaction
-from kbgraph.store.runs.run_results import Results
+from kbgraph.store.runs.run_results import RunResults
 from kbgraph.store.sync.coverage import store_coverage
 
 LINK_STEPS = ("link", "duplicates")
 
 
-def note_coverage(results: Results, graph: Graph, *, links: bool = False) -> None:
+def note_coverage(results: RunResults, graph: Graph, *, links: bool = False) -> None:
     """Call it with the graph that a run works on; with `links`, for the one that it finds links in."""
     if not results.is_stored:
         return

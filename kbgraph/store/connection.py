@@ -25,7 +25,7 @@ Transaction = neo4j.Transaction
 _METADATA = {"app": "kbgraph"}
 _BATCH_ROWS = 5_000
 # Work that brings the server down would otherwise be repeated for ever.
-_MOST_RESUMPTIONS = 4
+_MAX_RESUMPTIONS = 4
 
 
 def connect(
@@ -89,7 +89,7 @@ class Connection:
         """
         inner = copy.copy(self)
         inner._is_resumed_whole = True
-        for _ in range(_MOST_RESUMPTIONS):
+        for _ in range(_MAX_RESUMPTIONS):
             try:
                 return step(inner)
             except KbgraphError as error:

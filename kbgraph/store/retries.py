@@ -24,7 +24,7 @@ _log = logging.getLogger("kbgraph")
 _SECONDS_FOR_AN_OUTAGE = 120
 _SECONDS_FOR_A_CONFLICT = 30
 _FIRST_PAUSE = 0.1
-_LONGEST_PAUSE = 2.0
+_MAX_PAUSE = 2.0
 
 
 class Retries:
@@ -67,7 +67,7 @@ class Retries:
                     _log.info("Neo4j is back.")
                 return result
             time.sleep(pause * random.uniform(0.5, 1))
-            pause = min(2 * pause, _LONGEST_PAUSE)
+            pause = min(2 * pause, _MAX_PAUSE)
 
     def _note(self, *, is_out: bool) -> bool:
         """Whether that is news."""

@@ -7,7 +7,7 @@ from neo4j.exceptions import Neo4jError
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.store.connection import Connection, Transaction, run
-from kbgraph.store.graph.filters import new_selection, remember
+from kbgraph.store.graph.filters import changed_filter, store_filter
 from kbgraph.store.neo4j_errors import is_forbidden
 
 FORMAT_VERSION = 1
@@ -26,12 +26,12 @@ _ATTEMPTS = 10
 
 def ensure_schema(connection: Connection) -> None:
     """Comes before any write, and stores the connection's scope. Once set up, it is one small query."""
-    is_set_up, selection = check_format(connection), new_selection(connection)
+    is_set_up, selection = check_format(connection), changed_filter(connection)
     if not is_set_up:
         _change_schema(connection, _create_schema)
         connection.write(statement("schema/create_meta"), format_version=FORMAT_VERSION)
     if selection:
-        remember(connection, selection)
+        store_filter(connection, selection)
 
 
 def ensure_unique_uri(connection: Connection) -> None:

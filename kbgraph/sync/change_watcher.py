@@ -3,7 +3,13 @@
 from collections.abc import Callable
 
 from kbgraph.store.connection import Connection
-from kbgraph.store.sync.change_marks import Marks, drain_journal, has_journal, link_checksums, read_marks
+from kbgraph.store.sync.change_counters import (
+    ChangeCounters,
+    drain_journal,
+    has_journal,
+    link_checksums,
+    read_change_counters,
+)
 
 _QUIET_SECONDS = 0.9
 _QUIET_SECONDS_AFTER_IMPORT = 5.0  # an import pauses between its transactions
@@ -22,7 +28,7 @@ _READING_PAUSE_WITH_JOURNAL = (600.0, 500)
 class Watcher:
     def __init__(self, connection: Connection, clock: Callable[[], float]) -> None:
         self._connection, self._clock = connection, clock
-        self._marks: Marks | None = None
+        self._marks: ChangeCounters | None = None
         self._checksums: dict[str, int] | None = None
         self._has_journal = False
         self._next_marks = 0.0
@@ -74,7 +80,7 @@ class Watcher:
 
     def _marks_have_moved(self) -> bool:
         start = self._clock()
-        marks, earlier = read_marks(self._connection), self._marks
+        marks, earlier = read_change_counters(self._connection), self._marks
         seconds = self._clock() - start
         least, factor = _MARKS_PAUSE
         # One slow answer may only mean a busy server.

@@ -12,7 +12,7 @@ from kbgraph.graph.graph import Graph
 from kbgraph.graph.hashes import Hashes, combined, is_in, row_hashes, text_hashes
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.store.connection import Connection
-from kbgraph.store.results.stored_evidence import Claim, grounds_of, stored_claims
+from kbgraph.store.results.stored_evidence import ProposalSummary, evidence_of, proposal_summaries
 from kbgraph.store.results.stored_models import stored_model
 
 _Rules = tuple[tuple[str, str], ...]
@@ -25,7 +25,7 @@ class _Entry(NamedTuple):
 
 
 class StoredQueue(NamedTuple):
-    pending: list[Claim]  # facts
+    pending: list[ProposalSummary]  # facts
     ranker: bytes | None
     evidence: "EvidenceIndex"
 
@@ -36,16 +36,19 @@ class EvidenceIndex:
 
     def read_queue(self, connection: Connection) -> StoredQueue:
         """Without a ranker everything is proposed anew, so no evidence is read."""
-        pending, ranker = stored_claims(connection, "fact", "pending"), stored_model(connection, "ranker")
+        pending, ranker = (
+            proposal_summaries(connection, "fact", "pending"),
+            stored_model(connection, "ranker"),
+        )
         self._hold(connection, pending if ranker else [])
         return StoredQueue(pending, ranker, self)
 
-    def _hold(self, connection: Connection, claims: Sequence[Claim]) -> None:
+    def _hold(self, connection: Connection, claims: Sequence[ProposalSummary]) -> None:
         """Afterwards it holds exactly these. Only those that are new to it are read."""
         kept = {c.id: entry for c in claims if (entry := self._entries.get(c.id)) and entry.run == c.run}
         new = [claim for claim in claims if claim.id not in kept]
         rules, offsets, terms, shared = [], [0], list[str](), dict[_Rules, _Rules]()
-        for grounds in grounds_of(connection, new):
+        for grounds in evidence_of(connection, new):
             rules.append(shared.setdefault(grounds.rules, grounds.rules))
             terms += [term for match in grounds.matches for fact in match for term in fact]
             offsets.append(len(terms) // 3)
@@ -55,11 +58,11 @@ class EvidenceIndex:
             for claim, cited, start, end in zip(new, rules, offsets, offsets[1:], strict=False)
         }
 
-    def cited_by(self, claim: Claim) -> _Rules:
+    def cited_by(self, claim: ProposalSummary) -> _Rules:
         """The id and method of each rule."""
         return self._entries[claim.id].rules
 
-    def have_lost_a_fact(self, claims: Sequence[Claim], graph: Graph) -> Flags:
+    def have_lost_a_fact(self, claims: Sequence[ProposalSummary], graph: Graph) -> Flags:
         facts = [self._entries[claim.id].facts for claim in claims]
         hashes = np.frombuffer(b"".join(facts), dtype=np.uint64)
         owner = np.repeat(np.arange(len(facts)), np.array(list(map(len, facts)), np.int64) // hashes.itemsize)

@@ -13,7 +13,7 @@ from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.context import Context
 from kbgraph.mining.relations import selected_relations
 from kbgraph.proposals.proposal import Triple
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.proposals.triple_ids import encoded, is_among
 from kbgraph.ranking.by_rules import from_best_rules
 from kbgraph.ranking.learned import missing_fact_model as discovery
@@ -47,7 +47,11 @@ class Request:
 
 
 def propose_nearby(
-    context: Context, rules: Sequence[Rule], wanted: Wanted, ranker: discovery.Ranker, request: Request
+    context: Context,
+    rules: Sequence[Rule],
+    wanted: ProposeOptions,
+    ranker: discovery.Ranker,
+    request: Request,
 ) -> Proposed:
     snapshot, graph = context.snapshot, context.snapshot.graph
     book = RuleIndex(snapshot, rules, max_per_head=RULES_PER_HEAD)

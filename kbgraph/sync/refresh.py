@@ -17,14 +17,14 @@ from kbgraph.runs.record_coverage import LINK_STEPS
 from kbgraph.runs.steps import link_step as linking
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection, Transaction
-from kbgraph.store.results.stored_evidence import flag_for_review, retire, stored_claims
+from kbgraph.store.results.stored_evidence import flag_for_review, mark_obsolete, proposal_summaries
 from kbgraph.store.results.stored_links import stored_files
 from kbgraph.store.results.stored_models import store_model
 from kbgraph.store.results.stored_proposals import add_pending
 from kbgraph.store.results.stored_queue import rebuild_pool
 from kbgraph.store.results.stored_rules import add_rules, delete_rules, delete_unused, stored_rules
 from kbgraph.store.runs.attempts import current_attempt
-from kbgraph.store.runs.run_results import Results, recorded_run
+from kbgraph.store.runs.run_results import RunResults, recorded_run
 from kbgraph.store.sync.coverage import FinishedRun, delete_old_refreshes, finished_runs, store_coverage
 from kbgraph.sync.evidence_index import EvidenceIndex, StoredQueue
 from kbgraph.sync.outdated_steps import Graphs, Reading, Step
@@ -86,7 +86,7 @@ class Refresh:
         snapshot = self._context(step).snapshot
         return snapshot.labels.of([*snapshot.graph.relations, *snapshot.graph.attributes])
 
-    def _mine(self, step: Step, results: Results) -> None:
+    def _mine(self, step: Step, results: RunResults) -> None:
         digest = self._graphs.seen_by(step).digest
         before = {rule.clause: rule for rule in self._rules if rule.method == step.name}
         rules = recount(self._context(step), step, digest, list(before.values()))
@@ -103,7 +103,7 @@ class Refresh:
         results.writes.append(partial(add_rules, rules=different, labels=self._labels(step)))
         _cover(results, step, digest)
 
-    def _requeue(self, step: Step, results: Results) -> None:
+    def _requeue(self, step: Step, results: RunResults) -> None:
         from kbgraph.sync.revalidate import accepted_without_evidence
         from kbgraph.sync.update_queue import requeue_facts, requeue_suspects
 
@@ -132,16 +132,16 @@ class Refresh:
         def write(transaction: Transaction) -> None:
             add_rules(transaction, change.own_rules, labels)
             add_pending(transaction, run_id, step.name, change.queued)
-            retire(transaction, change.obsolete)
+            mark_obsolete(transaction, change.obsolete)
 
         results.writes.append(write)
         # Drift is measured from the graph that the model was trained on, so small changes add up.
         trained_on = digest if change.is_anew or step.covered is None else step.covered
         _cover(results, step, replace(digest, sample=trained_on.sample))
 
-    def _link(self, step: Step, results: Results) -> None:
+    def _link(self, step: Step, results: RunResults) -> None:
         graph, digest, _ = self._graphs.seen_by(step)
-        before = {claim.id for claim in stored_claims(self._connection, "sameAs", "pending")}
+        before = {claim.id for claim in proposal_summaries(self._connection, "sameAs", "pending")}
         if step.is_optional_link:
             linking.add_links(self._connection, self._context(step), results)
         else:
@@ -157,7 +157,7 @@ class Refresh:
         self._report.proposals_added += len(found - before)
         self._report.proposals_updated += len(found & before)
 
-        accepted = stored_claims(self._connection, "sameAs", "accepted")
+        accepted = proposal_summaries(self._connection, "sameAs", "accepted")
         flagged = {
             claim.id for claim in accepted if any(end not in graph.entities for end in claim.triple[::2])
         }
@@ -166,7 +166,7 @@ class Refresh:
         _cover(results, step, digest)
 
 
-def _cover(results: Results, step: Step, digest: Digest) -> None:
+def _cover(results: RunResults, step: Step, digest: Digest) -> None:
     data = digest.to_bytes(whole=step.name == "propose")
     results.writes.append(partial(store_coverage, step=step.name, digest=data))
 

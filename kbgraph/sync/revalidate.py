@@ -19,7 +19,12 @@ from kbgraph.rules.association import literal_item
 from kbgraph.rules.clause import is_literal
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection
-from kbgraph.store.results.stored_evidence import Claim, Grounds, grounds_of, stored_claims
+from kbgraph.store.results.stored_evidence import (
+    ProposalSummary,
+    StoredEvidence,
+    evidence_of,
+    proposal_summaries,
+)
 from kbgraph.store.results.stored_rules import rules_by_id
 from kbgraph.sync.evidence_index import EvidenceIndex
 
@@ -29,15 +34,15 @@ _MOST_FIRING_RULES = 50
 class Shaken(NamedTuple):
     """Pending proposals. Those in neither list are as good as they were."""
 
-    obsolete: list[Claim]
-    outdated: list[Claim]  # still supported, but what they show is no longer all true
+    obsolete: list[ProposalSummary]
+    outdated: list[ProposalSummary]  # still supported, but what they show is no longer all true
 
 
 def shaken_among(
     connection: Connection,
     context: Context,
     index: EvidenceIndex,
-    claims: Sequence[Claim],
+    claims: Sequence[ProposalSummary],
     rules: Sequence[Rule],
     *,
     renamed: bool,
@@ -62,8 +67,8 @@ def shaken_among(
 
 def accepted_without_evidence(connection: Connection, context: Context, rules: Sequence[Rule]) -> set[str]:
     """The ids of those for which no match that the reviewer saw is whole, and no cited rule has another."""
-    graph, accepted = context.snapshot.graph, stored_claims(connection, "fact", "accepted")
-    grounds = list(grounds_of(connection, accepted))
+    graph, accepted = context.snapshot.graph, proposal_summaries(connection, "fact", "accepted")
+    grounds = list(evidence_of(connection, accepted))
     is_shaken = _broken_matches(graph, grounds) == [len(each.matches) for each in grounds]
     # A fact that a reviewer added, or that no rule gave, has no evidence to lose.
     is_shaken &= np.array([bool(each.rules) for each in grounds], dtype=np.bool_)
@@ -115,7 +120,7 @@ def _literals(graph: Graph, subject: np.int32, attribute: str) -> set[str]:
     return {literal_item(*row.values()) for row in graph.literals.text.take(rows).to_pylist()}
 
 
-def _broken_matches(graph: Graph, grounds: Sequence[Grounds]) -> Longs:
+def _broken_matches(graph: Graph, grounds: Sequence[StoredEvidence]) -> Longs:
     """For each proposal, how many of its matches use a statement that is gone."""
     matches = [match for each in grounds for match in each.matches]
     is_gone = ~are_stated(graph, [fact for match in matches for fact in match])
@@ -124,19 +129,19 @@ def _broken_matches(graph: Graph, grounds: Sequence[Grounds]) -> Longs:
     return np.bincount(owner[np.unique(match_of[is_gone])], minlength=len(grounds))
 
 
-def _are_renamed(connection: Connection, context: Context, claims: Sequence[Claim]) -> Flags:
+def _are_renamed(connection: Connection, context: Context, claims: Sequence[ProposalSummary]) -> Flags:
     labels = context.snapshot.labels.of(term for claim in claims for term in claim.triple)
 
     def is_renamed(triple: Triple, shown: dict[str, str]) -> bool:
         return any(shown.get(term, term) != labels[term] for term in triple)
 
-    both = zip(claims, grounds_of(connection, claims), strict=True)
+    both = zip(claims, evidence_of(connection, claims), strict=True)
     return np.array([is_renamed(claim.triple, grounds.labels) for claim, grounds in both], dtype=np.bool_)
 
 
 def _are_given(
     context: Context,
-    claims: Sequence[Claim],
+    claims: Sequence[ProposalSummary],
     citing: Sequence[Collection[str]],
     rules: Sequence[Rule],
     *,

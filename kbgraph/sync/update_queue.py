@@ -10,14 +10,14 @@ from kbgraph.graph.digest import Digest
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
 from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.ranking.by_associations import gives_amendments
 from kbgraph.ranking.learned.cited_rules import METHOD
 from kbgraph.ranking.learned.missing_fact_model import Ranker
 from kbgraph.rules.rule import Rule
 from kbgraph.runs.perform import Job
 from kbgraph.store.connection import Connection
-from kbgraph.store.results.stored_evidence import Claim, stored_claims
+from kbgraph.store.results.stored_evidence import ProposalSummary, proposal_summaries
 from kbgraph.store.results.stored_proposals import decided_triples
 from kbgraph.store.results.stored_rules import rules_by_id
 from kbgraph.sync.evidence_index import StoredQueue
@@ -42,12 +42,14 @@ class QueueChange:
     is_anew: bool = False  # the step was repeated from the start, so drift counts from here
 
     @classmethod
-    def to(cls, found: Proposed, pending: Sequence[Claim], obsolete: Collection[str]) -> "QueueChange":
+    def to(
+        cls, found: Proposed, pending: Sequence[ProposalSummary], obsolete: Collection[str]
+    ) -> "QueueChange":
         before, now = {claim.id for claim in pending}, {each.id for each in found.proposals}
         return cls(found.proposals, found.own_rules, set(obsolete) - now, len(now - before))
 
     @classmethod
-    def anew(cls, found: Proposed, pending: Sequence[Claim]) -> "QueueChange":
+    def anew(cls, found: Proposed, pending: Sequence[ProposalSummary]) -> "QueueChange":
         change = cls.to(found, pending, [claim.id for claim in pending])
         return replace(change, ranker=found.ranker, is_anew=True)
 
@@ -104,7 +106,7 @@ def requeue_suspects(
     """Checking trains a model of its own, so it is repeated only after drift."""
     from kbgraph.analysis.check_facts import find_suspects
 
-    graph, everything = context.snapshot.graph, stored_claims(connection, "suspect", "pending")
+    graph, everything = context.snapshot.graph, proposal_summaries(connection, "suspect", "pending")
     pending = [claim for claim in everything if claim.triple[1] not in SAME_AS_PREDICATES]
     if step.covered and digest.drift_from(step.covered) >= MOST_DRIFT and len(graph.relations):
         top, decided = step.run.settings["suspects"], decided_triples(connection, "suspect")
@@ -113,7 +115,7 @@ def requeue_suspects(
     return QueueChange(obsolete={claim.id for claim in gone})
 
 
-def _wanted(context: Context, step: Step) -> Wanted | None:
+def _wanted(context: Context, step: Step) -> ProposeOptions | None:
     """None if the graph has no relation left to propose facts for."""
     wanted, snapshot = Job.from_settings(step.run.settings).propose, context.snapshot
     assert wanted is not None

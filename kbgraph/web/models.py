@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from kbgraph.proposals.decision import Action
 from kbgraph.proposals.proposal import Kind, Status
-from kbgraph.proposals.selection import Selection
+from kbgraph.proposals.selection import ProposalFilter
 
 T = TypeVar("T")
 Record = dict[str, Any]
@@ -32,8 +32,8 @@ class Filters(Body):
     min_score: float | None = Field(default=None, ge=0, le=1)
     max_score: float | None = Field(default=None, ge=0, le=1)
 
-    def selection(self) -> Selection:
-        return cast(Selection, self.model_dump(include=set(Filters.model_fields), exclude_none=True))
+    def selection(self) -> ProposalFilter:
+        return cast(ProposalFilter, self.model_dump(include=set(Filters.model_fields), exclude_none=True))
 
 
 class _Answer(BaseModel):

@@ -5,7 +5,7 @@ import pytest
 
 from kbgraph.analysis.evaluate_ranker import on_hidden_facts, on_split
 from kbgraph.errors import InputError
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.ranking.quality_metrics import evaluate_list, mean_rank
 from tests.reference.graphs import context_of, families, write_tsv
 
@@ -45,7 +45,7 @@ def test_ranks_are_filtered_and_unknown_entities_are_missed():
 
 
 def test_hidden_facts_come_back():
-    result = on_hidden_facts(context_of(families()[0]), Wanted(200), share=0.2, seed=3)
+    result = on_hidden_facts(context_of(families()[0]), ProposeOptions(200), share=0.2, seed=3)
     assert 120 < result.measures["findable"] < 220 and result.measures["recall"] > 0.5
 
 

@@ -4,7 +4,7 @@ from kbgraph.analysis.load_database import read_snapshot
 from kbgraph.mining.context import Context
 from kbgraph.runs.steps.link_step import add_links
 from kbgraph.shards import Threads
-from kbgraph.store.runs.run_results import Results
+from kbgraph.store.runs.run_results import RunResults
 from tests.linking import synthetic
 from tests.linking.small_graphs import pairs, write
 
@@ -52,7 +52,7 @@ def test_decisions_teach_the_next_run(database, connection, tmp_path):
     assert connection.read(flags) == [{"new": 1, "bad": 1}]
 
     context = Context(read_snapshot(connection, literals=True), Threads())
-    second = add_links(connection, context, results := Results())
+    second = add_links(connection, context, results := RunResults())
     assert results.proposals["link"] == second
     assert pairs(second).isdisjoint(pairs([accepted, rejected, suspect]))
     assert set(world.truth[-2:]) <= pairs(each for each in second if each.score >= 0.5)
@@ -70,6 +70,6 @@ def test_imported_files_are_sources_and_patterns_are_stored(database, connection
     query = "MATCH (p:KbPattern)-[:KB_WEIGHS]->(w) RETURN p.instances, w.source, w.weight ORDER BY w.source"
     assert [list(row.values()) for row in connection.read(query)] == [[4, "0.nt", 1], [4, "1.nt", 1]]
 
-    results = Results()
+    results = RunResults()
     assert add_links(connection, Context(read_snapshot(connection, literals=True), Threads()), results) == []
-    assert results == Results()
+    assert results == RunResults()

@@ -4,7 +4,7 @@ import pytest
 from neo4j.exceptions import ConstraintError
 
 from kbgraph.store.schema import ensure_schema
-from kbgraph.store.sync.change_marks import drain_journal, has_journal
+from kbgraph.store.sync.change_counters import drain_journal, has_journal
 from tests.waiting import wait_until
 
 CAPACITY = 1000

@@ -11,7 +11,7 @@ from kbgraph.cli.main import main
 from kbgraph.errors import KbgraphError
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import RDF, RDF_TYPE, RDFS, XSD
-from kbgraph.store.graph.delete_statements import are_stored, retract
+from kbgraph.store.graph.delete_statements import are_stored, delete_statements
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.token_names import N10S_PREFIXES
 from kbgraph.store.schema import ensure_schema, ensure_unique_uri
@@ -185,7 +185,7 @@ def test_an_import_stores_what_n10s_would(server, tmp_path, settings):
     table = pa.Table.from_pylist([dict(zip(STATEMENTS.names, row, strict=True)) for row in rows], STATEMENTS)
     assert are_stored(server.connection, table).all()
     layout = Layout.load(server.connection)
-    server.connection.in_write(lambda transaction: retract(transaction, table, layout=layout))
+    server.connection.in_write(lambda transaction: delete_statements(transaction, table, layout=layout))
     assert entities(server) == start
 
 

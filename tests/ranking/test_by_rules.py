@@ -4,13 +4,13 @@ import pytest
 
 import kbgraph
 from kbgraph.analysis.propose_facts import propose
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from tests.reference.graphs import NO_FLOORS, context_of, families, random_facts
 from tests.reference.matching import Facts
 
 
 def by_confidence(facts, rules, top, without=(), ranking="confidence"):
-    return propose(context_of(facts), rules, Wanted(top, ranking=ranking), without=without).proposals
+    return propose(context_of(facts), rules, ProposeOptions(top, ranking=ranking), without=without).proposals
 
 
 @pytest.mark.parametrize("seed", range(8))

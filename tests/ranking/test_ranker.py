@@ -7,7 +7,7 @@ import kbgraph
 from kbgraph.analysis.mine_rules import default_rules
 from kbgraph.analysis.propose_facts import propose
 from kbgraph.graph.vocabulary import RDF_TYPE
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.ranking.learned import fact_check_model as checking
 from kbgraph.ranking.learned.feature_table import FeatureBuilder
 from kbgraph.ranking.learned.missing_fact_model import Ranker
@@ -22,7 +22,7 @@ VISIBLE, HIDDEN = hide(society())
 @pytest.fixture(scope="module")
 def proposed():
     context = context_of(VISIBLE, threads=2)
-    return propose(context, default_rules(context), Wanted(2000))
+    return propose(context, default_rules(context), ProposeOptions(2000))
 
 
 def test_the_best_proposals_are_the_hidden_facts_and_scores_are_calibrated(proposed):
@@ -54,12 +54,13 @@ def test_it_is_repeatable_and_the_stored_ranker_gives_the_same(proposed):
     assert kbgraph.propose(shuffled, top=2000, threads=1) == proposed.proposals
     context, stored = context_of(VISIBLE), Ranker.from_bytes(proposed.ranker.to_bytes())
     assert (
-        propose(context, default_rules(context), Wanted(2000), ranker=stored).proposals == proposed.proposals
+        propose(context, default_rules(context), ProposeOptions(2000), ranker=stored).proposals
+        == proposed.proposals
     )
 
     first = proposed.proposals[0]
     others = propose(
-        context, [], Wanted(50, heads=(first.predicate,)), without=[first.triple], ranker=stored
+        context, [], ProposeOptions(50, heads=(first.predicate,)), without=[first.triple], ranker=stored
     ).proposals
     assert {each.predicate for each in others} == {first.predicate} and first.triple not in {
         each.triple for each in others

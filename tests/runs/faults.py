@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 import psutil
 
 from kbgraph.shards import Threads
-from kbgraph.store.sync.lease import Rank
+from kbgraph.store.sync.lease import LeasePriority
 from kbgraph.sync.service.main_loop import Daemon
 from tests.waiting import wait_until
 
@@ -45,7 +45,7 @@ class IdleThreads(Threads):
 
 
 def serve_once(connection):
-    daemon = Daemon(connection, IdleThreads(), Rank.ONCE)
+    daemon = Daemon(connection, IdleThreads(), LeasePriority.ONCE)
     daemon.serve_once()
     return daemon.state
 

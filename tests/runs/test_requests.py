@@ -15,11 +15,11 @@ from kbgraph.review.review_queue import ReviewQueue
 from kbgraph.runs.perform import Job, perform
 from kbgraph.runs.requests import job_for
 from kbgraph.shards import Threads
-from kbgraph.store.runs.attempts import CancelledError, DisownedError
-from kbgraph.store.runs.run_records import MOST_ATTEMPTS, claim_run, recover_runs, request_run
+from kbgraph.store.runs.attempts import CancelledError, OwnershipLostError
+from kbgraph.store.runs.run_records import MAX_ATTEMPTS, claim_run, recover_runs, request_run
 from kbgraph.store.runs.run_results import recorded_run
-from kbgraph.store.runs.time_estimate import Forecast
-from kbgraph.store.sync.lease import Lease, Rank, lease_holder
+from kbgraph.store.runs.time_estimate import TimeEstimator
+from kbgraph.store.sync.lease import Lease, LeasePriority, lease_holder
 from tests.reference.graphs import families, write_tsv
 from tests.runs.faults import age_heartbeats, amendments, counted, paused_children, serve_once
 from tests.waiting import wait_until
@@ -171,9 +171,12 @@ def test_the_embedded_service_idles_lightly_and_gives_way(cli, stack, database, 
 
 def test_a_deposed_service_stores_nothing(database, connection):
     database.import_triples(FACTS)
-    first, second = Lease(connection, Rank.STARTED_BY_HAND), Lease(connection, Rank.STARTED_BY_HAND)
+    first, second = (
+        Lease(connection, LeasePriority.STARTED_BY_HAND),
+        Lease(connection, LeasePriority.STARTED_BY_HAND),
+    )
     assert first.take() and not second.take()
-    with pytest.raises(DisownedError), recorded_run(first.fenced, "sync", {}) as results:
+    with pytest.raises(OwnershipLostError), recorded_run(first.fenced, "sync", {}) as results:
         results.rules["horn"] = kbgraph.mine(FACTS)
         connection.write("MATCH (lease:KbLock) SET lease.expires_at = datetime() - duration({seconds: 1})")
         assert second.take()
@@ -192,8 +195,8 @@ def test_a_run_that_keeps_killing_its_service_fails(database, connection):
         assert recover_runs(connection) == []
         age_heartbeats(connection)
         statuses += [run.status for run in recover_runs(connection)]
-    assert statuses == ["queued"] * (MOST_ATTEMPTS - 1) + ["failed"]
-    with pytest.raises(DisownedError), attempts[-1].attended():
+    assert statuses == ["queued"] * (MAX_ATTEMPTS - 1) + ["failed"]
+    with pytest.raises(OwnershipLostError), attempts[-1].with_heartbeat():
         perform(connection, Threads(), job_for("mine", {}))
     assert database.rules() == [] and "each of 3 attempts" in database.runs()[0].error
 
@@ -219,18 +222,18 @@ def test_settings_describe_the_whole_job(method):
 
 def test_the_time_left_follows_the_task_and_an_earlier_run():
     now = [0.0]
-    first, again = Forecast(lambda: now[0]), Forecast(lambda: now[0])
+    first, again = TimeEstimator(lambda: now[0]), TimeEstimator(lambda: now[0])
     first.plan(["mine", "store"], None)
     again.plan(["mine", "store"], {"mine": 20, "store": 20})
-    assert [first.outlook(), again.outlook()] == [("mine", 0, None), ("mine", 0, 40)]
+    assert [first.estimate(), again.estimate()] == [("mine", 0, None), ("mine", 0, 40)]
     with first.follow("Counting", 4) as advance, again.follow("Counting", 4) as advance_again:
         now[0] = 10
         advance(1)
         advance_again(1)
-        assert first.outlook() == ("mine: Counting", 0.1667, 30 + 20)
-        assert again.outlook() == ("mine: Counting", 0.125, 30 + 40)
+        assert first.estimate() == ("mine: Counting", 0.1667, 30 + 20)
+        assert again.estimate() == ("mine: Counting", 0.125, 30 + 40)
         now[0] = 11
         advance(3)
     first.begin("store")
     now[0] = 500
-    assert 0.6 < first.outlook().progress < 1 and first.seconds() == {"mine": 11, "store": 489}
+    assert 0.6 < first.estimate().progress < 1 and first.seconds() == {"mine": 11, "store": 489}

@@ -8,7 +8,7 @@ from kbgraph.graph.digest import Digest
 from kbgraph.graph.vocabulary import OWL_SAME_AS
 from kbgraph.linking.options import LinkSettings
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.runs.import_export import import_sources
 from kbgraph.runs.steps.link_step import link_database
 from kbgraph.shards import Threads
@@ -33,7 +33,7 @@ def flags(editor):
 
 def test_a_small_graph_is_proposed_anew_and_amendments_are_flagged(connection, editor, synchronizer):
     editor.load(families()[0])
-    editor.run(propose=Wanted(100))
+    editor.run(propose=ProposeOptions(100))
     pending = editor.proposals("pending")
     added, lost, accepted, rejected = (pending[f"husband{i}", "livesIn", f"town{i}"] for i in (2, 12, 22, 32))
     decide(connection, "accept", [accepted["id"]], by="ada", note=None)
@@ -67,7 +67,7 @@ def test_a_small_graph_is_proposed_anew_and_amendments_are_flagged(connection, e
 def test_the_stored_ranker_serves_until_the_graph_has_drifted(connection, editor, synchronizer):
     facts, hidden = hide(society())
     editor.load(facts)
-    editor.run(propose=Wanted(600))
+    editor.run(propose=ProposeOptions(600))
     service = synchronizer()
     ranker, pending = stored_model(connection, "ranker"), editor.proposals("pending")
     added, lost = sorted(triple for triple in hidden & pending.keys() if triple[1] == "livesIn")[:2]

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 from kbgraph.analysis.mine_rules import Miner
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.store.graph.read_graph import read_graph
 from kbgraph.store.results.stored_decisions import decide
 from kbgraph.sync import change_watcher as watching
@@ -34,7 +34,7 @@ def without_plugin(monkeypatch):
 @pytest.fixture
 def service(editor, synchronizer):
     editor.load(families(20)[0])
-    editor.run(miner=Miner("horn", NO_FLOORS), propose=Wanted(20, ranking="confidence"))
+    editor.run(miner=Miner("horn", NO_FLOORS), propose=ProposeOptions(20, ranking="confidence"))
     return synchronizer()
 
 

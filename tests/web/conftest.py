@@ -16,7 +16,7 @@ import kbgraph
 from kbgraph.graph.vocabulary import OWL_SAME_AS
 from kbgraph.local.access_tokens import Tokens
 from kbgraph.local.review_service import ReviewPage
-from kbgraph.proposals.proposal import Comparison, Objection, Proposal, Reason, Rival
+from kbgraph.proposals.proposal import Comparison, Objection, Proposal, Reason, RunnerUp
 from kbgraph.store.runs.run_results import recorded_run
 from kbgraph.web.app import create_app
 from tests.reference.graphs import families
@@ -40,7 +40,7 @@ def found():
     )
     objection = Objection("Her husband lives elsewhere.", (("husband5", "livesIn", "town5"),))
     suspect = Proposal(
-        "suspect", "wife5", "livesIn", "town5", 0.1, against=(objection,), runner_up=Rival("town6", 0.5)
+        "suspect", "wife5", "livesIn", "town5", 0.1, against=(objection,), runner_up=RunnerUp("town6", 0.5)
     )
     return SimpleNamespace(facts=facts, rules=rules, proposals=proposals, link=link, suspect=suspect)
 

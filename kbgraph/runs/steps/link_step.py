@@ -19,7 +19,7 @@ from kbgraph.store.connection import Connection
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.results.stored_links import replace_patterns, stored_files
 from kbgraph.store.results.stored_proposals import decided_triples
-from kbgraph.store.runs.run_results import Results, recorded_run
+from kbgraph.store.runs.run_results import RunResults, recorded_run
 
 if TYPE_CHECKING:
     from kbgraph.linking.link_proposals import Links
@@ -40,7 +40,7 @@ def link_database(
         return queue_links(connection, graph, sources, settings, executor, results)
 
 
-def add_links(connection: Connection, context: Context, results: Results) -> list[Proposal]:
+def add_links(connection: Connection, context: Context, results: RunResults) -> list[Proposal]:
     """The link step of `kbgraph run`. The context's graph must have its literals."""
     graph, settings = context.snapshot.graph, LinkSettings(sources="host")
     if not has_several_sources(graph):
@@ -75,7 +75,7 @@ def queue_links(
     sources: Sources,
     settings: LinkSettings,
     executor: Executor,
-    results: Results,
+    results: RunResults,
 ) -> Links:
     from kbgraph.analysis.find_links import Decided, link_graph
 

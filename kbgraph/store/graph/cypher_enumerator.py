@@ -20,7 +20,7 @@ class CypherEnumerator:
     def __init__(self, connection: Connection, snapshot: Snapshot, *, include_accepted: bool) -> None:
         self._connection, self._snapshot, self._include_accepted = connection, snapshot, include_accepted
         layout = Layout.load(connection)
-        types = list(filter(layout.selection.takes_type, layout.naming.relationship_types))
+        types = list(filter(layout.selection.includes_type, layout.naming.relationship_types))
         relations = snapshot.graph.relations.ids_of(map(layout.predicate_of, types)).tolist()
         self._step_of = {
             name: 2 * relation for name, relation in zip(types, relations, strict=True) if relation >= 0

@@ -18,7 +18,7 @@ from kbgraph.store.graph.import_statements import count_entities
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.property_values import EXACT_PREFIX
 from kbgraph.store.graph.read_properties import stored_literals
-from kbgraph.store.graph.token_meanings import Role
+from kbgraph.store.graph.token_map import Role
 from kbgraph.store.graph.token_names import is_reserved
 
 _BATCH_STATEMENTS = 25_000
@@ -34,7 +34,7 @@ def are_stored(connection: Connection, statements: pa.Table) -> Flags:
     return found
 
 
-def retract(transaction: Transaction, statements: pa.Table, *, layout: Layout) -> int:
+def delete_statements(transaction: Transaction, statements: pa.Table, *, layout: Layout) -> int:
     """Returns how many of the statements were there. Entities that are left with nothing go too."""
     batch = _Batch(transaction, layout, statements)
     removed = run(transaction, statement("sources/delete_links"), batch.links)[0]["deleted"]

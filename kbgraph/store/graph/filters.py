@@ -11,16 +11,16 @@ from kbgraph.errors import InputError
 from kbgraph.graph.read_options import Scope
 from kbgraph.store.connection import Connection, Row
 from kbgraph.store.graph.node_keys import Read, check_named_keys, find_keys
-from kbgraph.store.graph.token_meanings import Naming
+from kbgraph.store.graph.token_map import TokenMap
 
 _log = logging.getLogger("kbgraph")
 
 
-class Selection:
+class GraphFilter:
     """Which nodes are entities, and which relationships are facts."""
 
-    def __init__(self, stored: Row, naming: Naming, given: Scope, read: Read) -> None:
-        self._naming, self._given, self._read = naming, given, read
+    def __init__(self, stored: Row, naming: TokenMap, given: Scope, read: Read) -> None:
+        self._token_map, self._given, self._read = naming, given, read
         self.remembered = Scope.from_json(stored["scope"])
         self.remembered_keys: dict[str, str] = json.loads(stored["keys"] or "{}")
         self.scope = given.over(self.remembered)
@@ -33,7 +33,7 @@ class Selection:
     @property
     def has_keys(self) -> bool:
         """Whether nodes without a `uri` can be entities."""
-        return bool(self.scope.keys or self.remembered_keys or not self._naming.has_resources)
+        return bool(self.scope.keys or self.remembered_keys or not self._token_map.has_resources)
 
     @cached_property
     def keys(self) -> dict[str, str]:
@@ -42,7 +42,7 @@ class Selection:
             return {}
         is_new = self.scope.keys != self.remembered.keys
         kept = {} if is_new else self.remembered_keys
-        others = [label for label in self._naming.labels if label not in kept]
+        others = [label for label in self._token_map.labels if label not in kept]
         keys = kept | (find_keys(self._read, others, self.scope.keys) if others else {})
         if is_new:
             check_named_keys(self.scope.keys, keys, self._read)
@@ -52,21 +52,21 @@ class Selection:
     def filters_nodes(self) -> bool:
         return bool(self.scope.labels or self.scope.exclude_labels)
 
-    def takes_node(self, labels: Iterable[str]) -> bool:
+    def includes_node(self, labels: Iterable[str]) -> bool:
         own = set(labels)
         return not own & self._excluded_labels and bool(not self.scope.labels or own & self._labels)
 
-    def takes_type(self, relationship_type: str, *, is_fact: bool = True) -> bool:
+    def includes_type(self, relationship_type: str, *, is_fact: bool = True) -> bool:
         """Types and sameAs links are no facts, and stay unless they are excluded by name."""
         is_wanted = not (is_fact and self.scope.relationship_types) or relationship_type in self._types
         return is_wanted and relationship_type not in self._excluded_types
 
     def _tokens(self, tokens: Sequence[str], typed: Sequence[str]) -> set[str]:
-        return {token for name in typed for token in tokens if self._naming.answers_to(token, name)}
+        return {token for name in typed for token in tokens if self._token_map.matches_name(token, name)}
 
     def _check_filters(self) -> None:
         """Only those just given: a remembered label may well have lost its last node."""
-        given, naming = self._given, self._naming
+        given, naming = self._given, self._token_map
         for kind, tokens, names in (
             ("node has the label", naming.labels, (*given.labels, *given.exclude_labels)),
             (
@@ -84,20 +84,20 @@ class Selection:
                     )
 
 
-def new_selection(connection: Connection) -> Selection | None:
+def changed_filter(connection: Connection) -> GraphFilter | None:
     """The connection's scope, checked against the graph. None if there is nothing new to remember."""
     if not connection.scope:
         return None
     stored = connection.read(statement("schema/layout"))[0]
-    naming = Naming(stored)
-    selection = Selection(stored, naming, connection.scope, connection.read)
+    naming = TokenMap(stored)
+    selection = GraphFilter(stored, naming, connection.scope, connection.read)
     if selection.scope == selection.remembered or not (naming.labels or naming.has_resources):
         return None
     _ = selection.keys  # raises for a key that identifies nothing
     return selection
 
 
-def remember(connection: Connection, selection: Selection) -> None:
+def store_filter(connection: Connection, selection: GraphFilter) -> None:
     """KbMeta must exist."""
     keys = selection.keys
     connection.write(

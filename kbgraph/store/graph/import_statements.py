@@ -24,9 +24,9 @@ from kbgraph.store.graph.write_entities import write_entities
 from kbgraph.store.graph.write_relationships import write_links
 from kbgraph.store.schema import ensure_schema
 
-MOST_LABELS = 1000
-_MOST_RELATIONSHIP_TYPES = 65_500  # of 65,536, with room for kbgraph's own
-_OLDEST_SERVER = (5, 26)
+MAX_LABELS = 1000
+_MAX_RELATIONSHIP_TYPES = 65_500  # of 65,536, with room for kbgraph's own
+_MIN_SERVER_VERSION = (5, 26)
 
 
 @dataclass
@@ -45,7 +45,7 @@ class Vocabulary:
     def add(self, batch: pa.Table) -> None:
         self.statement_count += len(batch)
         self.limited.add(batch)
-        if len(self.classes) <= MOST_LABELS:
+        if len(self.classes) <= MAX_LABELS:
             is_type = pc.is_in(batch["predicate"], pa.array([*TYPE_PREDICATES, *self.type_predicates], TEXT))
             classes = pc.unique(batch["object"].filter(pc.and_(is_type, pc.is_null(batch["datatype"]))))
             self.classes.update(name for name in classes.to_pylist() if not name.startswith(BLANK_PREFIX))
@@ -108,7 +108,7 @@ def _add_missing(
     connection.in_write(while_locked)
 
 
-def rehearse(connection: Connection) -> None:
+def warm_up_queries(connection: Connection) -> None:
     """Plans an import's queries and writes nothing. A fresh server needs seconds for its first plans."""
     with suppress(KbgraphError):  # the import itself will report it
         Layout.load(connection)
@@ -125,28 +125,28 @@ def _classes_to_label(layout: Layout, classes: set[str]) -> set[str]:
     if not layout.naming.labels_types:
         return set()
     labelled = {layout.name_of(label) for label in layout.naming.labels if not is_reserved(label)}
-    return classes if len(classes | labelled) <= MOST_LABELS else labelled
+    return classes if len(classes | labelled) <= MAX_LABELS else labelled
 
 
 def _check_room(
     connection: Connection, vocabulary: Vocabulary, chunks: Callable[[], Iterable[pa.Table]]
 ) -> None:
     used = connection.read(statement("import/count_types"))[0]["types"]
-    if used + len(vocabulary.predicates) <= _MOST_RELATIONSHIP_TYPES:
+    if used + len(vocabulary.predicates) <= _MAX_RELATIONSHIP_TYPES:
         return
     layout, relations = Layout.load(connection), set()
     for table in chunks():
         relations.update(pc.unique(table["predicate"].filter(pc.is_null(table["datatype"]))).to_pylist())
     new = sum(layout.relationship_type(name) is None for name in relations)
-    if used + new > _MOST_RELATIONSHIP_TYPES:
+    if used + new > _MAX_RELATIONSHIP_TYPES:
         raise InputError(
             f"The database has {used:,} relationship types, and the input needs {new:,} more. "
-            f"Neo4j has room for {_MOST_RELATIONSHIP_TYPES:,}. Nothing was imported."
+            f"Neo4j has room for {_MAX_RELATIONSHIP_TYPES:,}. Nothing was imported."
         )
 
 
 def _check_server(connection: Connection) -> None:
     agent = connection.server_agent()
     version = re.match(r"Neo4j/(\d+)\.(\d+)", agent)
-    if version and (int(version[1]), int(version[2])) < _OLDEST_SERVER:
+    if version and (int(version[1]), int(version[2])) < _MIN_SERVER_VERSION:
         raise KbgraphError(f"Importing needs Neo4j 5.26 or later, and this server is {agent}.")

@@ -9,14 +9,14 @@ from kbgraph.graph.read_options import Scope
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.proposals.proposal import Triple
 from kbgraph.store.connection import Connection, Row, Transaction, run
-from kbgraph.store.graph.filters import Selection
+from kbgraph.store.graph.filters import GraphFilter
 from kbgraph.store.graph.node_keys import Address, Read, address_of
-from kbgraph.store.graph.token_meanings import Naming, Role, tokens_in
+from kbgraph.store.graph.token_map import Role, TokenMap, tokens_in
 from kbgraph.store.graph.token_names import Tokens
 from kbgraph.store.schema import ensure_schema, ensure_unique_uri
 
 # Neo4j cannot index a text of more than 8,164 bytes.
-_LONGEST_KEY_BYTES = 8000
+_MAX_KEY_BYTES = 8000
 
 
 class Layout:
@@ -25,8 +25,8 @@ class Layout:
     def __init__(self, read: Read, scope: Scope) -> None:
         stored = read(statement("schema/layout"))[0]
         self.type_predicates: tuple[str, ...] = tuple(dict.fromkeys(stored["type_predicates"]))
-        self.naming = naming = Naming(stored)
-        self.selection = Selection(stored, naming, scope, read)
+        self.naming = naming = TokenMap(stored)
+        self.selection = GraphFilter(stored, naming, scope, read)
         self._relationship_types: dict[str, str] = {
             naming.predicate_of(token): token for token in naming.relationship_types
         }
@@ -135,7 +135,7 @@ class Layout:
     def key_of(entity_name: str) -> str:
         """The value of `uri` on the entity's node."""
         encoded = entity_name.encode()
-        if len(encoded) <= _LONGEST_KEY_BYTES:
+        if len(encoded) <= _MAX_KEY_BYTES:
             return entity_name
         return f"urn:kbgraph:sha256:{sha256(encoded).hexdigest()}"
 

@@ -8,7 +8,7 @@ from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.graph.property_values import EXACT_PREFIX
-from kbgraph.store.graph.token_meanings import Naming
+from kbgraph.store.graph.token_map import TokenMap
 from kbgraph.store.graph.token_names import (
     N10S_PREFIXES,
     SEPARATOR,
@@ -43,7 +43,7 @@ def repair(connection: Connection) -> dict[str, str]:
         if is_set_up:
             run(transaction, statement("import/lock"), {})
             run(transaction, statement("schema/lock_meta"), {})
-        naming = Naming(_names_in(transaction)[0])
+        naming = TokenMap(_names_in(transaction)[0])
         if naming.has_resources and naming.style == "short" and naming.tokens.prefixes:
             run(transaction, statement("import/configure"), {})
         for config in run(transaction, statement("n10s/take_numbers"), {}):
@@ -60,7 +60,7 @@ def repair(connection: Connection) -> dict[str, str]:
 
 def _export_prefixes(stored: Row, in_use: Collection[str]) -> dict[str, str]:
     """The prefixes that n10s's export will look for and not find. kbgraph reads none of them."""
-    naming = Naming(stored)
+    naming = TokenMap(stored)
     # Without its configuration, or without namespaces, n10s exports the database as a property graph.
     if naming.style == "local" or not stored["configs"]:
         return {}
@@ -89,7 +89,7 @@ def _gaps(stored: Row) -> dict[str, str]:
 def _rename_refused_prefixes(transaction: Transaction) -> dict[str, str]:
     """n10s refuses the whole table unless its standard prefixes and namespaces go only with each other."""
     stored, keys = _names_in(transaction)
-    tokens = Naming(stored).tokens
+    tokens = TokenMap(stored).tokens
     in_use = {*stored["relationship_types"], *stored["labels"], *keys}
     taken = {*_table(stored), *(token.partition(SEPARATOR)[0] for token in in_use)}
     numbered = (prefix for number in count() if (prefix := f"ns{number}") not in taken)

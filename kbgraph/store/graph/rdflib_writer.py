@@ -37,7 +37,7 @@ def check_installed() -> None:
 
 
 @dataclass
-class Survey:
+class RdflibVocabulary:
     """The predicates and classes, which are checked before anything is written."""
 
     statement_count: int = 0
@@ -62,7 +62,7 @@ class Survey:
                     raise _refusal(name, "is too long")
 
 
-def load(connection: Connection, survey: Survey, chunks: Iterable[pa.Table]) -> None:
+def load(connection: Connection, survey: RdflibVocabulary, chunks: Iterable[pa.Table]) -> None:
     rdflib, library = import_module("rdflib"), import_module("rdflib_neo4j")
     ensure_schema(connection)
     layout = Layout.load(connection)

@@ -18,7 +18,7 @@ _log = logging.getLogger("kbgraph")
 READERS = 2
 
 
-class Group(NamedTuple):
+class EntityGroup(NamedTuple):
     """Entities that have the same labels."""
 
     labels: list[str]
@@ -28,7 +28,7 @@ class Group(NamedTuple):
 
 @dataclass
 class Entities:
-    groups: list[Group] = field(default_factory=list)
+    groups: list[EntityGroup] = field(default_factory=list)
     # The nodes left out, by their labels.
     without_key: Counter[str] = field(default_factory=Counter)
     sharing_key: Counter[str] = field(default_factory=Counter)
@@ -62,7 +62,7 @@ def read_entities(connection: Connection, layout: Layout, slice_nodes: int, *, f
     def caption(labels: Sequence[str]) -> str | None:
         """None for a node that is ours, or that the user has filtered out."""
         is_ours = any(label != "Resource" and not layout.naming.is_class(label) for label in labels)
-        if is_ours or (filtered and not selection.takes_node(labels)):
+        if is_ours or (filtered and not selection.includes_node(labels)):
             return None
         return ":".join(sorted(labels)) or "unlabelled"
 
@@ -74,12 +74,12 @@ def read_entities(connection: Connection, layout: Layout, slice_nodes: int, *, f
         return entities
     rows = _read_slices(connection, "read/slices", "read/entities", slice_nodes)
     for row in rows:
-        if filtered and not selection.takes_node(row["labels"]):
+        if filtered and not selection.includes_node(row["labels"]):
             continue
         if row["is_nameless"]:
             entities.without_key["Resource"] += len(row["ids"])
         else:
-            entities.groups.append(Group(row["labels"], row["ids"], row["names"]))
+            entities.groups.append(EntityGroup(row["labels"], row["ids"], row["names"]))
     for row in connection.read(statement("read/other_nodes")):
         if shown := caption(row["labels"]):
             entities.without_key[shown] += row["nodes"]
@@ -114,7 +114,7 @@ def _name_by_keys(
     for row, caption, nodes in zip(rows, captions, possible, strict=True):
         if caption is None:
             continue
-        group = Group(row["labels"], [], [])
+        group = EntityGroup(row["labels"], [], [])
         for node, names in zip(row["ids"], nodes, strict=True):
             for name in names:
                 if claims[name] == 1:

@@ -23,7 +23,7 @@ from kbgraph.graph.vocabulary import LABEL_PREDICATES, RDF_TYPE, SAME_AS_PREDICA
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.read_entities import READERS, read_entities
-from kbgraph.store.graph.read_properties import LITERAL_TEXT, KeyLiterals, Losses, read_literals
+from kbgraph.store.graph.read_properties import LITERAL_TEXT, ConversionWarnings, KeyLiterals, read_literals
 from kbgraph.store.graph.token_names import is_reserved
 from kbgraph.store.schema import check_format
 
@@ -50,7 +50,7 @@ class _Found:
     labels: list[tuple[str, Longs]] = field(default_factory=list)
     links: list[tuple[str, Longs, Longs]] = field(default_factory=list)
     literals: list[KeyLiterals] = field(default_factory=list)
-    losses: Losses = field(default_factory=Losses)
+    losses: ConversionWarnings = field(default_factory=ConversionWarnings)
 
 
 def read_graph(
@@ -128,7 +128,7 @@ def _read_slices(
     def takes(token: str) -> bool:
         is_fact = layout.predicate_of(token) not in no_facts
         return not is_reserved(token) and (
-            not filtered or layout.selection.takes_type(token, is_fact=is_fact)
+            not filtered or layout.selection.includes_type(token, is_fact=is_fact)
         )
 
     def read_slice(some: Longs) -> _Found:

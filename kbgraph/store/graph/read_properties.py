@@ -16,7 +16,7 @@ from kbgraph.graph.arrays import Longs
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.graph.property_values import UnknownValueError, literals_in, literals_listed
-from kbgraph.store.graph.token_meanings import Naming
+from kbgraph.store.graph.token_map import TokenMap
 
 _log = logging.getLogger("kbgraph")
 
@@ -29,7 +29,7 @@ KeyLiterals = tuple[str, Longs, pa.Table]  # a key, and for each of its literals
 
 
 @dataclass
-class Losses:
+class ConversionWarnings:
     """What the literals do not say. Each counts nodes by property key."""
 
     long_lists: Counter[str] = field(default_factory=Counter)
@@ -37,7 +37,7 @@ class Losses:
     list_orders: Counter[str] = field(default_factory=Counter)
     zone_names: Counter[str] = field(default_factory=Counter)
 
-    def add(self, other: "Losses") -> None:
+    def add(self, other: "ConversionWarnings") -> None:
         for name, counts in vars(other).items():
             getattr(self, name).update(counts)
 
@@ -64,12 +64,12 @@ class Losses:
 
 
 def read_literals(
-    connection: Connection, naming: Naming, ids: list[int], keys: list[str] | None, *, whole: bool
-) -> tuple[list[KeyLiterals], Losses]:
+    connection: Connection, naming: TokenMap, ids: list[int], keys: list[str] | None, *, whole: bool
+) -> tuple[list[KeyLiterals], ConversionWarnings]:
     """`keys` names the properties; None means all. With `whole`, a value is read or else is an error."""
     query = statement("read/properties")
     hidden = "uri" if naming.has_resources else ""
-    losses = Losses()
+    losses = ConversionWarnings()
 
     def rows() -> Iterator[Row]:
         for row in connection.read(query, ids=ids, keys=keys, hidden=hidden, limits=_LIMITS):
@@ -87,7 +87,7 @@ def read_literals(
 
 
 def stored_literals(
-    transaction: Transaction, naming: Naming, wanted: Collection[tuple[int, str]]
+    transaction: Transaction, naming: TokenMap, wanted: Collection[tuple[int, str]]
 ) -> dict[tuple[int, str], set[Literal]]:
     """By internal id and key, for those of the `wanted` properties that exist."""
     found: dict[tuple[int, str], set[Literal]] = {}
@@ -110,7 +110,7 @@ def stored_literals(
     return found
 
 
-def _literals_of(row: Row, naming: Naming, losses: Losses, *, whole: bool) -> KeyLiterals:
+def _literals_of(row: Row, naming: TokenMap, losses: ConversionWarnings, *, whole: bool) -> KeyLiterals:
     key = row["key"]
     spellings = dict(row["spellings"])
     marked = naming.marks_literals

@@ -18,7 +18,7 @@ from kbgraph.store.graph.import_chunk import Chunk
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.out_of_memory import in_parts_that_fit, write_unless_too_large
 from kbgraph.store.graph.read_properties import stored_literals
-from kbgraph.store.graph.token_meanings import Naming
+from kbgraph.store.graph.token_map import TokenMap
 
 _BATCH_ENTITIES = 5_000
 _BATCH_BYTES = 1 << 23
@@ -29,7 +29,7 @@ _LiteralsByKey = dict[str, set[Literal]]
 
 
 @dataclass(frozen=True)
-class Nodes:
+class WrittenNodes:
     """For each entity of a chunk: its node's internal id, and whether the node was there before."""
 
     ids: Longs
@@ -40,16 +40,16 @@ class Nodes:
 def write_entities(
     connection: Connection,
     chunk: Chunk,
-    naming: Naming,
+    naming: TokenMap,
     tokens: Mapping[str, str],
     labels: Mapping[int, list[str]],
     advance: Advance,
     count: Callable[[int], None],
-) -> Nodes:
+) -> WrittenNodes:
     """`count` is told how many literals each transaction added."""
     is_first_import = not connection.read(statement("import/count_entities"))[0]["entities"]
 
-    def write(entities: range) -> Nodes:
+    def write(entities: range) -> WrittenNodes:
         batch = _Batch(chunk, entities, naming, tokens, labels)
         nodes = write_unless_too_large(connection, partial(batch.write, all_new=is_first_import))
         count(nodes.literals_added)
@@ -64,7 +64,7 @@ def write_entities(
             if not all(part.existed.all() for part in written):
                 connection.write(statement("import/next_revision"))
             advance(sum(len(part.ids) for part in written))
-    return Nodes(
+    return WrittenNodes(
         np.concatenate([part.ids for part in parts]),
         np.concatenate([part.existed for part in parts]),
         sum(part.literals_added for part in parts),
@@ -78,11 +78,11 @@ class _Batch:
         self,
         chunk: Chunk,
         entities: range,
-        naming: Naming,
+        naming: TokenMap,
         tokens: Mapping[str, str],
         labels: Mapping[int, list[str]],
     ) -> None:
-        self._naming = naming
+        self._token_map = naming
         self._names = chunk.entities.take(entities)
         self._keys = [Layout.key_of(name) for name in self._names]
         self._files = chunk.files(entities)
@@ -92,7 +92,7 @@ class _Batch:
             self._literals[entity - entities.start][tokens[predicate]].add(Literal(text, datatype, language))
         self._are_bare = not (self._literals or any(self._labels)) and self._keys == self._names
 
-    def write(self, transaction: Transaction, *, all_new: bool) -> Nodes:
+    def write(self, transaction: Transaction, *, all_new: bool) -> WrittenNodes:
         ids = np.full(len(self._keys), -1, dtype=np.int64)
         if not all_new:
             found = run(transaction, statement("import/find_entities"), {"keys": self._keys})[0]
@@ -117,7 +117,7 @@ class _Batch:
             }
             ids[new] = run(transaction, statement("import/create_entities"), parameters)[0]["ids"]
             added += sum(len(some) for at in new for some in self._literals.get(at, {}).values())
-        return Nodes(ids, existed, added)
+        return WrittenNodes(ids, existed, added)
 
     def _properties(self, at: int) -> dict[str, Any]:
         properties: dict[str, Any] = {"uri": self._keys[at]}
@@ -128,14 +128,14 @@ class _Batch:
         if at not in self._literals:
             return properties
         for key, literals in self._literals[at].items():
-            properties |= self._naming.properties_for(key, literals)
+            properties |= self._token_map.properties_for(key, literals)
         return {key: value for key, value in properties.items() if value is not None}
 
     def _changes(self, transaction: Transaction, position_of: dict[int, int]) -> tuple[list[Any], int]:
         """What existing nodes lack, and how many literals that is."""
         described = run(transaction, statement("import/describe_entities"), {"ids": list(position_of)})
         wanted = {(node, key) for node, at in position_of.items() for key in self._literals.get(at, {})}
-        stored = stored_literals(transaction, self._naming, wanted)
+        stored = stored_literals(transaction, self._token_map, wanted)
         changes, added = [], 0
         for node, labels, _ in described[0]["nodes"]:
             at = position_of[node]
@@ -143,7 +143,7 @@ class _Batch:
             for key, literals in self._literals.get(at, {}).items():
                 present = stored.get((node, key), set())
                 if missing := literals - present:
-                    properties |= self._naming.properties_for(key, present | missing)
+                    properties |= self._token_map.properties_for(key, present | missing)
                     added += len(missing)
             new_labels = [label for label in self._labels[at] if label not in labels]
             if new_labels or properties:

@@ -14,7 +14,7 @@ from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.graph.import_chunk import Chunk
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.out_of_memory import in_parts_that_fit, write_unless_too_large
-from kbgraph.store.graph.write_entities import Nodes
+from kbgraph.store.graph.write_entities import WrittenNodes
 
 # Larger transactions cost the server more for each link, mostly in garbage collection.
 _BATCH_LINKS = 6_000
@@ -33,7 +33,7 @@ def write_links(
     connection: Connection,
     chunk: Chunk,
     layout: Layout,
-    nodes: Nodes,
+    nodes: WrittenNodes,
     advance: Advance,
     count: Callable[[int], None],
 ) -> None:

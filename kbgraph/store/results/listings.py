@@ -62,7 +62,7 @@ def decision_page(
     return [each | {"at": each["at"].to_native().isoformat()} for each in row["decisions"]], row["total"]
 
 
-def single_verdicts(connection: Connection) -> tuple[list[bool], list[int]]:
+def individual_decisions(connection: Connection) -> tuple[list[bool], list[int]]:
     """Whether each was an acceptance, and when, in milliseconds since 1970."""
     [row] = connection.read(statement("web/acceptance"))
     return row["accepted"], row["times"]

@@ -18,7 +18,7 @@ _SLOTS = ("type", "subject_label", "subject_key", "object_label", "object_key")
 _FACT = ("id", "score", "subject_value", "object_value")
 
 
-class Outcome(NamedTuple):
+class DecisionResult(NamedTuple):
     decisions: list[Decision]
     unchanged: list[str]  # proposals that already had the status asked for
     obsolete: list[str]  # proposals that could not be decided, since the graph has changed
@@ -33,14 +33,14 @@ def decide(
     note: str | None,
     bulk: bool = False,
     queue: Queue | None = None,
-) -> Outcome:
+) -> DecisionResult:
     """All or nothing. An undo without ids takes back the latest batch by the same reviewer.
 
     `queue` has the scores that the reviewer saw.
     """
     ensure_schema(connection)
 
-    def apply(transaction: Transaction) -> Outcome:
+    def apply(transaction: Transaction) -> DecisionResult:
         batch = run(transaction, statement("decisions/next_batch"), {})[0]["batch"]
         proposals = find(transaction, _last_batch(transaction, by) if ids is None else ids)
         unchanged = [each["id"] for each in proposals if _is_settled(each, action)]
@@ -63,7 +63,7 @@ def decide(
         rows = run(
             transaction, statement("decisions/record"), {"proposals": decided, "bulk": bulk, **details}
         )
-        return Outcome([_decision(row["decision"]) for row in rows], unchanged, obsolete)
+        return DecisionResult([_decision(row["decision"]) for row in rows], unchanged, obsolete)
 
     return connection.in_write(apply)
 

@@ -11,7 +11,7 @@ from kbgraph.store.connection import Connection, Transaction, run, run_in_batche
 _DETAILS_AT_ONCE = 2000
 
 
-class Claim(NamedTuple):
+class ProposalSummary(NamedTuple):
     """A stored proposal without its details, which are many times as long."""
 
     id: str
@@ -20,31 +20,33 @@ class Claim(NamedTuple):
     run: str  # the one that wrote its details
 
 
-class Grounds(NamedTuple):
+class StoredEvidence(NamedTuple):
     rules: tuple[tuple[str, str], ...]  # id and method
     matches: list[list[list[str]]]  # of those rules, each as the triples that it uses
     labels: dict[str, str]
 
 
-def stored_claims(connection: Connection, kind: Kind, status: Status) -> list[Claim]:
+def proposal_summaries(connection: Connection, kind: Kind, status: Status) -> list[ProposalSummary]:
     [row] = connection.read(statement("evidence/list"), kind=kind, status=status)
-    return [Claim(id_, (s, p, o), score, run_id) for id_, s, p, o, score, run_id in row["proposals"]]
+    return [
+        ProposalSummary(id_, (s, p, o), score, run_id) for id_, s, p, o, score, run_id in row["proposals"]
+    ]
 
 
-def grounds_of(connection: Connection, claims: Sequence[Claim]) -> Iterator[Grounds]:
+def evidence_of(connection: Connection, claims: Sequence[ProposalSummary]) -> Iterator[StoredEvidence]:
     """For proposed facts, in the same order."""
     for start in range(0, len(claims), _DETAILS_AT_ONCE):
         ids = [claim.id for claim in claims[start : start + _DETAILS_AT_ONCE]]
         for details in map(json.loads, connection.read(statement("evidence/details"), ids=ids)[0]["details"]):
             evidence = details.get("evidence", ())
-            yield Grounds(
+            yield StoredEvidence(
                 tuple((each["rule"], each["method"]) for each in evidence),
                 [match for each in evidence for match in each["groundings"]],
                 details.get("labels", {}),
             )
 
 
-def retire(transaction: Transaction, ids: Collection[str]) -> None:
+def mark_obsolete(transaction: Transaction, ids: Collection[str]) -> None:
     """Makes obsolete those that are still pending. The caller rebuilds the pool."""
     run_in_batches(transaction, statement("evidence/retire"), "ids", sorted(ids))
 

@@ -13,7 +13,7 @@ from kbgraph.store.schema import check_format
 
 # The rest of a proposal's record is JSON, in the property `details`.
 _PROPERTIES = ("id", "kind", "name", "subject", "predicate", "object", "score")
-_SHORTEST_ID = 5
+_MIN_ID_LENGTH = 5
 
 
 def replace_pending(
@@ -68,7 +68,7 @@ def find(transaction: Transaction, ids: Sequence[str]) -> list[Row]:
     """The properties of each proposal, once. The start of an id will do if no other has it."""
     found = {}
     for row in run(transaction, statement("proposals/find"), {"ids": [each.strip() for each in ids]}):
-        if not row["proposals"] or len(row["id"]) < _SHORTEST_ID:
+        if not row["proposals"] or len(row["id"]) < _MIN_ID_LENGTH:
             raise InputError(f"There is no proposal {row['id']!r}. `kbgraph review list` shows the ids.")
         if len(row["proposals"]) > 1:
             raise InputError(f"Several proposals have an id that starts with {row['id']!r}. Give more of it.")

@@ -13,7 +13,7 @@ from kbgraph import progress
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.store.connection import Connection, Row, Transaction, run
-from kbgraph.store.runs.time_estimate import Forecast
+from kbgraph.store.runs.time_estimate import TimeEstimator
 from kbgraph.ticker import repeat_in_background
 
 _SECONDS_BETWEEN_BEATS = 0.5
@@ -25,7 +25,7 @@ class CancelledError(KbgraphError):
     """Someone cancelled the run."""
 
 
-class DisownedError(KbgraphError):
+class OwnershipLostError(KbgraphError):
     """The work now belongs to another process, so this one must store nothing."""
 
 
@@ -41,7 +41,7 @@ def is_outage(error: BaseException) -> bool:
     return isinstance(cause, DriverError | NotALeader) or "Unavailable" in str(getattr(cause, "code", ""))
 
 
-def explanation(error: BaseException) -> str:
+def error_message(error: BaseException) -> str:
     return str(error) if isinstance(error, KbgraphError) else f"{type(error).__name__}: {error}"
 
 
@@ -58,7 +58,7 @@ def checkpoint() -> None:
 def begin_stage(stage: str) -> None:
     if attempt := _current.get():
         attempt.check()
-        attempt.forecast.begin(stage)
+        attempt.estimator.begin(stage)
 
 
 class Attempt:
@@ -67,12 +67,12 @@ class Attempt:
     def __init__(self, connection: Connection, run_id: str) -> None:
         self.run_id = run_id
         self.owner = secrets.token_hex(8)
-        self.forecast = Forecast()
+        self.estimator = TimeEstimator()
         self._connection = connection
         self._reason_to_stop: KbgraphError | None = None
 
     @contextmanager
-    def attended(self) -> Iterator[None]:
+    def with_heartbeat(self) -> Iterator[None]:
         token = _current.set(self)
         try:
             with repeat_in_background(_SECONDS_BETWEEN_BEATS, self._beat), progress.listen(self._follow):
@@ -86,7 +86,7 @@ class Attempt:
 
     def describe(self, settings: Mapping[str, Any], stages: Sequence[str]) -> None:
         rows = self._write("runs/describe", settings=json.dumps(settings))
-        self.forecast.plan(stages, json.loads(rows[0]["seconds"] or "{}") if rows else None)
+        self.estimator.plan(stages, json.loads(rows[0]["seconds"] or "{}") if rows else None)
 
     def succeed(self, transaction: Transaction, found: Mapping[str, int]) -> None:
         """The last step of the transaction that stores the results. Raising takes them all back."""
@@ -99,29 +99,29 @@ class Attempt:
         if is_outage(error):
             return
         is_cancelled = isinstance(error, KeyboardInterrupt | CancelledError)
-        status, message = ("cancelled", None) if is_cancelled else ("failed", explanation(error))
+        status, message = ("cancelled", None) if is_cancelled else ("failed", error_message(error))
         with suppress(KbgraphError):
             self._write("runs/finish", **self._ending(status, message, {}))
 
-    def hand_back(self, *, spent: bool) -> None:
+    def requeue(self, *, spent: bool) -> None:
         with suppress(KbgraphError):
             self._write("runs/hand_back", spent=int(spent))
 
     def _ending(self, status: str, error: str | None, found: Mapping[str, int]) -> Row:
-        seconds = {stage: round(spent, 3) for stage, spent in self.forecast.seconds().items()}
+        seconds = {stage: round(spent, 3) for stage, spent in self.estimator.seconds().items()}
         return {"status": status, "error": error, "seconds": json.dumps(seconds), "found": json.dumps(found)}
 
     def _beat(self) -> None:
         try:
-            rows = self._write("runs/beat", **self.forecast.outlook()._asdict())
-        except DisownedError as error:
+            rows = self._write("runs/beat", **self.estimator.estimate()._asdict())
+        except OwnershipLostError as error:
             self._reason_to_stop = error
         else:
             self._reason_to_stop = self._reason_in(rows)
 
     def _reason_in(self, rows: Sequence[Row]) -> KbgraphError | None:
         if not rows:
-            return DisownedError(f"The run {self.run_id} was deleted, or given to another service.")
+            return OwnershipLostError(f"The run {self.run_id} was deleted, or given to another service.")
         if rows[0]["cancel_requested"]:
             return CancelledError(f"The run {self.run_id} was cancelled. Nothing was stored.")
         return None
@@ -132,7 +132,7 @@ class Attempt:
     @contextmanager
     def _follow(self, title: str, total: float | None) -> Iterator[progress.Advance]:
         self.check()
-        with self.forecast.follow(title, total) as note:
+        with self.estimator.follow(title, total) as note:
 
             def advance(amount: float) -> None:
                 note(amount)

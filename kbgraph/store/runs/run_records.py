@@ -15,8 +15,8 @@ from kbgraph.store.runs.attempts import Attempt, new_run_id
 from kbgraph.store.schema import ensure_schema
 
 STATUSES = ("queued", "running", "done", "failed", "cancelled")
-MOST_ATTEMPTS = 3
-SECONDS_OF_SILENCE = 10
+MAX_ATTEMPTS = 3
+HEARTBEAT_TIMEOUT_SECONDS = 10
 
 # Every other property of a request is an option.
 _OWN_PROPERTIES = frozenset(
@@ -44,7 +44,7 @@ _OWN_PROPERTIES = frozenset(
 )
 _FOREGROUND_ERROR = "The process that ran it died, or lost Neo4j. Nothing was stored."
 _BACKGROUND_ERROR = (
-    f"The sync service died or lost Neo4j during each of {MOST_ATTEMPTS} attempts, which can mean that "
+    f"The sync service died or lost Neo4j during each of {MAX_ATTEMPTS} attempts, which can mean that "
     "memory ran out. Nothing was stored."
 )
 
@@ -117,15 +117,15 @@ def cancel_run(connection: Connection, run_id: str) -> None:
 
 def recover_runs(connection: Connection, *, sparing: str | None = None) -> list[Run]:
     """Ends or queues again the runs whose process has gone silent. Any process may do this at any time."""
-    silent = connection.read(statement("runs/unattended"), seconds=SECONDS_OF_SILENCE)
+    silent = connection.read(statement("runs/unattended"), seconds=HEARTBEAT_TIMEOUT_SECONDS)
     found = [row for row in silent if sparing is None or row["id"] != sparing]
     if not found:
         return []
     rows = connection.write(
         statement("runs/recover"),
         elements=[row["element"] for row in found],
-        seconds=SECONDS_OF_SILENCE,
-        most_attempts=MOST_ATTEMPTS,
+        seconds=HEARTBEAT_TIMEOUT_SECONDS,
+        most_attempts=MAX_ATTEMPTS,
         foreground_error=_FOREGROUND_ERROR,
         background_error=_BACKGROUND_ERROR,
     )

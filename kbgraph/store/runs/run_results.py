@@ -33,7 +33,7 @@ class FailedStep:
 
 
 @dataclass
-class Results:
+class RunResults:
     """What a run has found. Each entry replaces what is stored under its key."""
 
     rules: dict[str, Sequence[Rule]] = field(default_factory=dict)  # by method
@@ -62,13 +62,13 @@ class Results:
 @contextmanager
 def recorded_run(
     connection: Connection, name: str, settings: Mapping[str, Any], stages: Sequence[str] = ()
-) -> Iterator[Results]:
+) -> Iterator[RunResults]:
     """Fill in the results. They are stored if the block ends well, and not at all otherwise.
 
     The first of `stages` begins now, and `begin_stage` announces the others. If the sync service has claimed
     a queued run, this is that run.
     """
-    claimed, results = current_attempt(), Results()
+    claimed, results = current_attempt(), RunResults()
     if claimed is None and not can_write(connection):
         check_format(connection)
         _log.warning("This login cannot write to the database, so the results are not stored.")
@@ -85,7 +85,7 @@ def recorded_run(
     _raise_failure(results)
 
 
-def _raise_failure(results: Results) -> None:
+def _raise_failure(results: RunResults) -> None:
     if results.failed_step:
         raise results.failed_step.error
 
@@ -96,14 +96,14 @@ def _in_the_foreground(connection: Connection, name: str) -> Iterator[Attempt]:
     attempt = Attempt(connection, new_run_id())
     try:
         connection.write(statement("runs/start"), id=attempt.run_id, name=name, owner=attempt.owner)
-        with attempt.attended():
+        with attempt.with_heartbeat():
             yield attempt
     except BaseException as error:
         attempt.fail(error)
         raise
 
 
-def _publish(transaction: Transaction, attempt: Attempt, results: Results) -> None:
+def _publish(transaction: Transaction, attempt: Attempt, results: RunResults) -> None:
     run(transaction, statement("schema/lock_meta"), {})
     for method, rules in results.rules.items():
         replace_rules(transaction, method, rules, results.predicate_labels)

@@ -12,11 +12,11 @@ from kbgraph.progress import Advance
 # What stages take relative to each other, for a job that has not run before.
 _USUAL_SHARES = {"read": 1.0, "mine": 2.0, "propose": 8.0, "check": 8.0, "link": 4.0, "store": 1.0}
 # A task's first steps include loading kernels, and say little about its pace.
-_LEAST_SHARE_TO_EXTRAPOLATE = 0.02
-_MOST_OF_A_STAGE = 0.95
+_MIN_SHARE_TO_EXTRAPOLATE = 0.02
+_MAX_STAGE_SHARE = 0.95
 
 
-class Outlook(NamedTuple):
+class TimeEstimate(NamedTuple):
     stage: str
     progress: float  # from 0 to 1; it never falls
     seconds_left: float | None
@@ -30,12 +30,12 @@ class _Task:
     done: float = 0.0
 
     def seconds_left(self, now: float) -> float | None:
-        if not self.total or self.done < _LEAST_SHARE_TO_EXTRAPOLATE * self.total:
+        if not self.total or self.done < _MIN_SHARE_TO_EXTRAPOLATE * self.total:
             return None
         return max(0.0, (now - self.started) * (self.total / self.done - 1))
 
 
-class Forecast:
+class TimeEstimator:
     """Extrapolates the task under way, and scales the later stages by the pace so far."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
@@ -43,7 +43,7 @@ class Forecast:
         self._lock = threading.Lock()
         self._tasks: list[_Task] = []
         self._weights: dict[str, float] = {}
-        self._has_precedent = False
+        self._has_earlier_run = False
         self._finished: dict[str, float] = {}
         self._stage: str | None = None
         self._since = clock()
@@ -52,7 +52,7 @@ class Forecast:
     def plan(self, stages: Sequence[str], earlier: Mapping[str, float] | None) -> None:
         """`earlier` has the seconds by stage of a run that did the same. The first stage begins."""
         with self._lock:
-            self._has_precedent = bool(earlier)
+            self._has_earlier_run = bool(earlier)
             known, other = (earlier, 0.0) if earlier else (_USUAL_SHARES, 4.0)
             self._weights = {stage: max(known.get(stage, other), 0.01) for stage in stages}
             self._stage, self._since = stages[0], self._clock()
@@ -82,11 +82,11 @@ class Forecast:
             with self._lock:
                 self._tasks.remove(task)
 
-    def outlook(self) -> Outlook:
+    def estimate(self) -> TimeEstimate:
         with self._lock:
             title = f": {self._tasks[-1].title}" if self._tasks else ""
             left = self._estimate(self._stage) if self._stage and self._stage in self._weights else None
-            return Outlook((self._stage or "start") + title, round(self._progress, 4), left)
+            return TimeEstimate((self._stage or "start") + title, round(self._progress, 4), left)
 
     def _seconds(self) -> dict[str, float]:
         if self._stage is None:
@@ -100,11 +100,11 @@ class Forecast:
         before, own, after = sum(weights[:position]), weights[position], sum(weights[position + 1 :])
         spent_before, spent = sum(self._finished.values()), now - self._since
         estimates = [left for task in self._tasks if (left := task.seconds_left(now)) is not None]
-        if not (estimates or before or self._has_precedent):
+        if not (estimates or before or self._has_earlier_run):
             return None
-        usual = own if self._has_precedent else own * spent_before / before if before else 0.0
+        usual = own if self._has_earlier_run else own * spent_before / before if before else 0.0
         expected = max(spent + max(estimates, default=0.0), usual, 1e-9)
-        share = min(spent / expected, _MOST_OF_A_STAGE)
+        share = min(spent / expected, _MAX_STAGE_SHARE)
         # A stage that outlasts its estimate with nothing to extrapolate is not nearly done for that reason.
         if estimates or spent < usual:
             self._progress = max(self._progress, (before + own * share) / (before + own + after))

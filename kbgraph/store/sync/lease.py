@@ -11,12 +11,12 @@ from neo4j.exceptions import Neo4jError
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.store.connection import Connection, T, Transaction, run
-from kbgraph.store.runs.attempts import DisownedError
+from kbgraph.store.runs.attempts import OwnershipLostError
 
 SECONDS_HELD = 10
 
 
-class Rank(IntEnum):
+class LeasePriority(IntEnum):
     """A holder gives way to a service of a higher rank. The numbers are stored."""
 
     EMBEDDED = 0
@@ -31,12 +31,12 @@ def lease_holder(connection: Connection) -> str | None:
 
 
 class Lease:
-    def __init__(self, connection: Connection, rank: Rank) -> None:
+    def __init__(self, connection: Connection, rank: LeasePriority) -> None:
         self.name = f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(3)}"
         self.holder: str | None = None
-        """As of the last look, and so is `is_outbid`."""
-        self.is_outbid = False
-        self.fenced: Connection = _Fenced(connection, self.name)
+        """As of the last look, and so is `is_preempted`."""
+        self.is_preempted = False
+        self.fenced: Connection = _FencedConnection(connection, self.name)
         """The same database. Its writes are committed only while this lease is held."""
         self._connection = connection
         self._rank = rank
@@ -67,11 +67,13 @@ class Lease:
         )
         # A renewal that crosses a release must not bring the lease back.
         if self.is_held or not renew_only:
-            self.holder, self.is_outbid = (rows[0]["holder"], rows[0]["is_outbid"]) if rows else (None, False)
+            self.holder, self.is_preempted = (
+                (rows[0]["holder"], rows[0]["is_outbid"]) if rows else (None, False)
+            )
         return self.is_held
 
 
-class _Fenced(Connection):
+class _FencedConnection(Connection):
     def __init__(self, connection: Connection, holder: str) -> None:
         vars(self).update(vars(connection))
         self._holder = holder
@@ -80,7 +82,7 @@ class _Fenced(Connection):
         def confirmed(transaction: Transaction) -> T:
             result = work(transaction)
             if not run(transaction, statement("service/confirm_lease"), {"holder": self._holder}):
-                raise DisownedError("Another sync service has taken over, so this one stored nothing.")
+                raise OwnershipLostError("Another sync service has taken over, so this one stored nothing.")
             return result
 
         try:

@@ -8,7 +8,7 @@ from kbgraph.store.connection import Connection, Row
 _REQUESTS_AT_ONCE = 100
 
 
-class Agenda(NamedTuple):
+class PendingWork(NamedTuple):
     is_set_up: bool
     decision_batches: int | None  # rises with every decision
     pool_version: object  # changes whenever the queue is refilled
@@ -17,8 +17,8 @@ class Agenda(NamedTuple):
     has_requests: bool
 
 
-def read_agenda(connection: Connection) -> Agenda:
-    return Agenda(**connection.read(statement("service/agenda"))[0])
+def read_pending_work(connection: Connection) -> PendingWork:
+    return PendingWork(**connection.read(statement("service/agenda"))[0])
 
 
 def waiting_requests(connection: Connection) -> dict[str, Row]:

@@ -14,7 +14,7 @@ from kbgraph.store.connection import Connection, Transaction, run
 RECORD = STATEMENTS.append(pa.field("shared", pa.bool_()))
 
 _STATED_PER_PART = 250_000
-_LEAVING_PER_PART = 10_000  # deleted in one transaction
+_DELETIONS_PER_PART = 10_000  # deleted in one transaction
 
 
 def source_stamps(connection: Connection) -> dict[str, str | None]:
@@ -53,7 +53,7 @@ def begin_sync(connection: Connection, path: str, record: pa.Table, leaving: pa.
     connection.in_write(write)
 
 
-def work_off_leaving(
+def apply_deletions(
     connection: Connection, path: str, retract: Callable[[Transaction, pa.Table], int]
 ) -> int:
     """Each part is forgotten in the transaction that retracts it, so nothing is deleted twice."""
@@ -90,7 +90,7 @@ def _part(transaction: Transaction, path: str, leaving: bool, number: int) -> pa
 
 
 def _create_parts(transaction: Transaction, path: str, leaving: bool, record: pa.Table) -> None:
-    size = _LEAVING_PER_PART if leaving else _STATED_PER_PART
+    size = _DELETIONS_PER_PART if leaving else _STATED_PER_PART
     for number, start in enumerate(range(0, len(record), size)):
         stream = io.BytesIO()
         pq.write_table(record.slice(start, size), stream, compression="zstd", write_statistics=False)

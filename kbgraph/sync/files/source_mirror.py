@@ -17,7 +17,7 @@ from kbgraph.graph.arrays import Flags
 from kbgraph.graph.hashes import Hashes, is_in, row_hashes
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.store.connection import Connection, Transaction
-from kbgraph.store.graph.delete_statements import are_stored, retract
+from kbgraph.store.graph.delete_statements import are_stored, delete_statements
 from kbgraph.store.graph.import_statements import Vocabulary, add_statements
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.schema import check_format, ensure_schema
@@ -130,7 +130,9 @@ class Mirror:
 
     def _delete(self) -> int:
         layout = Layout.load(self._connection)
-        return records.work_off_leaving(self._connection, self._path, partial(retract, layout=layout))
+        return records.apply_deletions(
+            self._connection, self._path, partial(delete_statements, layout=layout)
+        )
 
 
 def keep_imported(

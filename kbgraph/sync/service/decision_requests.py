@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from kbgraph.errors import InputError
 from kbgraph.store.connection import Connection, Row
-from kbgraph.store.runs.attempts import DisownedError, explanation, is_outage
-from kbgraph.store.sync.pending_work import Agenda, answer_request, waiting_requests
+from kbgraph.store.runs.attempts import OwnershipLostError, error_message, is_outage
+from kbgraph.store.sync.pending_work import PendingWork, answer_request, waiting_requests
 from kbgraph.sync.service.service_state import State
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class DecisionDesk:
                 for element, request in requests.items():
                     self._answer(element, request)
 
-    def refresh_scores(self, agenda: Agenda, *, at_once: bool = False) -> None:
+    def refresh_scores(self, agenda: PendingWork, *, at_once: bool = False) -> None:
         version, now = (agenda.decision_batches, agenda.pool_version), time.monotonic()
         if version != self._seen:
             self._seen, self._changed_at = version, now
@@ -62,11 +62,11 @@ class DecisionDesk:
         try:
             decision = self._decide(request)
         except Exception as error:
-            if is_outage(error) or isinstance(error, DisownedError):
+            if is_outage(error) or isinstance(error, OwnershipLostError):
                 raise
-            answer_request(self._connection, element, error=explanation(error))
+            answer_request(self._connection, element, error=error_message(error))
             self._state.requests["failed"] += 1
-            _log.warning("A decision request failed. %s", explanation(error))
+            _log.warning("A decision request failed. %s", error_message(error))
         else:
             answer_request(self._connection, element, decision=decision)
             self._state.requests["done"] += 1

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Protocol
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
-from kbgraph.store.runs.attempts import DisownedError
+from kbgraph.store.runs.attempts import OwnershipLostError
 from kbgraph.store.schema import ensure_schema
-from kbgraph.store.sync.lease import Lease, Rank
-from kbgraph.store.sync.pending_work import Agenda, read_agenda
+from kbgraph.store.sync.lease import Lease, LeasePriority
+from kbgraph.store.sync.pending_work import PendingWork, read_pending_work
 from kbgraph.sync.service.decision_requests import DecisionDesk
 from kbgraph.sync.service.queued_runs import perform_next_run, recover
 from kbgraph.sync.service.service_state import State
@@ -43,7 +43,7 @@ class Daemon:
         self,
         connection: Connection,
         workers: Workers,
-        rank: Rank,
+        rank: LeasePriority,
         *,
         sources: Sequence[File] = (),
         confirm_deletions: bool = False,
@@ -89,7 +89,7 @@ class Daemon:
         while perform_next_run(self._lease.fenced, self._workers, self.state):
             self._workers.rest()
         self._desk.apply_requests()
-        self._desk.refresh_scores(read_agenda(self._connection), at_once=True)
+        self._desk.refresh_scores(read_pending_work(self._connection), at_once=True)
 
     @contextmanager
     def _on_duty(self) -> Iterator[None]:
@@ -111,14 +111,14 @@ class Daemon:
     def _guarded(self, activity: str, work: Callable[[], bool | None]) -> bool | None:
         try:
             return work()
-        except DisownedError as error:
+        except OwnershipLostError as error:
             _log.warning("%s", error)
         except Exception as error:
             self.state.report(activity, error)
         return False
 
-    def _look(self) -> Agenda:
-        agenda = read_agenda(self._connection)
+    def _look(self) -> PendingWork:
+        agenda = read_pending_work(self._connection)
         self.state.last_contact = time.monotonic()
         self.state.is_active = self._lease.is_held
         return agenda
@@ -142,7 +142,7 @@ class Daemon:
             if not (agenda.has_queued_runs or agenda.has_requests or self._sources):
                 return False
             ensure_schema(self._connection)
-        if self._lease.is_held and self._lease.is_outbid:
+        if self._lease.is_held and self._lease.is_preempted:
             self._lease.release()
         if not self._take_lease():
             return False
@@ -171,7 +171,7 @@ class Daemon:
     def _poll(self) -> None:
         try:
             report = self._synchronizer.poll()
-        except DisownedError:
+        except OwnershipLostError:
             raise
         except Exception as error:
             self.state.report("Syncing", error)

@@ -6,8 +6,8 @@ import time
 from kbgraph.runs.request_options import checked_options
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
-from kbgraph.store.runs.attempts import Attempt, CancelledError, DisownedError, explanation, is_outage
-from kbgraph.store.runs.run_records import MOST_ATTEMPTS, Run, claim_run, recover_runs
+from kbgraph.store.runs.attempts import Attempt, CancelledError, OwnershipLostError, error_message, is_outage
+from kbgraph.store.runs.run_records import MAX_ATTEMPTS, Run, claim_run, recover_runs
 from kbgraph.sync.service.service_state import State
 
 _log = logging.getLogger("kbgraph")
@@ -31,9 +31,9 @@ def perform_next_run(connection: Connection, executor: Executor, state: State) -
         _perform(connection, executor, run, attempt)
         outcome, detail = "done", ""
     except Exception as error:
-        outcome, detail = _settle(run, attempt, error), f" {explanation(error)}"
+        outcome, detail = _settle(run, attempt, error), f" {error_message(error)}"
     except BaseException:
-        attempt.hand_back(spent=False)
+        attempt.requeue(spent=False)
         raise
     finally:
         state.current_run = None
@@ -55,19 +55,19 @@ def _perform(connection: Connection, executor: Executor, run: Run, attempt: Atte
     if run.cancel_requested:
         raise CancelledError("It had not started.")
     options = checked_options(run.name, run.options)
-    with attempt.attended():
+    with attempt.with_heartbeat():
         from kbgraph.runs.requests import perform_request
 
         perform_request(connection, executor, run.name, options)
 
 
 def _settle(run: Run, attempt: Attempt, error: Exception) -> str:
-    if isinstance(error, DisownedError):
+    if isinstance(error, OwnershipLostError):
         return "interrupted"
     if is_outage(error):
         # After the last attempt, it is left to fail for its silence.
-        if run.attempts < MOST_ATTEMPTS:
-            attempt.hand_back(spent=True)
+        if run.attempts < MAX_ATTEMPTS:
+            attempt.requeue(spent=True)
         return "interrupted"
     attempt.fail(error)
     if isinstance(error, CancelledError):

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from kbgraph.errors import KbgraphError
-from kbgraph.store.runs.attempts import explanation
+from kbgraph.store.runs.attempts import error_message
 
 _log = logging.getLogger("kbgraph")
 
@@ -34,7 +34,7 @@ class State:
     def report(self, activity: str, error: Exception) -> None:
         """An error that comes again every second is logged only now and then."""
         self.errors += 1
-        message, now = explanation(error), time.monotonic()
+        message, now = error_message(error), time.monotonic()
         last_message, last_time = self._reported.get(activity, ("", 0.0))
         if message != last_message or now - last_time > _SECONDS_BEFORE_REPEATING:
             self._reported[activity] = message, now

@@ -24,7 +24,7 @@ class RunRequest(Body):
 
 @router.get("/runs", response_model=models.Page[models.Run])
 def get_runs(shared: Shared, offset: Offset = 0, limit: Limit = 50) -> Record:
-    """Newest first. `attended` says whether a sync service is there to take queued ones."""
+    """Newest first. `with_heartbeat` says whether a sync service is there to take queued ones."""
     connection = shared.connection
     with suppress(KbgraphError):  # a login that may only read can still look
         recover_runs(connection)

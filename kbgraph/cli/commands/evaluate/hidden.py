@@ -7,7 +7,7 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_graph
 from kbgraph.cli.evaluation_output import evaluation_options, print_evaluation, top_option
 from kbgraph.cli.files import files_argument
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 
 
 @click.command("hidden")
@@ -39,5 +39,5 @@ def command(
     from kbgraph.analysis.evaluate_ranker import on_hidden_facts
 
     with open_graph(files, **shared.given(options, in_memory=bool(files))) as context:
-        evaluation = on_hidden_facts(context, Wanted(top, ranking=ranking), share=share, seed=seed)
+        evaluation = on_hidden_facts(context, ProposeOptions(top, ranking=ranking), share=share, seed=seed)
     print_evaluation(evaluation, format_name, report)

@@ -7,7 +7,7 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_graph
 from kbgraph.cli.evaluation_output import evaluation_options, print_evaluation, top_option
 from kbgraph.cli.files import file_option, files_argument
-from kbgraph.proposals.selection import Wanted
+from kbgraph.proposals.selection import ProposeOptions
 
 
 @click.command("later")
@@ -31,5 +31,5 @@ def command(
 
     later = Graph.from_statements(read_statements([against]))
     with open_graph(files, **shared.given(options, in_memory=bool(files))) as context:
-        evaluation = on_later_version(context, Wanted(top, ranking=ranking), later)
+        evaluation = on_later_version(context, ProposeOptions(top, ranking=ranking), later)
     print_evaluation(evaluation, format_name, report)

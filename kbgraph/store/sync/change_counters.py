@@ -9,7 +9,7 @@ from kbgraph.store.connection import Connection
 _DRAINED_AT_ONCE = 10_000
 
 
-class Marks(NamedTuple):
+class ChangeCounters(NamedTuple):
     """They cost the same on any graph. Neither a run nor a decision moves them."""
 
     revision: int  # raised by imports
@@ -18,8 +18,8 @@ class Marks(NamedTuple):
     journalled: int  # transactions that wait in the plugin's journal
 
 
-def read_marks(connection: Connection) -> Marks:
-    return Marks(**connection.read(statement("changes/marks"))[0])
+def read_change_counters(connection: Connection) -> ChangeCounters:
+    return ChangeCounters(**connection.read(statement("changes/marks"))[0])
 
 
 def drain_journal(connection: Connection) -> None:

@@ -41,7 +41,7 @@ _TYPED = re.compile(r"(.*)\^\^(\w+__\S+|\w+:\S+)", re.DOTALL)
 Role = OneOf["type", "label", "key"]
 
 
-class Naming:
+class TokenMap:
     """Built from the row of schema/layout.cypher."""
 
     def __init__(self, stored: Row) -> None:
@@ -164,7 +164,7 @@ class Naming:
             return "SAME_AS"
         return "same_as" if any("_" in token and token.islower() for token in types) else "sameAs"
 
-    def answers_to(self, token: str, typed: str) -> bool:
+    def matches_name(self, token: str, typed: str) -> bool:
         name = self.name_of(token)
         return typed in (token, name, short_name(name))
 

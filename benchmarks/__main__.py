@@ -1,3 +1,5 @@
+"""`python -m benchmarks`: runs benchmark suites, and can write their figures into docs/benchmarks.md."""
+
 import re
 import sys
 import tempfile

@@ -21,6 +21,8 @@ Argument = str | int | float | Path
 
 @dataclass(frozen=True)
 class Measurement:
+    """The time, memory and output of one process that a suite ran."""
+
     seconds: float  # of the whole process
     megabytes: float  # its peak resident memory
     output: str
@@ -33,6 +35,8 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Setup:
+    """What a suite gets to work with: the data folder, a scratch folder and, if given, AMIE."""
+
     data: Path
     scratch: Path
     amie_classpath: str | None

@@ -21,7 +21,8 @@ class Bars:
         from matplotlib import rc_context
         from matplotlib.figure import Figure
 
-        rows, height = _first_table(markdown), 0.8 / len(self.values)
+        rows = _first_table(markdown)
+        height = 0.8 / len(self.values)
         figure = Figure(figsize=(8, 1 + 0.22 * len(rows) * (len(self.values) + 0.5)), layout="constrained")
         axes = figure.subplots()
         for place, (title, colour) in enumerate(zip(self.values, _COLOURS, strict=False)):

@@ -1,3 +1,5 @@
+"""`python -m demo`: withholds facts from the graph of places, runs kbgraph, and counts how many come back."""
+
 import json
 import os
 import random
@@ -67,12 +69,14 @@ def main(folder: Path) -> None:
 
 
 def _write_sources(folder: Path) -> tuple[list[Path], set[tuple[str, ...]]]:
-    chance, files, withheld = random.Random(0), [], set()
+    rng = random.Random(0)
+    files = []
+    withheld = set()
     for name, triples in (("geonames", places.geonames()), ("iso", places.iso())):
         kept: list[Triple] = []
         for triple in dict.fromkeys(triples):
             is_fact = isinstance(triple.object, NamedNode) and triple.predicate.value != RDF_TYPE
-            if is_fact and chance.random() < _WITHHELD_SHARE:
+            if is_fact and rng.random() < _WITHHELD_SHARE:
                 withheld.add(
                     tuple(str(term)[1:-1] for term in (triple.subject, triple.predicate, triple.object))
                 )

@@ -1,4 +1,4 @@
-"""Progress of long work. Code reports here; whoever owns a terminal or a run record listens.
+"""Reports the progress of long work to whoever listens, such as a progress bar or a run's record.
 
 Messages for the user go to the `kbgraph` logger instead.
 """

@@ -1,4 +1,4 @@
-"""What the environment says about where state lives and which servers to use."""
+"""Reads the environment variables that say where state lives and which servers to use."""
 
 import os
 import re
@@ -13,6 +13,8 @@ from kbgraph.errors import InputError
 
 @dataclass(frozen=True)
 class Settings:
+    """Where kbgraph keeps its state and which servers it uses."""
+
     home: Path
     """The embedded database, its password, and the state and logs of the services."""
     cache: Path

@@ -1,4 +1,4 @@
-"""Repeated work on a thread of its own, such as a heartbeat."""
+"""Repeats a call, such as a heartbeat, on a background thread."""
 
 import logging
 import threading
@@ -9,12 +9,10 @@ _log = logging.getLogger("kbgraph")
 
 
 @contextmanager
-def repeat_in_background(
-    seconds: float, tick: Callable[[], object], *, patience: float = 2
-) -> Iterator[None]:
+def repeat_in_background(seconds: float, tick: Callable[[], object], *, timeout: float = 2) -> Iterator[None]:
     """Calls `tick` after every pause of `seconds`, whether or not the last call failed.
 
-    At the end it waits up to `patience` seconds for a call that is under way: the caller may be about to
+    At the end it waits up to `timeout` seconds for a call that is under way: the caller may be about to
     close a connection that the call is using.
     """
     stopped = threading.Event()
@@ -32,4 +30,4 @@ def repeat_in_background(
         yield
     finally:
         stopped.set()
-        thread.join(patience)
+        thread.join(timeout)

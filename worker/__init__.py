@@ -1,1 +1,1 @@
-"""The Celery app, and the executor that sends shards to it."""
+"""Spreads counting over Celery workers. A shard is one independent piece of a job."""

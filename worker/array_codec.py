@@ -1,4 +1,4 @@
-"""Named arrays as bytes, without pickle: a JSON header, then each array's memory at an aligned offset."""
+"""Serialises named arrays without pickle: a JSON header, then each array's memory at an aligned offset."""
 
 import json
 import math
@@ -16,7 +16,8 @@ _LENGTH_BYTES = 8
 
 def encode(arrays: Arrays) -> list[memoryview]:
     """Pieces to be sent one after another. Contiguous arrays are not copied."""
-    layout, pieces = [], []
+    layout = []
+    pieces = []
     for name, value in arrays.items():
         array = np.asarray(value, order="C")
         if array.dtype.hasobject:

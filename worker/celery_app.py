@@ -1,4 +1,4 @@
-"""The Celery app, as both the coordinator and the workers configure it."""
+"""Creates the Celery app, with the same settings for the process that sends a job and for the workers."""
 
 from typing import Any
 

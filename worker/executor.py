@@ -17,15 +17,18 @@ _REMEMBERED = 2
 
 
 class CeleryExecutor:
-    """Several maps may be open at once, on any threads."""
+    """Maps a function over shards on Celery workers, and yields the results in order.
+
+    Several maps may be open at once, on any threads.
+    """
 
     def __init__(
-        self, broker_url: str, *, revive: Callable[[], object] | None = None, patience: float = 25
+        self, broker_url: str, *, revive: Callable[[], object] | None = None, timeout: float = 25
     ) -> None:
-        """While the broker or all workers are gone, a job calls `revive`, for up to `patience` seconds."""
+        """While the broker or all workers are gone, a job calls `revive`, for up to `timeout` seconds."""
         client = redis.connect(broker_url)
-        self._channel = JobContext(
-            uuid.uuid4().hex, broker_url, client, create_app(broker_url), revive, patience
+        self._context = JobContext(
+            uuid.uuid4().hex, broker_url, client, create_app(broker_url), revive, timeout
         )
         self._recent: list[SharedArrays] = []
         self._lock = threading.Lock()
@@ -34,21 +37,21 @@ class CeleryExecutor:
     def parallelism(self) -> int:
         # Only a hint for cutting shards; `map` deals with a broker that is gone.
         with suppress(RedisError):
-            return sum(worker.concurrency for worker in redis.heartbeats(self._channel.client)) or 1
+            return sum(worker.concurrency for worker in redis.heartbeats(self._context.client)) or 1
         return 1
 
     def map(
         self, function: ShardFunction, shared: Arrays, shards: Sequence[Arrays]
     ) -> Generator[Arrays, None, None]:
         if len(shards):
-            yield from Job(self._channel, name_of(function), self._remember(shared), shards).results()
+            yield from Job(self._context, name_of(function), self._remember(shared), shards).results()
 
     def close(self) -> None:
         """Take the shared arrays out of Redis, unless another run uses them, and disconnect."""
         with self._lock:
             self._forget_all_but(0)
-        self._channel.app.close()
-        self._channel.client.close()
+        self._context.app.close()
+        self._context.client.close()
 
     def _remember(self, arrays: Arrays) -> SharedArrays:
         """A run maps many times over one graph, which is hashed and uploaded only the first time."""
@@ -63,4 +66,4 @@ class CeleryExecutor:
     def _forget_all_but(self, count: int) -> None:
         while len(self._recent) > count:
             with suppress(RedisError):
-                self._recent.pop().release(self._channel.client, self._channel.name)
+                self._recent.pop().release(self._context.client, self._context.name)

@@ -1,4 +1,4 @@
-"""A worker: Celery's process pool, plus a heartbeat that tells coordinators which shards are alive."""
+"""Runs a worker: Celery's process pool, plus a heartbeat that tells coordinators which shards are alive."""
 
 import logging
 import socket

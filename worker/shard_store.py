@@ -1,4 +1,4 @@
-"""How a job's shards reach the workers, and their reports come back: two Redis keys for each job."""
+"""Carries a job's shards to the workers and their reports back, through two Redis keys for each job."""
 
 import json
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ Outcome = Literal["done", "failed", "bad_input", "refused", "missing_arrays"]
 
 @dataclass(frozen=True)
 class ShardReport:
+    """A worker's answer for one attempt at one shard."""
+
     index: int
     attempt: int
     outcome: Outcome
@@ -38,18 +40,21 @@ def unpack(data: bytes) -> Arrays:
 
 
 class ShardStore:
-    """A shard is here only while its result is wanted, so removing it cancels its queued tasks."""
+    """Holds one job's shards and reports in Redis, for both the coordinator and the workers.
+
+    A shard is here only while its result is wanted, so removing it cancels its queued tasks.
+    """
 
     def __init__(self, client: Client, job: str) -> None:
         self._client = client
         self._shards = f"kbgraph:job:{job}:shards"
         self._reports = f"kbgraph:job:{job}:reports"
 
-    def offer(self, index: int, shard: Arrays) -> None:
+    def put(self, index: int, shard: Arrays) -> None:
         pipeline = self._client.pipeline().hset(self._shards, index, pack(shard))
         pipeline.expire(self._shards, TTL_SECONDS).execute()
 
-    def withdraw(self, index: int) -> None:
+    def remove(self, index: int) -> None:
         self._client.hdel(self._shards, index)
 
     def renew(self) -> set[int]:

@@ -1,4 +1,4 @@
-"""The large arrays that all shards of a job read, kept in Redis under the hash of their content."""
+"""Sends the large arrays that all shards of a job read only once: Redis keeps them under their hash."""
 
 import hashlib
 import math
@@ -18,7 +18,7 @@ class MissingArrays(Exception):
 
 
 class SharedArrays:
-    """The coordinator's side. The data stays in Redis for as long as any holder claims it."""
+    """Uploads a job's shared arrays to Redis, where they stay for as long as any holder claims them."""
 
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = dict(arrays)
@@ -57,7 +57,9 @@ class SharedArrays:
         for piece in self._pieces:
             while len(piece) >= room:
                 yield b"".join([*parts, piece[:room]])
-                piece, parts, room = piece[room:], [], _CHUNK_BYTES
+                piece = piece[room:]
+                parts = []
+                room = _CHUNK_BYTES
             parts.append(piece)
             room -= len(piece)
         if room < _CHUNK_BYTES:

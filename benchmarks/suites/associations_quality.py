@@ -66,9 +66,11 @@ def _completion(snapshot: Snapshot) -> str:
         removed = np.isin(pair, pair[hidden])
         truth = set(zip(triples.subject[removed].tolist(), triples.predicate[removed].tolist(), strict=True))
         rest = Triples(_without(snapshot, removed).graph)
-        subjects, items = triples.subject[hidden], triples.items(OBJECT, triples.object[hidden])
+        subjects = triples.subject[hidden]
+        items = triples.items(OBJECT, triples.object[hidden])
         for when, counted in (("after", rest), ("before", triples)):
-            model, objects = PredicateModel(counted, Threads()), counted.ids_of(OBJECT, items)
+            model = PredicateModel(counted, Threads())
+            objects = counted.ids_of(OBJECT, items)
             model.of_subject = Lists.grouping(rest.subject, rest.predicate, rest.entity_count)
             pairs, uses = np.unique(np.stack([counted.object, counted.predicate]), axis=1, return_counts=True)
             commonest = dict(pairs[:, np.argsort(uses, kind="stable")].T.tolist())
@@ -98,7 +100,8 @@ def _suggestion(snapshot: Snapshot) -> str:
     triples = Triples(snapshot.graph)
     schemas = Lists.grouping(triples.subject, triples.predicate, triples.entity_count)
     picked = _one_for_each(schemas.keys, schemas.sizes[schemas.keys] > 1, 5_000)
-    subjects, predicates = schemas.keys[picked], schemas.value[picked]
+    subjects = schemas.keys[picked]
+    predicates = schemas.value[picked]
     removed = np.full(triples.entity_count, -1)
     removed[subjects] = predicates
     suggester = Suggester(_without(snapshot, removed[triples.subject] == triples.predicate), lazy=True)

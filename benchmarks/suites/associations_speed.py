@@ -35,10 +35,8 @@ def run(setup: Setup) -> str:
     for name, files in cases.items():
         mined = kbgraph("mine", *files, "--method", "associations", "--format", "tsv")
         floor = kbgraph("mine", *files, "--min-head-size", 10**9)
-        seconds, megabytes = (
-            f"{mined.seconds:.2f} / {floor.seconds:.2f}",
-            f"{mined.megabytes:.0f} / {floor.megabytes:.0f}",
-        )
+        seconds = f"{mined.seconds:.2f} / {floor.seconds:.2f}"
+        megabytes = f"{mined.megabytes:.0f} / {floor.megabytes:.0f}"
         rows.append([name, mined.output.count("\n") - 1, seconds, megabytes])
     header = ["graph", "rules", "s, mining / floor", "MB, mining / floor", "building s"]
     header += ["predicates ms, median / worst", "objects ms, median / worst"]
@@ -61,7 +59,8 @@ def _labels_and_types(setup: Setup) -> Path:
 
 def _latencies(files: list[Path]) -> list[str]:
     snapshot = load_snapshot(list(files), ())
-    graph, start = snapshot.graph, time.perf_counter()
+    graph = snapshot.graph
+    start = time.perf_counter()
     suggester = Suggester(snapshot)
     cells = [f"{time.perf_counter() - start:.2f}"]
     degrees = np.bincount(graph.facts.subject)

@@ -28,7 +28,8 @@ def run(setup: Setup) -> str:
         records = kbgraph(
             "check", setup.graph(f"{name}/train.tsv.gz"), "--candidates", candidates, "--format", "json"
         ).records
-        valid, test = defaultdict(list), []
+        valid = defaultdict(list)
+        test = []
         for part, record in zip((each for each in _PARTS for _ in lines[each]), records, strict=True):
             example = (record["score"], not part.endswith("negatives"))
             if part.startswith("valid"):

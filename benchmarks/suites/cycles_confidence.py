@@ -37,7 +37,8 @@ _CONFIDENCES: dict[str, Callable[[Rule], float]] = {
 
 def run(setup: Setup) -> str:
     graph = context_of(setup.graph("dbpedia15k/all.nt.gz"), (), None).snapshot.graph
-    name, relation = graph.entities.take, graph.relations.take
+    name = graph.entities.take
+    relation = graph.relations.take
     facts = list(
         zip(name(graph.facts.subject), relation(graph.facts.relation), name(graph.facts.object), strict=True)
     )

@@ -128,7 +128,8 @@ def read_only_commands(trial: Trial, scratch: Path) -> None:
     for rule in paths[:1]:
         trial.call("rules similar", rule["id"], *graph)
     for best in trial.records("propose", *graph, "--top", 1):
-        subject, predicate = best["subject"], best["predicate"]
+        subject = best["subject"]
+        predicate = best["predicate"]
         (scratch / "fact.tsv").write_text(f"{subject}\t{predicate}\t{best['object']}\n", encoding="utf-8")
         (scratch / "query.tsv").write_text(f"{subject}\t{predicate}\t?\n", encoding="utf-8")
         trial.call("suggest", subject, *graph)

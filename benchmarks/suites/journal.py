@@ -21,7 +21,8 @@ from kbgraph.store.schema import ensure_schema, ensure_unique_uri
 from kbgraph.store.sync.change_counters import drain_journal, has_journal
 
 _SIZE = 10_000
-_WARM_UP, _ROUNDS = 6, 41
+_WARM_UP = 6
+_ROUNDS = 41
 
 
 class _Write(NamedTuple):

@@ -14,7 +14,8 @@ from benchmarks.harness import Setup, kbgraph, median, table
 from benchmarks.plots import Bars
 
 _TOPS = (1000, 5000, 10_000)
-_ROUND, _REVIEWED = 50, 5000
+_ROUND = 50
+_REVIEWED = 5000
 
 PLOT = Bars(labels=["order"], values=["first 1,000", "first 5,000"], unit="share that editors later added")
 

@@ -14,10 +14,8 @@ _LARGE = ("admin-divisions", "us-counties", "cities")
 def run(setup: Setup) -> str:
     rows = []
     for name in SETS:
-        files, folds = (
-            [*sources(setup, name), setup.data / "links" / name / "links.nt.gz"],
-            2 if name in _LARGE else 10,
-        )
+        files = [*sources(setup, name), setup.data / "links" / name / "links.nt.gz"]
+        folds = 2 if name in _LARGE else 10
         records = kbgraph("evaluate", "links", *files, "--folds", folds, "--format", "json").records
         overall = [record for record in records if record["source"] == "all"]
         figures = [*(record["accuracy"] for record in overall), overall[-1]["index_recall"]]

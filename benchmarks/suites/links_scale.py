@@ -13,10 +13,12 @@ _SIZES = (4_000, 40_000)
 
 
 def run(setup: Setup) -> str:
-    synthetic, rows = import_module("tests.linking.synthetic"), []
+    synthetic = import_module("tests.linking.synthetic")
+    rows = []
     kbgraph("link", synthetic.people(100).write(setup.scratch / "small.nt"))  # compiles the kernels
     for kind in ("products", "publications", "people"):
-        seconds, cells = [], []
+        seconds = []
+        cells = []
         for size in _SIZES:
             world = getattr(synthetic, kind)(size, seed=100)
             known = world.truth[::5]

@@ -8,7 +8,8 @@ from benchmarks.harness import Setup, kbgraph, table
 
 
 def run(setup: Setup) -> str:
-    rows, stages = [], []
+    rows = []
+    stages = []
     kbgraph("propose", setup.graph("yago2-sample/facts.tsv.gz"))
     for graph in ("yago2-sample", "wordnet30"):
         with setup.home() as home:

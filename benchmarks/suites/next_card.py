@@ -25,8 +25,12 @@ from kbgraph.proposals.proposal import Proposal, Reason, RuleEvidence
 from kbgraph.settings import Settings
 from kbgraph.store.runs.run_results import recorded_run
 
-_PENDING, _REVIEWERS, _ENTITIES, _RELATIONS = 100_000, 8, 2_000, 50
-_SECONDS_TO_WARM_UP, _SECONDS = 5, 12
+_PENDING = 100_000
+_REVIEWERS = 8
+_ENTITIES = 2_000
+_RELATIONS = 50
+_SECONDS_TO_WARM_UP = 5
+_SECONDS = 12
 _PAUSES = {"1 s": 1.0, "none": 0.0}
 
 
@@ -46,7 +50,8 @@ def run(setup: Setup) -> str:
 
 
 def _fill(settings: Settings) -> None:
-    rng, proposals = random.Random(0), dict[str, Proposal]()
+    rng = random.Random(0)
+    proposals = dict[str, Proposal]()
     while len(proposals) < _PENDING:
         one, other, between = (f"e{number}" for number in rng.sample(range(_ENTITIES), 3))
         relation = f"r{rng.randrange(_RELATIONS)}"
@@ -72,7 +77,8 @@ def _review_together(url: str, pause: float, seconds: float) -> list[tuple[str, 
     }
 
     def review(reviewer: int) -> list[tuple[str, float, float]]:
-        rng, turns = random.Random(reviewer), []
+        rng = random.Random(reviewer)
+        turns = []
         with closing(HTTPConnection(address.netloc)) as connection:
 
             def post(path: str, body: dict[str, Any]) -> tuple[Any, float]:
@@ -84,7 +90,8 @@ def _review_together(url: str, pause: float, seconds: float) -> list[tuple[str, 
                 return answer, time.perf_counter() - start
 
             turn = {"session": str(reviewer), "upcoming": 5}
-            hand, deadline = post("queue/next", turn)[0], time.monotonic() + seconds
+            hand = post("queue/next", turn)[0]
+            deadline = time.monotonic() + seconds
             while time.monotonic() < deadline:
                 time.sleep(pause * rng.uniform(0.5, 1.5))
                 deciding = post(f"proposals/{hand['card']['id']}/{rng.choice(['accept', 'reject'])}", {})[1]

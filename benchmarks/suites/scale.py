@@ -29,7 +29,8 @@ def run(setup: Setup) -> str:
     small = setup.unpacked("wordnet30/facts.tsv.gz")
     large = tenfold(small)
     hard = [_written(setup.scratch / "wide.tsv", _wide()), _written(setup.scratch / "hub.tsv", _hub())]
-    growing, others = [], []
+    growing = []
+    others = []
     for name, command in (_METHODS | _OTHERS).items():
         kbgraph(*command, setup.graph("yago2-sample/facts.tsv.gz"))
         if name in _METHODS:
@@ -56,7 +57,8 @@ def _matches(measured: Measurement) -> int:
 def _wide() -> Iterable[str]:
     random = Random(0)
     for number in range(500_000 // 3):
-        first, (a, z, b) = 3 * (number % 1666), random.sample(range(100_000), 3)
+        first = 3 * (number % 1666)
+        (a, z, b) = random.sample(range(100_000), 3)
         yield f"e{a}\tr{first}\te{z}\ne{z}\tr{first + 1}\te{b}\ne{a}\tr{first + 2}\te{b}\n"
 
 

@@ -31,7 +31,8 @@ _FACTS_OF_A_HUB = 100
 
 
 def run(setup: Setup) -> str:
-    path, rows = setup.graph("wikidata-evolve/snapshot4.tsv.gz"), []
+    path = setup.graph("wikidata-evolve/snapshot4.tsv.gz")
+    rows = []
     for copies in _COPIES:
         measured = measure([sys.executable, "-m", __name__, path, copies])
         [found] = measured.records
@@ -65,7 +66,9 @@ class _Timed:
 
 
 def _copied(graph: Graph, copies: int) -> GraphBuilder:
-    builder, facts, count = GraphBuilder(), graph.facts, len(graph.entities)
+    builder = GraphBuilder()
+    facts = graph.facts
+    count = len(graph.entities)
     is_hub = np.bincount(np.concatenate([facts.subject, facts.object]), minlength=count) > _FACTS_OF_A_HUB
     names = pa.array(graph.entities.take(np.arange(count)))
     builder.add_predicates(graph.relations.take(np.arange(len(graph.relations))))
@@ -79,7 +82,8 @@ def _copied(graph: Graph, copies: int) -> GraphBuilder:
 
 def _measure(path: Path, copies: int) -> dict[str, object]:
     original = load_snapshot(path, ["P31"])
-    miner, executor = Miner("horn", {}), _Timed()
+    miner = Miner("horn", {})
+    executor = _Timed()
     miner.mine(Context(original, _Timed()))
     builder = _copied(original.graph, copies)
     start = time.perf_counter()

@@ -27,7 +27,8 @@ from kbgraph.store.results.stored_rules import stored_rules
 from kbgraph.sync.synchronizer import Synchronizer
 
 _TYPE_PREDICATE = "P31"
-_EDITS, _FACTS_PER_EDIT = 3, 100
+_EDITS = 3
+_FACTS_PER_EDIT = 100
 _PATIENCE_SECONDS = 300
 
 _EDIT = """
@@ -56,7 +57,8 @@ def run(setup: Setup) -> str:
 
 
 def _follow_snapshots(setup: Setup, connection: Connection) -> tuple[str, set[Triple]]:
-    path, rows = setup.scratch / "wikidata.tsv", []
+    path = setup.scratch / "wikidata.tsv"
+    rows = []
     service = Synchronizer(connection, Threads(), sources=[path], type_predicates=[_TYPE_PREDICATE])
     for number in range(1, 5):
         with (
@@ -78,7 +80,8 @@ def _follow_snapshots(setup: Setup, connection: Connection) -> tuple[str, set[Tr
 
 
 def _follow_edits(connection: Connection, triples: set[Triple]) -> str:
-    rng, rows = random.Random(0), []
+    rng = random.Random(0)
+    rows = []
     facts = sorted(triple for triple in triples if triple[1] != _TYPE_PREDICATE)
     for number in range(1, _EDITS + 1):
         queue = _pending(connection)

@@ -37,6 +37,8 @@ _HERE = "manifest:/"
 
 @dataclass(frozen=True)
 class Case:
+    """One file of a W3C suite, with the verdict or the triples that are expected of it."""
+
     file: File
     is_valid: bool
     result: Path | None
@@ -45,7 +47,8 @@ class Case:
 def run(setup: Setup) -> str:
     with tarfile.open(setup.data / "syntax" / "w3c-rdf11.tar.gz") as archive:
         archive.extractall(setup.scratch, filter="data")
-    rows, failures = [], []
+    rows = []
+    failures = []
     with (
         setup.home() as home,
         patch.dict(os.environ, home),
@@ -98,7 +101,8 @@ def _canonical(quads: Iterable[Quad]) -> set[Quad]:
 
 
 def _round_trip_fault(database: kbgraph.Database, case: Case, expected: set[Quad]) -> str | None:
-    file, exported = replace(case.file, allow_empty=not expected), io.BytesIO()
+    file = replace(case.file, allow_empty=not expected)
+    exported = io.BytesIO()
     database._connection.write("MATCH (node:Resource) DETACH DELETE node")
     try:
         database.import_triples(file)

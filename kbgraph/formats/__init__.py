@@ -1,1 +1,1 @@
-"""Files to and from statements and rules."""
+"""Reads and writes files: triples as RDF or tables, and rules in kbgraph's and other miners' formats."""

@@ -1,4 +1,4 @@
-"""Building tables of statements."""
+"""Helpers that build and edit the Arrow tables in which every reader returns its statements."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice

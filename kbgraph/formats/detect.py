@@ -1,4 +1,4 @@
-"""Which format a file has. Its content decides, and its extension settles what content leaves open."""
+"""Detects a file's format. Its content decides, and its extension settles what content leaves open."""
 
 import re
 
@@ -44,7 +44,8 @@ def detect_format(file: InputFile) -> str:
         return "parquet"
     _refuse_binary(file)
     head = file.head()
-    is_whole, head = len(head) < HEAD_BYTES, head.lstrip()
+    is_whole = len(head) < HEAD_BYTES
+    head = head.lstrip()
     if not head and is_whole:
         return "empty"
     suffix = suffix_of(file.short_name)

@@ -1,4 +1,4 @@
-"""Which encoding a text has, where its bytes say so."""
+"""Detects a text's encoding from its byte-order mark, its XML declaration or its bytes."""
 
 import codecs
 import re
@@ -29,7 +29,8 @@ def encoding_from_bom(start: bytes) -> tuple[bytes, str | None]:
 def detect_encoding(start: bytes) -> str:
     """UTF-16 shows in its zero bytes, and XML declares its encoding. Anything else is UTF-8."""
     if b"\0" in start:
-        even, odd = start[0::2].count(0), start[1::2].count(0)
+        even = start[0::2].count(0)
+        odd = start[1::2].count(0)
         if (
             max(even, odd) > len(start) / 16
             and min(even, odd) * 8 <= max(even, odd)

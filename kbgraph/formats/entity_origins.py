@@ -1,4 +1,4 @@
-"""Which file describes which entity, so that a file can be a source for linking."""
+"""Records which file describes which entity, so that each file can be a source for linking."""
 
 import os
 from collections import Counter
@@ -14,7 +14,7 @@ from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
 
 
 class EntityOrigins:
-    """Reads sources, and notes the subjects of each. A sameAs link describes nothing."""
+    """Reads sources and notes which entities each describes. A sameAs link describes nothing."""
 
     def __init__(self, sources: Sequence[Source]) -> None:
         self.skipped = 0  # bad lines

@@ -1,4 +1,7 @@
-"""A path together with the options for reading it. The command line imports this, so it stays light."""
+"""`File`: a path together with the options for reading it.
+
+The command line imports this module at start-up, so it imports nothing heavy.
+"""
 
 import codecs
 import os

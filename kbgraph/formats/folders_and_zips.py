@@ -1,4 +1,4 @@
-"""The files that a path stands for: itself, or those in a folder or a zip archive."""
+"""Lists the data files behind a path: the file itself, or those in a folder or a zip archive."""
 
 import logging
 import os

@@ -1,4 +1,4 @@
-"""Input files as streams of UTF-8, whatever their compression or encoding."""
+"""Opens an input file as a stream of UTF-8, whatever its compression or encoding."""
 
 import codecs
 import errno
@@ -36,7 +36,9 @@ _log = logging.getLogger("kbgraph")
 
 
 class InputFile:
-    """A file that can be read many times. `name` is what the user called it.
+    """Gives readers a file's text, unpacked and as UTF-8, as many times as they ask.
+
+    `name` is what the user called it.
 
     A member of an archive has `open_member`, its own `size`, and its size inside the archive.
     """
@@ -111,7 +113,8 @@ class InputFile:
         """The text in pieces of about `size` bytes, each of whole lines."""
         longest = self.options.max_line
         # No line inside such a piece can be too long, so only those that span pieces need a look.
-        size, rest = min(size, longest), b""
+        size = min(size, longest)
+        rest = b""
         for data in self.chunks(size):
             if len(rest) + len(data) > longest and len(rest) + _first_line_bytes(data) > longest:
                 raise self.beyond("line", f"a line is longer than {longest:,} bytes", self._first_long_line())
@@ -127,7 +130,8 @@ class InputFile:
 
     def numbered_blocks(self, size: int) -> Iterator[tuple[int, bytes]]:
         """Each block with the number of its first line."""
-        number, previous = 1, b""
+        number = 1
+        previous = b""
         for block in self.blocks(size):
             number += count_line_ends(previous)
             yield number, block
@@ -138,11 +142,14 @@ class InputFile:
             yield from block.splitlines(keepends=True)
 
     def line_with(self, text: str) -> int | None:
-        wanted, number, rest = text.encode(), 1, b""
+        wanted = text.encode()
+        number = 1
+        rest = b""
         for chunk in self.chunks():
             if (at := (rest + chunk).find(wanted)) >= 0:
                 return number + chunk[: max(at - len(rest), 0)].count(b"\n")
-            number, rest = number + chunk.count(b"\n"), chunk[-len(wanted) :]
+            number = number + chunk.count(b"\n")
+            rest = chunk[-len(wanted) :]
         return None
 
     @contextmanager
@@ -173,7 +180,8 @@ class InputFile:
     def _unpacked(self, size: int, *, skip: int = 0, once: bool = False) -> Iterator[bytes]:
         try:
             with self._open() as raw:
-                stream, total = self._decompressed(raw), 0
+                stream = self._decompressed(raw)
+                total = 0
                 stream.read(skip)
                 self._readers.append(raw)
                 try:
@@ -208,7 +216,8 @@ class InputFile:
         return pa.CompressedInputStream(raw, self.compression) if self.compression else raw
 
     def _transcoded(self, pieces: Iterator[bytes]) -> Iterator[bytes]:
-        decoder, line = codecs.getincrementaldecoder(self.encoding)(), 1
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        line = 1
         try:
             for piece in pieces:
                 if text := decoder.decode(piece).encode():
@@ -223,19 +232,21 @@ class InputFile:
             raise self.error(cause, line) from error
 
     def _first_long_line(self) -> int | None:
-        number, length = 1, 0
+        number = 1
+        length = 0
         for chunk in self.chunks():
             for line in chunk.splitlines(keepends=True):
                 length += len(line)
                 if length > self.options.max_line:
                     return number
                 if line.endswith((b"\n", b"\r")):
-                    number, length = number + 1, 0
+                    number = number + 1
+                    length = 0
         return None
 
 
 class ChunkReader(io.RawIOBase):
-    """Pieces of bytes as a stream. One read never spans two pieces."""
+    """Presents pieces of bytes as a stream, for a parser that wants one. One read never spans two pieces."""
 
     def __init__(self, pieces: Iterable[bytes]) -> None:
         self._pieces = filter(None, pieces)
@@ -256,7 +267,8 @@ def count_line_ends(text: bytes) -> int:
 @contextmanager
 def input_file(source: str | os.PathLike[str]) -> Iterator[InputFile]:
     """One file, or stdin for "-"."""
-    options, name = as_file(source), os.fspath(source)
+    options = as_file(source)
+    name = os.fspath(source)
     with ExitStack() as stack:
         try:
             path = local_path(name)

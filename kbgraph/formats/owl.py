@@ -1,4 +1,4 @@
-"""Property axioms as an OWL 2 ontology in Turtle, each annotated with the measures of its rule."""
+"""Writes property axioms as an OWL 2 ontology in Turtle, each annotated with its rule's measures."""
 
 from collections.abc import Iterator, Sequence
 
@@ -32,7 +32,8 @@ def owl_lines(axioms: Sequence[Axiom]) -> Iterator[str]:
 
 def _axiom_lines(axiom: Axiom, node: str) -> Iterator[str]:
     """A list or an inverse is one labelled `node`, since the axiom and its annotation must share it."""
-    head, first = f"<{iri_of(axiom.property)}>", f"<{iri_of(axiom.hops[0].predicate)}>"
+    head = f"<{iri_of(axiom.property)}>"
+    first = f"<{iri_of(axiom.hops[0].predicate)}>"
     if axiom.kind in ("transitive", "symmetric"):
         triple = head, "rdf:type", f"owl:{axiom.kind.title()}Property"
     elif axiom.kind == "inverse":

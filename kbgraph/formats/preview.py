@@ -1,4 +1,4 @@
-"""What an import would find in each file."""
+"""Summarises what an import would find in each file, for `import --dry-run`."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ _MAX_PARTS = 16
 
 @dataclass(frozen=True)
 class Preview:
+    """What `import --dry-run` shows for one file."""
+
     file: str
     format: str
     triples: int  # repeats included

@@ -1,4 +1,4 @@
-"""Triples that are already in Python: data frames, rdflib graphs and tuples."""
+"""Reads triples that are already in Python: data frames, rdflib graphs and tuples."""
 
 import logging
 from collections.abc import Iterable, Iterator
@@ -92,7 +92,8 @@ def _row(triple: Any, number: int) -> Row:
 
 def _name(value: Any, part: str, number: int) -> str:
     if isinstance(value, str) and len(value) and not hasattr(value, "datatype"):
-        text, kind = str(value), type(value).__name__
+        text = str(value)
+        kind = type(value).__name__
         if kind == "BNode":
             is_own = terms.is_own_blank_label(text)
             return BLANK_PREFIX + text if is_own else terms.blank_node("rdflib", text)

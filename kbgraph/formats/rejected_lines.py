@@ -1,4 +1,4 @@
-"""Bad lines: the first stops the reading, unless --skip-bad sets them aside in a file."""
+"""Handles lines that cannot be read: the first is an error, unless --skip-bad saves them to a file."""
 
 import os
 from collections.abc import Iterator
@@ -14,6 +14,8 @@ _MAX_LINES_LISTED = 10
 
 
 class RejectedLines:
+    """Collects one file's bad lines for --skip-bad. Without that flag, adding one raises the error."""
+
     def __init__(self, file: InputFile, stack: ExitStack) -> None:
         self.count = 0
         self.unit = "line"  # or row

@@ -1,4 +1,4 @@
-"""Statements parked on disk, so that all input is checked before any of it is used."""
+"""Buffers parsed statements in a temporary file, so that all input is checked before any of it is used."""
 
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -15,19 +15,23 @@ _BATCH_ROWS = 100_000
 
 
 class Spool:
+    """Reads back the statements that `spooled` wrote to a temporary file."""
+
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
 
     def chunks(self) -> Iterator[pa.Table]:
         """All statements, from the start, in tables that fit in memory."""
         self._file.seek(0)
-        batches, size = [], 0
+        batches = []
+        size = 0
         for batch in pa.ipc.open_stream(self._file):
             batches.append(batch)
             size += batch.nbytes
             if size >= _CHUNK_BYTES:
                 yield pa.Table.from_batches(batches)
-                batches, size = [], 0
+                batches = []
+                size = 0
         if batches:
             yield pa.Table.from_batches(batches)
 

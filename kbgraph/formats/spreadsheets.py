@@ -1,4 +1,4 @@
-"""Which cells of delimited text a spreadsheet would run as a formula."""
+"""Recognises cells that a spreadsheet would run as a formula, so that writers can escape them."""
 
 import re
 

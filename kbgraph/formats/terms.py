@@ -1,4 +1,4 @@
-"""Names and literals in N-Triples syntax, and back. Every name has a spelling that is valid RDF."""
+"""Converts names and literals to N-Triples syntax and back. Every name has a spelling that is valid RDF."""
 
 import re
 from hashlib import blake2b
@@ -25,6 +25,8 @@ _ESCAPED = {character: "\\" + letter for letter, character in _UNESCAPED.items()
 
 
 class Literal(NamedTuple):
+    """An RDF literal: a value's text, with its datatype and its language."""
+
     text: str
     datatype: str = XSD_STRING
     language: str | None = None

@@ -1,4 +1,4 @@
-"""Everything that holds triples, read as batches of statements."""
+"""The entry point for reading triples: turns files, folders and Python objects into batches of statements."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -48,7 +48,10 @@ def as_sources(value: Source | Iterable[Source]) -> list[Source]:
 
 @dataclass
 class Part:
-    """A file or a Python object. All but `batches` is complete once those are read."""
+    """One file or Python object within a source, with its statements and what reading it found.
+
+    The other fields are complete only once `batches` has been read.
+    """
 
     name: str
     inner_name: str = ""  # within its folder or archive
@@ -82,7 +85,8 @@ def parts_of(source: Source) -> Iterator[Part]:
 
 
 def _file_parts(source: File) -> Iterator[Part]:
-    count, cause = 0, f"{source} holds no triples"
+    count = 0
+    cause = f"{source} holds no triples"
     for inner_name, file in files_in(source):
         part = Part(file.name, inner_name, found=file.found, warnings=file.warnings)
         part.batches = _counted(part, _read_file(file, part))
@@ -141,15 +145,15 @@ def _read_format(file: InputFile, kind: str, rejects: RejectedLines) -> Iterable
 
 
 def _read_object(source: Any) -> Iterator[pa.Table]:
-    from kbgraph.formats import python_objects as objects
+    from kbgraph.formats import python_objects
 
     if _is_frame(source):
-        return objects.read_frame(source)
+        return python_objects.read_frame(source)
     if _is_from(source, "rdflib"):
-        return objects.read_rdflib(source)
+        return python_objects.read_rdflib(source)
     if isinstance(source, bytes) or not isinstance(source, Iterable):
         raise InputError(f"Cannot read triples from a value of type {type(source).__name__}.")
-    return objects.read_tuples(source)
+    return python_objects.read_tuples(source)
 
 
 def _is_frame(value: object) -> bool:

@@ -1,4 +1,4 @@
-"""Statements as N-Triples, Turtle or TSV. Each reads back as the same statements."""
+"""Writes statements as N-Triples, Turtle or TSV. Each reads back as the same statements."""
 
 import re
 import unicodedata

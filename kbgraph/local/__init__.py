@@ -1,1 +1,1 @@
-"""The embedded Neo4j, broker and worker."""
+"""Runs the embedded servers on the user's machine: Neo4j, the broker, a worker, sync and the review page."""

@@ -1,4 +1,4 @@
-"""The tokens that open the review page: the home's own, and one for each named reviewer."""
+"""Manages the tokens that open the review page: the home's own, and one for each named reviewer."""
 
 import hashlib
 import json
@@ -21,7 +21,10 @@ _MAX_NAME_LENGTH = 80
 
 
 class Tokens:
-    """Of named tokens only hashes are kept. A running server sees a change at its next request."""
+    """Creates, checks and revokes the review page's access tokens.
+
+    Of named tokens only hashes are kept. A running server sees a change at its next request.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._home = settings.home

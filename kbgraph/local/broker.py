@@ -1,4 +1,4 @@
-"""The embedded broker: Valkey, which speaks Redis's protocol, on a socket that only its owner can reach."""
+"""Launches the embedded broker: Valkey, a fork of Redis, on a socket that only its owner can reach."""
 
 import hashlib
 import os
@@ -16,6 +16,8 @@ _USABLE_SOCKET_PATH = re.compile(r"[\w./-]{1,100}", re.ASCII)
 
 
 class Broker(Service):
+    """The embedded Valkey server, through which jobs reach the workers."""
+
     name = "broker"
     title = "the broker"
     ready_text = "eady to accept connections"

@@ -24,6 +24,8 @@ _TRIES = 3
 
 @dataclass(frozen=True)
 class Jar:
+    """One Java library to download, with the checksum that it must have."""
+
     coordinates: str
     """group:artifact:version[:classifier]"""
     size: int
@@ -83,7 +85,8 @@ def _fetch_all(jars: Sequence[Jar], folder: Path, title: str, mirror: str | None
     # Files reach `folder` only when whole and verified, so an interruption loses just the open ones.
     staging = folder / "partial"
     shutil.rmtree(staging, ignore_errors=True)
-    abandoned, reporting = threading.Event(), threading.Lock()
+    abandoned = threading.Event()
+    reporting = threading.Lock()
     with progress.task(f"Downloading {title}", total) as advance:
 
         def received(amount: int) -> None:

@@ -1,4 +1,4 @@
-"""What makes Neo4j Browser open with kbgraph's guide."""
+"""The Neo4j settings that make Neo4j Browser open with kbgraph's guide."""
 
 from kbgraph.local.review_service import ReviewPage
 from kbgraph.settings import Settings

@@ -1,4 +1,4 @@
-"""Free loopback ports that a home keeps from one start to the next."""
+"""Chooses free loopback ports, and keeps them for a home from one start to the next."""
 
 import json
 import random

@@ -1,4 +1,4 @@
-"""Private folders, whole-file writes and locks between processes."""
+"""Keeps the services' state safe on disk: owner-only folders, atomic writes and locks between processes."""
 
 import json
 import logging

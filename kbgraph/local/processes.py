@@ -89,17 +89,18 @@ def wait_for_exit(pid: object) -> None:
                 time.sleep(0.02)
 
 
-def stop(*, home: Path, key: str, patience: float) -> bool:
-    """End a service and its children, by force after `patience` seconds. False if there was none."""
+def stop(*, home: Path, key: str, timeout: float) -> bool:
+    """End a service and its children, by force after `timeout` seconds. False if there was none."""
     family = of_home(home).get(key, [])
     if not family:
         return False
-    pids, parents = {process.pid for process in family}, []
+    pids = {process.pid for process in family}
+    parents = []
     for process in family:
         with suppress(psutil.Error):
             if process.ppid() not in pids:
                 parents.append(process)
-    if _end(parents, psutil.Process.terminate, patience):
+    if _end(parents, psutil.Process.terminate, timeout):
         _end(family, psutil.Process.terminate, _SECONDS_FOR_CHILDREN)
     # Look again each time: a parent may have replaced a child in the meantime.
     while remaining := [*filter(is_alive, family), *of_home(home).get(key, [])]:

@@ -21,6 +21,8 @@ Client = Any
 
 @dataclass(frozen=True)
 class Heartbeat:
+    """What a worker publishes every so often, to show that it and its tasks are alive."""
+
     concurrency: int
     tasks: list[str]
     """The ids of the tasks that the worker runs or has reserved."""

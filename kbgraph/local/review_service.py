@@ -1,4 +1,4 @@
-"""The review page, as `up` and `run` start it."""
+"""Launches the review page in the background, for `up` and `run`."""
 
 import sys
 from pathlib import Path
@@ -11,6 +11,8 @@ from kbgraph.local.service import Launch, Service
 
 
 class ReviewPage(Service):
+    """The background process that serves the review page."""
+
     name = "review"
     title = "the review page"
     ready_text = "The review page is ready"
@@ -18,7 +20,8 @@ class ReviewPage(Service):
 
     def revision(self) -> str:
         """Changes with an upgrade, another token or another database."""
-        own, package = self.settings, Path(kbgraph.__file__).parent
+        own = self.settings
+        package = Path(kbgraph.__file__).parent
         changed = max(source.stat().st_mtime_ns for source in (package / "web").rglob("*.py"))
         database = own.neo4j_uri, own.neo4j_user, own.neo4j_password, own.neo4j_database
         return digest(repr((package, changed, database, Tokens(own).own())))
@@ -33,7 +36,8 @@ class ReviewPage(Service):
             return ports.choose(memory, "http")[0]
 
     def launch(self) -> Launch:
-        port, token = self.port(free=True), Tokens(self.settings).own()
+        port = self.port(free=True)
+        token = Tokens(self.settings).own()
         return Launch(
             command=[sys.executable, "-P", "-m", "kbgraph", "serve", "--port", str(port)],
             environment={VARIABLE: token, **self.settings.database_variables()},

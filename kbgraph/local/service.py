@@ -1,4 +1,4 @@
-"""One supervised process: a subclass says how to launch it, and this class does the rest."""
+"""The base class of the embedded services: a subclass says how to launch one, and it does the rest."""
 
 import json
 import logging
@@ -29,6 +29,8 @@ Addresses = dict[str, str]
 
 @dataclass(frozen=True)
 class Launch:
+    """How to start a service's process."""
+
     command: Sequence[str]
     environment: Mapping[str, str] = field(default_factory=dict)
     """Added to this process's own. Secrets go here, since anyone can read a command line."""
@@ -38,6 +40,8 @@ class Launch:
 
 @dataclass(frozen=True)
 class ServiceStatus:
+    """Whether one service runs and where, as `kbgraph status` shows it."""
+
     name: str
     state: State
     """`external` means that the user's own server takes its place."""
@@ -47,6 +51,8 @@ class ServiceStatus:
 
 
 class Service(ABC):
+    """Starts, finds, restarts and stops one background process. Commands that race start it only once."""
+
     name: ClassVar[str]
     title: ClassVar[str]
     """The name as it stands in a sentence."""
@@ -133,7 +139,7 @@ class Service(ABC):
         return locked(self.settings.home / "run" / f"{key}.lock", waiting_message=message)
 
     def _stop_processes(self, key: str) -> bool:
-        return processes.stop(home=self.settings.home, key=key, patience=self.seconds_to_stop)
+        return processes.stop(home=self.settings.home, key=key, timeout=self.seconds_to_stop)
 
     def _start(self) -> None:
         processes.wait_for_exit(read_json(self._record).get("pid"))

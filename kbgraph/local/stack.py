@@ -1,4 +1,7 @@
-"""The services of one home: the user's own where configured, otherwise embedded and started on demand."""
+"""Starts, stops and locates the services of one home (KBGRAPH_HOME).
+
+The user's own servers are used where they are configured. Otherwise embedded ones start on demand.
+"""
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
@@ -25,6 +28,8 @@ _SECONDS_BETWEEN_CHECKS = 1.0
 
 @dataclass(frozen=True)
 class Neo4jAddress:
+    """Everything needed to connect to a Neo4j database."""
+
     uri: str
     user: str
     password: str = field(repr=False)
@@ -34,7 +39,10 @@ class Neo4jAddress:
 
 @dataclass(frozen=True)
 class Status:
-    """Holds no password. An address is None while its embedded service is stopped."""
+    """The services of a home and their addresses, as `kbgraph status` shows them.
+
+    It holds no password. An address is None while its embedded service is stopped.
+    """
 
     home: Path
     neo4j_uri: str | None
@@ -47,7 +55,10 @@ class Status:
 
 
 class Stack:
-    """Safe to use from several threads and processes at once."""
+    """All services of one home. Asking for a service's address starts it if need be.
+
+    Safe to use from several threads and processes at once.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings

@@ -1,4 +1,4 @@
-"""The embedded sync service."""
+"""Launches the sync service in the background, for `up`, `run` and `--background`."""
 
 import hashlib
 import sys
@@ -10,6 +10,8 @@ from kbgraph.local.service import Launch, Service
 
 
 class Sync(Service):
+    """The background process that runs `kbgraph sync`."""
+
     name = "sync"
     title = "the sync service"
     ready_text = "The sync service is ready"
@@ -26,7 +28,8 @@ class Sync(Service):
 
     def revision(self) -> str:
         """Changes with an upgrade, a new login, or a new port of the embedded Neo4j."""
-        own, package = self.settings, Path(kbgraph.__file__)
+        own = self.settings
+        package = Path(kbgraph.__file__)
         uri = own.neo4j_uri or Neo4j(own).ensure()["uri"]
         login = _digest(uri, own.neo4j_user, own.neo4j_password)
         return f"{package} {package.stat().st_mtime_ns} {login}"

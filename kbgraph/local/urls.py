@@ -1,4 +1,4 @@
-"""Addresses as they may be shown."""
+"""Removes passwords from URLs, so that they can be printed."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The embedded Celery worker."""
+"""Launches the embedded Celery worker."""
 
 import hashlib
 import sys
@@ -12,6 +12,8 @@ _COUNTING_PACKAGES = ("counting", "graph", "learning", "linking", "mining", "ran
 
 
 class Worker(Service):
+    """The background process that runs `kbgraph worker`."""
+
     name = "worker"
     title = "the worker"
     ready_text = "The worker is ready"

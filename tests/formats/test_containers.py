@@ -15,7 +15,7 @@ from pyarrow import parquet
 
 from kbgraph.cli.files import file_option, files_argument
 from kbgraph.errors import InputError
-from kbgraph.formats import input_file as files
+from kbgraph.formats import input_file
 from kbgraph.formats.entity_origins import EntityOrigins
 from kbgraph.formats.file_options import File
 from kbgraph.formats.preview import previews
@@ -55,7 +55,7 @@ def test_compression(file, kind, monkeypatch):
     with pytest.raises(InputError, match="cut short"):
         triples(file("g", pack(CSV)[:-30]))
 
-    monkeypatch.setattr(files, "FREE_BYTES", 1000)
+    monkeypatch.setattr(input_file, "RATIO_EXEMPT_BYTES", 1000)
     path = file("g", pack(b"a,b,c\n" * 50_000))
     with pytest.raises(InputError, match=r"250 times its size.*--limit ratio=N"):
         triples(path)

@@ -9,7 +9,7 @@ import pytest
 import rdflib
 
 from kbgraph.errors import InputError
-from kbgraph.formats.rdf import rdf_reader as reading
+from kbgraph.formats.rdf import rdf_reader
 from kbgraph.formats.tables import delimited
 from kbgraph.formats.triple_sources import as_sources, read_statements
 from kbgraph.graph.statements import STATEMENTS
@@ -129,7 +129,7 @@ def test_missing_file(tmp_path):
 
 def test_small_blocks_keep_rows_and_line_numbers(file, monkeypatch):
     monkeypatch.setattr(delimited, "_BLOCK_BYTES", 23)
-    monkeypatch.setattr(reading, "_BLOCK_BYTES", 23)
+    monkeypatch.setattr(rdf_reader, "_BLOCK_BYTES", 23)
     triples = [(f"s{n}", "p", f"o{n}") for n in range(40)]
     content = "".join("\t".join(triple) + "\r\n" for triple in triples)
     assert rows(file("g.tsv", content)) == links(triples)

@@ -147,7 +147,7 @@ def test_a_job_survives_a_killed_worker_and_an_emptied_broker(cluster, executor,
 
 def test_no_worker_and_no_broker_are_errors(stack, tmp_path):
     lonely = Stack(replace(stack.settings, home=tmp_path))
-    with closing(CeleryExecutor(lonely.broker_url(), patience=0.1)) as executor:
+    with closing(CeleryExecutor(lonely.broker_url(), timeout=0.1)) as executor:
         try:
             with pytest.raises(KbgraphError, match=r"No worker listens.*kbgraph worker"):
                 list(executor.map(pick, TABLE, [{"at": np.array(0)}]))

@@ -1,1 +1,1 @@
-"""The RDF syntaxes. Oxigraph parses them; these modules guard it and explain its errors."""
+"""Reads the RDF syntaxes. Oxigraph parses them; these modules guard it and explain its errors."""

@@ -1,4 +1,7 @@
-"""Finds the lines at fault. Going on after an error would swallow good ones, so parts are tried alone."""
+"""Finds the lines of an RDF file that do not parse, for error messages and --skip-bad.
+
+A parser that goes on after an error swallows good lines, so parts of the file are parsed alone.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -80,7 +83,8 @@ def _statements(lines: Iterable[Line]) -> Iterator[list[Line]]:
             is_end = _ENDS_STATEMENT.search(text) or (len(statement) == 1 and _DIRECTIVE.match(text))
             if (is_end and not in_long_string) or len(statement) >= _MAX_STATEMENT_LINES:
                 yield statement
-                statement, in_long_string = [], False
+                statement = []
+                in_long_string = False
     if statement:
         yield statement
 

@@ -1,4 +1,4 @@
-"""Which of N-Triples, N-Quads, Turtle and TriG the start of a file is, if any."""
+"""Detects from the start of a file whether it is N-Triples, N-Quads, Turtle or TriG."""
 
 import re
 from dataclasses import replace

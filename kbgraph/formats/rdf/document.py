@@ -1,4 +1,4 @@
-"""The quads of one document as statements: its blank nodes get names, and its oddities are counted."""
+"""Turns the quads of one RDF document into statements: names its blank nodes and collects warnings."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -24,6 +24,8 @@ _RANDOM_LABEL = re.compile(r"[0-9a-f]{20,32}")
 
 @dataclass
 class ParseWarnings:
+    """Counts what an RDF file has that kbgraph leaves out or doubts, to warn about each kind once."""
+
     graphs: set[object] = field(default_factory=set)
     in_named_graphs: int = 0
     triple_terms: int = 0
@@ -35,7 +37,7 @@ class ParseWarnings:
         self.triple_terms += other.triple_terms
         self.invalid_iris |= other.invalid_iris
 
-    def warnings(self) -> Iterator[str]:
+    def messages(self) -> Iterator[str]:
         losses = []
         if self.in_named_graphs:
             losses.append(
@@ -54,21 +56,24 @@ class ParseWarnings:
 
 
 class Document:
+    """Converts one RDF file's quads to tables. Blank nodes get the same names at every reading."""
+
     def __init__(self, file: InputFile, parser: Parser) -> None:
         self._file = file
         self._parser = parser
         self._blank_numbers: dict[str, int] = {}
 
-    def tables(self, pieces: Iterable[bytes], oddities: ParseWarnings) -> Iterator[pa.Table]:
-        for batch in tables_of(self._rows(self._parser.quads(pieces), oddities)):
+    def tables(self, pieces: Iterable[bytes], warnings: ParseWarnings) -> Iterator[pa.Table]:
+        for batch in tables_of(self._rows(self._parser.quads(pieces), warnings)):
             if self._parser.base == PLACEHOLDER_BASE:
                 batch = _renamed(batch, PLACEHOLDER_BASE, lambda iri: iri.removeprefix(PLACEHOLDER_BASE))
-            _check(batch, oddities)
+            _check(batch, warnings)
             yield with_plain_names(batch)
 
-    def _rows(self, quads: Iterable[Quad], oddities: ParseWarnings) -> Iterator[Row]:
+    def _rows(self, quads: Iterable[Quad], warnings: ParseWarnings) -> Iterator[Row]:
         for quad in quads:
-            subject, target = quad.subject, quad.object
+            subject = quad.subject
+            target = quad.object
             name = subject.value if type(subject) is NamedNode else self._blank_node(subject)
             if type(target) is NamedNode:
                 yield name, quad.predicate.value, target.value, None, None
@@ -88,11 +93,11 @@ class Document:
             elif type(target) is BlankNode:
                 yield name, quad.predicate.value, self._blank_node(target), None, None
             else:
-                oddities.triple_terms += 1
+                warnings.triple_terms += 1
                 continue
             if type(quad.graph_name) is not DefaultGraph:
-                oddities.graphs.add(quad.graph_name)
-                oddities.in_named_graphs += 1
+                warnings.graphs.add(quad.graph_name)
+                warnings.in_named_graphs += 1
 
     def _blank_node(self, node: Any) -> str:
         label: str = node.value
@@ -116,14 +121,14 @@ def with_plain_names(batch: pa.Table) -> pa.Table:
     return _renamed(batch, terms.NAME_PREFIX, terms.name_of)
 
 
-def _check(batch: pa.Table, oddities: ParseWarnings) -> None:
+def _check(batch: pa.Table, warnings: ParseWarnings) -> None:
     entities = batch["object"].filter(pc.is_null(batch["datatype"]))
     columns = (batch["subject"], batch["predicate"], entities, batch["datatype"])
     names = pc.unique(pa.chunked_array([chunk for column in columns for chunk in column.chunks]))
     for name in names.drop_null().to_pylist():
         if not terms.is_valid_iri(name):
             check_iri(name)
-            oddities.invalid_iris.add(name)
+            warnings.invalid_iris.add(name)
     for tag in pc.unique(batch["language"]).drop_null().to_pylist():
         check_language(tag)
 

@@ -1,4 +1,4 @@
-"""A look at Turtle and JSON before the parser's: deep nesting crashes it, and it lets open quotes pass."""
+"""Checks Turtle and JSON before parsing: deep nesting crashes the parser, and it misses open quotes."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -25,14 +25,19 @@ _DEPTH_CHANGE = {
 
 
 class LimitError(Exception):
+    """The text is nested too deeply, or a token is too long. `limit` says which."""
+
     def __init__(self, limit: str, line: int | None) -> None:
-        self.limit, self.line = limit, line
+        self.limit = limit
+        self.line = line
 
 
 def check_nesting(pieces: Iterable[bytes], *, is_json: bool, deepest: int, longest: int) -> Iterator[bytes]:
     """Hands on each piece once it is found safe. Raises LimitError or SyntaxError."""
     pattern = _JSON if is_json else _TURTLE
-    depth, line, rest = 0, 1, b""
+    depth = 0
+    line = 1
+    rest = b""
     for piece in pieces:
         text = rest + piece
         tokens = [token for token in pattern.findall(text) if token]

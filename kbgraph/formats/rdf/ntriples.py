@@ -1,4 +1,4 @@
-"""A columnar shortcut for the simplest lines of N-Triples, which are most lines of most dumps."""
+"""Speeds up N-Triples by splitting simple lines, which are most lines of most dumps, with Arrow."""
 
 import pyarrow as pa
 import pyarrow.compute as pc

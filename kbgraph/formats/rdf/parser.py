@@ -1,4 +1,4 @@
-"""Oxigraph's parser, with the checks that its lenient mode lacks."""
+"""Wraps Oxigraph's parser, and adds the checks that its lenient mode lacks."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -30,6 +30,8 @@ _LANGUAGE_TAG = re.compile(LANGUAGE_TAG)
 
 @dataclass(frozen=True)
 class Parser:
+    """Parses one RDF syntax into quads, within the file's limits."""
+
     syntax: str
     options: File
     base: str | None = None

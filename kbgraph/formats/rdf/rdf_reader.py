@@ -1,4 +1,4 @@
-"""An RDF file as statements, or an error that names the line and the cause."""
+"""Reads an RDF file as statements, or raises an error that names the line and the cause."""
 
 import re
 from collections import deque
@@ -27,10 +27,10 @@ def read_rdf(file: InputFile, syntax: str, rejects: RejectedLines) -> Iterator[p
     title = {"trig": "Turtle or TriG", "nq": "N-Triples or N-Quads"}.get(syntax) if is_guess else None
     title = title or FORMATS[syntax].name
     file.found.append(title)
-    oddities = ParseWarnings()
+    warnings = ParseWarnings()
     read = _read_lines if syntax in LINE_BASED else _read_document
     try:
-        for batch in read(file, syntax, title, oddities, rejects):
+        for batch in read(file, syntax, title, warnings, rejects):
             if (pc.max(pc.binary_length(batch["object"])).as_py() or 0) > file.options.max_line:
                 raise LimitError("line", None)
             yield batch
@@ -46,12 +46,12 @@ def read_rdf(file: InputFile, syntax: str, rejects: RejectedLines) -> Iterator[p
         raise file.error(
             "a literal or an IRI is longer than 16 MiB, the most that the parser takes"
         ) from None
-    for warning in oddities.warnings():
+    for warning in warnings.messages():
         file.warn(warning)
 
 
 def _read_lines(
-    file: InputFile, syntax: str, title: str, oddities: ParseWarnings, rejects: RejectedLines
+    file: InputFile, syntax: str, title: str, warnings: ParseWarnings, rejects: RejectedLines
 ) -> Iterator[pa.Table]:
     parser = Parser(syntax, file.options, is_strict=file.options.strict)
     document = Document(file, parser)
@@ -60,7 +60,7 @@ def _read_lines(
         found = ParseWarnings()
         simple, other_lines = split_simple_lines(block)
         table = pa.concat_tables([with_plain_names(simple), *document.tables([other_lines, b"\n"], found)])
-        oddities.include(found)
+        warnings.include(found)
         return table
 
     for first, block in file.numbered_blocks(_BLOCK_BYTES):
@@ -87,7 +87,7 @@ def _read_lines(
 
 
 def _read_document(
-    file: InputFile, syntax: str, title: str, oddities: ParseWarnings, rejects: RejectedLines
+    file: InputFile, syntax: str, title: str, warnings: ParseWarnings, rejects: RejectedLines
 ) -> Iterator[pa.Table]:
     options = file.options
     needs_base = syntax in ("ttl", "trig") and re.search(_RELATIVE_PREFIX, file.head())
@@ -114,7 +114,7 @@ def _read_document(
     try:
         if options.strict:
             deque(judge.quads(pieces(file.chunks())), maxlen=0)
-        yield from Document(file, parser).tables(pieces(file.chunks()), oddities)
+        yield from Document(file, parser).tables(pieces(file.chunks()), warnings)
     except SyntaxError as error:
         if "LoadDocumentCallback" in error.msg:
             raise _remote_context_error(file) from error

@@ -1,4 +1,4 @@
-"""RDF/XML goes through expat first, and is written out again as plain XML for the RDF parser.
+"""Makes RDF/XML safe for the RDF parser: expat reads it first, and it is written out again as plain XML.
 
 That one would accept a file cut short, expand entities without bound, keep CRLF in literals, and
 leave XML literals in a form that is not canonical.
@@ -32,6 +32,8 @@ def plain_xml(file: InputFile, pieces: Iterable[bytes]) -> Iterator[bytes]:
 
 
 class _Rewriter:
+    """Receives expat's events, and writes them out as XML without entities or a doctype."""
+
     def __init__(self, file: InputFile) -> None:
         self._file = file
         self._options = file.options
@@ -64,7 +66,8 @@ class _Rewriter:
             ) from error
         if self._read - max(self._parser.CurrentByteIndex, 0) > self._options.max_line + len(piece):
             raise self._too_long()
-        text, self._output = "".join(self._output), []
+        text = "".join(self._output)
+        self._output = []
         return text.encode()
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
@@ -82,11 +85,13 @@ class _Rewriter:
             attributes[datatype] = RDF + "XMLLiteral"
         self._write(f"<{name}{_attributes(attributes)}>")
         if starts_literal:
-            self._literal, self._literal_depth = [], len(self._open)
+            self._literal = []
+            self._literal_depth = len(self._open)
 
     def _end(self, name: str) -> None:
         if self._literal is not None and len(self._open) == self._literal_depth:
-            content, self._literal = "".join(self._literal), None
+            content = "".join(self._literal)
+            self._literal = None
             self._write(_IN_TEXT.sub(_escape, self._canonical(content)))
         self._open.pop()
         self._text_length = 0

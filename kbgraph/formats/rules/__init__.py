@@ -1,1 +1,1 @@
-"""Rule files: AMIE's, AnyBURL's and our own."""
+"""Reads and writes rule files: AMIE's, AnyBURL's and kbgraph's own."""

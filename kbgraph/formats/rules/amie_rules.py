@@ -1,4 +1,4 @@
-"""Rules as AMIE prints them: terms two spaces apart, then the measures in tab-separated columns."""
+"""Reads and writes rules as AMIE prints them: terms two spaces apart, then tab-separated measures."""
 
 import re
 from collections.abc import Sequence
@@ -35,7 +35,8 @@ def parse_line(line: str, columns: Sequence[str] = COLUMNS) -> Rule:
     if len(values) < min(len(columns), len(COLUMNS)) - (columns[-1] == "functionalvariable"):
         raise InputError(f"the rule has {len(values)} tab-separated columns in place of {len(columns)}")
     cells = dict(zip(columns, values, strict=False))
-    text, method = cells.get("rule", ""), cells.get("method")
+    text = cells.get("rule", "")
+    method = cells.get("method")
     if method:  # our own TSV, which escapes its cells
         text = re.sub(r"\\(.)", lambda found: {"t": "\t", "n": "\n", "r": "\r"}.get(found[1], found[1]), text)
     atoms = None if method else _spaced_atoms(text)

@@ -1,4 +1,7 @@
-"""The rules of AnyBURL, SAFRAN and PyClause: predictions, correct ones, confidence, `h(X,Y) <= r(Y,X)`."""
+"""Reads and writes the rules of AnyBURL, SAFRAN and PyClause.
+
+A line has the number of predictions, the correct ones, the confidence, and a rule like `h(X,Y) <= r(Y,X)`.
+"""
 
 import re
 from dataclasses import replace
@@ -37,7 +40,8 @@ def parse_line(line: str, *, by_amie: bool = False) -> Rule:
     if not numbers:
         return rule
     syntax.number(numbers[2], "confidence")
-    predicted, correct = syntax.count(numbers[0], "body size"), syntax.count(numbers[1], "support")
+    predicted = syntax.count(numbers[0], "body size")
+    correct = syntax.count(numbers[1], "support")
     if by_amie:
         return syntax.check_counts(replace(rule, support=correct, pca_body_size=predicted))
     return syntax.check_counts(replace(rule, support=correct, body_size=predicted))
@@ -59,7 +63,8 @@ def _atom(text: str) -> Atom:
         raise InputError(
             f"{excerpt(text)} is not an atom such as r(X,A), where a variable is one capital letter"
         )
-    subject, target = (found[2] or found[4]).strip(), (found[3] or found[5]).strip()
+    subject = (found[2] or found[4]).strip()
+    target = (found[3] or found[5]).strip()
     subject, target = target if subject == _ITSELF else subject, subject if target == _ITSELF else target
     return Atom(_term(subject), found[1].strip(), _term(target))
 
@@ -93,7 +98,9 @@ def _path(clause: Clause) -> tuple[list[Atom], dict[str, str]]:
     if not names or clause.head.subject == clause.head.object:
         raise InexpressibleError("have no variable in the head, or the same one twice")
     at, *goal = names
-    left, path, letters = list(clause.body), [], iter("ABCDEFGH")
+    left = list(clause.body)
+    path = []
+    letters = iter("ABCDEFGH")
     while left:
         steps = [atom for atom in left if at in atom[::2]]
         if len(steps) != 1 or not is_variable(at) or at in goal or steps[0].subject == steps[0].object:

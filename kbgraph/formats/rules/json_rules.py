@@ -1,4 +1,4 @@
-"""Rules as our JSON records. Only `head` and `body` are required."""
+"""Reads and writes rules as kbgraph's JSON records. Only `head` and `body` are required."""
 
 import json
 import math
@@ -64,7 +64,8 @@ def _check_fields(record: dict[str, Any]) -> None:
 
 
 def _clause(head: Atom, record: dict[str, Any]) -> Clause:
-    body, configuration = list(map(_atom, record["body"])), record.get("configuration")
+    body = list(map(_atom, record["body"]))
+    configuration = record.get("configuration")
     if not configuration:
         return syntax.clause_of(head, body, record.get("types", {}).items())
     clause = as_association(head, body, variable_predicates=not configuration.endswith("-predicate"))

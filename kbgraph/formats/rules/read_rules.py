@@ -1,4 +1,4 @@
-"""Rule files and typed rules, whose format is recognised from their content."""
+"""Reads a rule file, or one rule that a user typed. The format is detected from the content."""
 
 import json
 import os
@@ -9,10 +9,7 @@ from typing import Any
 
 from kbgraph.errors import InputError
 from kbgraph.formats.input_file import InputFile, input_file
-from kbgraph.formats.rules import amie_rules as amie
-from kbgraph.formats.rules import anyburl_rules as anyburl
-from kbgraph.formats.rules import json_rules as records
-from kbgraph.formats.rules import syntax
+from kbgraph.formats.rules import amie_rules, anyburl_rules, json_rules, syntax
 from kbgraph.formats.rules.text_rules import parse_text
 from kbgraph.rules.rule import Rule
 
@@ -46,10 +43,10 @@ def parse_rule(text: str) -> Rule:
     text = syntax.normalised(text)
     try:
         if text.startswith("{"):
-            return records.parse_record(_json(text))
+            return json_rules.parse_record(_json(text))
         if _is_anyburl(text):
-            return anyburl.parse_line(text)
-        return amie.parse_line(text)
+            return anyburl_rules.parse_line(text)
+        return amie_rules.parse_line(text)
     except InputError as error:
         cause = str(error).rstrip(".")
         raise InputError(
@@ -67,7 +64,7 @@ def _is_kbgraph_output(text: str) -> Rule | None:
 
 
 def _is_anyburl(line: str) -> bool:
-    return anyburl.ARROW.search(line) is not None and " => " not in line
+    return anyburl_rules.ARROW.search(line) is not None and " => " not in line
 
 
 def _lines(file: InputFile) -> Iterator[Line]:
@@ -90,7 +87,9 @@ def _lines(file: InputFile) -> Iterator[Line]:
 
 def _text_rules(file: InputFile, lines: Iterator[Line]) -> Iterator[Rule]:
     """AMIE's rules stand among log lines. AnyBURL has none, so an odd line among its rules is an error."""
-    header, last, stray = None, None, None
+    header = None
+    last = None
+    stray = None
     by_amie = False
     for number, raw in lines:
         line = syntax.normalised(raw).strip()
@@ -98,10 +97,10 @@ def _text_rules(file: InputFile, lines: Iterator[Line]) -> Iterator[Rule]:
             if "\t" not in line and (rule := _is_kbgraph_output(line)):
                 yield (last := rule)
             elif _is_anyburl(line):
-                yield (last := anyburl.parse_line(line, by_amie=by_amie))
+                yield (last := anyburl_rules.parse_line(line, by_amie=by_amie))
             elif _FORWARD_ARROW.search(line) or _STARTS_WITH_ATOM.match(line):
-                yield (last := amie.parse_line(line, header or amie.COLUMNS))
-            elif columns := amie.header_columns(line):
+                yield (last := amie_rules.parse_line(line, header or amie_rules.COLUMNS))
+            elif columns := amie_rules.header_columns(line):
                 header = columns
             elif _JSON_START.match(line) or ("\t" in line and (header or last)):
                 raise InputError(f"{syntax.excerpt(line)} is not a rule like those before it")
@@ -118,13 +117,17 @@ def _text_rules(file: InputFile, lines: Iterator[Line]) -> Iterator[Rule]:
 def _json_rules(file: InputFile, lines: Iterator[Line]) -> Iterator[Rule]:
     """One record a line, or any other layout: indented records, or one array of them."""
     numbers, texts = zip(*lines, strict=True)
-    text, decoder = "\n".join(texts), json.JSONDecoder()
+    text = "\n".join(texts)
+    decoder = json.JSONDecoder()
     in_array = text.lstrip().startswith("[")
-    position, line = text.index("[") + 1 if in_array else 0, 0
+    position = text.index("[") + 1 if in_array else 0
+    line = 0
     while gap := _NEXT_VALUE.search(text, position):
-        line, position = line + text.count("\n", position, gap.start()), gap.start()
+        line = line + text.count("\n", position, gap.start())
+        position = gap.start()
         if in_array and text[position] == "]":
-            in_array, position = False, position + 1
+            in_array = False
+            position = position + 1
             continue
         try:
             record, end = decoder.raw_decode(text, position)
@@ -135,10 +138,11 @@ def _json_rules(file: InputFile, lines: Iterator[Line]) -> Iterator[Rule]:
                 "the JSON is nested too deeply, or has too long a number", numbers[line]
             ) from None
         try:
-            yield records.parse_record(record)
+            yield json_rules.parse_record(record)
         except InputError as error:
             raise file.error(str(error), numbers[line]) from None
-        line, position = line + text.count("\n", position, end), end
+        line = line + text.count("\n", position, end)
+        position = end
     if in_array:
         raise file.error("the JSON array is never closed", numbers[-1])
 

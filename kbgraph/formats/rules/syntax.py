@@ -1,4 +1,4 @@
-"""What the rule syntaxes share."""
+"""Helpers that the parsers and writers of all rule formats share."""
 
 import math
 import re

@@ -1,4 +1,7 @@
-"""Rules in the canonical text, and as people type it: `?a marriedTo ?z, ?z livesIn ?b => ?a livesIn ?b`."""
+"""Parses rules as kbgraph prints them and as people type them.
+
+For example: `?a marriedTo ?z, ?z livesIn ?b => ?a livesIn ?b`.
+"""
 
 import re
 from collections.abc import Sequence
@@ -25,6 +28,8 @@ _TOKEN = re.compile(
 
 
 class _Token(NamedTuple):
+    """One term or separator of a rule's text."""
+
     kind: str
     text: str
 
@@ -39,7 +44,8 @@ def parse_text(text: str) -> Clause:
         raise InputError("a rule needs one => between its body and its head")
     after = tokens[arrows[0] + 1 :]
     where = after.index(_WHERE, 3) if _WHERE in after[3:] else len(after)
-    heads, body = _in_threes(after[:where]), _in_threes(tokens[: arrows[0]])
+    heads = _in_threes(after[:where])
+    body = _in_threes(tokens[: arrows[0]])
     if len(heads) != 1:
         raise InputError(f"a rule needs one atom after =>, not {len(heads)}")
     types = list(map(_type, _in_threes(after[where + 1 :])))
@@ -59,7 +65,8 @@ def parse_text(text: str) -> Clause:
 
 
 def _tokens(text: str) -> list[_Token]:
-    tokens, position = [], 0
+    tokens = []
+    position = 0
     while position < len(text):
         found = _TOKEN.match(text, position)
         if not found or not found.lastgroup:

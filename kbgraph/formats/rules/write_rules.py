@@ -1,4 +1,4 @@
-"""Rules as the lines of a file."""
+"""Formats rules as the lines of a file in a chosen format."""
 
 import logging
 from collections import Counter

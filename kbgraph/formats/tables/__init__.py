@@ -1,1 +1,1 @@
-"""Triples in rows: delimited text, workbooks and Parquet."""
+"""Reads triples from tables: delimited text, Excel workbooks and Parquet."""

@@ -1,4 +1,4 @@
-"""What brackets and annotated quotes mean in the cells of a table."""
+"""Turns a table's cells into statements: `<...>` is an IRI, and `"..."@en` is a literal."""
 
 import pyarrow as pa
 import pyarrow.compute as pc

@@ -1,4 +1,4 @@
-"""Delimited text. Clean blocks go straight through Arrow; only odd ones are read line by line."""
+"""Reads CSV and TSV. Clean blocks go straight through Arrow; only odd ones are read line by line."""
 
 import re
 import unicodedata
@@ -35,6 +35,8 @@ def read_delimited(file: InputFile, rejects: RejectedLines) -> Iterator[pa.Table
 
 
 class _Reader:
+    """Reads one delimited file, block by block."""
+
     def __init__(self, file: InputFile, rejects: RejectedLines) -> None:
         self._file = file
         self._rejects = rejects
@@ -45,7 +47,8 @@ class _Reader:
         blocks = (
             (number, *self._decoded(block)) for number, block in self._file.numbered_blocks(_BLOCK_BYTES)
         )
-        first_blocks, top = [], list[Line]()
+        first_blocks = []
+        top = list[Line]()
         for number, block, is_ascii in blocks:
             first_blocks.append((number, block, is_ascii))
             wanted = SAMPLE_ROWS + (self._file.options.header_line or 0)
@@ -57,7 +60,8 @@ class _Reader:
         for number, block, is_ascii in chain(first_blocks, blocks):
             if number < start:
                 skipped = list(islice(re.finditer(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", block), start - number))
-                number, block = number + len(skipped), block[skipped[-1].end() :]
+                number = number + len(skipped)
+                block = block[skipped[-1].end() :]
             clean = None if self._splitter.is_waiting else self._split_clean(block, is_ascii)
             parts = [clean] if clean else self._split_lines(self._splitter.rows(_lines_of(number, block)))
             for columns in parts:
@@ -71,11 +75,14 @@ class _Reader:
 
     def _survey(self, top: list[Line]) -> int:
         """Settles the dialect and the layout. Returns the number of the first line of data."""
-        file, start = self._file, 1
+        file = self._file
+        start = 1
         lines = [(number, text.decode(errors="replace")) for number, text in top if text.strip()]
         # Excel's way to declare a delimiter.
         if lines and (declared := re.fullmatch(r'"?sep=([,;|\t])"?[,;\t]*\s*', lines[0][1])):
-            delimiter, start, lines = declared[1], lines[0][0] + 1, lines[1:]
+            delimiter = declared[1]
+            start = lines[0][0] + 1
+            lines = lines[1:]
         else:
             below = [line for line in lines if line[0] >= (file.options.header_line or 0)]
             delimiter = find_delimiter(file, below)
@@ -116,7 +123,8 @@ class _Reader:
 
     def _split_clean(self, block: bytes, is_ascii: bool) -> Columns | None:
         """None unless every row has just the expected cells, and nothing that needs a closer look."""
-        layout, delimiter = self._layout, self._dialect.delimiter
+        layout = self._layout
+        delimiter = self._dialect.delimiter
         if b"\0" in block or b"\x1a" in block or (self._has_bad_bytes and not is_utf8(block)):
             return None
         if (
@@ -125,7 +133,8 @@ class _Reader:
             and re.search(rb"<[^<>\n]*" + re.escape(delimiter.encode()), block)
         ):
             return None
-        has_quotes, unquotes = b'"' in block, self._dialect.always_unquotes
+        has_quotes = b'"' in block
+        unquotes = self._dialect.always_unquotes
         if (delimiter == " " and b"\t" in block) or (
             has_quotes and unquotes and not _is_csv(block, delimiter)
         ):
@@ -218,7 +227,8 @@ def _lines_of(first_number: int, block: bytes) -> Iterator[Line]:
         end = block.find(b"\n", start + (1 << 16)) + 1 or len(block)
         lines = block[start:end].splitlines(keepends=True)
         yield from enumerate(lines, first_number)
-        start, first_number = end, first_number + len(lines)
+        start = end
+        first_number = first_number + len(lines)
 
 
 def _statements(columns: Columns, *, has_terms: bool) -> pa.Table:

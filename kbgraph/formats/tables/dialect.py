@@ -1,4 +1,4 @@
-"""How a line of text falls into cells."""
+"""Detects the delimiter of a text table, and splits its lines into cells."""
 
 import re
 from collections import Counter
@@ -17,11 +17,14 @@ _ANNOTATED = r'"(?:[^"\\]++|\\.)*+"(?:@[A-Za-z][\w-]*|\^\^(?:<[^<>]*>|[\w:]+))'
 
 
 class OpenQuoteError(BadRowError):
-    """The row may go on in the next line."""
+    """A quote is still open at the end of the line, so the row may go on in the next."""
 
 
 class Dialect:
-    """Between tabs a quote may be part of a name, so there it is taken off only where it has a reason."""
+    """Splits a line into cells, by one delimiter and its rules for quotes.
+
+    Between tabs a quote may be part of a name, so there it is taken off only where it has a reason.
+    """
 
     def __init__(self, delimiter: str, *, always_unquotes: bool = False) -> None:
         self.delimiter = delimiter
@@ -50,7 +53,8 @@ class Dialect:
 
     def _split(self, line: str) -> list[tuple[str, bool]]:
         """Each cell as written, and whether the whole of it is in quotes."""
-        cells, position = [], 0
+        cells = []
+        position = 0
         while found := self._cell.match(line, position):
             cells.append((found[2], True) if found[2] else (found[1], False))
             if not found[3]:
@@ -61,10 +65,13 @@ class Dialect:
     @cached_property
     def _cell(self) -> re.Pattern[str]:
         if self.delimiter == " ":
-            pad, end, plain = "", r"[ \t]+", r"[^ \t]*+"
+            pad = ""
+            end = r"[ \t]+"
+            plain = r"[^ \t]*+"
         else:
             end = re.escape(self.delimiter)
-            pad, plain = "[ \u00a0]*+", rf"[^{end}]*+"
+            pad = "[ \u00a0]*+"
+            plain = rf"[^{end}]*+"
         bracketed = "(?!)" if self.delimiter == "\t" else r"<[^<>]*+>\.?"
         not_open = r'(?!"(?:[^"]++|"")*+\Z)'
         return re.compile(

@@ -1,4 +1,4 @@
-"""The titles that people give to the three columns."""
+"""Recognises the titles that people give to the subject, predicate and object columns."""
 
 import re
 from collections.abc import Sequence

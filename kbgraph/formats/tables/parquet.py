@@ -1,4 +1,4 @@
-"""Parquet files."""
+"""Reads triples from Parquet files."""
 
 import os
 from collections.abc import Iterator
@@ -43,7 +43,8 @@ def _read(file: InputFile, stream: pa.NativeFile, rejects: RejectedLines) -> Ite
 
     # As dictionaries, repeated names can be measured before they take up memory.
     source = parquet.ParquetFile(stream, metadata=whole.metadata, read_dictionary=wanted)
-    first_row, unpacked = 1, 0
+    first_row = 1
+    unpacked = 0
     for batch in source.iter_batches(_BATCH_ROWS, columns=wanted):
         names = [_names(batch[title]) for title in wanted]
         for distinct, positions in names:

@@ -1,4 +1,4 @@
-"""Lines joined into rows: a quoted cell may span several."""
+"""Groups the lines of a text table into rows, since a quoted cell may span several lines."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -12,6 +12,8 @@ Line = tuple[int, bytes]
 
 
 class RawRow(NamedTuple):
+    """A row as it was split, with its line number. `fault` says why it cannot be used, if so."""
+
     number: int
     text: bytes
     cells: list[str]
@@ -19,7 +21,10 @@ class RawRow(NamedTuple):
 
 
 class RowSplitter:
-    """A quote that is never closed spoils only its own line: the lines after it are read again."""
+    """Turns numbered lines into rows.
+
+    A quote that is never closed spoils only its own line: the lines after it are read again.
+    """
 
     def __init__(self, dialect: Dialect, options: File, width: int = 3) -> None:
         self._dialect = dialect
@@ -58,7 +63,8 @@ class RowSplitter:
                 if line[1].lstrip().startswith(b"#"):
                     yield self._row(line[0], line[1].replace(b'"', b"'"))
                 else:
-                    self._waiting, self._waiting_bytes = [line], len(line[1])
+                    self._waiting = [line]
+                    self._waiting_bytes = len(line[1])
 
     def _continued(self, line: Line, again: deque[Line]) -> RawRow | None:
         self._waiting.append(line)

@@ -1,4 +1,4 @@
-"""Where a table's triples are: which row is its header, and which columns hold the three parts."""
+"""Finds the triples in a table: which row is its header, and which columns hold the three parts."""
 
 import re
 from collections.abc import Sequence
@@ -26,11 +26,13 @@ class Record(NamedTuple):
 
 
 class BadRowError(Exception):
-    """The message is the cause."""
+    """A row holds no triple. The message is the cause."""
 
 
 @dataclass(frozen=True)
 class TableLayout:
+    """Picks the triple out of each row. `order` has the columns of subject, predicate and object."""
+
     order: Sequence[int] = (0, 1, 2)
     width: int = 3
     header: Record | None = None
@@ -42,13 +44,15 @@ class TableLayout:
             return None
         if len(cells) > 3 and cells[-1] == "." and (len(cells) > self.width or cells[-3].startswith("<")):
             cells = cells[:-1]
-        order, width = self.order, self.width
+        order = self.order
+        width = self.width
         if self.has_ids and len(cells) == 3 and cells[1].startswith("<") and not _is_id(cells[0]):
             order = (0, 1, 2)
         elif (
             width == 3 and len(cells) == 4 and cells[2].startswith("<") and re.fullmatch(_NAMED_ID, cells[0])
         ):
-            order, width = (1, 2, 3), 4
+            order = (1, 2, 3)
+            width = 4
         if not max(order) < len(cells) <= width:
             titles = self.header.cells if self.header else ("id",) * self.has_ids + PARTS
             named = f" ({', '.join(titles)[:200]})" if len(titles) == width else ""

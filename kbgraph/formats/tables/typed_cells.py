@@ -1,4 +1,4 @@
-"""Rows whose cells have types, as in a workbook or a Parquet file."""
+"""Turns rows whose cells have types, as in a workbook or a Parquet file, into statements."""
 
 import unicodedata
 from collections.abc import Iterable, Iterator

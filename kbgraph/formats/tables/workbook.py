@@ -1,4 +1,4 @@
-"""Excel workbooks, streamed by openpyxl."""
+"""Reads triples from Excel workbooks, which openpyxl streams."""
 
 import re
 import warnings

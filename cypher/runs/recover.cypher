@@ -1,4 +1,4 @@
-// Ends or queues again those of $elements that are still as unattended.cypher found them.
+// Ends or queues again those of $elements that are still as timed_out.cypher found them.
 // A foreground run keeps its owner, so that it can go on if its process was only suspended.
 MATCH (run:KbRun)
 WHERE elementId(run) IN $elements

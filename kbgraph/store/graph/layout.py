@@ -83,7 +83,7 @@ class Layout:
             tokens = _add_tokens(transaction, new)
             types |= {predicate: tokens.token_of(predicate) for predicate in new}
             added = sorted(tokens.prefixes.keys() - self.prefixes.keys())
-            run(transaction, statement("schema/note_prefixes"), {"prefixes": added})
+            run(transaction, statement("schema/record_prefixes"), {"prefixes": added})
         if triples and self.selection.keys != self.selection.remembered_keys:
             run(transaction, statement("schema/remember_keys"), {"keys": json.dumps(self.selection.keys)})
         rows = []

@@ -102,7 +102,7 @@ class _Batch:
 
         position_of = {int(ids[at]): at for at in old if self._labels[at] or at in self._literals}
         if files := [[int(ids[at]), self._files[at]] for at in old if self._files[at]]:
-            run(transaction, statement("import/note_files"), {"files": files})
+            run(transaction, statement("import/record_files"), {"files": files})
         changes, added = self._changes(transaction, position_of) if position_of else ([], 0)
         if changes:
             run(transaction, statement("import/update_entities"), {"changes": changes})

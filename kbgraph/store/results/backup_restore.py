@@ -63,7 +63,7 @@ def restore_backup(connection: Connection, backup: Backup) -> Restored:
 def _restore(transaction: Transaction, backup: Backup) -> Restored:
     run(transaction, statement("schema/lock_meta"), {})
     layout = _layout_for(transaction, backup)
-    rows = run(transaction, statement("backup/present"), {"ids": [each["id"] for each in backup.proposals]})
+    rows = run(transaction, statement("backup/existing"), {"ids": [each["id"] for each in backup.proposals]})
     present = {row["proposal"]["id"]: row["proposal"] for row in rows}
     known = {each["id"]: _decision(each) for row in rows for each in row["decisions"]}
     added = _renumbered(transaction, [each for each in backup.decisions if each["id"] not in known])

@@ -29,7 +29,7 @@ def search_rules(
     limit: int,
 ) -> tuple[list[Rule], int]:
     [row] = connection.read(
-        statement("web/rules"),
+        statement("listings/rules"),
         text=text.strip(),
         words=text.lower().split(),
         method=method,
@@ -42,34 +42,34 @@ def search_rules(
 
 
 def rules_by_method(connection: Connection) -> dict[str, int]:
-    return {row["method"]: row["count"] for row in connection.read(statement("web/rule_methods"))}
+    return {row["method"]: row["count"] for row in connection.read(statement("listings/rule_methods"))}
 
 
 def related_rules(connection: Connection, rule_id: str, limit: int) -> list[Rule]:
-    rows = connection.read(statement("web/related_rules"), id=rule_id, limit=limit)
+    rows = connection.read(statement("listings/related_rules"), id=rule_id, limit=limit)
     return [rule_from(row["rule"]) for row in rows]
 
 
 def citations_by_status(connection: Connection, rule_id: str) -> dict[str, int]:
-    rows = connection.read(statement("web/rule_acceptance"), id=rule_id)
+    rows = connection.read(statement("listings/rule_acceptance"), id=rule_id)
     return {row["status"]: row["count"] for row in rows}
 
 
 def decision_page(
     connection: Connection, *, by: str | None, action: str | None, offset: int, limit: int
 ) -> tuple[list[Row], int]:
-    [row] = connection.read(statement("web/decisions"), by=by, action=action, offset=offset, limit=limit)
+    [row] = connection.read(statement("listings/decisions"), by=by, action=action, offset=offset, limit=limit)
     return [each | {"at": each["at"].to_native().isoformat()} for each in row["decisions"]], row["total"]
 
 
 def individual_decisions(connection: Connection) -> tuple[list[bool], list[int]]:
     """Whether each was an acceptance, and when, in milliseconds since 1970."""
-    [row] = connection.read(statement("web/acceptance"))
+    [row] = connection.read(statement("listings/acceptance"))
     return row["accepted"], row["times"]
 
 
 def amendments(connection: Connection) -> list[Amendment]:
-    rows = [(row["proposal"], row["note"]) for row in connection.read(statement("web/amendments"))]
+    rows = [(row["proposal"], row["note"]) for row in connection.read(statement("listings/amendments"))]
     return [
         Amendment(proposal_from(each), each["decided_by"], each["decided_at"].to_native(), note)
         for each, note in rows
@@ -77,13 +77,13 @@ def amendments(connection: Connection) -> list[Amendment]:
 
 
 def needing_review(connection: Connection, *, offset: int, limit: int) -> tuple[list[Proposal], int]:
-    [row] = connection.read(statement("web/needing_review"), offset=offset, limit=limit)
+    [row] = connection.read(statement("listings/needing_review"), offset=offset, limit=limit)
     return list(map(proposal_from, row["proposals"])), row["total"]
 
 
 def graph_version(connection: Connection) -> object:
-    return connection.read(statement("web/graph_version"))[0]["version"]
+    return connection.read(statement("listings/graph_version"))[0]["version"]
 
 
 def count_runs(connection: Connection) -> int:
-    return int(connection.read(statement("web/count_runs"))[0]["count"])
+    return int(connection.read(statement("listings/count_runs"))[0]["count"])

@@ -48,7 +48,7 @@ def evidence_of(connection: Connection, claims: Sequence[ProposalSummary]) -> It
 
 def mark_obsolete(transaction: Transaction, ids: Collection[str]) -> None:
     """Makes obsolete those that are still pending. The caller rebuilds the pool."""
-    run_in_batches(transaction, statement("evidence/retire"), "ids", sorted(ids))
+    run_in_batches(transaction, statement("evidence/mark_pending_obsolete"), "ids", sorted(ids))
 
 
 def flag_for_review(transaction: Transaction, kind: Kind, ids: Collection[str]) -> None:

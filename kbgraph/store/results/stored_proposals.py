@@ -21,7 +21,7 @@ def replace_pending(
 ) -> None:
     """Afterwards these are the pending proposals from that step, except those already decided."""
     add_pending(transaction, run_id, origin, proposals)
-    run(transaction, statement("proposals/retire_others"), {"origin": origin, "run": run_id})
+    run(transaction, statement("proposals/mark_others_obsolete"), {"origin": origin, "run": run_id})
     run(transaction, statement("proposals/delete_long_obsolete"), {})
 
 

@@ -75,7 +75,7 @@ def store_scores(connection: Connection, ids: list[str], scores: list[float]) ->
 
 def ids_citing(connection: Connection, rule: str) -> list[str] | None:
     """None unless exactly one rule's id starts with `rule`."""
-    rows = connection.read(statement("queue/citing"), rule=rule)
+    rows = connection.read(statement("queue/by_rule"), rule=rule)
     return rows[0]["ids"] if len(rows) == 1 else None
 
 
@@ -83,7 +83,9 @@ def ids_having(
     connection: Connection, ids: list[str], *, entity: str | None = None, predicate: str | None = None
 ) -> list[str]:
     """Those of `ids` that have the entity at either end, and the predicate."""
-    [row] = connection.read(statement("queue/having"), ids=ids, entity=entity, predicate=predicate)
+    [row] = connection.read(
+        statement("queue/by_entity_or_predicate"), ids=ids, entity=entity, predicate=predicate
+    )
     return list(row["ids"])
 
 

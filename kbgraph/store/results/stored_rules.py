@@ -56,7 +56,7 @@ def add_rules(transaction: Transaction, rules: Sequence[Rule], labels: Mapping[s
     run(transaction, statement("rules/merge_relations"), {"relations": relations})
     run_in_batches(transaction, statement("rules/merge"), "rules", list(map(_row, rules)))
     if rules:
-        run(transaction, statement("rules/join_citing"), {"ids": [rule.id for rule in rules]})
+        run(transaction, statement("rules/link_proposals"), {"ids": [rule.id for rule in rules]})
 
 
 def delete_rules(transaction: Transaction, method: str, ids: Sequence[str]) -> None:

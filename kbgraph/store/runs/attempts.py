@@ -105,7 +105,7 @@ class Attempt:
 
     def requeue(self, *, spent: bool) -> None:
         with suppress(KbgraphError):
-            self._write("runs/hand_back", spent=int(spent))
+            self._write("runs/requeue", spent=int(spent))
 
     def _ending(self, status: str, error: str | None, found: Mapping[str, int]) -> Row:
         seconds = {stage: round(spent, 3) for stage, spent in self.estimator.seconds().items()}
@@ -113,7 +113,7 @@ class Attempt:
 
     def _beat(self) -> None:
         try:
-            rows = self._write("runs/beat", **self.estimator.estimate()._asdict())
+            rows = self._write("runs/heartbeat", **self.estimator.estimate()._asdict())
         except OwnershipLostError as error:
             self._reason_to_stop = error
         else:

@@ -117,7 +117,7 @@ def cancel_run(connection: Connection, run_id: str) -> None:
 
 def recover_runs(connection: Connection, *, sparing: str | None = None) -> list[Run]:
     """Ends or queues again the runs whose process has gone silent. Any process may do this at any time."""
-    silent = connection.read(statement("runs/unattended"), seconds=HEARTBEAT_TIMEOUT_SECONDS)
+    silent = connection.read(statement("runs/timed_out"), seconds=HEARTBEAT_TIMEOUT_SECONDS)
     found = [row for row in silent if sparing is None or row["id"] != sparing]
     if not found:
         return []

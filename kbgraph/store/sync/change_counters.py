@@ -19,7 +19,7 @@ class ChangeCounters(NamedTuple):
 
 
 def read_change_counters(connection: Connection) -> ChangeCounters:
-    return ChangeCounters(**connection.read(statement("changes/marks"))[0])
+    return ChangeCounters(**connection.read(statement("changes/counters"))[0])
 
 
 def drain_journal(connection: Connection) -> None:

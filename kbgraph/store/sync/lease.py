@@ -26,7 +26,7 @@ class LeasePriority(IntEnum):
 
 
 def lease_holder(connection: Connection) -> str | None:
-    rows = connection.read(statement("service/holder"))
+    rows = connection.read(statement("sync/lease_holder"))
     return rows[0]["holder"] if rows else None
 
 
@@ -55,11 +55,11 @@ class Lease:
     def release(self) -> None:
         if self.is_held:
             self.holder = None
-            self._connection.write(statement("service/release_lease"), holder=self.name)
+            self._connection.write(statement("sync/release_lease"), holder=self.name)
 
     def _ask(self, *, renew_only: bool) -> bool:
         rows = self._connection.write(
-            statement("service/take_lease"),
+            statement("sync/take_lease"),
             holder=self.name,
             rank=int(self._rank),
             seconds=SECONDS_HELD,
@@ -68,7 +68,7 @@ class Lease:
         # A renewal that crosses a release must not bring the lease back.
         if self.is_held or not renew_only:
             self.holder, self.is_preempted = (
-                (rows[0]["holder"], rows[0]["is_outbid"]) if rows else (None, False)
+                (rows[0]["holder"], rows[0]["is_preempted"]) if rows else (None, False)
             )
         return self.is_held
 
@@ -81,7 +81,7 @@ class _FencedConnection(Connection):
     def in_write(self, work: Callable[[Transaction], T]) -> T:
         def confirmed(transaction: Transaction) -> T:
             result = work(transaction)
-            if not run(transaction, statement("service/confirm_lease"), {"holder": self._holder}):
+            if not run(transaction, statement("sync/confirm_lease"), {"holder": self._holder}):
                 raise OwnershipLostError("Another sync service has taken over, so this one stored nothing.")
             return result
 

@@ -18,7 +18,7 @@ class PendingWork(NamedTuple):
 
 
 def read_pending_work(connection: Connection) -> PendingWork:
-    return PendingWork(**connection.read(statement("service/agenda"))[0])
+    return PendingWork(**connection.read(statement("sync/pending_work"))[0])
 
 
 def waiting_requests(connection: Connection) -> dict[str, Row]:
@@ -38,6 +38,4 @@ def answer_request(
 
 def stored_counts(connection: Connection) -> dict[tuple[str, str | None], int]:
     """How many runs, requests, proposals and rules there are, by status."""
-    return {
-        (row["kind"], row["status"]): row["count"] for row in connection.read(statement("service/counts"))
-    }
+    return {(row["kind"], row["status"]): row["count"] for row in connection.read(statement("sync/counts"))}

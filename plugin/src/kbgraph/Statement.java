@@ -26,7 +26,7 @@ enum Statement {
     LIST_PROPOSALS("procedures/list_proposals"),
     MARK_OVERFLOW("procedures/mark_overflow"),
     FIND_PROPOSALS("proposals/find"),
-    CITING_PROPOSALS("queue/citing"),
+    CITING_PROPOSALS("queue/by_rule"),
     PROPOSED_PREDICATES("queue/predicates"),
     LIST_RULES("rules/list"),
     RULE_PREDICATES("rules/relations"),
@@ -35,7 +35,7 @@ enum Statement {
     LIST_RUNS("runs/list"),
     REQUEST_RUN("runs/request"),
     FORMAT_VERSION("schema/format_version"),
-    SERVICE("service/holder");
+    SERVICE("sync/lease_holder");
 
     private static final Pattern SLOT = Pattern.compile("<<(\\w+)>>");
 

@@ -17,4 +17,4 @@ FOREACH (_ IN CASE WHEN held AND bid <= $rank THEN [1] ELSE [] END |
   SET lease.bid = null, lease.bid_until = null)
 FOREACH (_ IN CASE WHEN NOT held AND NOT $renew_only AND $rank > lease.rank AND $rank >= bid THEN [1] ELSE [] END |
   SET lease.bid = $rank, lease.bid_until = until)
-RETURN held, lease.holder AS holder, bid > $rank AS is_outbid
+RETURN held, lease.holder AS holder, bid > $rank AS is_preempted

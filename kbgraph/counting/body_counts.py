@@ -28,7 +28,7 @@ from kbgraph.counting.rule_rows import RuleRows
 from kbgraph.counting.union import Marks, clear, mark, new_marks, new_union_memo, union_size
 from kbgraph.graph.adjacency import Adjacency, contains, edges_of
 from kbgraph.graph.arrays import Flags, Ids, Longs
-from kbgraph.graph.compiled import inlined, kernel, subroutine, wide
+from kbgraph.graph.compiled import as_int64, inlined, kernel, subroutine
 
 
 class Workspace(NamedTuple):
@@ -63,16 +63,16 @@ def new_workspace(adjacency: Adjacency, atom_count: int) -> Workspace:
 @inlined
 def head_terms(rule: Ids, from_subject: bool) -> tuple[int, int]:
     """The source and the end."""
-    subject, target = wide(rule[0, 1]), wide(rule[0, 2])
+    subject, target = as_int64(rule[0, 1]), as_int64(rule[0, 2])
     return (subject, target) if subject >= 0 or (from_subject and target < 0) else (target, subject)
 
 
 @inlined
 def plan_walk(work: Workspace, adjacency: Adjacency, rule: Ids, source: int, end: int, pca: bool) -> int:
     """Plan both joins. The result is how many levels bind the source: 1, or 0 for a constant."""
-    anyone, source_levels = len(adjacency.first_group) - 2, wide(source < 0)
+    anyone, source_levels = len(adjacency.first_group) - 2, as_int64(source < 0)
     known = (source if source < 0 else end) if pca else NO_TERM
-    plan(work.walk, rule, anyone, source, NO_TERM, wide(0), known)
+    plan(work.walk, rule, anyone, source, NO_TERM, as_int64(0), known)
     plan(work.probe, rule, anyone, source, end, source_levels + 1, known)
     return source_levels
 
@@ -103,7 +103,7 @@ def count_bodies(
         if position == 0 or not same_body[position]:
             stamp = clear(work.counted)
         size, resume, work.visited[0] = 0, START, 0
-        while size <= limit[position] and search(work.walk, adjacency, wide(0), top, resume, distinct):
+        while size <= limit[position] and search(work.walk, adjacency, as_int64(0), top, resume, distinct):
             resume = top - 1
             if top == 0:
                 size = count_ends(work, adjacency, top, end, distinct)
@@ -176,13 +176,13 @@ def count_supports(
         rule = rules[position]
         source, end = head_terms(rule, True)
         step = 2 * rule[0, 0] + (source != rule[0, 1])
-        plan(probe, rule, anyone, source, end, 1 + wide(source < 0), NO_TERM)
+        plan(probe, rule, anyone, source, end, 1 + as_int64(source < 0), NO_TERM)
         first, stop = edges_of(adjacency, anyone, step ^ 1) if source < 0 else (0, 1)
         support = 0
         for each in range(first, stop):
-            entity = wide(neighbour[each]) if source < 0 else source
+            entity = as_int64(neighbour[each]) if source < 0 else source
             start, finish = edges_of(adjacency, entity, step)
             for edge in range(start, finish):
-                target = wide(neighbour[edge])
+                target = as_int64(neighbour[edge])
                 support += holds(probe, adjacency, entity if source < 0 else target, target, distinct)
         supports[position] = support

@@ -12,7 +12,7 @@ import numpy as np
 from kbgraph.counting.rule_rows import NO_ATOM
 from kbgraph.graph.adjacency import Adjacency, contains, edges_of, gallop
 from kbgraph.graph.arrays import Ids, Longs
-from kbgraph.graph.compiled import inlined, subroutine, wide
+from kbgraph.graph.compiled import as_int64, inlined, subroutine
 
 # Columns of Join.level
 SLOT, FIRST_LINK, END_LINK, END_CHECK, DRIVER = range(5)
@@ -22,8 +22,8 @@ STEP, FROM, CURSOR, END = range(4)
 VARIABLES, GIVEN = range(2)
 
 # As NumPy integers: a plain int would be compiled in, with one more copy of each subroutine that takes it.
-NO_TERM = wide(0)  # any term that is no variable
-START = wide(-2)
+NO_TERM = as_int64(0)  # any term that is no variable
+START = as_int64(-2)
 _UNBOUND = 1 << 30
 
 
@@ -94,7 +94,7 @@ def plan(join: Join, rule: Ids, anyone: int, first: int, second: int, given: int
                 for side in range(1, 3):
                     if rule[atom, 0] == NO_ATOM or rule[atom, side] != variable:
                         continue
-                    other = wide(rule[atom, 3 - side])
+                    other = as_int64(rule[atom, 3 - side])
                     if sweep == 1:
                         wanted = variable == known if atom == 0 else not anchored and level >= given
                         other = anyone
@@ -153,7 +153,7 @@ def advance(join: Join, adjacency: Adjacency, level: int, distinct: bool) -> boo
     """Bind the level's variable to its next value; False when there is none left."""
     link, neighbour, driver = join.link, adjacency.neighbour, join.level[level, DRIVER]
     while link[driver, CURSOR] < link[driver, END]:
-        entity = wide(neighbour[link[driver, CURSOR]])
+        entity = as_int64(neighbour[link[driver, CURSOR]])
         link[driver, CURSOR] += 1
         fits = True
         for each in range(join.level[level, FIRST_LINK], join.level[level, END_LINK]):

@@ -11,7 +11,7 @@ import numpy as np
 
 from kbgraph.graph.adjacency import Adjacency, EdgeIndex, all_edges_of, edges_of, lower_bound
 from kbgraph.graph.arrays import Flags, Ids
-from kbgraph.graph.compiled import inlined, kernel, wide
+from kbgraph.graph.compiled import as_int64, inlined, kernel
 
 SEARCH_COST = 8  # of one binary search, in index entries written
 
@@ -39,10 +39,10 @@ def _arrange(adjacency: Adjacency, edge_index: EdgeIndex, relation: int, facts: 
     for step in range(2 * relation, 2 * relation + 2):
         first, stop = edges_of(adjacency, anyone, step ^ 1)
         for each in range(first, stop):
-            anchor = wide(adjacency.neighbour[each])
+            anchor = as_int64(adjacency.neighbour[each])
             start, end = edges_of(adjacency, anchor, step)
             for edge in range(start, end):
-                walker = wide(adjacency.neighbour[edge])
+                walker = as_int64(adjacency.neighbour[edge])
                 # On a tie the subject is the anchor.
                 if degree(edge_index, anchor) >= degree(edge_index, walker) + (step & 1):
                     facts.anchor[count], facts.walker[count] = anchor, walker
@@ -52,13 +52,13 @@ def _arrange(adjacency: Adjacency, edge_index: EdgeIndex, relation: int, facts: 
 
 @inlined
 def degree(edge_index: EdgeIndex, entity: int) -> int:
-    return wide(edge_index.edge_offset[entity + 1] - edge_index.edge_offset[entity])
+    return as_int64(edge_index.edge_offset[entity + 1] - edge_index.edge_offset[entity])
 
 
 @inlined
 def index_if_worthwhile(edge_index: EdgeIndex, facts: OrientedFacts, first: int, edge_to: Ids) -> bool:
     """Index the neighbours of the anchor whose facts begin at `first`, unless searching is cheaper."""
-    anchor, fact, lookups = wide(facts.anchor[first]), first, 0
+    anchor, fact, lookups = as_int64(facts.anchor[first]), first, 0
     while fact < len(facts.anchor) and facts.anchor[fact] == anchor:
         lookups += degree(edge_index, facts.walker[fact])
         fact += 1
@@ -84,7 +84,7 @@ def first_edge_to(
     `edge_to` starts at -1 and is never cleared: an entry left by another anchor lies outside the range.
     """
     if indexed:
-        edge = wide(edge_to[np.uint32(entity)])
+        edge = as_int64(edge_to[np.uint32(entity)])
         return edge if start <= edge < end else end
     edge = lower_bound(edge_index.edge_target, start, end, entity)
     return edge if edge < end and edge_index.edge_target[edge] == entity else end

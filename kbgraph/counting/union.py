@@ -10,7 +10,7 @@ import numpy as np
 
 from kbgraph.graph.adjacency import contains
 from kbgraph.graph.arrays import Ids, Longs
-from kbgraph.graph.compiled import inlined, subroutine, wide
+from kbgraph.graph.compiled import as_int64, inlined, subroutine
 
 _HUBS = 3  # how many of the longest lists may be set aside
 _HUB_LENGTH = 64
@@ -37,7 +37,7 @@ def clear(marks: Marks) -> int:
         for entity in range(len(marks.stamp_of)):
             marks.stamp_of[entity] = 0
     marks.current[0] += 1
-    return wide(marks.current[0])
+    return as_int64(marks.current[0])
 
 
 @inlined
@@ -57,7 +57,7 @@ def new_union_memo() -> Longs:
 def union_size(neighbour: Ids, lists: Ids, count: int, marks: Marks, memo: Longs) -> int:
     """`lists[:count]` are distinct (start, end) ranges of `neighbour`. They are reordered."""
     if count == 1:
-        return wide(lists[0, 1] - lists[0, 0])
+        return as_int64(lists[0, 1] - lists[0, 0])
     total = 0
     for each in range(count):
         total += lists[each, 1] - lists[each, 0]
@@ -85,7 +85,7 @@ def union_size(neighbour: Ids, lists: Ids, count: int, marks: Marks, memo: Longs
 
 @inlined
 def _hub_union_size(neighbour: Ids, lists: Ids, hubs: int, memo: Longs) -> int:
-    size, digest = wide(lists[0, 1] - lists[0, 0]), wide(lists[0, 0])
+    size, digest = as_int64(lists[0, 1] - lists[0, 0]), as_int64(lists[0, 0])
     for last in range(1, hubs):
         digest = (digest * 0x9E3779B1 + lists[last, 0]) & 0xFFFFFFFF
         row = (digest ^ (digest >> 15)) & (_MEMO_ROWS - 1)
@@ -105,7 +105,7 @@ def _hub_union_size(neighbour: Ids, lists: Ids, hubs: int, memo: Longs) -> int:
 @inlined
 def _in_any(neighbour: Ids, lists: Ids, count: int, entity: int) -> bool:
     for each in range(count):
-        if contains(neighbour, wide(lists[each, 0]), wide(lists[each, 1]), entity):
+        if contains(neighbour, as_int64(lists[each, 0]), as_int64(lists[each, 1]), entity):
             return True
     return False
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, expand
-from kbgraph.graph.compiled import inlined, kernel, wide
+from kbgraph.graph.compiled import as_int64, inlined, kernel
 from kbgraph.graph.graph import Facts
 from kbgraph.shards import Arrays
 
@@ -178,16 +178,16 @@ def contains(values: Ids, start: int, end: int, wanted: int) -> bool:
 @inlined
 def edges_of(adjacency: Adjacency, entity: int, step: int) -> tuple[int, int]:
     """The range of `adjacency.neighbour` that `step` leads to from `entity`; empty if there is none."""
-    end = wide(adjacency.first_group[entity + 1])
-    group = lower_bound(adjacency.group_step, wide(adjacency.first_group[entity]), end, step)
+    end = as_int64(adjacency.first_group[entity + 1])
+    group = lower_bound(adjacency.group_step, as_int64(adjacency.first_group[entity]), end, step)
     if group == end or adjacency.group_step[group] != step:
         return 0, 0
-    return wide(adjacency.first_edge[group]), wide(adjacency.first_edge[group + 1])
+    return as_int64(adjacency.first_edge[group]), as_int64(adjacency.first_edge[group + 1])
 
 
 @inlined
 def all_edges_of(edge_index: EdgeIndex, entity: int) -> tuple[int, int]:
-    return wide(edge_index.edge_offset[entity]), wide(edge_index.edge_offset[entity + 1])
+    return as_int64(edge_index.edge_offset[entity]), as_int64(edge_index.edge_offset[entity + 1])
 
 
 @inlined
@@ -221,10 +221,12 @@ def _column(values: Integers | int, length: int) -> Ids:
 @kernel
 def _find_ranges(adjacency: Adjacency, steps: Ids, entities: Ids, starts: Ids, ends: Ids) -> None:
     for each in range(len(entities)):
-        starts[each], ends[each] = edges_of(adjacency, wide(entities[each]), wide(steps[each]))
+        starts[each], ends[each] = edges_of(adjacency, as_int64(entities[each]), as_int64(steps[each]))
 
 
 @kernel
 def _find_members(neighbour: Ids, starts: Ids, ends: Ids, targets: Ids, found: Flags) -> None:
     for each in range(len(targets)):
-        found[each] = contains(neighbour, wide(starts[each]), wide(ends[each]), wide(targets[each]))
+        found[each] = contains(
+            neighbour, as_int64(starts[each]), as_int64(ends[each]), as_int64(targets[each])
+        )

@@ -18,7 +18,7 @@ from kbgraph.settings import cache_dir
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Inside a kernel: an integer as 64 bits. A helper is compiled again for each width that it is called with.
-wide = cast(Callable[[Any], int], np.int64)
+as_int64 = cast(Callable[[Any], int], np.int64)
 
 # Before it reads its cache, numba sets up its whole compiler and its allocator, which takes a fifth of a
 # second. Kernels need neither. Skipping that goes by private names, so only a tested release does it.

@@ -10,7 +10,7 @@ from kbgraph.counting.rule_counter import balanced_ranges
 from kbgraph.counting.rule_rows import RuleRows
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Ids
-from kbgraph.graph.compiled import kernel, wide
+from kbgraph.graph.compiled import as_int64, kernel
 from kbgraph.graph.graph import Facts
 from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.shards import Arrays, Executor, shard_function
@@ -109,12 +109,12 @@ def _ground(
 ) -> None:
     anyone = len(adjacency.first_group) - 2
     for position in range(len(rules)):
-        first, second = wide(rules[position, 0, 1]), wide(rules[position, 0, 2])
+        first, second = as_int64(rules[position, 0, 1]), as_int64(rules[position, 0, 2])
         given = (first < 0) + (second < 0)
         plan(join, rules[position], anyone, first, second, given, NO_TERM)
         variables = join.size[VARIABLES]
         for fact in range(fact_ranges[position, 0], fact_ranges[position, 1]):
-            subject, target, rank = wide(ends[0][fact]), wide(ends[1][fact]), rules_found[fact]
+            subject, target, rank = as_int64(ends[0][fact]), as_int64(ends[1][fact]), rules_found[fact]
             if rank == found.rules.shape[1] or (0 <= first != subject) or (0 <= second != target):
                 continue
             if holds(join, adjacency, subject if first < 0 else target, target, distinct[position]):

@@ -7,7 +7,7 @@ from kbgraph.counting.join import START, search, slot_of
 from kbgraph.counting.rule_counter import balanced_ranges
 from kbgraph.graph.adjacency import Adjacency, contains, edges_of
 from kbgraph.graph.arrays import Flags, Ids, Longs, distinct_rows
-from kbgraph.graph.compiled import kernel, wide
+from kbgraph.graph.compiled import as_int64, kernel
 from kbgraph.graph.graph import Facts
 from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.shards import Arrays, Executor, shard_function
@@ -82,9 +82,9 @@ def _predict(
     """Write new facts as (relation, subject, object) until `facts` is full, and return how many."""
     source, end = head_terms(rule, from_subject)
     top = plan_walk(work, adjacency, rule, source, end, False)
-    backward = wide(source != rule[0, 1])
+    backward = as_int64(source != rule[0, 1])
     count, resume = 0, START
-    while search(work.walk, adjacency, wide(0), top, resume, distinct):
+    while search(work.walk, adjacency, as_int64(0), top, resume, distinct):
         resume = top - 1
         entity = work.walk.value[slot_of(source)] if top else source
         if top and not wanted[entity]:

@@ -14,7 +14,7 @@ from kbgraph.counting.oriented_facts import (
 )
 from kbgraph.graph.adjacency import EdgeIndex, all_edges_of, end_of_neighbour
 from kbgraph.graph.arrays import Ids, Longs
-from kbgraph.graph.compiled import inlined, kernel, wide
+from kbgraph.graph.compiled import as_int64, inlined, kernel
 from kbgraph.mining.horn.body_shapes import NOTE, Shape, key_of
 
 _FIRST, _SECOND, _WITNESS = range(3)
@@ -46,7 +46,7 @@ def count_long_paths(
 ) -> None:
     """Each fact adds 1 to every three-step path from its subject to its object."""
     for fact in range(len(facts.anchor)):
-        anchor, walker = wide(facts.anchor[fact]), wide(facts.walker[fact])
+        anchor, walker = as_int64(facts.anchor[fact]), as_int64(facts.walker[fact])
         if fact == 0 or anchor != facts.anchor[fact - 1]:
             index_neighbours(edge_index, anchor, edge_to)
             _forget(memo)
@@ -54,7 +54,7 @@ def count_long_paths(
             continue
         start, end = all_edges_of(edge_index, walker)
         for edge in range(start, end):
-            near, out = wide(edge_index.edge_target[edge]), wide(edge_index.edge_step[edge])
+            near, out = as_int64(edge_index.edge_target[edge]), as_int64(edge_index.edge_step[edge])
             if distinct and (near == anchor or near == walker):  # noqa: SIM109
                 continue
             if memo.lists[near, _EPOCH] != memo.state[_EPOCH]:
@@ -80,7 +80,7 @@ def _list_paths(
     other_start, other_end = all_edges_of(edge_index, anchor if from_near else near)
     _begin_list(memo)
     for edge in range(start, end):
-        far = wide(edge_index.edge_target[edge])
+        far = as_int64(edge_index.edge_target[edge])
         other = first_edge_to(edge_index, other_start, other_end, far, edge_to, from_near)
         if other == other_end or (distinct and (far == anchor or far == near)):  # noqa: SIM109
             continue
@@ -105,9 +105,9 @@ def count_compound_bodies(
     edge_target, step = edge_index.edge_target, edge_index.edge_step
     for fact in range(len(facts.anchor)):
         anchor, walker, flip = (
-            wide(facts.anchor[fact]),
-            wide(facts.walker[fact]),
-            wide(facts.high_is_subject[fact]),
+            as_int64(facts.anchor[fact]),
+            as_int64(facts.walker[fact]),
+            as_int64(facts.high_is_subject[fact]),
         )
         if fact == 0 or anchor != facts.anchor[fact - 1]:
             index_neighbours(edge_index, anchor, edge_to)
@@ -118,12 +118,12 @@ def count_compound_bodies(
             continue
         anchor_start, anchor_end = all_edges_of(edge_index, anchor)
         # These edges run from the anchor, so they are turned round when the anchor is the object.
-        direct, turn = wide(edge_to[walker]), flip ^ 1
+        direct, turn = as_int64(edge_to[walker]), flip ^ 1
         direct_end = end_of_neighbour(edge_index, direct, anchor_end)
 
         edge, end = all_edges_of(edge_index, walker)
         while edge < end:
-            middle, edge_end = wide(edge_target[edge]), end_of_neighbour(edge_index, edge, end)
+            middle, edge_end = as_int64(edge_target[edge]), end_of_neighbour(edge_index, edge, end)
             back = first_edge_to(edge_index, anchor_start, anchor_end, middle, edge_to, True)
             if back < anchor_end and not (distinct and (middle == anchor) | (middle == walker)):
                 sides = (edge, edge_end), (back, end_of_neighbour(edge_index, back, anchor_end))
@@ -193,7 +193,7 @@ def _list_loops(edge_index: EdgeIndex, entity: int, distinct: bool, memo: Memo, 
         _begin_list(memo)
         start, end = all_edges_of(edge_index, entity)
         for edge in range(start, end):
-            other, step = wide(edge_index.edge_target[edge]), edge_index.edge_step[edge]
+            other, step = as_int64(edge_index.edge_target[edge]), edge_index.edge_step[edge]
             if not (distinct and other == entity):
                 for later in range(edge + 1, end_of_neighbour(edge_index, edge, end)):
                     second = edge_index.edge_step[later]

@@ -4,7 +4,7 @@ from kbgraph.counting.hash_counter import CountTable, add, add_once, is_full
 from kbgraph.counting.oriented_facts import OrientedFacts, first_edge_to, index_if_worthwhile
 from kbgraph.graph.adjacency import EdgeIndex, all_edges_of, end_of_neighbour
 from kbgraph.graph.arrays import Ids
-from kbgraph.graph.compiled import inlined, kernel, wide
+from kbgraph.graph.compiled import as_int64, inlined, kernel
 from kbgraph.mining.horn.body_shapes import Shape, key_of
 
 
@@ -17,8 +17,8 @@ def count_short_bodies(
     indexed = False
     for fact in range(len(facts.anchor)):
         anchor, walker, flipped = (
-            wide(facts.anchor[fact]),
-            wide(facts.walker[fact]),
+            as_int64(facts.anchor[fact]),
+            as_int64(facts.walker[fact]),
             facts.high_is_subject[fact],
         )
         if fact == 0 or anchor != facts.anchor[fact - 1]:
@@ -30,9 +30,11 @@ def count_short_bodies(
         anchor_start, anchor_end = all_edges_of(edge_index, anchor)
         start, end = all_edges_of(edge_index, walker)
         for edge in range(start, end):
-            middle, out = wide(edge_target[edge]), wide(edge_step[edge])
+            middle, out = as_int64(edge_target[edge]), as_int64(edge_step[edge])
             if middle == anchor:
-                _count_direct(edge_index, edge, end_of_neighbour(edge_index, edge, end), wide(flipped), tally)
+                _count_direct(
+                    edge_index, edge, end_of_neighbour(edge_index, edge, end), as_int64(flipped), tally
+                )
             back = first_edge_to(edge_index, anchor_start, anchor_end, middle, edge_to, indexed)
             if back == anchor_end or (distinct and (middle == anchor or middle == walker)):  # noqa: SIM109
                 continue

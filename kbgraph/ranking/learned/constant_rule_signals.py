@@ -7,7 +7,7 @@ import numpy as np
 from kbgraph.counting.union import Marks, clear, mark, new_marks
 from kbgraph.graph.adjacency import Adjacency, edges_of
 from kbgraph.graph.arrays import Floats, Ids
-from kbgraph.graph.compiled import inlined, subroutine, wide
+from kbgraph.graph.compiled import as_int64, inlined, subroutine
 from kbgraph.ranking.learned.candidate_scores import (
     BEST_BACK_ITEM,
     BEST_ITEM,
@@ -99,7 +99,9 @@ def gather_items(
         for edge in range(edges.start, edges.stop + 1):
             is_step = edge == edges.stop
             item = (
-                item_of_step(adjacency, wide(adjacency.group_step[group])) if is_step else wide(item_of[edge])
+                item_of_step(adjacency, as_int64(adjacency.group_step[group]))
+                if is_step
+                else as_int64(item_of[edge])
             )
             if holder_count(adjacency, item) < 2:
                 continue
@@ -109,7 +111,7 @@ def gather_items(
                 _list_values(adjacency, head, item, rules, tallies)
             with_head, sampled = rules.summary[item, _WITH_HEAD], rules.summary[item, _SAMPLED]
             for entry in range(rules.summary[item, _START], rules.summary[item, _END]):
-                row, count = row_for(board, wide(rules.values[entry, 0])), rules.values[entry, 1]
+                row, count = row_for(board, as_int64(rules.values[entry, 0])), rules.values[entry, 1]
                 confidence = count / (with_head + SMOOTHING)
                 standard = count / (sampled + SMOOTHING)
                 if standard > board.signals[row, Signal.ITEM_STANDARD.value]:
@@ -167,7 +169,7 @@ def gather_back_items(
     stride, met, read = 1 + (end - start) // _MAX_ANSWERS, 0, 0
     for answer in range(start, end, stride):
         read += 1
-        for group in groups_of(adjacency, wide(adjacency.neighbour[answer])):
+        for group in groups_of(adjacency, as_int64(adjacency.neighbour[answer])):
             for edge in item_edges(adjacency, group):
                 if adjacency.neighbour[edge] != source or adjacency.group_step[group] != head ^ 1:
                     tallies.touched_items[met] = item_of[edge]
@@ -176,7 +178,7 @@ def gather_back_items(
     tallies.touched_item_count[0] = met
 
     for each in range(met):
-        item = wide(tallies.touched_items[each])
+        item = as_int64(tallies.touched_items[each])
         count, size = tallies.answer_items[item], holder_count(adjacency, item)
         if size == count or size > _RARE_ITEM or (stride > 1 and count < 2) or size > 40 * count * stride:
             continue
@@ -184,7 +186,7 @@ def gather_back_items(
         confidence = support / (max(ends.item_count[item], support) + SMOOTHING)
         standard = support / (max(size, support) + SMOOTHING)
         for edge in range(adjacency.first_edge[item], adjacency.first_edge[item + 1]):
-            row = row_for(board, wide(adjacency.neighbour[edge]))
+            row = row_for(board, as_int64(adjacency.neighbour[edge]))
             if standard > board.signals[row, Signal.BACK_STANDARD.value]:
                 board.notes[row, BEST_BACK_ITEM] = item
             keep_top(board, row, Signal.BACK_BEST.value, 2, confidence)
@@ -214,7 +216,7 @@ def gather_similar_entities(
     met, own = 0, np.float32(1e-9)
     for group in groups_of(adjacency, source):
         for edge in item_edges(adjacency, group):
-            item = wide(item_of[edge])
+            item = as_int64(item_of[edge])
             size = holder_count(adjacency, item)
             rarity = np.float32(1 / np.log(2.0 + size) ** 2)
             own += rarity
@@ -240,7 +242,7 @@ def gather_similar_entities(
             vote = similarity**2 / np.sqrt(end - start + 1.0)
             votes += vote if start < end else 0.0
             for edge in range(start, end if end - start <= _MAX_VALUES else start):
-                row = row_for(board, wide(adjacency.neighbour[edge]))
+                row = row_for(board, as_int64(adjacency.neighbour[edge]))
                 board.signals[row, Signal.SIMILAR_ENTITIES.value] += vote
                 keep_max(board, row, Signal.MOST_SIMILAR_ENTITY.value, similarity)
     for row in range(board.size[0]):

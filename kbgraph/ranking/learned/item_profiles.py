@@ -10,7 +10,7 @@ import numpy as np
 
 from kbgraph.graph.adjacency import Adjacency, lower_bound
 from kbgraph.graph.arrays import Floats, Ids
-from kbgraph.graph.compiled import inlined, kernel, subroutine, wide
+from kbgraph.graph.compiled import as_int64, inlined, kernel, subroutine
 
 # Of an entity's items with one step, only so many are read: a hub's thousands say no more than these.
 ITEMS_PER_STEP = 50
@@ -47,24 +47,24 @@ def profile_of(adjacency: Adjacency, item_of: Ids, step: int) -> StepProfile:
 
 @inlined
 def holder_count(adjacency: Adjacency, item: int) -> int:
-    return wide(adjacency.first_edge[item + 1] - adjacency.first_edge[item])
+    return as_int64(adjacency.first_edge[item + 1] - adjacency.first_edge[item])
 
 
 @inlined
 def item_of_step(adjacency: Adjacency, step: int) -> int:
     """The item that every entity with this step has: the step to `anyone`."""
-    return wide(adjacency.first_group[-2] + (step ^ 1))
+    return as_int64(adjacency.first_group[-2] + (step ^ 1))
 
 
 @inlined
 def item_edges(adjacency: Adjacency, group: int) -> range:
-    start = wide(adjacency.first_edge[group])
+    start = as_int64(adjacency.first_edge[group])
     return range(start, min(adjacency.first_edge[group + 1], start + ITEMS_PER_STEP))
 
 
 @inlined
 def groups_of(adjacency: Adjacency, entity: int) -> range:
-    return range(wide(adjacency.first_group[entity]), wide(adjacency.first_group[entity + 1]))
+    return range(as_int64(adjacency.first_group[entity]), as_int64(adjacency.first_group[entity + 1]))
 
 
 @subroutine
@@ -77,7 +77,7 @@ def compute_fit(
         return
     best_item, best_step, worst_step, squares, steps = 0.0, 0.0, 1.0, 0.0, 0
     for group in groups_of(adjacency, entity):
-        other = wide(adjacency.group_step[group])
+        other = as_int64(adjacency.group_step[group])
         if other == step:
             continue
         share = (profile.step_count[other] - has_step) / (
@@ -86,7 +86,7 @@ def compute_fit(
         best_step, worst_step = max(best_step, share), min(worst_step, share)
         squares, steps = squares + share * share, steps + 1
         for edge in item_edges(adjacency, group):
-            item = wide(item_of[edge])
+            item = as_int64(item_of[edge])
             best_item = max(
                 best_item, (profile.item_count[item] - has_step) / (holder_count(adjacency, item) + 3)
             )
@@ -100,14 +100,14 @@ def _find_items(adjacency: Adjacency, items: Ids) -> None:
     for group in range(adjacency.first_group[-2]):
         for edge in range(adjacency.first_edge[group], adjacency.first_edge[group + 1]):
             other = adjacency.neighbour[edge]
-            start, end = wide(adjacency.first_group[other]), wide(adjacency.first_group[other + 1])
+            start, end = as_int64(adjacency.first_group[other]), as_int64(adjacency.first_group[other + 1])
             items[edge] = lower_bound(adjacency.group_step, start, end, adjacency.group_step[group] ^ 1)
 
 
 @kernel
 def _count_items(adjacency: Adjacency, item_of: Ids, members: Ids, profile: StepProfile) -> None:
     for each in range(len(members)):
-        for group in groups_of(adjacency, wide(members[each])):
+        for group in groups_of(adjacency, as_int64(members[each])):
             profile.step_count[adjacency.group_step[group]] += 1
             for edge in item_edges(adjacency, group):
                 profile.item_count[item_of[edge]] += 1

@@ -9,7 +9,7 @@ from kbgraph import progress
 from kbgraph.counting.union import Marks, new_marks
 from kbgraph.graph.adjacency import Adjacency, EdgeIndex
 from kbgraph.graph.arrays import Flags, Floats, Ids, Longs
-from kbgraph.graph.compiled import kernel, wide
+from kbgraph.graph.compiled import as_int64, kernel
 from kbgraph.ranking.learned.path_search import Path, frequent_paths
 from kbgraph.ranking.learned.path_trie import (
     BINS,
@@ -177,12 +177,12 @@ def _count_ends(
     for used in range(len(sources)):
         if budget < 0 and used >= _MIN_SOURCES:
             return used
-        stamp = mark_neighbours(adjacency, wide(sources[used]), head, known)
-        begin(walk, wide(sources[used]))
+        stamp = mark_neighbours(adjacency, as_int64(sources[used]), head, known)
+        begin(walk, as_int64(sources[used]))
         node = root
         while node < trie.after[root]:
-            before, depth = walk.size[-1], wide(trie.depth[node])
-            ends = extend(walk, adjacency, depth, wide(trie.step[node]))
+            before, depth = walk.size[-1], as_int64(trie.depth[node])
+            ends = extend(walk, adjacency, depth, as_int64(trie.step[node]))
             for each in range(ends):
                 band = bin_of(walk.chance[depth, each])
                 counts[node, _ENDS + band] += 1

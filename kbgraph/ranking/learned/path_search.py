@@ -6,7 +6,7 @@ from kbgraph.counting.hash_counter import COUNT, STAMP, CountTable, HashCounter,
 from kbgraph.counting.oriented_facts import degree, first_edge_to, index_neighbours
 from kbgraph.graph.adjacency import Adjacency, EdgeIndex, all_edges_of, edges_of
 from kbgraph.graph.arrays import Floats, Ids, Longs
-from kbgraph.graph.compiled import inlined, kernel, wide
+from kbgraph.graph.compiled import as_int64, inlined, kernel
 from kbgraph.ranking.learned.path_trie import MAX_FAN_OUT, MAX_PATH_LENGTH
 
 Path = tuple[int, ...]
@@ -58,7 +58,7 @@ def _tally_paths(
     A key has a path's steps, each plus 1, as its digits.
     """
     for fact in range(len(sources)):
-        source, target = wide(sources[fact]), wide(targets[fact])
+        source, target = as_int64(sources[fact]), as_int64(targets[fact])
         indexed = degree(edge_index, target) < _QUEUE_CAPACITY
         if indexed:
             index_neighbours(edge_index, target, edge_to)
@@ -94,7 +94,7 @@ def _credit(tally: CountTable, key: int, chance: float, stamp: int) -> None:
     row = row_of(tally, key)
     if tally.table[row, STAMP] != stamp:
         tally.table[row, STAMP] = stamp
-        tally.table[row, COUNT] += (wide(np.sqrt(chance) * _GAIN_UNIT) << _SUPPORT_BITS) + 1
+        tally.table[row, COUNT] += (as_int64(np.sqrt(chance) * _GAIN_UNIT) << _SUPPORT_BITS) + 1
 
 
 @inlined

@@ -4,7 +4,7 @@ import numpy as np
 
 from kbgraph.counting.union import Marks
 from kbgraph.graph.adjacency import Adjacency
-from kbgraph.graph.compiled import subroutine, wide
+from kbgraph.graph.compiled import as_int64, subroutine
 from kbgraph.ranking.learned.candidate_scores import (
     BEST_PATH,
     FIRST_STEP,
@@ -36,15 +36,15 @@ def gather_paths(
     begin(walk, source)
     signals, node, family = board.signals, 0, 0
     while node < len(trie.step):
-        depth, confidence = wide(trie.depth[node]), trie.confidence[node]
+        depth, confidence = as_int64(trie.depth[node]), trie.confidence[node]
         family = node if depth == 1 else family
-        ends = extend(walk, adjacency, depth, wide(trie.step[node]))
+        ends = extend(walk, adjacency, depth, as_int64(trie.step[node]))
         if ends and confidence > 0:
-            hits = count_marked(walk, depth, known, wide(known.current[0]))
+            hits = count_marked(walk, depth, known, as_int64(known.current[0]))
             local = (hits + _PRIOR_ENDS * confidence) / (ends + _PRIOR_ENDS)
             surprise = np.float32(-np.log1p(-confidence))
             for each in range(ends):
-                row = row_for(board, wide(walk.frontier[depth, each, ENTITY]))
+                row = row_for(board, as_int64(walk.frontier[depth, each, ENTITY]))
                 if confidence > signals[row, Signal.PATH_BEST.value]:
                     board.notes[row, BEST_PATH] = node
                 keep_top(board, row, Signal.PATH_BEST.value, 3, confidence)

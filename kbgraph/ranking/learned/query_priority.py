@@ -7,7 +7,7 @@ from kbgraph.counting.rule_counter import balanced_ranges
 from kbgraph.counting.union import Marks, new_marks
 from kbgraph.graph.adjacency import Adjacency, contains, edges_of
 from kbgraph.graph.arrays import Floats, Ids, Integers
-from kbgraph.graph.compiled import inlined, kernel, wide
+from kbgraph.graph.compiled import as_int64, inlined, kernel
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.ranking.learned.constant_rule_signals import ItemCounts, new_item_counts
 from kbgraph.ranking.learned.feature_table import FeatureBuilder, Queries
@@ -105,14 +105,14 @@ def _prioritise_by_paths(
     promise: Floats,
 ) -> int:
     """Returns the edges walked, which stop soon after `budget`."""
-    spent, sources = 0, item_of_step(adjacency, wide(trie.step[root]))
+    spent, sources = 0, item_of_step(adjacency, as_int64(trie.step[root]))
     for edge in range(adjacency.first_edge[sources], adjacency.first_edge[sources + 1]):
-        source, node = wide(adjacency.neighbour[edge]), root
+        source, node = as_int64(adjacency.neighbour[edge]), root
         stamp = mark_neighbours(adjacency, source, head, known)
         begin(walk, source)
         while node < trie.after[root]:
-            depth = wide(trie.depth[node])
-            ends = extend(walk, adjacency, depth, wide(trie.step[node]))
+            depth = as_int64(trie.depth[node])
+            ends = extend(walk, adjacency, depth, as_int64(trie.step[node]))
             if trie.standard[node] > promise[source] and ends > count_marked(walk, depth, known, stamp):
                 promise[source] = trie.standard[node]
             node = node + 1 if ends else trie.after[node]
@@ -131,12 +131,12 @@ def _prioritise_by_items(
         start, end = edges_of(adjacency, adjacency.neighbour[value], head ^ 1)
         met = 0
         for member in range(start, end if end - start >= _MIN_ITEM_SUPPORT else start):
-            for group in groups_of(adjacency, wide(adjacency.neighbour[member])):
-                met = _count(tallies, item_of_step(adjacency, wide(adjacency.group_step[group])), met)
+            for group in groups_of(adjacency, as_int64(adjacency.neighbour[member])):
+                met = _count(tallies, item_of_step(adjacency, as_int64(adjacency.group_step[group])), met)
                 for edge in item_edges(adjacency, group):
-                    met = _count(tallies, wide(item_of[edge]), met)
+                    met = _count(tallies, as_int64(item_of[edge]), met)
         for each in range(met):
-            item = wide(tallies.touched_items[each])
+            item = as_int64(tallies.touched_items[each])
             support, tallies.answer_items[item] = tallies.answer_items[item], 0
             confidence = support / (holder_count(adjacency, item) + SMOOTHING)
             if (
@@ -153,4 +153,4 @@ def _prioritise_by_items(
 def _count(tallies: ItemCounts, item: int, met: int) -> int:
     tallies.touched_items[met] = item
     tallies.answer_items[item] += 1
-    return met + wide(tallies.answer_items[item] == 1)
+    return met + as_int64(tallies.answer_items[item] == 1)

@@ -16,7 +16,7 @@ from kbgraph.graph.adjacency import (
     lower_bound,
 )
 from kbgraph.graph.arrays import Floats, Ids, Longs
-from kbgraph.graph.compiled import inlined, kernel, wide
+from kbgraph.graph.compiled import as_int64, inlined, kernel
 from kbgraph.graph.graph import Facts
 from kbgraph.ranking.groundings import ground_here
 from kbgraph.ranking.learned.candidate_scores import (
@@ -167,23 +167,23 @@ def _shortlist(
     board, best = scratch.board, scratch.best
     clear_item_rules(scratch.rules)
     for query in range(first, last):
-        source = wide(sources[query])
+        source = as_int64(sources[query])
         mark_neighbours(adjacency, source, head.step, scratch.known)
         stamp = clear(board.listed)
         board.size[0] = 1
         for each in range(first_required[query], first_required[query + 1]):
-            row_for(board, wide(required[each]))
+            row_for(board, as_int64(required[each]))
         end_of_required = board.size[0]
         start, end = edges_of(adjacency, source, head.step)
         for edge in range(start - (not head.reflexive), end):
-            unwanted = source if edge < start else wide(adjacency.neighbour[edge])
+            unwanted = source if edge < start else as_int64(adjacency.neighbour[edge])
             if mark(board.listed, unwanted, stamp):
                 board.row_of[unwanted] = 0
         if head.reflexive:
             row_for(board, source)
         for each in range(len(head.likely)):
             if board.size[0] < end_of_required + 2 * len(best):
-                row_for(board, wide(head.likely[each]))
+                row_for(board, as_int64(head.likely[each]))
 
         gather_paths(adjacency, head.trie, source, scratch.known, scratch.walk, board)
         gather_items(adjacency, item_of, head.step, source, scratch.rules, scratch.tallies, board)
@@ -196,7 +196,7 @@ def _shortlist(
             row = best[rank] if rank < listed else rank - listed + 1
             if rank >= listed and _is_among(best, listed, row):
                 continue
-            candidate, signals = wide(board.notes[row, ENTITY]), found.signals[size]
+            candidate, signals = as_int64(board.notes[row, ENTITY]), found.signals[size]
             found.query[size], found.candidate[size] = query, candidate
             for column in range(GATHERED_SIGNALS):
                 signals[column] = board.signals[row, column]

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from kbgraph.api.connect import connect
     from kbgraph.api.database import Database
-    from kbgraph.api.file_functions import answer, check, mine, propose
+    from kbgraph.api.file_functions import answer, check, mine, propose, suggest
     from kbgraph.api.linking import link
-    from kbgraph.api.rule_files import read_rules, score_rules, suggest, write_rules
+    from kbgraph.api.rule_files import read_rules, score_rules, write_rules
     from kbgraph.errors import ConflictError, InputError, KbgraphError
     from kbgraph.formats.file_options import File
     from kbgraph.proposals.decision import Decision
@@ -40,9 +40,9 @@ __all__ = [
 _MODULES = {
     "api.connect": ("connect",),
     "api.database": ("Database",),
-    "api.file_functions": ("answer", "check", "mine", "propose"),
+    "api.file_functions": ("answer", "check", "mine", "propose", "suggest"),
     "api.linking": ("link",),
-    "api.rule_files": ("read_rules", "score_rules", "suggest", "write_rules"),
+    "api.rule_files": ("read_rules", "score_rules", "write_rules"),
     "errors": ("ConflictError", "InputError", "KbgraphError"),
     "formats.options": ("File",),
     "proposals.decision": ("Decision",),

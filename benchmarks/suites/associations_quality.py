@@ -28,6 +28,7 @@ from kbgraph.analysis.suggest_predicates import Suggester
 from kbgraph.graph.adjacency import are_linked
 from kbgraph.graph.arrays import Flags, Integers, Longs, run_starts
 from kbgraph.graph.graph import Facts, Literals
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.associations.baskets import Lists
 from kbgraph.mining.associations.confidence_matrix import PredicateModel
@@ -42,9 +43,9 @@ _RANKS = (1, 5, 10)
 
 
 def run(setup: Setup) -> str:
-    dbpedia = load_snapshot(sorted(setup.graph("dbpedia-sample").glob("*.gz")), ())
-    wikidata = load_snapshot(setup.graph("wikidata-evolve/snapshot4.tsv.gz"), ["P31"])
-    earlier = load_snapshot(setup.graph("wikidata-evolve/snapshot1.tsv.gz"), ["P31"])
+    dbpedia = load_snapshot(sorted(setup.graph("dbpedia-sample").glob("*.gz")))
+    wikidata = load_snapshot(setup.graph("wikidata-evolve/snapshot4.tsv.gz"), ReadOptions(("P31",)))
+    earlier = load_snapshot(setup.graph("wikidata-evolve/snapshot1.tsv.gz"), ReadOptions(("P31",)))
     return "\n\n".join([_completion(dbpedia), _suggestion(wikidata), _amendment(earlier, wikidata)])
 
 

@@ -58,7 +58,7 @@ def _labels_and_types(setup: Setup) -> Path:
 
 
 def _latencies(files: list[Path]) -> list[str]:
-    snapshot = load_snapshot(list(files), ())
+    snapshot = load_snapshot(list(files))
     graph = snapshot.graph
     start = time.perf_counter()
     suggester = Suggester(snapshot)

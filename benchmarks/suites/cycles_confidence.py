@@ -36,7 +36,7 @@ _CONFIDENCES: dict[str, Callable[[Rule], float]] = {
 
 
 def run(setup: Setup) -> str:
-    graph = context_of(setup.graph("dbpedia15k/all.nt.gz"), (), None).snapshot.graph
+    graph = context_of(setup.graph("dbpedia15k/all.nt.gz")).snapshot.graph
     name = graph.entities.take
     relation = graph.relations.take
     facts = list(
@@ -48,7 +48,7 @@ def run(setup: Setup) -> str:
     for seed in range(_SEEDS):
         hidden = set(random.Random(seed).sample(facts, round(_HIDDEN_SHARE * len(facts))))
         visible = [*(fact for fact in facts if fact not in hidden), *types]
-        context = context_of(visible, (), None)
+        context = context_of(visible)
         mined = kbgraph.mine(visible, method="cycles", min_support=_MIN_SUPPORT)
         for row, (atoms, typed, count) in enumerate(_CASES):
             rules = [rule for rule in mined if len(rule.body) < atoms and (typed or not rule.clause.types)]

@@ -20,6 +20,7 @@ import numpy as np
 
 from benchmarks.harness import Setup, table
 from kbgraph.api.database import Database
+from kbgraph.api.session import Session
 from kbgraph.local.review_service import ReviewPage
 from kbgraph.proposals.proposal import Proposal, Reason, RuleEvidence
 from kbgraph.settings import Settings
@@ -61,10 +62,10 @@ def _fill(settings: Settings) -> None:
         reasons = (Reason("Confident rules lead from one end to the other.", 1.5),)
         proposal = Proposal("fact", one, relation, other, rng.random(), (evidence,), reasons=reasons)
         proposals[proposal.id] = proposal
-    with Database(settings) as database:
+    with Database(Session(settings)) as database:
         ring = [(f"e{n}", f"r{n % _RELATIONS}", f"e{(n + 1) % _ENTITIES}") for n in range(_ENTITIES)]
         database.import_triples(ring)
-        with recorded_run(database._connection, "propose", {}) as results:
+        with recorded_run(database._session.connection, "propose", {}) as results:
             results.proposals["propose"] = list(proposals.values())
 
 

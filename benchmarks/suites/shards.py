@@ -22,6 +22,7 @@ from benchmarks.harness import Setup, measure, table
 from kbgraph.analysis.load_files import load_snapshot
 from kbgraph.analysis.mine_rules import Miner
 from kbgraph.graph.graph import Graph, GraphBuilder
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.context import Context
 from kbgraph.shards import Arrays, ShardFunction
@@ -81,7 +82,7 @@ def _copied(graph: Graph, copies: int) -> GraphBuilder:
 
 
 def _measure(path: Path, copies: int) -> dict[str, object]:
-    original = load_snapshot(path, ["P31"])
+    original = load_snapshot(path, ReadOptions(("P31",)))
     miner = Miner("horn", {})
     executor = _Timed()
     miner.mine(Context(original, _Timed()))

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import kbgraph as api
 from benchmarks.harness import Setup, kbgraph, table
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.local.stack import Stack
 from kbgraph.proposals.proposal import Triple, proposal_id
 from kbgraph.settings import Settings
@@ -59,7 +60,9 @@ def run(setup: Setup) -> str:
 def _follow_snapshots(setup: Setup, connection: Connection) -> tuple[str, set[Triple]]:
     path = setup.scratch / "wikidata.tsv"
     rows = []
-    service = Synchronizer(connection, Threads(), sources=[path], type_predicates=[_TYPE_PREDICATE])
+    service = Synchronizer(
+        connection, Threads(), sources=[path], read_options=ReadOptions((_TYPE_PREDICATE,))
+    )
     for number in range(1, 5):
         with (
             gzip.open(setup.graph(f"wikidata-evolve/snapshot{number}.tsv.gz")) as packed,

@@ -103,7 +103,7 @@ def _canonical(quads: Iterable[Quad]) -> set[Quad]:
 def _round_trip_fault(database: kbgraph.Database, case: Case, expected: set[Quad]) -> str | None:
     file = replace(case.file, allow_empty=not expected)
     exported = io.BytesIO()
-    database._connection.write("MATCH (node:Resource) DETACH DELETE node")
+    database._session.connection.write("MATCH (node:Resource) DETACH DELETE node")
     try:
         database.import_triples(file)
         if _rows(file) != _rows(replace(file, strict=True)):

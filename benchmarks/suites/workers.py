@@ -31,7 +31,7 @@ _JOB: MiningOptions = {"max_atoms": 4, "min_pca": 0.3}
 
 def run(setup: Setup) -> str:
     stack = Stack(replace(Settings.from_environment(setup.scratch / "home"), broker_url=None))
-    snapshot = load_snapshot(setup.graph(_GRAPH), ())
+    snapshot = load_snapshot(setup.graph(_GRAPH))
     seconds = []
     found = []
     with ExitStack() as cleanup:

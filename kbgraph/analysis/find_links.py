@@ -1,14 +1,16 @@
-"""Run a linking method on a graph. Nothing here needs a server."""
+"""Run a linking method on a graph. Nothing is stored."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 import pyarrow as pa
 
+from kbgraph.analysis.load_files import graph_of
 from kbgraph.errors import InputError
 from kbgraph.formats.entity_origins import EntityOrigins
 from kbgraph.formats.triple_sources import Source, as_sources
 from kbgraph.graph.graph import Graph
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.linking.clusters import KnownLinks, Pair, listed, ordered, pairs_from
 from kbgraph.linking.entity_sources import Sources, find_sources
 from kbgraph.linking.link_proposals import Links, link_proposals
@@ -28,15 +30,13 @@ class Decided(NamedTuple):
 
 
 def loaded_graph(
-    triples: Source | Iterable[Source], settings: LinkSettings, type_predicates: Collection[str]
+    triples: Source | Iterable[Source], settings: LinkSettings, options: ReadOptions
 ) -> tuple[Graph, Sources]:
     inputs = as_sources(triples)
     if not inputs:
         raise InputError("No triples were given.")
-    named = [type_predicates] if isinstance(type_predicates, str) else list(type_predicates)
     origins = EntityOrigins(inputs)
-    graph = Graph.from_statements(origins.statements(), type_predicates=named)
-    graph.check_type_predicates(named)
+    graph = graph_of(origins.statements(), options)
     pa.default_memory_pool().release_unused()
     return graph, find_sources(graph, settings, origins.described)
 

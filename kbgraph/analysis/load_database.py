@@ -1,41 +1,36 @@
-"""The database's graph, ready for counting."""
-
-from collections.abc import Collection
+"""Reads the database's graph into memory, ready for counting."""
 
 from kbgraph.errors import InputError
 from kbgraph.graph.graph import Graph
+from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.linking.entity_sources import Sources, find_sources
+from kbgraph.linking.options import LinkSettings
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.read_graph import read_graph
+from kbgraph.store.results.stored_links import stored_files
 
 
 def read_snapshot(
-    connection: Connection,
-    *,
-    include_accepted: bool = False,
-    type_predicates: Collection[str] = (),
-    literals: bool,
+    connection: Connection, options: ReadOptions = DEFAULT_READING, *, literals: bool
 ) -> Snapshot:
-    return Snapshot(
-        checked_graph(
-            connection, include_accepted=include_accepted, type_predicates=type_predicates, literals=literals
-        )
-    )
+    return Snapshot(checked_graph(connection, options, literals=literals))
 
 
-def checked_graph(
-    connection: Connection, *, include_accepted: bool, type_predicates: Collection[str], literals: bool
-) -> Graph:
+def checked_graph(connection: Connection, options: ReadOptions, *, literals: bool) -> Graph:
     """Refuses an empty one. Without `literals`, only labels are read."""
-    graph = read_graph(
-        connection, include_accepted=include_accepted, type_predicates=type_predicates, literals=literals
-    )
+    graph = read_graph(connection, options, literals=literals)
     if not len(graph.entities) and not literals:
         # Its entities may have nothing but literals.
-        return checked_graph(
-            connection, include_accepted=include_accepted, type_predicates=type_predicates, literals=True
-        )
+        graph = read_graph(connection, options, literals=True)
     if not len(graph.entities):
         raise InputError("The database has no triples. Add some with `kbgraph import FILE`.")
-    graph.check_type_predicates(type_predicates)
+    graph.check_type_predicates(options.type_predicates)
     return graph
+
+
+def graph_with_sources(
+    connection: Connection, settings: LinkSettings, options: ReadOptions
+) -> tuple[Graph, Sources]:
+    graph = checked_graph(connection, options, literals=True)
+    return graph, find_sources(graph, settings, lambda: stored_files(connection))

@@ -1,25 +1,32 @@
-"""A graph from files or Python objects, for the commands that need no server."""
+"""Reads a graph from files or Python objects, for the commands that need no server."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from threading import Thread
+
+import pyarrow as pa
 
 from kbgraph.errors import InputError
 from kbgraph.formats.triple_sources import Source, as_sources, read_statements
 from kbgraph.graph.graph import Graph
+from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
+from kbgraph.graph.same_as import merge_same_as
 from kbgraph.graph.snapshot import Snapshot
 
 
-def load_snapshot(sources: Source | Iterable[Source], type_predicates: Collection[str]) -> Snapshot:
+def load_snapshot(sources: Source | Iterable[Source], options: ReadOptions = DEFAULT_READING) -> Snapshot:
     listed = as_sources(sources)
     if not listed:
         raise InputError("No triples were given.")
-    named = [type_predicates] if isinstance(type_predicates, str) else list(type_predicates)
     # Reading hardly needs the GIL, so meanwhile the first kernel loads, on an empty graph.
     warm_up = Thread(target=Snapshot, args=(Graph.from_statements([]),), daemon=True)
     warm_up.start()
-    graph = Graph.from_statements(read_statements(listed), type_predicates=named)
-    graph.check_type_predicates(named)
-    return Snapshot(graph)
+    return Snapshot(graph_of(read_statements(listed), options))
+
+
+def graph_of(statements: Iterable[pa.Table], options: ReadOptions) -> Graph:
+    graph = Graph.from_statements(statements, type_predicates=options.type_predicates)
+    graph.check_type_predicates(options.type_predicates)
+    return merge_same_as(graph) if options.merge_same_as else graph
 
 
 def listed_triples(source: Source) -> list[tuple[str, str, str]]:

@@ -11,9 +11,9 @@ from typing import Any
 import neo4j
 
 from kbgraph.api.database import Database
-from kbgraph.api.session import as_names
+from kbgraph.api.session import Session
 from kbgraph.errors import InputError
-from kbgraph.graph.read_options import Scope
+from kbgraph.graph.read_options import scope_of
 from kbgraph.settings import Settings
 
 
@@ -36,12 +36,7 @@ def connect(
     identifies the nodes of a property graph, or several, or one for each label. The first step that
     writes stores the key and the filters in the database, and later ones use them unasked.
     """
-    keys = [f"{label}.{name}" for label, name in key.items()] if isinstance(key, Mapping) else key
-    given = (keys, labels, exclude_labels, relationship_types, exclude_relationship_types)
-    names = [as_names(each) for each in given]
-    if not all(isinstance(name, str) and name for each in names for name in each):
-        raise InputError("Keys, labels and relationship types are names, and none may be empty.")
-    scope = Scope(names[0], names[1], names[2], names[3], names[4], whole_graph)
+    scope = scope_of(key, labels, exclude_labels, relationship_types, exclude_relationship_types, whole_graph)
     settings = Settings.from_environment(None if home is None else Path(home))
     if driver is not None:
         settings = _settings_for(driver, settings)
@@ -49,7 +44,8 @@ def connect(
         raise InputError(
             "The embedded Neo4j has one database. To choose another, pass a driver or set NEO4J_URI."
         )
-    return Database(replace(settings, neo4j_database=database or settings.neo4j_database), scope, driver)
+    settings = replace(settings, neo4j_database=database or settings.neo4j_database)
+    return Database(Session(settings, scope, driver))
 
 
 def _settings_for(client: Any, settings: Settings) -> Settings:

@@ -1,32 +1,53 @@
-"""The steps that work on Neo4j. Each imports what it needs, so that reviewing never loads the kernels."""
+"""The public API on a Neo4j database."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+import os
+import time
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Unpack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO, Self, Unpack
 
-from kbgraph.api.background import Background
-from kbgraph.api.linking import Linking
-from kbgraph.api.reviewing import Reviewing
-from kbgraph.api.rule_files import RuleTools
-from kbgraph.api.session import as_names
-from kbgraph.api.transfer import Transfer
+from kbgraph.api.rule_files import listed_rules
+from kbgraph.api.session import Session
+from kbgraph.errors import InputError, KbgraphError
+from kbgraph.graph.read_options import as_names
+from kbgraph.linking.options import LinkSettings
 from kbgraph.mining.options import MiningOptions
-from kbgraph.proposals.proposal import Proposal
-from kbgraph.proposals.selection import QUEUE_SIZE
+from kbgraph.proposals.decision import Decision
+from kbgraph.proposals.proposal import Proposal, Status
+from kbgraph.proposals.selection import QUEUE_SIZE, ProposalFilter
+from kbgraph.review import decide as review
+from kbgraph.review.review_queue import Preview
 from kbgraph.rules.rule import Rule
+from kbgraph.runs import background
+from kbgraph.store.results.stored_decisions import stored_decisions
 from kbgraph.store.results.stored_rules import RuleFilter, stored_rules
+from kbgraph.store.runs.run_records import (
+    Run,
+)
+from kbgraph.store.sync.lease import lease_holder
 
 if TYPE_CHECKING:
+    from kbgraph.analysis.score_rules import ScoredRules
+    from kbgraph.api.rule_files import RuleSource
     from kbgraph.formats.triple_sources import Source
+    from kbgraph.linking.link_proposals import Links
     from kbgraph.mining.context import MinedRules
+    from kbgraph.rules.suggestion import Suggestion
     from kbgraph.runs.import_export import ImportSummary
-    from kbgraph.runs.perform import Job, JobReport
+    from kbgraph.runs.perform import RunOutcome
+    from kbgraph.runs.run_plan import RunPlan
+    from kbgraph.store.results.backup_restore import Restored
+    from kbgraph.store.results.removal import Footprint
 
 
 @dataclass(frozen=True)
 class RunSummary:
+    """What the main job imported and found."""
+
     imported: ImportSummary | None
     facts: int  # in the graph that was mined
     rules: MinedRules
@@ -35,8 +56,21 @@ class RunSummary:
     seconds: dict[str, float]  # by stage
 
 
-class Database(Transfer, Reviewing, Linking, RuleTools, Background):
-    """Get one from `kbgraph.connect()`. Closing it leaves the embedded services running."""
+class Database:
+    """Mines, checks and amends the graph in one Neo4j database. Get one from `kbgraph.connect()`."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """The embedded services keep running."""
+        self._session.close()
 
     def run(
         self,
@@ -54,18 +88,23 @@ class Database(Transfer, Reviewing, Linking, RuleTools, Background):
         from kbgraph.runs.precompile import compiling_meanwhile
 
         own = {"queue_size": queue_size, "ranking": ranking, "engine": engine}
-        job = _job("run", include_accepted, type_predicates, {**options, **own})
+        plan = _plan("run", include_accepted, type_predicates, {**options, **own})
         seconds: dict[str, float] = {}
         imported = None
-        with compiling_meanwhile(self._stack.settings):
+        with compiling_meanwhile(self._session.stack.settings):
             with timed(seconds, "start"):
-                self._stack.up(essential_only=True)
+                self._session.stack.up(essential_only=True)
             if triples is not None:
-                with timed(seconds, "import"), self._stack.supervised():
+                with timed(seconds, "import"), self._session.stack.supervised():
                     imported = self.import_triples(triples, type_predicates=type_predicates)
-        report = self._perform(job)
+        outcome = self._perform(plan)
         return RunSummary(
-            imported, report.facts, report.rules, report.proposals, report.links, seconds | report.seconds
+            imported=imported,
+            facts=outcome.facts,
+            rules=outcome.rules,
+            proposals=outcome.proposals["propose"],
+            links=outcome.proposals.get("link", []),
+            seconds=seconds | outcome.seconds,
         )
 
     def mine(
@@ -81,11 +120,11 @@ class Database(Transfer, Reviewing, Linking, RuleTools, Background):
     ) -> MinedRules:
         """Mine rules, and store them in place of the method's earlier ones."""
         own = {"method": method, "top": top, "merge_same_as": merge_same_as, "engine": engine}
-        return self._perform(_job("mine", include_accepted, type_predicates, {**options, **own})).rules
+        return self._perform(_plan("mine", include_accepted, type_predicates, {**options, **own})).rules
 
     def rules(self, **wanted: Unpack[RuleFilter]) -> list[Rule]:
         """The stored rules, most confident first."""
-        return stored_rules(self._connection, **wanted)
+        return stored_rules(self._session.connection, **wanted)
 
     def propose(
         self,
@@ -97,9 +136,13 @@ class Database(Transfer, Reviewing, Linking, RuleTools, Background):
         **options: Unpack[MiningOptions],
     ) -> list[Proposal]:
         """Refill the review queue, and return its `top` facts. With `options`, mine Horn rules first."""
-        job = _job("propose", include_accepted, type_predicates, {**options, "top": top, "ranking": ranking})
-        report = self._perform(job)
-        return self.proposals(top=top, kind="fact") if report.is_stored else report.proposals[:top]
+        plan = _plan(
+            "propose", include_accepted, type_predicates, {**options, "top": top, "ranking": ranking}
+        )
+        outcome = self._perform(plan)
+        return (
+            self.proposals(top=top, kind="fact") if outcome.is_stored else outcome.proposals["propose"][:top]
+        )
 
     def answer(
         self,
@@ -115,8 +158,12 @@ class Database(Transfer, Reviewing, Linking, RuleTools, Background):
         from kbgraph.analysis import answer_queries as answering
         from kbgraph.analysis.mine_rules import rules_to_apply, wanted_from
 
-        wanted, asked = wanted_from(options, top, ranking), answering.read_queries(queries)
-        with self._context(type_predicates=type_predicates, include_accepted=include_accepted) as context:
+        wanted = wanted_from(options, top, ranking)
+        asked = answering.read_queries(queries)
+        reading = self._session.read_options(
+            type_predicates=type_predicates, include_accepted=include_accepted
+        )
+        with self._session.context(reading) as context:
             rules = ([] if options else self.rules()) or rules_to_apply(context, None, options)
             return answering.answer(context, rules, asked, wanted)
 
@@ -134,21 +181,264 @@ class Database(Transfer, Reviewing, Linking, RuleTools, Background):
         from kbgraph.analysis.mine_rules import default_rules
 
         if candidates is None:
-            report = self._perform(_job("check", include_accepted, type_predicates, {"top": top}))
-            return self.proposals(top=top, kind="suspect") if report.is_stored else report.suspects[:top]
+            outcome = self._perform(_plan("check", include_accepted, type_predicates, {"top": top}))
+            return (
+                self.proposals(top=top, kind="suspect")
+                if outcome.is_stored
+                else outcome.proposals["check"][:top]
+            )
         listed = listed_triples(candidates)
-        with self._context(type_predicates=type_predicates, include_accepted=include_accepted) as context:
+        reading = self._session.read_options(
+            type_predicates=type_predicates, include_accepted=include_accepted
+        )
+        with self._session.context(reading) as context:
             return checking.check_triples(context, self.rules() or default_rules(context), listed)
 
-    def _perform(self, job: Job) -> JobReport:
+    def link(
+        self,
+        *,
+        method: str = "learned",
+        sources: str = "auto",
+        namespaces: Mapping[str, str] | None = None,
+        duplicates: bool = False,
+        type_predicates: Collection[str] = (),
+    ) -> Links:
+        """Find sameAs links, learning from the graph's own and from decisions, and queue them for review."""
+        from kbgraph.runs.link_run import link_database
+        from kbgraph.shards import Threads
+
+        settings = LinkSettings(method, sources, namespaces or {}, duplicates)
+        reading = self._session.read_options(type_predicates=type_predicates)
+        # Only the distance method has shards for the workers.
+        with self._session.workers() if method == "distance" else nullcontext(Threads()) as executor:
+            return link_database(self._session.connection, executor, settings, reading)
+
+    def score_rules(
+        self,
+        rules: RuleSource,
+        *,
+        distinct: bool | None = None,
+        include_accepted: bool = False,
+        type_predicates: Collection[str] = (),
+    ) -> ScoredRules:
+        """`kbgraph.score_rules` on the database. Nothing is stored."""
+        from kbgraph.analysis import score_rules as scoring
+
+        listed = listed_rules(rules)
+        reading = self._session.read_options(
+            type_predicates=type_predicates, include_accepted=include_accepted
+        )
+        with self._session.context(reading, literals=scoring.needs_literals(listed)) as context:
+            scored = scoring.score(context, listed, distinct=distinct)
+        scoring.report_skipped(scored)
+        return scored
+
+    def suggest(
+        self,
+        entity: str | None = None,
+        *,
+        predicate: str | None = None,
+        has: Collection[str] = (),
+        top: int = 10,
+        min_support: int | None = None,
+        include_accepted: bool = False,
+        type_predicates: Collection[str] = (),
+    ) -> list[Suggestion]:
+        """`kbgraph.suggest` on the database."""
+        from kbgraph.analysis.load_database import read_snapshot
+        from kbgraph.analysis.suggest_predicates import Suggester, check_question
+
+        check_question(entity, has, top, min_support)
+        reading = self._session.read_options(
+            type_predicates=type_predicates, include_accepted=include_accepted
+        )
+        snapshot = read_snapshot(self._session.connection, reading, literals=True)
+        suggester = Suggester(snapshot, min_support=min_support, lazy=True)
+        return suggester.suggest(entity, predicate=predicate, has=as_names(has), top=top)
+
+    def proposals(
+        self, *, top: int | None = 20, status: Status = "pending", **selection: Unpack[ProposalFilter]
+    ) -> list[Proposal]:
+        """The review queue, best first, in the light of every decision so far."""
+        if top is not None and top < 1:
+            raise InputError("--top must be above 0.")
+        return self._session.queue.proposals(top, status, selection)
+
+    def proposal(self, id: str) -> Proposal:
+        return self._session.queue.with_current_scores(
+            [review.proposal_with_id(self._session.connection, id)]
+        )[0]
+
+    def preview(self, **selection: Unpack[ProposalFilter]) -> Preview:
+        """The pending proposals that fit, and how such ones have fared. Decide its `ids` in `bulk`."""
+        return self._session.queue.preview(selection)
+
+    def accept(
+        self, *ids: str, by: str | None = None, note: str | None = None, bulk: bool = False
+    ) -> list[Decision]:
+        """Write the proposals to the graph as flagged relationships: all of them, or on an error none.
+
+        `bulk` says that they were not looked at one by one, so the ranking learns less from each.
+        """
+        return review.decide(
+            self._session.connection,
+            "accept",
+            ids,
+            by=by,
+            note=note,
+            bulk=bulk,
+            queue=self._session.queue.current(),
+        )
+
+    def reject(
+        self, *ids: str, by: str | None = None, note: str | None = None, bulk: bool = False
+    ) -> list[Decision]:
+        """No later run proposes them again."""
+        return review.decide(
+            self._session.connection,
+            "reject",
+            ids,
+            by=by,
+            note=note,
+            bulk=bulk,
+            queue=self._session.queue.current(),
+        )
+
+    def undo(self, *ids: str, by: str | None = None, note: str | None = None) -> list[Decision]:
+        """Make the proposals pending again. Without ids, take back the reviewer's latest decision."""
+        return review.decide(self._session.connection, "undo", ids or None, by=by, note=note)
+
+    def decisions(self, proposal: str | None = None) -> list[Decision]:
+        """The history, oldest first: all of it, or one proposal's."""
+        return stored_decisions(
+            self._session.connection,
+            proposal and review.proposal_with_id(self._session.connection, proposal).id,
+        )
+
+    def import_triples(
+        self,
+        triples: Source | Iterable[Source],
+        *,
+        type_predicates: Collection[str] = (),
+        loader: str = "kbgraph",
+    ) -> ImportSummary:
+        """Add what the database lacks. If any source cannot be read, nothing is written.
+
+        The `loader` "rdflib-neo4j" writes through that library, which loses some literals.
+        """
+        reading = self._session.read_options(type_predicates=type_predicates)
+        if loader == "rdflib-neo4j":
+            from kbgraph.runs.rdflib_import import import_with_rdflib
+
+            with self._session.stack.supervised():
+                return import_with_rdflib(lambda: self._session.connection, triples, reading)
+        if loader != "kbgraph":
+            raise InputError(f"There is no loader {loader!r}. Choose kbgraph or rdflib-neo4j.")
+        from kbgraph.runs.import_export import import_sources
+
+        is_up = self._session.stack.neo4j_is_running()
+        connection = self._session.connection if is_up else lambda: self._session.connection
+        with self._session.stack.supervised():
+            return import_sources(connection, triples, reading)
+
+    def export(self, stream: BinaryIO, *, format: str = "nt", amendments: bool = False) -> int:
+        """Write every triple, or only the accepted amendments, as nt, ttl or tsv. Returns how many."""
+        from kbgraph.runs.import_export import export
+
+        return export(self._session.connection, stream, format=format, amendments=amendments)
+
+    def submit(self, name: str, /, **options: Any) -> Run:
+        """Queue "mine", "propose", "check", "link" or "run", with the keywords of that method.
+
+        It returns at once, and the run outlives this process. The embedded sync service is started unless
+        another acts on the database.
+        """
+        checked = background.checked_request(name, options)
+        run = background.queue_run(self._session.connection, name, checked, review.user_name())
+        self._session.ensure_sync_service()
+        return run
+
+    def runs(self, *, top: int = 20, status: str | None = None) -> list[Run]:
+        """The latest runs, in the background or not, newest first."""
+        return background.latest_runs(self._session.connection, top, status)
+
+    def find_run(self, id: str) -> Run:
+        """The run as it is now. The start of an id will do."""
+        return background.current_run(self._session.connection, id)
+
+    def wait(self, id: str) -> Run:
+        """The run once it has ended, whatever its `status`."""
+        return next(run for run in self._session.watch_run(id) if run.has_ended)
+
+    def cancel(self, id: str) -> Run:
+        """Ask a run to stop, and store nothing. One that has ended stays as it is."""
+        return background.cancel(self._session.connection, id)
+
+    def backup(self, stream: BinaryIO) -> int:
+        """Write every decision, with its proposal and amendment. Returns how many decisions."""
+        from kbgraph.store.results.backup_format import write_backup
+        from kbgraph.store.results.backup_restore import take_backup
+
+        backup = take_backup(self._session.connection)
+        write_backup(backup, stream)
+        return len(backup.decisions)
+
+    def restore(self, source: BinaryIO | str | os.PathLike[str]) -> Restored:
+        """Add what the database lacks of a backup: all of it, or on an error nothing."""
+        from kbgraph.store.results.backup_format import read_backup
+        from kbgraph.store.results.backup_restore import restore_backup
+
+        backup = read_backup(Path(source) if isinstance(source, str | os.PathLike) else source)
+        return restore_backup(self._session.connection, backup)
+
+    def remove(self, *, dry_run: bool = False) -> Footprint:
+        """Take everything of kbgraph's out of the database, decisions and amendments included.
+
+        Returns what there was. With `dry_run` it stays.
+        """
+        from kbgraph.local.sync_process import Sync
+        from kbgraph.store.results.removal import footprint, remove_all
+        from kbgraph.store.sync.lease import SECONDS_HELD
+
+        if dry_run:
+            return footprint(self._session.connection)
+        # A service would put its nodes back.
+        deadline = time.monotonic() + (SECONDS_HELD + 1 if Sync(self._session.stack.settings).stop() else 0)
+        while holder := lease_holder(self._session.connection):
+            if time.monotonic() >= deadline:
+                raise KbgraphError(
+                    f"A sync service ({holder}) acts on this database. Stop it first. Nothing was removed."
+                )
+            time.sleep(0.2)
+        return remove_all(self._session.connection)
+
+    def repair_n10s(self) -> dict[str, str]:
+        """Mend the settings and prefixes that n10s fails on. Returns the renamed prefixes, old to new."""
+        from kbgraph.store.graph.n10s_config import repair
+
+        return repair(self._session.connection)
+
+    def evidence_subgraph(self, proposal: Proposal | str) -> Any:
+        """A py2neo Subgraph of the proposal's two ends and the stored facts that speak for or against it."""
+        from kbgraph.review.decide import proposal_with_id
+        from kbgraph.store.results.py2neo_evidence import evidence_subgraph
+
+        if isinstance(proposal, str):
+            proposal = proposal_with_id(self._session.connection, proposal)
+        return evidence_subgraph(self._session.connection, proposal, self._session.client)
+
+    def _perform(self, plan: RunPlan) -> RunOutcome:
         from kbgraph.runs.perform import perform
 
-        with self._stack.supervised(), self._workers() as executor:
-            return perform(self._connection, executor, job)
+        with self._session.stack.supervised(), self._session.workers() as executor:
+            return perform(self._session.connection, executor, plan)
 
 
-def _job(name: str, include_accepted: bool, type_predicates: Collection[str], others: dict[str, Any]) -> Job:
-    from kbgraph.runs.requests import job_for
+def _plan(
+    name: str, include_accepted: bool, type_predicates: Collection[str], others: dict[str, Any]
+) -> RunPlan:
+    from kbgraph.runs.requests import plan_for
 
-    graph = {"include_accepted": include_accepted, "type_predicates": as_names(type_predicates)}
-    return job_for(name, {**others, **graph})
+    return plan_for(
+        name, {**others, "include_accepted": include_accepted, "type_predicates": type_predicates}
+    )

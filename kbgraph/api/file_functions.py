@@ -1,11 +1,11 @@
-"""The steps that work on files or Python objects: on threads, with no server and nothing stored."""
+"""The public functions on files or Python objects: on threads, with no server and nothing stored."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
+from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions, as_names
 from kbgraph.mining.options import MiningOptions
 
 if TYPE_CHECKING:
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from kbgraph.mining.context import Context, MinedRules
     from kbgraph.proposals.proposal import Proposal
     from kbgraph.rules.rule import Rule
+    from kbgraph.rules.suggestion import Suggestion
 
 
 def mine(
@@ -31,12 +32,10 @@ def mine(
     """
     from kbgraph.analysis.mine_rules import Miner
 
-    miner, context = Miner(method, options, top), context_of(triples, type_predicates, threads)
-    if merge_same_as:
-        from kbgraph.graph import same_as as merging
-        from kbgraph.graph import snapshot
-
-        context = replace(context, snapshot=snapshot.Snapshot(merging.merge_same_as(context.snapshot.graph)))
+    miner = Miner(method, options, top)
+    context = context_of(
+        triples, ReadOptions(as_names(type_predicates), merge_same_as=merge_same_as), threads
+    )
     return miner.mine(context)
 
 
@@ -54,7 +53,8 @@ def propose(
     from kbgraph.analysis import propose_facts as proposing
     from kbgraph.analysis.mine_rules import rules_to_apply, wanted_from
 
-    wanted, context = wanted_from(options, top, ranking), context_of(triples, type_predicates, threads)
+    wanted = wanted_from(options, top, ranking)
+    context = context_of(triples, ReadOptions(as_names(type_predicates)), threads)
     return proposing.propose(context, rules_to_apply(context, rules, options), wanted).proposals
 
 
@@ -73,8 +73,9 @@ def answer(
     from kbgraph.analysis import answer_queries as answering
     from kbgraph.analysis.mine_rules import rules_to_apply, wanted_from
 
-    wanted, asked = wanted_from(options, top, ranking), answering.read_queries(queries)
-    context = context_of(triples, type_predicates, threads)
+    wanted = wanted_from(options, top, ranking)
+    asked = answering.read_queries(queries)
+    context = context_of(triples, ReadOptions(as_names(type_predicates)), threads)
     return answering.answer(context, rules_to_apply(context, rules, options), asked, wanted)
 
 
@@ -91,18 +92,42 @@ def check(
     from kbgraph.analysis.load_files import listed_triples
     from kbgraph.analysis.mine_rules import default_rules, wanted_from
 
-    wanted, listed = wanted_from({}, top), None if candidates is None else listed_triples(candidates)
-    context = context_of(triples, type_predicates, threads)
+    wanted = wanted_from({}, top)
+    listed = None if candidates is None else listed_triples(candidates)
+    context = context_of(triples, ReadOptions(as_names(type_predicates)), threads)
     if listed is None:
         return checking.find_suspects(context, default_rules(context), top=wanted.top).proposals
     return checking.check_triples(context, default_rules(context), listed)
 
 
+def suggest(
+    triples: Source | Iterable[Source],
+    entity: str | None = None,
+    *,
+    predicate: str | None = None,
+    has: Collection[str] = (),
+    top: int = 10,
+    min_support: int | None = None,
+    type_predicates: Collection[str] = (),
+    threads: int | None = None,
+) -> list[Suggestion]:
+    """The predicates that `entity` most likely lacks, or its likeliest objects for `predicate`.
+
+    `has` names more predicates of the entity, or describes a new one.
+    """
+    from kbgraph.analysis.suggest_predicates import Suggester, check_question
+
+    check_question(entity, has, top, min_support)
+    context = context_of(triples, ReadOptions(as_names(type_predicates)), threads)
+    suggester = Suggester(context.snapshot, context.executor, min_support=min_support, lazy=True)
+    return suggester.suggest(entity, predicate=predicate, has=as_names(has), top=top)
+
+
 def context_of(
-    triples: Source | Iterable[Source], type_predicates: Collection[str], threads: int | None
+    triples: Source | Iterable[Source], options: ReadOptions = DEFAULT_READING, threads: int | None = None
 ) -> Context:
     from kbgraph.analysis.load_files import load_snapshot
     from kbgraph.mining.context import Context
     from kbgraph.shards import Threads
 
-    return Context(load_snapshot(triples, type_predicates), Threads(threads))
+    return Context(load_snapshot(triples, options), Threads(threads))

@@ -1,18 +1,16 @@
-"""sameAs links."""
+"""The public function that finds sameAs links in files or Python objects."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from kbgraph.api.session import Backend, as_names
+from kbgraph.graph.read_options import ReadOptions, as_names
 from kbgraph.linking.options import LinkSettings
 
 if TYPE_CHECKING:
     from kbgraph.formats.triple_sources import Source
     from kbgraph.linking.link_proposals import Links
-    from kbgraph.shards import Executor
 
 
 def link(
@@ -33,35 +31,5 @@ def link(
     from kbgraph.shards import Threads
 
     settings = LinkSettings(method, sources, namespaces or {}, duplicates)
-    return link_graph(
-        *loaded_graph(triples, settings, type_predicates), settings, Threads(threads), doubtful=True
-    )
-
-
-class Linking(Backend):
-    def link(
-        self,
-        *,
-        method: str = "learned",
-        sources: str = "auto",
-        namespaces: Mapping[str, str] | None = None,
-        duplicates: bool = False,
-        type_predicates: Collection[str] = (),
-    ) -> Links:
-        """Find sameAs links, learning from the graph's own and from decisions, and queue them for review."""
-        from kbgraph.runs.steps.link_step import link_database
-
-        settings = LinkSettings(method, sources, namespaces or {}, duplicates)
-        with self._link_executor(settings) as executor:
-            return link_database(self._connection, executor, settings, as_names(type_predicates))
-
-    @contextmanager
-    def _link_executor(self, settings: LinkSettings) -> Iterator[Executor]:
-        """Only the distance method has shards for the workers."""
-        from kbgraph.shards import Threads
-
-        if settings.method == "distance":
-            with self._workers() as executor:
-                yield executor
-        else:
-            yield Threads()
+    graph, found_sources = loaded_graph(triples, settings, ReadOptions(as_names(type_predicates)))
+    return link_graph(graph, found_sources, settings, Threads(threads), doubtful=True)

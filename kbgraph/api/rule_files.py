@@ -1,4 +1,4 @@
-"""Rule files and suggestions: functions for graphs in memory, and the same steps on the database."""
+"""The public functions that read, write and score files of rules."""
 
 from __future__ import annotations
 
@@ -7,14 +7,13 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kbgraph.api.session import Backend, as_names
 from kbgraph.errors import InputError
+from kbgraph.graph.read_options import ReadOptions, as_names
 
 if TYPE_CHECKING:
     from kbgraph.analysis.score_rules import ScoredRules
     from kbgraph.formats.triple_sources import Source
     from kbgraph.rules.rule import Rule
-    from kbgraph.rules.suggestion import Suggestion
 
     RuleSource = str | os.PathLike[str] | Iterable[Rule | str]
 
@@ -60,85 +59,15 @@ def score_rules(
     from kbgraph.analysis import score_rules as scoring
     from kbgraph.api.file_functions import context_of
 
-    listed = _listed(rules)
-    scored = scoring.score(context_of(triples, type_predicates, threads), listed, distinct=distinct)
+    listed = listed_rules(rules)
+    scored = scoring.score(
+        context_of(triples, ReadOptions(as_names(type_predicates)), threads), listed, distinct=distinct
+    )
     scoring.report_skipped(scored)
     return scored
 
 
-def suggest(
-    triples: Source | Iterable[Source],
-    entity: str | None = None,
-    *,
-    predicate: str | None = None,
-    has: Collection[str] = (),
-    top: int = 10,
-    min_support: int | None = None,
-    type_predicates: Collection[str] = (),
-    threads: int | None = None,
-) -> list[Suggestion]:
-    """The predicates that `entity` most likely lacks, or its likeliest objects for `predicate`.
-
-    `has` names more predicates of the entity, or describes a new one.
-    """
-    from kbgraph.analysis.suggest_predicates import Suggester, check_question
-    from kbgraph.api.file_functions import context_of
-
-    check_question(entity, has, top, min_support)
-    context = context_of(triples, type_predicates, threads)
-    suggester = Suggester(context.snapshot, context.executor, min_support=min_support, lazy=True)
-    return suggester.suggest(entity, predicate=predicate, has=as_names(has), top=top)
-
-
-class RuleTools(Backend):
-    def score_rules(
-        self,
-        rules: RuleSource,
-        *,
-        distinct: bool | None = None,
-        include_accepted: bool = False,
-        type_predicates: Collection[str] = (),
-    ) -> ScoredRules:
-        """`kbgraph.score_rules` on the database. Nothing is stored."""
-        from kbgraph.analysis import score_rules as scoring
-
-        listed = _listed(rules)
-        with self._context(
-            type_predicates=type_predicates,
-            include_accepted=include_accepted,
-            literals=scoring.needs_literals(listed),
-        ) as context:
-            scored = scoring.score(context, listed, distinct=distinct)
-        scoring.report_skipped(scored)
-        return scored
-
-    def suggest(
-        self,
-        entity: str | None = None,
-        *,
-        predicate: str | None = None,
-        has: Collection[str] = (),
-        top: int = 10,
-        min_support: int | None = None,
-        include_accepted: bool = False,
-        type_predicates: Collection[str] = (),
-    ) -> list[Suggestion]:
-        """`kbgraph.suggest` on the database."""
-        from kbgraph.analysis.load_database import read_snapshot
-        from kbgraph.analysis.suggest_predicates import Suggester, check_question
-
-        check_question(entity, has, top, min_support)
-        snapshot = read_snapshot(
-            self._connection,
-            include_accepted=include_accepted,
-            type_predicates=as_names(type_predicates),
-            literals=True,
-        )
-        suggester = Suggester(snapshot, min_support=min_support, lazy=True)
-        return suggester.suggest(entity, predicate=predicate, has=as_names(has), top=top)
-
-
-def _listed(rules: RuleSource) -> list[Rule]:
+def listed_rules(rules: RuleSource) -> list[Rule]:
     from kbgraph.formats.rules.read_rules import parse_rule
 
     if isinstance(rules, str | os.PathLike):

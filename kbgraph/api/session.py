@@ -1,21 +1,23 @@
-"""What every part of `Database` stands on: the connection and the workers, each opened when first needed."""
+"""The connection and the workers behind a `Database`, a command or the review page."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Collection, Iterator
+import threading
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 import neo4j
 
-from kbgraph.api.own_graph import OwnGraph
-from kbgraph.graph.read_options import Scope
+from kbgraph.graph.read_options import ReadOptions, Scope
 from kbgraph.local.stack import Stack
+from kbgraph.review.review_queue import ReviewQueue
+from kbgraph.runs import background
 from kbgraph.settings import Settings
-from kbgraph.store.connection import Connection, connect
+from kbgraph.store.connection import Connection, can_write, connect
 from kbgraph.store.schema import check_format
+from kbgraph.store.sync.lease import lease_holder
 
 if TYPE_CHECKING:
     from kbgraph.mining.context import Context
@@ -29,11 +31,17 @@ class _StackWithoutLogin(Stack):
         logging.getLogger("kbgraph").warning("No sync service acts on this database. Start `kbgraph sync`.")
 
 
-class Backend(OwnGraph):
+class Session:
+    """The servers of one user of kbgraph. Each is started and connected to when it is first needed."""
+
     def __init__(self, settings: Settings, scope: Scope | None = None, client: Any = None) -> None:
         """`client` is the caller's own driver or py2neo Graph, which `settings` describe."""
-        self._stack = (_StackWithoutLogin if isinstance(client, neo4j.Driver) else Stack)(settings)
-        self._scope, self._client = scope, client
+        self.stack = (_StackWithoutLogin if isinstance(client, neo4j.Driver) else Stack)(settings)
+        self.scope = scope
+        self.client = client
+        self._opening = threading.RLock()
+        self._connection: Connection | None = None
+        self._queue: ReviewQueue | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -42,51 +50,72 @@ class Backend(OwnGraph):
         self.close()
 
     def close(self) -> None:
-        vars(self).pop("_queue", None)
-        if opened := vars(self).pop("_connection", None):
-            opened.close()
+        if self._connection is not None:
+            self._connection.close()
+        self._connection = None
+        self._queue = None
 
-    @cached_property
-    def _connection(self) -> Connection:
-        address = self._stack.neo4j()
-        if isinstance(self._client, neo4j.Driver):
-            connection = Connection(self._client, address.database, self._scope, borrowed=True)
+    @property
+    def connection(self) -> Connection:
+        with self._opening:
+            if self._connection is None:
+                self._connection = self._connect()
+            return self._connection
+
+    @property
+    def queue(self) -> ReviewQueue:
+        with self._opening:
+            if self._queue is None:
+                self._queue = ReviewQueue(self.connection)
+            return self._queue
+
+    def can_write(self) -> bool:
+        return can_write(self.connection)
+
+    def has_sync_service(self) -> bool:
+        return lease_holder(self.connection) is not None
+
+    def ensure_sync_service(self) -> None:
+        if not self.has_sync_service():
+            self.stack.ensure_sync()
+
+    def watch_run(self, id: str) -> Iterator[background.Run]:
+        """The run, several times a second, up to and including its end."""
+        with self.stack.supervised():
+            yield from background.watch(self.connection, id, self.ensure_sync_service)
+
+    def read_options(self, **keywords: Any) -> ReadOptions:
+        """The keywords of a command, with this session's keys and filters."""
+        return ReadOptions.of(keywords, self.scope)
+
+    @contextmanager
+    def workers(self) -> Iterator[Executor]:
+        from kbgraph.worker.executor import CeleryExecutor
+
+        # The user's own workers need a moment to reconnect to a restarted broker, and no embedded stand-in.
+        revive = self.stack.ensure_worker if self.stack.ensure_worker() else None
+        with closing(CeleryExecutor(self.stack.broker_url(), revive=revive)) as executor:
+            yield executor
+
+    @contextmanager
+    def context(self, options: ReadOptions, *, literals: bool = False) -> Iterator[Context]:
+        """The graph as it is now, with the workers to count on it."""
+        from kbgraph.analysis.load_database import read_snapshot
+        from kbgraph.mining.context import Context
+
+        snapshot = read_snapshot(self.connection, options, literals=literals)
+        with self.workers() as executor:
+            yield Context(snapshot, executor)
+
+    def _connect(self) -> Connection:
+        address = self.stack.neo4j()
+        if isinstance(self.client, neo4j.Driver):
+            connection = Connection(self.client, address.database, self.scope, borrowed=True)
         else:
-            connection = connect(address.uri, address.user, address.password, address.database, self._scope)
+            connection = connect(address.uri, address.user, address.password, address.database, self.scope)
         try:
             check_format(connection)
         except BaseException:
             connection.close()
             raise
         return connection
-
-    @contextmanager
-    def _workers(self) -> Iterator[Executor]:
-        from kbgraph.worker.executor import CeleryExecutor
-
-        # The user's own workers need a moment to reconnect to a restarted broker, and no embedded stand-in.
-        revive = self._stack.ensure_worker if self._stack.ensure_worker() else None
-        with closing(CeleryExecutor(self._stack.broker_url(), revive=revive)) as executor:
-            yield executor
-
-    @contextmanager
-    def _context(
-        self, *, type_predicates: Collection[str] = (), include_accepted: bool = False, literals: bool = False
-    ) -> Iterator[Context]:
-        """The graph as it is now, with the workers to count on it."""
-        from kbgraph.analysis.load_database import read_snapshot
-        from kbgraph.mining.context import Context
-
-        snapshot = read_snapshot(
-            self._connection,
-            include_accepted=include_accepted,
-            type_predicates=as_names(type_predicates),
-            literals=literals,
-        )
-        with self._workers() as executor:
-            yield Context(snapshot, executor)
-
-
-def as_names(names: Collection[str]) -> tuple[str, ...]:
-    """One name may be given as a string."""
-    return (names,) if isinstance(names, str) else tuple(names)

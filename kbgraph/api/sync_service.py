@@ -7,8 +7,9 @@ from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
-from kbgraph.api.session import Backend
+from kbgraph.api.session import Session
 from kbgraph.errors import KbgraphError
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.local.stack import Stack
 from kbgraph.local.sync_process import Sync
 from kbgraph.store.connection import can_write
@@ -24,13 +25,18 @@ if TYPE_CHECKING:
 _log = logging.getLogger("kbgraph")
 
 
-class SyncService(Backend):
+class SyncService:
+    """Keeps one database up to date, and acts on what is queued in it."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
     def serve(
         self,
         sources: Sequence[File],
         *,
         confirm_deletions: bool,
-        type_predicates: Sequence[str],
+        read_options: ReadOptions,
         is_embedded: bool,
         metrics_address: tuple[str, int] | None,
     ) -> None:
@@ -41,26 +47,28 @@ class SyncService(Backend):
             if sources
             else LeasePriority.STARTED_BY_HAND
         )
-        daemon = self._daemon(rank, sources, confirm_deletions, type_predicates)
+        daemon = self._daemon(rank, sources, confirm_deletions, read_options)
         with ExitStack() as stack:
-            stack.enter_context(self._stack.supervised())
+            stack.enter_context(self._session.stack.supervised())
             if metrics_address:
                 from kbgraph.sync.service.health_server import monitoring
                 from kbgraph.sync.service.prometheus_metrics import metrics
 
                 def text() -> str:
-                    return metrics(daemon.state, self._connection, lambda: _heartbeats(self._stack))
+                    return metrics(
+                        daemon.state, self._session.connection, lambda: _heartbeats(self._session.stack)
+                    )
 
                 stack.enter_context(monitoring(*metrics_address, daemon.state, text))
             _log.info("%s.", Sync.ready_text)
             daemon.serve()
 
     def serve_once(
-        self, sources: Sequence[File], *, confirm_deletions: bool, type_predicates: Sequence[str]
+        self, sources: Sequence[File], *, confirm_deletions: bool, read_options: ReadOptions
     ) -> tuple[str, int]:
         """A line that says what was synced, and how many queued runs did not end well."""
-        daemon = self._daemon(LeasePriority.ONCE, sources, confirm_deletions, type_predicates)
-        with self._stack.supervised():
+        daemon = self._daemon(LeasePriority.ONCE, sources, confirm_deletions, read_options)
+        with self._session.stack.supervised():
             report = daemon.serve_once()
         return str(report), daemon.state.runs["failed"] + daemon.state.runs["interrupted"]
 
@@ -69,27 +77,27 @@ class SyncService(Backend):
         rank: LeasePriority,
         sources: Sequence[File],
         confirm_deletions: bool,
-        type_predicates: Sequence[str],
+        read_options: ReadOptions,
     ) -> Daemon:
-        check_format(self._connection)
-        if rank is not LeasePriority.EMBEDDED and not can_write(self._connection):
+        check_format(self._session.connection)
+        if rank is not LeasePriority.EMBEDDED and not can_write(self._session.connection):
             raise KbgraphError("This login cannot write to the database, which the sync service has to.")
-        workers = _WorkersOnDemand(self)
+        workers = _WorkersOnDemand(self._session)
         return Daemon(
-            self._connection,
+            self._session.connection,
             workers,
             rank,
             sources=sources,
             confirm_deletions=confirm_deletions,
-            type_predicates=type_predicates,
+            read_options=read_options,
         )
 
 
 class _WorkersOnDemand:
     """An idle service imports no Celery, and keeps no graph in the broker."""
 
-    def __init__(self, backend: Backend) -> None:
-        self._backend = backend
+    def __init__(self, session: Session) -> None:
+        self._session = session
         self._opened = ExitStack()
         self._executor: Executor | None = None
 
@@ -108,7 +116,7 @@ class _WorkersOnDemand:
 
     def _open(self) -> Executor:
         if self._executor is None:
-            self._executor = self._opened.enter_context(self._backend._workers())
+            self._executor = self._opened.enter_context(self._session.workers())
         return self._executor
 
 

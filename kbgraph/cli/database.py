@@ -1,21 +1,30 @@
 """The database, for commands that are imported before it is needed."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kbgraph.cli.options import chosen_scope, refuse_scope
+from kbgraph.graph.read_options import ReadOptions, scope_of
 
 if TYPE_CHECKING:
     from kbgraph.api.database import Database
+    from kbgraph.api.session import Session
     from kbgraph.formats.triple_sources import Source
     from kbgraph.mining.context import Context
 
 
-def open_database() -> "Database":
-    from kbgraph.api.connect import connect
+def open_session() -> "Session":
+    from kbgraph.api.session import Session
+    from kbgraph.settings import Settings
 
-    return connect(**chosen_scope())
+    return Session(Settings.from_environment(), scope_of(**chosen_scope()))
+
+
+def open_database(session: "Session | None" = None) -> "Database":
+    from kbgraph.api.database import Database
+
+    return Database(session or open_session())
 
 
 @contextmanager
@@ -23,21 +32,18 @@ def open_graph(
     files: "Sequence[Source]",
     *,
     literals: bool = False,
-    type_predicates: Collection[str] = (),
-    include_accepted: bool = False,
     threads: int | None = None,
+    **reading: Any,
 ) -> "Iterator[Context]":
     """The graph in `files` with threads to count on it, or else the database's with its workers."""
     if files:
         from kbgraph.api.file_functions import context_of
 
         refuse_scope()
-        yield context_of(list(files), type_predicates, threads)
+        yield context_of(list(files), ReadOptions.of(reading), threads)
         return
     with (
-        open_database() as database,
-        database._context(
-            type_predicates=type_predicates, include_accepted=include_accepted, literals=literals
-        ) as context,
+        open_session() as session,
+        session.context(session.read_options(**reading), literals=literals) as context,
     ):
         yield context

@@ -6,6 +6,7 @@ from collections import Counter
 import click
 
 from kbgraph.api.database import Database
+from kbgraph.api.session import Session
 from kbgraph.cli.proposal_output import explanation
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError
@@ -20,9 +21,14 @@ _QUESTIONS = {
 }
 
 
-class Session:
-    def __init__(self, database: Database, selection: ProposalFilter, by: str | None) -> None:
-        self._database, self._selection, self._by = database, selection, by
+class TerminalReview:
+    """Shows one pending proposal at a time, and decides it by the key that is pressed."""
+
+    def __init__(self, session: Session, selection: ProposalFilter, by: str | None) -> None:
+        self._queue = session.queue
+        self._database = Database(session)
+        self._selection = selection
+        self._by = by
         self._skipped: set[str] = set()
         self._decided: list[tuple[str, str]] = []  # ids with what was done, so that undo stays in the session
         self._note: str | None = None
@@ -81,7 +87,7 @@ class Session:
         return self._next()
 
     def _next(self) -> Proposal | None:
-        return self._database._next_card(self._selection, self._skipped)
+        return self._queue.next_proposal(self._selection, self._skipped)
 
     def _show(self, card: Proposal | None) -> None:
         click.clear()

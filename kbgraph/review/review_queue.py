@@ -118,6 +118,12 @@ class ReviewQueue:
             for each, score in zip(proposals, scores, strict=True)
         ]
 
+    def next_proposal(self, selection: ProposalFilter, skipped: Collection[str]) -> Proposal | None:
+        """The best pending proposal that fits, and has not been skipped."""
+        queue = self.current()
+        among = self.matching(queue, selection) & ~flags_of(queue, skipped)
+        return next(iter(self.fetch(queue, queue.sequence(1, among))), None)
+
     def preview(self, selection: ProposalFilter) -> Preview:
         queue = self.current()
         among = self.matching(queue, selection)

@@ -15,7 +15,7 @@ _log = logging.getLogger("kbgraph")
 
 _SECONDS_PER_FACT = 30e-6
 _SECONDS_PER_EDGE_WALKED = 3e-6
-_MOST_SECONDS_IN_CYPHER = 4.0
+_MAX_SECONDS_IN_CYPHER = 4.0
 
 
 def check_engine(engine: str, *, merged: bool) -> None:
@@ -27,6 +27,8 @@ def check_engine(engine: str, *, merged: bool) -> None:
 
 @dataclass(frozen=True)
 class EngineChoice:
+    """Gives mining a Cypher enumerator where that is asked for or quick, and else None for the kernels."""
+
     engine: str
     connection: Connection
     snapshot: Snapshot
@@ -39,7 +41,7 @@ class EngineChoice:
         seconds = _SECONDS_PER_FACT * longest_path * self.snapshot.relation_sizes[list(heads)].sum()
         seconds += _SECONDS_PER_EDGE_WALKED * costs[list(heads)].sum() * (longest_path > 1)
         estimate = f"about {seconds:,.0f} s" if seconds >= 1 else "under a second"
-        if self.engine == "auto" and seconds > _MOST_SECONDS_IN_CYPHER:
+        if self.engine == "auto" and seconds > _MAX_SECONDS_IN_CYPHER:
             _log.info("Engine: kernel (Cypher would take %s).", estimate)
             return None
         _log.info("Engine: cypher (%s).", estimate)

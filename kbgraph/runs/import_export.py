@@ -1,7 +1,7 @@
-"""Triples into the database and out of it."""
+"""Imports files into the database, and exports its graph."""
 
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import BinaryIO
@@ -14,17 +14,20 @@ from kbgraph.formats.predicate_limit import PredicateLimit
 from kbgraph.formats.spool import spooled
 from kbgraph.formats.triple_sources import Source, as_sources
 from kbgraph.formats.write_triples import check_export_format, write_statements
+from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.import_statements import Vocabulary, add_statements, count_entities, warm_up_queries
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.read_graph import stored_statements
-from kbgraph.sync.files.source_mirror import keep_imported
+from kbgraph.store.sync.source_records import keep_imported
 
 _LARGE_BATCH = 50_000
 
 
 @dataclass(frozen=True)
 class ImportSummary:
+    """What an import read and added."""
+
     statements_read: int  # repeats included
     statements_added: int  # those that the database did not have
     entities: int  # in the database, after the import
@@ -35,8 +38,7 @@ class ImportSummary:
 def import_sources(
     connection: Connection | Callable[[], Connection],
     sources: Source | Iterable[Source],
-    *,
-    type_predicates: Collection[str] = (),
+    options: ReadOptions = DEFAULT_READING,
 ) -> ImportSummary:
     """Adds what the database lacks. Nothing is written unless every source can be read.
 
@@ -47,7 +49,7 @@ def import_sources(
     sources = as_sources(sources)
     if not sources:
         raise InputError("There is nothing to import.")
-    named = {type_predicates} if isinstance(type_predicates, str) else set(type_predicates)
+    named = set(options.type_predicates)
     vocabulary = Vocabulary(tuple(named), limited=PredicateLimit(sources))
     origins = EntityOrigins(sources)
 

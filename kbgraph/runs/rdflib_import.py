@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import pyarrow as pa
 
@@ -10,6 +10,7 @@ from kbgraph.errors import InputError
 from kbgraph.formats.entity_origins import EntityOrigins
 from kbgraph.formats.spool import spooled
 from kbgraph.formats.triple_sources import Source, as_sources
+from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
 from kbgraph.runs.import_export import ImportSummary
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.import_statements import count_entities
@@ -22,12 +23,11 @@ _log = logging.getLogger("kbgraph")
 def import_with_rdflib(
     connect: Callable[[], Connection],
     sources: Source | Iterable[Source],
-    *,
-    type_predicates: Collection[str] = (),
+    options: ReadOptions = DEFAULT_READING,
 ) -> ImportSummary:
     """Nothing is written unless every source can be read."""
     check_installed()
-    if type_predicates:
+    if options.type_predicates:
         raise InputError(
             "rdflib-neo4j takes only rdf:type for types. Give --type-predicate to `mine` instead."
         )

@@ -1,23 +1,16 @@
-"""Lets a run say which graph it saw, so that the sync service need not repeat it."""
+"""Records which state of the graph a run's results are about, so that sync need not repeat the run."""
+
+from collections.abc import Iterable
+from functools import partial
 
 from kbgraph.graph.digest import Digest
-from kbgraph.graph.graph import Graph
-from kbgraph.store.connection import Transaction
 from kbgraph.store.runs.run_results import RunResults
 from kbgraph.store.sync.coverage import store_coverage
 
-LINK_STEPS = ("link", "duplicates")
 
-
-def note_coverage(results: RunResults, graph: Graph, *, links: bool = False) -> None:
-    """Call it with the graph that a run works on; with `links`, for the one that it finds links in."""
-    if not results.is_stored:
-        return
-    digest = Digest.of(graph)
-
-    def write(transaction: Transaction) -> None:
-        for step in (*results.rules, *results.proposals):
-            if (step in LINK_STEPS) == links:
-                store_coverage(transaction, step, digest.to_bytes(whole=step == "propose"))
-
-    results.writes.append(write)
+def record_coverage(results: RunResults, names: Iterable[str], digest: Digest) -> None:
+    """`names` are results, such as "horn" or "propose"."""
+    for name in names:
+        # Only proposing is repeated around the entities that changed, which takes the whole digest.
+        data = digest.to_bytes(whole=name == "propose")
+        results.writes.append(partial(store_coverage, step=name, digest=data))

@@ -3,58 +3,51 @@
 from collections.abc import Mapping
 from typing import Any
 
-from kbgraph.analysis.mine_rules import Miner, wanted_from
 from kbgraph.errors import InputError
+from kbgraph.graph.read_options import READ_KEYWORDS, ReadOptions
 from kbgraph.linking.options import LinkSettings
-from kbgraph.proposals.selection import QUEUE_SIZE
-from kbgraph.runs.perform import Job, perform
-from kbgraph.runs.steps.link_step import link_database
+from kbgraph.runs.link_run import link_database
+from kbgraph.runs.perform import perform
+from kbgraph.runs.run_plan import RunPlan
+from kbgraph.runs.steps.step import Request
+from kbgraph.runs.steps.step_table import STEPS
 from kbgraph.shards import Executor, Threads
 from kbgraph.store.connection import Connection
 
-_TOP = 100
-_SUSPECTS_QUEUED = 1000
-_OF_THE_JOB = ("engine", "include_accepted", "type_predicates", "merge_same_as")
+_OWN_OPTIONS = {
+    "mine": ("method", "top"),
+    "propose": ("top", "ranking"),
+    "check": ("top",),
+    "run": ("queue_size", "ranking"),
+}
 
 
-def job_for(name: str, keywords: Mapping[str, Any]) -> Job:
+def plan_for(name: str, keywords: Mapping[str, Any]) -> RunPlan:
     """Raises if a value is wrong, before any data is read."""
-    options: Any = dict(keywords)
-    common = {key: options.pop(key) for key in _OF_THE_JOB if key in options}
-    common["type_predicates"] = tuple(common.get("type_predicates", ()))
-    if name == "mine":
-        method, top = options.pop("method", "horn"), options.pop("top", None)
-        return Job(name, Miner(method, options, top), **common)
-    if name == "check":
-        suspects = max(wanted_from({}, options.get("top", _TOP)).top, _SUSPECTS_QUEUED)
-        return Job(name, suspects=suspects, **common)
-    ranking = options.pop("ranking", "learned")
-    if name == "propose":
-        top = options.pop("top", _TOP)
-        miner = Miner("horn", options) if options else None
-        return Job(name, miner, wanted_from(options, top, ranking, QUEUE_SIZE), **common)
-    queue_size = options.pop("queue_size", QUEUE_SIZE)
-    wanted = wanted_from(options, min(1, queue_size), ranking, queue_size)
-    return Job(name, Miner("horn", options), wanted, link=True, **common)
+    not_for_mining = {"engine", *READ_KEYWORDS, *_OWN_OPTIONS[name]}
+    mining: Any = {key: value for key, value in keywords.items() if key not in not_for_mining}
+    request = Request(name, keywords, mining)
+    steps = tuple(filter(None, (step.requested(request) for step in STEPS)))
+    return RunPlan(name, steps, ReadOptions.of(keywords), keywords.get("engine", "auto"))
 
 
 def check_request(name: str, options: Mapping[str, Any]) -> None:
     if name == "link":
         _link_settings(options)
     else:
-        job_for(name, options)
+        plan_for(name, options)
 
 
 def perform_request(
     connection: Connection, executor: Executor, name: str, options: Mapping[str, Any]
 ) -> None:
     if name != "link":
-        perform(connection, executor, job_for(name, options))
+        perform(connection, executor, plan_for(name, options))
         return
     settings = _link_settings(options)
     # Only the distance method has shards for the workers.
     executor = executor if settings.method == "distance" else Threads()
-    link_database(connection, executor, settings, tuple(options.get("type_predicates", ())))
+    link_database(connection, executor, settings, ReadOptions.of(options))
 
 
 def _link_settings(options: Mapping[str, Any]) -> LinkSettings:

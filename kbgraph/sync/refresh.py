@@ -3,31 +3,29 @@
 import logging
 from collections.abc import Collection, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 
-from kbgraph.errors import InputError, KbgraphError
-from kbgraph.graph.digest import Digest
+from kbgraph.errors import KbgraphError
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.linking.entity_sources import find_sources
-from kbgraph.linking.options import LinkSettings
 from kbgraph.mining.context import Context
 from kbgraph.rules.rule import Rule
-from kbgraph.runs.record_coverage import LINK_STEPS
-from kbgraph.runs.steps import link_step as linking
+from kbgraph.runs.record_coverage import record_coverage
+from kbgraph.runs.steps.step import RunState
+from kbgraph.runs.steps.step_table import STEP_OF_RESULT
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection, Transaction
 from kbgraph.store.results.stored_evidence import flag_for_review, mark_obsolete, proposal_summaries
-from kbgraph.store.results.stored_links import stored_files
 from kbgraph.store.results.stored_models import store_model
 from kbgraph.store.results.stored_proposals import add_pending
 from kbgraph.store.results.stored_queue import rebuild_pool
 from kbgraph.store.results.stored_rules import add_rules, delete_rules, delete_unused, stored_rules
 from kbgraph.store.runs.attempts import current_attempt
 from kbgraph.store.runs.run_results import RunResults, recorded_run
-from kbgraph.store.sync.coverage import FinishedRun, delete_old_refreshes, finished_runs, store_coverage
+from kbgraph.store.sync.coverage import FinishedRun, delete_old_refreshes, finished_runs
 from kbgraph.sync.evidence_index import EvidenceIndex, StoredQueue
-from kbgraph.sync.outdated_steps import Graphs, Reading, Step
+from kbgraph.sync.outdated_steps import Graphs, StoredResult
 from kbgraph.sync.sync_report import SyncReport
 from kbgraph.sync.update_rules import recount
 
@@ -47,12 +45,14 @@ class Refresh:
     ) -> None:
         self._connection, self._executor, self._graphs, self._report = connection, executor, graphs, report
         self._index = index
-        self._contexts: dict[Reading, Context] = {}
+        self._contexts: dict[ReadOptions, Context] = {}
         self._rules: list[Rule] = []  # of all methods, as they will be
         self._new_heads: set[str] = set()
         self._queue_has_changed = False
 
-    def perform(self, runs: Sequence[FinishedRun], steps: Sequence[Step], behind: Collection[str]) -> None:
+    def perform(
+        self, runs: Sequence[FinishedRun], steps: Sequence[StoredResult], behind: Collection[str]
+    ) -> None:
         rules_may_differ = any(step.is_mining and step.name in behind for step in steps)
         due = [step for step in steps if step.name in behind or (rules_may_differ and step.name == "propose")]
         self._report.refreshed = [step.name for step in due]
@@ -68,25 +68,25 @@ class Refresh:
             for step in due:
                 if step.is_mining:
                     self._mine(step, results)
-                elif step.name in LINK_STEPS:
-                    self._link(step, results)
-                else:
+                elif step.name in ("propose", "check"):
                     self._requeue(step, results)
+                else:
+                    self._repeat(step, results)
             results.writes += [delete_unused, delete_old_refreshes]
             if self._queue_has_changed:
                 results.writes.append(rebuild_pool)
 
-    def _context(self, step: Step) -> Context:
-        graph, known = self._graphs.seen_by(step).graph, self._contexts.get(step.reading)
+    def _context(self, step: StoredResult) -> Context:
+        graph, known = self._graphs.seen_by(step).graph, self._contexts.get(step.read_options)
         if known is None or known.snapshot.graph is not graph:
-            self._contexts[step.reading] = Context(Snapshot(graph), self._executor)
-        return self._contexts[step.reading]
+            self._contexts[step.read_options] = Context(Snapshot(graph), self._executor)
+        return self._contexts[step.read_options]
 
-    def _labels(self, step: Step) -> dict[str, str]:
+    def _labels(self, step: StoredResult) -> dict[str, str]:
         snapshot = self._context(step).snapshot
         return snapshot.labels.of([*snapshot.graph.relations, *snapshot.graph.attributes])
 
-    def _mine(self, step: Step, results: RunResults) -> None:
+    def _mine(self, step: StoredResult, results: RunResults) -> None:
         digest = self._graphs.seen_by(step).digest
         before = {rule.clause: rule for rule in self._rules if rule.method == step.name}
         rules = recount(self._context(step), step, digest, list(before.values()))
@@ -101,9 +101,9 @@ class Refresh:
         self._report.rules_removed += len(gone)
         results.writes.append(partial(delete_rules, method=step.name, ids=gone))
         results.writes.append(partial(add_rules, rules=different, labels=self._labels(step)))
-        _cover(results, step, digest)
+        record_coverage(results, [step.name], digest)
 
-    def _requeue(self, step: Step, results: RunResults) -> None:
+    def _requeue(self, step: StoredResult, results: RunResults) -> None:
         from kbgraph.sync.revalidate import accepted_without_evidence
         from kbgraph.sync.update_queue import requeue_facts, requeue_suspects
 
@@ -137,22 +137,15 @@ class Refresh:
         results.writes.append(write)
         # Drift is measured from the graph that the model was trained on, so small changes add up.
         trained_on = digest if change.is_anew or step.covered is None else step.covered
-        _cover(results, step, replace(digest, sample=trained_on.sample))
+        record_coverage(results, [step.name], replace(digest, sample=trained_on.sample))
 
-    def _link(self, step: Step, results: RunResults) -> None:
+    def _repeat(self, step: StoredResult, results: RunResults) -> None:
+        """For a step that has no cheaper way to follow a change."""
         graph, digest, _ = self._graphs.seen_by(step)
         before = {claim.id for claim in proposal_summaries(self._connection, "sameAs", "pending")}
-        if step.is_optional_link:
-            linking.add_links(self._connection, self._context(step), results)
-        else:
-            names = [each.name for each in fields(LinkSettings) if each.name in step.run.settings]
-            settings = LinkSettings(**{name: step.run.settings[name] for name in names})
-            try:
-                sources = find_sources(graph, settings, partial(stored_files, self._connection))
-                linking.queue_links(self._connection, graph, sources, settings, self._executor, results)
-            except InputError as error:
-                _log.warning("No links can be proposed any more: %s", error)
-                results.proposals[step.name] = []
+        repeated = STEP_OF_RESULT[step.name].from_settings(step.run.settings)
+        assert repeated is not None
+        repeated.perform(RunState(self._connection, self._context(step), lambda: graph, results, self._rules))
         found = {each.id for each in results.proposals.get(step.name, ()) if each.kind == "sameAs"}
         self._report.proposals_added += len(found - before)
         self._report.proposals_updated += len(found & before)
@@ -163,12 +156,7 @@ class Refresh:
         }
         results.writes.append(partial(flag_for_review, kind="sameAs", ids=flagged))
         self._report.needing_review += len(flagged)
-        _cover(results, step, digest)
-
-
-def _cover(results: RunResults, step: Step, digest: Digest) -> None:
-    data = digest.to_bytes(whole=step.name == "propose")
-    results.writes.append(partial(store_coverage, step=step.name, digest=data))
+        record_coverage(results, [step.name], digest)
 
 
 def _check_is_latest(transaction: Transaction, runs: Sequence[FinishedRun]) -> None:

@@ -2,10 +2,11 @@
 
 import os
 import time
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from importlib import import_module
 
 from kbgraph.errors import InputError
+from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
 from kbgraph.store.schema import check_format
@@ -25,14 +26,14 @@ class Synchronizer:
         *,
         sources: Iterable[str | os.PathLike[str]] = (),
         confirm_deletions: bool = False,
-        type_predicates: Collection[str] = (),  # of the sources
+        read_options: ReadOptions = DEFAULT_READING,  # of the sources
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._connection, self._executor, self._clock = connection, executor, clock
         self._sources = SourceFiles(
             connection,
             sources,
-            type_predicates=type_predicates,
+            read_options=read_options,
             confirm_deletions=confirm_deletions,
             clock=clock,
         )

@@ -15,13 +15,13 @@ from kbgraph.ranking.by_associations import gives_amendments
 from kbgraph.ranking.learned.cited_rules import METHOD
 from kbgraph.ranking.learned.missing_fact_model import Ranker
 from kbgraph.rules.rule import Rule
-from kbgraph.runs.perform import Job
+from kbgraph.runs.steps.propose_step import ProposeStep
 from kbgraph.store.connection import Connection
 from kbgraph.store.results.stored_evidence import ProposalSummary, proposal_summaries
 from kbgraph.store.results.stored_proposals import decided_triples
 from kbgraph.store.results.stored_rules import rules_by_id
 from kbgraph.sync.evidence_index import StoredQueue
-from kbgraph.sync.outdated_steps import Step
+from kbgraph.sync.outdated_steps import StoredResult
 from kbgraph.sync.propose_nearby import Request, propose_nearby
 from kbgraph.sync.revalidate import are_stated, shaken_among
 from kbgraph.sync.update_rules import existing_relations
@@ -57,7 +57,7 @@ class QueueChange:
 def requeue_facts(
     connection: Connection,
     context: Context,
-    step: Step,
+    step: StoredResult,
     digest: Digest,
     rules: Sequence[Rule],
     new_heads: Collection[str],
@@ -101,7 +101,7 @@ def requeue_facts(
 
 
 def requeue_suspects(
-    connection: Connection, context: Context, step: Step, digest: Digest, rules: Sequence[Rule]
+    connection: Connection, context: Context, step: StoredResult, digest: Digest, rules: Sequence[Rule]
 ) -> QueueChange:
     """Checking trains a model of its own, so it is repeated only after drift."""
     from kbgraph.analysis.check_facts import find_suspects
@@ -115,16 +115,18 @@ def requeue_suspects(
     return QueueChange(obsolete={claim.id for claim in gone})
 
 
-def _wanted(context: Context, step: Step) -> ProposeOptions | None:
+def _wanted(context: Context, step: StoredResult) -> ProposeOptions | None:
     """None if the graph has no relation left to propose facts for."""
-    wanted, snapshot = Job.from_settings(step.run.settings).propose, context.snapshot
-    assert wanted is not None
+    proposing = ProposeStep.from_settings(step.run.settings)
+    assert proposing is not None
+    wanted = proposing.wanted
+    snapshot = context.snapshot
     heads = existing_relations(snapshot, wanted.heads)
     if (wanted.heads and not heads) or not len(snapshot.graph.relations):
         return None
     return replace(wanted, heads=heads, exclude_heads=existing_relations(snapshot, wanted.exclude_heads))
 
 
-def _drift(context: Context, step: Step, digest: Digest, ranker: Ranker) -> float:
+def _drift(context: Context, step: StoredResult, digest: Digest, ranker: Ranker) -> float:
     growth = abs(len(context.snapshot.graph.facts.relation) - ranker.facts) / ranker.facts
     return max(growth, digest.drift_from(step.covered)) if step.covered else growth

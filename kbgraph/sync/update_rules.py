@@ -16,8 +16,8 @@ from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.context import Context
 from kbgraph.mining.relations import selected_relations
 from kbgraph.rules.rule import Rule, best_first
-from kbgraph.runs.perform import Job
-from kbgraph.sync.outdated_steps import Step
+from kbgraph.runs.steps.mine_step import MineStep
+from kbgraph.sync.outdated_steps import StoredResult
 
 _log = logging.getLogger("kbgraph")
 
@@ -25,9 +25,9 @@ _log = logging.getLogger("kbgraph")
 _COUNTED_HEAD_BY_HEAD = ("horn", "cycles")
 
 
-def recount(context: Context, step: Step, digest: Digest, stored: Sequence[Rule]) -> list[Rule]:
+def recount(context: Context, step: StoredResult, digest: Digest, stored: Sequence[Rule]) -> list[Rule]:
     snapshot = context.snapshot
-    settings = (Job.from_settings(step.run.settings).miner or Miner(step.name, {})).settings
+    settings = (MineStep.from_settings(step.run.settings).miner or Miner(step.name, {})).settings
     top = settings.pop("top")
     if not _drop_vanished_names(snapshot, step.name, settings) or not len(snapshot.graph.entities):
         return []
@@ -91,7 +91,7 @@ def _drop_vanished_names(snapshot: Snapshot, method: str, settings: dict[str, An
     return True
 
 
-def _changed_relations(step: Step, digest: Digest) -> set[str] | None:
+def _changed_relations(step: StoredResult, digest: Digest) -> set[str] | None:
     """None if the change can affect every head."""
     if step.covered is None or step.name not in _COUNTED_HEAD_BY_HEAD:
         return None

@@ -2,35 +2,27 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, HTTPException, Request
 
-from kbgraph.api.session import Backend
+from kbgraph.api.session import Session
 from kbgraph.errors import InputError
 from kbgraph.review.assignments import Desk
 from kbgraph.settings import Settings
-from kbgraph.store.connection import Connection
 
 if TYPE_CHECKING:
     from kbgraph.analysis.graph_explorer import Explorer
     from kbgraph.local.stack import Status
 
 
-class Workspace(Backend):
+class Workspace(Session):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self._opening = threading.RLock()
         self._desk: Desk | None = None
         self._explorer: Explorer | None = None
-
-    @property
-    def connection(self) -> Connection:
-        with self._opening:
-            return self._connection
 
     @property
     def desk(self) -> Desk:
@@ -47,7 +39,7 @@ class Workspace(Backend):
             return self._explorer
 
     def services(self) -> Status:
-        return self._stack.status()
+        return self.stack.status()
 
 
 @contextmanager

@@ -2,7 +2,8 @@ import json
 
 from kbgraph.analysis.load_database import read_snapshot
 from kbgraph.mining.context import Context
-from kbgraph.runs.steps.link_step import add_links
+from kbgraph.runs.steps.link_step import LinkStep
+from kbgraph.runs.steps.step import RunState
 from kbgraph.shards import Threads
 from kbgraph.store.runs.run_results import RunResults
 from tests.linking import synthetic
@@ -13,11 +14,17 @@ def records(result):
     return [json.loads(line) for line in result.stdout.splitlines()]
 
 
-def test_link_prints_only_new_links_and_mentions_suspects(cli, tmp_path):
+def add_links(connection, context, results):
+    """The link step of the main job."""
+    LinkStep().perform(RunState(connection, context, lambda: context.snapshot.graph, results, []))
+    return results.proposals.get("link", [])
+
+
+def test_link_prints_only_new_links_and_mentions_suspects(cli, cli_process, tmp_path):
     world = synthetic.publications(200)
     wrong = (world.truth[-1][1], world.truth[-2][0])
     file = world.write(tmp_path / "all.nt", [*world.truth[:50], wrong])
-    result = cli("link", file, "--format", "json")
+    result = cli_process("link", file, "--format", "json")
     found = records(result)
     assert {(each["kind"], each["predicate"]) for each in found} == {("sameAs", synthetic.OWL_SAME_AS)}
     assert synthetic.f1([(each["subject"], each["object"]) for each in found], world.truth[50:-2]) > 0.9

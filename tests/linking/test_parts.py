@@ -120,9 +120,7 @@ def test_clusters_are_connected_components(seed):
 
 def test_merging_gives_a_cluster_all_facts_under_its_smallest_name():
     facts = [("b", "knows", "x"), ("c", "knows", "x"), ("x", "knows", "c"), ("c", "rdf:type", "Person")]
-    merged = merge_same_as(
-        load_snapshot([*facts, ("c", "owl:sameAs", "b"), ("c", "owl:sameAs", "a")], ()).graph
-    )
+    merged = merge_same_as(load_snapshot([*facts, ("c", "owl:sameAs", "b"), ("c", "owl:sameAs", "a")]).graph)
     assert list(merged.entities) == ["Person", "a", "x"]
     assert np.array(merged.facts).T.tolist() == [[0, 1, 2], [0, 2, 1]]
     assert np.array(merged.types).T.tolist() == [[1, 0]]
@@ -134,6 +132,6 @@ def test_merging_gives_a_cluster_all_facts_under_its_smallest_name():
 def test_a_host_that_is_only_pointed_at_is_no_source():
     facts = [("http://a/1", "homepage", "http://b/"), ("http://a/1", "rdf:type", "http://c/Class")]
     facts += [("http://a/1", "owl:sameAs", "http://d/1"), ("plain", "knows", "http://a/1")]
-    assert not has_several_sources(load_snapshot(facts, ()).graph)
+    assert not has_several_sources(load_snapshot(facts).graph)
     assert not has_several_sources(Graph.from_statements([]))
-    assert has_several_sources(load_snapshot([*facts, ("http://b/", "about", "http://a/1")], ()).graph)
+    assert has_several_sources(load_snapshot([*facts, ("http://b/", "about", "http://a/1")]).graph)

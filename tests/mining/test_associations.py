@@ -7,7 +7,7 @@ import kbgraph
 from kbgraph.analysis.load_files import load_snapshot
 from kbgraph.analysis.mine_rules import Miner
 from kbgraph.analysis.suggest_predicates import Suggester
-from kbgraph.mining.associations import itemset_search as search
+from kbgraph.mining.associations import itemset_search
 from kbgraph.mining.associations.measures import measured
 from kbgraph.mining.associations.triples import Triples
 from kbgraph.mining.context import Context
@@ -43,7 +43,7 @@ def random_graph(seed, folder, facts=45):
     ignored = [(f"e{i}", predicate, "e0") for i in range(5) for predicate in ("rdf:type", "owl:sameAs")]
     path = folder / "graph.tsv"
     path.write_text("".join("\t".join(triple) + "\n" for triple in [*triples, *ignored]))
-    return sorted(triples), load_snapshot(path, ())
+    return sorted(triples), load_snapshot(path)
 
 
 def mine(snapshot, top=None, executor=None, **options):
@@ -136,7 +136,7 @@ def test_limits_are_explained(tmp_path, monkeypatch, caplog):
     for options in ({"max_atoms": 5}, {"configurations": "subject"}, {"heads": "r9"}, {"constants": True}):
         with pytest.raises(kbgraph.InputError):
             mine(snapshot, **options)
-    monkeypatch.setattr(search, "_MOST_ROWS", 10)
+    monkeypatch.setattr(itemset_search, "_MAX_ROWS", 10)
     with pytest.raises(kbgraph.InputError, match="Raise --min-support"):
         mine(snapshot)
     assert len(mine(snapshot, 2, max_atoms=2)) == 2

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from kbgraph.api.database import Database
+from kbgraph.api.session import Session
 from kbgraph.local import jars
 from kbgraph.local.neo4j import DATABASE, USER, Neo4j
 from kbgraph.local.stack import Neo4jAddress
@@ -87,6 +88,6 @@ def server(request, stack, cli):
         address = Neo4jAddress(release.ensure()["uri"], USER, release.password(), DATABASE)
     settings = replace(stack.settings, neo4j_uri=address.uri, neo4j_password=address.password)
     connection = connect(address.uri, address.user, address.password, address.database)
-    with closing(connection), Database(settings) as database:
+    with closing(connection), Database(Session(settings)) as database:
         connection.write("MATCH (node) DETACH DELETE node")
         yield Server(address, connection, database, cli)

@@ -46,6 +46,6 @@ def test_auto_says_which_engine_it_took(database, caplog, monkeypatch):
     with caplog.at_level(logging.INFO, "kbgraph"):
         in_cypher = database.mine()
         assert "Engine: cypher" in caplog.text
-        monkeypatch.setattr("kbgraph.runs.engine_choice._MOST_SECONDS_IN_CYPHER", 0)
+        monkeypatch.setattr("kbgraph.runs.engine_choice._MAX_SECONDS_IN_CYPHER", 0)
         assert database.mine() == in_cypher
         assert "Engine: kernel" in caplog.text

@@ -7,7 +7,10 @@ import kbgraph
 from kbgraph.analysis import propose_facts as proposing
 from kbgraph.cli.main import main
 from kbgraph.runs import perform as jobs
-from kbgraph.runs.requests import job_for
+from kbgraph.runs.requests import plan_for
+from kbgraph.runs.steps.link_step import LinkStep
+from kbgraph.runs.steps.mine_step import MineStep
+from kbgraph.runs.steps.propose_step import ProposeStep
 from kbgraph.shards import Threads
 from kbgraph.store.runs.attempts import CancelledError
 from kbgraph.store.runs.run_records import request_run
@@ -34,22 +37,23 @@ def load(database, tmp_path):
 
 def test_the_main_job_ends_well_as_a_graph_grows_from_nothing(database, connection, load):
     with pytest.raises(kbgraph.InputError):
-        jobs.perform(connection, Threads(), job_for("run", {}))
+        jobs.perform(connection, Threads(), plan_for("run", {}))
     for triples in (graphs.only_literals(12), graphs.only_types(1), graphs.loops(1), graphs.tail(60)):
         load(triples)
-        report = jobs.perform(connection, Threads(), job_for("run", {}))
+        report = jobs.perform(connection, Threads(), plan_for("run", {}))
         assert database.runs(top=1)[0].status == "done"
-        assert all(0 <= each.score <= 1 for each in report.proposals + report.links)
+        assert all(0 <= each.score <= 1 for found in report.proposals.values() for each in found)
     assert database.proposals(kind="fact")
 
 
 def test_a_failed_step_keeps_what_the_earlier_ones_found(database, connection, load, monkeypatch):
     def link_and_fail(*arguments):
-        assert add_links(*arguments)
+        link(*arguments)
+        assert arguments[1].results.proposals["link"]
         raise MemoryError("no room")
 
-    add_links = jobs.add_links
-    monkeypatch.setattr(jobs, "add_links", link_and_fail)
+    link = LinkStep.perform
+    monkeypatch.setattr(LinkStep, "perform", link_and_fail)
     load(TWO_SOURCES)
     result = CliRunner().invoke(main, ["run"])
 
@@ -73,16 +77,16 @@ def test_a_failed_step_keeps_what_the_earlier_ones_found(database, connection, l
 @pytest.mark.parametrize(
     ("step", "error", "ending"),
     [
-        ("_propose", ZeroDivisionError("oops"), ("failed", {"rules": 1})),
-        ("_rules", ZeroDivisionError("oops"), ("failed", {})),
-        ("_propose", CancelledError(), ("cancelled", {})),
+        (ProposeStep, ZeroDivisionError("oops"), ("failed", {"rules": 1})),
+        (MineStep, ZeroDivisionError("oops"), ("failed", {})),
+        (ProposeStep, CancelledError(), ("cancelled", {})),
     ],
 )
 def test_the_record_of_a_background_run_that_stops(
     database, connection, load, monkeypatch, step, error, ending
 ):
     load(TWO_SOURCES)
-    monkeypatch.setattr(jobs, step, failing(error))
+    monkeypatch.setattr(step, "perform", failing(error))
     request_run(connection, "run", {}, "ada")
     state = State()
     assert perform_next_run(connection, Threads(), state)

@@ -12,8 +12,8 @@ import kbgraph
 from kbgraph.local.sync_process import Sync
 from kbgraph.mining.options import METHODS
 from kbgraph.review.review_queue import ReviewQueue
-from kbgraph.runs.perform import Job, perform
-from kbgraph.runs.requests import job_for
+from kbgraph.runs.perform import perform
+from kbgraph.runs.requests import plan_for
 from kbgraph.shards import Threads
 from kbgraph.store.runs.attempts import CancelledError, OwnershipLostError
 from kbgraph.store.runs.run_records import MAX_ATTEMPTS, claim_run, recover_runs, request_run
@@ -25,6 +25,10 @@ from tests.runs.faults import age_heartbeats, amendments, counted, paused_childr
 from tests.waiting import wait_until
 
 FACTS = families()[0]
+RELEASED_SETTINGS = {
+    "name", "miner", "propose", "suspects", "link", "engine",
+    "include_accepted", "type_predicates", "merge_same_as",
+}  # fmt: skip
 PAGE = (Path(__file__).parents[2] / "docs" / "runs.md").read_text(encoding="utf-8")
 REQUEST, FOLLOW, CANCEL, DECIDE, OUTCOMES = re.findall(
     r"^```cypher\n(.*?)^```", PAGE, re.DOTALL | re.MULTILINE
@@ -47,7 +51,7 @@ def test_the_documented_cypher_requests_a_run_and_a_decision(database, connectio
         counted(database.rules()) == counted(kbgraph.mine(FACTS, min_confidence=0.5, heads=["livesIn"])) != {}
     )
 
-    perform(connection, Threads(), job_for("propose", {}))
+    perform(connection, Threads(), plan_for("propose", {}))
     [best] = database.proposals(top=1)
     connection.write(DECIDE)
     serve_once(connection)
@@ -157,7 +161,7 @@ def test_a_run_in_the_foreground_can_be_cancelled_while_it_waits_for_a_shard(sta
     assert database.find_run(run.id).status == "cancelled" and database.rules() == []
 
 
-def test_the_embedded_service_idles_lightly_and_gives_way(cli, stack, database, connection):
+def test_the_embedded_service_idles_lightly_and_gives_way(cli_process, stack, database, connection):
     stack.ensure_sync()
     mapped = " ".join(each.path for each in psutil.Process(Sync(stack.settings).status().pid).memory_maps())
     assert "llvmlite" not in mapped and "lightgbm" not in mapped
@@ -165,7 +169,7 @@ def test_the_embedded_service_idles_lightly_and_gives_way(cli, stack, database, 
 
     database.import_triples(FACTS)
     embedded = wait_until(lambda: lease_holder(connection))
-    assert "up to date" in cli("sync", "--once").stdout
+    assert "up to date" in cli_process("sync", "--once").stdout
     wait_until(lambda: lease_holder(connection) == embedded)
 
 
@@ -197,7 +201,7 @@ def test_a_run_that_keeps_killing_its_service_fails(database, connection):
         statuses += [run.status for run in recover_runs(connection)]
     assert statuses == ["queued"] * (MAX_ATTEMPTS - 1) + ["failed"]
     with pytest.raises(OwnershipLostError), attempts[-1].with_heartbeat():
-        perform(connection, Threads(), job_for("mine", {}))
+        perform(connection, Threads(), plan_for("mine", {}))
     assert database.rules() == [] and "each of 3 attempts" in database.runs()[0].error
 
 
@@ -213,11 +217,15 @@ def test_a_foreground_run_that_was_only_suspended_goes_on(database, connection):
 @pytest.mark.parametrize("method", METHODS)
 def test_settings_describe_the_whole_job(method):
     jobs = [
-        job_for("mine", {"method": method, "top": 5, "heads": ["a"], "type_predicates": ["is"]}),
-        job_for("run", {"queue_size": 90, "ranking": "pca", "constants": True, "include_accepted": True}),
+        plan_for("mine", {"method": method, "top": 5, "heads": ["a"], "type_predicates": ["is"]}),
+        plan_for("run", {"queue_size": 90, "ranking": "pca", "constants": True, "include_accepted": True}),
     ]
     for job in jobs:
-        assert Job.from_settings(json.loads(json.dumps(job.to_settings()))).to_settings() == job.to_settings()
+        stored = json.loads(json.dumps(job.to_settings()))
+        assert [step.from_settings(stored).to_settings() for step in job.steps] == [
+            step.to_settings() for step in job.steps
+        ]
+        assert stored.keys() >= RELEASED_SETTINGS
 
 
 def test_the_time_left_follows_the_task_and_an_earlier_run():

@@ -8,7 +8,7 @@ import pytest
 import kbgraph
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.runs.perform import perform
-from kbgraph.runs.requests import job_for
+from kbgraph.runs.requests import plan_for
 from kbgraph.shards import Threads
 from kbgraph.store.results.backup_format import read_backup
 from kbgraph.store.results.stored_evidence import flag_for_review
@@ -97,7 +97,7 @@ def test_decided_proposals_keep_their_rules_through_a_restore(connection, opened
         return sorted(tuple(row.values()) for row in rows)
 
     def work(name, **options):
-        perform(connection, Threads(), job_for(name, {"engine": "kernel", **options}))
+        perform(connection, Threads(), plan_for(name, {"engine": "kernel", **options}))
 
     def check_filter():
         for rule in {rule for _, rule, _ in before}:
@@ -151,7 +151,7 @@ def test_the_later_decision_stands(connection, reviewed, exported):
 
 def test_a_backup_carries_the_keys(connection, opened, exported):
     loaded, database = as_property_graph(connection), opened(key="id")
-    database.accept(*queued(database._connection, ("fact", loaded.triple(WITHHELD[0]))))
+    database.accept(*queued(database._session.connection, ("fact", loaded.triple(WITHHELD[0]))))
     saved, amendments = backup_of(database), exported(database, amendments=True)
     forget(connection)
     assert opened().restore(io.BytesIO(saved)).amendments == 1

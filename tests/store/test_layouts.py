@@ -6,6 +6,7 @@ import pytest
 
 import kbgraph
 from kbgraph.formats.terms import format_entity
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.store.graph.read_graph import read_graph
 from tests.reference.graphs import NO_FLOORS
@@ -80,7 +81,7 @@ def test_from_mining_to_removal(connection, opened, exported, load, same_as):
     lines = sorted(" ".join(map(format_entity, triple)) + " ." for triple in (missing, link))
     assert exported(database, amendments=True) == lines
     assert exported(database) == sorted(triples + lines)
-    assert len(read_graph(connection, include_accepted=True).same_as.subject) == 1
+    assert len(read_graph(connection, ReadOptions(include_accepted=True)).same_as.subject) == 1
 
     database.undo(*ids)
     assert exported(database) == triples

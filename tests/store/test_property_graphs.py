@@ -67,7 +67,7 @@ def test_nodes_that_no_key_finds_are_reported(connection, opened, caplog):
     }
     create(connection, nodes, [("number", "KNOWS", other) for other in nodes])
     database = opened(key="id")
-    graph = read_graph(database._connection)
+    graph = read_graph(database._session.connection)
     named = {"Person:1", 'Person:"1"', "Person:2", "Resource:1"}
     assert subjects(graph) == set(graph.entities.take(graph.facts.object)) == named
     assert "as their key: 2 Person, 1 unlabelled" in caplog.text and "has too: 2 Person" in caplog.text
@@ -77,7 +77,7 @@ def test_nodes_that_no_key_finds_are_reported(connection, opened, caplog):
         ("Person:2", "KNOWS", "Person:1"),
         ("Person:2", RDF_TYPE, "X"),
     ]
-    first, second, as_label = queued(database._connection, *(("fact", triple) for triple in claims))
+    first, second, as_label = queued(database._session.connection, *(("fact", triple) for triple in claims))
     assert as_label not in {each.id for each in database.proposals()}
     connection.write("CREATE (:Person {id: 2})")
     assert [each.proposal for each in database.accept(first, second)] == [first]

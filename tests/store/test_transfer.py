@@ -18,6 +18,7 @@ from kbgraph.formats.file_options import File
 from kbgraph.formats.terms import Literal, format_literal
 from kbgraph.formats.triple_sources import read_statements
 from kbgraph.graph.graph import Graph
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import OWL_SAME_AS, RDF, RDF_TYPE, RDFS, XSD
 from kbgraph.runs.import_export import export, import_sources
@@ -255,7 +256,7 @@ def test_a_stated_fact_outlives_its_amendment(connection, exported):
     connection.write("MATCH (a)-[:p]->(b) CREATE (b)-[:p {kb_amended: true}]->(a)")
     both = [("a", "p", "b", None, None), ("b", "p", "a", None, None)]
     assert len(read_graph(connection).facts.subject) == 1
-    assert len(read_graph(connection, include_accepted=True).facts.subject) == 2
+    assert len(read_graph(connection, ReadOptions(include_accepted=True)).facts.subject) == 2
     assert (exported(), exported(amendments=True)) == (both, both[1:])
 
     assert import_sources(connection, [("b", "p", "a")]).statements_added == 1
@@ -266,8 +267,8 @@ def test_a_stated_fact_outlives_its_amendment(connection, exported):
 
 def test_type_predicates_are_remembered(connection, exported, monkeypatch):
     with pytest.raises(InputError, match="P13"):
-        import_sources(connection, [("a", "P31", "Human")], type_predicates=["P13"])
-    import_sources(connection, [("a", "P31", "Human")], type_predicates=["P31"])
+        import_sources(connection, [("a", "P31", "Human")], ReadOptions(("P13",)))
+    import_sources(connection, [("a", "P31", "Human")], ReadOptions(("P31",)))
     monkeypatch.setattr(importing, "MOST_LABELS", 2)
     import_sources(connection, [("b", "P31", "Human"), ("c", "P31", "City"), ("d", "P31", "River")])
     graph = read_graph(connection)

@@ -2,7 +2,11 @@
 
 from kbgraph.cypher import quote
 from kbgraph.runs.import_export import import_sources
-from kbgraph.runs.perform import Job, perform
+from kbgraph.runs.perform import perform
+from kbgraph.runs.run_plan import RunPlan
+from kbgraph.runs.steps.check_step import CheckStep
+from kbgraph.runs.steps.mine_step import MineStep
+from kbgraph.runs.steps.propose_step import ProposeStep
 from kbgraph.shards import Threads
 from kbgraph.store.graph.read_graph import stored_statements
 
@@ -48,8 +52,11 @@ class Editor:
             triples=list(map(list, triples)),
         )
 
-    def run(self, **job):
-        return perform(self.connection, Threads(), Job("run", engine="kernel", **job))
+    def run(self, miner=None, propose=None, suspects=0):
+        steps = (MineStep(miner), propose and ProposeStep(propose), suspects and CheckStep(suspects))
+        return perform(
+            self.connection, Threads(), RunPlan("run", tuple(filter(None, steps)), engine="kernel")
+        )
 
     def proposals(self, status, kind="fact"):
         rows = self.cypher(

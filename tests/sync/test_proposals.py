@@ -5,12 +5,13 @@ import json
 import pytest
 
 from kbgraph.graph.digest import Digest
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.vocabulary import OWL_SAME_AS
 from kbgraph.linking.options import LinkSettings
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.runs.import_export import import_sources
-from kbgraph.runs.steps.link_step import link_database
+from kbgraph.runs.link_run import link_database
 from kbgraph.shards import Threads
 from kbgraph.store.results.manual_proposals import ensure_proposed
 from kbgraph.store.results.stored_decisions import decide, stored_decisions
@@ -126,7 +127,7 @@ def test_links_follow_literals_and_not_facts(connection, editor, synchronizer, t
     lines += [f"<{person('a', i)}> <{OWL_SAME_AS}> <{person('b', i)}> ." for i in range(9)]
     (tmp_path / "people.nt").write_text("\n".join(lines))
     import_sources(connection, tmp_path / "people.nt")
-    link_database(connection, Threads(), LinkSettings(method="distance"), ())
+    link_database(connection, Threads(), LinkSettings(method="distance"), ReadOptions())
     synchronizer().sync_now()
     links = {i: (person("a", i), OWL_SAME_AS, person("b", i)) for i in (9, 10, 11)}
     pending = editor.proposals("pending", "sameAs")

@@ -10,12 +10,12 @@ from kbgraph.errors import KbgraphError
 from kbgraph.graph.digest import Digest
 from kbgraph.graph.vocabulary import RDF_TYPE, RDFS
 from kbgraph.runs.import_export import import_sources
-from kbgraph.runs.perform import Job
+from kbgraph.runs.steps.mine_step import MineStep
 from kbgraph.store.results.stored_rules import stored_rules
 from kbgraph.store.sync.coverage import FinishedRun
 from kbgraph.sync import refresh
 from kbgraph.sync import update_rules as recounting
-from kbgraph.sync.outdated_steps import Step
+from kbgraph.sync.outdated_steps import StoredResult
 from tests.reference.graphs import NO_FLOORS, context_of, families, random_facts
 
 MINERS = [
@@ -58,7 +58,7 @@ def edited(rng, facts):
 @pytest.mark.parametrize(("method", "options", "top"), MINERS)
 def test_recounting_equals_mining_anew(method, options, top):
     miner = Miner(method, options, top)
-    run = FinishedRun("mine", Job("mine", miner).to_settings(), 0, 0)
+    run = FinishedRun("mine", MineStep(miner).to_settings(), 0, 0)
     for seed in range(2):
         rng, facts = random.Random(seed), islands(seed)
         context = context_of(sorted(facts))
@@ -67,7 +67,7 @@ def test_recounting_equals_mining_anew(method, options, top):
         for _ in range(12):
             facts = edited(rng, facts)
             context = context_of(sorted(facts))
-            step, digest = Step(method, run, covered), Digest.of(context.snapshot.graph)
+            step, digest = StoredResult(method, run, covered), Digest.of(context.snapshot.graph)
             if digest.differs_from(covered, step.depends_on):
                 rules, covered = recounting.recount(context, step, digest, rules), digest
             assert rules == miner.mine(context)
@@ -76,8 +76,8 @@ def test_recounting_equals_mining_anew(method, options, top):
 def test_only_heads_near_the_change_are_counted(monkeypatch):
     miner, facts = Miner("horn", NO_FLOORS), islands(0)
     before, after = context_of(sorted(facts)), context_of(sorted(facts | {("ze1", "zr0", "ze8")}))
-    run = FinishedRun("mine", Job("mine", miner).to_settings(), 0, 0)
-    step, stored = Step("horn", run, Digest.of(before.snapshot.graph)), miner.mine(before)
+    run = FinishedRun("mine", MineStep(miner).to_settings(), 0, 0)
+    step, stored = StoredResult("horn", run, Digest.of(before.snapshot.graph)), miner.mine(before)
     counted, mine = [], Miner.mine
     monkeypatch.setattr(
         Miner, "mine", lambda self, on: counted.extend(self.settings["heads"]) or mine(self, on)

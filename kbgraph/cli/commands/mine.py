@@ -5,7 +5,7 @@ import click
 
 import kbgraph
 from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database
+from kbgraph.cli.database import open_database, open_session
 from kbgraph.cli.files import files_argument
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
 from kbgraph.cli.run_output import background_option, print_queued
@@ -58,8 +58,9 @@ def command(files: tuple[str, ...], format_name: str, background: bool, **option
     if files:
         rules, is_stored = kbgraph.mine(list(files), **chosen), False
     else:
-        with open_database() as database:
-            rules, is_stored = database.mine(**chosen), database._can_write()
+        with open_session() as session:
+            rules = open_database(session).mine(**chosen)
+            is_stored = session.can_write()
     print_rules(rules, format_name)
     if rules:
         stored = " and stored" if is_stored else ""

@@ -6,7 +6,7 @@ from typing import Any, get_args
 import click
 
 from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database
+from kbgraph.cli.database import open_database, open_session
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_decisions, print_explanation, print_preview, print_proposals
 from kbgraph.errors import KbgraphError
@@ -58,10 +58,10 @@ def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
     """
     selection: Any = shared.given(filters, in_memory=False)
     if context.invoked_subcommand is None:
-        from kbgraph.cli.review_session import Session
+        from kbgraph.cli.review_session import TerminalReview
 
-        with open_database() as database:
-            Session(database, selection, by).walk()
+        with open_session() as session:
+            TerminalReview(session, selection, by).walk()
     elif selection or by:
         raise click.UsageError(f"Put the options after `{context.invoked_subcommand}`.")
 
@@ -141,7 +141,10 @@ def _decide(
     selection, log = shared.given(filters, in_memory=False), logging.getLogger("kbgraph")
     if bool(ids) == bool(selection):
         raise click.UsageError("Give either the proposals' ids, or filters such as --rule or --min-score.")
-    with open_database() as database:
+    from kbgraph.review.decide import has_obsolete
+
+    with open_session() as session:
+        database = open_database(session)
         if selection:
             preview = database.preview(**selection)
             ids = preview.ids
@@ -161,5 +164,5 @@ def _decide(
             )
         else:
             print_decisions(decisions, format_name)
-        if not decisions and database._has_obsolete(ids):
+        if not decisions and has_obsolete(session.connection, ids):
             raise KbgraphError("Nothing was decided.")

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database
+from kbgraph.cli.database import open_database, open_session
 from kbgraph.cli.files import files_argument
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_proposals
@@ -43,20 +43,18 @@ def command(files: tuple[str, ...], format_name: str, background: bool, **option
       kbgraph run small.tsv --min-head-size 10
       kbgraph run facts.ttl --background     returns once the import is done
     """
-    from kbgraph.local.stack import Stack
-    from kbgraph.settings import Settings
-
-    chosen, stack = shared.given(options, in_memory=False), Stack(Settings.from_environment())
-    with open_database() as database:
+    chosen = shared.given(options, in_memory=False)
+    with open_session() as session:
+        database = open_database(session)
         if background:
             print_queued(_queue(database, files, chosen), format_name)
-            stack.up()
+            session.stack.up()
             return
         summary = database.run(list(files) or None, **chosen)
         # With nothing stored, there is nothing to sync or to review.
-        is_stored = database._can_write()
-    stack.up(essential_only=not is_stored)
-    status = stack.status()
+        is_stored = session.can_write()
+    session.stack.up(essential_only=not is_stored)
+    status = session.stack.status()
     if format_name == "json":
         print_json([_record(summary, status)])
     else:
@@ -65,7 +63,9 @@ def command(files: tuple[str, ...], format_name: str, background: bool, **option
 
 def _queue(database: "Database", files: tuple[str, ...], options: dict[str, Any]) -> "Run":
     """The import happens here, since the service may be on a machine that lacks the files."""
-    database._checked_request("run", options)
+    from kbgraph.runs.background import checked_request
+
+    checked_request("run", options)
     if files:
         added = database.import_triples(list(files), type_predicates=options.get("type_predicates", ()))
         logging.getLogger("kbgraph").info("Imported %s new triples.", f"{added.statements_added:,}")

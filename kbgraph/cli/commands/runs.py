@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from kbgraph.cli.database import open_database
+from kbgraph.cli.database import open_database, open_session
 from kbgraph.cli.options import format_option
 from kbgraph.cli.output import print_json
 from kbgraph.cli.run_output import detail, print_run, print_runs
@@ -16,6 +16,7 @@ from kbgraph.errors import InputError, KbgraphError
 
 if TYPE_CHECKING:
     from kbgraph.api.database import Database
+    from kbgraph.api.session import Session
     from kbgraph.store.runs.run_records import Run
 
 _log = logging.getLogger("kbgraph")
@@ -45,12 +46,13 @@ def command(context: click.Context) -> None:
 @format_option()
 def list_runs(top: int, status: str | None, format_name: str) -> None:
     """The latest runs, newest first, with progress and time left."""
-    with open_database() as database:
+    with open_session() as session:
+        database = open_database(session)
         runs = database.runs(top=top, status=status)
         print_runs(runs, format_name)
         if not runs:
             _log.info("There are no %sruns.", f"{status} " if status else "")
-        _warn_if_unserved(database, runs)
+        _warn_if_unserved(session, runs)
 
 
 @command.command("show")
@@ -58,10 +60,11 @@ def list_runs(top: int, status: str | None, format_name: str) -> None:
 @format_option()
 def show(run_id: str | None, format_name: str) -> None:
     """One run in full; by default the latest."""
-    with open_database() as database:
+    with open_session() as session:
+        database = open_database(session)
         run = _chosen(database, run_id)
         print_run(run, format_name)
-        _warn_if_unserved(database, [run])
+        _warn_if_unserved(session, [run])
 
 
 @command.command("watch")
@@ -72,9 +75,10 @@ def watch(run_id: str | None, format_name: str) -> None:
 
     Ctrl-C leaves the run going. With --format json, it prints a record at each change.
     """
-    with open_database() as database:
+    with open_session() as session:
+        database = open_database(session)
         run = _chosen(database, run_id)
-        for run in _changes(database._watch(run.id)):  # noqa: B020
+        for run in _changes(session.watch_run(run.id)):  # noqa: B020
             if format_name == "json":
                 print_json([run.to_record()])
                 sys.stdout.flush()
@@ -90,7 +94,8 @@ def watch(run_id: str | None, format_name: str) -> None:
 @click.argument("run_ids", metavar="ID...", nargs=-1, required=True)
 def cancel(run_ids: tuple[str, ...]) -> None:
     """Stop runs, in the background or in another terminal. They store nothing."""
-    with open_database() as database:
+    with open_session() as session:
+        database = open_database(session)
         for before in [database.find_run(run_id) for run_id in run_ids]:
             run = database.cancel(before.id)
             if run.has_ended and (before.has_ended or run.status != "cancelled"):
@@ -107,8 +112,8 @@ def _chosen(database: "Database", run_id: str | None) -> "Run":
     raise InputError("There are no runs. Start one with `kbgraph mine --background`.")
 
 
-def _warn_if_unserved(database: "Database", runs: list["Run"]) -> None:
-    if any(run.status == "queued" for run in runs) and not database._has_service():
+def _warn_if_unserved(session: "Session", runs: list["Run"]) -> None:
+    if any(run.status == "queued" for run in runs) and not session.has_sync_service():
         _log.warning("No sync service acts on the database now. `kbgraph up` or `kbgraph sync` starts one.")
 
 

@@ -4,7 +4,7 @@ from dataclasses import astuple
 import click
 
 from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database
+from kbgraph.cli.database import open_session
 from kbgraph.cli.output import print_json, print_table, print_tsv
 
 
@@ -25,8 +25,8 @@ def command(format_name: str) -> None:
     """
     from kbgraph.store.graph.label_overview import label_overview
 
-    with open_database() as database:
-        scope, rows = label_overview(database._connection)
+    with open_session() as session:
+        scope, rows = label_overview(session.connection)
     header = ["label", "key", "nodes_read"]
     if format_name == "json":
         print_json(dict(zip(header, astuple(row), strict=True)) for row in rows)

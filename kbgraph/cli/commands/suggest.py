@@ -48,7 +48,7 @@ def command(entity: str | None, files: tuple[File, ...], format_name: str, **opt
         raise click.UsageError(f"{entity!r} is a file. Name an entity before it, or describe one with --has.")
     chosen = shared.given(options, in_memory=bool(files))
     if files:
-        from kbgraph.api.rule_files import suggest
+        from kbgraph.api.file_functions import suggest
 
         suggestions = suggest(list(files), entity, **chosen)
     else:

@@ -7,12 +7,14 @@ from contextlib import nullcontext, suppress
 
 import click
 
+from kbgraph.cli.database import open_session
 from kbgraph.cli.files import files_argument
 from kbgraph.cli.logs import log_format_option, service_logs
 from kbgraph.cli.options import type_predicate_option
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.formats.file_options import File
+from kbgraph.graph.read_options import ReadOptions
 
 
 def _address(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[str, int] | None:
@@ -64,17 +66,17 @@ def command(
             f"--{'confirm-deletions' if confirm_deletions else 'type-predicate'} applies only with files."
         )
     from kbgraph.api.sync_service import SyncService
-    from kbgraph.settings import Settings
 
     # So that a run under way is queued again, and the lease is free at once.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with SyncService(Settings.from_environment()) as service:
+    with open_session() as session:
+        service = SyncService(session)
         if not once:
             with service_logs(log_format), suppress(KeyboardInterrupt):
                 service.serve(
                     files,
                     confirm_deletions=confirm_deletions,
-                    type_predicates=type_predicates,
+                    read_options=ReadOptions(type_predicates),
                     is_embedded=embedded,
                     metrics_address=metrics,
                 )
@@ -82,7 +84,7 @@ def command(
             return
         with service_logs(log_format) if log_format == "json" else nullcontext():
             report, failed = service.serve_once(
-                files, confirm_deletions=confirm_deletions, type_predicates=type_predicates
+                files, confirm_deletions=confirm_deletions, read_options=ReadOptions(type_predicates)
             )
             print(one_line(report))
             if failed:

@@ -1,12 +1,19 @@
 """The record of what each synced file or folder states. docs/sync.md describes the format."""
 
 import io
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from kbgraph.cypher import statement
+from kbgraph.graph.arrays import Flags
+from kbgraph.graph.hashes import Hashes, is_in, row_hashes
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.store.connection import Connection, Transaction, run
 
@@ -15,6 +22,24 @@ RECORD = STATEMENTS.append(pa.field("shared", pa.bool_()))
 
 _STATED_PER_PART = 250_000
 _DELETIONS_PER_PART = 10_000  # deleted in one transaction
+
+
+class SourceRecord(NamedTuple):
+    """The statements that one source had at its last sync."""
+
+    table: pa.Table
+    hashes: Hashes
+    shared: Flags
+
+    @classmethod
+    def read(cls, transaction: Transaction, path: str) -> "SourceRecord":
+        table = stated_by(transaction, path)
+        return cls(table, row_hashes(table.select(STATEMENTS.names)), np.asarray(table["shared"], np.bool_))
+
+
+def source_path(source: str | os.PathLike[str]) -> Path:
+    """What a source is known by. Links are not followed, so that one may be pointed at a new release."""
+    return Path(os.path.abspath(Path(source).expanduser()))  # noqa: PTH100
 
 
 def source_stamps(connection: Connection) -> dict[str, str | None]:
@@ -75,6 +100,31 @@ def apply_deletions(
 
 def finish_sync(connection: Connection, path: str, stamp: str) -> None:
     connection.write(statement("sources/set_stamp"), path=path, stamp=stamp)
+
+
+def keep_imported(
+    connection: Connection, chunks: Callable[[], Iterable[pa.Table]], imported: Iterable[object] = ()
+) -> None:
+    """An import calls this, so that no source takes away what it states. It spares the `imported` sources."""
+    same = {storable_path(str(source_path(each))) for each in imported if isinstance(each, str | os.PathLike)}
+    paths = [path for path in source_stamps(connection) if path not in same]
+    hashes = np.concatenate([np.empty(0, np.uint64), *map(row_hashes, chunks() if paths else ())])
+
+    def share(transaction: Transaction, path: str) -> None:
+        lock(transaction)
+        record = SourceRecord.read(transaction, path)
+        shared = record.shared | is_in(record.hashes, hashes)
+        if (shared != record.shared).any():
+            table = record.table.select(STATEMENTS.names).append_column("shared", pa.array(shared))
+            replace_stated(transaction, path, table)
+
+    for path in paths:
+        connection.in_write(partial(share, path=path))
+
+
+def storable_path(path: str) -> str:
+    """A file's name can hold bytes that are no text."""
+    return path.encode(errors="backslashreplace").decode()
 
 
 def _numbers(transaction: Transaction, path: str, leaving: bool) -> list[int]:

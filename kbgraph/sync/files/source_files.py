@@ -2,14 +2,17 @@
 
 import os
 import time
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from kbgraph.errors import InputError
 from kbgraph.formats.file_options import File, as_file
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.store.connection import Connection
+from kbgraph.store.sync.source_records import source_path
 from kbgraph.sync.files.file_stamps import Stamp, is_open_for_writing, stamp_of
+from kbgraph.sync.files.source_mirror import Mirror
 from kbgraph.sync.sync_report import SyncReport
 
 _SETTLE_SECONDS = 2.0
@@ -21,11 +24,6 @@ _LOOK_SECONDS = 0.1
 
 class StillChangingError(Exception):
     """The files changed while they were being read."""
-
-
-def source_path(source: str | os.PathLike[str]) -> Path:
-    """What a source is known by. Links are not followed, so that one may be pointed at a new release."""
-    return Path(os.path.abspath(Path(source).expanduser()))  # noqa: PTH100
 
 
 @dataclass
@@ -43,12 +41,13 @@ class SourceFiles:
         connection: Connection,
         sources: Iterable[str | os.PathLike[str]],
         *,
-        type_predicates: Collection[str],
+        read_options: ReadOptions,
         confirm_deletions: bool,
         clock: Callable[[], float],
     ) -> None:
         self._connection, self._clock = connection, clock
-        self._type_predicates, self._confirm_deletions = type_predicates, confirm_deletions
+        self._read_options = read_options
+        self._confirm_deletions = confirm_deletions
         listed = [sources] if isinstance(sources, str | os.PathLike) else sources
         by_path = {source_path(source): as_file(source) for source in listed}
         self._watched = [_Watched(source, path) for path, source in by_path.items()]
@@ -99,9 +98,7 @@ class SourceFiles:
         return still >= _SETTLE_SECONDS_WHILE_OPEN or not any(map(is_open_for_writing, stamp.files))
 
     def _sync(self, watched: _Watched, stamp: Stamp, report: SyncReport) -> None:
-        from kbgraph.sync.files.source_mirror import Mirror
-
-        mirror = Mirror(self._connection, watched.source, str(watched.path), self._type_predicates)
+        mirror = Mirror(self._connection, watched.source, str(watched.path), self._read_options)
         if mirror.holds(stamp.text):
             return
         contents = mirror.read()

@@ -1,7 +1,6 @@
 """Makes the graph hold what one source states now, in place of what it stated before."""
 
-import os
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -13,17 +12,16 @@ from kbgraph.errors import InputError
 from kbgraph.formats.entity_origins import EntityOrigins
 from kbgraph.formats.file_options import File
 from kbgraph.formats.predicate_limit import PredicateLimit
-from kbgraph.graph.arrays import Flags
-from kbgraph.graph.hashes import Hashes, is_in, row_hashes
+from kbgraph.graph.hashes import is_in, row_hashes
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.statements import STATEMENTS
-from kbgraph.store.connection import Connection, Transaction
+from kbgraph.store.connection import Connection
 from kbgraph.store.graph.delete_statements import are_stored, delete_statements
 from kbgraph.store.graph.import_statements import Vocabulary, add_statements
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.schema import check_format, ensure_schema
 from kbgraph.store.sync import source_records as records
 from kbgraph.sync.files.blank_nodes import with_stable_blank_nodes
-from kbgraph.sync.files.source_files import source_path
 
 # A deletion needs confirming if it takes all of a source's statements, or both of these.
 _MASS_SHARE, _MASS_COUNT = 0.3, 20
@@ -34,23 +32,12 @@ class Contents(NamedTuple):
     files: Mapping[str, pa.Array]  # the entities that each file describes
 
 
-class _Record(NamedTuple):
-    table: pa.Table
-    hashes: Hashes
-    shared: Flags
-
-    @classmethod
-    def read(cls, transaction: Transaction, path: str) -> "_Record":
-        table = records.stated_by(transaction, path)
-        return cls(table, row_hashes(table.select(STATEMENTS.names)), np.asarray(table["shared"], np.bool_))
-
-
 class Mirror:
-    def __init__(
-        self, connection: Connection, source: File, path: str, type_predicates: Collection[str]
-    ) -> None:
-        self._connection, self._source, self._type_predicates = connection, source, type_predicates
-        self._path = _storable(path)
+    def __init__(self, connection: Connection, source: File, path: str, options: ReadOptions) -> None:
+        self._connection = connection
+        self._source = source
+        self._type_predicates = options.type_predicates
+        self._path = records.storable_path(path)
         self._stamps = records.source_stamps(connection) if check_format(connection) else {}
 
     def holds(self, stamp: str) -> bool:
@@ -68,14 +55,16 @@ class Mirror:
         """Returns how many statements the graph gained and lost."""
         connection, path = self._connection, self._path
         ensure_schema(connection)
-        before = connection.in_read(partial(_Record.read, path=path))
+        before = connection.in_read(partial(records.SourceRecord.read, path=path))
         now = with_stable_blank_nodes(contents.statements, before.table)
         hashes, first = np.unique(row_hashes(now), return_index=True)
         order = np.argsort(first)
         now, hashes = now.take(first[order]), hashes[order]
 
         others = [
-            connection.in_read(partial(_Record.read, path=each)) for each in self._stamps if each != path
+            connection.in_read(partial(records.SourceRecord.read, path=each))
+            for each in self._stamps
+            if each != path
         ]
         is_leaving = ~is_in(before.hashes, hashes) & ~before.shared
         for other in others:
@@ -133,28 +122,3 @@ class Mirror:
         return records.apply_deletions(
             self._connection, self._path, partial(delete_statements, layout=layout)
         )
-
-
-def keep_imported(
-    connection: Connection, chunks: Callable[[], Iterable[pa.Table]], imported: Iterable[object] = ()
-) -> None:
-    """An import calls this, so that no source takes away what it states. It spares the `imported` sources."""
-    same = {_storable(str(source_path(each))) for each in imported if isinstance(each, str | os.PathLike)}
-    paths = [path for path in records.source_stamps(connection) if path not in same]
-    hashes = np.concatenate([np.empty(0, np.uint64), *map(row_hashes, chunks() if paths else ())])
-
-    def share(transaction: Transaction, path: str) -> None:
-        records.lock(transaction)
-        record = _Record.read(transaction, path)
-        shared = record.shared | is_in(record.hashes, hashes)
-        if (shared != record.shared).any():
-            table = record.table.select(STATEMENTS.names).append_column("shared", pa.array(shared))
-            records.replace_stated(transaction, path, table)
-
-    for path in paths:
-        connection.in_write(partial(share, path=path))
-
-
-def _storable(path: str) -> str:
-    """A file's name can hold bytes that are no text."""
-    return path.encode(errors="backslashreplace").decode()

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 from kbgraph.errors import InputError, KbgraphError
+from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
 from kbgraph.store.runs.attempts import OwnershipLostError
@@ -47,14 +48,14 @@ class Daemon:
         *,
         sources: Sequence[File] = (),
         confirm_deletions: bool = False,
-        type_predicates: Sequence[str] = (),
+        read_options: ReadOptions = DEFAULT_READING,
     ) -> None:
         self.state = State()
         self._connection = connection
         self._workers = workers
         self._sources = sources
         self._confirm_deletions = confirm_deletions
-        self._type_predicates = type_predicates
+        self._read_options = read_options
         self._lease = Lease(connection, rank)
         self._desk = DecisionDesk(self._lease.fenced, self.state)
         self._known_holder: str | None = None
@@ -192,5 +193,5 @@ class Daemon:
             self._workers,
             sources=self._sources,
             confirm_deletions=self._confirm_deletions,
-            type_predicates=self._type_predicates,
+            read_options=self._read_options,
         )

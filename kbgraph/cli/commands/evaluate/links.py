@@ -4,10 +4,11 @@ from typing import Any
 import click
 
 from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database
+from kbgraph.cli.database import open_session
 from kbgraph.cli.files import files_argument
 from kbgraph.cli.link_options import source_options
 from kbgraph.cli.output import print_json, print_table, print_tsv
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.linking.options import LinkSettings
 
 
@@ -34,14 +35,13 @@ def command(files: tuple[str, ...], folds: int, format_name: str, **options: Any
     threads = shared.given(options, in_memory=bool(files)).get("threads")
     settings = LinkSettings(sources=options["sources"], namespaces=options["namespaces"])
     if files:
-        graph, sources = loaded_graph(list(files), settings, options["type_predicates"])
+        graph, sources = loaded_graph(list(files), settings, ReadOptions.of(options))
     else:
-        from kbgraph.runs.steps.link_step import stored_graph
+        from kbgraph.analysis.load_database import graph_with_sources
 
-        with open_database() as database:
-            graph, sources = stored_graph(
-                database._connection, settings, options["type_predicates"], include_accepted=True
-            )
+        with open_session() as session:
+            reading = session.read_options(**options, include_accepted=True)
+            graph, sources = graph_with_sources(session.connection, settings, reading)
     rows = evaluate_links(graph, sources, Threads(threads), folds=folds)
     if format_name == "json":
         print_json(map(asdict, rows))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database, open_graph
+from kbgraph.cli.database import open_graph, open_session
 from kbgraph.cli.files import file_at, is_file, reading_options
 from kbgraph.cli.output import print_json, print_lines, print_tsv
 from kbgraph.cli.terminal import one_line
@@ -44,7 +44,7 @@ def command(arguments: tuple[str, ...], top: int, format_name: str, **options: A
     check_chain(chain)
     with ExitStack() as stack:
         context = stack.enter_context(open_graph(files, **shared.given(options, in_memory=bool(files))))
-        connection = None if files else stack.enter_context(open_database())._connection
+        connection = None if files else stack.enter_context(open_session()).connection
         found = shortcuts(context, chain, top=top, connection=connection)
 
     if not found:

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database, open_graph
+from kbgraph.cli.database import open_graph, open_session
 from kbgraph.cli.files import files_argument
 from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.errors import InputError
@@ -42,8 +42,8 @@ def command(
     if not files:
         if min_support is not None:
             raise InputError("--min-support applies only with files. Without, all stored rules are compared.")
-        with open_database() as database:
-            rule, among = stored_path_rules(database._connection, rule_id)
+        with open_session() as session:
+            rule, among = stored_path_rules(session.connection, rule_id)
     with open_graph(files, **chosen) as context:
         if files:
             rule, among = mined_path_rules(context, rule_id, min_support)

@@ -1,0 +1,46 @@
+"""The step that queues the stored facts that look wrong."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+from kbgraph.runs.steps.step import Request, RunState, Step, StoredSettings
+from kbgraph.store.results.stored_proposals import decided_triples
+
+_DEFAULT_TOP = 100
+_MIN_QUEUED = 1000
+
+
+@dataclass(frozen=True)
+class CheckStep(Step):
+    """Queues up to `top` suspects."""
+
+    top: int
+
+    name = "check"
+    depends_on: ClassVar = {"check": ("facts",)}
+    settings_if_absent: ClassVar = {"suspects": 0}
+
+    @classmethod
+    def requested(cls, request: Request) -> Self | None:
+        from kbgraph.analysis.mine_rules import wanted_from
+
+        if request.command != "check":
+            return None
+        return cls(max(wanted_from({}, request.options.get("top", _DEFAULT_TOP)).top, _MIN_QUEUED))
+
+    def to_settings(self) -> StoredSettings:
+        return {"suspects": self.top}
+
+    @classmethod
+    def from_settings(cls, settings: StoredSettings) -> Self | None:
+        return cls(settings["suspects"]) if settings.get("suspects") else None
+
+    def perform(self, run: RunState) -> None:
+        from kbgraph.analysis.check_facts import find_suspects
+
+        decided = decided_triples(run.connection, "suspect")
+        found = find_suspects(run.context, run.rules, top=self.top, without=decided)
+        run.results.proposals[self.name] = found.proposals
+        run.results.cited_rules += found.own_rules

@@ -1,0 +1,11 @@
+"""The steps of a run, in order. Progress, stored settings and what sync repeats all follow from this."""
+
+from kbgraph.runs.steps.check_step import CheckStep
+from kbgraph.runs.steps.link_step import LinkStep
+from kbgraph.runs.steps.mine_step import MineStep
+from kbgraph.runs.steps.propose_step import ProposeStep
+from kbgraph.runs.steps.step import Step
+
+STEPS: tuple[type[Step], ...] = (MineStep, ProposeStep, CheckStep, LinkStep)
+
+STEP_OF_RESULT = {result: step for step in STEPS for result in step.depends_on}

@@ -13,7 +13,7 @@ from kbgraph.graph.arrays import Longs
 from kbgraph.proposals.proposal import Proposal
 
 
-class Trait(IntEnum):
+class FeedbackFeature(IntEnum):
     """The first five are hashes of names. The ranker adds the rest; other proposals have 0 there."""
 
     KIND = 0
@@ -36,13 +36,13 @@ def hash_of(name: str) -> int:
     return crc32(name.encode(errors="surrogatepass"))
 
 
-def traits_of(proposal: Proposal) -> list[int]:
+def feedback_features_of(proposal: Proposal) -> list[int]:
     rule = next((each.rule for each in proposal.cited_rules), "")
     names = (proposal.kind, f"{proposal.kind} {proposal.predicate}", proposal.subject, proposal.object, rule)
     return [*map(hash_of, names), *proposal.bands]
 
 
-def trait_table(rows: Sequence[Sequence[int]]) -> Longs:
-    width = len(Trait)
+def feedback_feature_table(rows: Sequence[Sequence[int]]) -> Longs:
+    width = len(FeedbackFeature)
     padded = [row if len(row) == width else [*row, *[0] * width][:width] for row in rows]
     return np.array(padded, dtype=np.int64).reshape(len(rows), width)

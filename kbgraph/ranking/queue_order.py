@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph.graph.arrays import Flags, Floats, Longs, run_starts
-from kbgraph.proposals.feedback_features import Trait
+from kbgraph.proposals.feedback_features import FeedbackFeature
 from kbgraph.ranking.review_feedback import FeatureGroups, acceptance_log_odds
 
 EXPLORE_EVERY = 12
@@ -52,7 +52,7 @@ class ProposalTable:
     @cached_property
     def relations(self) -> Longs:
         """A small number for each proposal's kind and predicate."""
-        return np.unique(self.traits[:, Trait.RELATION], return_inverse=True)[1]
+        return np.unique(self.traits[:, FeedbackFeature.RELATION], return_inverse=True)[1]
 
     @cached_property
     def _by_number(self) -> Longs:
@@ -119,7 +119,7 @@ class Queue:
         log_odds = acceptance_log_odds(
             self.pool.groups, self.decided, accepted, np.array(weights, dtype=np.float64)
         )
-        kinds = self.pool.traits[:, Trait.KIND]
+        kinds = self.pool.traits[:, FeedbackFeature.KIND]
         return np.where(
             np.isin(kinds, np.unique(kinds[self.decided])),
             1 / (1 + np.exp(-log_odds)),

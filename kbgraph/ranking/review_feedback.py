@@ -8,35 +8,35 @@ It is fitted anew each time: the same decisions give the same scores, and an und
 import numpy as np
 
 from kbgraph.graph.arrays import Flags, Floats, Longs
-from kbgraph.proposals.feedback_features import Trait
+from kbgraph.proposals.feedback_features import FeedbackFeature
 
-_FIRST_SCORE = len(Trait)  # its band, as one more trait
+_FIRST_SCORE = len(FeedbackFeature)  # its band, as one more trait
 
 # The traits that define each kind of group, and the variance of such groups' weights.
 _GROUPS: dict[tuple[int, ...], float] = {
-    (Trait.KIND,): 1.0,
-    (Trait.KIND, _FIRST_SCORE): 0.3,
-    (Trait.KIND, Trait.KNOWN_VALUES): 0.3,
-    (Trait.KIND, Trait.SOURCE_DEGREE): 0.1,
-    (Trait.KIND, Trait.PLACE): 0.2,
-    (Trait.KIND, Trait.SOURCE_FIT): 0.1,
-    (Trait.KIND, Trait.PATH_COUNT): 0.1,
-    (Trait.KIND, Trait.SUBJECT): 0.7,
-    (Trait.KIND, Trait.OBJECT): 0.3,
-    (Trait.RELATION,): 1.5,
-    (Trait.RELATION, _FIRST_SCORE): 0.15,
-    (Trait.RELATION, Trait.BEST_RULE): 0.7,
-    (Trait.RELATION, Trait.SUBJECT): 0.7,
-    (Trait.RELATION, Trait.OBJECT): 1.0,
-    (Trait.RELATION, Trait.KNOWN_VALUES): 0.5,
-    (Trait.RELATION, Trait.PLACE): 0.2,
-    (Trait.RELATION, Trait.SOURCE_DEGREE): 0.15,
-    (Trait.RELATION, Trait.VALUE_USES): 0.2,
-    (Trait.RELATION, Trait.SOURCE_FIT): 0.2,
-    (Trait.RELATION, Trait.PATH_COUNT): 0.15,
-    (Trait.RELATION, Trait.PATH_CONFIDENCE): 0.2,
-    (Trait.RELATION, Trait.ITEM_CONFIDENCE): 0.2,
-    (Trait.RELATION, Trait.SOURCE_TYPE): 0.7,
+    (FeedbackFeature.KIND,): 1.0,
+    (FeedbackFeature.KIND, _FIRST_SCORE): 0.3,
+    (FeedbackFeature.KIND, FeedbackFeature.KNOWN_VALUES): 0.3,
+    (FeedbackFeature.KIND, FeedbackFeature.SOURCE_DEGREE): 0.1,
+    (FeedbackFeature.KIND, FeedbackFeature.PLACE): 0.2,
+    (FeedbackFeature.KIND, FeedbackFeature.SOURCE_FIT): 0.1,
+    (FeedbackFeature.KIND, FeedbackFeature.PATH_COUNT): 0.1,
+    (FeedbackFeature.KIND, FeedbackFeature.SUBJECT): 0.7,
+    (FeedbackFeature.KIND, FeedbackFeature.OBJECT): 0.3,
+    (FeedbackFeature.RELATION,): 1.5,
+    (FeedbackFeature.RELATION, _FIRST_SCORE): 0.15,
+    (FeedbackFeature.RELATION, FeedbackFeature.BEST_RULE): 0.7,
+    (FeedbackFeature.RELATION, FeedbackFeature.SUBJECT): 0.7,
+    (FeedbackFeature.RELATION, FeedbackFeature.OBJECT): 1.0,
+    (FeedbackFeature.RELATION, FeedbackFeature.KNOWN_VALUES): 0.5,
+    (FeedbackFeature.RELATION, FeedbackFeature.PLACE): 0.2,
+    (FeedbackFeature.RELATION, FeedbackFeature.SOURCE_DEGREE): 0.15,
+    (FeedbackFeature.RELATION, FeedbackFeature.VALUE_USES): 0.2,
+    (FeedbackFeature.RELATION, FeedbackFeature.SOURCE_FIT): 0.2,
+    (FeedbackFeature.RELATION, FeedbackFeature.PATH_COUNT): 0.15,
+    (FeedbackFeature.RELATION, FeedbackFeature.PATH_CONFIDENCE): 0.2,
+    (FeedbackFeature.RELATION, FeedbackFeature.ITEM_CONFIDENCE): 0.2,
+    (FeedbackFeature.RELATION, FeedbackFeature.SOURCE_TYPE): 0.7,
 }
 _TABLE_BITS = 22  # groups are hashed into one table of weights
 _MIXER = np.uint64(0x9E3779B97F4A7C15)

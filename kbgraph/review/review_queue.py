@@ -11,7 +11,7 @@ import numpy as np
 from kbgraph.errors import InputError, check_choice
 from kbgraph.graph.arrays import Flags, Longs
 from kbgraph.graph.short_names import matching_names
-from kbgraph.proposals.feedback_features import Trait, hash_of
+from kbgraph.proposals.feedback_features import FeedbackFeature, hash_of
 from kbgraph.proposals.proposal import KINDS, Proposal, Status
 from kbgraph.proposals.selection import ProposalFilter
 from kbgraph.ranking.queue_order import Feedback, Queue
@@ -153,11 +153,13 @@ class ReviewQueue:
             queue.scores <= selection.get("max_score", 1)
         )
         if "kind" in selection:
-            among &= traits[:, Trait.KIND] == hash_of(selection["kind"])
+            among &= traits[:, FeedbackFeature.KIND] == hash_of(selection["kind"])
         if "relation" in selection:
             among &= self._of_relation(queue, selection["relation"])
         if "entity" in selection:
-            among &= (traits[:, [Trait.SUBJECT, Trait.OBJECT]] == hash_of(selection["entity"])).any(axis=1)
+            among &= (
+                traits[:, [FeedbackFeature.SUBJECT, FeedbackFeature.OBJECT]] == hash_of(selection["entity"])
+            ).any(axis=1)
             among = self._confirmed(queue, among, entity=selection["entity"])
         if "rule" in selection:
             ids = ids_citing(self._connection, selection["rule"])
@@ -174,7 +176,7 @@ class ReviewQueue:
         if len(names) > 1:
             raise InputError(f"{typed!r} could be any of {', '.join(sorted(names))}. Give it in full.")
         hashes = _relation_hashes(names)
-        among = np.isin(queue.pool.traits[:, Trait.RELATION], list(hashes))
+        among = np.isin(queue.pool.traits[:, FeedbackFeature.RELATION], list(hashes))
         if hashes.isdisjoint(_relation_hashes(predicates.keys() - names)):
             return among
         return self._confirmed(queue, among, predicate=min(names))

@@ -1,6 +1,6 @@
 import numpy as np
 
-from kbgraph.proposals.feedback_features import Trait, trait_table
+from kbgraph.proposals.feedback_features import FeedbackFeature, feedback_feature_table
 from kbgraph.ranking.queue_order import EXPLORE_EVERY, Feedback, ProposalTable, Queue
 
 CHANCES = np.array([0.1, 0.6, 0.95, 0.3])
@@ -10,7 +10,7 @@ def simulated(size=4000):
     """The first scores favour relation 0, but reviewers accept relation 2."""
     random = np.random.default_rng(0)
     relation = np.arange(size) * 4 // size
-    traits = trait_table([[1, each, i, -i] for i, each in enumerate(relation.tolist())])
+    traits = feedback_feature_table([[1, each, i, -i] for i, each in enumerate(relation.tolist())])
     return ProposalTable(np.arange(size), np.linspace(0.9, 0.3, size), traits), random.random(size) < CHANCES[
         relation
     ]
@@ -40,7 +40,7 @@ def test_it_finds_what_reviewers_accept_and_its_scores_become_chances():
     accepted = np.array([each.accepted for each in verdicts])
     assert accepted[:25].mean() < 0.3 and accepted[400:].mean() > 0.8
     assert abs(scores[400:].mean() - accepted[400:].mean()) < 0.05
-    assert set(pool.traits[Queue(pool, verdicts).decided, Trait.RELATION]) == {0, 1, 2, 3}
+    assert set(pool.traits[Queue(pool, verdicts).decided, FeedbackFeature.RELATION]) == {0, 1, 2, 3}
 
 
 def test_scores_depend_only_on_which_decisions_stand():
@@ -54,8 +54,8 @@ def test_scores_depend_only_on_which_decisions_stand():
 def test_one_card_at_a_time_explores_too():
     pool, _ = simulated()
     verdicts = [Feedback(each, True, None) for each in pool.ids(np.arange(EXPLORE_EVERY - 1))]
-    assert pool.traits[Queue(pool, verdicts[:-1]).sequence(1), Trait.RELATION] == 0
-    assert pool.traits[Queue(pool, verdicts).sequence(1), Trait.RELATION] != 0
+    assert pool.traits[Queue(pool, verdicts[:-1]).sequence(1), FeedbackFeature.RELATION] == 0
+    assert pool.traits[Queue(pool, verdicts).sequence(1), FeedbackFeature.RELATION] != 0
 
 
 def test_a_bulk_decision_teaches_less_than_as_many_single_ones():

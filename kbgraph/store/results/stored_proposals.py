@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError
-from kbgraph.proposals.feedback_features import traits_of
+from kbgraph.proposals.feedback_features import feedback_features_of
 from kbgraph.proposals.proposal import Kind, Proposal, Status, Triple
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.graph.layout import Layout
@@ -99,7 +99,7 @@ def _row(proposal: Proposal, rank: int, address: Row) -> Row:
         | {
             "rank": rank,
             "first_score": proposal.score,
-            "traits": traits_of(proposal),
+            "traits": feedback_features_of(proposal),
             "details": json.dumps(record, ensure_ascii=False),
         },
         "rules": [[each.rule, each.method] for each in proposal.cited_rules],

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph.cypher import statement
-from kbgraph.proposals.feedback_features import trait_table
+from kbgraph.proposals.feedback_features import feedback_feature_table
 from kbgraph.ranking.queue_order import Feedback, ProposalTable
 from kbgraph.store.connection import Connection, Row, Transaction, run
 
@@ -37,7 +37,7 @@ def rebuild_pool(transaction: Transaction) -> None:
         stream,
         numbers=numbers[order],
         scores=scores[order],
-        traits=trait_table(columns["traits"])[order].astype(np.uint32),
+        traits=feedback_feature_table(columns["traits"])[order].astype(np.uint32),
     )
     stored = {
         "version": secrets.token_hex(8),
@@ -57,7 +57,9 @@ def read_queue(
         return known, verdicts, row["dropped"]
     if row["data"] is None:
         return (
-            StoredPool("", ProposalTable(np.empty(0, dtype=np.int64), np.empty(0), trait_table([])), {}),
+            StoredPool(
+                "", ProposalTable(np.empty(0, dtype=np.int64), np.empty(0), feedback_feature_table([])), {}
+            ),
             verdicts,
             row["dropped"],
         )

@@ -1,5 +1,5 @@
 // Every proposal that has a history, with that history, and how the graph is read.
-// `flags` say when each amendment or suspect flag was written. `rules` are the ranker's own that decided proposals cite.
+// `rules` are the ranker's own that decided proposals cite.
 OPTIONAL MATCH (meta:KbMeta)
 RETURN meta.scope AS scope, meta.keys AS keys,
        COLLECT {
@@ -7,12 +7,6 @@ RETURN meta.scope AS scope, meta.keys AS keys,
          WITH proposal, collect(properties(decision)) AS decisions
          RETURN [properties(proposal), decisions] ORDER BY proposal.id
        } AS histories,
-       COLLECT {
-         MATCH ()-[link]->()
-         WHERE link.kb_amended = true OR link.kb_suspect IS NOT NULL
-         UNWIND [[link.kb_proposal, link.kb_accepted_at], [link.kb_suspect, link.kb_suspect_at]] AS flag
-         RETURN DISTINCT flag
-       } AS flags,
        COLLECT {
          MATCH (rule:KbRule {method: 'ranking'})
          WHERE EXISTS { (rule)<-[:KB_BECAUSE]-(proposal) WHERE proposal.status IN ['accepted', 'rejected'] }

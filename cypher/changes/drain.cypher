@@ -1,5 +1,5 @@
-// Deletes up to $most entries of the plugin's journal.
+// Deletes up to $limit entries of the plugin's journal.
 MATCH (change:KbChange)
-WITH change LIMIT $most
+WITH change LIMIT $limit
 DELETE change
 RETURN count(*) AS drained

@@ -1,9 +1,8 @@
 // Afterwards `needs_review` is on exactly those proposals of $kind that are accepted and among $ids.
-// Returns the ones that changed, grouped by the slots of flag_amendments.cypher.
+// Returns the ones that changed, without their long details.
 MATCH (proposal:KbProposal)
 WHERE proposal.kind = $kind
 WITH proposal, proposal.status = 'accepted' AND proposal.id IN $ids AS wanted
 WHERE wanted <> coalesce(proposal.needs_review, false)
 SET proposal.needs_review = CASE WHEN wanted THEN true END
-RETURN proposal {.type, .subject_label, .subject_key} AS slots,
-       collect(proposal {.id, .subject_value, .needs_review}) AS proposals
+RETURN proposal {.*, details: null} AS proposal

@@ -1,6 +1,6 @@
-// The accepted facts and links, oldest first, each with the decision that stands.
+// The accepted proposals of $kinds, oldest first, each with the decision that stands.
 MATCH (proposal:KbProposal {status: 'accepted'})
-WHERE proposal.score IS NOT NULL AND proposal.kind <> 'suspect'
+WHERE proposal.score IS NOT NULL AND proposal.kind IN $kinds
 OPTIONAL MATCH (decision:KbDecision {batch: proposal.decision_batch})-[:KB_ABOUT]->(proposal)
 RETURN properties(proposal) AS proposal, decision.note AS note
 ORDER BY proposal.decision_batch, proposal.id

@@ -1,6 +1,6 @@
-// As unmark_relationships.cypher, for imported nodes.
+// Takes kb_file off up to $limit imported nodes. kb_uri and kb_exact__* are the user's data, and stay.
 MATCH (node:Resource)
-WHERE any(key IN keys(node) WHERE key IN keys($marks))
-WITH node LIMIT $most
-SET node += $marks
+WHERE node.kb_file IS NOT NULL
+WITH node LIMIT $limit
+REMOVE node.kb_file
 RETURN count(*) AS done

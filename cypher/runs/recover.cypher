@@ -9,7 +9,7 @@ WHERE run.status = 'queued' AND run.cancel_requested = true
    OR run.status = 'running' AND coalesce(run.heartbeat_at < datetime() - duration({seconds: $seconds}), true)
 WITH run, CASE
     WHEN run.cancel_requested = true THEN 'cancelled'
-    WHEN run.background = true AND run.attempts < $most_attempts THEN 'queued'
+    WHEN run.background = true AND run.attempts < $max_attempts THEN 'queued'
     ELSE 'failed'
   END AS status
 SET run.status = status, run.heartbeat_at = null, run.seconds_left = null,

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 import logging
 import os
 import re
@@ -13,11 +14,13 @@ from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 from kbgraph import progress
 from kbgraph.errors import KbgraphError
 from kbgraph.local import jars
 from kbgraph.local.private_files import locked
+from kbgraph.proposals.kinds import KIND_TABLE
 from kbgraph.settings import Settings
 
 _log = logging.getLogger(__name__)
@@ -50,9 +53,26 @@ def build(settings: Settings) -> bytes:
         _EXTENSIONS: b"kbgraph.JournalExtension\n",
         **_classes(sources, settings),
     }
-    for name in _STATEMENT.findall(sources["Statement.java"].decode()):
+    kinds = _kind_rows()
+    entries["kbgraph/kinds.json"] = json.dumps({"kinds": kinds}).encode()
+    statements = _STATEMENT.findall(sources["Statement.java"].decode())
+    for name in statements + [kind[action] for kind in kinds for action in ("accept", "undo")]:
         entries[f"kbgraph/cypher/{name}.cypher"] = (files("kbgraph.cypher") / f"{name}.cypher").read_bytes()
     return _zipped(entries)
+
+
+def _kind_rows() -> list[dict[str, Any]]:
+    """The part of the table of kinds that Kind.java reads."""
+    return [
+        {
+            "name": kind.name,
+            "accept": kind.change.statements.accept,
+            "undo": kind.change.statements.undo,
+            "slots": kind.change.slots,
+            "fields": kind.change.fields,
+        }
+        for kind in KIND_TABLE.values()
+    ]
 
 
 def write(jar: bytes, path: Path) -> None:

@@ -1,4 +1,4 @@
-"""A reviewer's decision."""
+"""A reviewer's decision about a proposal."""
 
 from dataclasses import asdict, dataclass
 from datetime import datetime
@@ -9,7 +9,7 @@ Action = Literal["accept", "reject", "undo"]
 
 @dataclass(frozen=True, slots=True)
 class Decision:
-    """Decisions are only ever added: an undo is one more."""
+    """The record of who accepted or rejected a proposal, and when. An undo is one more such record."""
 
     id: str
     proposal: str  # its id

@@ -4,11 +4,12 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self, get_args
+from typing import Any, Literal, Self
+
+from kbgraph.proposals.kinds import KINDS as KINDS
+from kbgraph.proposals.kinds import Kind as Kind
 
 Triple = tuple[str, str, str]
-Kind = Literal["fact", "sameAs", "suspect"]
-KINDS: tuple[Kind, ...] = get_args(Kind)
 Status = Literal["pending", "accepted", "rejected", "obsolete"]
 
 
@@ -18,7 +19,7 @@ def proposal_id(kind: Kind, triple: Triple) -> str:
 
 
 def percent(share: float) -> str:
-    """Only what has no exception is shown as 100%."""
+    """A share as text. Only what has no exception is shown as 100%."""
     return f"{share if share >= 1 else min(share, 0.99):.0%}"
 
 
@@ -88,6 +89,8 @@ class RunnerUp(_Part):
 
 @dataclass(frozen=True, slots=True)
 class Proposal:
+    """A change to the graph that a reviewer can accept or reject, with the evidence for and against it."""
+
     kind: Kind
     subject: str
     predicate: str
@@ -99,7 +102,7 @@ class Proposal:
     reasons: tuple[Reason, ...] = ()
     against: tuple[Objection, ...] = ()
     runner_up: RunnerUp | None = None
-    bands: tuple[int, ...] = field(default=(), compare=False, repr=False)  # the ranker's own; see traits.py
+    bands: tuple[int, ...] = field(default=(), compare=False, repr=False)  # see feedback_features.py
 
     @property
     def cited_rules(self) -> list[RuleEvidence]:

@@ -1,10 +1,10 @@
-"""How proposals can be ranked and chosen. Light to import."""
+"""Says which facts to propose, and which stored proposals to list. Light to import."""
 
 from dataclasses import dataclass
 from typing import TypedDict
 
 from kbgraph.errors import InputError
-from kbgraph.proposals.proposal import Kind
+from kbgraph.proposals.kinds import Kind
 
 RANKINGS = ("learned", "confidence", "pca", "noisy-or")
 QUEUE_SIZE = 25_000
@@ -28,7 +28,7 @@ class ProposeOptions:
 
 
 class ProposalFilter(TypedDict, total=False):
-    """Which proposals of the queue."""
+    """Which proposals to list or decide. A proposal must meet every condition that is given."""
 
     kind: Kind
     relation: str  # a name, last segment or label

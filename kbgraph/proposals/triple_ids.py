@@ -1,4 +1,4 @@
-"""Triples of names as facts of integers."""
+"""Converts triples of names to facts of integer ids, and back."""
 
 from collections.abc import Collection
 
@@ -18,14 +18,16 @@ def encoded(graph: Graph, triples: Collection[Triple]) -> tuple[Facts, Flags]:
 
 
 def decoded(graph: Graph, facts: Facts) -> list[Triple]:
-    subjects, objects = graph.entities.take(facts.subject), graph.entities.take(facts.object)
+    subjects = graph.entities.take(facts.subject)
+    objects = graph.entities.take(facts.object)
     return list(zip(subjects, graph.relations.take(facts.relation), objects, strict=True))
 
 
 def is_among(facts: Facts, others: Facts) -> Flags:
     found = np.zeros(len(facts.relation), dtype=np.bool_)
     for relation in np.unique(facts.relation).tolist():
-        mine, theirs = facts.relation == relation, others.relation == relation
+        mine = facts.relation == relation
+        theirs = others.relation == relation
         found[mine] = np.isin(_pairs(facts, mine), _pairs(others, theirs))
     return found
 

@@ -12,7 +12,7 @@ _sharing = threading.Lock()
 
 
 class SharedBookmarks(BookmarkManager):
-    """Common to this process's connections to one database, and to the driver's own `execute_query`."""
+    """Shares bookmarks among this process's connections to one database, and the driver's own queries."""
 
     def __init__(self, driver: neo4j.Neo4jDriver, database: str | None) -> None:
         with _sharing:

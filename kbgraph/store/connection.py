@@ -49,7 +49,10 @@ def connect(
 
 
 class Connection:
-    """Safe to share between threads. Transactions are retried, so their work must be repeatable."""
+    """Runs queries and transactions on one Neo4j database.
+
+    Safe to share between threads. Transactions are retried, so their work must be repeatable.
+    """
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""When a failed transaction is tried again, and what the user is told meanwhile."""
+"""Tries failed transactions again, and tells the user while Neo4j is out of reach."""
 
 import logging
 import random
@@ -28,7 +28,7 @@ _MAX_PAUSE = 2.0
 
 
 class Retries:
-    """One for each connection, so that an outage is reported once however many threads meet it."""
+    """The retry policy of one connection. It reports an outage once, however many threads meet it."""
 
     def __init__(self, *, is_routed: bool) -> None:
         self._is_routed = is_routed

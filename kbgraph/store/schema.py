@@ -1,4 +1,4 @@
-"""The constraints, indexes and version mark that kbgraph needs in a database."""
+"""Creates the constraints and indexes that kbgraph needs, and checks the version of the stored format."""
 
 from collections.abc import Callable
 
@@ -26,7 +26,8 @@ _ATTEMPTS = 10
 
 def ensure_schema(connection: Connection) -> None:
     """Comes before any write, and stores the connection's scope. Once set up, it is one small query."""
-    is_set_up, selection = check_format(connection), changed_filter(connection)
+    is_set_up = check_format(connection)
+    selection = changed_filter(connection)
     if not is_set_up:
         _change_schema(connection, _create_schema)
         connection.write(statement("schema/create_meta"), format_version=FORMAT_VERSION)

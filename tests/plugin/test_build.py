@@ -16,7 +16,7 @@ def test_the_jar_is_repeatable_and_has_only_the_cypher_that_it_runs(stack, cli, 
     assert "plugins folder" in result.stderr
     assert (tmp_path / "own.jar").read_bytes() == plugin_build.build(stack.settings)
     names = zipfile.ZipFile(tmp_path / "own.jar").namelist()
-    assert "kbgraph/cypher/decisions/amend.cypher" in names
+    assert {"kbgraph/kinds.json", "kbgraph/cypher/amendments/create.cypher"} <= set(names)
     assert not [
         name for name in names if "/import/" in name or not name.startswith(("kbgraph/", "META-INF/"))
     ]

@@ -15,6 +15,7 @@ from kbgraph.store.schema import FORMAT_VERSION, ensure_schema
 from kbgraph.sync.service.queued_runs import perform_next_run
 from kbgraph.sync.service.service_state import State
 from tests.reference.graphs import families
+from tests.store.loaders import queued
 
 EX = "http://example.org/"
 FACTS = [tuple(EX + term for term in fact) for fact in families()[0]]
@@ -278,3 +279,15 @@ def test_a_property_graph_is_explained_and_amended(server):
         rules = [part for part in call(server, "explain", best["id"]) if part["role"] == "rule"]
         assert rules and all(len(each["paths"]) == len(each["details"]["facts"]) > 0 for each in rules)
         assert call(server, "accept", best["id"])[0]["status"] == "accepted"
+
+
+def test_an_unknown_kind_is_refused_and_writes_nothing(server):
+    server.database.import_triples(FACTS[:1])
+    subject, predicate, target = FACTS[0]
+    ids = queued(server.connection, ("suspect", FACTS[0]), ("fact", (target, predicate, subject)))
+    server.cypher("MATCH (p:KbProposal {id: $id}) SET p.kind = 'guess'", id=ids[1])
+    before = state(server)
+    for action in ("accept", "reject", "undo"):
+        message = refusal(server, action, ids)
+        assert f"{ids[1]} has the unknown kind 'guess'. This plugin knows fact, sameAs, suspect" in message
+    assert state(server) == before

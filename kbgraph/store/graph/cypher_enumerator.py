@@ -1,4 +1,4 @@
-"""The Cypher engine: paths and cycles enumerated inside the database."""
+"""The Cypher engine of mining, which enumerates paths and cycles inside the database."""
 
 from collections.abc import Sequence
 
@@ -15,10 +15,15 @@ from kbgraph.store.graph.read_graph import entity_ids
 
 
 class CypherEnumerator:
-    """Reports in the snapshot's ids, and walks only the relations that are facts there."""
+    """Finds candidate rule bodies with Cypher.
+
+    It reports in the snapshot's ids, and walks only the relations that are facts there.
+    """
 
     def __init__(self, connection: Connection, snapshot: Snapshot, *, include_accepted: bool) -> None:
-        self._connection, self._snapshot, self._include_accepted = connection, snapshot, include_accepted
+        self._connection = connection
+        self._snapshot = snapshot
+        self._include_accepted = include_accepted
         layout = Layout.load(connection)
         types = list(filter(layout.selection.includes_type, layout.naming.relationship_types))
         relations = snapshot.graph.relations.ids_of(map(layout.predicate_of, types)).tolist()

@@ -1,4 +1,4 @@
-"""A scope applied to one database, and remembered there for the services that are given none."""
+"""Applies the user's keys and filters to a database, and stores them there for later commands."""
 
 import json
 import logging
@@ -17,10 +17,12 @@ _log = logging.getLogger("kbgraph")
 
 
 class GraphFilter:
-    """Which nodes are entities, and which relationships are facts."""
+    """Decides which nodes are read as entities, by which keys, and which relationships as facts."""
 
     def __init__(self, stored: Row, naming: TokenMap, given: Scope, read: Read) -> None:
-        self._token_map, self._given, self._read = naming, given, read
+        self._token_map = naming
+        self._given = given
+        self._read = read
         self.remembered = Scope.from_json(stored["scope"])
         self.remembered_keys: dict[str, str] = json.loads(stored["keys"] or "{}")
         self.scope = given.over(self.remembered)
@@ -66,7 +68,8 @@ class GraphFilter:
 
     def _check_filters(self) -> None:
         """Only those just given: a remembered label may well have lost its last node."""
-        given, naming = self._given, self._token_map
+        given = self._given
+        naming = self._token_map
         for kind, tokens, names in (
             ("node has the label", naming.labels, (*given.labels, *given.exclude_labels)),
             (

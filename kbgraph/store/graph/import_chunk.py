@@ -1,4 +1,4 @@
-"""A part of an import, small enough for memory, with its names as integers."""
+"""Prepares a part of an import for writing: small enough for memory, with its names as integers."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
@@ -12,12 +12,15 @@ from kbgraph.graph.names import Names
 
 
 class Chunk:
+    """The entities, links and literals of some statements, in the order in which they are written."""
+
     def __init__(self, table: pa.Table, files: Mapping[str, pa.Array]) -> None:
         is_link = pc.is_null(table["datatype"]).to_numpy()
         ends = pa.chunked_array(table["subject"].chunks + table["object"].filter(is_link).chunks)
         self.entities, entity = _encode(ends)
         self.predicates, predicate = _encode(table["predicate"])
-        subject, target = entity[: len(table)], entity[len(table) :]
+        subject = entity[: len(table)]
+        target = entity[len(table) :]
         # Distinct and sorted: subject, predicate, object.
         self.links = distinct_rows(subject[is_link], predicate[is_link], target)
 
@@ -37,15 +40,15 @@ class Chunk:
         """Progress counts entities and links."""
         return len(self.entities) + len(self.links[0])
 
-    def entity_batches(self, most_entities: int, most_bytes: int) -> Iterator[range]:
+    def entity_batches(self, max_entities: int, max_bytes: int) -> Iterator[range]:
         """Long literals make for fewer entities in a batch, so that no message to the database is huge."""
         literal_bytes = np.append(0, np.cumsum(pc.binary_length(self._literals["object"]).to_numpy()))
         name_bytes = np.append(0, np.cumsum(pc.binary_length(self.entities.array).to_numpy()))
         before = literal_bytes[self._literal_offsets] + name_bytes
         start = 0
         while start < len(self.entities):
-            fitting = int(np.searchsorted(before, before[start] + most_bytes, side="right")) - 1
-            stop = max(start + 1, min(fitting, start + most_entities))
+            fitting = int(np.searchsorted(before, before[start] + max_bytes, side="right")) - 1
+            stop = max(start + 1, min(fitting, start + max_entities))
             yield range(start, stop)
             start = stop
 

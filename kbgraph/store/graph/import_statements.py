@@ -134,7 +134,8 @@ def _check_room(
     used = connection.read(statement("import/count_types"))[0]["types"]
     if used + len(vocabulary.predicates) <= _MAX_RELATIONSHIP_TYPES:
         return
-    layout, relations = Layout.load(connection), set()
+    layout = Layout.load(connection)
+    relations = set()
     for table in chunks():
         relations.update(pc.unique(table["predicate"].filter(pc.is_null(table["datatype"]))).to_pylist())
     new = sum(layout.relationship_type(name) is None for name in relations)

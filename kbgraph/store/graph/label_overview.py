@@ -1,4 +1,4 @@
-"""How the user's labels are read, for them to check."""
+"""Tells the user, for `kbgraph scope`, which labels are read and by which key."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ _SLICE_NODES = 20_000
 
 @dataclass(frozen=True)
 class LabelUse:
+    """How the nodes with one label are named, and how many of them are read."""
+
     label: str
     key: str | None  # None if its nodes are named by another label, or not at all
     nodes_read: int

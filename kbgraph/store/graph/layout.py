@@ -1,4 +1,4 @@
-"""How the names of a graph appear in one database. docs/graph-model.md describes the format."""
+"""Translates between names in a graph and their place in Neo4j. docs/graph-model.md has the format."""
 
 import json
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -20,7 +20,10 @@ _MAX_KEY_BYTES = 8000
 
 
 class Layout:
-    """The names as they were when it was loaded. Load it again after an import."""
+    """Finds the node of an entity, and the relationship type, label or property key of a name.
+
+    It knows the database as it was when it was loaded, so load it again after an import.
+    """
 
     def __init__(self, read: Read, scope: Scope) -> None:
         stored = read(statement("schema/layout"))[0]
@@ -73,26 +76,34 @@ class Layout:
         """Where types are only labels, a class has no node."""
         return triple[1] != RDF_TYPE or RDF_TYPE in self._relationship_types
 
-    def addresses(self, transaction: Transaction, triples: Sequence[Triple]) -> list[Row]:
-        """For each triple, its relationship type and what finds either end. KbMeta must be locked."""
+    def addresses(self, transaction: Transaction, targets: Sequence[Triple | str]) -> list[Row]:
+        """What finds each target: a triple's relationship type and both its ends, or a lone subject's node.
+
+        KbMeta must be locked.
+        """
         types = {
             predicate: self.relationship_type(predicate) or self.naming.new_type(predicate)
-            for predicate in {triple[1] for triple in triples}
+            for predicate in {target[1] for target in targets if not isinstance(target, str)}
         }
         if new := [predicate for predicate, token in types.items() if token is None]:
             tokens = _add_tokens(transaction, new)
             types |= {predicate: tokens.token_of(predicate) for predicate in new}
             added = sorted(tokens.prefixes.keys() - self.prefixes.keys())
             run(transaction, statement("schema/record_prefixes"), {"prefixes": added})
-        if triples and self.selection.keys != self.selection.remembered_keys:
+        if targets and self.selection.keys != self.selection.remembered_keys:
             run(transaction, statement("schema/remember_keys"), {"keys": json.dumps(self.selection.keys)})
-        rows = []
-        for subject, predicate, target in triples:
-            row: Row = {"type": types[predicate]}
-            row["subject_label"], row["subject_key"], row["subject_value"] = self.address_of(subject)
-            row["object_label"], row["object_key"], row["object_value"] = self.address_of(target)
-            rows.append(row)
-        return rows
+        return [
+            self._columns("subject", target)
+            if isinstance(target, str)
+            else {"type": types[target[1]]}
+            | self._columns("subject", target[0])
+            | self._columns("object", target[2])
+            for target in targets
+        ]
+
+    def _columns(self, end: str, entity_name: str) -> Row:
+        label, key, value = self.address_of(entity_name)
+        return {f"{end}_label": label, f"{end}_key": key, f"{end}_value": value}
 
     def ensure_relationship_type(self, connection: Connection, predicate: str) -> str:
         """For imports. May write in a transaction of its own, so call it before you open one."""
@@ -147,7 +158,8 @@ def _property_keys(connection: Connection) -> list[str]:
 def _add_tokens(transaction: Transaction, names: Collection[str]) -> Tokens:
     run(transaction, statement("schema/lock_meta"), {})
     stored = run(transaction, statement("schema/layout"), {})[0]
-    before, tokens = tokens_in(stored), tokens_in(stored)
+    before = tokens_in(stored)
+    tokens = tokens_in(stored)
     tokens.add(names, [*stored["relationship_types"], *stored["labels"]])
     if prefixes := dict(tokens.prefixes.items() - before.prefixes.items()):
         run(transaction, statement("schema/add_prefixes"), {"prefixes": prefixes})

@@ -114,7 +114,8 @@ def _rename_refused_prefixes(transaction: Transaction) -> dict[str, str]:
 
 def _rename(transaction: Transaction, tokens: Tokens, old: str, new: str) -> None:
     stored, keys = _names_in(transaction)
-    before, after = old + SEPARATOR, new + SEPARATOR
+    before = old + SEPARATOR
+    after = new + SEPARATOR
 
     def pairs(names: Collection[str]) -> Iterator[tuple[str, str]]:
         for token in names:

@@ -1,4 +1,4 @@
-"""The nodes of a property graph as named entities: (:Person {id: 42}) is `Person:42`."""
+"""Names the nodes of a property graph by their keys: (:Person {id: 42}) is `Person:42`."""
 
 import json
 import logging

@@ -55,7 +55,8 @@ def resumable() -> Iterator[None]:
     except InputError:
         raise
     except KbgraphError as error:
-        detail, remedy = str(error).rstrip("."), ""
+        detail = str(error).rstrip(".")
+        remedy = ""
         if _NO_MEMORY.search(detail):
             remedy = (
                 "The database is out of memory. Give it more: KBGRAPH_NEO4J_HEAP for the embedded one, "

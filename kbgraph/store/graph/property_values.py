@@ -1,4 +1,4 @@
-"""Literals as property values, and back.
+"""Converts RDF literals to Neo4j property values, and back.
 
 A property holds values that Cypher can compare and add up. Where they do not give the literals back,
 a companion property holds those in N-Triples syntax. The value always has the last word: an exact

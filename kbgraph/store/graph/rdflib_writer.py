@@ -38,7 +38,7 @@ def check_installed() -> None:
 
 @dataclass
 class RdflibVocabulary:
-    """The predicates and classes, which are checked before anything is written."""
+    """The predicates and classes of an import, collected to check them before anything is written."""
 
     statement_count: int = 0
     names: set[str] = field(default_factory=set)
@@ -63,7 +63,8 @@ class RdflibVocabulary:
 
 
 def load(connection: Connection, survey: RdflibVocabulary, chunks: Iterable[pa.Table]) -> None:
-    rdflib, library = import_module("rdflib"), import_module("rdflib_neo4j")
+    rdflib = import_module("rdflib")
+    library = import_module("rdflib_neo4j")
     ensure_schema(connection)
     layout = Layout.load(connection)
     keys = layout.ensure_tokens(connection, survey.names)

@@ -1,4 +1,4 @@
-"""Which nodes are entities, and their names. Those that cannot be named are reported."""
+"""Finds the nodes that are entities, and their names. Those that cannot be named are reported."""
 
 import logging
 from collections import Counter
@@ -28,6 +28,8 @@ class EntityGroup(NamedTuple):
 
 @dataclass
 class Entities:
+    """The nodes that a read takes as entities, and counts of those that it has to leave out."""
+
     groups: list[EntityGroup] = field(default_factory=list)
     # The nodes left out, by their labels.
     without_key: Counter[str] = field(default_factory=Counter)
@@ -57,7 +59,8 @@ class Entities:
 
 
 def read_entities(connection: Connection, layout: Layout, slice_nodes: int, *, filtered: bool) -> Entities:
-    selection, entities = layout.selection, Entities()
+    selection = layout.selection
+    entities = Entities()
 
     def caption(labels: Sequence[str]) -> str | None:
         """None for a node that is ours, or that the user has filtered out."""

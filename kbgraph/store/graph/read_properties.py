@@ -30,7 +30,7 @@ KeyLiterals = tuple[str, Longs, pa.Table]  # a key, and for each of its literals
 
 @dataclass
 class ConversionWarnings:
-    """What the literals do not say. Each counts nodes by property key."""
+    """What was lost in reading properties as literals, to warn the user. Each counts nodes by key."""
 
     long_lists: Counter[str] = field(default_factory=Counter)
     unknown_types: Counter[str] = field(default_factory=Counter)

@@ -1,4 +1,4 @@
-"""Cypher's dates, times and durations, given as ISO 8601 text, as XSD literals. Any year will do."""
+"""Converts Cypher's dates, times and durations, given as ISO 8601 text, to XSD literals of any year."""
 
 import re
 from datetime import datetime, timedelta

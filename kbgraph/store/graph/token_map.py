@@ -1,4 +1,7 @@
-"""What the tokens of a database stand for, whoever loaded it: kbgraph, n10s, rdflib-neo4j or the user."""
+"""Reads tokens (labels, relationship types and property keys) as the predicates and classes that they mean.
+
+The database may have been loaded by kbgraph, n10s, rdflib-neo4j or the user.
+"""
 
 import re
 from collections.abc import Collection
@@ -20,7 +23,8 @@ from kbgraph.store.graph.token_names import (
     local_name,
 )
 
-_SCHEMA, _TERMS = "http://schema.org/", "http://purl.org/dc/terms/"
+_SCHEMA = "http://schema.org/"
+_TERMS = "http://purl.org/dc/terms/"
 # rdflib-neo4j uses these and stores no table of them.
 _IMPLIED = Tokens(
     {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD, "skos": SKOS, "sch": _SCHEMA, "dct": _TERMS}
@@ -42,7 +46,7 @@ Role = OneOf["type", "label", "key"]
 
 
 class TokenMap:
-    """Built from the row of schema/layout.cypher."""
+    """Maps the tokens of one database to names, and back. Built from the row of schema/layout.cypher."""
 
     def __init__(self, stored: Row) -> None:
         self.tokens = tokens_in(stored)

@@ -1,4 +1,4 @@
-"""Predicates and classes as Neo4j tokens: relationship types, property keys and labels."""
+"""Shortens predicates and classes to Neo4j tokens: relationship types, property keys and labels."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -56,7 +56,7 @@ def is_iri(name: str) -> bool:
 
 
 class Tokens:
-    """Every token stands for one name, and what it stands for never changes.
+    """The prefixes and aliases that turn names into tokens. A token stands for one name, for good.
 
     An alias comes first. Otherwise `prefix__local` is an IRI if the prefix is known, and any other
     token is a plain name.
@@ -97,10 +97,12 @@ class Tokens:
                     prefix = next(
                         free for free in numbered if free not in taken and free not in self.prefixes
                     )
-                self.prefixes[prefix], self._prefix_of[namespace] = namespace, prefix
+                self.prefixes[prefix] = namespace
+                self._prefix_of[namespace] = prefix
             if self.token_of(name) is None:
                 token = self._new_alias(name)
-                self.aliases[token], self._alias_of[name] = name, token
+                self.aliases[token] = name
+                self._alias_of[name] = token
 
     def _shortened(self, iri: str) -> str | None:
         namespace, local = _split(iri)

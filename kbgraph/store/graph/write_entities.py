@@ -98,7 +98,8 @@ class _Batch:
             found = run(transaction, statement("import/find_entities"), {"keys": self._keys})[0]
             ids[found["positions"]] = found["ids"]
         existed = ids >= 0
-        old, new = np.flatnonzero(existed).tolist(), np.flatnonzero(~existed).tolist()
+        old = np.flatnonzero(existed).tolist()
+        new = np.flatnonzero(~existed).tolist()
 
         position_of = {int(ids[at]): at for at in old if self._labels[at] or at in self._literals}
         if files := [[int(ids[at]), self._files[at]] for at in old if self._files[at]]:
@@ -136,7 +137,8 @@ class _Batch:
         described = run(transaction, statement("import/describe_entities"), {"ids": list(position_of)})
         wanted = {(node, key) for node, at in position_of.items() for key in self._literals.get(at, {})}
         stored = stored_literals(transaction, self._token_map, wanted)
-        changes, added = [], 0
+        changes = []
+        added = 0
         for node, labels, _ in described[0]["nodes"]:
             at = position_of[node]
             properties: dict[str, Any] = {}

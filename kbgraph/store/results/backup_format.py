@@ -1,4 +1,4 @@
-"""A backup as JSON lines. docs/own-neo4j.md describes the format, which must stay readable for good."""
+"""Writes and reads backup files. docs/own-neo4j.md describes the format, which must stay readable."""
 
 import json
 import math
@@ -11,7 +11,8 @@ from typing import Any, BinaryIO
 from kbgraph.errors import InputError
 from kbgraph.formats.encodings import detect_encoding, encoding_from_bom
 from kbgraph.graph.read_options import Scope
-from kbgraph.proposals.proposal import KINDS, Proposal
+from kbgraph.proposals.kinds import KIND_TABLE, unknown_kind_message
+from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Row
 
@@ -30,52 +31,57 @@ class Backup:
     rules: list[Rule] = field(default_factory=list)  # the ranker's own, which no later run need find again
 
 
-def _text(value: Any) -> bool:
+def _is_text(value: Any) -> bool:
     return isinstance(value, str)
 
 
-def _whole(value: Any) -> bool:
+def _is_count(value: Any) -> bool:
     return type(value) is int and 0 <= value < 2**62
 
 
-def _real(value: Any) -> bool:
-    return _whole(value) or (type(value) is float and math.isfinite(value))
+def _is_number(value: Any) -> bool:
+    return _is_count(value) or (type(value) is float and math.isfinite(value))
 
 
-def _moment(value: Any) -> bool:
-    return _text(value) and datetime.fromisoformat(value).tzinfo is not None
+def _is_timestamp(value: Any) -> bool:
+    return _is_text(value) and datetime.fromisoformat(value).tzinfo is not None
 
 
 _Checks = Mapping[str, Callable[[Any], bool]]
 PROPOSAL_FIELDS: _Checks = {
-    **dict.fromkeys(("id", "name", "subject", "predicate", "object", "origin"), _text),
-    "kind": lambda value: value in KINDS,
-    "first_score": _real,
-    "rank": _whole,
+    **dict.fromkeys(("id", "name", "subject", "predicate", "object", "origin"), _is_text),
+    "kind": _is_text,
+    "first_score": _is_number,
+    "rank": _is_count,
     "traits": lambda value: (
         isinstance(value, list) and all(type(each) is int and abs(each) < 2**62 for each in value)
     ),
     "details": lambda value: isinstance(value, dict),
     "in_graph": lambda value: isinstance(value, bool),
     # Earlier releases neither write nor read these.
-    "flagged_at": lambda value: value is None or _moment(value),
+    "flagged_at": lambda value: value is None or _is_timestamp(value),
     "needs_review": lambda value: value is None or isinstance(value, bool),
 }
 DECISION_FIELDS: _Checks = {
-    **dict.fromkeys(("id", "proposal", "name", "by"), _text),
+    **dict.fromkeys(("id", "proposal", "name", "by"), _is_text),
     "action": lambda value: value in ("accept", "reject", "undo"),
-    "at": _moment,
-    "note": lambda value: value is None or _text(value),
-    "batch": _whole,
-    "score": _real,
+    "at": _is_timestamp,
+    "note": lambda value: value is None or _is_text(value),
+    "batch": _is_count,
+    "score": _is_number,
     "in_bulk": lambda value: isinstance(value, bool),
 }
 _RULE_FIELDS = {
-    **dict.fromkeys(("id", "name", "functional_variable"), _text),
-    **dict.fromkeys(("support", "body_size", "pca_body_size", "head_size"), _whole),
+    **dict.fromkeys(("id", "name", "functional_variable"), _is_text),
+    **dict.fromkeys(("support", "body_size", "pca_body_size", "head_size"), _is_count),
     "method": lambda value: value == "ranking",
     "distinct": lambda value: isinstance(value, bool),
 }
+
+
+def backed_up_proposal(row: Row) -> Proposal:
+    """The proposal of one of `Backup.proposals`, as it was first made."""
+    return Proposal.from_record(row["details"] | row | {"score": row["first_score"], "status": "pending"})
 
 
 def write_backup(backup: Backup, stream: BinaryIO) -> None:
@@ -129,13 +135,16 @@ _NO_BACKUP = "this is no file from `kbgraph backup`"
 
 
 class _BadRecordError(ValueError):
-    pass
+    """A line of a backup is wrong, in a way that the message explains."""
 
 
 class _Reader:
+    """Checks the records of a backup one by one, and collects them."""
+
     def __init__(self) -> None:
         self.backup = Backup()
-        self.has_header = self.has_ended = False
+        self.has_header = False
+        self.has_ended = False
         self._proposals: set[str] = set()
         self._decisions: set[str] = set()
 
@@ -169,10 +178,9 @@ class _Reader:
         self.backup.rules = list(map(_rule, header.get("rules", ())))
 
     def _add_proposal(self, row: Row) -> None:
-        proposal = Proposal.from_record(
-            row["details"] | row | {"score": row["first_score"], "status": "pending"}
-        )
-        if proposal.id != row["id"]:
+        if row["kind"] not in KIND_TABLE:
+            raise _BadRecordError(unknown_kind_message(row["kind"], row["id"]))
+        if backed_up_proposal(row).id != row["id"]:
             raise _BadRecordError(f"{row['id']} is not the id of this triple")
         _add_once(self._proposals, row["id"])
         flagged_at = row["flagged_at"] and datetime.fromisoformat(row["flagged_at"])
@@ -194,7 +202,7 @@ def _rule(record: Row) -> Rule:
 
 
 def _is_measure(value: Any) -> bool:
-    return type(value) in (int, float) and _real(abs(value))
+    return type(value) in (int, float) and _is_number(abs(value))
 
 
 def _add_once(seen: set[str], record_id: str) -> None:

@@ -1,4 +1,4 @@
-"""Decisions and amendments out of a database, and into the same graph anywhere."""
+"""Backs up the review decisions of a database, and restores them into any copy of the same graph."""
 
 import json
 from collections import defaultdict
@@ -11,10 +11,11 @@ from neo4j.time import DateTime
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError
 from kbgraph.graph.read_options import Scope
+from kbgraph.proposals.kinds import definition_of, graph_changes
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.graph.layout import Layout
-from kbgraph.store.results.backup_format import DECISION_FIELDS, PROPOSAL_FIELDS, Backup
-from kbgraph.store.results.stored_decisions import run_on_facts, take_from_graph, write_to_graph
+from kbgraph.store.results.backup_format import DECISION_FIELDS, PROPOSAL_FIELDS, Backup, backed_up_proposal
+from kbgraph.store.results.graph_changes import addresses_of, run_by_kind, undo_in_graph, write_to_graph
 from kbgraph.store.results.stored_proposals import citations_of, proposal_from
 from kbgraph.store.results.stored_queue import rebuild_pool
 from kbgraph.store.results.stored_rules import add_rules, rule_from
@@ -33,11 +34,22 @@ class Restored:
 
 def take_backup(connection: Connection) -> Backup:
     check_format(connection)
-    [stored] = connection.read(statement("backup/read"))
+    return connection.in_read(_read_backup)
+
+
+def _read_backup(transaction: Transaction) -> Backup:
+    [stored] = run(transaction, statement("backup/read"), {})
     backup = Backup(Scope.from_json(stored["scope"]), json.loads(stored["keys"] or "{}"))
     backup.rules = list(map(rule_from, stored["rules"]))
-    flagged_at = {proposal_id: time for proposal_id, time in stored["flags"] if isinstance(proposal_id, str)}
+    flagged_at = {
+        row["id"]: row["time"]
+        for change in graph_changes()
+        for row in run(transaction, statement(change.statements.list_all), {})
+        if isinstance(row["id"], str)
+    }
     for proposal, decisions in stored["histories"]:
+        # What an unknown kind wrote cannot be found, so its backup would be incomplete.
+        definition_of(proposal.get("kind"), proposal["id"])
         time = flagged_at.get(proposal["id"])
         parts = {
             "details": json.loads(proposal["details"]),
@@ -71,12 +83,10 @@ def _restore(transaction: Transaction, backup: Backup) -> Restored:
 
     backed_up = {each["id"] for each in backup.decisions}
     decided = [each for each in backup.proposals if each["id"] in latest]
-    standing = [each for each in decided if latest[each["id"]]["id"] in backed_up]
-    changed = [each for each in standing if latest[each["id"]]["id"] not in known]
-    take_from_graph(transaction, [present[each["id"]] for each in changed if each["id"] in present])
-    addresses = layout.addresses(
-        transaction, [(each["subject"], each["predicate"], each["object"]) for each in changed]
-    )
+    current = [each for each in decided if latest[each["id"]]["id"] in backed_up]
+    changed = [each for each in current if latest[each["id"]]["id"] not in known]
+    undo_in_graph(transaction, [present[each["id"]] for each in changed if each["id"] in present])
+    addresses = addresses_of(transaction, layout, list(map(backed_up_proposal, changed)))
     stored = [
         _stored(each, address, latest[each["id"]], present.get(each["id"]))
         for each, address in zip(changed, addresses, strict=True)
@@ -87,20 +97,20 @@ def _restore(transaction: Transaction, backup: Backup) -> Restored:
     now = present | {each["id"]: each for each in stored}
     _restore_rules(transaction, backup, list(now.values()))
     accepted = [
-        now[each["id"]] for each in standing if each["in_graph"] and now[each["id"]]["status"] == "accepted"
+        now[each["id"]] for each in current if each["in_graph"] and now[each["id"]]["status"] == "accepted"
     ]
     # A flag that is in the graph already keeps its time.
-    intact = run_on_facts(transaction, accepted, "backup/flagged", "backup/flagged")
+    intact = run_by_kind(transaction, accepted, lambda statements: statements.find)
     missing = [each for each in accepted if each["id"] not in intact]
     written = write_to_graph(transaction, missing, by="")
-    times = {each["id"]: each["flagged_at"] for each in standing if each["id"] in written}
-    placed = run_on_facts(transaction, missing, "backup/date_flags", "backup/date_flags", times=times)
+    times = {each["id"]: each["flagged_at"] for each in current if each["id"] in written}
+    placed = run_by_kind(transaction, missing, lambda statements: statements.restore, times=times)
     if added:
         rebuild_pool(transaction)
     return Restored(
         decisions=len(added),
         amendments=len(written),
-        superseded=sorted({each["id"] for each in decided} - {each["id"] for each in standing}),
+        superseded=sorted({each["id"] for each in decided} - {each["id"] for each in current}),
         unplaced=sorted({each["id"] for each in missing} - placed),
     )
 
@@ -120,7 +130,8 @@ def _restore_rules(transaction: Transaction, backup: Backup, stored: Sequence[Ro
 
 def _layout_for(transaction: Transaction, backup: Backup) -> Layout:
     """The backup's names mean something only with its keys. A database without a scope takes the backup's."""
-    selection = Layout.within(transaction).selection
+    layout = Layout.within(transaction)
+    selection = layout.selection
     own = selection.remembered_keys
     for label, key in backup.keys.items():
         if own.get(label, key) != key:
@@ -132,7 +143,8 @@ def _layout_for(transaction: Transaction, backup: Backup) -> Layout:
     if scope != selection.remembered or backup.keys.keys() - own.keys():
         parameters = {"scope": scope.to_json(), "keys": json.dumps(own | backup.keys)}
         run(transaction, statement("schema/remember_scope"), parameters)
-    return Layout.within(transaction)
+        return Layout.within(transaction)  # the scope has changed
+    return layout
 
 
 def _renumbered(transaction: Transaction, decisions: Sequence[Row]) -> list[Row]:
@@ -147,22 +159,22 @@ def _renumbered(transaction: Transaction, decisions: Sequence[Row]) -> list[Row]
 
 def _stored(proposal: Row, address: Row, decision: Row, present: Row | None) -> Row:
     """The proposal's node as `decision` left it."""
-    stands = decision["action"] != "undo"
+    is_decided = decision["action"] != "undo"
     # Only a run can say that an undecided proposal still holds.
     undecided = "pending" if present and present["status"] != "obsolete" else "obsolete"
-    status = decision["action"] + "ed" if stands else undecided
+    status = decision["action"] + "ed" if is_decided else undecided
     state = {
         "status": status,
-        "score": float(decision["score"] if stands else proposal["first_score"]),
+        "score": float(decision["score"] if is_decided else proposal["first_score"]),
         "details": json.dumps(proposal["details"], ensure_ascii=False),
         "run": "restored",
         "in_graph": None,
         "flagged_at": None,
         "needs_review": (status == "accepted" and proposal["needs_review"]) or None,
         "in_bulk": decision["in_bulk"] or None,
-        "decided_by": decision["by"] if stands else None,
-        "decided_at": decision["at"] if stands else None,
-        "decision_batch": decision["batch"] if stands else None,
+        "decided_by": decision["by"] if is_decided else None,
+        "decided_at": decision["at"] if is_decided else None,
+        "decision_batch": decision["batch"] if is_decided else None,
         "obsolete_at": datetime.now(UTC) if status == "obsolete" else None,
     }
     return proposal | address | state

@@ -1,9 +1,10 @@
-"""Pages and totals of what is stored, for people who look through it."""
+"""Reads pages and totals of stored rules, proposals and decisions, for the review page."""
 
 from datetime import datetime
 from typing import NamedTuple
 
 from kbgraph.cypher import statement
+from kbgraph.proposals.kinds import kinds_adding_relationships
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection, Row
@@ -12,6 +13,8 @@ from kbgraph.store.results.stored_rules import rule_from
 
 
 class Amendment(NamedTuple):
+    """An accepted proposal that added a relationship, with who accepted it and when."""
+
     proposal: Proposal
     by: str
     at: datetime
@@ -69,7 +72,8 @@ def individual_decisions(connection: Connection) -> tuple[list[bool], list[int]]
 
 
 def amendments(connection: Connection) -> list[Amendment]:
-    rows = [(row["proposal"], row["note"]) for row in connection.read(statement("listings/amendments"))]
+    found = connection.read(statement("listings/amendments"), kinds=kinds_adding_relationships())
+    rows = [(row["proposal"], row["note"]) for row in found]
     return [
         Amendment(proposal_from(each), each["decided_by"], each["decided_at"].to_native(), note)
         for each, note in rows

@@ -1,4 +1,4 @@
-"""Proposals that a reviewer makes, rather than a run."""
+"""Stores a proposal that a reviewer makes, rather than a run."""
 
 from kbgraph.cypher import statement
 from kbgraph.proposals.proposal import Proposal

@@ -1,4 +1,4 @@
-"""A proposal's evidence as py2neo objects."""
+"""Reads a proposal's evidence as a py2neo Subgraph, for programs that use py2neo."""
 
 import logging
 from collections import defaultdict
@@ -27,19 +27,23 @@ def evidence_subgraph(connection: Connection, proposal: Proposal, client: Any) -
     def bound(entity: Any, row: Row) -> Any:
         entity.update({key: _plain(key, value) for key, value in row["properties"]})
         if isinstance(client, py2neo.Graph):
-            entity.graph, entity.identity = client, row["id"]
+            entity.graph = client
+            entity.identity = row["id"]
         return entity
 
     triples = {proposal.triple, *(fact for each in proposal.against for fact in each.facts)}
     triples |= {fact for rule in proposal.cited_rules for match in rule.groundings for fact in match}
-    layout, wanted = Layout.load(connection), defaultdict(list)
+    layout = Layout.load(connection)
+    wanted = defaultdict(list)
     for name in sorted({name for subject, _, target in triples for name in (subject, target)}):
         label, key, value = layout.address_of(name)
         wanted[label, key].append([name, value])
-    nodes, names = {}, {}
+    nodes = {}
+    names = {}
     for (label, key), entities in wanted.items():
         for row in connection.read(statement("read/nodes_by_key", label=label, key=key), entities=entities):
-            nodes[row["id"]], names[row["id"]] = bound(py2neo.Node(*row["labels"]), row), row["name"]
+            nodes[row["id"]] = bound(py2neo.Node(*row["labels"]), row)
+            names[row["id"]] = row["name"]
     if not nodes:
         raise KbgraphError(f"The graph no longer has any entity of {proposal.id}.")
     relationships = [

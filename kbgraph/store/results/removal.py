@@ -1,23 +1,23 @@
 """Takes everything of kbgraph's out of a database. If it is interrupted, running it again finishes it."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 from kbgraph.cypher import statement
+from kbgraph.proposals.kinds import graph_changes
 from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.schema import check_format
 
 _OURS = re.compile(r"Kb[A-Z]")
 _AT_ONCE = 10_000
-# Listed one by one, since a graph may have a kb_id of its own. kb_uri and kb_exact__* are the user's data.
-_NODE_MARKS = ["kb_file"]
-_RELATIONSHIP_MARKS = ["kb_suspect", "kb_suspect_by", "kb_suspect_at", "kb_needs_review"]
 
 
 @dataclass(frozen=True)
 class Footprint:
+    """Everything of kbgraph's that a database holds, which is what `remove` takes out."""
+
     nodes: dict[str, int]  # by label
     amendments: int
     flagged_relationships: int  # the user's own, which lose only the flags
@@ -33,9 +33,9 @@ class Footprint:
 def footprint(connection: Connection) -> Footprint:
     check_format(connection)
     rows = connection.read(statement("removal/count_nodes"))
-    [marks] = connection.read(
-        statement("removal/count_marks"), node_marks=_NODE_MARKS, relationship_marks=_RELATIONSHIP_MARKS
-    )
+    counts = Counter[str](connection.read(statement("removal/count_imported_nodes"))[0])
+    for change in graph_changes():
+        counts.update(connection.read(statement(change.statements.count_all))[0])
 
     def names(kind: str) -> list[str]:
         found = connection.read(statement(f"removal/list_{kind}"))
@@ -46,16 +46,16 @@ def footprint(connection: Connection) -> Footprint:
         constraints=names("constraints"),
         indexes=names("indexes"),
         kept_nodes={row["label"]: row["nodes"] for row in rows if not row["is_ours"]},
-        **marks,
+        **counts,
     )
 
 
 def remove_all(connection: Connection) -> Footprint:
     found = footprint(connection)
-    _repeat(connection, statement("removal/delete_amendments"))
-    _repeat(connection, statement("removal/unmark_relationships"), marks=dict.fromkeys(_RELATIONSHIP_MARKS))
-    _repeat(connection, statement("removal/unmark_nodes"), marks=dict.fromkeys(_NODE_MARKS))
-    connection.in_write(_hand_over_names)
+    for change in graph_changes():
+        _repeat(connection, statement(change.statements.remove_all))
+    _repeat(connection, statement("removal/unmark_nodes"))
+    connection.in_write(_move_names_to_n10s)
     # KbMeta vouches for the constraints, so it goes before they do.
     for label in sorted(found.nodes, key=lambda label: label == "KbMeta"):
         _repeat(connection, statement("removal/delete_nodes", label=label))
@@ -66,7 +66,7 @@ def remove_all(connection: Connection) -> Footprint:
     return found
 
 
-def _hand_over_names(transaction: Transaction) -> None:
+def _move_names_to_n10s(transaction: Transaction) -> None:
     """What an imported graph needs in order to be read moves to the nodes of n10s."""
     layout = Layout.within(transaction)
     run(transaction, statement("removal/aliases_to_mappings"), {})
@@ -79,6 +79,6 @@ def _hand_over_names(transaction: Transaction) -> None:
         run(transaction, statement("removal/delete_prefix"), {"prefix": {row["prefix"]: None}})
 
 
-def _repeat(connection: Connection, query: str, **parameters: Any) -> None:
-    while connection.write(query, most=_AT_ONCE, **parameters)[0]["done"] == _AT_ONCE:
+def _repeat(connection: Connection, query: str) -> None:
+    while connection.write(query, limit=_AT_ONCE)[0]["done"] == _AT_ONCE:
         pass

@@ -1,12 +1,14 @@
-"""What stored proposals rest on, and what becomes of those that have lost it."""
+"""Reads the evidence of stored proposals, and marks the proposals whose evidence is gone."""
 
 import json
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from kbgraph.cypher import statement
-from kbgraph.proposals.proposal import Kind, Status, Triple
+from kbgraph.proposals.kinds import KIND_TABLE, Kind
+from kbgraph.proposals.proposal import Status, Triple
 from kbgraph.store.connection import Connection, Transaction, run, run_in_batches
+from kbgraph.store.results.graph_changes import run_by_kind
 
 _DETAILS_AT_ONCE = 2000
 
@@ -21,6 +23,8 @@ class ProposalSummary(NamedTuple):
 
 
 class StoredEvidence(NamedTuple):
+    """The rules and facts that a stored proposal rests on, so that sync can tell whether they still hold."""
+
     rules: tuple[tuple[str, str], ...]  # id and method
     matches: list[list[list[str]]]  # of those rules, each as the triples that it uses
     labels: dict[str, str]
@@ -33,10 +37,10 @@ def proposal_summaries(connection: Connection, kind: Kind, status: Status) -> li
     ]
 
 
-def evidence_of(connection: Connection, claims: Sequence[ProposalSummary]) -> Iterator[StoredEvidence]:
+def evidence_of(connection: Connection, proposals: Sequence[ProposalSummary]) -> Iterator[StoredEvidence]:
     """For proposed facts, in the same order."""
-    for start in range(0, len(claims), _DETAILS_AT_ONCE):
-        ids = [claim.id for claim in claims[start : start + _DETAILS_AT_ONCE]]
+    for start in range(0, len(proposals), _DETAILS_AT_ONCE):
+        ids = [each.id for each in proposals[start : start + _DETAILS_AT_ONCE]]
         for details in map(json.loads, connection.read(statement("evidence/details"), ids=ids)[0]["details"]):
             evidence = details.get("evidence", ())
             yield StoredEvidence(
@@ -52,8 +56,8 @@ def mark_obsolete(transaction: Transaction, ids: Collection[str]) -> None:
 
 
 def flag_for_review(transaction: Transaction, kind: Kind, ids: Collection[str]) -> None:
-    """Afterwards exactly these accepted proposals of that kind are flagged, and their relationships."""
-    for row in run(transaction, statement("evidence/flag_proposals"), {"kind": kind, "ids": sorted(ids)}):
-        if all(row["slots"].values()):
-            query = statement("evidence/flag_amendments", **row["slots"])
-            run(transaction, query, {"proposals": row["proposals"]})
+    """Afterwards exactly these accepted proposals of that kind are flagged, and what accepting them wrote."""
+    rows = run(transaction, statement("evidence/flag_proposals"), {"kind": kind, "ids": sorted(ids)})
+    slots = KIND_TABLE[kind].change.slots
+    with_address = (row["proposal"] for row in rows if all(map(row["proposal"].get, slots)))
+    run_by_kind(transaction, with_address, lambda statements: statements.flag_for_review)

@@ -1,4 +1,4 @@
-"""Trained models as KbModel nodes. They hold data, never code, and can always be trained again."""
+"""Stores trained models, as KbModel nodes. They hold data, never code, and can be trained again."""
 
 from kbgraph.cypher import statement
 from kbgraph.store.connection import Connection, Transaction, run

@@ -1,4 +1,4 @@
-"""Proposals as KbProposal nodes."""
+"""Stores and reads proposals, as KbProposal nodes."""
 
 import json
 from collections.abc import Sequence
@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError
 from kbgraph.proposals.feedback_features import feedback_features_of
-from kbgraph.proposals.proposal import Kind, Proposal, Status, Triple
+from kbgraph.proposals.kinds import Kind
+from kbgraph.proposals.proposal import Proposal, Status, Triple
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.graph.layout import Layout
+from kbgraph.store.results.graph_changes import addresses_of, can_be_written
 from kbgraph.store.schema import check_format
 
 # The rest of a proposal's record is JSON, in the property `details`.
@@ -28,10 +30,10 @@ def replace_pending(
 def add_pending(
     transaction: Transaction, run_id: str, origin: str, proposals: Sequence[Proposal], *, first_rank: int = 0
 ) -> None:
-    """Queues or refreshes these and retires none. The caller locks KbMeta first, and rebuilds the pool."""
+    """Queues or refreshes these, and leaves the others. The caller locks KbMeta, and rebuilds the pool."""
     layout = Layout.within(transaction)
-    proposals = [proposal for proposal in proposals if layout.can_be_relationship(proposal.triple)]
-    addresses = layout.addresses(transaction, [proposal.triple for proposal in proposals])
+    proposals = [proposal for proposal in proposals if can_be_written(layout, proposal)]
+    addresses = addresses_of(transaction, layout, proposals)
     rows = [
         _row(proposal, rank, address)
         for rank, (proposal, address) in enumerate(zip(proposals, addresses, strict=True), first_rank)

@@ -1,4 +1,4 @@
-"""What the order of the queue is worked out from: the pool of proposals, and the decisions that stand."""
+"""Stores and reads what orders the review queue: the pool of proposals, and the decisions in force."""
 
 import io
 import json
@@ -16,6 +16,8 @@ _SCORES_AT_ONCE = 2000
 
 
 class StoredPool(NamedTuple):
+    """The pending and decided proposals as arrays, cached so that the queue can be ordered quickly."""
+
     version: str  # changes whenever the pool does
     pool: ProposalTable
     predicates: dict[str, str]  # their labels
@@ -30,7 +32,8 @@ def rebuild_pool(transaction: Transaction) -> None:
     predicates = {
         row["predicate"]: _label(row) for row in run(transaction, statement("queue/predicates"), {})
     }
-    numbers, scores = ProposalTable.numbers_of(columns["ids"]), np.array(columns["scores"], dtype=np.float64)
+    numbers = ProposalTable.numbers_of(columns["ids"])
+    scores = np.array(columns["scores"], dtype=np.float64)
     order = np.lexsort((numbers, np.array(columns["ranks"]), -scores))
     stream = io.BytesIO()
     np.savez(

@@ -1,4 +1,4 @@
-"""Rules as KbRule nodes."""
+"""Stores and reads rules, as KbRule nodes."""
 
 import json
 from collections.abc import Collection, Mapping, Sequence
@@ -19,6 +19,8 @@ _CHOICES = {"method": (*METHODS, "ranking"), "configuration": CONFIGURATIONS}
 
 
 class RuleFilter(TypedDict, total=False):
+    """Which stored rules to list. A rule must meet every condition that is given."""
+
     method: str
     configuration: str  # of an association
     id: str  # or the start of one

@@ -1,4 +1,4 @@
-"""One process's try at a run: its heartbeat, its progress, and the moment when it has to stop."""
+"""Keeps a run's node up to date while a process works on it, and tells that process when to stop."""
 
 import json
 import secrets
@@ -62,7 +62,10 @@ def begin_stage(stage: str) -> None:
 
 
 class Attempt:
-    """The run's node names its `owner`, and every write checks that, so a run never ends twice."""
+    """One process's try at a run, with its heartbeat and progress.
+
+    The run's node names its `owner`, and every write checks that, so a run never ends twice.
+    """
 
     def __init__(self, connection: Connection, run_id: str) -> None:
         self.run_id = run_id

@@ -1,4 +1,4 @@
-"""Runs as their KbRun nodes describe them: request, list, cancel, and recover those that nobody attends."""
+"""Requests, lists and cancels runs, and recovers those whose process has died. Each is a KbRun node."""
 
 import json
 from collections.abc import Collection, Mapping
@@ -51,6 +51,8 @@ _BACKGROUND_ERROR = (
 
 @dataclass(frozen=True)
 class Run:
+    """The state of one run: what was asked for, how far it is, and how it ended."""
+
     id: str
     name: str  # mine, propose, check, link or run; the sync service's own work has other names
     status: str  # queued, running, done, failed or cancelled
@@ -125,7 +127,7 @@ def recover_runs(connection: Connection, *, sparing: str | None = None) -> list[
         statement("runs/recover"),
         elements=[row["element"] for row in found],
         seconds=HEARTBEAT_TIMEOUT_SECONDS,
-        most_attempts=MAX_ATTEMPTS,
+        max_attempts=MAX_ATTEMPTS,
         foreground_error=_FOREGROUND_ERROR,
         background_error=_BACKGROUND_ERROR,
     )

@@ -1,4 +1,4 @@
-"""Runs as KbRun nodes. A run's results become visible in the transaction that records its end."""
+"""Records a run, and stores its results in the transaction that records its end."""
 
 import json
 import logging
@@ -68,7 +68,8 @@ def recorded_run(
     The first of `stages` begins now, and `begin_stage` announces the others. If the sync service has claimed
     a queued run, this is that run.
     """
-    claimed, results = current_attempt(), RunResults()
+    claimed = current_attempt()
+    results = RunResults()
     if claimed is None and not can_write(connection):
         check_format(connection)
         _log.warning("This login cannot write to the database, so the results are not stored.")

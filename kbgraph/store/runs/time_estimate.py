@@ -1,4 +1,4 @@
-"""How far a run is, and how long it still needs."""
+"""Estimates how far a run is, and how long it still needs."""
 
 import threading
 import time
@@ -17,6 +17,8 @@ _MAX_STAGE_SHARE = 0.95
 
 
 class TimeEstimate(NamedTuple):
+    """What a user is shown about a run that is under way."""
+
     stage: str
     progress: float  # from 0 to 1; it never falls
     seconds_left: float | None
@@ -24,6 +26,8 @@ class TimeEstimate(NamedTuple):
 
 @dataclass(eq=False)
 class _Task:
+    """One progress bar within a stage."""
+
     title: str
     total: float | None
     started: float
@@ -36,7 +40,7 @@ class _Task:
 
 
 class TimeEstimator:
-    """Extrapolates the task under way, and scales the later stages by the pace so far."""
+    """Estimates the time left: extrapolates the current task, and scales later stages by the pace so far."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
@@ -55,12 +59,14 @@ class TimeEstimator:
             self._has_earlier_run = bool(earlier)
             known, other = (earlier, 0.0) if earlier else (_USUAL_SHARES, 4.0)
             self._weights = {stage: max(known.get(stage, other), 0.01) for stage in stages}
-            self._stage, self._since = stages[0], self._clock()
+            self._stage = stages[0]
+            self._since = self._clock()
 
     def begin(self, stage: str) -> None:
         with self._lock:
             self._finished = self._seconds()
-            self._stage, self._since = stage, self._clock()
+            self._stage = stage
+            self._since = self._clock()
 
     def seconds(self) -> dict[str, float]:
         """By stage, so far."""
@@ -95,10 +101,14 @@ class TimeEstimator:
         return {**self._finished, self._stage: spent}
 
     def _estimate(self, stage: str) -> float | None:
-        now, weights = self._clock(), list(self._weights.values())
+        now = self._clock()
+        weights = list(self._weights.values())
         position = list(self._weights).index(stage)
-        before, own, after = sum(weights[:position]), weights[position], sum(weights[position + 1 :])
-        spent_before, spent = sum(self._finished.values()), now - self._since
+        before = sum(weights[:position])
+        own = weights[position]
+        after = sum(weights[position + 1 :])
+        spent_before = sum(self._finished.values())
+        spent = now - self._since
         estimates = [left for task in self._tasks if (left := task.seconds_left(now)) is not None]
         if not (estimates or before or self._has_earlier_run):
             return None

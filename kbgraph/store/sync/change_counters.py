@@ -1,16 +1,17 @@
-"""Signs that the user's graph has changed, which cost less than reading it."""
+"""Tells whether the user's graph has changed, at less cost than reading it."""
 
 from typing import NamedTuple
 
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
+from kbgraph.proposals.kinds import kinds_adding_relationships
 from kbgraph.store.connection import Connection
 
 _DRAINED_AT_ONCE = 10_000
 
 
 class ChangeCounters(NamedTuple):
-    """They cost the same on any graph. Neither a run nor a decision moves them."""
+    """Counts that move when the graph is edited, but not with a run or a decision. Cheap on any graph."""
 
     revision: int  # raised by imports
     links: int
@@ -19,12 +20,14 @@ class ChangeCounters(NamedTuple):
 
 
 def read_change_counters(connection: Connection) -> ChangeCounters:
-    return ChangeCounters(**connection.read(statement("changes/counters"))[0])
+    return ChangeCounters(
+        **connection.read(statement("changes/counters"), kinds=kinds_adding_relationships())[0]
+    )
 
 
 def drain_journal(connection: Connection) -> None:
     while (
-        connection.write(statement("changes/drain"), most=_DRAINED_AT_ONCE)[0]["drained"] == _DRAINED_AT_ONCE
+        connection.write(statement("changes/drain"), limit=_DRAINED_AT_ONCE)[0]["drained"] == _DRAINED_AT_ONCE
     ):
         pass
 

@@ -1,4 +1,4 @@
-"""Which runs have been made, and which state of the graph their stored results are about."""
+"""Records which state of the graph the stored results are about, so that sync knows what is outdated."""
 
 import json
 from typing import Any, NamedTuple
@@ -10,6 +10,8 @@ _KEPT_REFRESHES = 100
 
 
 class FinishedRun(NamedTuple):
+    """A run that the user made, whose settings sync repeats."""
+
     name: str
     settings: dict[str, Any]
     started: int  # milliseconds, by the server's clock
@@ -17,6 +19,8 @@ class FinishedRun(NamedTuple):
 
 
 class Coverage(NamedTuple):
+    """The digest of the graph that one step's stored results are about, and when it was stored."""
+
     digest: bytes
     at: int
 

@@ -1,4 +1,4 @@
-"""The right of one sync service to act on a database. It lapses unless it is renewed."""
+"""Lets only one sync service at a time act on a database."""
 
 import os
 import secrets
@@ -17,7 +17,7 @@ SECONDS_HELD = 10
 
 
 class LeasePriority(IntEnum):
-    """A holder gives way to a service of a higher rank. The numbers are stored."""
+    """Which service gets the lease: the holder gives way to a higher priority. The numbers are stored."""
 
     EMBEDDED = 0
     STARTED_BY_HAND = 10
@@ -31,7 +31,9 @@ def lease_holder(connection: Connection) -> str | None:
 
 
 class Lease:
-    def __init__(self, connection: Connection, rank: LeasePriority) -> None:
+    """One service's right to act. It lapses unless it is renewed."""
+
+    def __init__(self, connection: Connection, priority: LeasePriority) -> None:
         self.name = f"{socket.gethostname()}:{os.getpid()}:{secrets.token_hex(3)}"
         self.holder: str | None = None
         """As of the last look, and so is `is_preempted`."""
@@ -39,7 +41,7 @@ class Lease:
         self.fenced: Connection = _FencedConnection(connection, self.name)
         """The same database. Its writes are committed only while this lease is held."""
         self._connection = connection
-        self._rank = rank
+        self._priority = priority
 
     @property
     def is_held(self) -> bool:
@@ -61,7 +63,7 @@ class Lease:
         rows = self._connection.write(
             statement("sync/take_lease"),
             holder=self.name,
-            rank=int(self._rank),
+            priority=int(self._priority),
             seconds=SECONDS_HELD,
             renew_only=renew_only,
         )
@@ -74,6 +76,8 @@ class Lease:
 
 
 class _FencedConnection(Connection):
+    """A connection whose writes are rolled back once the lease has gone to another service."""
+
     def __init__(self, connection: Connection, holder: str) -> None:
         vars(self).update(vars(connection))
         self._holder = holder

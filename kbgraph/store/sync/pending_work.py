@@ -1,4 +1,4 @@
-"""What waits for the sync service in the database, and the numbers that it reports."""
+"""Reads what waits for the sync service in the database, and the numbers for its metrics."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,8 @@ _REQUESTS_AT_ONCE = 100
 
 
 class PendingWork(NamedTuple):
+    """Whether the sync service has runs to start, requests to answer or scores to update."""
+
     is_set_up: bool
     decision_batches: int | None  # rises with every decision
     pool_version: object  # changes whenever the queue is refilled

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Function;
 
 /** One batch of decisions: the same statements in the same order as kbgraph/store/results/stored_decisions.py. */
 record Decisions(Store store, String action, String by) {
@@ -26,10 +27,11 @@ record Decisions(Store store, String action, String by) {
         if (numbered.isEmpty()) {
             throw Refusal.conflict("The KbMeta node is gone. Nothing was changed. `kbgraph run` restores it.");
         }
+        named.forEach(Kind::of); // refuses an unknown kind, whatever the action
         List<Row> open = named.stream().filter(each -> !isSettled(each)).toList();
-        Set<String> obsolete = action.equals("accept") ? amend(open) : idsOf(withStatus(open, "obsolete"));
+        Set<String> obsolete = action.equals("accept") ? accept(open) : idsOf(withStatus(open, "obsolete"));
         if (action.equals("undo")) {
-            runOnFacts(withStatus(open, "accepted"), Statement.REMOVE_AMENDMENTS, Statement.UNFLAG_SUSPECTS);
+            runByKind(withStatus(open, "accepted"), Kind::undo);
         }
         List<Map<String, Object>> decided = open.stream()
                 .filter(each -> !obsolete.contains(each.text("id")))
@@ -78,10 +80,10 @@ record Decisions(Store store, String action, String by) {
         return rows.get(0).<String>list("ids").stream().sorted().toList();
     }
 
-    /** Returns the proposals that are obsolete. */
-    private Set<String> amend(List<Row> proposals) {
+    /** Writes the pending proposals to the graph. Returns the ids of those that are obsolete. */
+    private Set<String> accept(List<Row> proposals) {
         Set<String> obsolete = idsOf(proposals);
-        obsolete.removeAll(runOnFacts(withStatus(proposals, "pending"), Statement.AMEND, Statement.FLAG_SUSPECTS));
+        obsolete.removeAll(runByKind(withStatus(proposals, "pending"), Kind::accept));
         if (!obsolete.isEmpty()) {
             store.run(Statement.MARK_OBSOLETE, Row.of("ids", List.copyOf(obsolete)));
         }
@@ -89,16 +91,17 @@ record Decisions(Store store, String action, String by) {
     }
 
     /** One query for all the proposals that fill its slots alike. Returns the ids that the queries return. */
-    private Set<String> runOnFacts(List<Row> proposals, Statement forNew, Statement forSuspects) {
+    private Set<String> runByKind(List<Row> proposals, Function<Kind, String> template) {
         // Sorted, so that the outcome never depends on the order of the ids.
         Map<String, List<Map<String, Object>>> groups = new TreeMap<>();
         for (Row proposal : proposals) {
-            Statement statement = proposal.text("kind").equals("suspect") ? forSuspects : forNew;
-            groups.computeIfAbsent(statement.text(proposal.values()), query -> new ArrayList<>())
-                    .add(proposal.only("id", "score", "subject_value", "object_value").values());
+            Kind kind = Kind.of(proposal);
+            Row slots = proposal.only(kind.slots().toArray(String[]::new));
+            groups.computeIfAbsent(Statement.fill(template.apply(kind), slots.values()), query -> new ArrayList<>())
+                    .add(proposal.only(kind.fields().toArray(String[]::new)).values());
         }
         List<Row> rows = new ArrayList<>();
-        groups.forEach((query, facts) -> rows.addAll(store.run(query, Row.of("facts", facts, "by", by))));
+        groups.forEach((query, group) -> rows.addAll(store.run(query, Row.of("proposals", group, "by", by))));
         return idsOf(rows);
     }
 

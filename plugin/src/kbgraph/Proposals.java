@@ -11,7 +11,7 @@ final class Proposals {
     private static final long DEFAULT_TOP = 20;
     private static final Map<String, Option> FILTERS = Map.of(
             "status", Option.oneOf("pending", "accepted", "rejected", "obsolete"),
-            "kind", Option.oneOf("fact", "sameAs", "suspect"),
+            "kind", Option.oneOf(Kind.names()),
             "relation", Option.TEXT,
             "rule", Option.TEXT,
             "entity", Option.TEXT,

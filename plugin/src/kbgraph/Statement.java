@@ -9,17 +9,13 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** The files of cypher/ that the plugin runs. The build packs exactly those that are named here. */
+/** The files of cypher/ that the plugin runs. The build packs those that are named here, and those of each Kind. */
 enum Statement {
-    AMEND("decisions/amend"),
-    FLAG_SUSPECTS("decisions/flag_suspects"),
     LAST_BATCH("decisions/last_batch"),
     LIST_DECISIONS("decisions/list"),
     MARK_OBSOLETE("decisions/mark_obsolete"),
     NEXT_BATCH("decisions/next_batch"),
     RECORD("decisions/record"),
-    REMOVE_AMENDMENTS("decisions/remove_amendments"),
-    UNFLAG_SUSPECTS("decisions/unflag_suspects"),
     FIND_NODE("procedures/find_node"),
     FIND_PATHS("procedures/find_paths"),
     KEYS("procedures/keys"),
@@ -42,19 +38,33 @@ enum Statement {
     private final String template;
 
     Statement(String name) {
-        try (InputStream file = Statement.class.getResourceAsStream("cypher/" + name + ".cypher")) {
-            // Comments may mention slots, and nothing of the user's may ever land in one.
-            template = new String(file.readAllBytes(), StandardCharsets.UTF_8)
-                    .lines()
-                    .filter(line -> !line.stripLeading().startsWith("//"))
-                    .collect(Collectors.joining("\n"));
+        template = template(name);
+    }
+
+    /** The text of a file of cypher/, with its slots still open. */
+    static String template(String name) {
+        // Comments may mention slots, and nothing of the user's may ever land in one.
+        return resource("cypher/" + name + ".cypher")
+                .lines()
+                .filter(line -> !line.stripLeading().startsWith("//"))
+                .collect(Collectors.joining("\n"));
+    }
+
+    /** A text file that the build has packed into the jar. */
+    static String resource(String path) {
+        try (InputStream file = Statement.class.getResourceAsStream(path)) {
+            return new String(file.readAllBytes(), StandardCharsets.UTF_8);
         } catch (IOException error) {
             throw new UncheckedIOException(error);
         }
     }
 
-    /** The text, with each slot replaced by a quoted identifier, as cypher/__init__.py does it. */
     String text(Map<String, ?> identifiers) {
+        return fill(template, identifiers);
+    }
+
+    /** The template, with each slot replaced by a quoted identifier, as cypher/__init__.py does it. */
+    static String fill(String template, Map<String, ?> identifiers) {
         return SLOT.matcher(template)
                 .replaceAll(slot -> Matcher.quoteReplacement(quote((String) identifiers.get(slot.group(1)))));
     }

@@ -1,6 +1,6 @@
-// Deletes up to $most accepted amendments.
+// Deletes up to $limit accepted amendments.
 MATCH ()-[link]->()
 WHERE link.kb_amended = true
-WITH link LIMIT $most
+WITH link LIMIT $limit
 DELETE link
 RETURN count(*) AS done

@@ -1,7 +1,7 @@
 // Writes accepted facts as flagged relationships, and returns those it wrote. The slots, and the id, score,
-// subject_value and object_value of each of $facts, are the properties of those names on a KbProposal.
+// subject_value and object_value of each of $proposals, are the properties of those names on a KbProposal.
 // It leaves out a fact that the graph has gained meanwhile, or one whose ends are not one node each any more.
-UNWIND $facts AS fact
+UNWIND $proposals AS fact
 MATCH (subject:<<subject_label>> {<<subject_key>>: fact.subject_value})
 MATCH (object:<<object_label>> {<<object_key>>: fact.object_value})
 WITH fact, collect([subject, object]) AS pairs

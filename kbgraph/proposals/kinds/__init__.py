@@ -1,0 +1,50 @@
+"""The table of kinds of proposal: how each is worded, and what accepting it writes to the graph.
+
+Decisions, backups, removal, filters, the procedures and the review page all read this table. To add a kind,
+write a module like `suspect.py` with its Cypher, and name it in `Kind` and `KIND_TABLE` below.
+"""
+
+from dataclasses import asdict
+from typing import Any, Literal, get_args
+
+from kbgraph.errors import InputError
+from kbgraph.proposals.kinds.definition import GraphChange, KindDefinition
+from kbgraph.proposals.kinds.fact import FACT
+from kbgraph.proposals.kinds.same_as import SAME_AS
+from kbgraph.proposals.kinds.suspect import SUSPECT
+
+Kind = Literal["fact", "sameAs", "suspect"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+KIND_TABLE: dict[str, KindDefinition] = {kind.name: kind for kind in (FACT, SAME_AS, SUSPECT)}
+
+
+def definition_of(kind: object, proposal_id: str) -> KindDefinition:
+    """The row for a proposal's kind. No kind is the default, so an unknown one can write nothing."""
+    if not (isinstance(kind, str) and kind in KIND_TABLE):
+        raise InputError(f"{unknown_kind_message(kind, proposal_id)}. Nothing was changed.")
+    return KIND_TABLE[kind]
+
+
+def unknown_kind_message(kind: object, proposal_id: str) -> str:
+    return (
+        f"{proposal_id} has the unknown kind {kind!r}. This release knows {', '.join(KIND_TABLE)}. "
+        "If a later one wrote it, upgrade kbgraph"
+    )
+
+
+def graph_changes() -> list[GraphChange]:
+    """Each once, though several kinds may share one."""
+    return list(dict.fromkeys(kind.change for kind in KIND_TABLE.values()))
+
+
+def kinds_adding_relationships() -> list[str]:
+    return [kind.name for kind in KIND_TABLE.values() if kind.change.adds_relationship]
+
+
+def kind_records() -> dict[str, dict[str, Any]]:
+    """How the review page shows each kind, as JSON."""
+    return {
+        name: asdict(kind.wording)
+        | {"doubts_graph": kind.doubts_graph, "compares_entities": kind.compares_entities}
+        for name, kind in KIND_TABLE.items()
+    }

@@ -35,7 +35,7 @@ Record = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Entity:
+class EntityDescription:
     name: str
     label: str
     types: list[Record]
@@ -43,7 +43,7 @@ class Entity:
     total: int
 
 
-class _Copy:
+class _CachedGraph:
     def __init__(self, snapshot: Snapshot, version: object, expires: float) -> None:
         self.snapshot, self.version, self.expires = snapshot, version, expires
         self.context, self.finder = Context(snapshot, Threads()), NameFinder(snapshot)
@@ -57,13 +57,13 @@ class _Copy:
         return self.snapshot.adjacency.degrees().astype(np.int64)
 
 
-class Explorer:
+class GraphExplorer:
     """Reads the graph when first asked, and again once it has changed. Threads may share it."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._lock = threading.Lock()
-        self._copy: _Copy | None = None
+        self._copy: _CachedGraph | None = None
 
     def search(self, text: str, top: int) -> list[Record]:
         copy, text = self._current(), text.strip()
@@ -85,7 +85,7 @@ class Explorer:
             for name, degree in zip(names, degrees, strict=True)
         ]
 
-    def describe(self, typed: str, *, offset: int, limit: int) -> Entity:
+    def describe(self, typed: str, *, offset: int, limit: int) -> EntityDescription:
         """Literals come first, then the facts that it is the subject of, then those that point to it."""
         copy = self._current()
         graph, name = copy.snapshot.graph, copy.finder.entity(typed)
@@ -124,7 +124,7 @@ class Explorer:
             each["predicate_label"] = labels[each["predicate"]]
             each["label"] = each["value"] if each["direction"] == "literal" else labels[each["value"]]
         types = [{"name": each, "label": labels[each]} for each in classes]
-        return Entity(name, labels[name], types, page, total)
+        return EntityDescription(name, labels[name], types, page, total)
 
     def suggest(self, entity: str, predicate: str | None, top: int) -> list[Suggestion]:
         return self._current().suggester.suggest(entity, predicate=predicate, top=top)
@@ -158,12 +158,12 @@ class Explorer:
                 return replace(proposal, score=round(each.score, 6), reasons=tuple(reasons))
         return proposal
 
-    def _current(self) -> _Copy:
+    def _current(self) -> _CachedGraph:
         with self._lock:
             started, version = time.monotonic(), graph_version(self._connection)
             if self._copy is None or self._copy.version != version or self._copy.expires < started:
                 self._copy = None  # two copies may not fit in memory
                 snapshot, now = read_snapshot(self._connection, literals=True), time.monotonic()
                 kept = max(_SECONDS_KEPT, _KEPT_PER_SECOND_READ * (now - started))
-                self._copy = _Copy(snapshot, version, now + kept)
+                self._copy = _CachedGraph(snapshot, version, now + kept)
             return self._copy

@@ -57,7 +57,7 @@ def rules_to_apply(context: Context, rules: Iterable[Rule] | None, options: Mini
     return scored
 
 
-def wanted_from(
+def propose_options(
     options: MiningOptions, top: int, ranking: str = "learned", queue_size: int = 0
 ) -> ProposeOptions:
     """Only the heads that are mined are proposed. A third of a queue is there for variety."""

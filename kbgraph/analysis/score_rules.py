@@ -30,7 +30,7 @@ from kbgraph.rules.clause import (
 from kbgraph.rules.rule import Rule
 from kbgraph.rules.rule_encoding import CountedRules, names_of, rows_for, rules_of
 
-_MOST_REASONS = 10
+_MAX_REASONS = 10
 
 _log = logging.getLogger("kbgraph")
 
@@ -54,7 +54,7 @@ def needs_literals(rules: Iterable[Rule]) -> bool:
 
 def score(context: Context, rules: Sequence[Rule], *, distinct: bool | None = None) -> ScoredRules:
     """Each rule with this graph's names and counts. `distinct` overrides what the rules say of themselves."""
-    fitted, reasons = fit(context.snapshot, rules)
+    fitted, reasons = resolve_names(context.snapshot, rules)
     groups: dict[tuple[bool, bool, bool], list[int]] = defaultdict(list)
     for position, rule in fitted.items():
         is_distinct = rule.distinct if distinct is None else distinct
@@ -85,16 +85,16 @@ def report_skipped(scored: ScoredRules) -> None:
     first = {reason: rule for rule, reason in reversed(scored.skipped)}
     if counts:
         _log.warning(f"{counts.total():,} of {counts.total() + len(scored):,} rules could not be scored.")
-    for reason, count in counts.most_common(_MOST_REASONS):
+    for reason, count in counts.most_common(_MAX_REASONS):
         more = f" and {count - 1:,} more" if count > 1 else ""
         _log.warning(f"`{first[reason].name}`{more}: {reason}.")
-    if rest := counts.most_common()[_MOST_REASONS:]:
+    if rest := counts.most_common()[_MAX_REASONS:]:
         _log.warning(f"{sum(count for _, count in rest):,} more, for {len(rest):,} other reasons.")
 
 
-def fit(snapshot: Snapshot, rules: Sequence[Rule]) -> tuple[dict[int, Rule], dict[int, str]]:
+def resolve_names(snapshot: Snapshot, rules: Sequence[Rule]) -> tuple[dict[int, Rule], dict[int, str]]:
     """By position: the rules with the graph's full names and their old counts, and why the rest misfit."""
-    fitter = _Fitter(snapshot, [rule.clause for rule in rules])
+    fitter = _NameResolver(snapshot, [rule.clause for rule in rules])
     fitted, reasons = {}, {}
     for position, rule in enumerate(rules):
         try:
@@ -118,7 +118,7 @@ def _counted(context: Context, clauses: Sequence[Clause], *, distinct: bool) -> 
     )
 
 
-class _Fitter:
+class _NameResolver:
     """Raises InputError with the reason, for a clause that cannot be counted on the graph."""
 
     def __init__(self, snapshot: Snapshot, clauses: Sequence[Clause]) -> None:

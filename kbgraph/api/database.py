@@ -156,9 +156,9 @@ class Database:
     ) -> Iterator[list[Proposal]]:
         """`kbgraph.answer` on the database, with the stored rules. Nothing is queued."""
         from kbgraph.analysis import answer_queries as answering
-        from kbgraph.analysis.mine_rules import rules_to_apply, wanted_from
+        from kbgraph.analysis.mine_rules import propose_options, rules_to_apply
 
-        wanted = wanted_from(options, top, ranking)
+        wanted = propose_options(options, top, ranking)
         asked = answering.read_queries(queries)
         reading = self._session.read_options(
             type_predicates=type_predicates, include_accepted=include_accepted

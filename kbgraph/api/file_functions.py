@@ -51,9 +51,9 @@ def propose(
 ) -> list[Proposal]:
     """The `top` facts that the graph most likely lacks. Without `rules`, it mines them with `options`."""
     from kbgraph.analysis import propose_facts as proposing
-    from kbgraph.analysis.mine_rules import rules_to_apply, wanted_from
+    from kbgraph.analysis.mine_rules import propose_options, rules_to_apply
 
-    wanted = wanted_from(options, top, ranking)
+    wanted = propose_options(options, top, ranking)
     context = context_of(triples, ReadOptions(as_names(type_predicates)), threads)
     return proposing.propose(context, rules_to_apply(context, rules, options), wanted).proposals
 
@@ -71,9 +71,9 @@ def answer(
 ) -> Iterator[list[Proposal]]:
     """For each query, a triple with "?" as its subject or object, the `top` answers that are new."""
     from kbgraph.analysis import answer_queries as answering
-    from kbgraph.analysis.mine_rules import rules_to_apply, wanted_from
+    from kbgraph.analysis.mine_rules import propose_options, rules_to_apply
 
-    wanted = wanted_from(options, top, ranking)
+    wanted = propose_options(options, top, ranking)
     asked = answering.read_queries(queries)
     context = context_of(triples, ReadOptions(as_names(type_predicates)), threads)
     return answering.answer(context, rules_to_apply(context, rules, options), asked, wanted)
@@ -90,9 +90,9 @@ def check(
     """The `candidates` with their chances of being true; or else the `top` facts that look wrong."""
     from kbgraph.analysis import check_facts as checking
     from kbgraph.analysis.load_files import listed_triples
-    from kbgraph.analysis.mine_rules import default_rules, wanted_from
+    from kbgraph.analysis.mine_rules import default_rules, propose_options
 
-    wanted = wanted_from({}, top)
+    wanted = propose_options({}, top)
     listed = None if candidates is None else listed_triples(candidates)
     context = context_of(triples, ReadOptions(as_names(type_predicates)), threads)
     if listed is None:

@@ -15,7 +15,7 @@ from kbgraph.local.sync_process import Sync
 from kbgraph.store.connection import can_write
 from kbgraph.store.schema import check_format
 from kbgraph.store.sync.lease import LeasePriority
-from kbgraph.sync.service.main_loop import Daemon
+from kbgraph.sync.service.main_loop import ServiceLoop
 
 if TYPE_CHECKING:
     from kbgraph.formats.file_options import File
@@ -51,7 +51,7 @@ class SyncService:
         with ExitStack() as stack:
             stack.enter_context(self._session.stack.supervised())
             if metrics_address:
-                from kbgraph.sync.service.health_server import monitoring
+                from kbgraph.sync.service.health_server import serve_health_and_metrics
                 from kbgraph.sync.service.prometheus_metrics import metrics
 
                 def text() -> str:
@@ -59,7 +59,7 @@ class SyncService:
                         daemon.state, self._session.connection, lambda: _heartbeats(self._session.stack)
                     )
 
-                stack.enter_context(monitoring(*metrics_address, daemon.state, text))
+                stack.enter_context(serve_health_and_metrics(*metrics_address, daemon.state, text))
             _log.info("%s.", Sync.ready_text)
             daemon.serve()
 
@@ -78,12 +78,12 @@ class SyncService:
         sources: Sequence[File],
         confirm_deletions: bool,
         read_options: ReadOptions,
-    ) -> Daemon:
+    ) -> ServiceLoop:
         check_format(self._session.connection)
         if rank is not LeasePriority.EMBEDDED and not can_write(self._session.connection):
             raise KbgraphError("This login cannot write to the database, which the sync service has to.")
         workers = _WorkersOnDemand(self._session)
-        return Daemon(
+        return ServiceLoop(
             self._session.connection,
             workers,
             rank,

@@ -20,21 +20,21 @@ from kbgraph.store.results.stored_proposals import proposals_by_id
 
 _log = logging.getLogger("kbgraph")
 
-_SECONDS_HELD = 300.0  # for a reviewer who has gone without a word
-_SECONDS_FRESH = 1.0
-_SECONDS_UNUSABLE = 10.0
-_REST_PER_FIT = 3  # refitting takes at most a quarter of the time
-_MOST_TRIES = 5
+_RESERVATION_SECONDS = 300.0  # for a reviewer who has gone without a word
+_SECONDS_UNTIL_REFIT = 1.0
+_MAX_FIT_AGE_SECONDS = 10.0
+_PAUSE_PER_FIT = 3  # refitting takes at most a quarter of the time
+_MAX_ATTEMPTS = 5
 
 
 @dataclass(frozen=True)
-class Hand:
+class Assignment:
     card: Proposal | None
     upcoming: list[Proposal]  # likely to follow, but not reserved
     waiting: int  # pending proposals that fit the selection, skipped and held ones included
 
 
-class Desk:
+class Assignments:
     """Serves from the latest fit of the queue, less what has been decided or handed out since.
 
     A thread refits after decisions, so that no reviewer waits for it. Threads may share a desk.
@@ -58,12 +58,12 @@ class Desk:
         skipped: Collection[str] = (),
         keep: str | None = None,
         upcoming: int = 0,
-    ) -> Hand:
+    ) -> Assignment:
         """Reserve the best card that no one else holds, or `keep` if that is still to be had."""
         fit = self._latest()
         if keep and not _is_pending(fit, keep):  # it may have been undone just now
             fit = self.refit()
-        for attempt in range(_MOST_TRIES):
+        for attempt in range(_MAX_ATTEMPTS):
             among = self.queue.matching(fit, selection)
             ids, waiting = self._reserve(fit, among, holder, skipped, keep, 1 + upcoming)
             found = proposals_by_id(self._connection, ids) if ids else []
@@ -71,13 +71,13 @@ class Desk:
             self._note_gone(set(ids) - set(pending))
             if ids and ids[0] in pending:
                 card, *rest = self.queue.with_current_scores(list(pending.values()), fit)
-                return Hand(card, rest, waiting)
+                return Assignment(card, rest, waiting)
             if not ids and attempt:
                 break
             # Someone has decided elsewhere, or a run has changed the queue.
             fit = self.refit()
         self.release(holder)
-        return Hand(None, [], waiting)
+        return Assignment(None, [], waiting)
 
     def release(self, holder: str) -> None:
         with self._lock:
@@ -121,7 +121,7 @@ class Desk:
             if keep and keep not in taken and keep not in self._gone and _is_pending(fit, keep):
                 ids = [keep, *ids][:count]
             if ids:
-                self._held[holder] = ids[0], now + _SECONDS_HELD
+                self._held[holder] = ids[0], now + _RESERVATION_SECONDS
             return ids, int(np.count_nonzero(waiting))
 
     def _note_gone(self, ids: Iterable[str]) -> None:
@@ -130,9 +130,9 @@ class Desk:
 
     def _latest(self) -> Queue:
         age = time.monotonic() - self._fitted_at
-        if self._fit is None or (age > _SECONDS_UNUSABLE and not self._is_refitting):
+        if self._fit is None or (age > _MAX_FIT_AGE_SECONDS and not self._is_refitting):
             return self.refit()
-        if age > _SECONDS_FRESH:
+        if age > _SECONDS_UNTIL_REFIT:
             self._refit_soon()
         return self._fit
 
@@ -154,7 +154,7 @@ class Desk:
                 self.refit()
             except Exception as error:  # the next request will meet it too, and report it
                 _log.warning("The queue could not be brought up to date: %s", error)
-            time.sleep(min(_SECONDS_FRESH, _REST_PER_FIT * (time.monotonic() - started)))
+            time.sleep(min(_SECONDS_UNTIL_REFIT, _PAUSE_PER_FIT * (time.monotonic() - started)))
 
 
 def _is_pending(fit: Queue, proposal_id: str) -> bool:

@@ -14,8 +14,8 @@ from kbgraph.graph.vocabulary import BLANK_PREFIX, RDF, RDFS, XSD
 from kbgraph.store.connection import Connection
 from kbgraph.store.results.listings import Amendment, amendments, individual_decisions
 
-_MOST_POINTS = 120
-_SHORTEST_WINDOW = 20
+_MAX_POINTS = 120
+_MIN_WINDOW = 20
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _PREFIXES = {
     "rdf": RDF,
@@ -33,8 +33,8 @@ def acceptance(connection: Connection) -> dict[str, Any]:
     """
     accepted, times = individual_decisions(connection)
     count, so_far = len(accepted), np.cumsum([0, *accepted])
-    window = max(_SHORTEST_WINDOW, count // 20)
-    ends = np.unique(np.linspace(1, count, min(count, _MOST_POINTS)).round().astype(int)).tolist()
+    window = max(_MIN_WINDOW, count // 20)
+    ends = np.unique(np.linspace(1, count, min(count, _MAX_POINTS)).round().astype(int)).tolist()
     points = [
         {
             "decisions": end,

@@ -13,19 +13,19 @@ from kbgraph.store.sync.change_counters import (
 
 _QUIET_SECONDS = 0.9
 _QUIET_SECONDS_AFTER_IMPORT = 5.0  # an import pauses between its transactions
-_LONGEST_BURST_SECONDS = 30.0
+_MAX_BURST_SECONDS = 30.0
 _RETRY_SECONDS = 30.0
 
 # Each probe is followed by a pause: at least so many seconds, and so many times what the probe took.
 # Marks cost next to nothing, unless a role hides part of the graph: then Neo4j counts by scanning.
-_MARKS_PAUSE = (0.0, 10)
+_COUNTERS_PAUSE = (0.0, 10)
 _CHECKSUM_PAUSE = (2.0, 20)
 _READING_PAUSE = (10.0, 50)
 # The journal misses nothing while the plugin is loaded, so reading is only a safety net.
 _READING_PAUSE_WITH_JOURNAL = (600.0, 500)
 
 
-class Watcher:
+class ChangeWatcher:
     def __init__(self, connection: Connection, clock: Callable[[], float]) -> None:
         self._connection, self._clock = connection, clock
         self._marks: ChangeCounters | None = None
@@ -52,7 +52,7 @@ class Watcher:
             return False
         if self._burst_start is None:
             return now >= self._next_reading
-        return now >= min(self._quiet_at, self._burst_start + _LONGEST_BURST_SECONDS)
+        return now >= min(self._quiet_at, self._burst_start + _MAX_BURST_SECONDS)
 
     def before_reading(self) -> None:
         """What changes from now on is noticed afresh."""
@@ -66,7 +66,7 @@ class Watcher:
     def reading_is_torn(self) -> bool:
         """Whether it may hold half of a transaction. The burst then goes on, unless it is too old."""
         now = self._clock()
-        if now >= self._waiting_since + _LONGEST_BURST_SECONDS or not self._marks_have_moved():
+        if now >= self._waiting_since + _MAX_BURST_SECONDS or not self._marks_have_moved():
             return False
         self._burst_start, self._quiet_at = self._waiting_since, now + _QUIET_SECONDS
         return True
@@ -82,7 +82,7 @@ class Watcher:
         start = self._clock()
         marks, earlier = read_change_counters(self._connection), self._marks
         seconds = self._clock() - start
-        least, factor = _MARKS_PAUSE
+        least, factor = _COUNTERS_PAUSE
         # One slow answer may only mean a busy server.
         self._next_marks = self._clock() + max(least, factor * min(seconds, self._seconds_for_marks))
         self._seconds_for_marks = seconds

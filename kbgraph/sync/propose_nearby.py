@@ -28,15 +28,15 @@ from kbgraph.rules.rule import Rule
 
 _FROM_GIVEN_RULES = 5000
 # A change to one of an entity's very many neighbours says little about it.
-_MOST_NEAR_NEIGHBOURS = 50
+_MAX_NEAR_NEIGHBOURS = 50
 _NEIGHBOUR_WEIGHT = 0.25
-_LEAST_QUERIES, _QUERIES_PER_ENTITY = 1000, 10
-_LEAST_CITED_CONFIDENCE, _MOST_MATCHES = 0.02, 5e6
-_LEAST_NEW, _NEW_PER_ENTITY = 100, 2
+_MIN_QUERIES, _QUERIES_PER_ENTITY = 1000, 10
+_MIN_CITED_CONFIDENCE, _MAX_MATCHES = 0.02, 5e6
+_MIN_NEW, _NEW_PER_ENTITY = 100, 2
 
 
 @dataclass(frozen=True)
-class Request:
+class NearbyRequest:
     touched: Ids  # entities
     new_heads: Collection[str]  # relations that have gained a rule
     outdated: Collection[Triple]  # queued, and to be judged again whatever their score
@@ -51,7 +51,7 @@ def propose_nearby(
     rules: Sequence[Rule],
     wanted: ProposeOptions,
     ranker: discovery.Ranker,
-    request: Request,
+    request: NearbyRequest,
 ) -> Proposed:
     snapshot, graph = context.snapshot, context.snapshot.graph
     book = RuleIndex(snapshot, rules, max_per_head=RULES_PER_HEAD)
@@ -64,9 +64,7 @@ def propose_nearby(
 
     heads = functional_steps(snapshot)
     sources, steps, weights = _changed_steps(view.snapshot.adjacency, request.touched)
-    budget = min(
-        _LEAST_QUERIES + _QUERIES_PER_ENTITY * len(request.touched), discovery.query_budget(snapshot)
-    )
+    budget = min(_MIN_QUERIES + _QUERIES_PER_ENTITY * len(request.touched), discovery.query_budget(snapshot))
     queries = _best_queries(view, heads[allowed[heads >> 1]], sources, steps, weights, budget)
     given = from_best_rules(book, context.executor, _FROM_GIVEN_RULES, unwanted)
     is_new = np.isin(given.subject, sources) | np.isin(given.object, sources)
@@ -82,13 +80,13 @@ def propose_nearby(
     is_wanted = found.are_among(again)
     is_candidate = found.has_rule & (scores > request.least_score) & ~is_wanted
     candidates = np.flatnonzero(is_candidate & ~found.are_among(Facts.joined([unwanted, queued])))
-    most = _LEAST_NEW + _NEW_PER_ENTITY * len(request.touched) + len(given.relation)
+    most = _MIN_NEW + _NEW_PER_ENTITY * len(request.touched) + len(given.relation)
     is_wanted[candidates[np.argsort(-scores[candidates], kind="stable")[:most]]] = True
     chosen = np.flatnonzero(is_wanted)
     if not len(chosen):
         return Proposed([])
     chosen = chosen[np.argsort(-scores[chosen], kind="stable")]
-    counting_budget = CountingBudget(_LEAST_CITED_CONFIDENCE, _MOST_MATCHES, request.stored_rules)
+    counting_budget = CountingBudget(_MIN_CITED_CONFIDENCE, _MAX_MATCHES, request.stored_rules)
     proposals, own_rules = explain(view, ranker.trees, found.take(chosen), scores[chosen], counting_budget)
     proposals = [proposal for proposal in proposals if proposal.evidence]
     return Proposed(proposals, cited_among(own_rules, proposals))
@@ -97,7 +95,7 @@ def propose_nearby(
 def _changed_steps(adjacency: Adjacency, touched: Ids) -> tuple[Ids, Ids, Floats]:
     """Entities, first steps from them that may lead through a change, and how likely that is to matter."""
     owner, group = expand(adjacency.first_group[touched], adjacency.first_group[touched + 1])
-    is_short = np.diff(adjacency.first_edge)[group] <= _MOST_NEAR_NEIGHBOURS
+    is_short = np.diff(adjacency.first_edge)[group] <= _MAX_NEAR_NEIGHBOURS
     short = group[is_short]
     via, edge = expand(adjacency.first_edge[short], adjacency.first_edge[short + 1])
     return (

@@ -25,7 +25,7 @@ from kbgraph.store.runs.attempts import current_attempt
 from kbgraph.store.runs.run_results import RunResults, recorded_run
 from kbgraph.store.sync.coverage import FinishedRun, delete_old_refreshes, finished_runs
 from kbgraph.sync.evidence_index import EvidenceIndex, StoredQueue
-from kbgraph.sync.outdated_steps import Graphs, StoredResult
+from kbgraph.sync.outdated_results import CurrentGraphs, StoredResult
 from kbgraph.sync.sync_report import SyncReport
 from kbgraph.sync.update_rules import recount
 
@@ -39,7 +39,7 @@ class Refresh:
         self,
         connection: Connection,
         executor: Executor,
-        graphs: Graphs,
+        graphs: CurrentGraphs,
         index: EvidenceIndex,
         report: SyncReport,
     ) -> None:
@@ -118,7 +118,7 @@ class Refresh:
             flagged = accepted_without_evidence(self._connection, context, self._rules)
             self._report.needing_review += len(flagged)
             results.writes.append(partial(flag_for_review, kind="fact", ids=flagged))
-            if change.is_anew:
+            if change.is_from_scratch:
                 self._report.retrained = change.ranker is not None
                 data = change.ranker.to_bytes() if change.ranker else None
                 results.writes.append(partial(store_model, name="ranker", data=data))
@@ -136,7 +136,7 @@ class Refresh:
 
         results.writes.append(write)
         # Drift is measured from the graph that the model was trained on, so small changes add up.
-        trained_on = digest if change.is_anew or step.covered is None else step.covered
+        trained_on = digest if change.is_from_scratch or step.covered is None else step.covered
         record_coverage(results, [step.name], replace(digest, sample=trained_on.sample))
 
     def _repeat(self, step: StoredResult, results: RunResults) -> None:

@@ -28,17 +28,17 @@ from kbgraph.store.results.stored_evidence import (
 from kbgraph.store.results.stored_rules import rules_by_id
 from kbgraph.sync.evidence_index import EvidenceIndex
 
-_MOST_FIRING_RULES = 50
+_MAX_MATCHING_RULES = 50
 
 
-class Shaken(NamedTuple):
+class StaleProposals(NamedTuple):
     """Pending proposals. Those in neither list are as good as they were."""
 
     obsolete: list[ProposalSummary]
     outdated: list[ProposalSummary]  # still supported, but what they show is no longer all true
 
 
-def shaken_among(
+def find_stale(
     connection: Connection,
     context: Context,
     index: EvidenceIndex,
@@ -46,7 +46,7 @@ def shaken_among(
     rules: Sequence[Rule],
     *,
     renamed: bool,
-) -> Shaken:
+) -> StaleProposals:
     """A proposal keeps its place while a mined rule gives it, or one of the ranker's that it cites."""
     graph = context.snapshot.graph
     is_added = are_stated(graph, [claim.triple for claim in claims])
@@ -61,8 +61,8 @@ def shaken_among(
     shaken = list(compress(claims, is_shaken))
     citing = [{rule for rule, _ in index.cited_by(claim)} for claim in shaken]
     own = rules_by_id(connection, METHOD, set[str]().union(*citing))
-    is_given = _are_given(context, shaken, citing, [*rules, *own], by_any_mined=True)
-    return Shaken([*added, *compress(shaken, ~is_given)], list(compress(shaken, is_given)))
+    is_given = _are_predicted(context, shaken, citing, [*rules, *own], by_any_mined=True)
+    return StaleProposals([*added, *compress(shaken, ~is_given)], list(compress(shaken, is_given)))
 
 
 def accepted_without_evidence(connection: Connection, context: Context, rules: Sequence[Rule]) -> set[str]:
@@ -77,7 +77,7 @@ def accepted_without_evidence(connection: Connection, context: Context, rules: S
     citing = [{rule for rule, _ in each.rules} for each in compress(grounds, is_shaken)]
     ids = set[str]().union(*citing)
     cited = [*(rule for rule in rules if ids and rule.id in ids), *rules_by_id(connection, METHOD, ids)]
-    is_given = _are_given(context, shaken, citing, cited, by_any_mined=False)
+    is_given = _are_predicted(context, shaken, citing, cited, by_any_mined=False)
     return {claim.id for claim in compress(shaken, ~is_given)}
 
 
@@ -139,7 +139,7 @@ def _are_renamed(connection: Connection, context: Context, claims: Sequence[Prop
     return np.array([is_renamed(claim.triple, grounds.labels) for claim, grounds in both], dtype=np.bool_)
 
 
-def _are_given(
+def _are_predicted(
     context: Context,
     claims: Sequence[ProposalSummary],
     citing: Sequence[Collection[str]],
@@ -153,7 +153,7 @@ def _are_given(
         return given
     heads = {claim.triple[1] for claim in claims}
     book = RuleIndex(context.snapshot, (rule for rule in rules if rule.head.predicate in heads))
-    firing = matching_rules(book, context.executor, facts, _MOST_FIRING_RULES)
+    firing = matching_rules(book, context.executor, facts, _MAX_MATCHING_RULES)
     for at, positions in zip(np.flatnonzero(is_known).tolist(), firing.tolist(), strict=True):
         found = (book.rules[position] for position in positions if position >= 0)
         given[at] = any((by_any_mined and rule.method != METHOD) or rule.id in citing[at] for rule in found)

@@ -11,10 +11,10 @@ from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
 from kbgraph.store.schema import check_format
 from kbgraph.store.sync.coverage import finished_runs
-from kbgraph.sync.change_watcher import Watcher
+from kbgraph.sync.change_watcher import ChangeWatcher
 from kbgraph.sync.evidence_index import EvidenceIndex
 from kbgraph.sync.files.source_files import SourceFiles
-from kbgraph.sync.outdated_steps import Graphs, steps_of
+from kbgraph.sync.outdated_results import CurrentGraphs, stored_results
 from kbgraph.sync.sync_report import SyncReport
 
 
@@ -37,7 +37,7 @@ class Synchronizer:
             confirm_deletions=confirm_deletions,
             clock=clock,
         )
-        self._watcher = Watcher(connection, clock)
+        self._watcher = ChangeWatcher(connection, clock)
         self._index = EvidenceIndex()
 
     def poll(self) -> SyncReport | None:
@@ -47,7 +47,7 @@ class Synchronizer:
         if report.changed or self._watcher.is_due():
             self._catch_up(report, is_polling=True)
         elif self._watcher.is_in_burst:
-            _load_refreshing()
+            _preload_refresh()
         report.seconds = time.perf_counter() - start
         return report if report.changed or report.refusals else None
 
@@ -73,8 +73,8 @@ class Synchronizer:
         """Returns how long it took to find out what is behind."""
         start = self._clock()
         runs = self._connection.in_read(finished_runs) if check_format(self._connection) else []
-        steps = steps_of(self._connection, runs)
-        graphs = Graphs(self._connection, steps)
+        steps = stored_results(self._connection, runs)
+        graphs = CurrentGraphs(self._connection, steps)
         behind = [step.name for step in steps if graphs.is_behind(step)]
         seconds = self._clock() - start
         if behind and not (is_polling and self._watcher.reading_is_torn()):
@@ -89,7 +89,7 @@ class Synchronizer:
         return seconds
 
 
-def _load_refreshing() -> None:
+def _preload_refresh() -> None:
     """It takes about as long as the wait for a burst to end."""
     import_module("kbgraph.sync.refresh")
     import_module("kbgraph.sync.update_queue")

@@ -21,13 +21,13 @@ from kbgraph.store.results.stored_evidence import ProposalSummary, proposal_summ
 from kbgraph.store.results.stored_proposals import decided_triples
 from kbgraph.store.results.stored_rules import rules_by_id
 from kbgraph.sync.evidence_index import StoredQueue
-from kbgraph.sync.outdated_steps import StoredResult
-from kbgraph.sync.propose_nearby import Request, propose_nearby
-from kbgraph.sync.revalidate import are_stated, shaken_among
+from kbgraph.sync.outdated_results import StoredResult
+from kbgraph.sync.propose_nearby import NearbyRequest, propose_nearby
+from kbgraph.sync.revalidate import are_stated, find_stale
 from kbgraph.sync.update_rules import existing_relations
 
 # The share of its facts that a graph may gain or lose before a model is trained again.
-MOST_DRIFT = 0.1
+MAX_DRIFT = 0.1
 
 
 @dataclass
@@ -39,7 +39,7 @@ class QueueChange:
     obsolete: set[str] = field(default_factory=set)
     new: int = 0  # of `queued`
     ranker: Ranker | None = None  # to be stored
-    is_anew: bool = False  # the step was repeated from the start, so drift counts from here
+    is_from_scratch: bool = False  # the step was repeated from the start, so drift counts from here
 
     @classmethod
     def to(
@@ -51,7 +51,7 @@ class QueueChange:
     @classmethod
     def anew(cls, found: Proposed, pending: Sequence[ProposalSummary]) -> "QueueChange":
         change = cls.to(found, pending, [claim.id for claim in pending])
-        return replace(change, ranker=found.ranker, is_anew=True)
+        return replace(change, ranker=found.ranker, is_from_scratch=True)
 
 
 def requeue_facts(
@@ -64,12 +64,12 @@ def requeue_facts(
     stored: StoredQueue,
 ) -> QueueChange:
     pending, decided = stored.pending, decided_triples(connection, "fact")
-    wanted = _wanted(context, step)
+    wanted = _propose_options(context, step)
     if wanted is None:
         return QueueChange.anew(Proposed([]), pending)
     data = stored.ranker if wanted.ranking == "learned" else None
     ranker = Ranker.from_bytes(data) if data else None
-    if ranker is None or _drift(context, step, digest, ranker) >= MOST_DRIFT:
+    if ranker is None or _drift(context, step, digest, ranker) >= MAX_DRIFT:
         return QueueChange.anew(propose(context, rules, wanted, without=decided), pending)
     # Without a digest nothing says where the change is, and amendments are chosen over the whole graph.
     if step.covered is None or any(map(gives_amendments, rules)):
@@ -77,11 +77,11 @@ def requeue_facts(
         return QueueChange.to(found, pending, [claim.id for claim in pending])
 
     renamed = digest.differs_from(step.covered, ["labels"])
-    obsolete, outdated = shaken_among(connection, context, stored.evidence, pending, rules, renamed=renamed)
+    obsolete, outdated = find_stale(connection, context, stored.evidence, pending, rules, renamed=renamed)
     shaken = {claim.id for claim in (*obsolete, *outdated)}
     sound = [claim for claim in pending if claim.id not in shaken]
     room = wanted.top + wanted.varied
-    request = Request(
+    request = NearbyRequest(
         touched=digest.touched_entities(step.covered),
         new_heads=new_heads,
         outdated=[claim.triple for claim in outdated],
@@ -108,14 +108,14 @@ def requeue_suspects(
 
     graph, everything = context.snapshot.graph, proposal_summaries(connection, "suspect", "pending")
     pending = [claim for claim in everything if claim.triple[1] not in SAME_AS_PREDICATES]
-    if step.covered and digest.drift_from(step.covered) >= MOST_DRIFT and len(graph.relations):
+    if step.covered and digest.drift_from(step.covered) >= MAX_DRIFT and len(graph.relations):
         top, decided = step.run.settings["suspects"], decided_triples(connection, "suspect")
         return QueueChange.anew(find_suspects(context, rules, top=top, without=decided), pending)
     gone = compress(pending, ~are_stated(graph, [claim.triple for claim in pending]))
     return QueueChange(obsolete={claim.id for claim in gone})
 
 
-def _wanted(context: Context, step: StoredResult) -> ProposeOptions | None:
+def _propose_options(context: Context, step: StoredResult) -> ProposeOptions | None:
     """None if the graph has no relation left to propose facts for."""
     proposing = ProposeStep.from_settings(step.run.settings)
     assert proposing is not None

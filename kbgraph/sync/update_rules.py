@@ -17,7 +17,7 @@ from kbgraph.mining.context import Context
 from kbgraph.mining.relations import selected_relations
 from kbgraph.rules.rule import Rule, best_first
 from kbgraph.runs.steps.mine_step import MineStep
-from kbgraph.sync.outdated_steps import StoredResult
+from kbgraph.sync.outdated_results import StoredResult
 
 _log = logging.getLogger("kbgraph")
 

@@ -16,9 +16,13 @@ from kbgraph.errors import ConflictError, InputError, KbgraphError
 from kbgraph.local.access_tokens import Tokens
 from kbgraph.review.decide import user_name
 from kbgraph.settings import Settings
-from kbgraph.web import browser
-from kbgraph.web.guard import Guard
-from kbgraph.web.routes import entities, history, proposals, rules, runs
+from kbgraph.web import browser_guide as browser
+from kbgraph.web.access_control import AccessControl
+from kbgraph.web.routes import entity_routes as entities
+from kbgraph.web.routes import history_routes as history
+from kbgraph.web.routes import proposal_routes as proposals
+from kbgraph.web.routes import rule_routes as rules
+from kbgraph.web.routes import run_routes as runs
 from kbgraph.web.workspace import Workspace
 
 _STATIC = Path(__file__).with_name("static")
@@ -57,9 +61,9 @@ def create_app(settings: Settings, *, allowed_hosts: Collection[str] = (), base_
     app.mount("/static", StaticFiles(directory=_STATIC))
 
     for kind in (KbgraphError, RequestValidationError, UnicodeError):
-        app.add_exception_handler(kind, _explain)
+        app.add_exception_handler(kind, _error_response)
     app.add_middleware(
-        Guard,
+        AccessControl,
         tokens=Tokens(settings),
         owner=user_name(),
         hosts=allowed_hosts,
@@ -74,7 +78,7 @@ def _html(name: str, base_path: str) -> str:
     return (_STATIC / name).read_text(encoding="utf-8").replace('="/', f'="{base_path}/')
 
 
-async def _explain(request: Request, error: Exception) -> Response:
+async def _error_response(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         faults = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())
         status, message = 422, "; ".join(faults)

@@ -5,7 +5,7 @@ import re
 from kbgraph.errors import InputError
 
 _FORM = re.compile(r"(/[\w~-][\w.~-]*)+", re.ASCII)  # needs no escaping in HTML, a cookie or an address
-_OWN = ("api", "browser", "entity", "healthz", "history", "proposals", "rules", "runs", "static")
+_RESERVED = ("api", "browser", "entity", "healthz", "history", "proposals", "rules", "runs", "static")
 
 
 def checked_base_path(given: str) -> str:
@@ -18,7 +18,7 @@ def checked_base_path(given: str) -> str:
             f"The base path is {given!r}, but must be a path such as /tools/kbgraph: "
             "letters, digits and signs from ._~- with no dot after a slash."
         )
-    if (first := path.split("/")[1]) in _OWN:
+    if (first := path.split("/")[1]) in _RESERVED:
         # It could not be told whether the proxy has removed the base path from a request.
         raise InputError(f"The base path cannot start with /{first}, which the review page itself uses.")
     return path

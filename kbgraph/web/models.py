@@ -36,13 +36,13 @@ class Filters(Body):
         return cast(ProposalFilter, self.model_dump(include=set(Filters.model_fields), exclude_none=True))
 
 
-class _Answer(BaseModel):
+class _Response(BaseModel):
     """Answers have at least the fields that are listed."""
 
     model_config = ConfigDict(extra="allow")
 
 
-class Page(_Answer, Generic[T]):
+class Page(_Response, Generic[T]):
     items: list[T]
     total: int
     offset: int
@@ -53,7 +53,7 @@ def page(items: list[Record], total: int, offset: int, limit: int) -> Record:
     return {"items": items, "total": total, "offset": offset, "limit": limit}
 
 
-class Decision(_Answer):
+class Decision(_Response):
     id: str
     proposal: str
     name: str
@@ -64,7 +64,7 @@ class Decision(_Answer):
     batch: int
 
 
-class Proposal(_Answer):
+class Proposal(_Response):
     id: str
     kind: Kind
     status: Status
@@ -79,23 +79,23 @@ class Proposal(_Answer):
     labels: dict[str, str]
 
 
-class Decided(Proposal):
+class ProposalWithHistory(Proposal):
     decisions: list[Decision] = Field(description="The proposal's history, oldest first.")
 
 
-class Outcome(_Answer):
+class Outcome(_Response):
     id: str
     status: Status
     changed: bool = Field(description="False if that was its status already.")
     decision: Decision | None
 
 
-class Batch(_Answer):
+class Batch(_Response):
     count: int
     decisions: list[Decision] = Field(description="The first few.")
 
 
-class Rule(_Answer):
+class Rule(_Response):
     id: str
     method: str
     name: str
@@ -107,7 +107,7 @@ class Rule(_Answer):
     head_coverage: float
 
 
-class Run(_Answer):
+class Run(_Response):
     id: str
     name: str | None = None
     status: str | None = None

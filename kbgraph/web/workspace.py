@@ -10,32 +10,32 @@ from fastapi import Depends, HTTPException, Request
 
 from kbgraph.api.session import Session
 from kbgraph.errors import InputError
-from kbgraph.review.assignments import Desk
+from kbgraph.review.assignments import Assignments
 from kbgraph.settings import Settings
 
 if TYPE_CHECKING:
-    from kbgraph.analysis.graph_explorer import Explorer
+    from kbgraph.analysis.graph_explorer import GraphExplorer
     from kbgraph.local.stack import Status
 
 
 class Workspace(Session):
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
-        self._desk: Desk | None = None
-        self._explorer: Explorer | None = None
+        self._desk: Assignments | None = None
+        self._explorer: GraphExplorer | None = None
 
     @property
-    def desk(self) -> Desk:
+    def desk(self) -> Assignments:
         with self._opening:
-            self._desk = self._desk or Desk(self.connection)
+            self._desk = self._desk or Assignments(self.connection)
             return self._desk
 
     @property
-    def explorer(self) -> Explorer:
-        from kbgraph.analysis.graph_explorer import Explorer  # brings in the compiler of the kernels
+    def explorer(self) -> GraphExplorer:
+        from kbgraph.analysis.graph_explorer import GraphExplorer  # brings in the compiler of the kernels
 
         with self._opening:
-            self._explorer = self._explorer or Explorer(self.connection)
+            self._explorer = self._explorer or GraphExplorer(self.connection)
             return self._explorer
 
     def services(self) -> Status:
@@ -43,7 +43,7 @@ class Workspace(Session):
 
 
 @contextmanager
-def found() -> Iterator[None]:
+def not_found_as_404() -> Iterator[None]:
     """Around a look-up by id: failing it is a 404."""
     try:
         yield
@@ -60,5 +60,5 @@ async def _reviewer(request: Request) -> str:
     return str(request.state.reviewer)
 
 
-Shared = Annotated[Workspace, Depends(_workspace)]
+CurrentWorkspace = Annotated[Workspace, Depends(_workspace)]
 Reviewer = Annotated[str, Depends(_reviewer)]

@@ -13,7 +13,7 @@ from kbgraph.runs.request_options import OPTIONS
 from kbgraph.shards import Threads
 from kbgraph.store.schema import FORMAT_VERSION, ensure_schema
 from kbgraph.sync.service.queued_runs import perform_next_run
-from kbgraph.sync.service.service_state import State
+from kbgraph.sync.service.service_state import ServiceState
 from tests.reference.graphs import families
 from tests.store.loaders import queued
 
@@ -51,7 +51,7 @@ def as_json(found):
 def mine_in_the_background(server, config):
     [run] = call(server, "mine", config)
     ensure_schema(server.connection)
-    assert perform_next_run(server.connection, Threads(1), State())
+    assert perform_next_run(server.connection, Threads(1), ServiceState())
     [run] = call(server, "status", run["id"])
     assert (run["status"], run["error"], run["progress"]) == ("done", None, 1.0)
     return run

@@ -12,8 +12,8 @@ import kbgraph
 from kbgraph.cypher import statement
 from kbgraph.proposals.kinds import KIND_TABLE, KINDS, graph_changes
 from kbgraph.proposals.proposal import proposal_id
-from kbgraph.sync.service.decision_requests import DecisionDesk
-from kbgraph.sync.service.service_state import State
+from kbgraph.sync.service.decision_requests import DecisionRequests
+from kbgraph.sync.service.service_state import ServiceState
 from tests.store.loaders import queued
 
 EX = "http://example.org/"
@@ -59,7 +59,7 @@ def test_an_unknown_kind_is_neither_queued_nor_decided(small, connection):
             decide(suspect, unknown)
 
     connection.write("CREATE (:KbRequest {action: 'accept', proposal: $id})", id=unknown)
-    DecisionDesk(connection, State()).apply_requests()
+    DecisionRequests(connection, ServiceState()).apply_requests()
     [request] = connection.read("MATCH (r:KbRequest) RETURN r.status AS status, r.error AS error")
     assert request["status"] == "failed" and REFUSAL in request["error"]
     assert owners_graph(connection) == before and small.decisions() == []

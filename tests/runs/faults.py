@@ -10,7 +10,7 @@ import psutil
 
 from kbgraph.shards import Threads
 from kbgraph.store.sync.lease import LeasePriority
-from kbgraph.sync.service.main_loop import Daemon
+from kbgraph.sync.service.main_loop import ServiceLoop
 from tests.waiting import wait_until
 
 KBGRAPH = [sys.executable, "-m", "kbgraph"]
@@ -45,7 +45,7 @@ class IdleThreads(Threads):
 
 
 def serve_once(connection):
-    daemon = Daemon(connection, IdleThreads(), LeasePriority.ONCE)
+    daemon = ServiceLoop(connection, IdleThreads(), LeasePriority.ONCE)
     daemon.serve_once()
     return daemon.state
 

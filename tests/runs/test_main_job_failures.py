@@ -15,9 +15,9 @@ from kbgraph.shards import Threads
 from kbgraph.store.runs.attempts import CancelledError
 from kbgraph.store.runs.run_records import request_run
 from kbgraph.store.sync.coverage import finished_runs
-from kbgraph.sync.outdated_steps import steps_of
+from kbgraph.sync.outdated_results import stored_results
 from kbgraph.sync.service.queued_runs import perform_next_run
-from kbgraph.sync.service.service_state import State
+from kbgraph.sync.service.service_state import ServiceState
 from tests import odd_graphs as graphs
 
 TWO_SOURCES = graphs.couples(120) + graphs.two_sources(4)
@@ -62,7 +62,7 @@ def test_a_failed_step_keeps_what_the_earlier_ones_found(database, connection, l
     assert (run.status, run.stage) == ("failed", "link") and "earlier steps found is stored" in run.error
     assert run.found == {"rules": len(rules), "proposals": len(proposals)}
     assert rules and {each.kind for each in proposals} == {"fact"}
-    steps = steps_of(connection, connection.in_read(finished_runs))
+    steps = stored_results(connection, connection.in_read(finished_runs))
     assert [(step.name, step.covered is not None) for step in steps] == [("horn", True), ("propose", True)]
 
     # An InputError would say that nothing was changed.
@@ -88,7 +88,7 @@ def test_the_record_of_a_background_run_that_stops(
     load(TWO_SOURCES)
     monkeypatch.setattr(step, "perform", failing(error))
     request_run(connection, "run", {}, "ada")
-    state = State()
+    state = ServiceState()
     assert perform_next_run(connection, Threads(), state)
     [run] = database.runs()
     assert (run.status, run.found) == ending and state.runs[run.status] == 1

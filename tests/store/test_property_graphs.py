@@ -7,7 +7,7 @@ import kbgraph
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.store.graph.node_keys import address_of, entity_name
 from kbgraph.store.graph.read_graph import read_graph
-from kbgraph.web.browser import saved_query
+from kbgraph.web.browser_guide import saved_query
 from tests.reference.graphs import NO_FLOORS, random_facts
 from tests.store.loaders import FACTS, SAME_AS, as_property_graph, create, queued
 

@@ -15,7 +15,7 @@ from kbgraph.store.results.stored_rules import stored_rules
 from kbgraph.store.sync.coverage import FinishedRun
 from kbgraph.sync import refresh
 from kbgraph.sync import update_rules as recounting
-from kbgraph.sync.outdated_steps import StoredResult
+from kbgraph.sync.outdated_results import StoredResult
 from tests.reference.graphs import NO_FLOORS, context_of, families, random_facts
 
 MINERS = [

@@ -7,7 +7,7 @@ import pytest
 from kbgraph.errors import InputError
 from kbgraph.formats.triple_sources import read_statements
 from kbgraph.runs.import_export import import_sources
-from kbgraph.sync.files import source_mirror as mirroring
+from kbgraph.sync.files import update_source as mirroring
 from kbgraph.sync.files.file_stamps import is_open_for_writing
 from tests.reference.graphs import write_tsv
 

@@ -11,7 +11,7 @@ from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.store.graph.read_graph import read_graph
 from kbgraph.store.results.stored_decisions import decide
 from kbgraph.sync import change_watcher as watching
-from kbgraph.sync import outdated_steps as steps
+from kbgraph.sync import outdated_results as steps
 from tests.reference.graphs import NO_FLOORS, families
 
 
@@ -152,7 +152,7 @@ def test_counts_that_are_slow_are_asked_for_less_often(connection, clock, monkey
 
     monkeypatch.setattr(watching, "read_marks", scan)
     monkeypatch.setattr(watching, "link_checksums", lambda connection: {})
-    watcher = watching.Watcher(connection, clock)
+    watcher = watching.ChangeWatcher(connection, clock)
     for _ in range(70):
         clock.now += 1
         watcher.is_due()

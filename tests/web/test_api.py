@@ -7,7 +7,7 @@ import pytest
 import rdflib
 
 from kbgraph.local.review_service import ReviewPage
-from kbgraph.web.browser import _FOLDER, SLIDES, saved_query
+from kbgraph.web.browser_guide import _FOLDER, SLIDES, saved_query
 from tests.web.conftest import MARKUP
 
 AMENDMENTS = "MATCH (s)-[r {kb_amended: true}]->(o) RETURN s.uri AS s, type(r) AS p, o.uri AS o"

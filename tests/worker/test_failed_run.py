@@ -5,7 +5,7 @@ import kbgraph
 from kbgraph.analysis.mine_rules import Miner
 from kbgraph.store.runs.run_records import request_run
 from kbgraph.sync.service.queued_runs import perform_next_run
-from kbgraph.sync.service.service_state import State
+from kbgraph.sync.service.service_state import ServiceState
 from tests.reference.graphs import families
 from tests.worker.functions import scripted
 
@@ -23,7 +23,7 @@ def test_a_shard_that_always_crashes_fails_its_run(connection, executor, crashin
     with kbgraph.connect() as database:
         database.import_triples(families()[0])
         request_run(connection, "mine", {}, "ada")
-        assert perform_next_run(connection, executor, State())
+        assert perform_next_run(connection, executor, ServiceState())
         [run] = database.runs()
         assert (run.status, run.attempts) == ("failed", 1) and "failed 3 times: its process died" in run.error
-        assert not perform_next_run(connection, executor, State())
+        assert not perform_next_run(connection, executor, ServiceState())

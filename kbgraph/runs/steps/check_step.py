@@ -24,11 +24,11 @@ class CheckStep(Step):
 
     @classmethod
     def requested(cls, request: Request) -> Self | None:
-        from kbgraph.analysis.mine_rules import wanted_from
+        from kbgraph.analysis.mine_rules import propose_options
 
         if request.command != "check":
             return None
-        return cls(max(wanted_from({}, request.options.get("top", _DEFAULT_TOP)).top, _MIN_QUEUED))
+        return cls(max(propose_options({}, request.options.get("top", _DEFAULT_TOP)).top, _MIN_QUEUED))
 
     def to_settings(self) -> StoredSettings:
         return {"suspects": self.top}

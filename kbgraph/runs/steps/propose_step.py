@@ -27,16 +27,16 @@ class ProposeStep(Step):
 
     @classmethod
     def requested(cls, request: Request) -> Self | None:
-        from kbgraph.analysis.mine_rules import wanted_from
+        from kbgraph.analysis.mine_rules import propose_options
 
         ranking = request.options.get("ranking", "learned")
         if request.command == "propose":
             return cls(
-                wanted_from(request.mining, request.options.get("top", _DEFAULT_TOP), ranking, QUEUE_SIZE)
+                propose_options(request.mining, request.options.get("top", _DEFAULT_TOP), ranking, QUEUE_SIZE)
             )
         if request.command == "run":
             queue_size = request.options.get("queue_size", QUEUE_SIZE)
-            return cls(wanted_from(request.mining, min(1, queue_size), ranking, queue_size))
+            return cls(propose_options(request.mining, min(1, queue_size), ranking, queue_size))
         return None
 
     def to_settings(self) -> StoredSettings:

@@ -17,7 +17,7 @@ from kbgraph.graph.vocabulary import BLANK_PREFIX
 
 _DEPTH = 4  # how far along other blank nodes two are compared
 _ROUNDS = 5
-_MOST_SHARING = 20  # a statement that more nodes have identifies none of them
+_MAX_SHARING = 20  # a statement that more nodes have identifies none of them
 
 
 class _Edge(NamedTuple):
@@ -103,7 +103,7 @@ def _match_similar(new: _Nodes, old: _Nodes, match: dict[str, str]) -> None:
     pairs = []
     for name in (name for name in new if name not in match):
         features = {(kind, match.get(blank or "")) for kind, blank in new[name]}
-        telling = (holders[each] for each in features if len(holders[each]) <= _MOST_SHARING)
+        telling = (holders[each] for each in features if len(holders[each]) <= _MAX_SHARING)
         for other in {other for names in telling for other in names}:
             theirs = features_of[other]
             if 2 * (common := len(features & theirs)) >= min(len(features), len(theirs)):

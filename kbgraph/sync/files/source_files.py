@@ -12,14 +12,14 @@ from kbgraph.graph.read_options import ReadOptions
 from kbgraph.store.connection import Connection
 from kbgraph.store.sync.source_records import source_path
 from kbgraph.sync.files.file_stamps import Stamp, is_open_for_writing, stamp_of
-from kbgraph.sync.files.source_mirror import Mirror
+from kbgraph.sync.files.update_source import SourceUpdater
 from kbgraph.sync.sync_report import SyncReport
 
 _SETTLE_SECONDS = 2.0
 # A writer that keeps its file open for good, as for a log, is waited for no longer than this.
 _SETTLE_SECONDS_WHILE_OPEN = 60.0
-_LONGEST_WAIT_SECONDS = 600.0
-_LOOK_SECONDS = 0.1
+_MAX_WAIT_SECONDS = 600.0
+_POLL_SECONDS = 0.1
 
 
 class StillChangingError(Exception):
@@ -27,7 +27,7 @@ class StillChangingError(Exception):
 
 
 @dataclass
-class _Watched:
+class _WatchedSource:
     source: File
     path: Path
     seen: str = ""  # the latest stamp
@@ -50,7 +50,7 @@ class SourceFiles:
         self._confirm_deletions = confirm_deletions
         listed = [sources] if isinstance(sources, str | os.PathLike) else sources
         by_path = {source_path(source): as_file(source) for source in listed}
-        self._watched = [_Watched(source, path) for path, source in by_path.items()]
+        self._watched = [_WatchedSource(source, path) for path, source in by_path.items()]
 
     def sync_settled(self, report: SyncReport) -> None:
         for watched in self._watched:
@@ -58,14 +58,14 @@ class SourceFiles:
 
     def sync_all(self, report: SyncReport) -> None:
         for watched in self._watched:
-            watched.handled, deadline = "", self._clock() + _LONGEST_WAIT_SECONDS
+            watched.handled, deadline = "", self._clock() + _MAX_WAIT_SECONDS
             while not self._try(watched, report):
                 if self._clock() > deadline:
                     report.refusals.append(f"{watched.source} is still being written, so it was not synced.")
                     break
-                time.sleep(_LOOK_SECONDS)
+                time.sleep(_POLL_SECONDS)
 
-    def _try(self, watched: _Watched, report: SyncReport) -> bool:
+    def _try(self, watched: _WatchedSource, report: SyncReport) -> bool:
         """False if the source has to be looked at again later."""
         try:
             stamp = stamp_of(watched.source, watched.path)
@@ -89,7 +89,7 @@ class SourceFiles:
         watched.handled = stamp.text
         return True
 
-    def _has_settled(self, watched: _Watched, stamp: Stamp) -> bool:
+    def _has_settled(self, watched: _WatchedSource, stamp: Stamp) -> bool:
         if stamp.text != watched.seen:
             watched.seen, watched.seen_since = stamp.text, self._clock()
         still = max(self._clock() - watched.seen_since, time.time() - stamp.modified)
@@ -97,8 +97,8 @@ class SourceFiles:
             return False
         return still >= _SETTLE_SECONDS_WHILE_OPEN or not any(map(is_open_for_writing, stamp.files))
 
-    def _sync(self, watched: _Watched, stamp: Stamp, report: SyncReport) -> None:
-        mirror = Mirror(self._connection, watched.source, str(watched.path), self._read_options)
+    def _sync(self, watched: _WatchedSource, stamp: Stamp, report: SyncReport) -> None:
+        mirror = SourceUpdater(self._connection, watched.source, str(watched.path), self._read_options)
         if mirror.holds(stamp.text):
             return
         contents = mirror.read()
@@ -109,7 +109,7 @@ class SourceFiles:
         report.statements_removed += removed
 
 
-def _is_current(watched: _Watched, stamp: Stamp) -> bool:
+def _is_current(watched: _WatchedSource, stamp: Stamp) -> bool:
     try:
         return stamp_of(watched.source, watched.path).text == stamp.text
     except InputError:

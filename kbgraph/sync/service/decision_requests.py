@@ -10,7 +10,7 @@ from kbgraph.errors import InputError
 from kbgraph.store.connection import Connection, Row
 from kbgraph.store.runs.attempts import OwnershipLostError, error_message, is_outage
 from kbgraph.store.sync.pending_work import PendingWork, answer_request, waiting_requests
-from kbgraph.sync.service.service_state import State
+from kbgraph.sync.service.service_state import ServiceState
 
 if TYPE_CHECKING:
     from kbgraph.review.review_queue import ReviewQueue
@@ -19,11 +19,11 @@ _log = logging.getLogger("kbgraph")
 
 _ACTIONS = ("accept", "reject", "undo")
 # Storing scores locks every pending proposal for a moment, so it waits for a pause between decisions.
-_SECONDS_OF_PAUSE, _MOST_SECONDS_BEHIND = 1.0, 15.0
+_SECONDS_OF_PAUSE, _MAX_SECONDS_BEHIND = 1.0, 15.0
 
 
-class DecisionDesk:
-    def __init__(self, connection: Connection, state: State) -> None:
+class DecisionRequests:
+    def __init__(self, connection: Connection, state: ServiceState) -> None:
         self._connection = connection
         self._state = state
         self._lock = threading.Lock()
@@ -46,7 +46,7 @@ class DecisionDesk:
         elif (
             at_once
             or now - self._changed_at >= _SECONDS_OF_PAUSE
-            or now - self._current_at >= _MOST_SECONDS_BEHIND
+            or now - self._current_at >= _MAX_SECONDS_BEHIND
         ):
             self._queue.store_scores()
             self._stored, self._current_at = version, time.monotonic()

@@ -11,13 +11,15 @@ from http.server import BaseHTTPRequestHandler
 from socketserver import ThreadingTCPServer
 
 from kbgraph.errors import KbgraphError
-from kbgraph.sync.service.service_state import State
+from kbgraph.sync.service.service_state import ServiceState
 
 _log = logging.getLogger("kbgraph")
 
 
 @contextmanager
-def monitoring(host: str, port: int, state: State, metrics: Callable[[], str]) -> Iterator[None]:
+def serve_health_and_metrics(
+    host: str, port: int, state: ServiceState, metrics: Callable[[], str]
+) -> Iterator[None]:
     class Handler(BaseHTTPRequestHandler):
         timeout = 10
 

@@ -17,9 +17,9 @@ from kbgraph.store.runs.attempts import OwnershipLostError
 from kbgraph.store.schema import ensure_schema
 from kbgraph.store.sync.lease import Lease, LeasePriority
 from kbgraph.store.sync.pending_work import PendingWork, read_pending_work
-from kbgraph.sync.service.decision_requests import DecisionDesk
+from kbgraph.sync.service.decision_requests import DecisionRequests
 from kbgraph.sync.service.queued_runs import perform_next_run, recover
-from kbgraph.sync.service.service_state import State
+from kbgraph.sync.service.service_state import ServiceState
 from kbgraph.ticker import repeat_in_background
 
 if TYPE_CHECKING:
@@ -29,35 +29,35 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger("kbgraph")
 
-_SECONDS_BETWEEN_LOOKS = 0.5
+_POLL_SECONDS = 0.5
 _SECONDS_BETWEEN_RENEWALS = 2.0
-_LONGEST_WAIT_AFTER_ERROR = 60.0
+_MAX_BACKOFF_SECONDS = 60.0
 
 
-class Workers(Executor, Protocol):
+class ReleasableExecutor(Executor, Protocol):
     def rest(self) -> None:
         """Let go of what the last piece of work needed."""
 
 
-class Daemon:
+class ServiceLoop:
     def __init__(
         self,
         connection: Connection,
-        workers: Workers,
+        workers: ReleasableExecutor,
         rank: LeasePriority,
         *,
         sources: Sequence[File] = (),
         confirm_deletions: bool = False,
         read_options: ReadOptions = DEFAULT_READING,
     ) -> None:
-        self.state = State()
+        self.state = ServiceState()
         self._connection = connection
         self._workers = workers
         self._sources = sources
         self._confirm_deletions = confirm_deletions
         self._read_options = read_options
         self._lease = Lease(connection, rank)
-        self._desk = DecisionDesk(self._lease.fenced, self.state)
+        self._desk = DecisionRequests(self._lease.fenced, self.state)
         self._known_holder: str | None = None
         self._next_poll = 0.0
         self._wait_after_error = 0.0
@@ -67,14 +67,14 @@ class Daemon:
         with self._on_duty():
             while True:
                 if not self._guarded("The service's work", self._step):
-                    time.sleep(_SECONDS_BETWEEN_LOOKS)
+                    time.sleep(_POLL_SECONDS)
 
     def serve_once(self) -> SyncReport:
         """Does all that is waiting. Another service gives way for that long, once it is idle."""
         ensure_schema(self._connection)
         with self._on_duty():
             while not self._take_lease():
-                time.sleep(_SECONDS_BETWEEN_LOOKS)
+                time.sleep(_POLL_SECONDS)
             self._desk.apply_requests()
             # Files come first, since a queued run may be meant for their triples.
             try:
@@ -100,7 +100,7 @@ class Daemon:
         try:
             with (
                 repeat_in_background(_SECONDS_BETWEEN_RENEWALS, self._lease.renew),
-                repeat_in_background(_SECONDS_BETWEEN_LOOKS, attend),
+                repeat_in_background(_POLL_SECONDS, attend),
             ):
                 yield
         finally:
@@ -176,7 +176,7 @@ class Daemon:
             raise
         except Exception as error:
             self.state.report("Syncing", error)
-            self._wait_after_error = min(2 * self._wait_after_error + 1, _LONGEST_WAIT_AFTER_ERROR)
+            self._wait_after_error = min(2 * self._wait_after_error + 1, _MAX_BACKOFF_SECONDS)
         else:
             self._wait_after_error, self.state.last_synced = 0.0, time.time()
             if report is not None:

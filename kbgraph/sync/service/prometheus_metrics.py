@@ -12,7 +12,7 @@ from kbgraph.proposals.proposal import Status
 from kbgraph.store.connection import Connection
 from kbgraph.store.runs.run_records import STATUSES, list_runs
 from kbgraph.store.sync.pending_work import stored_counts
-from kbgraph.sync.service.service_state import State
+from kbgraph.sync.service.service_state import ServiceState
 
 _STATUSES = {
     "runs": STATUSES,
@@ -24,7 +24,7 @@ _LABEL_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n"})
 _MOST_RUNS = 20
 
 
-def metrics(state: State, connection: Connection, workers: Callable[[], list[Heartbeat]]) -> str:
+def metrics(state: ServiceState, connection: Connection, workers: Callable[[], list[Heartbeat]]) -> str:
     """What a server that is down would have told is left out."""
     lines = list(_of_the_service(state))
     if state.is_healthy:
@@ -42,7 +42,7 @@ def metrics(state: State, connection: Connection, workers: Callable[[], list[Hea
     return "\n".join(lines) + "\n"
 
 
-def _of_the_service(state: State) -> Iterator[str]:
+def _of_the_service(state: ServiceState) -> Iterator[str]:
     yield from _family("neo4j_up", "1 if Neo4j has answered lately.", state.is_healthy)
     yield from _family("service_active", "1 if this service holds the lease.", state.is_active)
     runs = {outcome: state.runs[outcome] for outcome in _OUTCOMES}

@@ -8,18 +8,18 @@ from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
 from kbgraph.store.runs.attempts import Attempt, CancelledError, OwnershipLostError, error_message, is_outage
 from kbgraph.store.runs.run_records import MAX_ATTEMPTS, Run, claim_run, recover_runs
-from kbgraph.sync.service.service_state import State
+from kbgraph.sync.service.service_state import ServiceState
 
 _log = logging.getLogger("kbgraph")
 
 
-def recover(connection: Connection, state: State) -> None:
+def recover(connection: Connection, state: ServiceState) -> None:
     # The service's own run is alive, even if it has been silent because Neo4j was away.
     for run in recover_runs(connection, sparing=state.current_run):
         _log.warning("Nobody attended run %s. It is now %s.", run.id, run.status, extra={"run": run.id})
 
 
-def perform_next_run(connection: Connection, executor: Executor, state: State) -> bool:
+def perform_next_run(connection: Connection, executor: Executor, state: ServiceState) -> bool:
     """False if none was waiting. Whatever goes wrong with a run is recorded on its node."""
     claimed = claim_run(connection)
     if claimed is None:
@@ -31,7 +31,7 @@ def perform_next_run(connection: Connection, executor: Executor, state: State) -
         _perform(connection, executor, run, attempt)
         outcome, detail = "done", ""
     except Exception as error:
-        outcome, detail = _settle(run, attempt, error), f" {error_message(error)}"
+        outcome, detail = _record_failure(run, attempt, error), f" {error_message(error)}"
     except BaseException:
         attempt.requeue(spent=False)
         raise
@@ -61,7 +61,7 @@ def _perform(connection: Connection, executor: Executor, run: Run, attempt: Atte
         perform_request(connection, executor, run.name, options)
 
 
-def _settle(run: Run, attempt: Attempt, error: Exception) -> str:
+def _record_failure(run: Run, attempt: Attempt, error: Exception) -> str:
     if isinstance(error, OwnershipLostError):
         return "interrupted"
     if is_outage(error):

@@ -15,7 +15,7 @@ _SECONDS_BEFORE_REPEATING = 600
 
 
 @dataclass
-class State:
+class ServiceState:
     is_active: bool = False  # it holds the lease
     current_run: str | None = None
     last_contact: float = field(default_factory=time.monotonic)  # with Neo4j

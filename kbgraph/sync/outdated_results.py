@@ -50,7 +50,7 @@ class GraphState(NamedTuple):
     has_literals: bool
 
 
-class Graphs:
+class CurrentGraphs:
     """The graph as it is now, read once for each way of reading it."""
 
     def __init__(self, connection: Connection, steps: Sequence[StoredResult]) -> None:
@@ -75,7 +75,7 @@ class Graphs:
         return self._states[options]
 
 
-def steps_of(connection: Connection, runs: Sequence[FinishedRun]) -> list[StoredResult]:
+def stored_results(connection: Connection, runs: Sequence[FinishedRun]) -> list[StoredResult]:
     """Mining comes first."""
     steps: dict[str, StoredResult] = {}
     for run in runs:

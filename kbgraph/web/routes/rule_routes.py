@@ -10,18 +10,18 @@ from kbgraph.rules.rule import Rule
 from kbgraph.store.results import listings as browsing
 from kbgraph.store.results.stored_rules import check_rule_filter, relation_labels, stored_rules
 from kbgraph.web import models
-from kbgraph.web.browser import link_to_rule
+from kbgraph.web.browser_guide import link_to_rule
 from kbgraph.web.models import Limit, Offset, Record, page
-from kbgraph.web.workspace import Shared
+from kbgraph.web.workspace import CurrentWorkspace
 
 router = APIRouter(tags=["rules"])
 
-_SIMILAR = 8
+_MAX_SIMILAR = 8
 
 
 @router.get("/rules", response_model=models.Page[models.Rule])
 def list_rules(
-    shared: Shared,
+    shared: CurrentWorkspace,
     search: Annotated[str, Query(description="Words of the name, or the start of an id.")] = "",
     method: str | None = None,
     sort: Literal["confidence", "pca_confidence", "support", "head_coverage"] = "confidence",
@@ -43,7 +43,7 @@ def list_rules(
 
 
 @router.get("/rules/{id}", response_model=models.Rule)
-def get_rule(shared: Shared, id: str, method: str | None = None) -> Record:
+def get_rule(shared: CurrentWorkspace, id: str, method: str | None = None) -> Record:
     """With the labels of its relations, and how the proposals that cite it have fared."""
     rule = _stored(shared, id, method)
     known = relation_labels(shared.connection)
@@ -59,7 +59,7 @@ def get_rule(shared: Shared, id: str, method: str | None = None) -> Record:
 
 @router.get("/rules/{id}/cases")
 def get_cases(
-    shared: Shared, id: str, method: str | None = None, top: Annotated[int, Query(ge=1, le=100)] = 5
+    shared: CurrentWorkspace, id: str, method: str | None = None, top: Annotated[int, Query(ge=1, le=100)] = 5
 ) -> Record:
     """Examples, counter-examples and predictions, from the graph as it is now."""
     explanation = shared.explorer.explain(_stored(shared, id, method), top)
@@ -67,16 +67,16 @@ def get_cases(
 
 
 @router.get("/rules/{id}/similar")
-def get_similar(shared: Shared, id: str, method: str | None = None) -> Record:
+def get_similar(shared: CurrentWorkspace, id: str, method: str | None = None) -> Record:
     """For a path rule, those that hold for the same tuples, with `rsl`; then others with the same head."""
     rule = _stored(shared, id, method)
-    similar = {each.rule.id: each.to_record() for each in shared.explorer.similar(rule, _SIMILAR)}
-    for other in browsing.related_rules(shared.connection, rule.id, _SIMILAR):
+    similar = {each.rule.id: each.to_record() for each in shared.explorer.similar(rule, _MAX_SIMILAR)}
+    for other in browsing.related_rules(shared.connection, rule.id, _MAX_SIMILAR):
         similar.setdefault(other.id, other.to_record())
-    return {"items": list(similar.values())[:_SIMILAR]}
+    return {"items": list(similar.values())[:_MAX_SIMILAR]}
 
 
-def _stored(shared: Shared, id: str, method: str | None) -> Rule:
+def _stored(shared: CurrentWorkspace, id: str, method: str | None) -> Rule:
     check_rule_filter({"method": method or None})
     rules = stored_rules(shared.connection, id=id, top=20)
     if len({rule.id for rule in rules}) != 1:

@@ -27,12 +27,12 @@ from kbgraph.sync.files.blank_nodes import with_stable_blank_nodes
 _MASS_SHARE, _MASS_COUNT = 0.3, 20
 
 
-class Contents(NamedTuple):
+class SourceContents(NamedTuple):
     statements: pa.Table
     files: Mapping[str, pa.Array]  # the entities that each file describes
 
 
-class Mirror:
+class SourceUpdater:
     def __init__(self, connection: Connection, source: File, path: str, options: ReadOptions) -> None:
         self._connection = connection
         self._source = source
@@ -43,15 +43,15 @@ class Mirror:
     def holds(self, stamp: str) -> bool:
         return self._stamps.get(self._path) == stamp
 
-    def read(self) -> Contents:
+    def read(self) -> SourceContents:
         """A known source may have been emptied. That is a deletion, not a fault."""
         is_known = self._path in self._stamps
         origins = EntityOrigins([replace(self._source, allow_empty=True) if is_known else self._source])
-        return Contents(
+        return SourceContents(
             pa.concat_tables([STATEMENTS.empty_table(), *origins.statements()]), origins.described()
         )
 
-    def apply(self, contents: Contents, stamp: str, *, confirm_deletions: bool) -> tuple[int, int]:
+    def apply(self, contents: SourceContents, stamp: str, *, confirm_deletions: bool) -> tuple[int, int]:
         """Returns how many statements the graph gained and lost."""
         connection, path = self._connection, self._path
         ensure_schema(connection)
@@ -100,7 +100,7 @@ class Mirror:
                 "changed. If that is right, sync with --confirm-deletions."
             )
 
-    def _is_the_only_import(self, contents: Contents) -> bool:
+    def _is_the_only_import(self, contents: SourceContents) -> bool:
         """Whether a new source is what the graph was imported from. It then takes its statements over."""
         if self._stamps:
             return False

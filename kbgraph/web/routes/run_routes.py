@@ -12,7 +12,7 @@ from kbgraph.store.runs.run_records import cancel_run, find_run, list_runs, reco
 from kbgraph.store.sync.lease import lease_holder
 from kbgraph.web import models
 from kbgraph.web.models import Body, Limit, Offset, Record, page
-from kbgraph.web.workspace import Reviewer, Shared, found
+from kbgraph.web.workspace import CurrentWorkspace, Reviewer, not_found_as_404
 
 router = APIRouter(tags=["runs"])
 
@@ -23,7 +23,7 @@ class RunRequest(Body):
 
 
 @router.get("/runs", response_model=models.Page[models.Run])
-def get_runs(shared: Shared, offset: Offset = 0, limit: Limit = 50) -> Record:
+def get_runs(shared: CurrentWorkspace, offset: Offset = 0, limit: Limit = 50) -> Record:
     """Newest first. `with_heartbeat` says whether a sync service is there to take queued ones."""
     connection = shared.connection
     with suppress(KbgraphError):  # a login that may only read can still look
@@ -33,7 +33,7 @@ def get_runs(shared: Shared, offset: Offset = 0, limit: Limit = 50) -> Record:
 
 
 @router.post("/runs", response_model=models.Run, status_code=202)
-def start_run(shared: Shared, reviewer: Reviewer, request: RunRequest) -> Record:
+def start_run(shared: CurrentWorkspace, reviewer: Reviewer, request: RunRequest) -> Record:
     from kbgraph.runs.requests import check_request  # brings in the compiler of the kernels
 
     options = checked_options(request.name, request.options)
@@ -42,15 +42,15 @@ def start_run(shared: Shared, reviewer: Reviewer, request: RunRequest) -> Record
 
 
 @router.get("/runs/{id}", response_model=models.Run)
-def get_run(shared: Shared, id: str) -> Record:
-    with found():
+def get_run(shared: CurrentWorkspace, id: str) -> Record:
+    with not_found_as_404():
         return find_run(shared.connection, id).to_record()
 
 
 @router.post("/runs/{id}/cancel", response_model=models.Run)
-def cancel(shared: Shared, id: str) -> Record:
+def cancel(shared: CurrentWorkspace, id: str) -> Record:
     """A queued run ends at once, and a running one within seconds. It stores nothing."""
-    with found():
+    with not_found_as_404():
         run = find_run(shared.connection, id)
     cancel_run(shared.connection, run.id)
     return find_run(shared.connection, run.id).to_record()

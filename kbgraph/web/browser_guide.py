@@ -19,7 +19,7 @@ SLIDES = {
     "Links and runs": ("same_as_clusters", "runs"),
 }
 _FOLDER = files("kbgraph.cypher") / "browser"
-_FOR_ANY_SITE = {
+_CORS_HEADERS = {
     "Access-Control-Allow-Origin": "*"
 }  # Browser has its own origin, and nothing here is private
 
@@ -57,12 +57,12 @@ def guide(request: Request) -> Response:
     host = request.url.netloc.replace("localhost", "127.0.0.1")
     page = escape(f"{scheme}://{host}{request.scope['root_path']}")
     text = (_FOLDER / "guide.html").read_text(encoding="utf-8").replace("{page}", page)
-    return Response(text.replace("{slides}", slides), media_type="text/html", headers=_FOR_ANY_SITE)
+    return Response(text.replace("{slides}", slides), media_type="text/html", headers=_CORS_HEADERS)
 
 
 @router.get("/style.grass")
 def style() -> Response:
-    return Response((_FOLDER / "style.grass").read_bytes(), media_type="text/plain", headers=_FOR_ANY_SITE)
+    return Response((_FOLDER / "style.grass").read_bytes(), media_type="text/plain", headers=_CORS_HEADERS)
 
 
 @router.get("/queries.zip")

@@ -13,7 +13,7 @@ from kbgraph.local.access_tokens import Tokens, digest
 from kbgraph.web.base_path import without_base_path
 
 # The same for every installation, so they tell nothing. Neo4j Browser cannot send a token.
-_PUBLIC = {
+_PUBLIC_PATHS = {
     *("/healthz", "/static/base.css", "/static/icon.svg"),
     *("/browser/guide.html", "/browser/style.grass", "/browser/queries.zip"),
 }
@@ -25,12 +25,12 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cross-Origin-Opener-Policy": "same-origin",
 }
-_READING = ("GET", "HEAD")
-_LARGEST_BODY = 32 << 20
+_SAFE_METHODS = ("GET", "HEAD")
+_MAX_BODY_BYTES = 32 << 20
 _SECONDS_SIGNED_IN = 30 * 24 * 3600
 
 
-class Guard:
+class AccessControl:
     """Checks the host, the origin and the token, and puts the reviewer's name in the request's state."""
 
     def __init__(
@@ -73,12 +73,12 @@ class Guard:
 
     def _refusal(self, request: HTTPConnection, path: str, extra: dict[str, str]) -> Response | None:
         headers = request.headers
-        is_reading = request.scope["method"] in _READING
+        is_reading = request.scope["method"] in _SAFE_METHODS
         if path == "/healthz":  # a container's probe may use any name
             return None
         if not self._is_own_host(headers.get("host", "")):
             return _error(403, "This host name is not allowed. Add it with `kbgraph serve --allow-host`.")
-        if path in _PUBLIC and is_reading:
+        if path in _PUBLIC_PATHS and is_reading:
             return None
         if not self._is_same_origin(request) and not (is_reading and _is_navigation(request)):
             return _error(403, "Requests from other sites are refused.")
@@ -98,7 +98,7 @@ class Guard:
         # A browser attaches the cookie by itself, but no other site can make it add a header.
         if not (is_reading or in_header or in_address or "x-requested-with" in headers):
             return _error(403, "A change needs the token in the header `Authorization: Bearer`.")
-        if (size := headers.get("content-length", "")).isdigit() and int(size) > _LARGEST_BODY:
+        if (size := headers.get("content-length", "")).isdigit() and int(size) > _MAX_BODY_BYTES:
             return _error(413, "The request is too large.")
         if in_address and not in_header:
             is_secure = "https" in (request.scope["scheme"], headers.get("x-forwarded-proto"))

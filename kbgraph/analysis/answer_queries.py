@@ -13,12 +13,13 @@ from kbgraph.errors import InputError
 from kbgraph.formats.triple_sources import Source
 from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, places_in_runs, row_numbers
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.learning.trees import probability
+from kbgraph.graph.steps import is_backward, relation_of, step_of
+from kbgraph.learning.logistic_regression import sigmoid
 from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Proposal, Triple
 from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.ranking.by_rules import ranked
-from kbgraph.ranking.learned import answer_model as answering
+from kbgraph.ranking.learned import answer_model
 from kbgraph.ranking.learned.explanations import explain
 from kbgraph.ranking.learned.feature_table import FeatureBuilder, Queries, joined
 from kbgraph.ranking.learned.holdout import VISIBLE_SHARE
@@ -37,7 +38,10 @@ _MAX_PER_RULE = 1 << 21
 
 
 class Answers(NamedTuple):
-    """Sorted by head step and source, and then best first."""
+    """The best answers to some queries.
+
+    Sorted by head step and source, and then best first.
+    """
 
     head: Ids
     source: Ids
@@ -46,15 +50,14 @@ class Answers(NamedTuple):
     explained: dict[tuple[bool, Triple], Proposal]  # by whether the subject was asked for, and triple
 
     def ranges(self, heads: Ids, sources: Ids) -> tuple[Longs, Longs]:
-        keys, wanted = self.head.astype(np.int64) << 32 | self.source, heads.astype(np.int64) << 32 | sources
+        keys = self.head.astype(np.int64) << 32 | self.source
+        wanted = heads.astype(np.int64) << 32 | sources
         return np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right")
 
 
 def read_queries(source: Source) -> list[Triple]:
-    queries, name = (
-        listed_triples(source),
-        os.fspath(source) if isinstance(source, str | os.PathLike) else "The list",
-    )
+    queries = listed_triples(source)
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else "The list"
     for number, (subject, predicate, target) in enumerate(queries):
         if (subject == UNKNOWN) == (target == UNKNOWN) or predicate == UNKNOWN:
             raise InputError(
@@ -70,9 +73,10 @@ def answer(
     """For each query in turn, its best answers that are not known facts."""
     graph = context.snapshot.graph
     relations = graph.relations.ids_of(query[1] for query in queries)
-    backward = np.array([query[0] == UNKNOWN for query in queries], dtype=np.int32)
+    from_object = np.array([query[0] == UNKNOWN for query in queries], dtype=np.bool_)
     sources = graph.entities.ids_of(query[2] if query[0] == UNKNOWN else query[0] for query in queries)
-    heads, known = 2 * relations + backward, (relations >= 0) & (sources >= 0)
+    heads = step_of(relations, from_object)
+    known = (relations >= 0) & (sources >= 0)
     _report_unknown(queries, relations < 0, "a relation that the graph lacks, and get no answers")
     _report_unknown(
         queries, (relations >= 0) & ~known, "an entity that the graph lacks, and get the commonest answers"
@@ -96,7 +100,8 @@ def answer(
         for query, head, is_known, start, end in zip(
             queries, heads.tolist(), known, *found.ranges(heads, sources), strict=True
         ):
-            targets, scores = found.target[start:end], found.score[start:end]
+            targets = found.target[start:end]
+            scores = found.score[start:end]
             if head >= 0 and not is_known:
                 targets, scores = commonest(context.snapshot, head, wanted.top)
             yield [proposal(query, *each) for each in zip(targets.tolist(), scores.tolist(), strict=True)]
@@ -105,8 +110,8 @@ def answer(
 
 
 def commonest(snapshot: Snapshot, head: int, top: int) -> tuple[Ids, Floats]:
-    facts = snapshot.facts_of(head >> 1)
-    values, uses = np.unique(facts.subject if head & 1 else facts.object, return_counts=True)
+    facts = snapshot.facts_of(relation_of(head))
+    values, uses = np.unique(facts.subject if is_backward(head) else facts.object, return_counts=True)
     best = np.argsort(-uses, kind="stable")[:top]
     return values[best], uses[best] / uses.sum()
 
@@ -124,22 +129,25 @@ def best_answers(
 
 
 def _learned(context: Context, rules: Sequence[Rule], queries: Queries, top: int, explained: int) -> Answers:
-    book = RuleIndex(context.snapshot, rules, max_per_head=RULES_PER_HEAD)
-    trees = answering.train(context.snapshot, context.executor, book, len(queries.head))
-    view = FeatureBuilder(
-        context.snapshot, context.executor, answering.PATH_BUDGET, book, thinned=VISIBLE_SHARE
+    rule_index = RuleIndex(context.snapshot, rules, max_per_head=RULES_PER_HEAD)
+    trees = answer_model.train(context.snapshot, context.executor, rule_index, len(queries.head))
+    builder = FeatureBuilder(
+        context.snapshot, context.executor, answer_model.PATH_BUDGET, rule_index, visible_share=VISIBLE_SHARE
     )
-    columns, firsts, first_scores = [], [], []
-    for found in view.candidates(queries, max(top, answering.SHORTLIST)):
-        scores = probability(trees.log_odds(found.features))
+    columns = []
+    firsts = []
+    first_scores = []
+    for found in builder.candidates(queries, max(top, answer_model.SHORTLIST)):
+        scores = sigmoid(trees.log_odds(found.features))
         order = np.lexsort((-scores, found.source, found.head))
         place = places_in_runs(found.head, found.source)
-        best, first = order[place < top], order[place < min(top, explained)]
+        best = order[place < top]
+        first = order[place < min(top, explained)]
         columns.append((found.head[best], found.source[best], found.target[best], scores[best]))
         firsts.append(found.take(first))
         first_scores.append(scores[first])
     proposals = (
-        explain(view, trees, joined(firsts), np.concatenate(first_scores)).proposals if explained else []
+        explain(builder, trees, joined(firsts), np.concatenate(first_scores)).proposals if explained else []
     )
     head, source, target, score = map(np.concatenate, zip(*columns, strict=True))
     return Answers(head, source, target, score, _by_query(proposals, joined(firsts).head))
@@ -148,25 +156,28 @@ def _learned(context: Context, rules: Sequence[Rule], queries: Queries, top: int
 def _by_rules(
     context: Context, rules: Sequence[Rule], queries: Queries, wanted: ProposeOptions, explained: int
 ) -> Answers:
-    book, executor = RuleIndex(context.snapshot, rules, by_pca=wanted.ranking == "pca"), context.executor
-    useful = np.flatnonzero(np.isin(book.rows[:, 0, 0], queries.head >> 1))
-    facts = predictions(book, executor, useful, _MAX_PER_RULE, (queries.head, queries.source))
-    scores, order = ranked(book, executor, facts, noisy_or=wanted.ranking == "noisy-or")
+    rule_index = RuleIndex(context.snapshot, rules, by_pca=wanted.ranking == "pca")
+    executor = context.executor
+    useful = np.flatnonzero(np.isin(rule_index.rows[:, 0, 0], relation_of(queries.head)))
+    facts = predictions(rule_index, executor, useful, _MAX_PER_RULE, (queries.head, queries.source))
+    scores, order = ranked(rule_index, executor, facts, noisy_or=wanted.ranking == "noisy-or")
     head, source, target = both_directions(facts.take(order))
     numbers = row_numbers(np.column_stack([np.append(head, queries.head), np.append(source, queries.source)]))
     rows = np.flatnonzero(np.isin(numbers[: len(head)], numbers[len(head) :]))
     rows = rows[np.argsort(numbers[rows], kind="stable")]
-    place, score = places_in_runs(numbers[rows]), np.tile(scores[order], 2)
-    best, first = rows[place < wanted.top], rows[place < min(wanted.top, explained)]
+    place = places_in_runs(numbers[rows])
+    score = np.tile(scores[order], 2)
+    best = rows[place < wanted.top]
+    first = rows[place < min(wanted.top, explained)]
     proposals = proposals_of(
-        book, executor, as_facts(head[first], source[first], target[first]), score[first]
+        rule_index, executor, as_facts(head[first], source[first], target[first]), score[first]
     )
     return Answers(head[best], source[best], target[best], score[best], _by_query(proposals, head[first]))
 
 
 def _by_query(proposals: Sequence[Proposal], heads: Ids) -> dict[tuple[bool, Triple], Proposal]:
     return {
-        (bool(head & 1), proposal.triple): proposal
+        (is_backward(head), proposal.triple): proposal
         for proposal, head in zip(proposals, heads.tolist(), strict=True)
     }
 

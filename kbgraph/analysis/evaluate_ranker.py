@@ -10,6 +10,7 @@ from kbgraph.analysis.mine_rules import default_rules
 from kbgraph.analysis.propose_facts import propose
 from kbgraph.errors import InputError
 from kbgraph.graph.graph import Facts, Graph
+from kbgraph.graph.steps import relation_of
 from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Triple
 from kbgraph.proposals.selection import ProposeOptions
@@ -45,7 +46,8 @@ def on_split(
     context: Context, ranking: str, test: Sequence[Triple], also_true: Sequence[Triple]
 ) -> Evaluation:
     """Each test fact is asked for from both ends. Other true answers are left out of its ranking."""
-    graph, test = context.snapshot.graph, list(dict.fromkeys(test))
+    graph = context.snapshot.graph
+    test = list(dict.fromkeys(test))
     facts, known = encoded(graph, test)
     if (stored := is_among(facts, graph.facts)).any():
         example = " ".join(decoded(graph, facts.take(stored))[0])
@@ -60,7 +62,7 @@ def on_split(
         context, default_rules(context), Queries.of(heads, sources), wanted, with_evidence=False
     )
     true = Facts.joined([facts, encoded(graph, also_true)[0]])
-    is_rival = ~is_among(as_facts(found.head, found.source, found.target), true)
+    is_competing = ~is_among(as_facts(found.head, found.source, found.target), true)
 
     ranks = np.full(2 * len(test), np.inf)
     starts, ends = found.ranges(heads, sources)
@@ -70,12 +72,15 @@ def on_split(
         scores = found.score[start:end]
         own = scores[found.target[start:end] == target].max(initial=-np.inf)
         ranks[position] = mean_rank(
-            own, scores[is_rival[start:end]], max(0, len(graph.entities) - 1 - len(scores))
+            own, scores[is_competing[start:end]], max(0, len(graph.entities) - 1 - len(scores))
         )
-    relations = [*graph.relations.take(heads >> 1), *[test[at][1] for at in np.flatnonzero(~known)] * 2]
+    relations = [
+        *graph.relations.take(relation_of(heads)),
+        *[test[at][1] for at in np.flatnonzero(~known)] * 2,
+    ]
     firsts = np.unique(starts[starts < ends])
     return evaluate_ranks(
-        "Test facts", ranks, _labelled(context, relations), found.score[firsts], ~is_rival[firsts]
+        "Test facts", ranks, _labelled(context, relations), found.score[firsts], ~is_competing[firsts]
     )
 
 

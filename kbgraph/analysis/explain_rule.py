@@ -1,4 +1,6 @@
-"""One rule on one graph: its measures, and cases that speak for it, against it, or that it would add."""
+"""Explain one rule on one graph: its measures, and cases that speak for it, against it, or that it would
+add.
+"""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
@@ -10,6 +12,7 @@ from kbgraph.analysis.score_rules import score
 from kbgraph.counting.rule_examples import COUNTER_EXAMPLE, cases_shard
 from kbgraph.errors import InputError
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.steps import backward, forward
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.mining.associations.measures import Occurrences
 from kbgraph.mining.associations.triples import Triples
@@ -26,6 +29,8 @@ _MAX_OTHER_VALUES = 3
 
 @dataclass(frozen=True, slots=True)
 class Case:
+    """One place in the graph where a rule applies."""
+
     fact: Triple  # what the rule's head says
     because: tuple[Triple, ...]  # one match of the body
     instead: tuple[Triple, ...] = ()  # for a counter-example: some of what the graph says
@@ -33,6 +38,8 @@ class Case:
 
 @dataclass(frozen=True, slots=True)
 class RuleExplanation:
+    """A rule with real cases from the graph, so that a reader can judge it."""
+
     rule: Rule  # as counted on this graph
     examples: tuple[Case, ...]  # the graph has the fact
     counter_examples: tuple[Case, ...]  # it has not, and the functional end has another value
@@ -88,8 +95,10 @@ def _totals(rule: Rule) -> tuple[int, int, int]:
 
 def _cases(context: Context, rule: Rule, top: int) -> list[tuple[Case, ...]]:
     snapshot = context.snapshot.with_types if rule.clause.types else context.snapshot
-    entities, predicates = snapshot.graph.entities, [*snapshot.graph.relations, RDF_TYPE]
-    row, from_subject = rows_for(snapshot, [rule.clause])[0][0], rule.functional_variable == "?a"
+    entities = snapshot.graph.entities
+    predicates = [*snapshot.graph.relations, RDF_TYPE]
+    row = rows_for(snapshot, [rule.clause])[0][0]
+    from_subject = rule.functional_variable == "?a"
     wanted = [min(top, total) for total in _totals(rule)]
     shard = {"rule": row, "wanted": wanted, "from_subject": from_subject, "distinct": rule.distinct}
     (result,) = context.executor.map(
@@ -104,7 +113,7 @@ def _cases(context: Context, rule: Rule, top: int) -> list[tuple[Case, ...]]:
         relation, subject, target = head
         instead = []
         if kind == COUNTER_EXAMPLE:
-            end, step = (subject, 2 * relation) if from_subject else (target, 2 * relation + 1)
+            end, step = (subject, forward(relation)) if from_subject else (target, backward(relation))
             others = snapshot.adjacency.neighbours(end, step)[:_MAX_OTHER_VALUES].tolist()
             instead = [named(relation, *((end, other) if from_subject else (other, end))) for other in others]
         return Case(named(*head), tuple(named(*atom) for atom in body), tuple(instead))
@@ -120,9 +129,11 @@ def _association_cases(snapshot: Snapshot, rule: Rule, top: int) -> list[tuple[C
     triples = Triples(snapshot.graph)
     occurrences = Occurrences(triples, rule.clause.configuration)
     ((consequent, *antecedents),) = occurrences.encoded([rule.clause])
-    context_part, target_part = occurrences.context_part, occurrences.target_part
+    context_part = occurrences.context_part
+    target_part = occurrences.target_part
     relevant = np.flatnonzero(np.isin(triples.column(target_part), [consequent, *antecedents]))
-    contexts, items = triples.column(context_part)[relevant], triples.column(target_part)[relevant]
+    contexts = triples.column(context_part)[relevant]
+    items = triples.column(target_part)[relevant]
 
     def fact(context: int, item: int) -> Triple:
         rows = relevant[(contexts == context) & (items == item)][:1]

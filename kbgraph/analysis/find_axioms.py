@@ -1,9 +1,10 @@
-"""The property axioms that hold in a graph."""
+"""Find the property axioms that hold in a graph, such as that a relation is transitive."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from kbgraph.graph.steps import forward
 from kbgraph.mining.context import Context
 from kbgraph.mining.options import MiningOptions, settings_from
 from kbgraph.mining.paths import mine_paths as paths
@@ -22,7 +23,7 @@ def find_axioms(context: Context, settings: paths.Settings) -> list[Axiom]:
     axioms = axioms_of(paths.mine(context, settings, min_hops=1))
     # The transitive ones come first.
     transitive = [axiom.property for axiom in axioms if axiom.kind == "transitive"]
-    steps = 2 * context.snapshot.graph.relations.ids_of(transitive)
+    steps = forward(context.snapshot.graph.relations.ids_of(transitive))
     for position, rule in rules_for_chains(context, np.column_stack([steps] * 3), steps).items():
         axioms[position] = replace(axioms[position], three_hop_confidence=rule.confidence)
     return axioms

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from kbgraph.graph.graph import Facts
+from kbgraph.graph.steps import relation_of
 from kbgraph.mining.context import Context
 from kbgraph.mining.horn import mine_horn as horn
 from kbgraph.mining.relations import selected_relations
@@ -15,7 +16,7 @@ from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.proposals.triple_ids import encoded
 from kbgraph.ranking.by_associations import propose_amendments
 from kbgraph.ranking.by_rules import from_best_rules, ranked
-from kbgraph.ranking.learned import missing_fact_model as discovery
+from kbgraph.ranking.learned import missing_fact_model
 from kbgraph.ranking.learned.cited_rules import METHOD
 from kbgraph.ranking.learned.explanations import cited_among, explain
 from kbgraph.ranking.learned.feature_table import FeatureBuilder, Queries, from_functional_side, joined
@@ -28,7 +29,8 @@ from kbgraph.rules.rule import Rule
 _log = logging.getLogger("kbgraph")
 
 RULES_PER_HEAD = 200
-_FROM_GIVEN_RULES, _MAX_AMENDMENTS = 5000, 2000
+_FROM_GIVEN_RULES = 5000
+_MAX_AMENDMENTS = 2000
 # An amendment's own score is far above how often it proves right.
 _AMENDMENT_DISCOUNT = 0.25
 _FALLBACK_SETTINGS = horn.Settings(min_head_size=1, min_support=2, distinct=True)
@@ -36,9 +38,11 @@ _FALLBACK_SETTINGS = horn.Settings(min_head_size=1, min_support=2, distinct=True
 
 @dataclass
 class Proposed:
+    """The result of proposing, with the rules and the ranker that a run stores beside it."""
+
     proposals: list[Proposal]  # best first
     own_rules: list[Rule] = field(default_factory=list)  # the ranker's, as far as the proposals cite them
-    ranker: discovery.Ranker | None = None
+    ranker: missing_fact_model.Ranker | None = None
 
 
 def propose(
@@ -47,7 +51,7 @@ def propose(
     wanted: ProposeOptions,
     *,
     without: Collection[Triple] = (),
-    ranker: discovery.Ranker | None = None,
+    ranker: missing_fact_model.Ranker | None = None,
 ) -> Proposed:
     """Trains a ranker, unless it is given one."""
     snapshot = context.snapshot
@@ -92,43 +96,46 @@ def _learned(
     relations: set[str],
     unwanted: Facts,
     amendments: list[Proposal],
-    ranker: discovery.Ranker | None,
+    ranker: missing_fact_model.Ranker | None,
 ) -> Proposed:
-    snapshot, executor = context.snapshot, context.executor
-    book = RuleIndex(snapshot, rules, max_per_head=RULES_PER_HEAD)
-    ranker = ranker or discovery.train(snapshot, executor, book)
-    view = ranker.view(snapshot, executor, book)
+    snapshot = context.snapshot
+    executor = context.executor
+    rule_index = RuleIndex(snapshot, rules, max_per_head=RULES_PER_HEAD)
+    ranker = ranker or missing_fact_model.train(snapshot, executor, rule_index)
+    builder = ranker.feature_builder(snapshot, executor, rule_index)
     allowed = snapshot.graph.relations.ids_of(relations)
     heads = functional_steps(snapshot)
-    budget = max(discovery.query_budget(snapshot), 2 * wanted.top)
-    promising = best_queries(view, heads[np.isin(heads >> 1, allowed)], budget)
+    budget = max(missing_fact_model.query_budget(snapshot), 2 * wanted.top)
+    prioritised = best_queries(builder, heads[np.isin(relation_of(heads), allowed)], budget)
 
-    given = from_best_rules(book, executor, _FROM_GIVEN_RULES, unwanted)
-    queries = promising.with_facts(snapshot, given.take(np.isin(given.relation, allowed)))
-    candidates, scores = discovery.best_candidates(
-        view,
+    given = from_best_rules(rule_index, executor, _FROM_GIVEN_RULES, unwanted)
+    queries = prioritised.with_facts(snapshot, given.take(np.isin(given.relation, allowed)))
+    candidates, scores = missing_fact_model.best_candidates(
+        builder,
         ranker,
         queries,
         count=wanted.top + wanted.top // 10 + 10,
         varied=wanted.varied,
         without=unwanted,
     )
-    proposals, own_rules = explain(view, ranker.trees, candidates, scores)
+    proposals, own_rules = explain(builder, ranker.trees, candidates, scores)
     # A few rest only on rules that are too weak or too costly to cite. The surplus above makes up for them.
     proposals = [proposal for proposal in proposals if proposal.evidence][: wanted.top + wanted.varied]
     return Proposed(
-        _with_amendments(proposals, _rescored(view, ranker, amendments)),
+        _with_amendments(proposals, _rescored(builder, ranker, amendments)),
         cited_among(own_rules, proposals),
-        replace(ranker, tries=view.tries),
+        replace(ranker, tries=builder.tries),
     )
 
 
-def _rescored(view: FeatureBuilder, ranker: discovery.Ranker, amendments: list[Proposal]) -> list[Proposal]:
-    facts, known = encoded(view.snapshot.graph, [each.triple for each in amendments])
-    queries = Queries.of(facts.relation[:0], facts.relation[:0]).with_facts(view.snapshot, facts)
-    found = joined(view.candidates(queries, discovery.shortlist_length(view.snapshot)))
-    found = found.take(found.rows_of(*from_functional_side(view.snapshot, facts)))
-    scores = iter(ranker.scores(view.snapshot, found).tolist())
+def _rescored(
+    builder: FeatureBuilder, ranker: missing_fact_model.Ranker, amendments: list[Proposal]
+) -> list[Proposal]:
+    facts, known = encoded(builder.snapshot.graph, [each.triple for each in amendments])
+    queries = Queries.of(facts.relation[:0], facts.relation[:0]).with_facts(builder.snapshot, facts)
+    found = joined(builder.candidates(queries, missing_fact_model.shortlist_length(builder.snapshot)))
+    found = found.take(found.rows_of(*from_functional_side(builder.snapshot, facts)))
+    scores = iter(ranker.scores(builder.snapshot, found).tolist())
     return [
         replace(each, score=next(scores)) if has_ids else each
         for each, has_ids in zip(amendments, known, strict=True)
@@ -136,15 +143,13 @@ def _rescored(view: FeatureBuilder, ranker: discovery.Ranker, amendments: list[P
 
 
 def _by_rules(context: Context, rules: Sequence[Rule], wanted: ProposeOptions, unwanted: Facts) -> Proposed:
-    book, count = (
-        RuleIndex(context.snapshot, rules, by_pca=wanted.ranking == "pca"),
-        wanted.top + wanted.varied,
-    )
+    rule_index = RuleIndex(context.snapshot, rules, by_pca=wanted.ranking == "pca")
+    count = wanted.top + wanted.varied
     noisy_or = wanted.ranking == "noisy-or"
     # Many weaker rules together can outdo a stronger one.
-    facts = from_best_rules(book, context.executor, 5 * count if noisy_or else count, unwanted)
-    scores, order = ranked(book, context.executor, facts, noisy_or=noisy_or)
-    proposals = proposals_of(book, context.executor, facts.take(order[:count]), scores[order[:count]])
+    facts = from_best_rules(rule_index, context.executor, 5 * count if noisy_or else count, unwanted)
+    scores, order = ranked(rule_index, context.executor, facts, noisy_or=noisy_or)
+    proposals = proposals_of(rule_index, context.executor, facts.take(order[:count]), scores[order[:count]])
     return Proposed(proposals, cited_among(rules, proposals))
 
 

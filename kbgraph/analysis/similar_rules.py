@@ -1,4 +1,4 @@
-"""Rules that hold for the same tuples, by rule similarity likelihood (RSL)."""
+"""Find the rules that hold for the same tuples as a given one, by rule similarity likelihood (RSL)."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 
 from kbgraph.analysis.mine_rules import Miner
 from kbgraph.errors import InputError
+from kbgraph.graph.steps import step_of
 from kbgraph.mining.context import Context
 from kbgraph.mining.paths.overlap import shared_tuples
 from kbgraph.rules.chains import Hop, chain_of, reversed_chain
@@ -19,6 +20,8 @@ from kbgraph.store.results.stored_rules import stored_rules
 
 @dataclass(frozen=True)
 class SimilarRule:
+    """A rule that overlaps the one that was asked about, and by how much."""
+
     rule: Rule
     shared: int  # tuples that satisfy both rules
     rsl: float  # their share of the tuples of the rule that was asked about
@@ -45,7 +48,7 @@ def similar_rules(context: Context, rule: Rule, among: Iterable[Rule], *, top: i
 
     cycles = [own, *(cycle for _, cycle in others.values())]
     steps = np.array(
-        [[2 * relations[name] + backward for name, backward in each] for each in cycles], np.int32
+        [[step_of(relations[hop.predicate], hop.backward) for hop in each] for each in cycles], np.int32
     )
     weight, *shared = shared_tuples(context, steps[0], steps).tolist()
     found = [

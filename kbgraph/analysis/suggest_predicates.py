@@ -1,4 +1,4 @@
-"""The predicates and objects that one entity may lack, ranked by aConf."""
+"""Suggest the predicates and objects that one entity may lack, from what entities like it have (aConf)."""
 
 import logging
 from collections.abc import Collection
@@ -48,7 +48,8 @@ class _Ranges:
     def commonest_of(self, predicate: int, count: int, *, without: Ids) -> Ids:
         """The predicate's `count` commonest values that are not among the sorted `without`."""
         start, end = self.objects.first[predicate : predicate + 2]
-        ordered, looked_at = self._commonest[start:end], count
+        ordered = self._commonest[start:end]
+        looked_at = count
         while True:
             some = ordered[:looked_at]
             some = some[~is_in_sorted(some, without)]
@@ -58,7 +59,10 @@ class _Ranges:
 
 
 class Suggester:
-    """Does all its counting when it is built, unless it is `lazy`. `snapshot` should have its literals."""
+    """Answers what else an entity may have, quickly enough for one question after another.
+
+    Does all its counting when it is built, unless it is `lazy`. `snapshot` should have its literals.
+    """
 
     def __init__(
         self,
@@ -68,8 +72,11 @@ class Suggester:
         min_support: int | None = None,
         lazy: bool = False,
     ) -> None:
-        self._snapshot, self._executor, self._floor = snapshot, executor or Threads(), min_support
-        self._triples, self._finder = Triples(snapshot.graph), NameFinder(snapshot)
+        self._snapshot = snapshot
+        self._executor = executor or Threads()
+        self._min_support = min_support
+        self._triples = Triples(snapshot.graph)
+        self._finder = NameFinder(snapshot)
         self._predicates = PredicateModel(self._triples, self._executor, min_support)
         self._predicate_frequency = np.bincount(self._predicates.of_subject.value)
         if not lazy:
@@ -101,13 +108,17 @@ class Suggester:
         return self._triples.predicates.id_of(self._finder.predicate(typed))
 
     def _missing_predicates(self, name: str | None, given: Longs, top: int) -> list[Suggestion]:
-        found, frequency = self._predicates.matrix.scores(given), self._predicate_frequency
-        items, scores = found.items, found.scores
+        found = self._predicates.matrix.scores(given)
+        frequency = self._predicate_frequency
+        items = found.items
+        scores = found.scores
         if not len(given):
             _log.info("%s is the subject of no triple, so these are just the commonest predicates.", name)
-            items, scores = np.arange(len(frequency)), np.zeros(len(frequency))
+            items = np.arange(len(frequency))
+            scores = np.zeros(len(frequency))
         best = _best(scores, frequency[items], ~is_in_sorted(items, given), top)
-        items, hints = items[best], self._hints(found, items[best], PREDICATE)
+        items = items[best]
+        hints = self._hints(found, items, PREDICATE)
         return [
             Suggestion(name, predicate, None, label, float(score), int(count), because)
             for (predicate, label), score, count, because in zip(
@@ -118,7 +129,8 @@ class Suggester:
     def _objects(
         self, name: str | None, subject: int, given: Longs, predicate: int, top: int
     ) -> list[Suggestion]:
-        ranges, offset = self._ranges, len(self._triples.predicates)
+        ranges = self._ranges
+        offset = len(self._triples.predicates)
         start, end = ranges.objects.first[predicate : predicate + 2]
         in_range = ranges.objects.of(predicate)
         if by_objects := subject >= 0 and len(self._objects_of.of(subject)) > 0:
@@ -135,18 +147,19 @@ class Suggester:
         own = own[slice(*np.searchsorted(own, np.array([start, end], dtype=np.int32)))]
         common = ranges.commonest_of(predicate, top + 1, without=own)
         common = common[~is_in_sorted(common, values)]
-        values, scores = np.append(values, common), np.append(found.scores[fits], np.zeros(len(common)))
+        values = np.append(values, common)
+        scores = np.append(found.scores[fits], np.zeros(len(common)))
         order = np.argsort(values)
-        values, scores = values[order], scores[order]
+        values = values[order]
+        scores = scores[order]
         wanted = ~is_in_sorted(values.astype(np.int32), own) & (ranges.objects.value[values] != subject)
         best = _best(scores, ranges.frequency[values], wanted, top)
 
-        values, objects = values[best], ranges.objects.value[values[best]]
+        values = values[best]
+        objects = ranges.objects.value[values]
         hints = self._hints(found, *((objects, OBJECT) if by_objects else (values + offset, PREDICATE)))
-        predicate_name, are_literals = (
-            self._triples.predicates[predicate],
-            objects >= self._triples.entity_count,
-        )
+        predicate_name = self._triples.predicates[predicate]
+        are_literals = objects >= self._triples.entity_count
         return [
             Suggestion(name, predicate_name, target, label, float(score), int(count), because, bool(literal))
             for (target, label), score, count, because, literal in zip(
@@ -193,22 +206,22 @@ class Suggester:
 
     @cached_property
     def _object_to_object(self) -> ConfidenceMatrix:
-        return ConfidenceMatrix(self._objects_of, self._triples.id_count(OBJECT), self._executor, self._floor)
+        return ConfidenceMatrix(
+            self._objects_of, self._triples.id_count(OBJECT), self._executor, self._min_support
+        )
 
     @cached_property
     def _predicate_to_value(self) -> ConfidenceMatrix:
         """For an entity that has no objects yet. The values are numbered after the predicates."""
-        predicates, values, offset = (
-            self._predicates.of_subject,
-            self._values_of,
-            len(self._triples.predicates),
-        )
+        predicates = self._predicates.of_subject
+        values = self._values_of
+        offset = len(self._triples.predicates)
         items: Ids = np.concatenate([predicates.value, values.value + np.int32(offset)])
         both = Lists.grouping(
             np.concatenate([predicates.keys, values.keys]), items, self._triples.entity_count
         )
         return ConfidenceMatrix(
-            both, offset + len(self._ranges.frequency), self._executor, self._floor, boundary=offset
+            both, offset + len(self._ranges.frequency), self._executor, self._min_support, boundary=offset
         )
 
 

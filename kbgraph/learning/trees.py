@@ -1,4 +1,7 @@
-"""Boosted trees for a yes-or-no outcome. The same examples always give the same trees."""
+"""Gradient-boosted trees for a yes-or-no outcome, as the ranker and the matcher use them.
+
+The same examples always give the same trees.
+"""
 
 import os
 from collections.abc import Sequence
@@ -22,7 +25,10 @@ except OSError as error:
 
 
 class Trees:
-    """`text` is the whole model, in LightGBM's text format: data, never code."""
+    """A fitted model, which scores rows of features and says what each feature added.
+
+    `text` is the whole model, in LightGBM's text format: data, never code.
+    """
 
     def __init__(self, text: str, *, threads: int = 1) -> None:
         self.text = text
@@ -81,7 +87,10 @@ def fit_trees(
     threads: int = 1,
     **tuning: Any,
 ) -> Trees:
-    """NaN is a missing value. `base` is log-odds to start from. `monotone` has a sign for each feature."""
+    """Train trees on rows of features and their labels.
+
+    NaN is a missing value. `base` is log-odds to start from. `monotone` has a sign for each feature.
+    """
     parameters = {
         "objective": "binary",
         "num_leaves": leaves,
@@ -102,8 +111,3 @@ def fit_trees(
     }
     examples = lightgbm.Dataset(features, labels.astype(np.float32), weight=weights, init_score=base)
     return Trees(lightgbm.train(parameters, examples, rounds).model_to_string(), threads=threads)
-
-
-def probability(log_odds: Floats) -> Floats:
-    chance: Floats = 1 / (1 + np.exp(-np.clip(log_odds, -30, 30)))
-    return chance

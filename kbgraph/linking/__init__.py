@@ -1,1 +1,1 @@
-"""Finds owl:sameAs links between sources."""
+"""Finds entities that are the same thing: owl:sameAs links between sources, and duplicates inside one."""

@@ -1,4 +1,7 @@
-"""The paper's attribute ranks, which both methods use."""
+"""Measures which attributes identify an entity: those whose words its linked partners share.
+
+These are the attribute ranks of Le, Ichise and Le. Both linking methods use them.
+"""
 
 from functools import reduce
 

@@ -1,4 +1,6 @@
-"""Everything that a graph says about each entity, as rows of entity, attribute and text."""
+"""Gives linking one uniform view of what a graph says about each entity: rows of entity, attribute and
+text.
+"""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -18,6 +20,8 @@ _SHOWN_LENGTH = 200
 
 
 class Values(NamedTuple):
+    """A table of what entities have: row i says that `entity[i]` has `value[i]` for `attribute[i]`."""
+
     entity: Ids
     attribute: Ids
     value: Ids
@@ -31,13 +35,17 @@ def joined(parts: list[Values]) -> Values:
 
 
 class Attributes:
-    """Attributes are numbered in this order: the graph's own, its relations, the type, the entity's name."""
+    """Numbers the attributes and texts of a graph, and picks a readable name for each entity.
+
+    Attributes are numbered in this order: the graph's own, its relations, the type, the entity's name.
+    """
 
     def __init__(self, graph: Graph) -> None:
         self._labels = graph.attributes.ids_of(LABEL_PREDICATES)
         self.names = [*graph.attributes, *graph.relations, RDF_TYPE, OWN_NAME]
         self.first_relation = len(graph.attributes)
-        self.type, self.own_name = len(self.names) - 2, len(self.names) - 1
+        self.type = len(self.names) - 2
+        self.own_name = len(self.names) - 1
         written = [*graph.literals.text["object"].chunks, _last_segments(graph.entities.array)]
         encoded = pa.concat_arrays(written).dictionary_encode()
         self.texts: pa.Array = encoded.dictionary
@@ -58,17 +66,18 @@ class Attributes:
 
     @cached_property
     def best_names(self) -> Ids:
-        """The text that best names each entity: a label, a short and telling value, or its IRI's end."""
-        own, count = self.literals, self.first_relation
+        """The text that best names each entity: a label, a short and distinctive value, or its IRI's end."""
+        own = self.literals
+        count = self.first_relation
         uses = np.maximum(np.bincount(own.attribute, minlength=count), 1)
         is_short = pc.binary_length(self.texts).to_numpy() <= 150
         worded = np.bincount(own.attribute, self.is_worded[own.value], count) / uses
         short = np.bincount(own.attribute, is_short[own.value], count) / uses
         varied = np.bincount(distinct_rows(own.attribute, own.value)[0], minlength=count) / uses
         single = np.bincount(own.attribute, run_starts(own.entity, own.attribute), count) / uses
-        merit = (worded + 0.3) * short * varied * single * np.log1p(uses)
-        merit[self._labels[self._labels >= 0]] += 100
-        best = own.where(np.lexsort((-merit[own.attribute], own.entity)))
+        quality = (worded + 0.3) * short * varied * single * np.log1p(uses)
+        quality[self._labels[self._labels >= 0]] += 100
+        best = own.where(np.lexsort((-quality[own.attribute], own.entity)))
         best = best.where(run_starts(best.entity))
         best = best.where(self.is_worded[best.value] | ~self.is_worded[self.name_of[best.entity]])
         names: Ids = self.name_of.copy()
@@ -80,7 +89,7 @@ class Attributes:
 
 
 def shown(texts: pa.Array, values: Integers) -> list[str]:
-    """As evidence shows them."""
+    """The texts with these numbers, cut to the length that evidence shows."""
     return [
         text if len(text) <= _SHOWN_LENGTH else text[: _SHOWN_LENGTH - 1] + "…"
         for text in texts.take(values).to_pylist()

@@ -29,7 +29,7 @@ def listed(pairs: Pairs) -> list[Pair]:
 
 @dataclass(frozen=True)
 class KnownLinks:
-    """What linking starts from."""
+    """What linking starts from: the sources, the links in the graph, and the pairs that were rejected."""
 
     sources: Sources
     links: Pairs  # in either direction
@@ -54,7 +54,10 @@ def sole_members(cluster: Ids, entities: Integers) -> Ids:
 
 
 class Clusters:
-    """Grows the known clusters, and refuses to join two that share a source or a rejected pair."""
+    """Keeps new links consistent with each other and with the known ones.
+
+    Grows the known clusters, and refuses to join two that share a source or a rejected pair.
+    """
 
     def __init__(self, known: KnownLinks, *, one_per_source: bool = True) -> None:
         self._source: list[int] = known.sources.of.tolist()
@@ -95,8 +98,8 @@ class Clusters:
     def are_joined(self, one: int, other: int) -> bool:
         return bool(self._cluster[one] == self._cluster[other])
 
-    def clash(self, one: int, other: int) -> Pair | None:
-        """An entity of each cluster, such that the two cannot be the same."""
+    def conflict(self, one: int, other: int) -> Pair | None:
+        """Why the two clusters cannot be joined: an entity of each, such that the two cannot be the same."""
         if self._one_per_source:
             theirs = self._sourced(other)
             for source, entity in self._sourced(one).items():
@@ -117,7 +120,8 @@ class Clusters:
         for entity in smaller:
             self._cluster[entity] = cluster
         larger += smaller
-        self._members[cluster], self._by_source[cluster] = larger, by_source
+        self._members[cluster] = larger
+        self._by_source[cluster] = by_source
 
     def _sourced(self, entity: int) -> dict[int, int]:
         return self._by_source.get(self._cluster[entity]) or {self._source[entity]: entity}

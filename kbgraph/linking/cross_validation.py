@@ -1,4 +1,7 @@
-"""The paper's check: take one entity out of each instance of a fold, and find it again."""
+"""Measures how well each linking method finds a graph's own links, for `kbgraph evaluate links`.
+
+It takes one entity out of each linked cluster of a fold, trains on the rest, and looks for it again.
+"""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
@@ -23,6 +26,8 @@ _NON_CANDIDATE_LOG_ODDS = -12.0  # the log-odds of a pair that is no candidate
 
 @dataclass(frozen=True)
 class Accuracy:
+    """How often one method found the removed entities of one source."""
+
     method: str  # one of _METHODS
     source: str  # of the entities that were taken out, or "all"
     cases: int
@@ -43,10 +48,11 @@ def cross_validate(graph: Graph, known: KnownLinks, executor: Executor, *, folds
         raise InputError(
             f"{folds} folds need as many clusters of linked entities, and the graph has {len(instances)}."
         )
-    chance, cases = np.random.default_rng(0), []
-    for number in chance.permutation(len(instances)).tolist():
+    random = np.random.default_rng(0)
+    cases = []
+    for number in random.permutation(len(instances)).tolist():
         rest = dict(instances[number].members)
-        source = sorted(rest)[chance.integers(len(rest))]
+        source = sorted(rest)[random.integers(len(rest))]
         cases.append(_Case(rest, source, rest.pop(source)))
 
     words = EntityWords(graph, known.sources)
@@ -82,7 +88,8 @@ def _by_names(words: EntityWords, known: KnownLinks, cases: list[_Case], executo
     """The same distance, with the entity's name as the only attribute."""
     only_names = np.zeros(len(words.attributes.names))
     only_names[words.attributes.own_name] = 1
-    groups, right = defaultdict(list), np.zeros(len(cases))
+    groups = defaultdict(list)
+    right = np.zeros(len(cases))
     for number, case in enumerate(cases):
         groups[case.source, tuple(sorted(case.rest))].append(number)
     for (missing, present), numbers in groups.items():
@@ -114,13 +121,16 @@ def _by_matcher(matcher: Matcher, cases: list[_Case]) -> tuple[list[float], list
     case_of = {entity: number for number, case in enumerate(cases) for entity in case.rest.values()}
     votes: list[Counter[int]] = [Counter() for _ in cases]
     source = matcher.known.sources.of
-    for pairing in matcher.pairings:
-        ends = pairing.entities(np.ones(len(pairing.log_odds), dtype=np.bool_))
+    for pair_matcher in matcher.pair_matchers:
+        ends = pair_matcher.entities(np.ones(len(pair_matcher.log_odds), dtype=np.bool_))
         for own, other in (ends, ends[::-1]):
             for at in np.flatnonzero(np.isin(own, list(case_of))).tolist():
                 if source[other[at]] == cases[number := case_of[own[at]]].source:
-                    votes[number][int(other[at])] += max(pairing.log_odds[at] - _NON_CANDIDATE_LOG_ODDS, 0)
-    right, indexed = [], []
+                    votes[number][int(other[at])] += max(
+                        pair_matcher.log_odds[at] - _NON_CANDIDATE_LOG_ODDS, 0
+                    )
+    right = []
+    indexed = []
     for case, some in zip(cases, votes, strict=True):
         highest = max(some.values(), default=0)
         best = [entity for entity, vote in some.items() if vote == highest]

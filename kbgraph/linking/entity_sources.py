@@ -1,4 +1,4 @@
-"""Which source each entity belongs to."""
+"""Decides which source (data set) each entity belongs to: by its IRI's host, its file, or a namespace."""
 
 import logging
 from bisect import bisect_left
@@ -26,7 +26,10 @@ _HOST = r"^(?:[A-Za-z][\w+.-]*://(?:[^/?#@]*@)?|(?:urn|URN):)(?P<host>[^/?#:]+)"
 
 @dataclass(frozen=True)
 class Sources:
-    """A source describes its entities: a host that is only pointed at, as homepages are, is none."""
+    """The data sets that linking compares, and the one that each entity is from.
+
+    A source describes its entities: a host that is only pointed at, as homepages are, is none.
+    """
 
     names: list[str]
     of: Ids  # for each entity; -1 for classes, predicates, blank nodes and whatever has no source
@@ -36,12 +39,15 @@ class Sources:
 
 
 def has_several_sources(graph: Graph, other_hosts: Iterable[str] = ()) -> bool:
-    """By host. A graph that was read without its literals may lack `other_hosts`."""
+    """Whether there is anything to link, going by hosts.
+
+    A graph that was read without its literals may lack `other_hosts`.
+    """
     return len({*_sources(graph, _hosts(graph)).names, *other_hosts}) > 1
 
 
 def find_sources(graph: Graph, settings: LinkSettings, files: Callable[[], Files]) -> Sources:
-    """Raises unless there is something to link."""
+    """The sources as the settings ask for them. Raises unless there is something to link."""
 
     def named(others: pa.Array) -> Sources:
         return _sources(graph, _with_namespaces(graph, others, settings.namespaces))

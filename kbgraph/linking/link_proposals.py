@@ -1,4 +1,4 @@
-"""From what linking finds to proposals."""
+"""Turns the links that a method found into proposals, with names, labels and objections."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ from kbgraph.proposals.proposal import Comparison, Objection, Proposal, Reason, 
 
 @dataclass
 class Links:
-    """Each list is best first."""
+    """The result of linking, as proposals. Each list is best first."""
 
     believed: list[Proposal] = field(default_factory=list)  # at most one partner for each entity and source
     doubtful: list[Proposal] = field(default_factory=list)  # unlikely, tied, or in conflict with others
@@ -28,16 +28,16 @@ class Links:
         return [*self.believed, *self.doubtful, *self.suspect]
 
 
-def link_proposals(graph: Graph, known: KnownLinks, findings: LinkResults) -> Links:
-    links = sorted(findings.links, key=lambda link: (-link.score, link.subject, link.object))
+def link_proposals(graph: Graph, known: KnownLinks, results: LinkResults) -> Links:
+    links = sorted(results.links, key=lambda link: (-link.score, link.subject, link.object))
     entities = sorted({entity for link in links for entity in _entities_in(link)})
     names = dict(zip(entities, graph.entities.take(entities), strict=True))
-    labels = _labels(graph, names, findings) | {OWL_SAME_AS: "sameAs"}
+    labels = _labels(graph, names, results) | {OWL_SAME_AS: "sameAs"}
     stored = set(listed(graph.same_as))
-    result = Links(patterns=findings.patterns)
+    result = Links(patterns=results.patterns)
     for link in links:
         ends = [(link.subject, link.object)]
-        if link.verdict == "suspect":
+        if link.status == "suspect":
             ends = [pair for pair in (ends[0], ends[0][::-1]) if pair in stored]
         for subject, target in ends:
             comparisons = [Comparison(*each) for each in link.compared]
@@ -48,7 +48,7 @@ def link_proposals(graph: Graph, known: KnownLinks, findings: LinkResults) -> Li
                 ]
             mentioned = [OWL_SAME_AS, *(names[entity] for entity in _entities_in(link))]
             proposal = Proposal(
-                "suspect" if link.verdict == "suspect" else "sameAs",
+                "suspect" if link.status == "suspect" else "sameAs",
                 names[subject],
                 OWL_SAME_AS,
                 names[target],
@@ -59,18 +59,23 @@ def link_proposals(graph: Graph, known: KnownLinks, findings: LinkResults) -> Li
                 against=tuple(_objections(link, names, known)),
                 runner_up=RunnerUp(names[link.runner_up[0]], link.runner_up[1]) if link.runner_up else None,
             )
-            getattr(result, link.verdict).append(proposal)
+            getattr(result, link.status).append(proposal)
     return result
 
 
 def _entities_in(link: Link) -> list[int]:
-    return [link.subject, link.object, *(link.clash or ()), *([link.runner_up[0]] if link.runner_up else [])]
+    return [
+        link.subject,
+        link.object,
+        *(link.conflict or ()),
+        *([link.runner_up[0]] if link.runner_up else []),
+    ]
 
 
-def _labels(graph: Graph, names: Mapping[int, str], findings: LinkResults) -> dict[str, str]:
+def _labels(graph: Graph, names: Mapping[int, str], results: LinkResults) -> dict[str, str]:
     """A minted IRI with no label is shown by the value that best names it."""
     labels = Labels(graph).of(names.values())
-    better = findings.names(np.array(list(names), dtype=np.int32))
+    better = results.names(np.array(list(names), dtype=np.int32))
     for name, text in zip(names.values(), better, strict=True):
         if labels[name] == short_name(name):
             labels[name] = " ".join(text.split()) or labels[name]
@@ -78,16 +83,16 @@ def _labels(graph: Graph, names: Mapping[int, str], findings: LinkResults) -> di
 
 
 def _objections(link: Link, names: Mapping[int, str], known: KnownLinks) -> Iterable[Objection]:
-    if link.verdict == "suspect":
+    if link.status == "suspect":
         yield Objection(
             "The two entities are much less alike than linked ones are, or one has a better match."
         )
     if link.is_tied:
         yield Objection("Another candidate is exactly as near.")
-    if link.clash:
-        one, other = (names[entity] for entity in link.clash)
-        source, other_source = known.sources.of[list(link.clash)]
-        verb = "joins" if link.verdict == "suspect" else "would join"
+    if link.conflict:
+        one, other = (names[entity] for entity in link.conflict)
+        source, other_source = known.sources.of[list(link.conflict)]
+        verb = "joins" if link.status == "suspect" else "would join"
         why = (
             f"are both from {known.sources.names[source]}"
             if source == other_source

@@ -1,4 +1,7 @@
-"""Numbers, dates and points in the values of one attribute. Only the values say which it holds."""
+"""Reads numbers, dates and points from text, so that "1,200" and "1200.0" can be compared as numbers.
+
+Only the values of an attribute say which kind it holds.
+"""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -34,6 +37,8 @@ _ANGLES = "^" + _ANGLE.format("north", "NS") + "[,; ]*" + _ANGLE.format("east", 
 
 
 class Parsed(NamedTuple):
+    """The values of one attribute as numbers."""
+
     kind: Literal["number", "date", "point"]
     parts: Sequence[Floats]  # one number for each text, or NaN; dates are in years, points north and east
 
@@ -57,7 +62,8 @@ def _numbers(texts: pa.Array) -> Parsed:
 
 
 def _dates(texts: pa.Array) -> Parsed:
-    years, lowered = np.full(len(texts), np.nan), pc.utf8_lower(texts)
+    years = np.full(len(texts), np.nan)
+    lowered = pc.utf8_lower(texts)
     for pattern in _DATES:
         found = pc.extract_regex(lowered, pattern)
         written = pc.struct_field(found, "month")
@@ -71,7 +77,8 @@ def _dates(texts: pa.Array) -> Parsed:
 
 
 def _points(texts: pa.Array) -> Parsed:
-    angles, parts = pc.extract_regex(texts, _ANGLES), []
+    angles = pc.extract_regex(texts, _ANGLES)
+    parts = []
     decimals = [pc.extract_regex(texts, pattern) for pattern in _DECIMAL_POINTS]
     for axis in ("north", "east"):
         minutes, seconds = (np.nan_to_num(_field(angles, axis + unit)) for unit in "ms")

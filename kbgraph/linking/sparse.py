@@ -1,4 +1,4 @@
-"""Sparse matrices, mostly with a row for each entity or value, and their form for kernels."""
+"""Helpers for the sparse matrices of linking, which mostly have a row for each entity or value."""
 
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,7 +14,10 @@ Singles = NDArray[np.float32]
 
 
 class Rows(NamedTuple):
-    """Row i has items[starts[i]:starts[i + 1]], in ascending order."""
+    """A sparse matrix in the form that kernels can read.
+
+    Row i has items[starts[i]:starts[i + 1]], in ascending order.
+    """
 
     starts: Longs
     items: Ids
@@ -90,6 +93,8 @@ def rows_of(some: Matrix) -> Rows:
 
 
 class Overlap(NamedTuple):
+    """What two sparse rows have in common, for each of many pairs of rows."""
+
     product: Floats  # the dot product
     largest: Floats  # its largest term
     terms: Floats  # how many it has
@@ -104,11 +109,15 @@ def overlap(left: Rows, right: Rows, left_rows: Integers, right_rows: Integers) 
 
 @kernel
 def _overlap(left: Rows, right: Rows, left_rows: Ids, right_rows: Ids, found: Floats) -> None:
+    """Merges each pair of rows. Both are in ascending order, so the smaller item has no partner."""
     for pair in range(len(left_rows)):
-        i, left_end = left.starts[left_rows[pair]], left.starts[left_rows[pair] + 1]
-        j, right_end = right.starts[right_rows[pair]], right.starts[right_rows[pair] + 1]
+        i = left.starts[left_rows[pair]]
+        left_end = left.starts[left_rows[pair] + 1]
+        j = right.starts[right_rows[pair]]
+        right_end = right.starts[right_rows[pair] + 1]
         while i < left_end and j < right_end:
-            mine, theirs = left.items[i], right.items[j]
+            mine = left.items[i]
+            theirs = right.items[j]
             if mine == theirs:
                 term = left.weights[i] * right.weights[j]
                 found[0, pair] += term

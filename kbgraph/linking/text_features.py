@@ -1,4 +1,4 @@
-"""Texts as words and trigrams, free of case, accents and script."""
+"""Prepares texts for comparison: as words and trigrams, free of case, accents and script."""
 
 import unicodedata
 from functools import cached_property
@@ -28,7 +28,10 @@ _KIND = (_SYMBOL > 0).astype(np.uint8) + (_SYMBOL > 26)  # 0 separates, 1 is a l
 
 
 class PackedStrings(NamedTuple):
-    """Text i is letters[starts[i]:starts[i + 1]]."""
+    """Many ASCII texts in the form that kernels can read.
+
+    Text i is letters[starts[i]:starts[i + 1]].
+    """
 
     starts: Longs
     letters: Bytes
@@ -48,7 +51,9 @@ def folded(texts: pa.Array) -> pa.Array:
     """In lower-case ASCII, without apostrophes."""
     texts = pc.utf8_slice_codeunits(texts, 0, _MAX_TEXT_LENGTH)
     is_foreign = pc.invert(pc.string_is_ascii(texts))
-    foreign, table, parts = texts.filter(is_foreign), _Transliteration(), []
+    foreign = texts.filter(is_foreign)
+    table = _Transliteration()
+    parts = []
     for first in range(0, len(foreign), _TEXTS_AT_ONCE):
         some = foreign[first : first + _TEXTS_AT_ONCE].to_pylist()
         parts.append(pa.array([text.translate(table) for text in some], texts.type))
@@ -100,7 +105,10 @@ def _has_digit(texts: pa.Array) -> Flags:
 
 
 class Texts:
-    """Each matrix has a row for each text."""
+    """The words, trigrams and letters of every text in a graph.
+
+    Each matrix has a row for each text.
+    """
 
     def __init__(self, raw: pa.Array) -> None:
         self.raw = raw

@@ -1,6 +1,6 @@
-"""What review decisions can generalise over: a few integers for each proposal.
+"""Describes each proposal by a few integers, so that a review decision carries over to similar proposals.
 
-Traits are stored with proposals, so the meaning of a position never changes. New ones go at the end.
+They are stored as `KbProposal.traits`, so the meaning of a position never changes. New ones go at the end.
 """
 
 from collections.abc import Sequence
@@ -14,15 +14,18 @@ from kbgraph.proposals.proposal import Proposal
 
 
 class FeedbackFeature(IntEnum):
-    """The first five are hashes of names. The ranker adds the rest; other proposals have 0 there."""
+    """The ways in which two proposals can be alike, as positions in a proposal's list of features.
+
+    The first five are hashes of names. The ranker adds the rest; other proposals have 0 there.
+    """
 
     KIND = 0
     RELATION = 1
     SUBJECT = 2
     OBJECT = 3
     BEST_RULE = 4
-    KNOWN_VALUES = 5  # this and those below are small whole numbers, each a band of a signal
-    PLACE = 6  # among its rivals
+    KNOWN_VALUES = 5  # this and those below are small whole numbers, each a bin of a signal
+    PLACE = 6  # among the competing values
     SOURCE_DEGREE = 7
     VALUE_USES = 8
     SOURCE_FIT = 9

@@ -1,4 +1,4 @@
-"""Converts triples of names to facts of integer ids, and back."""
+"""Converts between triples of names, as proposals have them, and facts of integers, as algorithms do."""
 
 from collections.abc import Collection
 

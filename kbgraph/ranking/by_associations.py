@@ -1,4 +1,8 @@
-"""Data-driven amendment: a subject that breaks an object rule gets the object, by the likeliest predicate."""
+"""Proposes facts from association rules between objects (data-driven amendment).
+
+If subjects that point to Honolulu mostly point to the USA too, one that does not gets the USA, by the
+likeliest predicate.
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
@@ -53,24 +57,26 @@ def propose_amendments(
     triples = Triples(snapshot.graph)
     occurrences = Occurrences(triples, OBJECT_RULES)
     items = occurrences.encoded([rule.clause for rule in ordered])
-    breaches = _violations(occurrences, items)
-    starts = np.flatnonzero(run_starts(breaches.subject, breaches.object))
-    ends = np.minimum(np.append(starts[1:], len(breaches.rule)), starts + _RULES_PER_FACT)
-    subjects, objects = breaches.subject[starts], breaches.object[starts]
+    violations = _violations(occurrences, items)
+    starts = np.flatnonzero(run_starts(violations.subject, violations.object))
+    ends = np.minimum(np.append(starts[1:], len(violations.rule)), starts + _RULES_PER_FACT)
+    subjects = violations.subject[starts]
+    objects = violations.object[starts]
 
     choices = PredicateModel(triples, Threads()).choose(subjects, objects)
-    scores = np.array([rule.smoothed_confidence for rule in ordered])[breaches.rule[starts]] * choices.share
+    scores = np.array([rule.smoothed_confidence for rule in ordered])[violations.rule[starts]] * choices.share
     best = np.argsort(-scores, kind="stable")
     best = best[choices.rating[best] > max(delta, 0.0)][: top + len(without)]
     named = _named(triples, subjects[best], choices.predicate[best], objects[best])
     unwanted = set(without)
     kept = [(row, triple) for row, triple in zip(best.tolist(), named, strict=True) if triple not in unwanted]
-    cited = {row: breaches.rule[starts[row] : ends[row]].tolist() for row, _ in kept[:top]}
+    cited = {row: violations.rule[starts[row] : ends[row]].tolist() for row, _ in kept[:top]}
     needed = {(int(subjects[row]), item) for row in cited for rule in cited[row] for item in items[rule][1:]}
     links = _links(triples, needed)
 
     def evidence(subject: int, position: int) -> RuleEvidence:
-        rule, match = ordered[position], tuple(links[subject, item] for item in items[position][1:])
+        rule = ordered[position]
+        match = tuple(links[subject, item] for item in items[position][1:])
         return RuleEvidence(rule.id, rule.method, rule.name, rule.support, rule.confidence, (match,))
 
     labels = snapshot.labels.of(term for triple in [*named, *links.values()] for term in triple)
@@ -103,7 +109,8 @@ def _links(triples: Triples, pairs: Collection[tuple[int, int]]) -> dict[tuple[i
     wanted = np.array([subject << 32 | target for subject, target in pairs], dtype=np.int64)
     rows = np.flatnonzero(np.isin(triples.subject, wanted >> 32))
     rows = rows[np.isin(triples.subject[rows].astype(np.int64) << 32 | triples.object[rows], wanted)]
-    subjects, objects = triples.subject[rows], triples.object[rows]
+    subjects = triples.subject[rows]
+    objects = triples.object[rows]
     named = _named(triples, subjects, triples.predicate[rows], objects)
     return dict(zip(zip(subjects.tolist(), objects.tolist(), strict=True), named, strict=True))
 

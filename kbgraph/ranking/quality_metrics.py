@@ -1,4 +1,4 @@
-"""How good a ranking turned out to be."""
+"""Measures a ranking against the truth: precision, recall, mean reciprocal rank and calibration."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _CURVE_POINTS = 60
 
 @dataclass(frozen=True)
 class Bin:
-    """Proposals with about the same score."""
+    """One point of a calibration curve: proposals with about the same score, and how many were right."""
 
     count: int
     mean_score: float
@@ -23,6 +23,8 @@ class Bin:
 
 @dataclass(frozen=True)
 class RelationResult:
+    """How well the ranker did on one relation."""
+
     relation: str
     count: int  # of proposals, or of ranked facts
     value: float  # their precision, or their mean reciprocal rank
@@ -30,6 +32,8 @@ class RelationResult:
 
 @dataclass(frozen=True)
 class Evaluation:
+    """The result of `kbgraph evaluate`, ready to print or plot."""
+
     title: str
     measures: dict[str, float]
     precision_curve: list[
@@ -67,10 +71,15 @@ def evaluate_ranks(
     return Evaluation(title, measures, curve, bins, _by_relation(relations, 1 / ranks))
 
 
-def mean_rank(score: float, rivals: Floats, unscored: int) -> float:
-    """Among rivals that tie, the mean of the best and the worst place. `unscored` more rivals have -inf."""
+def mean_rank(score: float, competing: Floats, unscored: int) -> float:
+    """The rank of a score. In a tie it is the mean of the best and the worst place.
+
+    `unscored` more competing values have the score -inf.
+    """
     return (
-        1 + int((rivals > score).sum()) + (int((rivals == score).sum()) + unscored * (score == -np.inf)) / 2
+        1
+        + int((competing > score).sum())
+        + (int((competing == score).sum()) + unscored * (score == -np.inf)) / 2
     )
 
 

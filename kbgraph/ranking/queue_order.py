@@ -1,4 +1,4 @@
-"""The order of the pending proposals, given the decisions so far."""
+"""Orders the review queue: the proposals likeliest to be accepted first, given the decisions so far."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,16 +18,23 @@ _WEIGHT_OF_BULK = 10.0
 
 
 class Feedback(NamedTuple):
+    """One review decision, as far as the queue learns from it."""
+
     proposal: str
     accepted: bool
     bulk: int | None  # the batch, if it was decided in bulk
 
 
 class ProposalTable:
-    """All proposals that are pending or decided, in the order of their first scores."""
+    """All pending and decided proposals as arrays, which is what the queue is ordered from.
 
-    def __init__(self, numbers: Longs, first_scores: Floats, traits: Longs) -> None:
-        self.numbers, self.first_scores, self.traits = numbers, first_scores, traits
+    They are in the order of their first scores, those that they had before any review.
+    """
+
+    def __init__(self, numbers: Longs, first_scores: Floats, features: Longs) -> None:
+        self.numbers = numbers
+        self.first_scores = first_scores
+        self.features = features
 
     @staticmethod
     def numbers_of(ids: Sequence[str]) -> Longs:
@@ -37,7 +44,7 @@ class ProposalTable:
         return [f"p{number:015x}" for number in self.numbers[positions].tolist()]
 
     def positions(self, ids: Sequence[str]) -> Longs:
-        """-1 for an id that is not in the pool."""
+        """Where the proposals are; -1 for an id that is not in the table."""
         if not len(self.numbers):
             return np.full(len(ids), -1)
         wanted = self.numbers_of(ids)
@@ -47,12 +54,12 @@ class ProposalTable:
 
     @cached_property
     def groups(self) -> FeatureGroups:
-        return FeatureGroups(self.first_scores, self.traits)
+        return FeatureGroups(self.first_scores, self.features)
 
     @cached_property
     def relations(self) -> Longs:
         """A small number for each proposal's kind and predicate."""
-        return np.unique(self.traits[:, FeedbackFeature.RELATION], return_inverse=True)[1]
+        return np.unique(self.features[:, FeedbackFeature.RELATION], return_inverse=True)[1]
 
     @cached_property
     def _by_number(self) -> Longs:
@@ -60,22 +67,25 @@ class ProposalTable:
 
 
 class Queue:
-    """Once a proposal of some kind is decided, the scores of that kind are chances of acceptance."""
+    """Says which proposals to review next.
 
-    def __init__(self, pool: ProposalTable, verdicts: Sequence[Feedback]) -> None:
-        self.pool = pool
-        verdicts = sorted(verdicts)
-        positions = pool.positions([verdict.proposal for verdict in verdicts])
-        self.verdicts = [
-            verdict for verdict, position in zip(verdicts, positions, strict=True) if position >= 0
+    Once a proposal of some kind is decided, the scores of that kind are probabilities of acceptance.
+    """
+
+    def __init__(self, proposals: ProposalTable, feedback: Sequence[Feedback]) -> None:
+        self.proposals = proposals
+        feedback = sorted(feedback)
+        positions = proposals.positions([decision.proposal for decision in feedback])
+        self.feedback = [
+            decision for decision, position in zip(feedback, positions, strict=True) if position >= 0
         ]
         self.decided = positions[positions >= 0]
-        self.is_pending = np.ones(len(pool.numbers), dtype=np.bool_)
+        self.is_pending = np.ones(len(proposals.numbers), dtype=np.bool_)
         self.is_pending[self.decided] = False
-        self.scores = self._learned_scores() if self.verdicts else pool.first_scores
+        self.scores = self._learned_scores() if self.feedback else proposals.first_scores
 
     def scores_of(self, ids: Sequence[str]) -> list[float | None]:
-        return [float(self.scores[at]) if at >= 0 else None for at in self.pool.positions(ids).tolist()]
+        return [float(self.scores[at]) if at >= 0 else None for at in self.proposals.positions(ids).tolist()]
 
     def best(self, count: int | None, among: Flags | None = None) -> Longs:
         """Positions of the next proposals to review, best first. A few are there to explore."""
@@ -83,45 +93,47 @@ class Queue:
         return chosen[np.lexsort((chosen, -self.scores[chosen]))]
 
     def sequence(self, count: int | None, among: Flags | None = None) -> Longs:
-        """The same proposals for one card at a time, with those that explore spread among them."""
+        """The same proposals for review one at a time, with those that explore spread among them."""
         wanted = np.flatnonzero(self.is_pending if among is None else self.is_pending & among)
         count = len(wanted) if count is None else min(count, len(wanted))
         scores = self.scores[wanted]
-        contenders = wanted[scores >= np.partition(scores, -count)[-count]] if count else wanted[:0]
-        best = contenders[np.argsort(-self.scores[contenders], kind="stable")[:count]]
-        if not self.verdicts or count == len(wanted):
+        shortlist = wanted[scores >= np.partition(scores, -count)[-count]] if count else wanted[:0]
+        best = shortlist[np.argsort(-self.scores[shortlist], kind="stable")[:count]]
+        if not self.feedback or count == len(wanted):
             return best
-        turns = np.flatnonzero((len(self.verdicts) + 1 + np.arange(count)) % EXPLORE_EVERY == 0)
-        scouts = self._scouts(wanted, best)[: len(turns)] if len(turns) else turns
-        return np.insert(best[: count - len(scouts)], turns[: len(scouts)] - np.arange(len(scouts)), scouts)
+        turns = np.flatnonzero((len(self.feedback) + 1 + np.arange(count)) % EXPLORE_EVERY == 0)
+        explored = self._exploration_picks(wanted, best)[: len(turns)] if len(turns) else turns
+        return np.insert(
+            best[: count - len(explored)], turns[: len(explored)] - np.arange(len(explored)), explored
+        )
 
-    def _scouts(self, wanted: Longs, best: Longs) -> Longs:
+    def _exploration_picks(self, wanted: Longs, best: Longs) -> Longs:
         """The best proposal of each relation that is not among `best`, by how good it might turn out."""
-        relations = self.pool.relations
+        relations = self.proposals.relations
         highest = np.zeros(relations.max() + 1)
         np.maximum.at(highest, relations[wanted], self.scores[wanted])
         highest[relations[best]] = np.inf
-        leaders = wanted[self.scores[wanted] == highest[relations[wanted]]]
-        leaders = leaders[np.argsort(relations[leaders], kind="stable")]
-        leaders = leaders[run_starts(relations[leaders])]
-        tried = np.bincount(relations[self.decided], minlength=len(highest))[relations[leaders]]
-        chance = self.scores[leaders].clip(1e-9, 1 - 1e-9)
-        hope = np.log(chance / (1 - chance)) + _EXPLORATION_BONUS / np.sqrt(1 + tried)
-        scouts: Longs = leaders[np.argsort(-hope, kind="stable")]
-        return scouts
+        best_of_relation = wanted[self.scores[wanted] == highest[relations[wanted]]]
+        best_of_relation = best_of_relation[np.argsort(relations[best_of_relation], kind="stable")]
+        best_of_relation = best_of_relation[run_starts(relations[best_of_relation])]
+        tried = np.bincount(relations[self.decided], minlength=len(highest))[relations[best_of_relation]]
+        probability = self.scores[best_of_relation].clip(1e-9, 1 - 1e-9)
+        upper_bound = np.log(probability / (1 - probability)) + _EXPLORATION_BONUS / np.sqrt(1 + tried)
+        explored: Longs = best_of_relation[np.argsort(-upper_bound, kind="stable")]
+        return explored
 
     def _learned_scores(self) -> Floats:
-        accepted = np.array([verdict.accepted for verdict in self.verdicts])
-        sizes = Counter(verdict.bulk for verdict in self.verdicts)
+        accepted = np.array([decision.accepted for decision in self.feedback])
+        sizes = Counter(decision.bulk for decision in self.feedback)
         weights = [
-            1 if each.bulk is None else min(1, _WEIGHT_OF_BULK / sizes[each.bulk]) for each in self.verdicts
+            1 if each.bulk is None else min(1, _WEIGHT_OF_BULK / sizes[each.bulk]) for each in self.feedback
         ]
         log_odds = acceptance_log_odds(
-            self.pool.groups, self.decided, accepted, np.array(weights, dtype=np.float64)
+            self.proposals.groups, self.decided, accepted, np.array(weights, dtype=np.float64)
         )
-        kinds = self.pool.traits[:, FeedbackFeature.KIND]
+        kinds = self.proposals.features[:, FeedbackFeature.KIND]
         return np.where(
             np.isin(kinds, np.unique(kinds[self.decided])),
             1 / (1 + np.exp(-log_odds)),
-            self.pool.first_scores,
+            self.proposals.first_scores,
         )

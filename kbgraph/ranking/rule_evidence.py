@@ -1,4 +1,4 @@
-"""From facts and groundings as integers to proposals that people can read."""
+"""Turns scored facts into proposals that people can read, with the rules and matches behind each."""
 
 from itertools import chain
 
@@ -15,26 +15,27 @@ from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.shards import Executor
 
 
-def proposals_of(book: RuleIndex, executor: Executor, facts: Facts, scores: Floats) -> list[Proposal]:
-    groundings, objections = ground(book, executor, facts), existing_values(book.snapshot, facts)
-    graph = book.snapshot.graph
+def proposals_of(rule_index: RuleIndex, executor: Executor, facts: Facts, scores: Floats) -> list[Proposal]:
+    groundings = ground(rule_index, executor, facts)
+    objections = existing_values(rule_index.snapshot, facts)
+    graph = rule_index.snapshot.graph
     cited = np.unique(groundings.rules[groundings.rules >= 0])
-    terms = (facts.subject, facts.object, groundings.matches.ravel(), book.rows[cited, :, 1:].ravel())
+    terms = (facts.subject, facts.object, groundings.matches.ravel(), rule_index.rows[cited, :, 1:].ravel())
     used = np.unique(np.concatenate(terms))
     entities = dict(zip(used[used >= 0].tolist(), graph.entities.take(used[used >= 0]), strict=True))
     predicates = [*graph.relations, RDF_TYPE]
     opposed = (
         term for listed in objections.values() for each in listed for fact in each.facts for term in fact
     )
-    labels = book.snapshot.labels.of([*entities.values(), *predicates, *opposed])
+    labels = rule_index.snapshot.labels.of([*entities.values(), *predicates, *opposed])
     bodies = {
-        position: [atom for atom in book.rows[position, 1:].tolist() if atom[0] != NO_ATOM]
+        position: [atom for atom in rule_index.rows[position, 1:].tolist() if atom[0] != NO_ATOM]
         for position in cited.tolist()
     }
-    rule_ids = {position: book.rules[position].id for position in bodies}
+    rule_ids = {position: rule_index.rules[position].id for position in bodies}
 
     def evidence(position: int, matches: list[list[int]]) -> RuleEvidence:
-        rule = book.rules[position]
+        rule = rule_index.rules[position]
         facts = tuple(grounded(bodies[position], match) for match in matches if max(match) >= 0)
         return RuleEvidence(rule_ids[position], rule.method, rule.name, rule.support, rule.confidence, facts)
 

@@ -1,4 +1,4 @@
-"""Rules made ready for use on one snapshot."""
+"""Prepares mined rules for use on one snapshot."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -12,7 +12,10 @@ from kbgraph.rules.rule_encoding import rows_for
 
 
 class RuleIndex:
-    """Best first, each rule once, and without those that cannot be applied to the graph."""
+    """Rules as arrays that kernels can apply, each with its score.
+
+    Best first, each rule once, and without those that cannot be applied to the graph.
+    """
 
     def __init__(
         self,

@@ -117,7 +117,7 @@ class Assignments:
             taken = [each for each, _ in self._held.values()]
             waiting = among & fit.is_pending & ~flags_of(fit, self._gone)
             free = waiting & ~flags_of(fit, [*taken, *skipped, *([keep] if keep else [])])
-            ids = fit.pool.ids(fit.sequence(count, free))
+            ids = fit.proposals.ids(fit.sequence(count, free))
             if keep and keep not in taken and keep not in self._gone and _is_pending(fit, keep):
                 ids = [keep, *ids][:count]
             if ids:
@@ -158,5 +158,5 @@ class Assignments:
 
 
 def _is_pending(fit: Queue, proposal_id: str) -> bool:
-    [position] = fit.pool.positions([proposal_id])
+    [position] = fit.proposals.positions([proposal_id])
     return bool(position >= 0 and fit.is_pending[position])

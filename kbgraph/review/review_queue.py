@@ -75,7 +75,7 @@ class ReviewQueue:
         """Bring the `score` of the pending proposals' nodes up to date. kbgraph itself never needs that."""
         queue = self.current()
         positions = queue.best(None)
-        store_scores(self._connection, queue.pool.ids(positions), queue.scores[positions].tolist())
+        store_scores(self._connection, queue.proposals.ids(positions), queue.scores[positions].tolist())
 
     def page(
         self, status: Status, selection: ProposalFilter, *, offset: int, limit: int
@@ -108,7 +108,9 @@ class ReviewQueue:
         return self.fetch(queue, _decided(queue, status, among)[:top])
 
     def fetch(self, queue: Queue, positions: Longs) -> list[Proposal]:
-        return self.with_current_scores(proposals_by_id(self._connection, queue.pool.ids(positions)), queue)
+        return self.with_current_scores(
+            proposals_by_id(self._connection, queue.proposals.ids(positions)), queue
+        )
 
     def with_current_scores(self, proposals: list[Proposal], queue: Queue | None = None) -> list[Proposal]:
         """A decided proposal keeps the score that its reviewer saw."""
@@ -133,12 +135,12 @@ class ReviewQueue:
         )
         alike = [
             each.accepted
-            for each, at in zip(queue.verdicts, queue.decided, strict=True)
+            for each, at in zip(queue.feedback, queue.decided, strict=True)
             if among[at] and each.bulk is None
         ]
         mean_score = float(queue.scores[positions].mean()) if len(positions) else 0.0
         return Preview(
-            queue.pool.ids(positions),
+            queue.proposals.ids(positions),
             self.fetch(queue, positions[spread]),
             mean_score,
             len(alike),
@@ -148,17 +150,17 @@ class ReviewQueue:
     def matching(self, queue: Queue, selection: ProposalFilter) -> Flags:
         """Which proposals of the pool fit the selection."""
         selection = _checked(selection)
-        traits = queue.pool.traits
+        features = queue.proposals.features
         among = (queue.scores >= selection.get("min_score", 0)) & (
             queue.scores <= selection.get("max_score", 1)
         )
         if "kind" in selection:
-            among &= traits[:, FeedbackFeature.KIND] == hash_of(selection["kind"])
+            among &= features[:, FeedbackFeature.KIND] == hash_of(selection["kind"])
         if "relation" in selection:
             among &= self._of_relation(queue, selection["relation"])
         if "entity" in selection:
             among &= (
-                traits[:, [FeedbackFeature.SUBJECT, FeedbackFeature.OBJECT]] == hash_of(selection["entity"])
+                features[:, [FeedbackFeature.SUBJECT, FeedbackFeature.OBJECT]] == hash_of(selection["entity"])
             ).any(axis=1)
             among = self._confirmed(queue, among, entity=selection["entity"])
         if "rule" in selection:
@@ -167,7 +169,7 @@ class ReviewQueue:
                 raise InputError(
                     f"No single stored rule has the id {selection['rule']!r}. `kbgraph rules` lists them."
                 )
-            among &= np.isin(queue.pool.numbers, queue.pool.numbers_of(ids))
+            among &= np.isin(queue.proposals.numbers, queue.proposals.numbers_of(ids))
         return among
 
     def _of_relation(self, queue: Queue, typed: str) -> Flags:
@@ -176,14 +178,14 @@ class ReviewQueue:
         if len(names) > 1:
             raise InputError(f"{typed!r} could be any of {', '.join(sorted(names))}. Give it in full.")
         hashes = _relation_hashes(names)
-        among = np.isin(queue.pool.traits[:, FeedbackFeature.RELATION], list(hashes))
+        among = np.isin(queue.proposals.features[:, FeedbackFeature.RELATION], list(hashes))
         if hashes.isdisjoint(_relation_hashes(predicates.keys() - names)):
             return among
         return self._confirmed(queue, among, predicate=min(names))
 
     def _confirmed(self, queue: Queue, among: Flags, **names: str) -> Flags:
         """The pool has only 32-bit hashes, which different names can share. The nodes have the names."""
-        ids = queue.pool.ids(np.flatnonzero(among))
+        ids = queue.proposals.ids(np.flatnonzero(among))
         return flags_of(queue, ids_having(self._connection, ids, **names)) if ids else among
 
     @property
@@ -194,7 +196,7 @@ class ReviewQueue:
 
 def flags_of(queue: Queue, ids: Collection[str]) -> Flags:
     flags = np.zeros(len(queue.is_pending), dtype=np.bool_)
-    positions = queue.pool.positions(list(ids))
+    positions = queue.proposals.positions(list(ids))
     flags[positions[positions >= 0]] = True
     return flags
 
@@ -215,5 +217,5 @@ def _relation_hashes(predicates: Collection[str]) -> set[int]:
 
 
 def _decided(queue: Queue, status: Status, among: Flags) -> Longs:
-    wanted = np.array([each.accepted == (status == "accepted") for each in queue.verdicts], dtype=np.bool_)
+    wanted = np.array([each.accepted == (status == "accepted") for each in queue.feedback], dtype=np.bool_)
     return np.sort(queue.decided[wanted & among[queue.decided]])

@@ -54,19 +54,19 @@ def propose_nearby(
     request: NearbyRequest,
 ) -> Proposed:
     snapshot, graph = context.snapshot, context.snapshot.graph
-    book = RuleIndex(snapshot, rules, max_per_head=RULES_PER_HEAD)
-    view = ranker.view(snapshot, context.executor, book, is_counted_here=True)
-    view.tries = view.tries or _renumbered_tries(ranker, view.snapshot)
+    rule_index = RuleIndex(snapshot, rules, max_per_head=RULES_PER_HEAD)
+    builder = ranker.feature_builder(snapshot, context.executor, rule_index, is_counted_here=True)
+    builder.tries = builder.tries or _renumbered_tries(ranker, builder.snapshot)
     allowed = selected_relations(snapshot, wanted.heads, wanted.exclude_heads)
     outdated, queued, unwanted = (
         encoded(graph, triples)[0] for triples in (request.outdated, request.queued, request.without)
     )
 
     heads = functional_steps(snapshot)
-    sources, steps, weights = _changed_steps(view.snapshot.adjacency, request.touched)
+    sources, steps, weights = _changed_steps(builder.snapshot.adjacency, request.touched)
     budget = min(_MIN_QUERIES + _QUERIES_PER_ENTITY * len(request.touched), discovery.query_budget(snapshot))
-    queries = _best_queries(view, heads[allowed[heads >> 1]], sources, steps, weights, budget)
-    given = from_best_rules(book, context.executor, _FROM_GIVEN_RULES, unwanted)
+    queries = _best_queries(builder, heads[allowed[heads >> 1]], sources, steps, weights, budget)
+    given = from_best_rules(rule_index, context.executor, _FROM_GIVEN_RULES, unwanted)
     is_new = np.isin(given.subject, sources) | np.isin(given.object, sources)
     is_new |= np.isin(given.relation, graph.relations.ids_of(request.new_heads))
     given = given.take(is_new & allowed[given.relation] & ~is_among(given, queued))
@@ -75,8 +75,8 @@ def propose_nearby(
     again = Facts.joined([outdated, again])
 
     queries = queries.with_facts(snapshot, Facts.joined([given, again]))
-    found = joined(view.candidates(queries, discovery.shortlist_length(snapshot)))
-    scores = ranker.scores(view.snapshot, found)
+    found = joined(builder.candidates(queries, discovery.shortlist_length(snapshot)))
+    scores = ranker.scores(builder.snapshot, found)
     is_wanted = found.are_among(again)
     is_candidate = found.has_rule & (scores > request.least_score) & ~is_wanted
     candidates = np.flatnonzero(is_candidate & ~found.are_among(Facts.joined([unwanted, queued])))
@@ -87,7 +87,7 @@ def propose_nearby(
         return Proposed([])
     chosen = chosen[np.argsort(-scores[chosen], kind="stable")]
     counting_budget = CountingBudget(_MIN_CITED_CONFIDENCE, _MAX_MATCHES, request.stored_rules)
-    proposals, own_rules = explain(view, ranker.trees, found.take(chosen), scores[chosen], counting_budget)
+    proposals, own_rules = explain(builder, ranker.trees, found.take(chosen), scores[chosen], counting_budget)
     proposals = [proposal for proposal in proposals if proposal.evidence]
     return Proposed(proposals, cited_among(own_rules, proposals))
 
@@ -106,14 +106,14 @@ def _changed_steps(adjacency: Adjacency, touched: Ids) -> tuple[Ids, Ids, Floats
 
 
 def _best_queries(
-    view: FeatureBuilder, heads: Ids, sources: Ids, steps: Ids, weights: Floats, most: int
+    builder: FeatureBuilder, heads: Ids, sources: Ids, steps: Ids, weights: Floats, most: int
 ) -> Queries:
     """For each source, the heads that have a path which starts with its step; the most confident first."""
-    view.learn(heads)
+    builder.learn(heads)
     roots = sorted(
         (int(trie.step[root]), head, float(trie.standard[root : trie.after[root]].max()))
         for head in heads.tolist()
-        for trie in [view.tries[head]]
+        for trie in [builder.tries[head]]
         for root in np.flatnonzero(trie.depth == 1).tolist()
     )
     root_step, root_head, root_confidence = np.array(roots, dtype=np.float64).reshape(-1, 3).T

@@ -143,8 +143,8 @@ def test_check_tells_true_from_false_and_finds_planted_errors():
 def test_all_facts_of_a_hub_are_examined():
     context = context_of([(f"e{number}", "in", "hub") for number in range(31_000)])
     snapshot = context.snapshot
-    view = FeatureBuilder(snapshot, context.executor, checking.PATH_BUDGET, RuleIndex(snapshot, []))
-    rows, _ = checking.feature_rows(view, snapshot.facts)
+    builder = FeatureBuilder(snapshot, context.executor, checking.PATH_BUDGET, RuleIndex(snapshot, []))
+    rows, _ = checking.feature_rows(builder, snapshot.facts)
     assert rows.facts.subject.tolist() == 2 * snapshot.facts.subject.tolist()
 
 

@@ -1,1 +1,4 @@
-"""The method of Le, Ichise and Le: frequent patterns of sources, attribute weights and distances."""
+"""`link --method distance`: the method of Le, Ichise and Le, by patterns of sources and shared words.
+
+An *instance* is a cluster of linked entities, with at most one from each source.
+"""

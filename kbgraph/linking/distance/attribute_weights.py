@@ -1,4 +1,4 @@
-"""The attribute weights of each pattern, and the floor under which an attribute is dropped."""
+"""Learns how much each attribute counts in the distance, and the threshold under which it is dropped."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -20,16 +20,16 @@ _MAX_CASES_PER_FOLD = 80
 
 @dataclass(frozen=True)
 class WeightedPattern:
-    """A pattern, ready to fill instances."""
+    """A pattern of sources with its attribute weights, ready to fill instances."""
 
     edges: Edges
     support: int
     all_weights: Weights
-    floor: float
+    threshold: float
 
     @property
     def weights(self) -> Weights:
-        return _above(self.all_weights, self.floor)
+        return _above(self.all_weights, self.threshold)
 
 
 def weighted_patterns(
@@ -68,8 +68,8 @@ def _weights(words: EntityWords, members: dict[int, Ids]) -> dict[int, Floats]:
     return {source: rank / len(members[source]) for source, rank in zip(members, ranks, strict=True)}
 
 
-def _above(weights: Weights, floor: float) -> Weights:
-    return {source: np.where(some >= floor, some, 0) for source, some in weights.items()}
+def _above(weights: Weights, threshold: float) -> Weights:
+    return {source: np.where(some >= threshold, some, 0) for source, some in weights.items()}
 
 
 def _best_threshold(
@@ -86,8 +86,8 @@ def _best_threshold(
         held_out = numbers[fold::_FOLDS]
         held_out = held_out[:: -(-len(held_out) // _MAX_CASES_PER_FOLD)]
         right_by_attributes: dict[bytes, float] = {}
-        for at, floor in enumerate(_THRESHOLDS):
-            weights = _above(learned, floor)
+        for at, threshold in enumerate(_THRESHOLDS):
+            weights = _above(learned, threshold)
             kept = np.concatenate(list(weights.values())).tobytes()
             if kept not in right_by_attributes:
                 right_by_attributes[kept] = 0

@@ -1,4 +1,4 @@
-"""Why the distance between two entities is short."""
+"""Explains a link of the distance method by the words that the two entities share."""
 
 from collections import defaultdict
 from functools import cache
@@ -14,15 +14,20 @@ from kbgraph.linking.link_results import AttributeComparison
 
 
 class DistanceEvidence:
-    """Each feature attribute of one entity, beside the other's attribute that shares most words with it."""
+    """Builds the side-by-side table of a link.
+
+    Each feature attribute of one entity, beside the other's attribute that shares most words with it.
+    """
 
     def __init__(self, words: EntityWords, sources: Sources) -> None:
-        self._words, self._source = words, sources.of
+        self._words = words
+        self._source = sources.of
         self._labels = [short_name(name) for name in words.attributes.names]
         self._held = cache(self._read)
 
     def compare(self, subject: int, target: int, pattern: WeightedPattern) -> list[AttributeComparison]:
-        mine, theirs = self._features(subject, pattern), self._features(target, pattern)
+        mine = self._features(subject, pattern)
+        theirs = self._features(target, pattern)
         rows = []
         for attribute, (weight, words, values) in theirs.items():
             closest = max(mine, key=lambda each: (len(mine[each][1] & words), mine[each][0]), default=None)
@@ -51,7 +56,9 @@ class DistanceEvidence:
             for key, held in self._held(entity).items()
         )
         return {
-            key: (weight, *held) for weight, key, held in weighed if weight > 0 and weight >= pattern.floor
+            key: (weight, *held)
+            for weight, key, held in weighed
+            if weight > 0 and weight >= pattern.threshold
         }
 
     def _read(self, entity: int) -> dict[int, tuple[set[int], tuple[str, ...]]]:

@@ -1,4 +1,4 @@
-"""Fills the sources that instances lack, one source after another."""
+"""The entry to the distance method: it fills the sources that instances lack, one source after another."""
 
 import logging
 from collections import Counter, defaultdict
@@ -37,11 +37,13 @@ class Choice:
 
 
 class DistanceModel:
-    """The patterns and weights that a graph's links give."""
+    """Chooses candidates for instances, by the patterns and weights that a graph's links give."""
 
     def __init__(self, words: EntityWords, known: KnownLinks, executor: Executor) -> None:
-        self.words, self.sources, self._executor = words, known.sources, executor
-        # Choosing floors takes many tiny searches, which are not worth a trip to the workers.
+        self.words = words
+        self.sources = known.sources
+        self._executor = executor
+        # Choosing thresholds takes many tiny searches, which are not worth a trip to the workers.
         self.patterns = weighted_patterns(words, known.sources, instances_of(known), Threads())
 
     def choices(self, instances: list[Members], missing: int) -> Iterator[Choice]:
@@ -69,9 +71,9 @@ def _choices(near: Nearest, numbers: list[int], pattern: WeightedPattern, missin
         ranked = list(group)
         for place, (_, candidate, closeness, members, outside, ties) in enumerate(ranked[: ranked[0][-1]]):
             other = ranked[int(place == 0)] if len(ranked) > 1 else None
-            rival = min(other[2], closeness) if other else 0
-            scale = 0.99 * min(closeness / usual, 1) / (closeness + rival)
-            runner_up = (other[1], round(rival * scale, 4)) if other else None
+            other_closeness = min(other[2], closeness) if other else 0
+            scale = 0.99 * min(closeness / usual, 1) / (closeness + other_closeness)
+            runner_up = (other[1], round(other_closeness * scale, 4)) if other else None
             nearness = (members, round(closeness, 5), round(outside, 9))
             yield Choice(numbers[instance], candidate, nearness, ties, closeness * scale, runner_up, pattern)
 
@@ -84,8 +86,10 @@ def find_links(graph: Graph, known: KnownLinks, *, doubtful: bool, executor: Exe
         _log.warning(
             "The distance method needs links to learn from, and there are none. The default does not."
         )
-    clusters, links = Clusters(known), dict[Pair, Link]()
-    evidence, rejected = DistanceEvidence(distances.words, sources), set(listed(known.rejected))
+    clusters = Clusters(known)
+    links = dict[Pair, Link]()
+    evidence = DistanceEvidence(distances.words, sources)
+    rejected = set(listed(known.rejected))
     sizes = np.bincount(sources.of[sources.of >= 0])
     # The largest source comes first, so that the entities of smaller ones do the asking.
     with progress.task("Computing distances", len(sizes)) as advance:
@@ -101,14 +105,15 @@ def find_links(graph: Graph, known: KnownLinks, *, doubtful: bool, executor: Exe
                 for pair in {ordered(one, other) for one in members for other in others} - rejected:
                     score = choice.score if is_believed else min(choice.score, 0.49)
                     links[pair] = link = Link(*pair, "believed" if is_believed else "doubtful", score)
-                    link.runner_up, link.is_tied = choice.runner_up, is_tied
+                    link.runner_up = choice.runner_up
+                    link.is_tied = is_tied
                     link.compared = evidence.compare(*pair, choice.pattern)
                 if is_believed:
                     clusters.join(members[0], choice.candidate)
             advance(1)
     for link in links.values():
-        if link.verdict == "doubtful":
-            link.clash = clusters.clash(link.subject, link.object)
+        if link.status == "doubtful":
+            link.conflict = clusters.conflict(link.subject, link.object)
     patterns = [_described(each, distances) for each in distances.patterns]
     return LinkResults(list(links.values()), distances.words.attributes.shown_names, patterns)
 
@@ -126,7 +131,7 @@ def _resolve_conflicts(
         is_tied = choice.ties > 1 or any(
             claims[choice.candidate, choice.nearness, source] > 1 for source in members
         )
-        is_taken = bool(clusters.clash(next(iter(members.values())), choice.candidate))
+        is_taken = bool(clusters.conflict(next(iter(members.values())), choice.candidate))
         is_taken |= choice.candidate in in_review and not is_tied
         if is_tied:
             in_review.add(choice.candidate)
@@ -147,11 +152,12 @@ def _instances_without(clusters: Clusters, sources: Sources, missing: int) -> li
 
 
 def _described(pattern: WeightedPattern, distances: DistanceModel) -> Pattern:
-    names, attributes = distances.sources.names, distances.words.attributes.names
+    names = distances.sources.names
+    attributes = distances.words.attributes.names
     weights = tuple(
         (names[source], attributes[attribute], float(some[attribute]))
         for source, some in pattern.all_weights.items()
         for attribute in np.flatnonzero(some)
     )
     edges = tuple((names[one], names[other]) for one, other in sorted(pattern.edges))
-    return Pattern(edges, pattern.support, pattern.floor, weights)
+    return Pattern(edges, pattern.support, pattern.threshold, weights)

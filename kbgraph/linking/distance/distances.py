@@ -1,4 +1,8 @@
-"""The distances l, d and d′ from instances to the entities of a source that they lack."""
+"""Finds, for each instance, the nearest entities in a source that it lacks.
+
+The paper's distances are l, one over the weight of the shared words; d, which adds ε times a term for the n
+words that are not shared; and d′, which sums over the members where no word is common to all.
+"""
 
 from collections.abc import Mapping
 from functools import reduce
@@ -46,10 +50,11 @@ class Nearest(NamedTuple):
 
 
 class TargetIndex:
-    """The entities of one source, indexed by their feature words."""
+    """Searches one source: its entities, indexed by their feature words."""
 
     def __init__(self, words: EntityWords, entities: Ids, weights: Floats) -> None:
-        self._words, self._entities = words, entities
+        self._words = words
+        self._entities = entities
         weighted = words.weighted(entities, weights)
         self._shared = _named("candidates", weighted) | _named("postings", weighted.T.tocsr())
 
@@ -83,8 +88,10 @@ def _rows(name: str | int, arrays: Arrays) -> Rows:
 @shard_function
 def nearest_candidates(shared: Arrays, shard: Arrays) -> Arrays:
     """Word set 0 is what all members share; the others are each member's own, for d′."""
-    candidates, postings = _rows("candidates", shared), _rows("postings", shared)
-    count, common = int(shard["members"][0]), _rows(0, shard)
+    candidates = _rows("candidates", shared)
+    postings = _rows("postings", shared)
+    count = int(shard["members"][0])
+    common = _rows(0, shard)
     everyone = np.ones(len(common.starts) - 1, dtype=np.bool_)
     instance, candidate = _candidates([common], postings, everyone)
     length, _, outside = _measured([common], candidates, instance, candidate)
@@ -102,21 +109,25 @@ def nearest_candidates(shared: Arrays, shard: Arrays) -> Arrays:
     order = np.lexsort(keys[::-1])
     tie = np.cumsum(run_starts(*(key[order] for key in keys))) - 1
     kept = places_in_runs(instance[order]) < _KEPT_CANDIDATES
-    ties, order = np.bincount(tie)[tie[kept]], order[kept]
+    ties = np.bincount(tie)[tie[kept]]
+    order = order[kept]
     columns = (instance + shard["first"][0], candidate, 1 / length, members, outside)
     return dict(zip(Nearest._fields, [*(column[order] for column in columns), ties], strict=True))
 
 
 def _candidates(word_sets: list[Rows], postings: Rows, wanted: Flags) -> tuple[Ids, ...]:
     """A common word still counts in the distance, but brings in candidates only if no rarer one does."""
-    instances, candidates = [], []
+    instances = []
+    candidates = []
     for words in word_sets:
         owner = np.repeat(np.arange(len(wanted)), np.diff(words.starts))
         start = postings.starts[words.items]
         length = postings.starts[words.items + 1] - start
         order = np.lexsort((length, owner))
         order = order[(length[order] > 0) & wanted[owner[order]]]
-        owner, start, length = owner[order], start[order], length[order]
+        owner = owner[order]
+        start = start[order]
+        length = length[order]
         spent = np.append(0, np.cumsum(length))
         is_read = run_starts(owner) | (
             spent[1:] - spent[offsets_of(owner, len(wanted))[owner]] <= _MAX_POSTINGS

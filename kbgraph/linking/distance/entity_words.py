@@ -1,4 +1,4 @@
-"""The words of each entity's attributes, as the paper takes them."""
+"""Splits each entity's attributes into the words that the distance method compares."""
 
 from collections import defaultdict
 
@@ -14,7 +14,10 @@ from kbgraph.linking.text_features import folded, split_words
 
 
 class EntityWords:
-    """An object that is an entity gives the words of its IRI's last segment."""
+    """Looks up the words of entities, by attribute.
+
+    An object that is an entity gives the words of its IRI's last segment.
+    """
 
     def __init__(self, graph: Graph, sources: Sources, *, best_names: bool = False) -> None:
         """With `best_names`, an entity's own name is its label or the like, and not its IRI's end."""
@@ -50,7 +53,8 @@ class EntityWords:
     def shown_values(self, entity: int) -> dict[int, list[str]]:
         """By attribute."""
         mine = slice(self._value_starts[entity], self._value_starts[entity + 1])
-        texts, found = shown(self.attributes.texts, self.values.value[mine]), defaultdict(list)
+        texts = shown(self.attributes.texts, self.values.value[mine])
+        found = defaultdict(list)
         for attribute, text in zip(self.values.attribute[mine].tolist(), texts, strict=True):
             found[attribute].append(text)
         return found

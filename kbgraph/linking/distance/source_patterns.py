@@ -1,4 +1,4 @@
-"""Instance graphs, and the closed frequent patterns of their sources."""
+"""Finds which sources are often linked together: the closed frequent patterns of the instances."""
 
 import heapq
 import logging
@@ -18,13 +18,16 @@ _MAX_PATTERNS = 500
 
 @dataclass(frozen=True)
 class Instance:
+    """One cluster of linked entities, and the pairs of sources that its links join."""
+
     members: Members
     edges: Edges
 
 
 def instances_of(known: KnownLinks) -> list[Instance]:
     """The clusters that join sources. One that has a source twice fits no pattern, and is left out."""
-    source, cluster = known.sources.of, known.cluster
+    source = known.sources.of
+    cluster = known.cluster
     entities: dict[int, set[int]] = defaultdict(set)
     edges = defaultdict(set)
     for one, other in sorted(known.stated):
@@ -54,7 +57,7 @@ def closed_frequent_patterns(instances: list[Instance]) -> dict[Edges, int]:
         having = [shape for shape in among if pattern <= shape]
         closed = _connected_to(pattern, frozenset.intersection(*having))
         support = sum(shapes[shape] for shape in having)
-        # A floor falls as a pattern gains rare pairs, so only the lowest that it may still reach prunes.
+        # Rare pairs lower a pattern's threshold, so only the lowest that it may still reach prunes.
         if closed not in seen and support >= _MIN_SUPPORT_SHARE * min(
             links[edge] for shape in having for edge in shape
         ):

@@ -1,4 +1,7 @@
-"""Which attributes of two sources say the same thing, judged by the values of linked entities."""
+"""Finds which attributes of two sources say the same thing, such as `name` and `title`.
+
+Two attributes align if their values are more alike in linked pairs than in random ones.
+"""
 
 from dataclasses import dataclass
 from itertools import product
@@ -15,19 +18,25 @@ from kbgraph.linking.sparse import Matrix, entries, matrix
 _SAMPLE = 600
 _MAX_ATTRIBUTES = 300
 _MIN_LIFT = 0.04
-_MAX_FIELDS, _MAX_EXTRA_FIELDS, _MAX_NUMBER_FIELDS = 7, 3, 6
+_MAX_FIELDS = 7
+_MAX_EXTRA_FIELDS = 3
+_MAX_NUMBER_FIELDS = 6
 _EARTH_KILOMETRES = 6371
 
 
 class TextField(NamedTuple):
+    """Attributes of the left and the right source that are compared with each other as text."""
+
     left: tuple[int, ...]
     right: tuple[int, ...]
     lift: float  # how much more alike its values are in linked pairs than in random ones
-    is_telling: bool  # its values are mostly different from entity to entity
+    is_distinctive: bool  # its values are mostly different from entity to entity
 
 
 @dataclass(frozen=True)
 class NumberField:
+    """Attributes of the left and the right source that are compared as numbers, dates or places."""
+
     left: tuple[int, ...]
     right: tuple[int, ...]
     left_points: Floats  # a row for each entity, on a scale where a plain distance makes sense
@@ -43,6 +52,8 @@ class NumberField:
 
 @dataclass(frozen=True)
 class Alignment:
+    """All that is compared between two sources."""
+
     texts: list[TextField]  # the first is the best at telling entities apart
     names: TextField | None  # every attribute that holds a variant of that first one
     numbers: list[NumberField]
@@ -50,40 +61,46 @@ class Alignment:
     paper_weights: list[Floats]  # for each side and attribute
 
 
-def align(left: SourceTable, right: SourceTable, rows: Ids, columns: Ids, word_rarity: Floats) -> Alignment:
+def align(left: SourceTable, right: SourceTable, rows: Ids, columns: Ids, word_idf: Floats) -> Alignment:
+    """Align two sources, given their linked pairs as `rows` and `columns`."""
     step = -(-len(rows) // _SAMPLE)
-    rows, columns = rows[::step], columns[::step]
+    rows = rows[::step]
+    columns = columns[::step]
     # A few links say little about random pairs, so those come from the whole side.
-    strangers = ((columns + 1 + np.arange(len(columns)) * 7919 % max(right.size - 1, 1)) % right.size).astype(
-        np.int32
-    )
+    random_ones = (
+        (columns + 1 + np.arange(len(columns)) * 7919 % max(right.size - 1, 1)) % right.size
+    ).astype(np.int32)
     texts = left.profiles.texts
-    mine, theirs = _attributes(left, rows), _attributes(right, columns)
+    mine = _attributes(left, rows)
+    theirs = _attributes(right, columns)
     lift = np.zeros((len(mine), len(theirs)))
-    for keys, weights in ((texts.trigrams, np.ones(texts.trigrams.shape[1])), (texts.words, word_rarity)):
+    for keys, weights in ((texts.trigrams, np.ones(texts.trigrams.shape[1])), (texts.words, word_idf)):
         held = [_held(left, rows, keys), _held(right, columns, keys)]
         linked = _cosines(held[0], held[1], mine, theirs, weights)
-        chance = _cosines(held[0], _held(right, strangers, keys), mine, theirs, weights) * (right.size > 1)
-        lift = np.maximum(lift, (linked - chance) / len(rows))
+        baseline = _cosines(held[0], _held(right, random_ones, keys), mine, theirs, weights) * (
+            right.size > 1
+        )
+        lift = np.maximum(lift, (linked - baseline) / len(rows))
     paper_weights: list[Floats] = [rank / len(rows) for rank in attribute_ranks(held, len(left.uses))]
     fields, names = _text_fields(left, right, mine, theirs, lift)
     return Alignment(fields, names, *_number_fields(left, right, rows, columns), paper_weights)
 
 
-def _attributes(side: SourceTable, entities: Ids) -> Ids:
-    _, at = expand(side.starts[entities], side.starts[entities + 1])
-    uses = np.bincount(side.values.attribute[at], minlength=len(side.uses)) * side.is_text
-    most = np.argsort(-uses, kind="stable")[:_MAX_ATTRIBUTES]
-    return np.sort(most[uses[most] > 0]).astype(np.int32)
+def _attributes(table: SourceTable, entities: Ids) -> Ids:
+    _, at = expand(table.starts[entities], table.starts[entities + 1])
+    uses = np.bincount(table.values.attribute[at], minlength=len(table.uses)) * table.is_text
+    maximum = np.argsort(-uses, kind="stable")[:_MAX_ATTRIBUTES]
+    return np.sort(maximum[uses[maximum] > 0]).astype(np.int32)
 
 
-def _held(side: SourceTable, entities: Ids, keys: Matrix) -> Values:
+def _held(table: SourceTable, entities: Ids, keys: Matrix) -> Values:
     """Distinct rows of position in `entities`, attribute and key."""
-    link, at = expand(side.starts[entities], side.starts[entities + 1])
-    is_text = side.is_text[side.values.attribute[at]]
-    link, at = link[is_text], at[is_text]
-    row, key = entries(keys, side.values.value[at])
-    return Values(*distinct_rows(link[row], side.values.attribute[at[row]], key))
+    link, at = expand(table.starts[entities], table.starts[entities + 1])
+    is_text = table.is_text[table.values.attribute[at]]
+    link = link[is_text]
+    at = at[is_text]
+    row, key = entries(keys, table.values.value[at])
+    return Values(*distinct_rows(link[row], table.values.attribute[at[row]], key))
 
 
 def _cosines(left: Values, right: Values, mine: Ids, theirs: Ids, weights: Floats) -> Floats:
@@ -94,7 +111,8 @@ def _cosines(left: Values, right: Values, mine: Ids, theirs: Ids, weights: Float
     for held, attributes, key in zip(
         (left, right), (mine, theirs), np.split(numbers, [len(keys[0])]), strict=True
     ):
-        group, weight = np.cumsum(run_starts(held.entity, held.attribute)) - 1, weights[held.value]
+        group = np.cumsum(run_starts(held.entity, held.attribute)) - 1
+        weight = weights[held.value]
         weight = weight / np.sqrt(np.bincount(group, weight**2))[group]
         kept = np.isin(held.attribute, attributes)
         row = np.searchsorted(attributes, held.attribute[kept])
@@ -107,13 +125,13 @@ def _text_fields(
 ) -> tuple[list[TextField], TextField | None]:
     variety = np.minimum.outer(left.variety[mine], right.variety[theirs])
     trust = np.multiply.outer(left.profiles.trust[mine], left.profiles.trust[theirs])
-    merit = lift * (0.5 + variety) * np.sqrt(trust)
+    quality = lift * (0.5 + variety) * np.sqrt(trust)
     chosen: list[tuple[int, int]] = []
     ranked = [(i, j) for i, j in np.argwhere(lift >= _MIN_LIFT).tolist()]
-    ranked.sort(key=lambda pair: -merit[pair])
+    ranked.sort(key=lambda pair: -quality[pair])
     # First one to one; then attributes that are still free, such as a brand that the other has in its title.
-    for is_free, most in ((all, _MAX_FIELDS), (any, _MAX_EXTRA_FIELDS)):
-        limit = len(chosen) + most
+    for is_free, maximum in ((all, _MAX_FIELDS), (any, _MAX_EXTRA_FIELDS)):
+        limit = len(chosen) + maximum
         for i, j in ranked:
             mine_fits = lift[i, j] >= 0.7 * lift[i].max() and all(i != each for each, _ in chosen)
             theirs_fits = lift[i, j] >= 0.7 * lift[:, j].max() and all(j != each for _, each in chosen)
@@ -132,11 +150,11 @@ def _text_fields(
     return fields, names if len(names.left + names.right) > 2 else None
 
 
-def _variants(side: SourceTable, attributes: Ids, lift: Floats, main: int) -> tuple[int, ...]:
-    where_present = lift / np.maximum(side.holders[attributes] / side.size, 0.02)
-    is_variant = (where_present >= 0.15) & (side.variety[attributes] > 0.5 * side.variety[attributes[main]])
-    is_variant &= side.mean_words[attributes] <= 3 * side.mean_words[attributes[main]] + 1
-    is_variant &= side.profiles.trust[attributes] == side.profiles.trust[attributes[main]]
+def _variants(table: SourceTable, attributes: Ids, lift: Floats, main: int) -> tuple[int, ...]:
+    where_present = lift / np.maximum(table.holders[attributes] / table.size, 0.02)
+    is_variant = (where_present >= 0.15) & (table.variety[attributes] > 0.5 * table.variety[attributes[main]])
+    is_variant &= table.mean_words[attributes] <= 3 * table.mean_words[attributes[main]] + 1
+    is_variant &= table.profiles.trust[attributes] == table.profiles.trust[attributes[main]]
     is_variant[main] = False
     return (int(attributes[main]), *attributes[is_variant].tolist())
 
@@ -147,9 +165,9 @@ def _number_fields(
     found = []
     for (i, mine), (j, theirs) in product(enumerate(left.quantities), enumerate(right.quantities)):
         for one, other in _scales(mine, theirs, rows, columns):
-            field, merit = _number_field((mine.attribute,), (theirs.attribute,), one, other, rows, columns)
+            field, quality = _number_field((mine.attribute,), (theirs.attribute,), one, other, rows, columns)
             if field:
-                found.append((merit, i, j, field))
+                found.append((quality, i, j, field))
     chosen: list[tuple[int, int, NumberField]] = []
     for _, i, j, field in sorted(found, key=lambda each: -each[0]):
         if len(chosen) < _MAX_NUMBER_FIELDS and all(i != each[0] and j != each[1] for each in chosen):
@@ -205,18 +223,19 @@ def _number_field(
     if not random.any():
         return None, 0
     # The share of random pairs that are as close as a typical linked one.
-    chance = np.mean(np.searchsorted(random, linked) + np.searchsorted(random, linked, side="right")) / 2
-    chance /= len(random)
-    if chance > 0.28:
+    baseline = np.mean(np.searchsorted(random, linked) + np.searchsorted(random, linked, side="right")) / 2
+    baseline /= len(random)
+    if baseline > 0.28:
         return None, 0
     far = float(np.median(random[random > 0]))
     near = max(
         float(np.quantile(linked, 0.6)), far * 1e-4, 0.3 * float(random[random > 0][0]) * (random[0] == 0)
     )
-    return NumberField(left, right, one, other, min(near, far), far), (0.5 - chance) * len(linked) ** 0.25
+    return NumberField(left, right, one, other, min(near, far), far), (0.5 - baseline) * len(linked) ** 0.25
 
 
 def _on_globe(north: Floats, east: Floats) -> Floats:
-    north, east = np.radians(north), np.radians(east)
+    north = np.radians(north)
+    east = np.radians(east)
     axes = (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north) + 0 * east)
     return _EARTH_KILOMETRES * np.stack(axes, axis=1)

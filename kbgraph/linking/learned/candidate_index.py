@@ -1,4 +1,4 @@
-"""The pairs that are worth scoring, and the first matches where no link is known."""
+"""Blocking: picks the few pairs that are worth scoring, and the first matches where no link is known."""
 
 import numpy as np
 
@@ -20,12 +20,18 @@ from kbgraph.linking.sparse import (
 )
 from kbgraph.linking.text_features import inverse_document_frequency
 
-_BY_WORDS, _BY_TRIGRAMS, _BACKWARDS, _NEAREST = 8, 6, 2, 4
+_BY_WORDS = 8
+_BY_TRIGRAMS = 6
+_BACKWARDS = 2
+_NEAREST = 4
 _MAX_RUNNER_UP_RATIO = 0.8  # the next best may have this share of a first match's score
 
 
 class CandidateIndex:
-    """Keys for the entities of two sides: words, whole values, trigrams, and whatever `extra` adds."""
+    """Finds likely partners without comparing every pair of entities.
+
+    Entities meet under keys: words, whole values, trigrams, and whatever `extra` adds.
+    """
 
     def __init__(
         self,
@@ -34,20 +40,23 @@ class CandidateIndex:
         alignment: Alignment | None,
         extra: list[tuple[Matrix, Matrix]],
     ) -> None:
-        self._left, self._right = left, right
+        self._left = left
+        self._right = right
         self._place = alignment.place if alignment else None
         texts = left.profiles.texts
-        values, spelled = [], []
-        for number, side in enumerate((left, right)):
-            trust, is_spelled = _attribute_weights(side, number, alignment)
-            values.append(_weighted_values(side, trust))
-            spelled.append(_weighted_values(side, trust * is_spelled))
+        values = []
+        spelled = []
+        for number, table in enumerate((left, right)):
+            trust, is_spelled = _attribute_weights(table, number, alignment)
+            values.append(_weighted_values(table, trust))
+            spelled.append(_weighted_values(table, trust * is_spelled))
         everything = np.arange(len(texts.whole))
         whole = matrix(everything, texts.whole, (len(everything), len(everything)))
         by_word = _idf_weighted(*(each @ texts.words for each in values))
         self._wholes = _idf_weighted(*(each @ whole for each in values))
         extras = [_idf_weighted(*pair) for pair in extra]
-        self._by_words, self._by_trigrams = [], []
+        self._by_words = []
+        self._by_trigrams = []
         for number in (0, 1):
             others = [pair[number] for pair in extras]
             words = unit_rows(hstack([by_word[number], self._wholes[number] * 0.5, *others]))
@@ -60,7 +69,8 @@ class CandidateIndex:
         found: list[tuple[Integers, Integers]] = []
         itself = self._left is self._right
         for (mine, theirs), count in ((self._by_words, _BY_WORDS), (self._by_trigrams, _BY_TRIGRAMS)):
-            mine, theirs = mine[rows], theirs[columns]
+            mine = mine[rows]
+            theirs = theirs[columns]
             found.append(search(mine, theirs, count + itself).pairs())
             if len(columns) <= 3 * len(rows) and not itself:
                 found.append(search(theirs, mine, _BACKWARDS).pairs()[::-1])
@@ -74,7 +84,8 @@ class CandidateIndex:
         mine, theirs = self._by_trigrams
         forward = self._best_two(mine, np.arange(mine.shape[0]), theirs)
         rows = np.flatnonzero(forward.entity[:, 0] >= 0)
-        columns, score = forward.entity[rows, 0], forward.score[rows, 0]
+        columns = forward.entity[rows, 0]
+        score = forward.score[rows, 0]
         back = self._best_two(theirs, columns, mine)
         is_clear = back.entity[:, 0] == rows
         is_clear &= np.maximum(forward.score[rows, 1], back.score[:, 1]) <= _MAX_RUNNER_UP_RATIO * score
@@ -95,14 +106,16 @@ class CandidateIndex:
         return Hits(np.take_along_axis(hits.entity, others, 1), np.take_along_axis(hits.score, others, 1))
 
 
-def _attribute_weights(side: SourceTable, number: int, alignment: Alignment | None) -> tuple[Floats, Floats]:
+def _attribute_weights(table: SourceTable, number: int, alignment: Alignment | None) -> tuple[Floats, Floats]:
     """For each attribute, how much its words count, and how much its spelling."""
-    trust = side.profiles.trust * side.is_text
-    trust[[each.attribute for each in side.quantities if each.kind == "number"]] *= 0.4
+    trust = table.profiles.trust * table.is_text
+    trust[[each.attribute for each in table.quantities if each.kind == "number"]] *= 0.4
     if alignment is None or not alignment.texts:
-        spelled: Floats = np.sqrt(side.holders / side.size) * (side.variety > 0.3) * (side.mean_words < 25)
-        spelled[[each.attribute for each in side.quantities]] = 0
-        spelled[~side.profiles.is_direct] = 0
+        spelled: Floats = (
+            np.sqrt(table.holders / table.size) * (table.variety > 0.3) * (table.mean_words < 25)
+        )
+        spelled[[each.attribute for each in table.quantities]] = 0
+        spelled[~table.profiles.is_direct] = 0
         return trust, spelled
     trust *= 0.25
     spelled = np.zeros(len(trust))
@@ -112,17 +125,17 @@ def _attribute_weights(side: SourceTable, number: int, alignment: Alignment | No
     for place, field in reversed(list(enumerate(alignment.texts))):
         attribute = (field.left, field.right)[number][0]
         trust[attribute] = max(trust[attribute], np.sqrt(field.lift / best))
-        spelled[attribute] = place == 0 or (field.is_telling and side.mean_words[attribute] < 25)
+        spelled[attribute] = place == 0 or (field.is_distinctive and table.mean_words[attribute] < 25)
     return trust, spelled
 
 
-def _weighted_values(side: SourceTable, trust: Floats) -> Matrix:
+def _weighted_values(table: SourceTable, trust: Floats) -> Matrix:
     """Neither many values nor a long text may drown the rest."""
-    entity, attribute, value = side.values.where(trust[side.values.attribute] > 0)
+    entity, attribute, value = table.values.where(trust[table.values.attribute] > 0)
     group = np.cumsum(run_starts(entity, attribute)) - 1
-    words = np.bincount(group, np.diff(side.profiles.texts.words.indptr)[value])[group]
-    crowd = np.maximum(np.sqrt(np.bincount(group)[group]), np.maximum(words / 12, 1) ** 0.75)
-    return matrix(entity, value, (side.size, len(side.profiles.texts.raw)), trust[attribute] / crowd)
+    words = np.bincount(group, np.diff(table.profiles.texts.words.indptr)[value])[group]
+    damping = np.maximum(np.sqrt(np.bincount(group)[group]), np.maximum(words / 12, 1) ** 0.75)
+    return matrix(entity, value, (table.size, len(table.profiles.texts.raw)), trust[attribute] / damping)
 
 
 def _idf_weighted(left: Matrix, right: Matrix) -> tuple[Matrix, Matrix]:
@@ -141,7 +154,8 @@ def _idf_weighted(left: Matrix, right: Matrix) -> tuple[Matrix, Matrix]:
 def _nearest(place: NumberField, rows: Ids, columns: Ids) -> tuple[Integers, Integers]:
     from scipy.spatial import KDTree  # type: ignore[import-untyped,unused-ignore]
 
-    mine, theirs = place.left_points[rows], place.right_points[columns]
+    mine = place.left_points[rows]
+    theirs = place.right_points[columns]
     asking, placed = (np.flatnonzero(np.isfinite(each).all(axis=1)) for each in (mine, theirs))
     # Many entities on one spot would make each query read them all.
     placed = placed[np.lexsort(theirs[placed].T)]

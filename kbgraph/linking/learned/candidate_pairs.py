@@ -1,4 +1,4 @@
-"""Pairs of entities from two sides, by their positions there."""
+"""Sets of pairs of entities, as the matcher passes them around."""
 
 from typing import NamedTuple
 
@@ -8,6 +8,8 @@ from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, distinct_rows
 
 
 class CandidatePairs(NamedTuple):
+    """Pairs of entities, by position: `rows` in the left `SourceTable`, `columns` in the right."""
+
     rows: Ids
     columns: Ids
 
@@ -36,5 +38,5 @@ NO_PAIRS = CandidatePairs(np.zeros(0, np.int32), np.zeros(0, np.int32))
 
 
 def union(*parts: tuple[Integers, Integers]) -> CandidatePairs:
-    """Distinct and sorted."""
+    """The pairs of all parts, distinct and sorted."""
     return CandidatePairs(*distinct_rows(*(np.concatenate(each) for each in zip(*parts, strict=True))))

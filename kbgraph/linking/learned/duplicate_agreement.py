@@ -12,18 +12,20 @@ _MAX_ATTRIBUTES = 12
 MIN_AGREEMENT = 0.7
 
 
-def agreement(side: SourceTable, pairs: CandidatePairs) -> Floats:
+def agreement(table: SourceTable, pairs: CandidatePairs) -> Floats:
     """From 0 to 1. In one source each attribute is its own counterpart, so all of them have a say."""
-    texts, trigrams = side.profiles.texts, rows_of(side.profiles.texts.trigrams)
-    measured = [each for each in side.quantities if each.is_measured]
+    texts = table.profiles.texts
+    trigrams = rows_of(table.profiles.texts.trigrams)
+    measured = [each for each in table.quantities if each.is_measured]
     votes = [(each.attribute, _closeness(each.numbers, pairs)) for each in measured]
-    for attribute in side.most_used(side.is_text & side.profiles.is_direct)[:_MAX_ATTRIBUTES]:
-        values = rows_of(side.value_matrix((attribute,)))
+    for attribute in table.most_used(table.is_text & table.profiles.is_direct)[:_MAX_ATTRIBUTES]:
+        values = rows_of(table.value_matrix((attribute,)))
         alike = value_similarity(values, values, *pairs, trigrams, texts.spellings)
         votes.append((attribute, (alike.trigrams + alike.letters) / 2))
-    agreed, total = np.zeros(pairs.size), np.zeros(pairs.size)
+    agreed = np.zeros(pairs.size)
+    total = np.zeros(pairs.size)
     for attribute, vote in votes:
-        weight = (0.2 + side.variety[attribute]) * np.isfinite(vote)
+        weight = (0.2 + table.variety[attribute]) * np.isfinite(vote)
         agreed += weight * np.nan_to_num(vote)
         total += weight
     return agreed / np.maximum(total, 1e-9)

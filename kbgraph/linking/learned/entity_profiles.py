@@ -1,4 +1,4 @@
-"""What the matcher knows of each entity: its own values, and those that its neighbours lend it."""
+"""Collects what the matcher compares for each entity: its own values, and the names of its neighbours."""
 
 import numpy as np
 import pyarrow as pa
@@ -15,10 +15,17 @@ _MAX_NEIGHBOURS = 20  # by one relation
 _MAX_VALUES_OF_A_PART = 12
 
 # How much a value counts in the search for first matches, before any attributes are aligned.
-_OWN_WEIGHT, _NEIGHBOUR_WEIGHT, _INCOMING_WEIGHT = 1.0, 0.6, 0.15
+_OWN_WEIGHT = 1.0
+_NEIGHBOUR_WEIGHT = 0.6
+_INCOMING_WEIGHT = 0.15
 
 
 class EntityProfiles:
+    """The values of all entities, with a label and a weight for each attribute.
+
+    A neighbour's values count as attributes too: a person gets `address / city` from an address node.
+    """
+
     def __init__(self, graph: Graph, sources: Sources) -> None:
         self.graph = graph
         self.attributes = attributes = Attributes(graph)
@@ -32,7 +39,7 @@ class EntityProfiles:
         own = own.where(places_in_runs(own.entity, own.attribute) < _MAX_VALUES)
         self.name_of = attributes.best_names
         parts = [own, attributes.types, attributes.own_names(_with_worded_iris(attributes, sources))]
-        values = joined([*parts, *self._lent(attributes, own)])
+        values = joined([*parts, *self._from_neighbours(attributes, own)])
         has_letters = np.diff(self.texts.spellings.starts) > 0
         values = values.where((sources.of[values.entity] >= 0) & has_letters[values.value])
         self.values = Values(*distinct_rows(*values))
@@ -40,7 +47,7 @@ class EntityProfiles:
         self.is_direct: Flags = self.trust > _INCOMING_WEIGHT  # for each attribute
         pa.default_memory_pool().release_unused()
 
-    def _lent(self, attributes: Attributes, own: Values) -> list[Values]:
+    def _from_neighbours(self, attributes: Attributes, own: Values) -> list[Values]:
         relation, subject, target = self.graph.facts
         count = len(self.graph.entities)
         forward = places_in_runs(relation, subject) < _MAX_NEIGHBOURS
@@ -58,7 +65,8 @@ class EntityProfiles:
         facts = np.flatnonzero(forward & is_part[target])
         fact, at = expand(starts[target[facts]], starts[target[facts] + 1])
         is_new = held.value[at] != self.name_of[held.entity[at]]
-        facts, at = facts[fact[is_new]], at[is_new]
+        facts = facts[fact[is_new]]
+        at = at[is_new]
         width = len(self.labels)
         paths, path = np.unique(
             relation[facts].astype(np.int64) * width + held.attribute[at], return_inverse=True

@@ -13,7 +13,10 @@ _SHORTLIST = 40  # of those, how many get their full score
 
 
 class Hits(NamedTuple):
-    """A row for each query, best first. Where there are too few, `entity` is -1 and `score` 0."""
+    """The results of a search.
+
+    A row for each query, best first. Where there are too few, `entity` is -1 and `score` 0.
+    """
 
     entity: Ids
     score: Singles
@@ -63,12 +66,15 @@ def _search(queries: Rows, documents: Rows, postings: Rows, scratch: _Scratch, h
     """Keys are numbered from rare to common, so the budget goes to the keys that tell most."""
     partial, touched, weight_of, shortlist, shortlist_scores = scratch
     for query in range(len(queries.starts) - 1):
-        first, last = queries.starts[query], queries.starts[query + 1]
-        budget, found = len(touched), 0
+        first = queries.starts[query]
+        last = queries.starts[query + 1]
+        budget = len(touched)
+        found = 0
         for at in range(first, last):
             key = queries.items[at]
             weight_of[key] = queries.weights[at]
-            start, end = postings.starts[key], postings.starts[key + 1]
+            start = postings.starts[key]
+            end = postings.starts[key + 1]
             if end - start > budget and found:
                 continue
             end = min(end, start + budget)
@@ -87,7 +93,8 @@ def _search(queries: Rows, documents: Rows, postings: Rows, scratch: _Scratch, h
             partial[touched[place]] = 0
         for place in range(len(shortlist)):
             if shortlist_scores[place] > 0:
-                document, score = shortlist[place], np.float32(0)
+                document = shortlist[place]
+                score = np.float32(0)
                 for at in range(documents.starts[document], documents.starts[document + 1]):
                     score += weight_of[documents.items[at]] * documents.weights[at]
                 _insert(hits.entity[query], hits.score[query], document, score)
@@ -100,6 +107,8 @@ def _insert(best: Ids, scores: Floats, document: int, score: np.float32) -> None
     place = len(best) - 1
     if score > scores[place]:
         while place and score > scores[place - 1]:
-            best[place], scores[place] = best[place - 1], scores[place - 1]
+            best[place] = best[place - 1]
+            scores[place] = scores[place - 1]
             place -= 1
-        best[place], scores[place] = document, score
+        best[place] = document
+        scores[place] = score

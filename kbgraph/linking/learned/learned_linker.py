@@ -1,4 +1,6 @@
-"""From the matcher's chances to believed, doubtful and suspect links."""
+"""The entry to the learned method: from the matcher's probabilities to believed, doubtful and suspect
+links.
+"""
 
 import logging
 from collections.abc import Iterator
@@ -25,7 +27,7 @@ def find_links(
     graph: Graph, known: KnownLinks, *, duplicates: bool, doubtful: bool, threads: int
 ) -> LinkResults:
     matcher = Matcher(graph, known, duplicates=duplicates, threads=threads)
-    _report(matcher.pairings)
+    _report(matcher.pair_matchers)
     clusters, scores = matcher.clusters()
     suspects = _suspects(matcher)
     links = [Link(*pair, "believed", score) for pair, score in scores.items()]
@@ -37,34 +39,35 @@ def find_links(
     with progress.task("Gathering the evidence"):
         ends = np.array([(link.subject, link.object) for link in links], dtype=np.int64).reshape(-1, 2)
 
-        def explain_some(pairing: SourcePairMatcher) -> None:
-            left, right = pairing.left.position[ends] >= 0, pairing.right.position[ends] >= 0
+        def explain_some(pair_matcher: SourcePairMatcher) -> None:
+            left = pair_matcher.left.position[ends] >= 0
+            right = pair_matcher.right.position[ends] >= 0
             if some := [links[at] for at in np.flatnonzero((left & right[:, ::-1]).any(axis=1))]:
-                explain(pairing, some)
+                explain(pair_matcher, some)
 
-        matcher.each(explain_some, matcher.pairings)
+        matcher.each(explain_some, matcher.pair_matchers)
     return LinkResults(links, matcher.profiles.attributes.shown_names)
 
 
-def _report(pairings: list[SourcePairMatcher]) -> None:
-    known = sum(each.known.size for each in pairings)
-    guesses = sum(each.first_matches.size for each in pairings)
-    if not pairings:
+def _report(pair_matchers: list[SourcePairMatcher]) -> None:
+    known = sum(each.known.size for each in pair_matchers)
+    first_match_count = sum(each.first_matches.size for each in pair_matchers)
+    if not pair_matchers:
         _log.info("No links are known, and too few entities match on rare values to start from.")
     elif not known:
         _log.info(
             "No links are known, so the matcher started from %s unambiguous matches on rare values. "
             "Its scores are rough until some links are reviewed.",
-            f"{guesses:,}",
+            f"{first_match_count:,}",
         )
     else:
         _log.info(
             "Learned from %s known links%s. The index finds %.1f%% of those links.",
             f"{known:,}",
-            f", and from {guesses:,} unambiguous matches on rare values where links were few"
-            if guesses
+            f", and from {first_match_count:,} unambiguous matches on rare values where links were few"
+            if first_match_count
             else "",
-            100 * sum(each.indexed for each in pairings) / known,
+            100 * sum(each.indexed for each in pair_matchers) / known,
         )
 
 
@@ -86,13 +89,19 @@ def _implied(known: KnownLinks, in_doubt: set[int]) -> Iterator[Link]:
 
 def _doubtful(matcher: Matcher, clusters: Clusters) -> list[Link]:
     found: dict[Pair, Link] = {}
-    for pairing in matcher.pairings:
-        chances = np.maximum(pairing.chances, pairing.unbound_chances * (pairing.log_odds > 0))
-        some = chances >= _DOUBTFUL_THRESHOLD
-        for pair, chance in zip(listed(pairing.entities(some)), chances[some].tolist(), strict=True):
+    for pair_matcher in matcher.pair_matchers:
+        probabilities = np.maximum(
+            pair_matcher.probabilities, pair_matcher.unconstrained_probabilities * (pair_matcher.log_odds > 0)
+        )
+        some = probabilities >= _DOUBTFUL_THRESHOLD
+        for pair, probability in zip(
+            listed(pair_matcher.entities(some)), probabilities[some].tolist(), strict=True
+        ):
             if not clusters.are_joined(*pair):
                 pair = ordered(*pair)
-                found[pair] = Link(*pair, "doubtful", min(chance, 0.49), clash=clusters.clash(*pair))
+                found[pair] = Link(
+                    *pair, "doubtful", min(probability, 0.49), conflict=clusters.conflict(*pair)
+                )
     return list(found.values())
 
 
@@ -101,14 +110,16 @@ def _suspects(matcher: Matcher) -> list[Link]:
     known = matcher.known
     wrong: dict[Pair, float] = {}
     sound: list[Pair] = []
-    for pairing in matcher.pairings:
-        if pairing.known.size + pairing.first_matches.size >= _MIN_LINKS_FOR_SUSPECTS:
-            is_wrong = pairing.pairs.are_among(pairing.wrong_looking)
-            pairs = (ordered(*pair) for pair in listed(pairing.entities(is_wrong)))
-            wrong.update(zip(pairs, pairing.log_odds[is_wrong].tolist(), strict=True))
+    for pair_matcher in matcher.pair_matchers:
+        if pair_matcher.known.size + pair_matcher.first_matches.size >= _MIN_LINKS_FOR_SUSPECTS:
+            is_wrong = pair_matcher.pairs.are_among(pair_matcher.suspect)
+            pairs = (ordered(*pair) for pair in listed(pair_matcher.entities(is_wrong)))
+            wrong.update(zip(pairs, pair_matcher.log_odds[is_wrong].tolist(), strict=True))
             sound += listed(
-                pairing.entities(
-                    pairing.pairs.are_among(pairing.known) & ~is_wrong & (pairing.unbound_chances > 0.5)
+                pair_matcher.entities(
+                    pair_matcher.pairs.are_among(pair_matcher.known)
+                    & ~is_wrong
+                    & (pair_matcher.unconstrained_probabilities > 0.5)
                 )
             )
     cluster = smallest_in_cluster(pairs_from(sound), len(known.cluster))
@@ -118,9 +129,9 @@ def _suspects(matcher: Matcher) -> list[Link]:
         if pair in known.stated and cluster[pair[0]] != cluster[pair[1]]
     }
     if found and not matcher.duplicates:
-        twins = _same_source_pairs(known)
+        same_source = _same_source_pairs(known)
         for link in found.values():
-            link.clash = twins.get(known.cluster[link.subject])
+            link.conflict = same_source.get(known.cluster[link.subject])
     return list(found.values())
 
 
@@ -128,9 +139,9 @@ def _same_source_pairs(known: KnownLinks) -> dict[int, Pair]:
     """For each cluster that has two entities of one source, two such."""
     linked = np.unique(np.concatenate(known.links))
     seen: dict[tuple[int, int], int] = {}
-    twins = {}
+    same_source = {}
     for entity in linked[known.sources.of[linked] >= 0].tolist():
         cluster = int(known.cluster[entity])
         if (first := seen.setdefault((cluster, known.sources.of[entity]), entity)) != entity:
-            twins[cluster] = first, entity
-    return twins
+            same_source[cluster] = first, entity
+    return same_source

@@ -1,6 +1,7 @@
-"""What links teach beyond similarity: which values go together, and which words a partner may lack.
+"""Evidence beyond similarity, counted from links: values that go together, words that a partner may lack,
+and neighbours that are linked themselves.
 
-No pair is judged by what its own link taught, or the matcher would learn to trust its own answers.
+A pair's own link is left out of its counts, or the matcher would learn to trust its own answers.
 """
 
 from itertools import product
@@ -21,18 +22,23 @@ _MAX_NEIGHBOURS = 200
 
 
 class Correspondence:
-    """How often each value on the left goes with each on the right, as a code does with a country's name."""
+    """Matches values that go together without looking alike, such as "DE" and "Germany".
+
+    It counts how often each value on the left is linked to each on the right.
+    """
 
     def __init__(self, left: Category, right: Category, rows: Ids, columns: Ids) -> None:
-        self.left, self.right = left, right
+        self.left = left
+        self.right = right
         both = (left.codes[rows] >= 0) & (right.codes[columns] >= 0)
-        mine, theirs = left.codes[rows[both]], right.codes[columns[both]]
+        mine = left.codes[rows[both]]
+        theirs = right.codes[columns[both]]
         self._shares = [np.bincount(codes[codes >= 0]) / np.sum(codes >= 0) for _, codes in (left, right)]
         shape = (len(self._shares[0]), len(self._shares[1]))
         self._together = matrix(mine, theirs, shape, np.ones(len(mine)))
         self._totals = np.bincount(mine, minlength=shape[0]), np.bincount(theirs, minlength=shape[1])
-        self._taught = np.full(len(left.codes), -1)
-        self._taught[rows[both]] = theirs
+        self._own_label = np.full(len(left.codes), -1)
+        self._own_label[rows[both]] = theirs
         self.gain = float(np.nansum(self.log_lift(rows, columns))) / len(rows)
 
     def log_lift(self, rows: Ids, columns: Ids) -> Floats:
@@ -40,14 +46,16 @@ class Correspondence:
         lifts = np.full(len(rows), np.nan)
         at = np.flatnonzero((self.left.codes[rows] >= 0) & (self.right.codes[columns] >= 0))
         if len(at):
-            mine, theirs, taught = (
-                self.left.codes[rows[at]],
-                self.right.codes[columns[at]],
-                self._taught[rows[at]],
+            mine = self.left.codes[rows[at]]
+            theirs = self.right.codes[columns[at]]
+            own_label = self._own_label[rows[at]]
+            together = self._together[mine, theirs] - (own_label == theirs)
+            forward = (together / self._shares[1][theirs] + 1) / (
+                self._totals[0][mine] - (own_label >= 0) + 1
             )
-            together = self._together[mine, theirs] - (taught == theirs)
-            forward = (together / self._shares[1][theirs] + 1) / (self._totals[0][mine] - (taught >= 0) + 1)
-            back = (together / self._shares[0][mine] + 1) / (self._totals[1][theirs] - (taught == theirs) + 1)
+            back = (together / self._shares[0][mine] + 1) / (
+                self._totals[1][theirs] - (own_label == theirs) + 1
+            )
             lifts[at] = np.log(forward * back) / 2
         return lifts
 
@@ -74,11 +82,12 @@ def correspondences(left: SourceTable, right: SourceTable, rows: Ids, columns: I
 
 
 class MissingWordWeights:
-    """What it means that a word of one name is missing from the other: little for "Inc", much for "II"."""
+    """Says how much it matters that one name lacks a word of the other: little for "Inc", much for "II"."""
 
     def __init__(self, left: Matrix, right: Matrix, rows: Ids, columns: Ids, is_link: Flags) -> None:
         frequent = np.flatnonzero(column_counts(left) + column_counts(right) >= 4)
-        self._left, self._right = left[:, frequent], right[:, frequent]
+        self._left = left[:, frequent]
+        self._right = right[:, frequent]
         self._weights = []
         for missing in self._missing(rows, columns):
             pair = row_of_entries(missing)
@@ -108,16 +117,18 @@ def linked_neighbours(
     one = np.concatenate([graph.facts.subject, graph.facts.object])
     other = cluster[np.concatenate([graph.facts.object, graph.facts.subject])]
     reached = []
-    for side in (left, right):
-        mine = side.position[one] >= 0
-        reached.append(distinct_rows(side.position[one[mine]], other[mine]))
+    for table in (left, right):
+        mine = table.position[one] >= 0
+        reached.append(distinct_rows(table.position[one[mine]], other[mine]))
     counts = [np.bincount(clusters, minlength=len(cluster)) for _, clusters in reached]
     in_both = (counts[0] > 0) & (counts[1] > 0)
     if not in_both.any():
         return None
-    weights, found = inverse_document_frequency(counts[0] + counts[1], left.size + right.size), []
-    for side, (entity, clusters) in zip((left, right), reached, strict=True):
-        entity, clusters = entity[in_both[clusters]], clusters[in_both[clusters]]
+    weights = inverse_document_frequency(counts[0] + counts[1], left.size + right.size)
+    found = []
+    for table, (entity, clusters) in zip((left, right), reached, strict=True):
+        entity = entity[in_both[clusters]]
+        clusters = clusters[in_both[clusters]]
         kept = places_in_runs(entity) < _MAX_NEIGHBOURS
-        found.append(scaled(matrix(entity[kept], clusters[kept], (side.size, len(cluster))), weights))
+        found.append(scaled(matrix(entity[kept], clusters[kept], (table.size, len(cluster))), weights))
     return found[0], found[1]

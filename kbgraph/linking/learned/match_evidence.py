@@ -1,4 +1,4 @@
-"""Why the matcher thinks two entities are the same: their attributes side by side."""
+"""Explains a link of the matcher: the two entities' attributes side by side, and the runner-up."""
 
 from itertools import pairwise
 from math import isnan
@@ -19,44 +19,47 @@ _MIN_RUNNER_UP_LOG_ODDS = -8.0
 _Shown = list[tuple[str, ...]]
 
 
-def explain(pairing: SourcePairMatcher, links: list[Link]) -> None:
-    """Fills in the evidence of links whose two ends are in the pairing's sides."""
+def explain(pair_matcher: SourcePairMatcher, links: list[Link]) -> None:
+    """Fills in the evidence of links whose two ends are in the matcher's two sources."""
     subjects, objects = np.array([(link.subject, link.object) for link in links]).T
-    is_turned = pairing.left.position[subjects] < 0
-    rows = pairing.left.position[np.where(is_turned, objects, subjects)]
-    columns = pairing.right.position[np.where(is_turned, subjects, objects)]
-    measured = [signal.measure(rows, columns) for signal in pairing.signals]
+    is_turned = pair_matcher.left.position[subjects] < 0
+    rows = pair_matcher.left.position[np.where(is_turned, objects, subjects)]
+    columns = pair_matcher.right.position[np.where(is_turned, subjects, objects)]
+    measured = [group.measure(rows, columns) for group in pair_matcher.feature_groups]
     starts = np.cumsum([0, *(len(each.features) for each in measured)])
-    contributions = pairing.model.contributions(stacked(measured))
+    contributions = pair_matcher.model.contributions(stacked(measured))
 
     # Signals about the same two attributes are shown as one.
     fields: dict[tuple[tuple[int, ...], tuple[int, ...]], tuple[FeatureValues, Floats]] = {}
-    for signal, found, start, end in zip(pairing.signals, measured, starts, starts[1:], strict=False):
+    for group, found, start, end in zip(
+        pair_matcher.feature_groups, measured, starts, starts[1:], strict=False
+    ):
         part = contributions[:, start:end].sum(axis=1, dtype=np.float64)
-        if signal.text:
+        if group.text:
             for link, weight in zip(links, part.round(2).tolist(), strict=True):
                 if abs(weight) >= 0.1:
-                    link.reasons.append((signal.text, weight))
+                    link.reasons.append((group.text, weight))
         else:
-            key = (signal.left, signal.right)
+            key = (group.left, group.right)
             first, earlier = fields.get(key, (found, np.zeros(len(links))))
             fields[key] = first, earlier + part
 
     total = np.maximum(sum(np.abs(part) for _, part in fields.values()), 1e-9)
-    table = [
-        _compared(pairing, rows, columns, *key, found, part / total) for key, (found, part) in fields.items()
+    entries_by_field = [
+        _compared(pair_matcher, rows, columns, *key, found, part / total)
+        for key, (found, part) in fields.items()
     ]
-    table += _unmatched(pairing, rows, columns, list(fields))
-    for link, turned, *entries in zip(links, is_turned.tolist(), *table, strict=True):
+    entries_by_field += _unmatched(pair_matcher, rows, columns, list(fields))
+    for link, turned, *entries in zip(links, is_turned.tolist(), *entries_by_field, strict=True):
         link.compared = _merged(entries, turned)
-    _add_runners_up(pairing, CandidatePairs(rows, columns), links)
+    _add_runners_up(pair_matcher, CandidatePairs(rows, columns), links)
 
 
 _Entry = tuple[str, str, tuple[str, ...], tuple[str, ...], float, float]
 
 
 def _compared(
-    pairing: SourcePairMatcher,
+    pair_matcher: SourcePairMatcher,
     rows: Ids,
     columns: Ids,
     left: tuple[int, ...],
@@ -65,8 +68,8 @@ def _compared(
     shares: Floats,
 ) -> list[_Entry]:
     closest = found.closest or (None, None)
-    my_names, mine = _values(pairing.left, rows, left, closest[0])
-    their_names, theirs = _values(pairing.right, columns, right, closest[1])
+    my_names, mine = _values(pair_matcher.left, rows, left, closest[0])
+    their_names, theirs = _values(pair_matcher.right, columns, right, closest[1])
     similarity = (
         np.full(len(rows), np.nan) if found.similarity is None else found.similarity.astype(np.float64)
     )
@@ -75,30 +78,34 @@ def _compared(
 
 
 def _unmatched(
-    pairing: SourcePairMatcher, rows: Ids, columns: Ids, fields: list[tuple[tuple[int, ...], tuple[int, ...]]]
+    pair_matcher: SourcePairMatcher,
+    rows: Ids,
+    columns: Ids,
+    fields: list[tuple[tuple[int, ...], tuple[int, ...]]],
 ) -> list[list[_Entry]]:
-    table = []
-    for number, side in enumerate((pairing.left, pairing.right)):
-        is_left_out = (side.holders > side.size / 2) & side.profiles.is_direct
+    entries_by_field = []
+    for number, table in enumerate((pair_matcher.left, pair_matcher.right)):
+        is_left_out = (table.holders > table.size / 2) & table.profiles.is_direct
         is_left_out[[attribute for field in fields for attribute in field[number]]] = False
         for attribute in np.flatnonzero(is_left_out)[:_MAX_UNMATCHED].tolist():
             left, right = ((), (attribute,)) if number else ((attribute,), ())
-            table.append(
-                _compared(pairing, rows, columns, left, right, FeatureValues([]), np.zeros(len(rows)))
+            entries_by_field.append(
+                _compared(pair_matcher, rows, columns, left, right, FeatureValues([]), np.zeros(len(rows)))
             )
-    return table
+    return entries_by_field
 
 
 def _values(
-    side: SourceTable, entities: Ids, attributes: tuple[int, ...], closest: Ids | None
+    table: SourceTable, entities: Ids, attributes: tuple[int, ...], closest: Ids | None
 ) -> tuple[list[str], _Shown]:
     """For each entity a few values, the closest first, and the name of the attribute that has it."""
-    labels = side.profiles.labels
-    owner, at = expand(side.starts[entities], side.starts[entities + 1])
+    labels = table.profiles.labels
+    owner, at = expand(table.starts[entities], table.starts[entities + 1])
     place = np.full(len(labels), -1)
     place[list(attributes)] = np.arange(len(attributes))
-    is_wanted = place[side.values.attribute[at]] >= 0
-    owner, (_, attribute, value) = owner[is_wanted], side.values.where(at[is_wanted])
+    is_wanted = place[table.values.attribute[at]] >= 0
+    owner = owner[is_wanted]
+    (_, attribute, value) = table.values.where(at[is_wanted])
     order = np.lexsort(
         (place[attribute], np.zeros(len(owner)) if closest is None else value != closest[owner], owner)
     )
@@ -110,7 +117,7 @@ def _values(
         names = [labels[each] for each in holder.tolist()]
         order = order[attribute[order] == holder[owner[order]]]
     order = order[places_in_runs(owner[order]) < SHOWN_VALUES]
-    texts = tuple(shown(side.profiles.texts.raw, value[order]))
+    texts = tuple(shown(table.profiles.texts.raw, value[order]))
     bounds = np.searchsorted(owner[order], np.arange(len(entities) + 1)).tolist()
     return names, [texts[start:end] for start, end in pairwise(bounds)]
 
@@ -137,25 +144,30 @@ def _merged(entries: list[_Entry], turned: bool) -> list[AttributeComparison]:
     return sorted(by_name.values(), key=lambda each: -abs(each.share))
 
 
-def _add_runners_up(pairing: SourcePairMatcher, asked: CandidatePairs, links: list[Link]) -> None:
+def _add_runners_up(pair_matcher: SourcePairMatcher, asked: CandidatePairs, links: list[Link]) -> None:
     """The best other candidate of either end."""
-    best_odds, rival = np.full(len(links), _MIN_RUNNER_UP_LOG_ODDS), np.full(len(links), -1)
-    chance = np.zeros(len(links))
-    for end, side in ((0, pairing.right), (1, pairing.left)):
-        own, other = pairing.pairs[end], pairing.pairs[1 - end]
-        order = np.lexsort((-pairing.log_odds, own))
+    best_odds = np.full(len(links), _MIN_RUNNER_UP_LOG_ODDS)
+    runner_up = np.full(len(links), -1)
+    probability = np.zeros(len(links))
+    for end, table in ((0, pair_matcher.right), (1, pair_matcher.left)):
+        own = pair_matcher.pairs[end]
+        other = pair_matcher.pairs[1 - end]
+        order = np.lexsort((-pair_matcher.log_odds, own))
         first = np.searchsorted(own[order], asked[end])
         for step in (0, 1):
             at = order[np.minimum(first + step, len(order) - 1)]
             is_better = (
-                (own[at] == asked[end]) & (other[at] != asked[1 - end]) & (pairing.log_odds[at] > best_odds)
+                (own[at] == asked[end])
+                & (other[at] != asked[1 - end])
+                & (pair_matcher.log_odds[at] > best_odds)
             )
             at = at[is_better]
-            best_odds[is_better], rival[is_better] = pairing.log_odds[at], side.entities[other[at]]
-            chance[is_better] = pairing.unbound_chances[at]
-    margins = pairing.log_odds_of(asked) - best_odds
+            best_odds[is_better] = pair_matcher.log_odds[at]
+            runner_up[is_better] = table.entities[other[at]]
+            probability[is_better] = pair_matcher.unconstrained_probabilities[at]
+    margins = pair_matcher.log_odds_of(asked) - best_odds
     for link, entity, score, margin in zip(
-        links, rival.tolist(), chance.tolist(), margins.tolist(), strict=True
+        links, runner_up.tolist(), probability.tolist(), margins.tolist(), strict=True
     ):
         if entity >= 0:
             link.runner_up = entity, round(score, 4)

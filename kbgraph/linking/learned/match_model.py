@@ -1,9 +1,10 @@
-"""From a pair's signals to log-odds: a logistic model that needs few links, and trees that refine it."""
+"""Scores a pair of entities from its features: a logistic model that needs few links, refined by trees."""
 
 import numpy as np
 
 from kbgraph.graph.arrays import Flags, Floats
-from kbgraph.learning.trees import Trees, fit_trees, probability
+from kbgraph.learning.logistic_regression import DenseInputs, fit_logistic
+from kbgraph.learning.trees import Trees, fit_trees
 
 _PRIOR_SPAN = 8.0  # before any data: the log-odds between a typical link and a typical non-link
 _RIDGE = 3.0
@@ -12,7 +13,10 @@ MIN_LOG_ODDS = -12.0  # no more work is spent on pairs below these log-odds
 
 
 class MatchModel:
-    """More similarity never lowers the score, which keeps it sane on pairs unlike any it has seen."""
+    """Gives the log-odds that two entities are the same. It is fitted when it is built.
+
+    More similarity never lowers the score, which keeps it sane on pairs unlike any it has seen.
+    """
 
     def __init__(self, features: Floats, is_link: Flags, weights: Floats, *, with_trees: bool) -> None:
         is_missing = np.isnan(features)
@@ -28,12 +32,13 @@ class MatchModel:
         }
         self._indicated = np.array(sorted(patterns.values()), dtype=np.int64)
 
-        inputs, count = self._inputs(features), features.shape[1]
+        inputs = self._inputs(features)
+        count = features.shape[1]
         gap = np.maximum(typical_link - self._typical, 0) / self._spread
         prior = np.zeros(inputs.shape[1])
         prior[:count] = _PRIOR_SPAN * gap / max(gap @ gap, 1e-9)
         prior[-1] = -0.6 * _PRIOR_SPAN
-        self._weights = _fit_logistic(inputs, is_link, weights, prior, count)
+        self._weights = _fit_linear(inputs, is_link, weights, prior, count)
         self._trees: Trees | None = None
         base = inputs @ self._weights
         hard = is_link | (base > MIN_LOG_ODDS)
@@ -53,14 +58,14 @@ class MatchModel:
             )
 
     def linear_log_odds(self, features: Floats) -> Floats:
-        """Too stiff to learn a wrong link by heart."""
+        """Without the trees, and so too simple to learn a wrong link by heart."""
         return np.asarray(self._inputs(features) @ self._weights.astype(np.float32), dtype=np.float64)
 
     def log_odds(self, features: Floats) -> Floats:
         odds = self.linear_log_odds(features)
         if self._trees:
-            hopeful = odds > MIN_LOG_ODDS
-            odds[hopeful] += self._trees.log_odds(features[hopeful])
+            is_scored = odds > MIN_LOG_ODDS
+            odds[is_scored] += self._trees.log_odds(features[is_scored])
         return odds
 
     def contributions(self, features: Floats) -> Floats:
@@ -81,36 +86,19 @@ class MatchModel:
         return inputs
 
 
-def _fit_logistic(inputs: Floats, labels: Flags, weights: Floats, prior: Floats, monotone: int) -> Floats:
-    """Newton's method with a pull towards `prior`. The first `monotone` coefficients stay at 0 or above."""
-    inputs = inputs.astype(np.float64)
+def _fit_linear(inputs: Floats, labels: Flags, weights: Floats, prior: Floats, feature_count: int) -> Floats:
+    """The columns are the features, whose coefficients stay at 0 or above, the indicators and the bias."""
     ridge = np.full(len(prior), _RIDGE)
-    ridge[monotone:-1], ridge[-1] = 0.5, 0.05
-    floor = np.where(np.arange(len(prior)) < monotone, 0, -np.inf)
-
-    def loss(coefficients: Floats) -> float:
-        odds = inputs @ coefficients
-        return float(
-            weights @ (np.logaddexp(0, odds) - labels * odds) + ridge @ (coefficients - prior) ** 2 / 2
-        )
-
-    best, lowest = prior, loss(prior)
-    for _ in range(25):
-        chance = probability(inputs @ best)
-        slope = (weights * (chance - labels)) @ inputs + ridge * (best - prior)
-        free = (best > floor + 1e-6) | (slope < 0)
-        bend = weights * chance * (1 - chance)
-        telling = bend > 1e-5
-        rooted = inputs[telling][:, free] * np.sqrt(bend[telling])[:, None]
-        step = np.zeros(len(prior))
-        step[free] = np.linalg.solve(rooted.T @ rooted + np.diag(ridge[free]), slope[free])
-        for length in 0.5 ** np.arange(10):
-            trial = np.maximum(best - length * step, floor)
-            if (trial_loss := loss(trial)) < lowest:
-                break
-        else:
-            break
-        best, lowest, gain = trial, trial_loss, lowest - trial_loss
-        if gain < 1e-3 * lowest:
-            break
-    return best
+    ridge[feature_count:-1] = 0.5
+    ridge[-1] = 0.05
+    lower_bounds = np.where(np.arange(len(prior)) < feature_count, 0, -np.inf)
+    return fit_logistic(
+        DenseInputs(inputs),
+        labels,
+        weights,
+        ridge=ridge,
+        prior=prior,
+        lower_bounds=lower_bounds,
+        max_steps=25,
+        tolerance=1e-3,
+    )

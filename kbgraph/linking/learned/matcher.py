@@ -1,4 +1,4 @@
-"""The matchers for all pairs of sources, which learn in rounds and agree on clusters."""
+"""Matches a whole graph: one matcher for each pair of sources, learning in rounds and sharing clusters."""
 
 import logging
 from collections.abc import Callable, Iterable
@@ -22,8 +22,10 @@ _log = logging.getLogger("kbgraph")
 T = TypeVar("T")
 R = TypeVar("R")
 
-_ROUNDS, _ROUNDS_WITH_FEW_LINKS = 2, 3
-_TRAINING_THRESHOLD, _LINK_THRESHOLD = 0.9, 0.5
+_ROUNDS = 2
+_ROUNDS_WITH_FEW_LINKS = 3
+_TRAINING_THRESHOLD = 0.9
+_LINK_THRESHOLD = 0.5
 _MIN_MEAN_PROBABILITY = 0.3  # over all the pairs that joining two clusters would imply
 KNOWN_LINK_SCORE = 0.99  # the trust in a link that the graph has
 _MAX_SOURCES = 12  # of more, only the largest are compared with each other, and those that have links
@@ -37,18 +39,24 @@ class _Task(NamedTuple):
 
 
 class Matcher:
+    """Trains on a graph when it is built, and then gives the probabilities of pairs and the clusters."""
+
     def __init__(self, graph: Graph, known: KnownLinks, *, duplicates: bool, threads: int) -> None:
-        self.known, self.duplicates, self._threads = known, duplicates, threads
+        self.known = known
+        self.duplicates = duplicates
+        self._threads = threads
         with progress.task("Indexing the values"):
             self.profiles = EntityProfiles(graph, known.sources)
             self.profiles.texts.trigrams  # noqa: B018  (once, before the threads need it)
             tasks = self._tasks()
-            pairings = self.each(lambda task: SourcePairMatcher(task.left, task.right, known), tasks)
-        self.pairings = [each for each in pairings if each.can_learn]
+            pair_matchers = self.each(lambda task: SourcePairMatcher(task.left, task.right, known), tasks)
+        self.pair_matchers = [each for each in pair_matchers if each.can_learn]
         # That no link joins two types may mean that they differ, as a city and its province do.
-        self._speculative = [each for each, task in zip(pairings, tasks, strict=True) if task.is_speculative]
+        self._speculative = [
+            each for each, task in zip(pair_matchers, tasks, strict=True) if task.is_speculative
+        ]
         cluster = known.cluster
-        has_few = not all(each.has_enough_links for each in self.pairings)
+        has_few = not all(each.has_enough_links for each in self.pair_matchers)
         rounds = _ROUNDS_WITH_FEW_LINKS if has_few else _ROUNDS
         if duplicates:
             rounds = 1  # with no limit of one partner, each round would link more than the last
@@ -56,8 +64,10 @@ class Matcher:
             for number in range(rounds):
                 if number:
                     cluster = self.clusters(_TRAINING_THRESHOLD)[0].numbers
-                learning = [each for each in self.pairings if number < _ROUNDS or not each.has_enough_links]
-                self.each(lambda pairing, cluster=cluster: pairing.learn(cluster), learning)  # type: ignore[misc]
+                learning = [
+                    each for each in self.pair_matchers if number < _ROUNDS or not each.has_enough_links
+                ]
+                self.each(lambda pair_matcher, cluster=cluster: pair_matcher.learn(cluster), learning)  # type: ignore[misc]
                 advance(1)
 
     def each(self, function: Callable[[T], R], items: Iterable[T]) -> list[R]:
@@ -65,40 +75,47 @@ class Matcher:
         with threadpool_limits(1, "blas"), ThreadPoolExecutor(self._threads) as pool:
             return list(pool.map(function, items))
 
-    def chances(self) -> dict[Pair, float]:
-        """Of the pairs that have any to speak of."""
+    def probabilities(self) -> dict[Pair, float]:
+        """The probability of each pair that has one above 0.01."""
         found: dict[Pair, float] = {}
-        for pairing in (each for each in self.pairings if each not in self._speculative):
-            likely = pairing.chances > 0.01
-            ends = np.sort(np.stack(pairing.entities(likely), axis=1), axis=1)
-            found.update(zip(map(tuple, ends.tolist()), pairing.chances[likely].tolist(), strict=True))
+        for pair_matcher in (each for each in self.pair_matchers if each not in self._speculative):
+            likely = pair_matcher.probabilities > 0.01
+            ends = np.sort(np.stack(pair_matcher.entities(likely), axis=1), axis=1)
+            found.update(
+                zip(map(tuple, ends.tolist()), pair_matcher.probabilities[likely].tolist(), strict=True)
+            )
         return found
 
-    def clusters(self, least: float = _LINK_THRESHOLD) -> tuple[Clusters, dict[Pair, float]]:
+    def clusters(self, minimum: float = _LINK_THRESHOLD) -> tuple[Clusters, dict[Pair, float]]:
         """Joins the likeliest pairs first. Also gives a score to every pair that this makes the same."""
-        clusters, chances = Clusters(self.known, one_per_source=not self.duplicates), self.chances()
+        clusters = Clusters(self.known, one_per_source=not self.duplicates)
+        probabilities = self.probabilities()
         source = self.known.sources.of.tolist()
         judged = {
-            ordered(source[each.left.entities[0]], source[each.right.entities[0]]) for each in self.pairings
+            ordered(source[each.left.entities[0]], source[each.right.entities[0]])
+            for each in self.pair_matchers
         }
         scores: dict[Pair, float] = {}
 
         def strength(one: int, other: int) -> float:
             return 1.0 if one == other else scores.get(ordered(one, other), KNOWN_LINK_SCORE)
 
-        for (one, other), chance in sorted(chances.items(), key=lambda entry: (-entry[1], entry[0])):
-            if chance <= least:
+        for (one, other), probability in sorted(
+            probabilities.items(), key=lambda entry: (-entry[1], entry[0])
+        ):
+            if probability <= minimum:
                 break
-            if clusters.are_joined(one, other) or clusters.clash(one, other):
+            if clusters.are_joined(one, other) or clusters.conflict(one, other):
                 continue
-            mine, theirs = clusters.members(one), clusters.members(other)
+            mine = clusters.members(one)
+            theirs = clusters.members(other)
             if self.duplicates and len(mine) + len(theirs) > _MAX_DUPLICATE_CLUSTER:
                 continue
-            implied = [(a, b, chances.get(ordered(a, b), 0.0)) for a in mine for b in theirs]
+            implied = [(a, b, probabilities.get(ordered(a, b), 0.0)) for a in mine for b in theirs]
             votes = [vote for a, b, vote in implied if ordered(source[a], source[b]) in judged]
             if sum(votes) >= _MIN_MEAN_PROBABILITY * len(votes):
                 for a, b, direct in implied:
-                    through = strength(a, one) * chance * strength(other, b)
+                    through = strength(a, one) * probability * strength(other, b)
                     scores[ordered(a, b)] = max(direct, (direct + 3 * through) / 4, _LINK_THRESHOLD)
                 clusters.join(one, other)
         return clusters, scores
@@ -121,7 +138,7 @@ class Matcher:
                 )
         used = sorted({source for pair in wanted for source in pair})
         whole = dict(
-            zip(used, self.each(lambda source: self._side(sources.entities(source)), used), strict=True)
+            zip(used, self.each(lambda source: self._table(sources.entities(source)), used), strict=True)
         )
         found = [task for one, other in wanted for task in self._split(whole[one], whole[other])]
         return [
@@ -129,10 +146,10 @@ class Matcher:
             for task in found
         ]
 
-    def _side(self, entities: Ids) -> SourceTable:
-        side = SourceTable(self.profiles, entities)
-        side.all_words, side.categories  # noqa: B018  (once, before several threads need them)
-        return side
+    def _table(self, entities: Ids) -> SourceTable:
+        table = SourceTable(self.profiles, entities)
+        table.all_words, table.categories  # noqa: B018  (once, before several threads need them)
+        return table
 
     def _split(self, one: SourceTable, other: SourceTable) -> list[_Task]:
         """Links between people teach nothing about firms, so other types get a matcher of their own."""
@@ -143,22 +160,23 @@ class Matcher:
             return [_Task(one, other)]
         return [
             _Task(
-                self._side(one.entities[masks[0] == apart]),
-                self._side(other.entities[masks[1] == apart]),
+                self._table(one.entities[masks[0] == apart]),
+                self._table(other.entities[masks[1] == apart]),
                 apart,
             )
             for apart in (False, True)
         ]
 
-    def _of_unlinked_types(self, side: SourceTable, other: SourceTable) -> Flags:
+    def _of_unlinked_types(self, table: SourceTable, other: SourceTable) -> Flags:
         cluster = self.known.cluster
-        is_linked = np.isin(cluster[side.entities], cluster[other.entities])
-        entity, _, kind = side.of((self.profiles.type_attribute,))
-        linked, members = np.bincount(kind, is_linked[entity]), np.bincount(kind)
+        is_linked = np.isin(cluster[table.entities], cluster[other.entities])
+        entity, _, kind = table.of((self.profiles.type_attribute,))
+        linked = np.bincount(kind, is_linked[entity])
+        members = np.bincount(kind)
         rate = linked.sum() / max(members[linked > 0].sum(), 1)
         # Only a type so large that chance does not explain its lack of links.
         is_apart = (linked == 0) & (members * rate >= 8)
-        found = np.zeros(side.size, dtype=np.bool_)
+        found = np.zeros(table.size, dtype=np.bool_)
         found[entity[is_apart[kind]]] = True
         found[entity[linked[kind] > 0]] = False
         return found

@@ -1,4 +1,7 @@
-"""From the odds of single pairs to the chance of each, given that an entity has one partner or none."""
+"""Turns the odds of single pairs into probabilities, given that an entity has one partner or none.
+
+Two equally good candidates for one entity get at most 0.5 each, however high their odds.
+"""
 
 import numpy as np
 
@@ -9,17 +12,19 @@ _MAX_LOG_ODDS = 20.0
 _MAX_PRIOR_ODDS = 10.0  # higher odds would pair off whatever is left over
 
 
-def match_probabilities(rows: Ids, columns: Ids, log_odds: Floats, boost: float) -> Floats:
-    """Belief propagation over all one-to-one matchings, each weighted by the product of its pairs' odds.
+def match_probabilities(rows: Ids, columns: Ids, log_odds: Floats, prior_odds: float) -> Floats:
+    """The probability of each pair, which rests on its margin over the competing pairs on both sides.
 
-    A pair's chance therefore rests on its margin over its rivals, on both sides.
+    It is belief propagation over all one-to-one matchings, each weighted by the product of its pairs' odds.
     """
-    weight = np.exp(np.clip(log_odds, -_MAX_LOG_ODDS, _MAX_LOG_ODDS)) * boost
-    claim = weight
+    weight = np.exp(np.clip(log_odds, -_MAX_LOG_ODDS, _MAX_LOG_ODDS)) * prior_odds
+    row_message = weight
     for _ in range(_STEPS):
-        offer = weight / (1 + np.maximum(np.bincount(rows, claim)[rows] - claim, 0))
-        claim = weight / (1 + np.maximum(np.bincount(columns, offer)[columns] - offer, 0))
-    return np.asarray(claim / (1 + np.bincount(rows, claim)[rows]))
+        column_message = weight / (1 + np.maximum(np.bincount(rows, row_message)[rows] - row_message, 0))
+        row_message = weight / (
+            1 + np.maximum(np.bincount(columns, column_message)[columns] - column_message, 0)
+        )
+    return np.asarray(row_message / (1 + np.bincount(rows, row_message)[rows]))
 
 
 def estimate_prior_odds(
@@ -29,9 +34,9 @@ def estimate_prior_odds(
 
     The model saw only entities that have a partner. Where few others seem to, it must be believed less.
     """
-    boost = 1.0
+    prior_odds = 1.0
     for _ in range(4):
-        matched = float(match_probabilities(rows, columns, log_odds, boost).sum())
+        matched = float(match_probabilities(rows, columns, log_odds, prior_odds).sum())
         alone = [max(count - matched, 0) + 2 for count in free]
-        boost = min((matched + 1) / alone[0] * (column_count + 2) / alone[1], _MAX_PRIOR_ODDS)
-    return boost
+        prior_odds = min((matched + 1) / alone[0] * (column_count + 2) / alone[1], _MAX_PRIOR_ODDS)
+    return prior_odds

@@ -1,4 +1,9 @@
-"""The numbers that the model judges a pair by. Each is higher for entities that are more alike."""
+"""Computes the features from which the model scores a pair. Each is higher for entities that are more
+alike.
+
+For the aligned attributes `name` and `title`, they include the trigram cosine and the share of common
+words.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,13 +19,18 @@ from kbgraph.linking.sparse import Matrix, Singles, binary, matrix, overlap, row
 
 
 class FeatureValues(NamedTuple):
+    """What one group of features measured, for many pairs."""
+
     features: list[Floats]
     similarity: Floats | None = None  # from 0 to 1, to show
     closest: tuple[Ids, Ids] | None = None  # the two values that were most alike
 
 
 class FeatureGroup(NamedTuple):
-    """Either compares the attributes `left` and `right`, or is about whole entities and has a `text`."""
+    """Features that belong together, and are one line of a link's evidence.
+
+    Either compares the attributes `left` and `right`, or is about whole entities and has a `text`.
+    """
 
     measure: Callable[[Ids, Ids], FeatureValues]
     left: tuple[int, ...] = ()
@@ -36,32 +46,30 @@ def feature_groups_for(
     left: SourceTable,
     right: SourceTable,
     alignment: Alignment,
-    word_rarity: Floats,
+    word_idf: Floats,
     correspondences: list[Correspondence],
-    leftovers: MissingWordWeights | None,
+    missing_words: MissingWordWeights | None,
     neighbours: tuple[Matrix, Matrix] | None,
 ) -> list[FeatureGroup]:
     texts = [*alignment.texts, *filter(None, [alignment.names])]
-    signals = [_text(left, right, field, word_rarity) for field in texts]
-    signals += map(_number, [*alignment.numbers, *filter(None, [alignment.place])])
-    signals += map(_correspondence, correspondences)
-    signals += [
-        _any_attribute(left, right, word_rarity),
+    feature_groups = [_text(left, right, field, word_idf) for field in texts]
+    feature_groups += map(_number, [*alignment.numbers, *filter(None, [alignment.place])])
+    feature_groups += map(_correspondence, correspondences)
+    feature_groups += [
+        _any_attribute(left, right, word_idf),
         _word_distance(left, right, alignment.paper_weights),
     ]
     if texts:
-        signals.append(_main_words(left, right, texts[0], word_rarity, leftovers))
+        feature_groups.append(_main_words(left, right, texts[0], word_idf, missing_words))
     if neighbours:
-        signals.append(_neighbours(*neighbours))
-    return signals
+        feature_groups.append(_neighbours(*neighbours))
+    return feature_groups
 
 
-def _text(left: SourceTable, right: SourceTable, field: TextField, word_rarity: Floats) -> FeatureGroup:
+def _text(left: SourceTable, right: SourceTable, field: TextField, word_idf: Floats) -> FeatureGroup:
     texts = left.profiles.texts
     values = rows_of(left.value_matrix(field.left)), rows_of(right.value_matrix(field.right))
-    words = [
-        rows_of(scaled(each, word_rarity)) for each in (left.words(field.left), right.words(field.right))
-    ]
+    words = [rows_of(scaled(each, word_idf)) for each in (left.words(field.left), right.words(field.right))]
     trigrams = rows_of(texts.trigrams)
 
     def measure(rows: Ids, columns: Ids) -> FeatureValues:
@@ -72,7 +80,7 @@ def _text(left: SourceTable, right: SourceTable, field: TextField, word_rarity: 
             np.maximum(covered.left, covered.right),
             np.log1p(covered.shared),
         ]
-        if field.is_telling:
+        if field.is_distinctive:
             features += [covered.left, covered.right, alike.letters, alike.start]
         similarity = np.maximum(alike.trigrams, (covered.left + covered.right) / 2)
         return FeatureValues(features, similarity, (alike.left_value, alike.right_value))
@@ -96,9 +104,9 @@ def _correspondence(values: Correspondence) -> FeatureGroup:
     return FeatureGroup(measure, values.left.attributes, values.right.attributes)
 
 
-def _any_attribute(left: SourceTable, right: SourceTable, word_rarity: Floats) -> FeatureGroup:
+def _any_attribute(left: SourceTable, right: SourceTable, word_idf: Floats) -> FeatureGroup:
     """Finds values that one source has put in another attribute."""
-    weighted = [scaled(side.all_words, word_rarity) for side in (left, right)]
+    weighted = [scaled(table.all_words, word_idf) for table in (left, right)]
     mine, theirs = map(rows_of, weighted)
     lengths = [np.maximum(np.sqrt(each.power(2).sum(axis=1)), 1e-9) for each in weighted]
 
@@ -130,21 +138,21 @@ def _main_words(
     left: SourceTable,
     right: SourceTable,
     field: TextField,
-    word_rarity: Floats,
-    leftovers: MissingWordWeights | None,
+    word_idf: Floats,
+    missing_words: MissingWordWeights | None,
 ) -> FeatureGroup:
     """Whether the other entity has the words of the main attribute anywhere, and its codes in particular."""
-    code_rarity = word_rarity * left.profiles.texts.word_has_digit
+    code_idf = word_idf * left.profiles.texts.word_has_digit
     everything = rows_of(left.all_words), rows_of(right.all_words)
     asked = []
     for number, words in enumerate((left.words(field.left), right.words(field.right))):
-        for weights in (word_rarity, code_rarity):
+        for weights in (word_idf, code_idf):
             weighted = scaled(words, weights)
             if weighted.nnz >= 0.05 * weighted.shape[0]:
-                asked.append((number, rows_of(weighted), weighted.sum(axis=1), weights is code_rarity))
+                asked.append((number, rows_of(weighted), weighted.sum(axis=1), weights is code_idf))
 
     def measure(rows: Ids, columns: Ids) -> FeatureValues:
-        features = leftovers.log_odds(rows, columns) if leftovers else []
+        features = missing_words.log_odds(rows, columns) if missing_words else []
         ends = (rows, columns)
         for number, words, totals, are_codes in asked:
             found = overlap(words, everything[1 - number], ends[number], ends[1 - number])
@@ -163,7 +171,8 @@ def _neighbours(left: Matrix, right: Matrix) -> FeatureGroup:
 
     def measure(rows: Ids, columns: Ids) -> FeatureValues:
         shared = overlap(*weighted, rows, columns).product
-        mine, theirs = totals[0][rows], totals[1][columns]
+        mine = totals[0][rows]
+        theirs = totals[1][columns]
         smaller = np.minimum(mine, theirs)
         smaller = np.where(smaller > 0, smaller, np.nan)
         return FeatureValues(

@@ -1,10 +1,13 @@
-"""The matcher for one pair of sources, or for one source with itself."""
+"""Matches one pair of sources, or one source with itself.
+
+A round aligns the attributes, finds candidate pairs, measures their features, fits a model and scores them.
+"""
 
 import numpy as np
 
 from kbgraph.graph.arrays import Flags, Floats, Ids, places_in_runs
 from kbgraph.graph.graph import Pairs
-from kbgraph.learning.trees import probability
+from kbgraph.learning.logistic_regression import sigmoid
 from kbgraph.linking.clusters import KnownLinks, sole_members
 from kbgraph.linking.learned.attribute_alignment import align
 from kbgraph.linking.learned.candidate_index import CandidateIndex
@@ -28,74 +31,81 @@ _BATCH = 50_000
 
 
 class SourcePairMatcher:
-    """`left` is the smaller side. After `learn`, each of `pairs` has its `log_odds` and its `chances`."""
+    """Learns which entities of two sources are the same.
+
+    `left` is the smaller side. After `learn`, each of `pairs` has its `log_odds` and its `probabilities`.
+    """
 
     def __init__(self, left: SourceTable, right: SourceTable, known: KnownLinks) -> None:
-        self.left, self.right = left, right
+        self.left = left
+        self.right = right
         self._is_within = left is right
         self._rejected = self._local(known.rejected)
         self.known = union(self._between(known.cluster), self._local(known.links)).without(self._rejected)
         counts = column_counts(left.all_words) + column_counts(right.all_words)
-        self._word_rarity = inverse_document_frequency(counts, left.size + right.size)
+        self._word_idf = inverse_document_frequency(counts, left.size + right.size)
         self.first_matches = self._first_matches() if self.known.size < _FEW_LINKS else NO_PAIRS
         self.has_enough_links = self.known.size >= _ENOUGH_LINKS
 
-        self.pairs = self.wrong_looking = NO_PAIRS  # the latter are known links
+        self.pairs = self.suspect = NO_PAIRS  # the latter are known links that look wrong
         self.log_odds: Floats = np.zeros(0)
-        self.chances: Floats = np.zeros(0)
-        self.unbound_chances: Floats = np.zeros(0)  # as if no link were known
-        self.signals: list[FeatureGroup] = []
+        self.probabilities: Floats = np.zeros(0)
+        self.unconstrained_probabilities: Floats = np.zeros(0)  # as if no link were known
+        self.feature_groups: list[FeatureGroup] = []
         self.indexed = 0  # how many of the known links the index found by itself
 
     @property
     def can_learn(self) -> bool:
         """Unrelated sources also share a few rare values, by chance."""
-        least = 1 if self._is_within else max(min(5, self.left.size / 5), self.left.size / 500)
-        return self.known.size > 0 or self.first_matches.size >= least
+        minimum = 1 if self._is_within else max(min(5, self.left.size / 5), self.left.size / 500)
+        return self.known.size > 0 or self.first_matches.size >= minimum
 
     def learn(self, cluster: Ids) -> None:
         """One round. `cluster` joins the entities that are known or found to be the same."""
-        links = union(self.known, self._between(cluster) if self.signals else self.first_matches)
-        links = links.without(union(self.wrong_looking, self._rejected))
+        links = union(self.known, self._between(cluster) if self.feature_groups else self.first_matches)
+        links = links.without(union(self.suspect, self._rejected))
         if not links.size:
             return
-        alignment = align(self.left, self.right, *links, self._word_rarity)
-        habits = correspondences(self.left, self.right, *links)
+        alignment = align(self.left, self.right, *links, self._word_idf)
+        value_pairs = correspondences(self.left, self.right, *links)
         neighbours = linked_neighbours(self.left.profiles.graph, cluster, self.left, self.right)
-        keys = [each.keys() for each in habits[:1] if each.gain > 1] + ([neighbours] if neighbours else [])
+        keys = [each.keys() for each in value_pairs[:1] if each.gain > 1] + (
+            [neighbours] if neighbours else []
+        )
         index = CandidateIndex(self.left, self.right, alignment, keys)
         self.pairs = self._candidates(index, links)
         del index
         agreed = agreement(self.left, self.pairs) if self._is_within else None
         may_be_copy = None if agreed is None else agreed > MIN_AGREEMENT
 
-        teacher = PairLabeller(self.pairs, self.known, self._rejected)
-        examples, leftovers = teacher.from_links(links, may_be_copy), None
+        labeller = PairLabeller(self.pairs, self.known, self._rejected)
+        examples = labeller.from_links(links, may_be_copy)
+        missing_words = None
         if alignment.texts:
             words = self.left.words(alignment.texts[0].left), self.right.words(alignment.texts[0].right)
-            leftovers = MissingWordWeights(*words, *self.pairs.where(examples.at), examples.is_link)
-        self.signals = feature_groups_for(
-            self.left, self.right, alignment, self._word_rarity, habits, leftovers, neighbours
+            missing_words = MissingWordWeights(*words, *self.pairs.where(examples.at), examples.is_link)
+        self.feature_groups = feature_groups_for(
+            self.left, self.right, alignment, self._word_idf, value_pairs, missing_words, neighbours
         )
         batches = [self.pairs.where(slice(at, at + _BATCH)) for at in range(0, self.pairs.size, _BATCH)]
         features = np.concatenate(
-            [stacked([each.measure(*batch) for each in self.signals]) for batch in batches]
+            [stacked([each.measure(*batch) for each in self.feature_groups]) for batch in batches]
         )
 
         if self.has_enough_links:
-            examples = teacher.from_links(self.known.without(self.wrong_looking), may_be_copy)
+            examples = labeller.from_links(self.known.without(self.suspect), may_be_copy)
         for _ in range(0 if self.has_enough_links or self._is_within else _SELF_TRAINING_STEPS):
-            self._judge(features, MatchModel(features[examples.at], *examples[1:], with_trees=False))
-            is_trusted = ~self.pairs.are_among(self.wrong_looking)
-            if (self.chances * is_trusted).max() > 0.5:
-                examples = teacher.from_chances(self.chances * is_trusted)
+            self._score(features, MatchModel(features[examples.at], *examples[1:], with_trees=False))
+            is_trusted = ~self.pairs.are_among(self.suspect)
+            if (self.probabilities * is_trusted).max() > 0.5:
+                examples = labeller.from_probabilities(self.probabilities * is_trusted)
         self.model = MatchModel(features[examples.at], *examples[1:], with_trees=True)
-        self._judge(features, self.model)
+        self._score(features, self.model)
         if agreed is not None and self.first_matches.size:
             # First matches may have shown the model no namesake.
-            self.chances *= np.clip((agreed - MIN_AGREEMENT) * 5 + 0.6, 0, 1)
-        self.unbound_chances = self._unbound_chances()
-        self.wrong_looking = self._wrong_looking(features)
+            self.probabilities *= np.clip((agreed - MIN_AGREEMENT) * 5 + 0.6, 0, 1)
+        self.unconstrained_probabilities = self._unconstrained_probabilities()
+        self.suspect = self._suspect_links(features)
 
     def entities(self, some: Flags) -> Pairs:
         rows, columns = self.pairs.where(some)
@@ -108,27 +118,27 @@ class SourcePairMatcher:
         return np.where(keys[places] == asked.keys, self.log_odds[places], np.nan)
 
     def _candidates(self, index: CandidateIndex, links: CandidatePairs) -> CandidatePairs:
-        rows, columns = (np.arange(side.size, dtype=np.int32) for side in (self.left, self.right))
-        if not self.signals:
+        rows, columns = (np.arange(table.size, dtype=np.int32) for table in (self.left, self.right))
+        if not self.feature_groups:
             found = index.candidates(rows, columns)
             self.indexed = int(self.known.are_among(found).sum())
         else:
             order = np.lexsort((-self.log_odds, self.pairs.rows))
             kept = self.log_odds > -6
             kept[order[places_in_runs(self.pairs.rows[order]) < _KEPT_FOR_EACH_ROW]] = True
-            # Entities that are spoken for no longer crowd out the candidates of the rest.
+            # Entities that have a link no longer crowd out the candidates of the rest.
             rest = index.candidates(np.setdiff1d(rows, links.rows), np.setdiff1d(columns, links.columns))
             found = union(self.pairs.where(kept), rest)
-        # The model must also see what strangers look like.
+        # The model must also see what random pairs look like.
         some = np.resize(links.rows, min(5 * links.size, _RANDOM_PAIRS))
-        strangers = some, np.random.default_rng(0).integers(self.right.size, size=len(some))
-        pairs = union(found, links, self.known, self._rejected, strangers)
+        random_ones = some, np.random.default_rng(0).integers(self.right.size, size=len(some))
+        pairs = union(found, links, self.known, self._rejected, random_ones)
         if self._is_within:
             pairs = union(pairs, (pairs.columns, pairs.rows))
             return pairs.where(pairs.rows != pairs.columns)
         return pairs
 
-    def _judge(self, features: Singles, model: MatchModel) -> None:
+    def _score(self, features: Singles, model: MatchModel) -> None:
         starts = range(0, len(features), _BATCH)
         self.log_odds = np.concatenate([model.log_odds(features[at : at + _BATCH]) for at in starts])
         is_allowed = ~self.pairs.are_among(self._rejected)
@@ -136,48 +146,54 @@ class SourcePairMatcher:
             self.log_odds = (self.log_odds + self.log_odds_of(CandidatePairs(*self.pairs[::-1]))) / 2
             # The model saw only entities that have a duplicate, and most have none.
             share = len(np.unique(union(self.known, self.first_matches).rows)) / self.left.size
-            self.chances = probability(self.log_odds + np.log(np.clip(2 * share, 0.02, 1))) * is_allowed
+            self.probabilities = sigmoid(self.log_odds + np.log(np.clip(2 * share, 0.02, 1))) * is_allowed
             return
         is_open = is_allowed & ~self.pairs.touch(self.known) & (self.log_odds > MIN_LOG_ODDS)
         free = (
             self.left.size - len(np.unique(self.known.rows)),
             self.right.size - len(np.unique(self.known.columns)),
         )
-        self._boost = estimate_prior_odds(
+        self._prior_odds = estimate_prior_odds(
             *self.pairs.where(is_open), self.log_odds[is_open], free, self.right.size
         )
-        self.chances = self._chances(is_open, self._boost)
-        self.chances[self.pairs.are_among(self.known)] = 1
+        self.probabilities = self._probabilities(is_open, self._prior_odds)
+        self.probabilities[self.pairs.are_among(self.known)] = 1
 
-    def _unbound_chances(self) -> Floats:
+    def _unconstrained_probabilities(self) -> Floats:
         if self._is_within:
-            return self.chances
-        return self._chances(
-            ~self.pairs.are_among(self._rejected) & (self.log_odds > MIN_LOG_ODDS), self._boost
+            return self.probabilities
+        return self._probabilities(
+            ~self.pairs.are_among(self._rejected) & (self.log_odds > MIN_LOG_ODDS), self._prior_odds
         )
 
-    def _chances(self, some: Flags, boost: float) -> Floats:
-        chances = np.zeros(len(some))
-        chances[some] = match_probabilities(*self.pairs.where(some), self.log_odds[some], boost)
-        return chances
+    def _probabilities(self, some: Flags, prior_odds: float) -> Floats:
+        probabilities = np.zeros(len(some))
+        probabilities[some] = match_probabilities(*self.pairs.where(some), self.log_odds[some], prior_odds)
+        return probabilities
 
-    def _wrong_looking(self, features: Singles) -> CandidatePairs:
-        """Known links with a far better rival, or less alike than most wrong candidates are."""
+    def _suspect_links(self, features: Singles) -> CandidatePairs:
+        """Known links with a far better alternative, or less alike than most wrong candidates are."""
         is_known = self.pairs.are_among(self.known)
         if is_known.all():
             return NO_PAIRS
-        stiff = self.model.linear_log_odds(features[is_known])
-        is_wrong = stiff < min(float(np.quantile(self.log_odds[~is_known], 0.4)), -6)
+        linear = self.model.linear_log_odds(features[is_known])
+        is_wrong = linear < min(float(np.quantile(self.log_odds[~is_known], 0.4)), -6)
         if not self._is_within:
-            rival = np.zeros(len(stiff))
+            best_other = np.zeros(len(linear))
             for ends, linked in zip(self.pairs, self.known, strict=True):
                 best = np.full(ends.max() + 1, -np.inf)
-                np.maximum.at(best, ends, np.where(self.unbound_chances > 0.5, self.log_odds, -np.inf))
-                rival = np.maximum(rival, best[linked])
-            is_wrong |= (rival > 0) & (rival > stiff + 4) & (self.unbound_chances[is_known] < 0.1)
+                np.maximum.at(
+                    best, ends, np.where(self.unconstrained_probabilities > 0.5, self.log_odds, -np.inf)
+                )
+                best_other = np.maximum(best_other, best[linked])
+            is_wrong |= (
+                (best_other > 0)
+                & (best_other > linear + 4)
+                & (self.unconstrained_probabilities[is_known] < 0.1)
+            )
         # An entity with nothing to compare is no evidence against its link.
-        for side, linked in zip((self.left, self.right), self.known, strict=True):
-            is_wrong &= np.diff(side.all_words.indptr)[linked] > 0
+        for table, linked in zip((self.left, self.right), self.known, strict=True):
+            is_wrong &= np.diff(table.all_words.indptr)[linked] > 0
         return (
             self.known.where(is_wrong)
             if is_wrong.sum() < self.known.size + self.first_matches.size
@@ -192,14 +208,15 @@ class SourcePairMatcher:
         if self._is_within:
             return found.where(agreement(self.left, found) > MIN_AGREEMENT)
         if found.size >= 5:
-            alignment = align(self.left, self.right, *union(found, self.known), self._word_rarity)
+            alignment = align(self.left, self.right, *union(found, self.known), self._word_idf)
             found = unclaimed(CandidateIndex(self.left, self.right, alignment, []).first_matches())
         return found
 
     def _between(self, cluster: Ids) -> CandidatePairs:
         if self._is_within:
             order = np.argsort(cluster[self.left.entities], kind="stable")
-            ordered, found = cluster[self.left.entities[order]], []
+            ordered = cluster[self.left.entities[order]]
+            found = []
             for step in range(1, 10):
                 same = np.flatnonzero(ordered[step:] == ordered[:-step])
                 found += [(order[same], order[same + step]), (order[same + step], order[same])]
@@ -210,6 +227,7 @@ class SourcePairMatcher:
         return found_in.where((found_in.rows >= 0) & (found_in.columns >= 0))
 
     def _local(self, pairs: Pairs) -> CandidatePairs:
-        one, other = np.concatenate(pairs), np.concatenate(pairs[::-1])
+        one = np.concatenate(pairs)
+        other = np.concatenate(pairs[::-1])
         found = CandidatePairs(self.left.position[one], self.right.position[other])
         return union(found.where((found.rows >= 0) & (found.columns >= 0) & (one != other)))

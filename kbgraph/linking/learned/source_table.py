@@ -1,4 +1,4 @@
-"""The entities of one source, numbered from 0, with their values by attribute."""
+"""One source as a table: its entities, numbered from 0, with their values by attribute."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +17,8 @@ _MIN_IN_CATEGORY = 3  # on average
 
 
 class Quantity(NamedTuple):
+    """An attribute whose values are numbers, dates or coordinates."""
+
     attribute: int
     kind: str
     numbers: Floats  # for each entity, or NaN
@@ -27,13 +29,19 @@ class Quantity(NamedTuple):
 
 
 class Category(NamedTuple):
+    """An attribute whose values repeat, such as a country, with a code for each value."""
+
     attributes: tuple[int, ...]
     codes: Longs  # for each entity, or -1
 
 
 class SourceTable:
+    """One side of a comparison: some entities, their values, and statistics of each attribute."""
+
     def __init__(self, profiles: EntityProfiles, entities: Ids) -> None:
-        self.profiles, self.entities, self.size = profiles, entities, len(entities)
+        self.profiles = profiles
+        self.entities = entities
+        self.size = len(entities)
         self.position = np.full(len(profiles.graph.entities), -1, dtype=np.int32)
         self.position[entities] = np.arange(self.size)
         mine = profiles.values.where(self.position[profiles.values.entity] >= 0)

@@ -1,4 +1,4 @@
-"""Compiled similarities of texts, for many pairs of entities at once."""
+"""Measures how alike the texts of two entities are, for many pairs of entities at once."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,10 @@ _MAX_WORD_PAIRS = 1600  # beyond this, words match only if they are equal
 
 
 class ValueSimilarity(NamedTuple):
-    """Of the two values that are most alike, for each pair of entities. NaN or -1 if one has no value."""
+    """How alike two entities' closest values are in spelling, which forgives typing errors.
+
+    There is an entry for each pair of entities: NaN or -1 if one has no value.
+    """
 
     trigrams: Singles  # their cosine
     letters: Singles  # the longest common subsequence, as a share of both
@@ -27,7 +30,10 @@ class ValueSimilarity(NamedTuple):
 
 
 class WordCoverage(NamedTuple):
-    """Of all the words of two entities, weighted by rarity. NaN if one has none."""
+    """How many of each entity's words the other has, in any order: "J. Smith" nearly covers "Smith, John".
+
+    Words are weighted by rarity. An entry is NaN if one entity has no words.
+    """
 
     left: Singles  # the share of the left's words that the right has, near misses counting in part
     right: Singles
@@ -37,7 +43,8 @@ class WordCoverage(NamedTuple):
 def value_similarity(
     left: Rows, right: Rows, rows: Ids, columns: Ids, trigrams: Rows, spellings: PackedStrings
 ) -> ValueSimilarity:
-    scores, values = np.full((3, len(rows)), np.nan, np.float32), np.full((2, len(rows)), -1, np.int32)
+    scores = np.full((3, len(rows)), np.nan, np.float32)
+    values = np.full((2, len(rows)), -1, np.int32)
     found = ValueSimilarity(*scores, *values)
     scratch = np.zeros(TRIGRAM_COUNT, np.float32), np.zeros(256, np.uint64)
     _value_similarity(left, right, rows, columns, trigrams, spellings, *scratch, found)
@@ -65,28 +72,37 @@ def _value_similarity(
     masks: _Bits,
     found: ValueSimilarity,
 ) -> None:
+    """Finds each pair's two values with the highest trigram cosine. `weight_of` is all 0 between values."""
     for pair in range(len(rows)):
-        first, last = right.starts[columns[pair]], right.starts[columns[pair] + 1]
-        start, end = left.starts[rows[pair]], left.starts[rows[pair] + 1]
+        first = right.starts[columns[pair]]
+        last = right.starts[columns[pair] + 1]
+        start = left.starts[rows[pair]]
+        end = left.starts[rows[pair] + 1]
         if first == last or start == end:
             continue
-        best, one, other = -1.0, left.items[start], right.items[first]
+        best = -1.0
+        one = left.items[start]
+        other = right.items[first]
         for i in range(start, min(end, start + 1 + _MAX_VALUE_PAIRS // (last - first))):
             mine = left.items[i]
             for at in range(trigrams.starts[mine], trigrams.starts[mine + 1]):
                 weight_of[trigrams.items[at]] = trigrams.weights[at]
             for j in range(first, last):
-                theirs, cosine = right.items[j], 0.0
+                theirs = right.items[j]
+                cosine = 0.0
                 for at in range(trigrams.starts[theirs], trigrams.starts[theirs + 1]):
                     cosine += weight_of[trigrams.items[at]] * trigrams.weights[at]
                 if cosine > best:
-                    best, one, other = cosine, mine, theirs
+                    best = cosine
+                    one = mine
+                    other = theirs
             for at in range(trigrams.starts[mine], trigrams.starts[mine + 1]):
                 weight_of[trigrams.items[at]] = 0
         found.trigrams[pair] = min(best, 1.0)
         found.letters[pair] = _common_letters(spellings, one, other, masks)
         found.start[pair] = _common_start(spellings, one, other)
-        found.left_value[pair], found.right_value[pair] = one, other
+        found.left_value[pair] = one
+        found.right_value[pair] = other
 
 
 @kernel
@@ -96,41 +112,52 @@ def _word_coverage(
     rows: Ids,
     columns: Ids,
     words: PackedStrings,
-    met: Singles,
+    matched: Singles,
     masks: _Bits,
     found: WordCoverage,
 ) -> None:
+    """Matches equal words first, then near misses among the rest.
+
+    `matched[0]` and `matched[1]` say, from 0 to 1, how well each left and each right word is matched so
+    far.
+    """
     for pair in range(len(rows)):
-        start, first = left.starts[rows[pair]], right.starts[columns[pair]]
-        mine, theirs = left.starts[rows[pair] + 1] - start, right.starts[columns[pair] + 1] - first
+        start = left.starts[rows[pair]]
+        first = right.starts[columns[pair]]
+        mine = left.starts[rows[pair] + 1] - start
+        theirs = right.starts[columns[pair] + 1] - first
         if not mine or not theirs:
             continue
         for at in range(max(mine, theirs)):
-            met[0, at] = met[1, at] = 0
+            matched[0, at] = matched[1, at] = 0
         i = j = 0
         shared = 0.0
         while i < mine and j < theirs:
-            one, other = left.items[start + i], right.items[first + j]
+            one = left.items[start + i]
+            other = right.items[first + j]
             if one == other:
-                met[0, i] = met[1, j] = 1
+                matched[0, i] = matched[1, j] = 1
                 shared += left.weights[start + i]
             i += one <= other
             j += other <= one
         for i in range(mine if mine * theirs <= _MAX_WORD_PAIRS else 0):
-            for j in range(theirs if met[0, i] < 1 else 0):
-                if met[1, j] < 1:
+            if matched[0, i] >= 1:
+                continue
+            for j in range(theirs):
+                if matched[1, j] < 1:
                     near = _near_miss(words, left.items[start + i], right.items[first + j], masks)
-                    met[0, i], met[1, j] = max(met[0, i], near), max(met[1, j], near)
-        found.left[pair] = _share(left.weights, start, mine, met[0])
-        found.right[pair] = _share(right.weights, first, theirs, met[1])
+                    matched[0, i] = max(matched[0, i], near)
+                    matched[1, j] = max(matched[1, j], near)
+        found.left[pair] = _share(left.weights, start, mine, matched[0])
+        found.right[pair] = _share(right.weights, first, theirs, matched[1])
         found.shared[pair] = shared
 
 
 @inlined
-def _share(weights: Singles, start: int, count: int, met: Singles) -> float:
+def _share(weights: Singles, start: int, count: int, matched: Singles) -> float:
     part = total = 0.0
     for at in range(count):
-        part += weights[start + at] * met[at]
+        part += weights[start + at] * matched[at]
         total += weights[start + at]
     return part / total
 
@@ -139,7 +166,8 @@ def _share(weights: Singles, start: int, count: int, met: Singles) -> float:
 def _near_miss(words: PackedStrings, one: int, other: int, masks: _Bits) -> float:
     """Below 1: an initial, an abbreviation or a misspelling. Codes and numbers have none."""
     starts, letters = words
-    length, other_length = starts[one + 1] - starts[one], starts[other + 1] - starts[other]
+    length = starts[one + 1] - starts[one]
+    other_length = starts[other + 1] - starts[other]
     shorter = min(length, other_length)
     if not shorter or min(letters[starts[one + 1] - 1], letters[starts[other + 1] - 1]) < ord("a"):
         return 0.0
@@ -154,7 +182,8 @@ def _near_miss(words: PackedStrings, one: int, other: int, masks: _Bits) -> floa
 
 @inlined
 def _common_start(texts: PackedStrings, one: int, other: int) -> float:
-    start, first = texts.starts[one], texts.starts[other]
+    start = texts.starts[one]
+    first = texts.starts[other]
     shorter = min(texts.starts[one + 1] - start, texts.starts[other + 1] - first)
     same = 0
     while same < shorter and texts.letters[start + same] == texts.letters[first + same]:
@@ -165,8 +194,10 @@ def _common_start(texts: PackedStrings, one: int, other: int) -> float:
 @inlined
 def _common_letters(texts: PackedStrings, one: int, other: int, masks: _Bits) -> float:
     """Hyyrö's bit-parallel longest common subsequence, over the first 64 letters. `masks` stays all 0."""
-    start, first = texts.starts[one], texts.starts[other]
-    length, other_length = min(texts.starts[one + 1] - start, 64), min(texts.starts[other + 1] - first, 64)
+    start = texts.starts[one]
+    first = texts.starts[other]
+    length = min(texts.starts[one + 1] - start, 64)
+    other_length = min(texts.starts[other + 1] - first, 64)
     for at in range(length):
         masks[texts.letters[start + at]] |= np.uint64(1) << np.uint64(at)
     unmatched = ~np.uint64(0)

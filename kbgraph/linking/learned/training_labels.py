@@ -1,4 +1,4 @@
-"""What the model is trained on."""
+"""Makes the matcher's training set from known links, rejections and its own predictions."""
 
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ _REJECTION_WEIGHT = 2.0
 
 
 class Examples(NamedTuple):
+    """A training set: some of the candidate pairs, each with a label and a weight."""
+
     at: Longs  # positions among the candidates
     is_link: Flags
     weights: Floats
@@ -22,18 +24,21 @@ class PairLabeller:
     """Labels candidates. An entity has one partner in a source, so its other candidates are wrong."""
 
     def __init__(self, pairs: CandidatePairs, known: CandidatePairs, rejected: CandidatePairs) -> None:
-        self._pairs, self._known = pairs, known
-        self._is_known, self._is_rejected = pairs.are_among(known), pairs.are_among(rejected)
-        self._guess_weight = _PREDICTED_LINK_WEIGHT if known.size else 1.0
+        self._pairs = pairs
+        self._known = known
+        self._is_known = pairs.are_among(known)
+        self._is_rejected = pairs.are_among(rejected)
+        self._predicted_weight = _PREDICTED_LINK_WEIGHT if known.size else 1.0
 
     def from_links(self, links: CandidatePairs, may_be_copy: Flags | None = None) -> Examples:
         """Among duplicates, a candidate that may be a third copy is no counterexample."""
         rows, columns = self._pairs
         is_link = self._pairs.are_among(links)
         chosen = links.where(slice(None, None, -(-links.size // _MAX_LINKS)))
-        of_row, of_column = np.zeros(rows.max() + 1), np.zeros(columns.max() + 1)
+        of_row = np.zeros(rows.max() + 1)
+        of_column = np.zeros(columns.max() + 1)
         of_row[chosen.rows] = of_column[chosen.columns] = np.where(
-            chosen.are_among(self._known), 1, self._guess_weight
+            chosen.are_among(self._known), 1, self._predicted_weight
         )
         weights = np.maximum(of_row[rows], of_column[columns]) * (is_link | ~self._is_known)
         if may_be_copy is not None:
@@ -46,16 +51,18 @@ class PairLabeller:
         at = np.flatnonzero(weights)
         return Examples(at, is_link[at], weights[at])
 
-    def from_chances(self, chances: Floats) -> Examples:
-        """Each pair counts as a link and as none, by its chance. Sure links alone would be too easy."""
+    def from_probabilities(self, probabilities: Floats) -> Examples:
+        """Each pair counts as a link and as none, by its probability. Sure links alone would be too easy."""
         rows = self._pairs.rows
-        has_partner = np.minimum(np.bincount(rows, chances), 1)
+        has_partner = np.minimum(np.bincount(rows, probabilities), 1)
         is_known = np.isin(rows, self._known.rows)
         step = -(-int(has_partner.sum() + 1) // _MAX_LINKS)
-        trust = np.where(is_known, 1, self._guess_weight * (rows % step == 0))
-        as_link, as_wrong = trust * chances, trust * (has_partner[rows] - chances)
+        trust = np.where(is_known, 1, self._predicted_weight * (rows % step == 0))
+        as_link = trust * probabilities
+        as_wrong = trust * (has_partner[rows] - probabilities)
         as_wrong[self._is_rejected] = _REJECTION_WEIGHT
-        links, wrong = np.flatnonzero(as_link > 0.02 * trust), np.flatnonzero(as_wrong > 0.02 * trust)
+        links = np.flatnonzero(as_link > 0.02 * trust)
+        wrong = np.flatnonzero(as_wrong > 0.02 * trust)
         at = np.concatenate([links, wrong])
         return Examples(
             at, np.arange(len(at)) < len(links), np.concatenate([as_link[links], as_wrong[wrong]])

@@ -1,4 +1,7 @@
-"""The likeliest answers to queries, each of which is taken to have an answer that the graph lacks."""
+"""Trains the model that ranks the answers to a query such as (Ada, livesIn, ?).
+
+Each query is taken to have an answer that the graph lacks.
+"""
 
 from itertools import islice
 
@@ -19,22 +22,24 @@ SHORTLIST = 100
 BY_PAIR = 0.7
 
 _MAX_FOLDS = 3
-_MIN_EXAMPLES, _MAX_EXAMPLES = 20_000, 110_000
+_MIN_EXAMPLES = 20_000
+_MAX_EXAMPLES = 110_000
 
 
 def train(snapshot: Snapshot, executor: Executor, given: RuleIndex, query_count: int) -> Trees:
     """It trains for longer when there are more queries to answer."""
     if len(snapshot.graph.facts.relation) < MIN_FACTS:
         raise TooSmallError
-    examples, wanted = Examples(), int(np.clip(10 * query_count, _MIN_EXAMPLES, _MAX_EXAMPLES))
+    examples = Examples()
+    wanted = int(np.clip(10 * query_count, _MIN_EXAMPLES, _MAX_EXAMPLES))
     for visible, hidden in islice(folds(snapshot, by_pair=BY_PAIR), _MAX_FOLDS):
         heads, sources, _ = both_directions(hidden)
         queries = Queries.of(heads, sources)
         chosen = examples.random.random(len(queries.head)) < wanted / max(1, len(heads))
-        view = FeatureBuilder(visible, executor, PATH_BUDGET, given)
-        for found in view.candidates(Queries.of(queries.head[chosen], queries.source[chosen]), SHORTLIST):
+        builder = FeatureBuilder(visible, executor, PATH_BUDGET, given)
+        for found in builder.candidates(Queries.of(queries.head[chosen], queries.source[chosen]), SHORTLIST):
             examples.add_shortlists(found.features, found.are_among(hidden))
         wanted -= len(heads)
         if wanted < _MIN_EXAMPLES / 4:
             break
-    return examples.fit(rounds=180, most_leaves=63, learning_rate=0.1, least_gain=2)
+    return examples.fit(rounds=180, max_leaves=63, learning_rate=0.1, min_gain=2)

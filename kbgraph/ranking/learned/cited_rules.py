@@ -1,4 +1,6 @@
-"""The ranker's own rules that are worth showing as evidence, counted exactly."""
+"""Makes evidence of the ranker's own rules: those behind its candidates are written out and counted
+exactly.
+"""
 
 from collections.abc import Callable, Collection, Iterator
 from functools import cache
@@ -10,6 +12,7 @@ from kbgraph.counting.rule_counter import RuleCounter, limit_for
 from kbgraph.counting.rule_rows import NO_ATOM, A, B, RuleRows, Z, rows_of, stacked
 from kbgraph.graph.arrays import Ids, row_numbers
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.steps import inverse, is_backward, step_of
 from kbgraph.ranking.learned.feature_table import Candidates, FeatureBuilder
 from kbgraph.ranking.learned.path_rules import paths_of
 from kbgraph.rules.rule import Rule
@@ -22,23 +25,24 @@ _MAX_LONG_PATHS = 1000
 
 
 class CountingBudget(NamedTuple):
-    """How to spend little on counting."""
+    """Limits the time that is spent on counting the rules which proposals cite."""
 
-    least_confidence: float = 0.001
-    most_matches: float = 5e7  # to visit for the long paths; the most often cited come first
+    min_confidence: float = 0.001
+    max_matches: float = 5e7  # to visit for the long paths; the most often cited come first
     counted_before: Callable[[Collection[str]], list[Rule]] | None = None  # finds rules by their ids
 
 
-def cited_rows(view: FeatureBuilder, candidates: Candidates) -> RuleRows:
+def cited_rows(builder: FeatureBuilder, candidates: Candidates) -> RuleRows:
     """The best path and the best rule with constants of each candidate."""
     head, source, target, _, cited = candidates
-    near, far = np.where(head & 1, B, A), np.where(head & 1, A, B)
+    near = np.where(is_backward(head), B, A)
+    far = np.where(is_backward(head), A, B)
     parts = []
     for step in np.unique(head[cited[:, 0] >= 0]).tolist():
-        paths = paths_of(view.tries[step])
+        paths = paths_of(builder.tries[step])
         nodes, counts = np.unique(cited[(head == step) & (cited[:, 0] >= 0), 0], return_counts=True)
         for node, count in zip(nodes.tolist(), counts.tolist(), strict=True):
-            first, last = (B, A) if step & 1 else (A, B)
+            first, last = (B, A) if is_backward(step) else (A, B)
             variables = [first, *range(Z, Z - len(paths[node]) + 1, -1), last]
             parts.append(
                 rows_of(count, (step, first, last), *zip(paths[node], variables, variables[1:], strict=False))
@@ -46,7 +50,7 @@ def cited_rows(view: FeatureBuilder, candidates: Candidates) -> RuleRows:
 
     for column, variable, ends in ((1, near, (near, target)), (2, far, (source, far))):
         chosen = (cited[:, column] >= 0) & ((column == 1) | (cited[:, 1] < 0) | (cited[:, 0] < 0))
-        step, value = _item(view.snapshot, cited[chosen, column])
+        step, value = _item(builder.snapshot, cited[chosen, column])
         parts.append(
             rows_of(
                 len(step), (head[chosen], ends[0][chosen], ends[1][chosen]), (step, variable[chosen], value)
@@ -70,13 +74,14 @@ def measured_rules(
         known = counting_budget.counted_before(ids)
         rows = rows[~np.isin(ids, [rule.id for rule in known])]
     long = np.flatnonzero((rows[:, :, 0] != NO_ATOM).sum(axis=1) > 3)
-    affordable, budget = [], counting_budget.most_matches
+    affordable = []
+    budget = counting_budget.max_matches
     for position, matches in zip(
         long[:_MAX_LONG_PATHS], _partial_matches(snapshot, rows[long]), strict=False
     ):
         # Even the estimate takes a few passes over the entities.
         budget -= snapshot.adjacency.entity_count / 4
-        if matches < min(budget, counting_budget.most_matches / 20):
+        if matches < min(budget, counting_budget.max_matches / 20):
             affordable.append(position)
             budget -= matches
         if budget < 0:
@@ -85,9 +90,9 @@ def measured_rules(
 
     measurer = RuleCounter(snapshot, executor, distinct=True)
     support = measurer.supports(rows)
-    body_size = measurer.body_sizes(rows, limit_for(support, counting_budget.least_confidence))
+    body_size = measurer.body_sizes(rows, limit_for(support, counting_budget.min_confidence))
     counted = CountedRules(rows, support, body_size, body_size).take(
-        (support > 0) & (support >= counting_budget.least_confidence * body_size)
+        (support > 0) & (support >= counting_budget.min_confidence * body_size)
     )
     counted = counted._replace(pca_body_size=measurer.pca_body_sizes(counted.rows, counted.body_size))
     return [*known, *rules_of(snapshot, counted, method=METHOD, distinct=True)]
@@ -97,15 +102,17 @@ def _item(snapshot: Snapshot, items: Ids) -> tuple[Ids, Ids]:
     """Each item's step and its entity, which is the variable Z where any will do."""
     adjacency = snapshot.adjacency
     entity = np.searchsorted(adjacency.first_group, items, side="right").astype(np.int32) - 1
-    return adjacency.group_step[items] ^ 1, np.where(entity == adjacency.entity_count, Z, entity)
+    return inverse(adjacency.group_step[items]), np.where(entity == adjacency.entity_count, Z, entity)
 
 
 def _partial_matches(snapshot: Snapshot, paths: RuleRows) -> Iterator[float]:
     """How many matches a path has up to its last step, from one end and from the other."""
-    pairs, entities = cache(snapshot.adjacency.pairs), snapshot.adjacency.entity_count
+    pairs = cache(snapshot.adjacency.pairs)
+    entities = snapshot.adjacency.entity_count
 
     def matches(steps: list[int]) -> float:
-        counts, total = np.ones(entities), 0.0
+        counts = np.ones(entities)
+        total = 0.0
         for step in steps[:-1]:
             sources, targets = pairs(step)
             counts = np.bincount(targets, counts[sources], entities).astype(np.float64)
@@ -113,8 +120,9 @@ def _partial_matches(snapshot: Snapshot, paths: RuleRows) -> Iterator[float]:
         return total
 
     for body in paths[:, 1:].tolist():
-        at, steps = A if A in body[0][1:] else B, []
+        at = A if A in body[0][1:] else B
+        steps = []
         for relation, subject, target in (atom for atom in body if atom[0] != NO_ATOM):
-            steps.append(2 * relation + (subject != at))
+            steps.append(step_of(relation, subject != at))
             at = target if subject == at else subject
-        yield matches(steps) + matches([step ^ 1 for step in reversed(steps)])
+        yield matches(steps) + matches([inverse(step) for step in reversed(steps)])

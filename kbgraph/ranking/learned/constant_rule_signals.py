@@ -1,4 +1,8 @@
-"""What rules with constants say about a query's candidates. They are counted when they are needed."""
+"""Signals from what entities have in common: rules with constants, and similar entities.
+
+If most who work at UCL live in London, and Ada works at UCL, London is a good answer to (Ada, livesIn, ?).
+There are too many such rules to mine, so they are counted when a query needs them.
+"""
 
 from typing import NamedTuple
 
@@ -8,6 +12,7 @@ from kbgraph.counting.union import Marks, clear, mark, new_marks
 from kbgraph.graph.adjacency import Adjacency, edges_of
 from kbgraph.graph.arrays import Floats, Ids
 from kbgraph.graph.compiled import as_int64, inlined, subroutine
+from kbgraph.graph.steps import inverse
 from kbgraph.ranking.learned.candidate_scores import (
     BEST_BACK_ITEM,
     BEST_ITEM,
@@ -32,11 +37,15 @@ _MAX_ANSWERS = 60
 _RARE_ITEM = 400
 _MAX_SIMILAR_ENTITIES = 4000
 _CACHE_CAPACITY = 1 << 20
-_START, _END, _SAMPLED, _WITH_HEAD = range(4)
+_START, _END, _SAMPLED, _WITH_HEAD = range(4)  # columns of ItemRules.summary
+_VALUE, _COUNT = range(2)  # columns of ItemRules.values
 
 
 class ItemRules(NamedTuple):
-    """For one head step: what values the holders of each item have. Remembered from query to query."""
+    """Saves counting an item's rules again for each query of one head step.
+
+    For each item met so far, it has the values that the item's holders have.
+    """
 
     listed: Marks  # items
     summary: Ids  # by item: _START and _END in `values`, _SAMPLED holders, those of them _WITH_HEAD
@@ -45,7 +54,10 @@ class ItemRules(NamedTuple):
 
 
 class ItemCounts(NamedTuple):
-    """Scratch space. Each use leaves the counts at zero."""
+    """Scratch space for counting entities and items.
+
+    `uses` and `weight` are all zero between uses. `answer_items` is zero except at `touched_items`.
+    """
 
     uses: Ids  # by entity
     weight: Floats  # by entity
@@ -66,7 +78,8 @@ def new_item_rules(adjacency: Adjacency) -> ItemRules:
 
 
 def new_item_counts(adjacency: Adjacency) -> ItemCounts:
-    entities, items = adjacency.entity_count, len(adjacency.group_step)
+    entities = adjacency.entity_count
+    items = len(adjacency.group_step)
     return ItemCounts(
         np.zeros(entities, np.int32),
         np.zeros(entities, np.float32),
@@ -90,10 +103,13 @@ def gather_items(
     head: int,
     source: int,
     rules: ItemRules,
-    tallies: ItemCounts,
-    board: CandidateScores,
+    item_counts: ItemCounts,
+    scores: CandidateScores,
 ) -> None:
-    """Rules of the form: the source has an item, so it has the head to the candidate."""
+    """Scores candidates by the source's items: Ada works at UCL, and most who do live in London.
+
+    Each step of the source counts as one more item: working anywhere.
+    """
     for group in groups_of(adjacency, source):
         edges = item_edges(adjacency, group)
         for edge in range(edges.start, edges.stop + 1):
@@ -108,45 +124,60 @@ def gather_items(
             if rules.size[0] + _MAX_VALUES > _CACHE_CAPACITY:
                 clear_item_rules(rules)
             if mark(rules.listed, item, rules.listed.current[0]):
-                _list_values(adjacency, head, item, rules, tallies)
-            with_head, sampled = rules.summary[item, _WITH_HEAD], rules.summary[item, _SAMPLED]
+                _list_values(adjacency, head, item, rules, item_counts)
+            with_head = rules.summary[item, _WITH_HEAD]
+            sampled = rules.summary[item, _SAMPLED]
             for entry in range(rules.summary[item, _START], rules.summary[item, _END]):
-                row, count = row_for(board, as_int64(rules.values[entry, 0])), rules.values[entry, 1]
+                row = row_for(scores, as_int64(rules.values[entry, _VALUE]))
+                count = rules.values[entry, _COUNT]
                 confidence = count / (with_head + SMOOTHING)
                 standard = count / (sampled + SMOOTHING)
-                if standard > board.signals[row, Signal.ITEM_STANDARD.value]:
-                    board.notes[row, BEST_ITEM] = item
-                keep_top(board, row, Signal.ITEM_BEST.value, 2, confidence)
-                keep_max(board, row, Signal.ITEM_STANDARD.value, standard)
-                board.signals[row, Signal.ITEM_SUM.value] += confidence
-                board.signals[row, Signal.ITEM_LIFT.value] += confidence / np.sqrt(with_head + 1.0)
+                if standard > scores.signals[row, Signal.ITEM_STANDARD.value]:
+                    scores.notes[row, BEST_ITEM] = item
+                keep_top(scores, row, Signal.ITEM_BEST.value, 2, confidence)
+                keep_max(scores, row, Signal.ITEM_STANDARD.value, standard)
+                scores.signals[row, Signal.ITEM_SUM.value] += confidence
+                scores.signals[row, Signal.ITEM_LIFT.value] += confidence / np.sqrt(with_head + 1.0)
 
 
 @inlined
-def _list_values(adjacency: Adjacency, head: int, item: int, rules: ItemRules, tallies: ItemCounts) -> None:
-    met, sampled, with_head = 0, 0, 0
+def _list_values(
+    adjacency: Adjacency, head: int, item: int, rules: ItemRules, item_counts: ItemCounts
+) -> None:
+    """Adds to `rules` the commonest values that a sample of the item's holders has for the head."""
+    touched_count = 0
+    sampled = 0
+    with_head = 0
     stride = 1 + holder_count(adjacency, item) // _MAX_HOLDERS
     for edge in range(adjacency.first_edge[item], adjacency.first_edge[item + 1], stride):
         start, end = edges_of(adjacency, adjacency.neighbour[edge], head)
-        sampled, with_head = sampled + 1, with_head + (start < end)
-        for other in range(start, end if end - start <= _MAX_HOLDERS else start):
+        sampled = sampled + 1
+        with_head = with_head + (start < end)
+        if end - start > _MAX_HOLDERS:
+            continue
+        for other in range(start, end):
             value = adjacency.neighbour[other]
-            tallies.touched[met] = value
-            met += tallies.uses[value] == 0
-            tallies.uses[value] += 1
-    floor, kept = 1, met
+            item_counts.touched[touched_count] = value
+            touched_count += item_counts.uses[value] == 0
+            item_counts.uses[value] += 1
+    min_count = 1
+    kept = touched_count
     while kept > _MAX_VALUES:
-        floor, kept = floor + 1 + floor // 4, 0
-        for each in range(met):
-            kept += tallies.uses[tallies.touched[each]] >= floor
-    rules.summary[item, _START], rules.summary[item, _SAMPLED] = rules.size[0], sampled
-    for each in range(met):
-        value = tallies.touched[each]
-        if tallies.uses[value] >= floor:
-            rules.values[rules.size[0], 0], rules.values[rules.size[0], 1] = value, tallies.uses[value]
+        min_count = min_count + 1 + min_count // 4
+        kept = 0
+        for each in range(touched_count):
+            kept += item_counts.uses[item_counts.touched[each]] >= min_count
+    rules.summary[item, _START] = rules.size[0]
+    rules.summary[item, _SAMPLED] = sampled
+    for each in range(touched_count):
+        value = item_counts.touched[each]
+        if item_counts.uses[value] >= min_count:
+            rules.values[rules.size[0], _VALUE] = value
+            rules.values[rules.size[0], _COUNT] = item_counts.uses[value]
             rules.size[0] += 1
-        tallies.uses[value] = 0
-    rules.summary[item, _END], rules.summary[item, _WITH_HEAD] = rules.size[0], with_head
+        item_counts.uses[value] = 0
+    rules.summary[item, _END] = rules.size[0]
+    rules.summary[item, _WITH_HEAD] = with_head
 
 
 @subroutine
@@ -156,99 +187,121 @@ def gather_back_items(
     head: int,
     source: int,
     ends: StepProfile,
-    tallies: ItemCounts,
-    board: CandidateScores,
+    item_counts: ItemCounts,
+    scores: CandidateScores,
 ) -> int:
-    """Rules of the form: the candidate has an item, as the source's known answers do, so it is an answer.
+    """Scores candidates by the items of the known answers: Ada acted in films by Lang, so maybe in another.
 
     Leaves the answers' items counted for `similarity_to_answers`, and returns how many answers it read.
     """
-    for each in range(tallies.touched_item_count[0]):
-        tallies.answer_items[tallies.touched_items[each]] = 0
+    for each in range(item_counts.touched_item_count[0]):
+        item_counts.answer_items[item_counts.touched_items[each]] = 0
     start, end = edges_of(adjacency, source, head)
-    stride, met, read = 1 + (end - start) // _MAX_ANSWERS, 0, 0
+    stride = 1 + (end - start) // _MAX_ANSWERS
+    touched_count = 0
+    read = 0
     for answer in range(start, end, stride):
         read += 1
         for group in groups_of(adjacency, as_int64(adjacency.neighbour[answer])):
             for edge in item_edges(adjacency, group):
-                if adjacency.neighbour[edge] != source or adjacency.group_step[group] != head ^ 1:
-                    tallies.touched_items[met] = item_of[edge]
-                    met += tallies.answer_items[item_of[edge]] == 0
-                    tallies.answer_items[item_of[edge]] += 1
-    tallies.touched_item_count[0] = met
+                if adjacency.neighbour[edge] != source or adjacency.group_step[group] != inverse(head):
+                    item_counts.touched_items[touched_count] = item_of[edge]
+                    touched_count += item_counts.answer_items[item_of[edge]] == 0
+                    item_counts.answer_items[item_of[edge]] += 1
+    item_counts.touched_item_count[0] = touched_count
 
-    for each in range(met):
-        item = as_int64(tallies.touched_items[each])
-        count, size = tallies.answer_items[item], holder_count(adjacency, item)
+    for each in range(touched_count):
+        item = as_int64(item_counts.touched_items[each])
+        count = item_counts.answer_items[item]
+        size = holder_count(adjacency, item)
         if size == count or size > _RARE_ITEM or (stride > 1 and count < 2) or size > 40 * count * stride:
             continue
         support = 1 + (count - 1) * stride
         confidence = support / (max(ends.item_count[item], support) + SMOOTHING)
         standard = support / (max(size, support) + SMOOTHING)
         for edge in range(adjacency.first_edge[item], adjacency.first_edge[item + 1]):
-            row = row_for(board, as_int64(adjacency.neighbour[edge]))
-            if standard > board.signals[row, Signal.BACK_STANDARD.value]:
-                board.notes[row, BEST_BACK_ITEM] = item
-            keep_top(board, row, Signal.BACK_BEST.value, 2, confidence)
-            keep_max(board, row, Signal.BACK_STANDARD.value, standard)
-            board.signals[row, Signal.BACK_SUM.value] += standard
+            row = row_for(scores, as_int64(adjacency.neighbour[edge]))
+            if standard > scores.signals[row, Signal.BACK_STANDARD.value]:
+                scores.notes[row, BEST_BACK_ITEM] = item
+            keep_top(scores, row, Signal.BACK_BEST.value, 2, confidence)
+            keep_max(scores, row, Signal.BACK_STANDARD.value, standard)
+            scores.signals[row, Signal.BACK_SUM.value] += standard
     return read
 
 
 @subroutine
 def similarity_to_answers(
-    adjacency: Adjacency, item_of: Ids, candidate: int, answers: int, tallies: ItemCounts
+    adjacency: Adjacency, item_of: Ids, candidate: int, answers: int, item_counts: ItemCounts
 ) -> float:
-    """The mean share of the known answers that have an item of the candidate, over its commoner items."""
-    total, items = 0.0, 0
+    """How much the candidate is like the source's known answers.
+
+    The mean share of the known answers that have an item of the candidate, over its commoner items.
+    """
+    total = 0.0
+    items = 0
     for group in groups_of(adjacency, candidate):
         edges = item_edges(adjacency, group)
         for edge in range(edges.start, min(edges.stop, edges.start + 5)):
-            total, items = total + tallies.answer_items[item_of[edge]], items + 1
+            total = total + item_counts.answer_items[item_of[edge]]
+            items = items + 1
     return total / (answers * (items + 2.0))
 
 
 @subroutine
 def gather_similar_entities(
-    adjacency: Adjacency, item_of: Ids, head: int, source: int, tallies: ItemCounts, board: CandidateScores
+    adjacency: Adjacency,
+    item_of: Ids,
+    head: int,
+    source: int,
+    item_counts: ItemCounts,
+    scores: CandidateScores,
 ) -> None:
-    """Entities that share rare items with the source vote for their own values; the closest count most."""
-    met, own = 0, np.float32(1e-9)
+    """Scores candidates by nearest neighbours: those who are most like Ada live in London.
+
+    Entities that share rare items with the source vote for their own values; the closest count most.
+    """
+    touched_count = 0
+    own = np.float32(1e-9)
     for group in groups_of(adjacency, source):
         for edge in item_edges(adjacency, group):
             item = as_int64(item_of[edge])
             size = holder_count(adjacency, item)
-            rarity = np.float32(1 / np.log(2.0 + size) ** 2)
-            own += rarity
-            for other in range(
-                adjacency.first_edge[item], adjacency.first_edge[item + 1] if size <= _RARE_ITEM else 0
-            ):
-                alike = np.uint32(adjacency.neighbour[other])
-                if tallies.weight[alike] == 0:
-                    if met == _MAX_SIMILAR_ENTITIES or alike == source:
+            idf = np.float32(1 / np.log(2.0 + size) ** 2)
+            own += idf
+            if size > _RARE_ITEM:
+                continue
+            for other in range(adjacency.first_edge[item], adjacency.first_edge[item + 1]):
+                similar = np.uint32(adjacency.neighbour[other])
+                if item_counts.weight[similar] == 0:
+                    if touched_count == _MAX_SIMILAR_ENTITIES or similar == source:
                         continue
-                    tallies.touched[met] = alike
-                    met += 1
-                tallies.weight[alike] += rarity
+                    item_counts.touched[touched_count] = similar
+                    touched_count += 1
+                item_counts.weight[similar] += idf
 
-    closest, votes = 0.0, 1e-9
-    for each in range(met):
-        closest = max(closest, tallies.weight[tallies.touched[each]])
-    for each in range(met):
-        alike = tallies.touched[each]
-        similarity = tallies.weight[alike] / own
-        if tallies.weight[alike] >= 0.15 * closest:
-            start, end = edges_of(adjacency, alike, head)
+    closest = 0.0
+    votes = 1e-9
+    for each in range(touched_count):
+        closest = max(closest, item_counts.weight[item_counts.touched[each]])
+    for each in range(touched_count):
+        similar = item_counts.touched[each]
+        similarity = item_counts.weight[similar] / own
+        if item_counts.weight[similar] >= 0.15 * closest:
+            start, end = edges_of(adjacency, similar, head)
             vote = similarity**2 / np.sqrt(end - start + 1.0)
             votes += vote if start < end else 0.0
-            for edge in range(start, end if end - start <= _MAX_VALUES else start):
-                row = row_for(board, as_int64(adjacency.neighbour[edge]))
-                board.signals[row, Signal.SIMILAR_ENTITIES.value] += vote
-                keep_max(board, row, Signal.MOST_SIMILAR_ENTITY.value, similarity)
-    for row in range(board.size[0]):
-        board.signals[row, Signal.SIMILAR_ENTITIES.value] /= votes
-    for each in range(met):
-        alike = tallies.touched[each]
-        if board.listed.stamp_of[alike] == board.listed.current[0]:
-            board.signals[board.row_of[alike], Signal.COMMON_NEIGHBOURS.value] = tallies.weight[alike]
-        tallies.weight[alike] = 0
+            if end - start > _MAX_VALUES:
+                continue
+            for edge in range(start, end):
+                row = row_for(scores, as_int64(adjacency.neighbour[edge]))
+                scores.signals[row, Signal.SIMILAR_ENTITIES.value] += vote
+                keep_max(scores, row, Signal.MOST_SIMILAR_ENTITY.value, similarity)
+    for row in range(scores.size[0]):
+        scores.signals[row, Signal.SIMILAR_ENTITIES.value] /= votes
+    for each in range(touched_count):
+        similar = item_counts.touched[each]
+        if scores.listed.stamp_of[similar] == scores.listed.current[0]:
+            scores.signals[scores.row_of[similar], Signal.COMMON_NEIGHBOURS.value] = item_counts.weight[
+                similar
+            ]
+        item_counts.weight[similar] = 0

@@ -1,4 +1,4 @@
-"""From the ranker's candidates to proposals with evidence and reasons."""
+"""Turns the ranker's scored candidates into proposals with evidence and reasons."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,22 +18,24 @@ from kbgraph.rules.rule import Rule
 
 
 class Explained(NamedTuple):
+    """Proposals, and the rules that must be stored with them because no mining method found them."""
+
     proposals: list[Proposal]
     own_rules: list[Rule]  # those of the ranker that the proposals cite
 
 
 def explain(
-    view: FeatureBuilder,
+    builder: FeatureBuilder,
     trees: Trees,
     candidates: Candidates,
     scores: Floats,
     counting_budget: CountingBudget | None = None,
 ) -> Explained:
     proposals, own_rules = with_evidence(
-        view, cited_rows(view, candidates), candidates.facts, scores, counting_budget
+        builder, cited_rows(builder, candidates), candidates.facts, scores, counting_budget
     )
     details = zip(
-        proposals, reasons_for(trees, candidates), binned_signals(view.snapshot, candidates), strict=True
+        proposals, reasons_for(trees, candidates), binned_signals(builder.snapshot, candidates), strict=True
     )
     return Explained(
         [replace(each, reasons=reasons, bands=bands) for each, reasons, bands in details], own_rules
@@ -41,18 +43,18 @@ def explain(
 
 
 def with_evidence(
-    view: FeatureBuilder,
+    builder: FeatureBuilder,
     rows: RuleRows,
     facts: Facts,
     scores: Floats,
     counting_budget: CountingBudget | None = None,
 ) -> Explained:
     """Cites the best of the mining methods' rules and of the ranker's own `rows`."""
-    given = {rule.clause for rule in view.given.rules}
-    measured = measured_rules(view.snapshot, view.executor, rows, counting_budget or CountingBudget())
+    given = {rule.clause for rule in builder.given.rules}
+    measured = measured_rules(builder.snapshot, builder.executor, rows, counting_budget or CountingBudget())
     own = [rule for rule in measured if rule.clause not in given]
-    book = RuleIndex(view.snapshot, [*view.given.rules, *own])
-    proposals = proposals_of(book, view.executor, facts, scores)
+    rule_index = RuleIndex(builder.snapshot, [*builder.given.rules, *own])
+    proposals = proposals_of(rule_index, builder.executor, facts, scores)
     return Explained(proposals, cited_among(own, proposals))
 
 

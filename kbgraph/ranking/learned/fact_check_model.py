@@ -1,4 +1,4 @@
-"""Whether given facts look true."""
+"""Trains the model that says whether a given fact looks true, for `kbgraph check`."""
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -21,23 +21,28 @@ from kbgraph.shards import Executor
 
 PATH_BUDGET = PathBudget(facts=300, paths=300, edges_per_sample=120_000, edges_per_query=10_000)
 _SHORTLIST = 40
-_MAX_FOLDS, _ENOUGH_FACTS = 6, 20_000
-_FREQUENCY_EXPONENT, _RANDOM_END_SHARE = 0.6, 0.05
+_MAX_FOLDS = 6
+_ENOUGH_FACTS = 20_000
+_FREQUENCY_EXPONENT = 0.6
+_RANDOM_END_SHARE = 0.05
 
 
 class FactChecker(NamedTuple):
-    """Two models that err differently. Each sees a fact from one of its ends."""
+    """Scores given facts, by the mean of two models that err differently.
 
-    against_altered: Trees  # tells hidden facts from the same facts with one end replaced
-    against_rivals: Trees  # tells them from the other likely answers to their queries
+    Each sees a fact from one of its ends at a time.
+    """
+
+    against_corrupted: Trees  # tells hidden facts from the same facts with one end replaced
+    against_competing: Trees  # tells them from the other likely answers to their queries
     offset: float  # brings the second to the level of the first
 
     def row_log_odds(self, features: Floats) -> Floats:
-        both = self.against_altered.log_odds(features) + self.against_rivals.log_odds(features)
+        both = self.against_corrupted.log_odds(features) + self.against_competing.log_odds(features)
         return (both + self.offset) / 2
 
     def log_odds(self, rows: Candidates) -> Floats:
-        """That each fact is true rather than altered, from the rows that `feature_rows` gives."""
+        """That each fact is true rather than corrupted, from the rows that `feature_rows` gives."""
         mean: Floats = self.row_log_odds(rows.features).reshape(2, -1).mean(axis=0)
         return mean
 
@@ -45,32 +50,36 @@ class FactChecker(NamedTuple):
 def train(snapshot: Snapshot, executor: Executor, given: RuleIndex) -> FactChecker:
     if len(snapshot.graph.facts.relation) < MIN_FACTS:
         raise TooSmallError
-    altered, rivals = Examples(), Examples()
+    corrupted = Examples()
+    competing = Examples()
 
-    def noting_rivals(parts: Iterable[Candidates], true: Facts) -> Iterator[Candidates]:
+    def noting_competing(parts: Iterable[Candidates], true: Facts) -> Iterator[Candidates]:
         for part in parts:
-            is_true, query = part.are_among(true), np.cumsum(run_starts(part.head, part.source))
+            is_true = part.are_among(true)
+            query = np.cumsum(run_starts(part.head, part.source))
             listed = np.isin(query, query[is_true]) & (part.features[:, Signal.RANK] < _SHORTLIST)
-            rivals.add_shortlists(part.features[listed], is_true[listed])
+            competing.add_shortlists(part.features[listed], is_true[listed])
             yield part
 
     for visible, hidden in islice(folds(snapshot), _MAX_FOLDS):
-        true = hidden.take(altered.random.permutation(len(hidden.relation))[:_ENOUGH_FACTS])
-        both = Facts.joined([true, _corrupted(snapshot, true, altered.random)])
+        true = hidden.take(corrupted.random.permutation(len(hidden.relation))[:_ENOUGH_FACTS])
+        both = Facts.joined([true, _corrupted(snapshot, true, corrupted.random)])
         parts = FeatureBuilder(visible, executor, PATH_BUDGET, given).candidates(
             Queries.of(*both_directions(both)), _SHORTLIST
         )
-        features = _picked(noting_rivals(parts, hidden), both)[0].features
-        altered.add(features, np.tile(np.arange(len(both.relation)) < len(true.relation), 2))
-        if altered.positives >= 3 * _ENOUGH_FACTS:
+        features = _picked(noting_competing(parts, hidden), both)[0].features
+        corrupted.add(features, np.tile(np.arange(len(both.relation)) < len(true.relation), 2))
+        if corrupted.positives >= 3 * _ENOUGH_FACTS:
             break
-    first, second = (each.fit(rounds=200, most_leaves=31, learning_rate=0.08) for each in (altered, rivals))
+    first, second = (
+        each.fit(rounds=200, max_leaves=31, learning_rate=0.08) for each in (corrupted, competing)
+    )
     return FactChecker(first, second, float(np.mean(first.log_odds(features) - second.log_odds(features))))
 
 
-def feature_rows(view: FeatureBuilder, facts: Facts) -> tuple[Candidates, Candidates]:
-    """A row for each fact from its subject, then one for each from its object; and each row's best rival."""
-    return _picked(view.candidates(Queries.of(*both_directions(facts)), _SHORTLIST), facts)
+def feature_rows(builder: FeatureBuilder, facts: Facts) -> tuple[Candidates, Candidates]:
+    """A row for each fact from its subject, then one from its object; and each row's best competing value."""
+    return _picked(builder.candidates(Queries.of(*both_directions(facts)), _SHORTLIST), facts)
 
 
 def _picked(shortlists: Iterable[Candidates], facts: Facts) -> tuple[Candidates, Candidates]:
@@ -91,8 +100,8 @@ def _corrupted(snapshot: Snapshot, facts: Facts, random: np.random.Generator) ->
     known = snapshot.graph.facts
     objects = _other_ends(known, known.object, facts.relation, random)
     subjects = _other_ends(known, known.subject, facts.relation, random)
-    altered = Facts.joined([facts._replace(object=objects), facts._replace(subject=subjects)])
-    return altered.take(~is_among(altered, known))
+    corrupted = Facts.joined([facts._replace(object=objects), facts._replace(subject=subjects)])
+    return corrupted.take(~is_among(corrupted, known))
 
 
 def _other_ends(known: Facts, ends: Ids, relations: Ids, random: np.random.Generator) -> Ids:
@@ -106,5 +115,7 @@ def _other_ends(known: Facts, ends: Ids, relations: Ids, random: np.random.Gener
         )
         - 1
     )
-    strays = random.random(len(relations)) < _RANDOM_END_SHARE
-    return np.where(strays, random.choice(ends, len(relations)), keys[chosen] & 0xFFFFFFFF).astype(np.int32)
+    is_random = random.random(len(relations)) < _RANDOM_END_SHARE
+    return np.where(is_random, random.choice(ends, len(relations)), keys[chosen] & 0xFFFFFFFF).astype(
+        np.int32
+    )

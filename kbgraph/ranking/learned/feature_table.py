@@ -1,4 +1,4 @@
-"""One graph's view of candidate facts: the table of numbers that the trees judge."""
+"""Builds the table that the trees score: a row of features for each candidate answer to some queries."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -21,6 +21,7 @@ from kbgraph.graph.arrays import (
 )
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.steps import inverse, relation_of, step_of
 from kbgraph.proposals.triple_ids import is_among
 from kbgraph.ranking.learned.candidate_scores import SIGNAL_COUNT, Signal
 from kbgraph.ranking.learned.item_profiles import item_of_edges
@@ -33,7 +34,7 @@ from kbgraph.rules.rule import SMOOTHING
 from kbgraph.shards import Arrays, Executor
 
 _ROWS_PER_SHARD = 40_000
-_MAX_REQUIRED = 10_000  # of one query, so that they fit on its board
+_MAX_REQUIRED = 10_000  # of one query, so that they fit in its CandidateScores
 _GIVEN_RULES_PER_HEAD = 10
 _MIN_GIVEN_CONFIDENCE = 0.02
 
@@ -71,9 +72,10 @@ _SCALES_WITH_VISIBLE_SHARE = [
 
 
 class Queries(NamedTuple):
-    """(Head step, source) pairs in sorted order, each with the candidates that must be judged.
+    """Questions such as (Ada, livesIn, ?), each with the candidates that must be scored whatever their
+    rank.
 
-    A pair is repeated only if it has very many of those.
+    They are (head step, source) pairs in sorted order. A pair is repeated only if it requires very many.
     """
 
     head: Ids
@@ -104,16 +106,14 @@ class Queries(NamedTuple):
 
 def from_functional_side(snapshot: Snapshot, facts: Facts) -> tuple[Ids, Ids, Ids]:
     """Each fact as a head step, a source and a target."""
-    forward = snapshot.subject_is_functional[facts.relation]
-    sources, targets = (
-        np.where(forward, facts.subject, facts.object),
-        np.where(forward, facts.object, facts.subject),
-    )
-    return np.where(forward, 2 * facts.relation, 2 * facts.relation + 1), sources, targets
+    from_subject = snapshot.subject_is_functional[facts.relation]
+    sources = np.where(from_subject, facts.subject, facts.object)
+    targets = np.where(from_subject, facts.object, facts.subject)
+    return step_of(facts.relation, ~from_subject), sources, targets
 
 
 class Candidates(NamedTuple):
-    """A query's candidates adjoin."""
+    """Possible answers to queries, with their features. A query's rows adjoin."""
 
     head: Ids
     source: Ids
@@ -155,41 +155,49 @@ def joined(parts: Iterable[Candidates]) -> Candidates:
 
 
 class FeatureBuilder:
-    """Every confidence is measured on this graph alone, so the facts that it lacks leak into no feature."""
+    """Finds the candidates of queries in one graph, and computes their features.
+
+    Every confidence is measured on this graph alone, so the facts that it lacks leak into no feature.
+    """
 
     def __init__(
         self,
         snapshot: Snapshot,
         executor: Executor,
-        effort: PathBudget,
+        path_budget: PathBudget,
         given: RuleIndex,
         *,
-        thinned: float = 1,
+        visible_share: float = 1,
         is_counted_here: bool = False,
     ) -> None:
-        """`thinned` makes the features look as if only that share of the facts were visible.
+        """`visible_share` makes the features look as if only that share of the facts were visible.
 
         `is_counted_here` says that the `given` rules have this very graph's counts.
         """
-        self._thinned = np.float32(thinned)
+        self._visible_share = np.float32(visible_share)
         self.snapshot = snapshot.with_types if len(snapshot.graph.types.subject) else snapshot
         self.executor = executor
         self.given = given
         self.shared = {**self.snapshot.shared, "item_of": item_of_edges(self.snapshot.adjacency)}
         self.tries: dict[int, Trie] = {}
-        self._effort = effort
+        self._path_budget = path_budget
         self._reflexive = reflexive_relations(self.snapshot.facts, len(self.snapshot.relation_sizes))
         self._given = self._best_rules(given, is_counted_here)
 
-    def _best_rules(self, book: RuleIndex, is_counted_here: bool) -> Arrays:
+    def _best_rules(self, rule_index: RuleIndex, is_counted_here: bool) -> Arrays:
         """The best few of the mining methods' rules for each head, with their confidences here."""
-        heads = book.rows[:, 0, 0]
+        heads = rule_index.rows[:, 0, 0]
         by_head = np.argsort(heads, kind="stable")
         place = places_in_runs(heads[by_head])
-        chosen = by_head[(place < _GIVEN_RULES_PER_HEAD) & (book.scores[by_head] >= _MIN_GIVEN_CONFIDENCE)]
-        rows, distinct, scores = book.rows[chosen], book.distinct[chosen], book.scores[chosen]
+        chosen = by_head[
+            (place < _GIVEN_RULES_PER_HEAD) & (rule_index.scores[by_head] >= _MIN_GIVEN_CONFIDENCE)
+        ]
+        rows = rule_index.rows[chosen]
+        distinct = rule_index.distinct[chosen]
+        scores = rule_index.scores[chosen]
         for mode in () if is_counted_here else np.unique(distinct).tolist():
-            measurer, some = RuleCounter(self.snapshot, self.executor, distinct=mode), rows[distinct == mode]
+            measurer = RuleCounter(self.snapshot, self.executor, distinct=mode)
+            some = rows[distinct == mode]
             support = measurer.supports(some)
             body_size = measurer.body_sizes(some, limit_for(support, _MIN_GIVEN_CONFIDENCE / 2))
             scores[distinct == mode] = support / (body_size + SMOOTHING)
@@ -197,23 +205,27 @@ class FeatureBuilder:
         return {"rules": rows[order], "distinct": distinct[order], "rule_scores": scores[order]}
 
     def learn(self, heads: Integers) -> None:
+        """Mine the path rules of those head steps that have none yet."""
         missing = sorted(set(np.unique(heads).tolist()) - self.tries.keys())
-        for head, trie in mine_tries(self.shared, self.executor, missing, self._effort).items():
-            self.tries[head] = Trie(*trie[:3], *(self._thinned * confidences for confidences in trie[3:]))
+        for head, trie in mine_tries(self.shared, self.executor, missing, self._path_budget).items():
+            self.tries[head] = Trie(
+                *trie[:3], *(self._visible_share * confidences for confidences in trie[3:])
+            )
 
     def candidates(self, queries: Queries, length: int) -> Iterator[Candidates]:
-        """The `length` most promising for each query, and the required ones, some queries at a time."""
+        """The `length` best candidates of each query, and the required ones, some queries at a time."""
         self.learn(queries.head)
         share = len(queries.head) // (4 * self.executor.parallelism)
         per_shard = max(1, min(_ROWS_PER_SHARD // length, 2000, max(200, share)))
         parts = [slice(start, start + per_shard) for start in range(0, len(queries.head), per_shard)]
         shards = [self._shard(queries, part, length) for part in parts]
-        with progress.task("Weighing candidates", len(parts)) as advance:
+        with progress.task("Scoring candidates", len(parts)) as advance:
             for shard, result in zip(
                 shards, self.executor.map(shortlist_shard, self.shared, shards), strict=True
             ):
                 found = Shortlists(**result)
-                head, source = shard["head"][found.query], shard["source"][found.query]
+                head = shard["head"][found.query]
+                source = shard["source"][found.query]
                 yield Candidates(head, source, found.candidate, self._features(head, found), found.cited)
                 advance(1)
 
@@ -227,29 +239,29 @@ class FeatureBuilder:
             "length": np.array(length),
             "reflexive": self._reflexive,
         }
-        relevant = np.isin(self._given["rules"][:, 0, 0], shard["head"] >> 1)
+        relevant = np.isin(self._given["rules"][:, 0, 0], relation_of(shard["head"]))
         shard |= {name: column[relevant] for name, column in self._given.items()}
         for head in np.unique(shard["head"]).tolist():
             shard |= packed(self.tries[head], head)
         return shard
 
     def _features(self, head: Ids, found: Shortlists) -> Floats:
-        signals, is_start = found.signals, run_starts(found.query)
-        starts, query = np.flatnonzero(is_start), np.cumsum(is_start) - 1
-        signals = signals * np.where(_SCALES_WITH_VISIBLE_SHARE, self._thinned, np.float32(1))
+        signals = found.signals
+        is_start = run_starts(found.query)
+        starts = np.flatnonzero(is_start)
+        query = np.cumsum(is_start) - 1
+        signals = signals * np.where(_SCALES_WITH_VISIBLE_SHARE, self._visible_share, np.float32(1))
         compared = signals[:, COMPARED]
         best = np.maximum.reduceat(compared, starts)[query] if len(starts) else compared
         first_score = signals[:, Signal.FIRST_SCORE]
-        facts, reached = (
-            self.snapshot.relation_sizes[head >> 1],
-            self.snapshot.adjacency.reached_counts().clip(min=1),
-        )
+        facts = self.snapshot.relation_sizes[relation_of(head)]
+        reached = self.snapshot.adjacency.reached_counts().clip(min=1)
         columns = [
             first_score / (np.bincount(query, first_score)[query] + 1e-6),
             best[:, 0],
-            signals[:, Signal.CANDIDATE_USES] / reached[head ^ 1],
-            facts / reached[head ^ 1],
+            signals[:, Signal.CANDIDATE_USES] / reached[inverse(head)],
+            facts / reached[inverse(head)],
             facts / reached[head],
-            facts * self._thinned,
+            facts * self._visible_share,
         ]
         return np.column_stack([signals, compared / (np.abs(best) + 1e-6), *columns]).astype(np.float32)

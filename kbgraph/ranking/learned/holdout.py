@@ -1,4 +1,7 @@
-"""Graphs with some facts hidden. The same graph always gives the same ones."""
+"""Hides some of a graph's facts, so that a model can be trained or tested on finding them again.
+
+The same graph always gives the same folds.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -23,7 +26,8 @@ def folds(snapshot: Snapshot, *, by_pair: float = 0) -> Iterator[tuple[Snapshot,
 
     For the share `by_pair` of the pairs of entities, all facts between the two are hidden together.
     """
-    random, (_, subject, target) = np.random.default_rng(FOLDS), snapshot.graph.facts
+    random = np.random.default_rng(FOLDS)
+    (_, subject, target) = snapshot.graph.facts
     fold = random.integers(FOLDS, size=len(subject))
     if by_pair:
         ends = np.minimum(subject, target).astype(np.int64) << 32 | np.maximum(subject, target)

@@ -1,4 +1,4 @@
-"""The facts that a graph most likely lacks, with no query to say where to look."""
+"""Trains and applies the model behind `kbgraph propose`: which facts a graph most likely lacks."""
 
 import io
 import json
@@ -10,6 +10,7 @@ import numpy as np
 from kbgraph.graph.arrays import Flags, Floats, Longs, places_in_runs
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.steps import inverse
 from kbgraph.learning.trees import Trees
 from kbgraph.ranking.learned.candidate_scores import Signal
 from kbgraph.ranking.learned.feature_table import Candidates, FeatureBuilder, Queries, joined
@@ -27,7 +28,9 @@ MODEL_VERSION = 1
 
 PATH_BUDGET = PathBudget(facts=150, paths=120, edges_per_sample=60_000, edges_per_query=3000)
 _MAX_QUERIES = 120_000
-_MAX_FOLDS, _ENOUGH_POSITIVES, _ENOUGH_CANDIDATES = 4, 8000, 600_000
+_MAX_FOLDS = 4
+_ENOUGH_POSITIVES = 8000
+_ENOUGH_CANDIDATES = 600_000
 _DIVERSITY_EXPONENT = 0.3
 _SECOND_VALUE_DISCOUNT = 0.75
 _CONFIDENCES = (Signal.PATH_STANDARD, Signal.ITEM_STANDARD, Signal.BACK_STANDARD, Signal.GIVEN_RULE)
@@ -35,29 +38,37 @@ _CONFIDENCES = (Signal.PATH_STANDARD, Signal.ITEM_STANDARD, Signal.BACK_STANDARD
 
 @dataclass(frozen=True)
 class Ranker:
-    """All that was learned from one graph. It stays useful while the graph changes a little."""
+    """Scores missing facts. It holds all that was learned from one graph, and can be stored.
+
+    It stays useful while the graph changes a little.
+    """
 
     trees: Trees
     facts: int  # of that graph
     relations: list[str]
     tries: dict[int, Trie]
 
-    def view(
+    def feature_builder(
         self, snapshot: Snapshot, executor: Executor, given: RuleIndex, *, is_counted_here: bool = False
     ) -> FeatureBuilder:
-        """A chance rises steeply with a confidence, so the features must be on the scale of training."""
-        view = FeatureBuilder(
-            snapshot, executor, PATH_BUDGET, given, thinned=VISIBLE_SHARE, is_counted_here=is_counted_here
+        """A builder whose features are on the scale of training: a score rises steeply with a confidence."""
+        builder = FeatureBuilder(
+            snapshot,
+            executor,
+            PATH_BUDGET,
+            given,
+            visible_share=VISIBLE_SHARE,
+            is_counted_here=is_counted_here,
         )
-        if relations_of(view.snapshot) == self.relations:
-            view.tries = dict(self.tries)
-        return view
+        if relations_of(builder.snapshot) == self.relations:
+            builder.tries = dict(self.tries)
+        return builder
 
     def scores(self, snapshot: Snapshot, found: Candidates) -> Floats:
         """A second value, where one is the rule, is more often an exception than hiding facts can show."""
         is_single = snapshot.single_value_shares >= NEAR_FUNCTIONAL
         is_second = is_single[found.head] & (found.features[:, Signal.SOURCE_ANSWERS] > 0)
-        is_second |= is_single[found.head ^ 1] & (found.features[:, Signal.CANDIDATE_USES] > 0)
+        is_second |= is_single[inverse(found.head)] & (found.features[:, Signal.CANDIDATE_USES] > 0)
         return _probabilities(self.trees, found.features) * np.where(is_second, _SECOND_VALUE_DISCOUNT, 1.0)
 
     def to_bytes(self) -> bytes:
@@ -90,18 +101,20 @@ def train(snapshot: Snapshot, executor: Executor, given: RuleIndex) -> Ranker:
     facts = len(snapshot.graph.facts.relation)
     if facts < MIN_FACTS:
         raise TooSmallError
-    examples, seen, heads = Examples(), 0, functional_steps(snapshot)
+    examples = Examples()
+    seen = 0
+    heads = functional_steps(snapshot)
     for visible, hidden in islice(folds(snapshot), _MAX_FOLDS):
-        view = FeatureBuilder(visible, executor, PATH_BUDGET, given)
-        queries = best_queries(view, heads, query_budget(snapshot))
-        for found in view.candidates(queries, shortlist_length(snapshot)):
-            promise = found.features[:, _CONFIDENCES].max(axis=1)
-            examples.add(found.features, found.are_among(hidden), np.clip(5 * promise, 0.1, 1))
+        builder = FeatureBuilder(visible, executor, PATH_BUDGET, given)
+        queries = best_queries(builder, heads, query_budget(snapshot))
+        for found in builder.candidates(queries, shortlist_length(snapshot)):
+            confidence = found.features[:, _CONFIDENCES].max(axis=1)
+            examples.add(found.features, found.are_among(hidden), np.clip(5 * confidence, 0.1, 1))
             seen += len(found.head)
         if examples.positives >= _ENOUGH_POSITIVES or seen >= _ENOUGH_CANDIDATES:
             break
-    trees = examples.fit(rounds=100, most_leaves=31, learning_rate=0.12, least_gain=8)
-    return Ranker(trees, facts, relations_of(view.snapshot), view.tries)
+    trees = examples.fit(rounds=100, max_leaves=31, learning_rate=0.12, min_gain=8)
+    return Ranker(trees, facts, relations_of(builder.snapshot), builder.tries)
 
 
 def query_budget(snapshot: Snapshot) -> int:
@@ -114,32 +127,37 @@ def shortlist_length(snapshot: Snapshot) -> int:
 
 
 def _probabilities(trees: Trees, features: Floats) -> Floats:
-    """The chance that a fact is true, if the graph lacks about as many facts as were hidden.
+    """The probability that a fact is true, if the graph lacks about as many facts as were hidden.
 
     In training, the facts that the graph really lacks counted as false, beside the hidden ones that counted
-    as true. With as many of each, the chance is the odds that the trees give, levelled off towards 1.
+    as true. With as many of each, the probability is the odds that the trees give, levelled off towards 1.
     """
     odds = np.exp(np.minimum(trees.log_odds(features), 20)) / VISIBLE_SHARE
-    chance: Floats = odds / (1 + odds**5) ** (1 / 5)
-    return chance
+    probability: Floats = odds / (1 + odds**5) ** (1 / 5)
+    return probability
 
 
 def best_candidates(
-    view: FeatureBuilder, ranker: Ranker, queries: Queries, *, count: int, varied: int, without: Facts
+    builder: FeatureBuilder, ranker: Ranker, queries: Queries, *, count: int, varied: int, without: Facts
 ) -> tuple[Candidates, Floats]:
     """The `count` likeliest, and `varied` more that favour relations with few so far. Best first."""
     scores: list[Floats] = [np.empty(0)]
-    parts, held = [joined([])], 0
-    for found in view.candidates(queries, shortlist_length(view.snapshot)):
+    parts = [joined([])]
+    held = 0
+    for found in builder.candidates(queries, shortlist_length(builder.snapshot)):
         found = found.take(~found.are_among(without) & found.has_rule)
         parts.append(found)
-        scores.append(ranker.scores(view.snapshot, found))
+        scores.append(ranker.scores(builder.snapshot, found))
         held += len(found.head)
         if held > 8 * (count + varied) + 100_000:
-            everything, score = joined(parts), np.concatenate(scores)
+            everything = joined(parts)
+            score = np.concatenate(scores)
             kept = np.sort(_selection(everything, score, 2 * count + varied, 2 * varied))
-            parts, scores, held = [everything.take(kept)], [score[kept]], len(kept)
-    everything, score = joined(parts), np.concatenate(scores)
+            parts = [everything.take(kept)]
+            scores = [score[kept]]
+            held = len(kept)
+    everything = joined(parts)
+    score = np.concatenate(scores)
     kept = _selection(everything, score, count, varied)
     return everything.take(kept), score[kept]
 
@@ -150,9 +168,9 @@ def _selection(candidates: Candidates, scores: Floats, count: int, varied: int) 
     by_head = np.argsort(heads, kind="stable")
     place = np.empty(len(order))
     place[by_head] = places_in_runs(heads[by_head])
-    worth = scores[order] * (place + 20) ** -_DIVERSITY_EXPONENT
+    diversified = scores[order] * (place + 20) ** -_DIVERSITY_EXPONENT
     chosen: Flags = np.arange(len(order)) < count
-    chosen[count + np.argsort(-worth[count:], kind="stable")[:varied]] = True
+    chosen[count + np.argsort(-diversified[count:], kind="stable")[:varied]] = True
     return order[chosen]
 
 

@@ -1,4 +1,7 @@
-"""The ranker's own path rules: a trie for each head step, with confidences estimated from samples."""
+"""Mines the ranker's own path rules, such as "spouse, livesIn gives livesIn".
+
+Each head step gets a trie of paths, with confidences estimated from samples.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -10,6 +13,7 @@ from kbgraph.counting.union import Marks, new_marks
 from kbgraph.graph.adjacency import Adjacency, EdgeIndex
 from kbgraph.graph.arrays import Flags, Floats, Ids, Longs
 from kbgraph.graph.compiled import as_int64, kernel
+from kbgraph.graph.steps import inverse
 from kbgraph.ranking.learned.path_search import Path, frequent_paths
 from kbgraph.ranking.learned.path_trie import (
     BINS,
@@ -25,15 +29,21 @@ from kbgraph.ranking.learned.path_trie import (
 from kbgraph.rules.rule import SMOOTHING
 from kbgraph.shards import Arrays, Executor, shard_function
 
-_ENDS, _HITS, _EDGES = 0, BINS, 2 * BINS  # the first two have a column for each band
-_PRIOR_HITS = 1.5  # how strongly a band is drawn towards its path's confidence
-_MAX_SOURCES, _MIN_SOURCES = 4000, 24
+# Columns of a node's counts. Ends and hits have one for each bin.
+_ENDS = 0
+_HITS = BINS
+_EDGES = 2 * BINS
+_PRIOR_HITS = 1.5  # how strongly a bin is drawn towards its path's confidence
+_MAX_SOURCES = 4000
+_MIN_SOURCES = 24
 _MIN_CONFIDENCE = 0.001
 _HEADS_PER_SHARD = 4
+# The names of a trie's arrays in stored rankers, in the order of its fields.
+_STORED_NAMES = ("step", "depth", "after", "confidence", "standard", "by_band")
 
 
 class PathBudget(NamedTuple):
-    """For one head step."""
+    """Limits the work of mining and following the path rules of one head step."""
 
     facts: int  # sampled to find paths
     paths: int  # measured
@@ -42,11 +52,11 @@ class PathBudget(NamedTuple):
 
 
 def mine_tries(
-    shared: Arrays, executor: Executor, heads: Sequence[int], effort: PathBudget
+    shared: Arrays, executor: Executor, heads: Sequence[int], path_budget: PathBudget
 ) -> dict[int, Trie]:
     """`shared` is a snapshot's."""
     groups = [heads[start : start + _HEADS_PER_SHARD] for start in range(0, len(heads), _HEADS_PER_SHARD)]
-    shards = [{"heads": np.array(group), "effort": np.array(effort)} for group in groups]
+    shards = [{"heads": np.array(group), "path_budget": np.array(path_budget)} for group in groups]
     tries: dict[int, Trie] = {}
     with progress.task("Learning paths", len(heads)) as advance:
         for group, result in zip(groups, executor.map(_trie_shard, shared, shards), strict=True):
@@ -56,11 +66,11 @@ def mine_tries(
 
 
 def packed(trie: Trie, head: int) -> Arrays:
-    return {f"{name}{head}": column for name, column in trie._asdict().items()}
+    return {f"{name}{head}": column for name, column in zip(_STORED_NAMES, trie, strict=True)}
 
 
 def unpacked(arrays: Arrays, head: int) -> Trie:
-    return Trie(*(arrays[f"{name}{head}"] for name in Trie._fields))
+    return Trie(*(arrays[f"{name}{head}"] for name in _STORED_NAMES))
 
 
 def paths_of(trie: Trie) -> list[Path]:
@@ -102,31 +112,34 @@ def pruned(trie: Trie, is_rule: Flags) -> Trie:
 
 @shard_function
 def _trie_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    adjacency, edge_index = Adjacency.from_arrays(shared), EdgeIndex.from_arrays(shared)
-    effort = PathBudget(*shard["effort"].tolist())
-    walk, known = new_walk(adjacency.entity_count), new_marks(adjacency.entity_count)
+    adjacency = Adjacency.from_arrays(shared)
+    edge_index = EdgeIndex.from_arrays(shared)
+    path_budget = PathBudget(*shard["path_budget"].tolist())
+    walk = new_walk(adjacency.entity_count)
+    known = new_marks(adjacency.entity_count)
     result: Arrays = {}
     for head in shard["heads"].tolist():
         random = np.random.default_rng(head)
         sources, targets = adjacency.pairs(head)
-        sample = np.sort(random.permutation(np.flatnonzero(sources != targets))[: effort.facts])
+        sample = np.sort(random.permutation(np.flatnonzero(sources != targets))[: path_budget.facts])
         paths, gains = frequent_paths(
-            adjacency, edge_index, head, (sources[sample], targets[sample]), effort.paths
+            adjacency, edge_index, head, (sources[sample], targets[sample]), path_budget.paths
         )
         trie = trie_of(paths)
-        edges = _measure(adjacency, trie, head, effort, random, walk, known)
+        edges = _measure(adjacency, trie, head, path_budget, random, walk, known)
         gain_of = dict(zip(paths, gains.tolist(), strict=True))
         gains = np.array([gain_of.get(path, 0) for path in paths_of(trie)]) * (
             trie.confidence >= _MIN_CONFIDENCE
         )
-        result |= packed(pruned(trie, _within_budget(gains, edges, effort.edges_per_query)), head)
+        result |= packed(pruned(trie, _within_budget(gains, edges, path_budget.edges_per_query)), head)
     return result
 
 
-def _within_budget(gains: Floats, costs: Floats, budget: int) -> Flags:
+def _within_budget(gains: Floats, costs: Floats, edge_budget: int) -> Flags:
+    """The paths with the most gain for their cost, as far as the budget goes."""
     order = np.argsort(-gains / (costs + 1), kind="stable")
     chosen = gains > 0
-    chosen[order[np.cumsum(costs[order]) > budget]] = False
+    chosen[order[np.cumsum(costs[order]) > edge_budget]] = False
     return chosen
 
 
@@ -134,29 +147,31 @@ def _measure(
     adjacency: Adjacency,
     trie: Trie,
     head: int,
-    effort: PathBudget,
+    path_budget: PathBudget,
     random: np.random.Generator,
     walk: Walk,
     known: Marks,
 ) -> Floats:
     """Fills in the trie's confidences, and returns each node's cost in edges for a typical query."""
     has_head = np.zeros(adjacency.entity_count, dtype=np.bool_)
-    has_head[adjacency.reached_by(head ^ 1)] = True
-    counts, scale = np.zeros((2, len(trie.step), _EDGES + 1), dtype=np.int64), np.zeros((2, len(trie.step)))
+    has_head[adjacency.reached_by(inverse(head))] = True
+    counts = np.zeros((2, len(trie.step), _EDGES + 1), dtype=np.int64)
+    scale = np.zeros((2, len(trie.step)))
     for root in np.flatnonzero(trie.depth == 1).tolist():
-        starts = adjacency.reached_by(int(trie.step[root]) ^ 1)
+        starts = adjacency.reached_by(inverse(int(trie.step[root])))
         for stratum, sources in enumerate((starts[has_head[starts]], starts[~has_head[starts]])):
             sample = random.choice(sources, min(len(sources), _MAX_SOURCES), replace=False)
-            budget = effort.edges_per_sample // (4 if stratum else 1)
-            used = _count_ends(adjacency, trie, root, head, sample, budget, walk, known, counts[stratum])
+            edge_budget = path_budget.edges_per_sample // (4 if stratum else 1)
+            used = _count_ends(adjacency, trie, root, head, sample, edge_budget, walk, known, counts[stratum])
             scale[stratum, root : trie.after[root]] = len(sources) / max(used, 1)
-    ends, hits = counts[0, :, _ENDS:_HITS], counts[0, :, _HITS:_EDGES]
+    ends = counts[0, :, _ENDS:_HITS]
+    hits = counts[0, :, _HITS:_EDGES]
     others = counts[1, :, _ENDS:_HITS].sum(axis=1) * scale[1] / np.maximum(scale[0], 1)
     trie.confidence[:] = hits.sum(axis=1) / (ends.sum(axis=1) + SMOOTHING)
     trie.standard[:] = hits.sum(axis=1) / (ends.sum(axis=1) + SMOOTHING + others)
     overall = trie.confidence[:, None]
     prior_ends = np.minimum(_PRIOR_HITS / (overall + 1e-9), 20) + SMOOTHING
-    trie.by_band[:] = (hits + prior_ends * overall) / (ends + prior_ends)
+    trie.by_bin[:] = (hits + prior_ends * overall) / (ends + prior_ends)
     edges: Floats = counts[0, :, _EDGES] * scale[0] / max(1, has_head.sum())
     return edges
 
@@ -168,28 +183,29 @@ def _count_ends(
     root: int,
     head: int,
     sources: Ids,
-    budget: int,
+    edge_budget: int,
     walk: Walk,
     known: Marks,
     counts: Longs,
 ) -> int:
     """Walk the paths under `root` from one source after another, and return how many the budget allowed."""
     for used in range(len(sources)):
-        if budget < 0 and used >= _MIN_SOURCES:
+        if edge_budget < 0 and used >= _MIN_SOURCES:
             return used
         stamp = mark_neighbours(adjacency, as_int64(sources[used]), head, known)
         begin(walk, as_int64(sources[used]))
         node = root
         while node < trie.after[root]:
-            before, depth = walk.size[-1], as_int64(trie.depth[node])
+            before = walk.size[-1]
+            depth = as_int64(trie.depth[node])
             ends = extend(walk, adjacency, depth, as_int64(trie.step[node]))
             for each in range(ends):
-                band = bin_of(walk.chance[depth, each])
-                counts[node, _ENDS + band] += 1
-                counts[node, _HITS + band] += (
+                bin_number = bin_of(walk.probability[depth, each])
+                counts[node, _ENDS + bin_number] += 1
+                counts[node, _HITS + bin_number] += (
                     known.stamp_of[np.uint32(walk.frontier[depth, each, ENTITY])] == stamp
                 )
             counts[node, _EDGES] += walk.size[-1] - before + 2 * ends
             node = node + 1 if ends else trie.after[node]
-        budget -= walk.size[-1]
+        edge_budget -= walk.size[-1]
     return len(sources)

@@ -7,32 +7,36 @@ from kbgraph.counting.oriented_facts import degree, first_edge_to, index_neighbo
 from kbgraph.graph.adjacency import Adjacency, EdgeIndex, all_edges_of, edges_of
 from kbgraph.graph.arrays import Floats, Ids, Longs
 from kbgraph.graph.compiled import as_int64, inlined, kernel
+from kbgraph.graph.steps import inverse
 from kbgraph.ranking.learned.path_trie import MAX_FAN_OUT, MAX_PATH_LENGTH
 
 Path = tuple[int, ...]
 
 _QUEUE_CAPACITY = 6000  # for partial paths from one source; sparse graphs fit more steps into it
 _MIN_PROBABILITY = 2e-4
-_SUPPORT_BITS, _GAIN_UNIT = 20, 1 << 12
+_SUPPORT_BITS = 20
+_GAIN_UNIT = 1 << 12
 _ENTITY, _PARENT, _KEY = range(3)
 
 
 def frequent_paths(
-    adjacency: Adjacency, edge_index: EdgeIndex, head: int, facts: tuple[Ids, Ids], most: int
+    adjacency: Adjacency, edge_index: EdgeIndex, head: int, facts: tuple[Ids, Ids], limit: int
 ) -> tuple[list[Path], Floats]:
-    """The `most` paths that join two or more of the facts, by gain: narrow paths gain more from each."""
+    """Up to `limit` paths that join two or more of the facts, by gain: narrow paths gain more from each."""
     base = len(adjacency.reached_counts()) + 1
     longest = min(MAX_PATH_LENGTH, int(62 / np.log2(base)))
-    queue, chances = np.empty((_QUEUE_CAPACITY, 3), dtype=np.int64), np.empty(_QUEUE_CAPACITY)
+    queue = np.empty((_QUEUE_CAPACITY, 3), dtype=np.int64)
+    probabilities = np.empty(_QUEUE_CAPACITY)
     edge_to = np.full(adjacency.entity_count, -1, dtype=np.int32)
     keys, packed = HashCounter().collect(
         lambda tally: _tally_paths(
-            adjacency, edge_index, *facts, base, longest, queue, chances, edge_to, tally
+            adjacency, edge_index, *facts, base, longest, queue, probabilities, edge_to, tally
         )
     )
     useful = (packed & ((1 << _SUPPORT_BITS) - 1) >= 2) & (keys != head + 1)
-    keys, gains = keys[useful], (packed[useful] >> _SUPPORT_BITS) / (_GAIN_UNIT * len(facts[0]))
-    best = np.lexsort((keys, -gains))[:most]
+    keys = keys[useful]
+    gains = (packed[useful] >> _SUPPORT_BITS) / (_GAIN_UNIT * len(facts[0]))
+    best = np.lexsort((keys, -gains))[:limit]
     return [_steps(key, base) for key in keys[best].tolist()], gains[best]
 
 
@@ -49,7 +53,7 @@ def _tally_paths(
     base: int,
     longest: int,
     queue: Longs,
-    chances: Floats,
+    probabilities: Floats,
     edge_to: Ids,
     tally: CountTable,
 ) -> None:
@@ -58,25 +62,30 @@ def _tally_paths(
     A key has a path's steps, each plus 1, as its digits.
     """
     for fact in range(len(sources)):
-        source, target = as_int64(sources[fact]), as_int64(targets[fact])
+        source = as_int64(sources[fact])
+        target = as_int64(targets[fact])
         indexed = degree(edge_index, target) < _QUEUE_CAPACITY
         if indexed:
             index_neighbours(edge_index, target, edge_to)
         target_start, target_end = all_edges_of(edge_index, target)
-        queue[0, _ENTITY], queue[0, _PARENT], queue[0, _KEY], chances[0] = source, 0, 0, 1.0
-        first, last = 0, 1
+        queue[0, _ENTITY] = source
+        queue[0, _PARENT] = 0
+        queue[0, _KEY] = 0
+        probabilities[0] = 1.0
+        first = 0
+        last = 1
         for length in range(1, longest + 1):
             for path in range(first, last):
                 entity = queue[path, _ENTITY]
                 back = first_edge_to(edge_index, target_start, target_end, entity, edge_to, indexed)
                 while back < target_end and edge_index.edge_target[back] == entity:
-                    step = edge_index.edge_step[back] ^ 1
+                    step = inverse(edge_index.edge_step[back])
                     start, end = edges_of(adjacency, entity, step)
                     if end - start <= MAX_FAN_OUT:
                         _credit(
                             tally,
                             queue[path, _KEY] * base + step + 1,
-                            chances[path] / (end - start),
+                            probabilities[path] / (end - start),
                             fact + 1,
                         )
                     back += 1
@@ -84,38 +93,49 @@ def _tally_paths(
                 return
             if length == longest or last == _QUEUE_CAPACITY:
                 break
-            first, last = last, _next_level(adjacency, queue, chances, first, last, target, base)
+            size = _next_level(adjacency, queue, probabilities, first, last, target, base)
+            first = last
+            last = size
             if last == _QUEUE_CAPACITY and length > 2:
                 break
 
 
 @inlined
-def _credit(tally: CountTable, key: int, chance: float, stamp: int) -> None:
+def _credit(tally: CountTable, key: int, probability: float, stamp: int) -> None:
+    """Adds a fact to a path's support and gain, which share one integer. By `stamp`, it counts once."""
     row = row_of(tally, key)
     if tally.table[row, STAMP] != stamp:
         tally.table[row, STAMP] = stamp
-        tally.table[row, COUNT] += (as_int64(np.sqrt(chance) * _GAIN_UNIT) << _SUPPORT_BITS) + 1
+        tally.table[row, COUNT] += (as_int64(np.sqrt(probability) * _GAIN_UNIT) << _SUPPORT_BITS) + 1
 
 
 @inlined
 def _next_level(
-    adjacency: Adjacency, queue: Longs, chances: Floats, first: int, last: int, target: int, base: int
+    adjacency: Adjacency, queue: Longs, probabilities: Floats, first: int, last: int, target: int, base: int
 ) -> int:
+    """Extends the partial paths `queue[first:last]` by one step, and returns the queue's new size.
+
+    No path visits an entity twice, or passes through the target.
+    """
     size = last
     for path in range(first, last):
         entity = queue[path, _ENTITY]
         for group in range(adjacency.first_group[entity], adjacency.first_group[entity + 1]):
-            start, end = adjacency.first_edge[group], adjacency.first_edge[group + 1]
-            chance = chances[path] / (end - start)
-            if end - start > MAX_FAN_OUT or chance < _MIN_PROBABILITY:
+            start = adjacency.first_edge[group]
+            end = adjacency.first_edge[group + 1]
+            probability = probabilities[path] / (end - start)
+            if end - start > MAX_FAN_OUT or probability < _MIN_PROBABILITY:
                 continue
             # A few members stand for a long list, as the paths through them are much alike.
             for edge in range(start, end, 1 + (end - start) // 40):
-                reached, earlier = adjacency.neighbour[edge], path
+                reached = adjacency.neighbour[edge]
+                earlier = path
                 while earlier and queue[earlier, _ENTITY] != reached:
                     earlier = queue[earlier, _PARENT]
                 if reached != target and reached != queue[earlier, _ENTITY]:
-                    queue[size, _ENTITY], queue[size, _PARENT], chances[size] = reached, path, chance
+                    queue[size, _ENTITY] = reached
+                    queue[size, _PARENT] = path
+                    probabilities[size] = probability
                     queue[size, _KEY] = queue[path, _KEY] * base + adjacency.group_step[group] + 1
                     size += 1
                     if size == _QUEUE_CAPACITY:

@@ -18,25 +18,31 @@ MAX_FRONTIER = 1000
 BINS = 8
 
 ENTITY, ORIGIN, PREVIOUS, MATCHES = range(4)
-_SEVERAL = -1
+_SEVERAL = -1  # as ORIGIN or PREVIOUS: the matches differ in it
 
 
 class Trie(NamedTuple):
-    """Nodes in preorder. A node is the path of the steps that lead to it."""
+    """The path rules of one head step, with their confidences.
+
+    Nodes in preorder. A node is the path of the steps that lead to it.
+    """
 
     step: Ids
     depth: Ids  # from 1
     after: Ids  # the first node that is not below this one
     confidence: Floats  # among sources that have the head; 0 for a node that is only passed through
     standard: Floats  # among all sources
-    by_band: Floats  # [node, band]: the confidence for ends whose chance is in that band
+    by_bin: Floats  # [node, bin]: the confidence for ends whose walk probability is in that bin
 
 
 class Walk(NamedTuple):
-    """One frontier for each depth. ORIGIN is the first entity after the source, PREVIOUS the last but one."""
+    """Scratch space for following paths from one source: the entities reached at each depth.
+
+    ORIGIN is the first entity after the source, PREVIOUS the last but one.
+    """
 
     frontier: Ids  # [depth, position]: ENTITY, ORIGIN, PREVIOUS, MATCHES
-    chance: Floats  # [depth, position]: that a random walk along the path ends there
+    probability: Floats  # [depth, position]: that a random walk along the path ends there
     size: Ids  # by depth; the last entry counts the edges walked
     seen: Marks
     position_of: Ids
@@ -55,12 +61,14 @@ def new_walk(entity_count: int) -> Walk:
 
 @inlined
 def begin(walk: Walk, source: int) -> None:
-    walk.frontier[0, 0, ENTITY], walk.frontier[0, 0, ORIGIN], walk.frontier[0, 0, PREVIOUS] = (
-        source,
-        source,
-        source,
-    )
-    walk.frontier[0, 0, MATCHES], walk.chance[0, 0], walk.size[0], walk.size[-1] = 1, 1, 1, 0
+    """Start a walk: the frontier at depth 0 is the source alone."""
+    walk.frontier[0, 0, ENTITY] = source
+    walk.frontier[0, 0, ORIGIN] = source
+    walk.frontier[0, 0, PREVIOUS] = source
+    walk.frontier[0, 0, MATCHES] = 1
+    walk.probability[0, 0] = 1
+    walk.size[0] = 1
+    walk.size[-1] = 0
 
 
 @subroutine
@@ -70,18 +78,22 @@ def extend(walk: Walk, adjacency: Adjacency, depth: int, step: int) -> int:
     No match returns to the source, to its first entity or to the one it just left, so a fact never
     supports itself. Up to three steps, that makes all of a match's entities distinct.
     """
-    frontier, source = walk.frontier, walk.frontier[0, 0, ENTITY]
-    stamp, size = clear(walk.seen), 0
+    frontier = walk.frontier
+    source = walk.frontier[0, 0, ENTITY]
+    stamp = clear(walk.seen)
+    size = 0
     walk.size[depth] = 0
     for each in range(walk.size[depth - 1]):
-        entity, origin = frontier[depth - 1, each, ENTITY], frontier[depth - 1, each, ORIGIN]
-        previous, matches = frontier[depth - 1, each, PREVIOUS], frontier[depth - 1, each, MATCHES]
+        entity = frontier[depth - 1, each, ENTITY]
+        origin = frontier[depth - 1, each, ORIGIN]
+        previous = frontier[depth - 1, each, PREVIOUS]
+        matches = frontier[depth - 1, each, MATCHES]
         start, end = edges_of(adjacency, entity, step)
         walk.size[-1] += 2
         if start == end or end - start > MAX_FAN_OUT:
             continue
         walk.size[-1] += end - start
-        chance = walk.chance[depth - 1, each] / np.float32(end - start)
+        probability = walk.probability[depth - 1, each] / np.float32(end - start)
         for edge in range(start, end):
             reached = adjacency.neighbour[np.uint32(edge)]
             if (reached == source) | (reached == entity) | (reached == previous) | (reached == origin):
@@ -90,13 +102,16 @@ def extend(walk: Walk, adjacency: Adjacency, depth: int, step: int) -> int:
             if mark(walk.seen, reached, stamp):
                 if size == MAX_FRONTIER:
                     return 0
-                walk.position_of[np.uint32(reached)], walk.chance[depth, size] = size, chance
-                frontier[depth, size, ENTITY], frontier[depth, size, ORIGIN] = reached, first
-                frontier[depth, size, PREVIOUS], frontier[depth, size, MATCHES] = entity, matches
+                walk.position_of[np.uint32(reached)] = size
+                walk.probability[depth, size] = probability
+                frontier[depth, size, ENTITY] = reached
+                frontier[depth, size, ORIGIN] = first
+                frontier[depth, size, PREVIOUS] = entity
+                frontier[depth, size, MATCHES] = matches
                 size += 1
             else:
                 position = np.uint32(walk.position_of[np.uint32(reached)])
-                walk.chance[depth, position] += chance
+                walk.probability[depth, position] += probability
                 frontier[depth, position, MATCHES] = min(
                     frontier[depth, position, MATCHES] + matches, 1 << 20
                 )
@@ -108,13 +123,18 @@ def extend(walk: Walk, adjacency: Adjacency, depth: int, step: int) -> int:
 
 
 @inlined
-def bin_of(chance: float) -> int:
-    """Ends that a random walk often reaches are more often right. Each band is a third of the one before."""
-    band, bound = 0, 1.0
+def bin_of(probability: float) -> int:
+    """Groups a path's ends by walk probability: those that a random walk often reaches are more often
+    right.
+
+    Each bin's bound is a third of the one before.
+    """
+    bin_number = 0
+    bound = 1.0
     for _ in range(BINS - 1):
         bound /= 3
-        band += chance <= bound
-    return band
+        bin_number += probability <= bound
+    return bin_number
 
 
 @inlined

@@ -1,4 +1,7 @@
-"""Which queries are worth asking: those for which some fairly confident rule gives a new answer."""
+"""Chooses which queries to ask when looking for missing facts, as there are too many to ask them all.
+
+A query's priority is the confidence of the best rule that gives it a new answer.
+"""
 
 import numpy as np
 
@@ -9,6 +12,7 @@ from kbgraph.graph.adjacency import Adjacency, contains, edges_of
 from kbgraph.graph.arrays import Floats, Ids, Integers
 from kbgraph.graph.compiled import as_int64, inlined, kernel
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.steps import inverse, relation_of, step_of
 from kbgraph.ranking.learned.constant_rule_signals import ItemCounts, new_item_counts
 from kbgraph.ranking.learned.feature_table import FeatureBuilder, Queries
 from kbgraph.ranking.learned.item_profiles import groups_of, holder_count, item_edges, item_of_step
@@ -36,60 +40,63 @@ _DIVERSITY_EXPONENT = 0.25
 def functional_steps(snapshot: Snapshot) -> Ids:
     """Each relation's step from the end that has fewer values."""
     relations = np.arange(len(snapshot.graph.relations), dtype=np.int32)
-    steps: Ids = 2 * relations + ~snapshot.subject_is_functional[relations]
+    steps: Ids = step_of(relations, ~snapshot.subject_is_functional[relations])
     return steps[snapshot.relation_sizes[relations] > 1]
 
 
-def best_queries(view: FeatureBuilder, heads: Integers, most: int) -> Queries:
-    # A rare relation may have no fact in this view, if all were hidden. No rule can then speak for it.
-    heads = heads[view.snapshot.relation_sizes[heads >> 1] > 0]
-    view.learn(heads)
-    sizes = view.snapshot.relation_sizes[heads >> 1]
+def best_queries(builder: FeatureBuilder, heads: Integers, limit: int) -> Queries:
+    """Up to `limit` queries with these head steps, of the highest priority."""
+    # A rare relation may have no visible fact, if all were hidden. No rule can then speak for it.
+    heads = heads[builder.snapshot.relation_sizes[relation_of(heads)] > 0]
+    builder.learn(heads)
+    sizes = builder.snapshot.relation_sizes[relation_of(heads)]
     budgets = _EDGE_BUDGET * np.sqrt(sizes) / max(1, np.sqrt(sizes).sum())
     shards = []
-    for part in balanced_ranges(budgets / 10 + 50 * sizes, view.executor.parallelism):
-        shard = {"heads": heads[part], "budgets": budgets[part].astype(np.int64), "most": np.array(most)}
+    for part in balanced_ranges(budgets / 10 + 50 * sizes, builder.executor.parallelism):
+        shard = {
+            "heads": heads[part],
+            "budgets": budgets[part].astype(np.int64),
+            "max_queries": np.array(limit),
+        }
         for head in heads[part].tolist():
-            shard |= packed(view.tries[head], head)
+            shard |= packed(builder.tries[head], head)
         shards.append(shard)
 
     best = np.empty((0, 3))
     with progress.task("Looking for gaps", len(shards)) as advance:
-        for result in view.executor.map(_priority_shard, view.shared, shards):
+        for result in builder.executor.map(_priority_shard, builder.shared, shards):
             best = np.concatenate([best, result["queries"]])
-            best = best[np.sort(np.argsort(-best[:, 2], kind="stable")[:most])]
+            best = best[np.sort(np.argsort(-best[:, 2], kind="stable")[:limit])]
             advance(1)
     return Queries.of(best[:, 0].astype(np.int32), best[:, 1].astype(np.int32))
 
 
 @shard_function
 def _priority_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    """Rows of head, source and promise."""
+    """Rows of head, source and priority."""
     adjacency = Adjacency.from_arrays(shared)
-    walk, known, tallies = (
-        new_walk(adjacency.entity_count),
-        new_marks(adjacency.entity_count),
-        new_item_counts(adjacency),
-    )
+    walk = new_walk(adjacency.entity_count)
+    known = new_marks(adjacency.entity_count)
+    item_counts = new_item_counts(adjacency)
     found = []
     for head, budget in zip(shard["heads"].tolist(), shard["budgets"].tolist(), strict=True):
-        promise = np.zeros(adjacency.entity_count, dtype=np.float32)
+        priority = np.zeros(adjacency.entity_count, dtype=np.float32)
         whole = unpacked(shard, head)
         trie = pruned(whole, whole.standard >= _MIN_PATH_CONFIDENCE)
         roots = np.flatnonzero(trie.depth == 1).tolist()
         roots.sort(key=lambda root: -trie.standard[root : trie.after[root]].max())
         for position, root in enumerate(roots):
             share = budget // min(3, len(roots) - position)
-            budget -= _prioritise_by_paths(adjacency, trie, root, head, share, walk, known, promise)
-        _prioritise_by_items(adjacency, shared["item_of"], head, tallies, promise)
+            budget -= _prioritise_by_paths(adjacency, trie, root, head, share, walk, known, priority)
+        _prioritise_by_items(adjacency, shared["item_of"], head, item_counts, priority)
 
         # Where few entities have a second value, one that has a first is unlikely to lack another.
-        described = adjacency.reached_by(head ^ 1)
-        promise[described] *= np.clip(2 - 2 * len(described) / len(adjacency.pairs(head)[0]), 0.1, 1)
-        sources = np.flatnonzero(promise)
-        sources = sources[np.argsort(-promise[sources], kind="stable")[: shard["most"]]]
-        crowding = (np.arange(len(sources)) + 100.0) ** -_DIVERSITY_EXPONENT
-        found.append(np.column_stack([np.full(len(sources), head), sources, promise[sources] * crowding]))
+        described = adjacency.reached_by(inverse(head))
+        priority[described] *= np.clip(2 - 2 * len(described) / len(adjacency.pairs(head)[0]), 0.1, 1)
+        sources = np.flatnonzero(priority)
+        sources = sources[np.argsort(-priority[sources], kind="stable")[: shard["max_queries"]]]
+        diversity = (np.arange(len(sources)) + 100.0) ** -_DIVERSITY_EXPONENT
+        found.append(np.column_stack([np.full(len(sources), head), sources, priority[sources] * diversity]))
     return {"queries": np.concatenate(found)}
 
 
@@ -102,19 +109,25 @@ def _prioritise_by_paths(
     budget: int,
     walk: Walk,
     known: Marks,
-    promise: Floats,
+    priority: Floats,
 ) -> int:
-    """Returns the edges walked, which stop soon after `budget`."""
-    spent, sources = 0, item_of_step(adjacency, as_int64(trie.step[root]))
+    """Raises each source's priority to the confidence of the best path under `root` that gives a new
+    answer.
+
+    Returns the edges walked, which stop soon after `budget`.
+    """
+    spent = 0
+    sources = item_of_step(adjacency, as_int64(trie.step[root]))
     for edge in range(adjacency.first_edge[sources], adjacency.first_edge[sources + 1]):
-        source, node = as_int64(adjacency.neighbour[edge]), root
+        source = as_int64(adjacency.neighbour[edge])
+        node = root
         stamp = mark_neighbours(adjacency, source, head, known)
         begin(walk, source)
         while node < trie.after[root]:
             depth = as_int64(trie.depth[node])
             ends = extend(walk, adjacency, depth, as_int64(trie.step[node]))
-            if trie.standard[node] > promise[source] and ends > count_marked(walk, depth, known, stamp):
-                promise[source] = trie.standard[node]
+            if trie.standard[node] > priority[source] and ends > count_marked(walk, depth, known, stamp):
+                priority[source] = trie.standard[node]
             node = node + 1 if ends else trie.after[node]
         spent += walk.size[-1]
         if spent > budget:
@@ -124,20 +137,30 @@ def _prioritise_by_paths(
 
 @kernel
 def _prioritise_by_items(
-    adjacency: Adjacency, item_of: Ids, head: int, tallies: ItemCounts, promise: Floats
+    adjacency: Adjacency, item_of: Ids, head: int, item_counts: ItemCounts, priority: Floats
 ) -> None:
-    values = item_of_step(adjacency, head ^ 1)
+    """Raises each entity's priority to the confidence of the best rule with constants that gives a new
+    answer.
+
+    For each value of the head, it counts the items of those that have the value. The counts end at zero.
+    """
+    values = item_of_step(adjacency, inverse(head))
     for value in range(adjacency.first_edge[values], adjacency.first_edge[values + 1]):
-        start, end = edges_of(adjacency, adjacency.neighbour[value], head ^ 1)
-        met = 0
-        for member in range(start, end if end - start >= _MIN_ITEM_SUPPORT else start):
+        start, end = edges_of(adjacency, adjacency.neighbour[value], inverse(head))
+        touched_count = 0
+        if end - start < _MIN_ITEM_SUPPORT:
+            continue
+        for member in range(start, end):
             for group in groups_of(adjacency, as_int64(adjacency.neighbour[member])):
-                met = _count(tallies, item_of_step(adjacency, as_int64(adjacency.group_step[group])), met)
+                touched_count = _count(
+                    item_counts, item_of_step(adjacency, as_int64(adjacency.group_step[group])), touched_count
+                )
                 for edge in item_edges(adjacency, group):
-                    met = _count(tallies, as_int64(item_of[edge]), met)
-        for each in range(met):
-            item = as_int64(tallies.touched_items[each])
-            support, tallies.answer_items[item] = tallies.answer_items[item], 0
+                    touched_count = _count(item_counts, as_int64(item_of[edge]), touched_count)
+        for each in range(touched_count):
+            item = as_int64(item_counts.touched_items[each])
+            support = item_counts.answer_items[item]
+            item_counts.answer_items[item] = 0
             confidence = support / (holder_count(adjacency, item) + SMOOTHING)
             if (
                 _MIN_ITEM_SUPPORT <= support < holder_count(adjacency, item)
@@ -145,12 +168,15 @@ def _prioritise_by_items(
             ):
                 for edge in range(adjacency.first_edge[item], adjacency.first_edge[item + 1]):
                     holder = adjacency.neighbour[edge]
-                    if confidence > promise[holder] and not contains(adjacency.neighbour, start, end, holder):
-                        promise[holder] = confidence
+                    if confidence > priority[holder] and not contains(
+                        adjacency.neighbour, start, end, holder
+                    ):
+                        priority[holder] = confidence
 
 
 @inlined
-def _count(tallies: ItemCounts, item: int, met: int) -> int:
-    tallies.touched_items[met] = item
-    tallies.answer_items[item] += 1
-    return met + as_int64(tallies.answer_items[item] == 1)
+def _count(item_counts: ItemCounts, item: int, touched_count: int) -> int:
+    """Counts the item once more, and returns how many distinct items have been counted."""
+    item_counts.touched_items[touched_count] = item
+    item_counts.answer_items[item] += 1
+    return touched_count + as_int64(item_counts.answer_items[item] == 1)

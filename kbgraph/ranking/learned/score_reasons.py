@@ -1,4 +1,4 @@
-"""Why a candidate got its score, and the traits by which decisions about it generalise."""
+"""Says in words why a candidate got its score, and sums up its signals for the review queue to learn from."""
 
 from collections.abc import Sequence
 
@@ -6,13 +6,15 @@ import numpy as np
 
 from kbgraph.graph.arrays import Floats
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.steps import is_backward
 from kbgraph.learning.trees import Trees
 from kbgraph.proposals.feedback_features import hash_of
 from kbgraph.proposals.proposal import Reason
 from kbgraph.ranking.learned.candidate_scores import Signal
 from kbgraph.ranking.learned.feature_table import FEATURE_SIGNALS, Candidates
 
-_MAX_REASONS, _MIN_WEIGHT = 4, 0.25
+_MAX_REASONS = 4
+_MIN_WEIGHT = 0.25
 
 # The signals of each topic, and what it means when they raise and when they lower the score.
 _TOPICS: list[tuple[Sequence[Signal | None], str, str]] = [
@@ -40,7 +42,7 @@ _TOPICS: list[tuple[Sequence[Signal | None], str, str]] = [
     ),
     (
         [Signal.FIRST_SCORE, Signal.RANK, Signal.COMPETING_VALUES],
-        "The evidence as a whole favours this {target} over its rivals.",
+        "The evidence as a whole favours this {target} over competing values.",
         "The evidence as a whole is thin, or favours another {target}.",
     ),
     (
@@ -76,7 +78,7 @@ def reasons_for(trees: Trees, candidates: Candidates) -> list[tuple[Reason, ...]
     strongest = np.argsort(-np.abs(weights), axis=1, kind="stable")[:, :_MAX_REASONS]
     return [
         tuple(
-            Reason(_TEXTS[head & 1][topic][row[topic] < 0], row[topic])
+            Reason(_TEXTS[is_backward(head)][topic][row[topic] < 0], row[topic])
             for topic in topics
             if abs(row[topic]) >= _MIN_WEIGHT
         )
@@ -87,7 +89,7 @@ def reasons_for(trees: Trees, candidates: Candidates) -> list[tuple[Reason, ...]
 
 
 def binned_signals(snapshot: Snapshot, candidates: Candidates) -> list[tuple[int, ...]]:
-    """The traits from Trait.KNOWN_VALUES on."""
+    """Each candidate's feedback features from `FeedbackFeature.KNOWN_VALUES` on."""
 
     def signal(name: Signal) -> Floats:
         return candidates.features[:, name]

@@ -1,4 +1,4 @@
-"""For each query, a shortlist of candidates with all their signals."""
+"""Narrows each query down to a shortlist of candidates, with all their signals."""
 
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from kbgraph.graph.adjacency import (
 from kbgraph.graph.arrays import Floats, Ids, Longs
 from kbgraph.graph.compiled import as_int64, inlined, kernel
 from kbgraph.graph.graph import Facts
+from kbgraph.graph.steps import inverse, is_backward, relation_of
 from kbgraph.ranking.groundings import ground_here
 from kbgraph.ranking.learned.candidate_scores import (
     BEST_PATH,
@@ -48,7 +49,7 @@ from kbgraph.shards import Arrays, shard_function
 
 
 class Shortlists(NamedTuple):
-    """One row for each candidate. A query's rows adjoin, the most promising first."""
+    """The best candidates of some queries, a row for each. A query's rows adjoin, the best first."""
 
     query: Ids
     candidate: Ids
@@ -58,11 +59,11 @@ class Shortlists(NamedTuple):
 
 class _Scratch(NamedTuple):
     walk: Walk
-    board: CandidateScores
+    scores: CandidateScores
     rules: ItemRules
-    tallies: ItemCounts
+    item_counts: ItemCounts
     known: Marks
-    best: Ids  # rows of the board
+    best: Ids  # rows of `scores`
 
 
 class _Head(NamedTuple):
@@ -73,18 +74,17 @@ class _Head(NamedTuple):
     ends: StepProfile
     likely: Ids  # ends that are worth a look for any source, best first
     prior: Floats  # by entity: what it adds to the first score
-    room: Floats  # by entity: what the first score is multiplied by
+    discount: Floats  # by entity: what the first score is multiplied by
 
 
 @shard_function
 def shortlist_shard(shared: Arrays, shard: Arrays) -> Arrays:
     """Queries are sorted by head. Query q must list required[first_required[q] : first_required[q + 1]]."""
-    adjacency, edge_index, item_of = (
-        Adjacency.from_arrays(shared),
-        EdgeIndex.from_arrays(shared),
-        shared["item_of"],
-    )
-    length, entities = int(shard["length"]), adjacency.entity_count
+    adjacency = Adjacency.from_arrays(shared)
+    edge_index = EdgeIndex.from_arrays(shared)
+    item_of = shared["item_of"]
+    length = int(shard["length"])
+    entities = adjacency.entity_count
     scratch = _Scratch(
         new_walk(entities),
         new_candidate_scores(entities),
@@ -93,21 +93,21 @@ def shortlist_shard(shared: Arrays, shard: Arrays) -> Arrays:
         new_marks(entities),
         np.zeros(length + 1, dtype=np.int32),
     )
-    room = length * len(shard["source"]) + len(shard["required"])
+    capacity = length * len(shard["source"]) + len(shard["required"])
     found = Shortlists(
-        np.empty(room, np.int32),
-        np.empty(room, np.int32),
-        np.empty((room, SIGNAL_COUNT), np.float32),
-        np.empty((room, 3), np.int32),
+        np.empty(capacity, np.int32),
+        np.empty(capacity, np.int32),
+        np.empty((capacity, SIGNAL_COUNT), np.float32),
+        np.empty((capacity, 3), np.int32),
     )
     size = 0
     for step in np.unique(shard["head"]).tolist():
         first, last = np.searchsorted(shard["head"], [step, step + 1]).tolist()
-        ends = profile_of(adjacency, item_of, step ^ 1)
+        ends = profile_of(adjacency, item_of, inverse(step))
         answers = np.subtract(*edge_ranges(adjacency, step, shard["source"][first:last])[::-1])
         head = _Head(
             step,
-            bool(shard["reflexive"][step >> 1]),
+            bool(shard["reflexive"][relation_of(step)]),
             unpacked(shard, step),
             profile_of(adjacency, item_of, step),
             ends,
@@ -123,8 +123,10 @@ def shortlist_shard(shared: Arrays, shard: Arrays) -> Arrays:
 
 
 def as_facts(head: Ids, source: Ids, target: Ids) -> Facts:
-    backward = head & 1 > 0
-    return Facts(head >> 1, np.where(backward, target, source), np.where(backward, source, target))
+    from_object = is_backward(head)
+    return Facts(
+        relation_of(head), np.where(from_object, target, source), np.where(from_object, source, target)
+    )
 
 
 def _likely_ends(
@@ -132,15 +134,17 @@ def _likely_ends(
 ) -> tuple[Ids, Floats, Floats]:
     """Common ends; or, where an end is seldom used twice, entities that look like ends and are unused."""
     used = adjacency.reached_by(step)
-    uses = np.subtract(*edge_ranges(adjacency, step ^ 1, used)[::-1])
-    prior, room = np.zeros(adjacency.entity_count, np.float32), np.ones(adjacency.entity_count, np.float32)
+    uses = np.subtract(*edge_ranges(adjacency, inverse(step), used)[::-1])
+    prior = np.zeros(adjacency.entity_count, np.float32)
+    discount = np.ones(adjacency.entity_count, np.float32)
     second_use = float(np.clip(1.5 * np.mean(uses > 1), 0.05, 1)) if len(used) else 1.0
     if second_use < 1:
-        shares = ends.step_count / (adjacency.reached_counts()[np.arange(len(ends.step_count)) ^ 1] + 1)
+        shares = ends.step_count / (adjacency.reached_counts()[inverse(np.arange(len(ends.step_count)))] + 1)
         prior[:] = 0.1 * (1 - second_use) * _mean_over_steps(adjacency, shares**2)
-    prior[used], room[used] = 0.1 * uses / (uses.sum() + 1), second_use
+    prior[used] = 0.1 * uses / (uses.sum() + 1)
+    discount[used] = second_use
     likely = np.flatnonzero(prior >= np.partition(prior, -min(count, len(prior)))[-min(count, len(prior))])
-    return likely[np.argsort(-prior[likely], kind="stable")[:count]].astype(np.int32), prior, room
+    return likely[np.argsort(-prior[likely], kind="stable")[:count]].astype(np.int32), prior, discount
 
 
 def _mean_over_steps(adjacency: Adjacency, by_step: Floats) -> Floats:
@@ -163,52 +167,63 @@ def _shortlist(
     found: Shortlists,
     size: int,
 ) -> int:
+    """Appends the shortlists of queries `first` to `last` to the `size` rows of `found`; returns the new
+    size.
+
+    For each query it lists the required candidates first, so they are rows 1 to `end_of_required`. It then
+    excludes the known answers, gathers signals, and writes out the best rows and any other required ones.
+    """
     sources, first_required, required = queries
-    board, best = scratch.board, scratch.best
+    scores = scratch.scores
+    best = scratch.best
     clear_item_rules(scratch.rules)
     for query in range(first, last):
         source = as_int64(sources[query])
         mark_neighbours(adjacency, source, head.step, scratch.known)
-        stamp = clear(board.listed)
-        board.size[0] = 1
+        stamp = clear(scores.listed)
+        scores.size[0] = 1
         for each in range(first_required[query], first_required[query + 1]):
-            row_for(board, as_int64(required[each]))
-        end_of_required = board.size[0]
+            row_for(scores, as_int64(required[each]))
+        end_of_required = scores.size[0]
         start, end = edges_of(adjacency, source, head.step)
-        for edge in range(start - (not head.reflexive), end):
-            unwanted = source if edge < start else as_int64(adjacency.neighbour[edge])
-            if mark(board.listed, unwanted, stamp):
-                board.row_of[unwanted] = 0
+        if not head.reflexive:
+            _exclude(scores, source, stamp)
+        for edge in range(start, end):
+            _exclude(scores, as_int64(adjacency.neighbour[edge]), stamp)
         if head.reflexive:
-            row_for(board, source)
+            row_for(scores, source)
         for each in range(len(head.likely)):
-            if board.size[0] < end_of_required + 2 * len(best):
-                row_for(board, as_int64(head.likely[each]))
+            if scores.size[0] < end_of_required + 2 * len(best):
+                row_for(scores, as_int64(head.likely[each]))
 
-        gather_paths(adjacency, head.trie, source, scratch.known, scratch.walk, board)
-        gather_items(adjacency, item_of, head.step, source, scratch.rules, scratch.tallies, board)
-        answers = gather_back_items(adjacency, item_of, head.step, source, head.ends, scratch.tallies, board)
-        gather_similar_entities(adjacency, item_of, head.step, source, scratch.tallies, board)
-        listed = _pick_best(board, head, best)
+        gather_paths(adjacency, head.trie, source, scratch.known, scratch.walk, scores)
+        gather_items(adjacency, item_of, head.step, source, scratch.rules, scratch.item_counts, scores)
+        answers = gather_back_items(
+            adjacency, item_of, head.step, source, head.ends, scratch.item_counts, scores
+        )
+        gather_similar_entities(adjacency, item_of, head.step, source, scratch.item_counts, scores)
+        listed = _pick_best(scores, head, best)
 
         compute_fit(adjacency, item_of, head.starts, source, head.step, start < end)
         for rank in range(listed + end_of_required - 1):
             row = best[rank] if rank < listed else rank - listed + 1
             if rank >= listed and _is_among(best, listed, row):
                 continue
-            candidate, signals = as_int64(board.notes[row, ENTITY]), found.signals[size]
-            found.query[size], found.candidate[size] = query, candidate
+            candidate = as_int64(scores.notes[row, ENTITY])
+            signals = found.signals[size]
+            found.query[size] = query
+            found.candidate[size] = candidate
             for column in range(GATHERED_SIGNALS):
-                signals[column] = board.signals[row, column]
+                signals[column] = scores.signals[row, column]
             for column in range(3):
-                found.cited[size, column] = board.notes[row, BEST_PATH + column]
-            uses_start, uses_end = edges_of(adjacency, candidate, head.step ^ 1)
-            compute_fit(adjacency, item_of, head.ends, candidate, head.step ^ 1, uses_start < uses_end)
+                found.cited[size, column] = scores.notes[row, BEST_PATH + column]
+            uses_start, uses_end = edges_of(adjacency, candidate, inverse(head.step))
+            compute_fit(adjacency, item_of, head.ends, candidate, inverse(head.step), uses_start < uses_end)
             for measure in range(FIT_MEASURES):
                 signals[Signal.CANDIDATE_FIT.value + measure] = head.ends.fit[candidate, measure]
                 signals[Signal.SOURCE_FIT.value + measure] = head.starts.fit[source, measure]
             similar = (
-                similarity_to_answers(adjacency, item_of, candidate, answers, scratch.tallies)
+                similarity_to_answers(adjacency, item_of, candidate, answers, scratch.item_counts)
                 if answers
                 else -1.0
             )
@@ -220,24 +235,33 @@ def _shortlist(
             signals[Signal.CANDIDATE_DEGREE.value] = degree(edge_index, candidate)
             signals[Signal.SOURCE_ANSWERS.value] = end - start
             signals[Signal.SOURCE_DEGREE.value] = degree(edge_index, source)
-            signals[Signal.COMPETING_VALUES.value] = board.size[0]
+            signals[Signal.COMPETING_VALUES.value] = scores.size[0]
             signals[Signal.RANK.value] = min(rank, len(best) - 1)
             size += 1
     return size
 
 
 @inlined
-def _pick_best(board: CandidateScores, head: _Head, best: Ids) -> int:
+def _exclude(scores: CandidateScores, entity: int, stamp: int) -> None:
+    """Send the entity's signals to the discarded row 0, unless it is already listed as required."""
+    if mark(scores.listed, entity, stamp):
+        scores.row_of[entity] = 0
+
+
+@inlined
+def _pick_best(scores: CandidateScores, head: _Head, best: Ids) -> int:
     """Fill `best`, but for its spare last entry, with the rows of the highest first scores."""
-    signals, listed, score = board.signals, 0, Signal.FIRST_SCORE.value
-    for row in range(1, board.size[0]):
+    signals = scores.signals
+    listed = 0
+    score = Signal.FIRST_SCORE.value
+    for row in range(1, scores.size[0]):
         paths = signals[row, Signal.BINNED_BEST.value] + 0.3 * signals[row, Signal.PATH_INDEPENDENT.value]
         paths += 0.3 * signals[row, Signal.PATH_LOCAL.value] + min(signals[row, Signal.PATH_WALK.value], 0.3)
         items = signals[row, Signal.ITEM_BEST.value] + signals[row, Signal.ITEM_SECOND.value]
         back = signals[row, Signal.BACK_STANDARD.value] + 0.1 * np.sqrt(signals[row, Signal.BACK_SUM.value])
         total = paths + 0.4 * items + 0.5 * back + 0.5 * signals[row, Signal.SIMILAR_ENTITIES.value]
-        entity = board.notes[row, ENTITY]
-        signals[row, score] = (total + head.prior[entity]) * head.room[entity]
+        entity = scores.notes[row, ENTITY]
+        signals[row, score] = (total + head.prior[entity]) * head.discount[entity]
         place = listed
         while place > 0 and signals[best[place - 1], score] < signals[row, score]:
             best[place] = best[place - 1]

@@ -10,15 +10,11 @@ from kbgraph.api.session import Session
 from kbgraph.cli.proposal_output import explanation
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError
+from kbgraph.proposals.kinds import definition_of
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.proposals.selection import ProposalFilter
 
 _KEYS = "[a]ccept  [r]eject  [s]kip  [u]ndo  [n]ote  [q]uit"
-_QUESTIONS = {
-    "fact": "Is this true?",
-    "sameAs": "Are these the same?",
-    "suspect": "Is this fact WRONG? Accepting flags it.",
-}
 
 
 class TerminalReview:
@@ -101,7 +97,8 @@ class TerminalReview:
             click.secho(one_line(line), bold=not position, fg=colour)
         if self._note:
             click.echo(f"\nNote: {one_line(self._note)}")
-        click.echo(f"\n{click.style(_QUESTIONS[card.kind], bold=True)}  {_KEYS}")
+        wording = definition_of(card.kind, card.id).wording
+        click.echo(f"\n{click.style(wording.question, bold=True)} {wording.effect}\n{_KEYS}")
 
 
 def _read_key() -> str:

@@ -12,7 +12,8 @@ from kbgraph.errors import InputError, check_choice
 from kbgraph.graph.arrays import Flags, Longs
 from kbgraph.graph.short_names import matching_names
 from kbgraph.proposals.feedback_features import FeedbackFeature, hash_of
-from kbgraph.proposals.proposal import KINDS, Proposal, Status
+from kbgraph.proposals.kinds import KINDS
+from kbgraph.proposals.proposal import Proposal, Status
 from kbgraph.proposals.selection import ProposalFilter
 from kbgraph.ranking.queue_order import Feedback, Queue
 from kbgraph.store.connection import Connection

@@ -6,7 +6,8 @@ from fastapi import Query
 from pydantic import BaseModel, ConfigDict, Field
 
 from kbgraph.proposals.decision import Action
-from kbgraph.proposals.proposal import Kind, Status
+from kbgraph.proposals.kinds import Kind
+from kbgraph.proposals.proposal import Status
 from kbgraph.proposals.selection import ProposalFilter
 
 T = TypeVar("T")

@@ -10,7 +10,8 @@ from kbgraph.cli.database import open_database, open_session
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_decisions, print_explanation, print_preview, print_proposals
 from kbgraph.errors import KbgraphError
-from kbgraph.proposals.proposal import KINDS, Status
+from kbgraph.proposals.kinds import KINDS
+from kbgraph.proposals.proposal import Status
 
 _decision_options = shared.combined(
     click.option("--by", metavar="NAME", help="Who decides.  [default: your login name]"),

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field
 
 from kbgraph.errors import ConflictError, InputError
 from kbgraph.proposals.decision import Action, Decision
+from kbgraph.proposals.kinds import kind_records
 from kbgraph.proposals.proposal import Status
 from kbgraph.review.decide import proposal_with_id
 from kbgraph.store.results.listings import needing_review, rules_by_method
@@ -56,6 +57,7 @@ def overview(shared: CurrentWorkspace, reviewer: Reviewer) -> Record:
         "proposals": counts | count_by_status(shared.connection),
         "needing_review": needing_review(shared.connection, offset=0, limit=0)[1],
         "rules": rules_by_method(shared.connection),
+        "kinds": kind_records(),
         "relations": [{"name": name, "label": label} for name, label in relations],
     }
 

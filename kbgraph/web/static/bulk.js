@@ -2,8 +2,9 @@
 
 import { post } from "./api.js";
 import { h } from "./dom.js";
-import { attempt, badge, button, dialog, field, figure, load, meter, state, table, toast } from "./parts.js";
-import { DONE, KINDS, counted, number, percent, sentence, tripleOf } from "./words.js";
+import { kindBadge } from "./kinds.js";
+import { attempt, button, dialog, field, figure, load, meter, state, table, toast } from "./parts.js";
+import { DONE, counted, number, percent, sentence, tripleOf } from "./words.js";
 
 function precision({ decided, accepted, interval: [low, high] }) {
   if (!decided) return figure("Unknown", "precision", "None like these has been decided yet. Review a few first.");
@@ -28,7 +29,7 @@ export function openBulk(filters, onDecided) {
       !Object.keys(filters).length && h("p.notice", "No filter is set, so this covers the whole queue."),
       h("div.figures", figure(number(ids.length), "pending proposals"), figure(percent(preview.mean_score), "mean score"), precision(preview)),
       table("Examples", ["From best to worst", "Kind", "Score"],
-        examples.map((each) => [sentence(tripleOf(each), each.labels), badge(KINDS[each.kind], each.kind), meter(each.score)])),
+        examples.map((each) => [sentence(tripleOf(each), each.labels), kindBadge(each.kind), meter(each.score)])),
       field("Note", note),
       h("div.row",
         button(`Accept all ${number(ids.length)}`, decide("accept"), "accept"),

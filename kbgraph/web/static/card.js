@@ -4,13 +4,13 @@ import { proposalAddress, ruleAddress } from "./address.js";
 import { comparison } from "./comparison.js";
 import { diagram } from "./diagram.js";
 import { h } from "./dom.js";
+import { kindBadge, kindOf } from "./kinds.js";
 import { badge } from "./parts.js";
-import { DONE, KINDS, counted, entityLink, facts, labelIn, percent, ruleInWords, sentence, tripleOf, when } from "./words.js";
+import { DONE, counted, entityLink, facts, labelIn, percent, ruleInWords, sentence, tripleOf, when } from "./words.js";
 
 const MOST_MATCHES_DRAWN = 3;
 const LEAST_SHARE_DRAWN = 0.3; // of the best rule's confidence: weak rules would only crowd the drawing
 const LEAST_RIVAL_SCORE = 0.01;
-const QUESTIONS = { fact: "Is this true?", sameAs: "Are these one and the same?", suspect: "Is this fact wrong?" };
 
 function drawing(proposal, rules) {
   const label = labelIn(proposal.labels);
@@ -18,25 +18,25 @@ function drawing(proposal, rules) {
   const best = Math.max(...rules.map((rule) => rule.confidence));
   const matches = rules.filter((rule) => rule.confidence >= best * LEAST_SHARE_DRAWN).flatMap((rule) => rule.groundings.map((triples, turn) => ({ triples, turn })));
   const chosen = matches.sort((one, other) => one.turn - other.turn).slice(0, MOST_MATCHES_DRAWN);
-  const isSuspect = proposal.kind === "suspect";
+  const isDoubted = kindOf(proposal.kind).doubts_graph;
   const against = proposal.against.flatMap((each) => each.facts).slice(0, 2);
   const key = (kind, text) => h("span.key", { class: kind }, text);
   return [
     diagram({
       head: tripleOf(proposal),
-      kind: isSuspect ? "doubted" : "proposed",
+      kind: isDoubted ? "doubted" : "proposed",
       groups: [
         ...chosen.map(({ triples }) => ({ triples, kind: "evidence" })),
-        ...against.map((fact) => ({ triples: [fact], kind: isSuspect ? "evidence" : "against" })),
+        ...against.map((fact) => ({ triples: [fact], kind: isDoubted ? "evidence" : "against" })),
       ],
       node: (term) => entityLink(term, label(term)),
       label,
       description: "Drawing of the evidence",
     }),
     h("p.legend",
-      isSuspect ? key("doubted", "doubted") : key("proposed", "proposed"),
+      isDoubted ? key("doubted", "doubted") : key("proposed", "proposed"),
       key("evidence", "in the graph"),
-      !isSuspect && against.length > 0 && key("against", "in the graph, and against it")),
+      !isDoubted && against.length > 0 && key("against", "in the graph, and against it")),
   ];
 }
 
@@ -53,7 +53,7 @@ function ruleList(proposal, rules) {
 }
 
 function objections({ against, runner_up: rival, labels, kind }) {
-  const rivalry = kind === "suspect" ? "More likely in its place: " : "The next best candidate is ";
+  const rivalry = `${kindOf(kind).runner_up_intro} `;
   const items = [
     ...against.map((each) => h("li", each.text, each.facts.length > 0 && h("p", facts(each.facts, labels)))),
     rival?.score >= LEAST_RIVAL_SCORE && h("li.rival", rivalry, entityLink(rival.entity, labelIn(labels)(rival.entity)), ` (${percent(rival.score)}).`),
@@ -76,15 +76,16 @@ export function card(proposal) {
   const { kind, status, reasons } = proposal;
   const rules = proposal.evidence.filter((each) => "rule" in each);
   const compared = proposal.evidence.filter((each) => !("rule" in each));
-  const isLink = kind === "sameAs" || compared.length > 0;
+  const definition = kindOf(kind);
+  const isLink = definition.compares_entities || compared.length > 0;
   const section = (title, content) => h("section", h("h3", title), content);
-  const why = rules.length > 0 && section(kind === "suspect" ? "What the rules expect instead" : "Why", ruleList(proposal, rules));
-  const against = section(kind === "suspect" ? "Against the fact" : "Against", objections(proposal));
+  const why = rules.length > 0 && section(definition.rules_heading, ruleList(proposal, rules));
+  const against = section(definition.objections_heading, objections(proposal));
   const score = reasons.length > 0 && section("What moved the score", breakdown(reasons));
   return h("article.card", { "data-id": proposal.id, "aria-labelledby": "proposal" },
     h("div.card-top",
       h("div",
-        h("p.row", badge(KINDS[kind], kind), status !== "pending" && badge(status, status), h("span.question", QUESTIONS[kind]),
+        h("p.row", kindBadge(kind), status !== "pending" && badge(status, status), h("span.question", { title: definition.effect }, definition.question),
           h("a.id", { href: proposalAddress(proposal.id), title: "A link to this proposal" }, proposal.id.slice(0, 8))),
         h("h2.sentence", { id: "proposal" }, sentence(tripleOf(proposal), proposal.labels))),
       h("div.score", { "--share": proposal.score, class: kind }, h("strong", percent(proposal.score)), h("span", "score"))),

@@ -3,10 +3,9 @@
 import { get, post } from "./api.js";
 import { card, decisionInWords } from "./card.js";
 import { fill, h, onKeys } from "./dom.js";
+import { kindOf } from "./kinds.js";
 import { attempt, button, speak, toast } from "./parts.js";
-import { DONE, KINDS, counted, nameInWords, percent } from "./words.js";
-
-const VERDICTS = { fact: ["Accept", "Reject"], sameAs: ["Accept", "Reject"], suspect: ["Flag as wrong", "Keep the fact"] };
+import { DONE, counted, nameInWords, percent } from "./words.js";
 
 /**
  * `onDecided(action, proposal)`, `onSkipped(proposal)` and `onUndone(id)` choose what is shown next.
@@ -87,7 +86,7 @@ export function deck({ onDecided, onSkipped, onUndone }) {
 
   function setControls() {
     const isPending = current?.status === "pending";
-    const [accept, reject] = VERDICTS[current?.kind ?? "fact"];
+    const { accept_button: accept, reject_button: reject } = kindOf(current?.kind ?? "fact");
     const texts = { accept, reject, skip: isPending || !current ? "Skip" : "Next", undo: "Undo" };
     const canUndo = Boolean(onSkipped) || ["accepted", "rejected"].includes(current?.status);
     const enabled = { accept: isPending, reject: isPending, skip: Boolean(current), undo: canUndo };
@@ -109,7 +108,7 @@ export function deck({ onDecided, onSkipped, onUndone }) {
 
   function show(proposal) {
     replace(proposal, card(proposal));
-    speak(`${KINDS[proposal.kind]}: ${proposal.name.replaceAll(" → ", " ")}. Score ${percent(proposal.score)}.`);
+    speak(`${kindOf(proposal.kind).title}: ${proposal.name.replaceAll(" → ", " ")}. Score ${percent(proposal.score)}.`);
   }
 
   onKeys({ a: decide("accept"), r: decide("reject"), s: skip, u: undo, n: () => note.focus() });

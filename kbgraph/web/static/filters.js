@@ -3,8 +3,9 @@
 import { given, query, setQuery } from "./address.js";
 import { get } from "./api.js";
 import { debounced, fill, h } from "./dom.js";
+import { kindChoices } from "./kinds.js";
 import { attempt, field, select } from "./parts.js";
-import { KINDS, verb } from "./words.js";
+import { verb } from "./words.js";
 
 const NAMES = ["kind", "relation", "rule", "entity", "min_score", "max_score"];
 
@@ -52,7 +53,7 @@ export function filterBar(relations, onChange) {
   // Enter hands the keys back to the card.
   const onkeydown = (event) => ["Enter", "Escape"].includes(event.key) && event.target.matches("input, select") && event.target.blur();
   const form = h("form.filters", { "aria-label": "Filters", onchange: apply, onsubmit: apply, onkeydown },
-    field("Kind", select({ name: "kind" }, [["", "All kinds"], ...Object.entries(KINDS)], now.kind)),
+    field("Kind", select({ name: "kind" }, [["", "All kinds"], ...kindChoices()], now.kind)),
     field("Relation", select({ name: "relation" }, [["", "All relations"], ...known], now.relation)),
     field("Entity", entityInput("entities", { name: "entity", placeholder: "Any entity", value: now.entity })),
     field("Rule", h("input", { name: "rule", type: "text", placeholder: "Any rule id", value: now.rule })),

@@ -2,6 +2,7 @@
 
 import { get } from "./api.js";
 import { address, ownPath, setQuery } from "./address.js";
+import { setKinds } from "./kinds.js";
 import { load } from "./parts.js";
 
 const PAGES = { "": "queue", rules: "rules", entity: "entity", runs: "runs", history: "history" };
@@ -29,6 +30,7 @@ load(document.getElementById("main"), async () => {
     import(`./pages/${(id ? PAGES_WITH_ID : PAGES)[section]}.js`),
     get("overview"),
   ]);
+  setKinds(overview.kinds);
   document.getElementById("reviewer").textContent = overview.reviewer;
   return page.render({ overview, id: id && decodeURIComponent(id) });
 });

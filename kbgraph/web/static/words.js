@@ -3,7 +3,6 @@
 import { entityAddress } from "./address.js";
 import { h, joined } from "./dom.js";
 
-export const KINDS = { fact: "Missing fact", sameAs: "Same entity", suspect: "Suspect fact" };
 export const DONE = { accept: "Accepted", reject: "Rejected", undo: "Undone" };
 
 export const number = (value) => value.toLocaleString("en");

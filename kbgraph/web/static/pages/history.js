@@ -4,8 +4,9 @@ import { address, proposalAddress, query, setQuery } from "../address.js";
 import { get, post } from "../api.js";
 import { lines } from "../charts.js";
 import { debounced, h } from "../dom.js";
+import { kindBadge, kindOf } from "../kinds.js";
 import { attempt, badge, field, figure, heading, load, pager, panel, select, state, table, toast } from "../parts.js";
-import { DONE, KINDS, nameInWords, number, percent, sentence, tripleOf, when } from "../words.js";
+import { DONE, nameInWords, number, percent, sentence, tripleOf, when } from "../words.js";
 
 const EXPORTS = { nt: "N-Triples", ttl: "Turtle with provenance", ru: "SPARQL Update", csv: "CSV" };
 const BADGES = { accept: "accepted", reject: "rejected" };
@@ -69,7 +70,7 @@ export function render({ overview }) {
       table("Decisions", ["Decision", "Proposal", "By", "When", h("td")], page.items.map((each) => [
         h("td.narrow", badge(DONE[each.action], each.stands ? BADGES[each.action] : null), " ", each.in_bulk && badge("bulk")),
         h("td.wide", h("a.entity", { href: proposalAddress(each.proposal) }, nameInWords(each.name)), " ",
-          each.kind === "suspect" && badge(KINDS.suspect, "suspect"), each.note && h("p.aside", h("q", each.note))),
+          kindOf(each.kind).doubts_graph && kindBadge(each.kind), each.note && h("p.aside", h("q", each.note))),
         h("td.narrow", h("bdi", each.by)),
         h("td.narrow.muted", when(each.at)),
         each.stands && undo(each.proposal, each.name),

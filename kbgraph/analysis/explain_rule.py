@@ -1,6 +1,4 @@
-"""Explain one rule on one graph: its measures, and cases that speak for it, against it, or that it would
-add.
-"""
+"""Explain one rule on one graph: its measures, and cases for it, against it, or that it would add."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace

@@ -1,6 +1,4 @@
-"""Gives linking one uniform view of what a graph says about each entity: rows of entity, attribute and
-text.
-"""
+"""Lists what a graph says about each entity in one form for linking: rows of entity, attribute and text."""
 
 from functools import cached_property
 from typing import NamedTuple

@@ -1,6 +1,4 @@
-"""Scores facts without a trained model: by the best rule that gives them and then the next best, or by
-noisy-or.
-"""
+"""Scores facts without a trained model: by their best rule and then the next best, or by noisy-or."""
 
 import numpy as np
 

@@ -58,7 +58,7 @@ class EntityProfiles:
         backwards = Values(entity, back + first, self.name_of[neighbour])
         backwards = backwards.where(places_in_runs(back, entity) < _MAX_NEIGHBOURS)
 
-        # A small node that belongs to one entity, such as an address, lends all that it has.
+        # A small node that belongs to one entity, such as an address, counts as part of it.
         held = Values(*distinct_rows(*joined([own, names])))
         starts = offsets_of(held.entity, count)
         is_part = (np.bincount(target, minlength=count) <= 2) & (np.diff(starts) <= _MAX_VALUES_OF_A_PART)

@@ -1,6 +1,4 @@
-"""The entry to the learned method: from the matcher's probabilities to believed, doubtful and suspect
-links.
-"""
+"""The entry to the learned method: from probabilities to believed, doubtful and suspect links."""
 
 import logging
 from collections.abc import Iterator

@@ -91,7 +91,7 @@ class Matcher:
         clusters = Clusters(self.known, one_per_source=not self.duplicates)
         probabilities = self.probabilities()
         source = self.known.sources.of.tolist()
-        judged = {
+        compared = {
             ordered(source[each.left.entities[0]], source[each.right.entities[0]])
             for each in self.pair_matchers
         }
@@ -112,7 +112,7 @@ class Matcher:
             if self.duplicates and len(mine) + len(theirs) > _MAX_DUPLICATE_CLUSTER:
                 continue
             implied = [(a, b, probabilities.get(ordered(a, b), 0.0)) for a in mine for b in theirs]
-            votes = [vote for a, b, vote in implied if ordered(source[a], source[b]) in judged]
+            votes = [vote for a, b, vote in implied if ordered(source[a], source[b]) in compared]
             if sum(votes) >= _MIN_MEAN_PROBABILITY * len(votes):
                 for a, b, direct in implied:
                     through = strength(a, one) * probability * strength(other, b)

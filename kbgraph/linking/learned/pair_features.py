@@ -1,5 +1,4 @@
-"""Computes the features from which the model scores a pair. Each is higher for entities that are more
-alike.
+"""Computes the features from which the model scores a pair. Each rises with similarity.
 
 For the aligned attributes `name` and `title`, they include the trigram cosine and the share of common
 words.

@@ -1,6 +1,4 @@
-"""Makes evidence of the ranker's own rules: those behind its candidates are written out and counted
-exactly.
-"""
+"""Makes evidence of the ranker's own rules, by counting exactly those that its candidates rest on."""
 
 from collections.abc import Callable, Collection, Iterator
 from functools import cache

@@ -151,8 +151,8 @@ def _list_values(
     stride = 1 + holder_count(adjacency, item) // _MAX_HOLDERS
     for edge in range(adjacency.first_edge[item], adjacency.first_edge[item + 1], stride):
         start, end = edges_of(adjacency, adjacency.neighbour[edge], head)
-        sampled = sampled + 1
-        with_head = with_head + (start < end)
+        sampled += 1
+        with_head += start < end
         if end - start > _MAX_HOLDERS:
             continue
         for other in range(start, end):
@@ -163,7 +163,7 @@ def _list_values(
     min_count = 1
     kept = touched_count
     while kept > _MAX_VALUES:
-        min_count = min_count + 1 + min_count // 4
+        min_count += 1 + min_count // 4
         kept = 0
         for each in range(touched_count):
             kept += item_counts.uses[item_counts.touched[each]] >= min_count
@@ -242,8 +242,8 @@ def similarity_to_answers(
     for group in groups_of(adjacency, candidate):
         edges = item_edges(adjacency, group)
         for edge in range(edges.start, min(edges.stop, edges.start + 5)):
-            total = total + item_counts.answer_items[item_of[edge]]
-            items = items + 1
+            total += item_counts.answer_items[item_of[edge]]
+            items += 1
     return total / (answers * (items + 2.0))
 
 

@@ -38,7 +38,7 @@ def explain(
         proposals, reasons_for(trees, candidates), binned_signals(builder.snapshot, candidates), strict=True
     )
     return Explained(
-        [replace(each, reasons=reasons, bands=bands) for each, reasons, bands in details], own_rules
+        [replace(each, reasons=reasons, bands=bins) for each, reasons, bins in details], own_rules
     )
 
 

@@ -72,8 +72,7 @@ _SCALES_WITH_VISIBLE_SHARE = [
 
 
 class Queries(NamedTuple):
-    """Questions such as (Ada, livesIn, ?), each with the candidates that must be scored whatever their
-    rank.
+    """Questions such as (Ada, livesIn, ?), each with any candidates that must be scored.
 
     They are (head step, source) pairs in sorted order. A pair is repeated only if it requires very many.
     """

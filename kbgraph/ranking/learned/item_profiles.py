@@ -1,5 +1,4 @@
-"""Signals for whether an entity is of the kind that has a relation at all: people have birthplaces, films
-do not.
+"""Signals for whether an entity is of a kind that has a relation: people have birthplaces, films do not.
 
 An *item* is a step to one entity, such as (livesIn, London). The entities that have it are one group of the
 adjacency, London's neighbours by the inverse step, so that group's number names the item.
@@ -96,8 +95,8 @@ def compute_fit(
         )
         best_step = max(best_step, share)
         worst_step = min(worst_step, share)
-        squares = squares + share * share
-        steps = steps + 1
+        squares += share * share
+        steps += 1
         for edge in item_edges(adjacency, group):
             item = as_int64(item_of[edge])
             best_item = max(

@@ -124,8 +124,7 @@ def extend(walk: Walk, adjacency: Adjacency, depth: int, step: int) -> int:
 
 @inlined
 def bin_of(probability: float) -> int:
-    """Groups a path's ends by walk probability: those that a random walk often reaches are more often
-    right.
+    """Groups a path's ends by walk probability, as the likelier ones are more often right.
 
     Each bin's bound is a third of the one before.
     """

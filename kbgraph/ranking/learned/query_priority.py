@@ -111,8 +111,7 @@ def _prioritise_by_paths(
     known: Marks,
     priority: Floats,
 ) -> int:
-    """Raises each source's priority to the confidence of the best path under `root` that gives a new
-    answer.
+    """Raises each source's priority to the best confidence of a path under `root` with a new answer.
 
     Returns the edges walked, which stop soon after `budget`.
     """
@@ -139,8 +138,7 @@ def _prioritise_by_paths(
 def _prioritise_by_items(
     adjacency: Adjacency, item_of: Ids, head: int, item_counts: ItemCounts, priority: Floats
 ) -> None:
-    """Raises each entity's priority to the confidence of the best rule with constants that gives a new
-    answer.
+    """Raises each entity's priority to the best confidence of a rule with constants and a new answer.
 
     For each value of the head, it counts the items of those that have the value. The counts end at zero.
     """

@@ -167,8 +167,7 @@ def _shortlist(
     found: Shortlists,
     size: int,
 ) -> int:
-    """Appends the shortlists of queries `first` to `last` to the `size` rows of `found`; returns the new
-    size.
+    """Appends the shortlists of queries `first` to `last` to `found`, and returns its new `size`.
 
     For each query it lists the required candidates first, so they are rows 1 to `end_of_required`. It then
     excludes the known answers, gathers signals, and writes out the best rows and any other required ones.

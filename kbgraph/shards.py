@@ -1,4 +1,8 @@
-"""Work split into shards: pure functions from arrays to arrays, run by an executor."""
+"""Lets one algorithm run on threads or on Celery workers, without knowing which.
+
+The algorithm splits its work into *shards*. A shard function takes the arrays that all shards share, such as
+the graph, and those of one shard, such as some rules. It returns arrays, such as those rules' counts.
+"""
 
 import os
 from collections import deque

@@ -26,9 +26,10 @@ from kbgraph.counting.join import (
 )
 from kbgraph.counting.rule_rows import RuleRows
 from kbgraph.counting.union import Marks, clear, mark, new_marks, new_union_memo, union_size
-from kbgraph.graph.adjacency import Adjacency, contains, edges_of
+from kbgraph.graph.adjacency import Adjacency, anyone_of, contains, edges_of
 from kbgraph.graph.arrays import Flags, Ids, Longs
 from kbgraph.graph.compiled import as_int64, inlined, kernel, subroutine
+from kbgraph.graph.steps import inverse, step_of
 
 
 class Workspace(NamedTuple):
@@ -63,14 +64,16 @@ def new_workspace(adjacency: Adjacency, atom_count: int) -> Workspace:
 @inlined
 def head_terms(rule: Ids, from_subject: bool) -> tuple[int, int]:
     """The source and the end."""
-    subject, target = as_int64(rule[0, 1]), as_int64(rule[0, 2])
+    subject = as_int64(rule[0, 1])
+    target = as_int64(rule[0, 2])
     return (subject, target) if subject >= 0 or (from_subject and target < 0) else (target, subject)
 
 
 @inlined
 def plan_walk(work: Workspace, adjacency: Adjacency, rule: Ids, source: int, end: int, pca: bool) -> int:
     """Plan both joins. The result is how many levels bind the source: 1, or 0 for a constant."""
-    anyone, source_levels = len(adjacency.first_group) - 2, as_int64(source < 0)
+    anyone = anyone_of(adjacency)
+    source_levels = as_int64(source < 0)
     known = (source if source < 0 else end) if pca else NO_TERM
     plan(work.walk, rule, anyone, source, NO_TERM, as_int64(0), known)
     plan(work.probe, rule, anyone, source, end, source_levels + 1, known)
@@ -84,7 +87,7 @@ def count_bodies(
     from_subject: Flags,
     same_body: Flags,
     limit: Longs,
-    patience: Longs,
+    max_visits: Longs,
     pca: bool,
     distinct: bool,
     work: Workspace,
@@ -94,7 +97,7 @@ def count_bodies(
 
     A size is exact up to the rule's limit; counting stops at some larger number. Where `same_body`
     says that a rule has the body and the source of the one before, each source is counted only once.
-    A rule that needs more visits than its patience gets the size -1.
+    A rule that needs more than its `max_visits` gets the size -1.
     """
     stamp = 0
     for position in range(len(rules)):
@@ -102,7 +105,9 @@ def count_bodies(
         top = plan_walk(work, adjacency, rules[position], source, end, pca)
         if position == 0 or not same_body[position]:
             stamp = clear(work.counted)
-        size, resume, work.visited[0] = 0, START, 0
+        size = 0
+        resume = START
+        work.visited[0] = 0
         while size <= limit[position] and search(work.walk, adjacency, as_int64(0), top, resume, distinct):
             resume = top - 1
             if top == 0:
@@ -112,7 +117,7 @@ def count_bodies(
             if mark(work.counted, entity, stamp):
                 work.end_count[entity] = count_ends(work, adjacency, top, end, distinct)
             size += work.end_count[entity]
-            if work.visited[0] > patience[position]:
+            if work.visited[0] > max_visits[position]:
                 size = -1
                 break
         sizes[position] = size
@@ -122,15 +127,20 @@ def count_bodies(
 def count_ends(work: Workspace, adjacency: Adjacency, top: int, end: int, distinct: bool) -> int:
     """How many values the end takes, with the levels above `top` bound."""
     walk = work.walk
-    last, end_level = walk.size[VARIABLES] - 1, walk.level_of[slot_of(end)]
+    last = walk.size[VARIABLES] - 1
+    end_level = walk.level_of[slot_of(end)]
     link = walk.level[last, FIRST_LINK]
     if end_level < last or walk.level[last, END_CHECK] > link + 1:
         return list_ends(work, adjacency, top, end, distinct, work.lists[:0, 0])
 
     # The end hangs on one atom, so its values are a union of whole lists, one for each *pivot*.
-    pivot_slot, step = walk.link[link, FROM], walk.link[link, STEP]
-    pivot_stamp, suspect_stamp = clear(work.pivots), clear(work.ends)
-    lists, excluded, resume = 0, 0, START
+    pivot_slot = walk.link[link, FROM]
+    step = walk.link[link, STEP]
+    pivot_stamp = clear(work.pivots)
+    checked_stamp = clear(work.ends)
+    lists = 0
+    excluded = 0
+    resume = START
     while search(walk, adjacency, top, last, resume, distinct):
         resume = last - 1
         work.visited[0] += 1
@@ -139,12 +149,13 @@ def count_ends(work: Workspace, adjacency: Adjacency, top: int, end: int, distin
             continue
         start, stop = edges_of(adjacency, walk.value[pivot_slot], step)
         if new and start < stop:
-            work.lists[lists, 0], work.lists[lists, 1] = start, stop
+            work.lists[lists, 0] = start
+            work.lists[lists, 1] = stop
             lists += 1
         for level in range(last if distinct else 0):
             # An entity of this match cannot be its end, though it may be the end of another.
             taken = walk.value[walk.level[level, SLOT]]
-            if contains(adjacency.neighbour, start, stop, taken) and mark(work.ends, taken, suspect_stamp):
+            if contains(adjacency.neighbour, start, stop, taken) and mark(work.ends, taken, checked_stamp):
                 first = walk.value[walk.level[0, SLOT]] if top else taken
                 excluded += not holds(work.probe, adjacency, first, taken, distinct)
     if lists == 0:
@@ -155,8 +166,10 @@ def count_ends(work: Workspace, adjacency: Adjacency, top: int, end: int, distin
 @subroutine
 def list_ends(work: Workspace, adjacency: Adjacency, top: int, end: int, distinct: bool, ends: Ids) -> int:
     """Like `count_ends`, by visiting each. As many as fit are written to `ends`."""
-    walk, stamp = work.walk, clear(work.ends)
-    count, resume = 0, START
+    walk = work.walk
+    stamp = clear(work.ends)
+    count = 0
+    resume = START
     while search(walk, adjacency, top, walk.size[VARIABLES], resume, distinct):
         resume = walk.level_of[slot_of(end)]
         if mark(work.ends, walk.value[slot_of(end)], stamp):
@@ -171,13 +184,14 @@ def count_supports(
     adjacency: Adjacency, rules: RuleRows, distinct: bool, probe: Join, supports: Longs
 ) -> None:
     """For each rule, the head facts that its body also gives."""
-    anyone, neighbour = len(adjacency.first_group) - 2, adjacency.neighbour
+    anyone = anyone_of(adjacency)
+    neighbour = adjacency.neighbour
     for position in range(len(rules)):
         rule = rules[position]
         source, end = head_terms(rule, True)
-        step = 2 * rule[0, 0] + (source != rule[0, 1])
+        step = step_of(rule[0, 0], source != rule[0, 1])
         plan(probe, rule, anyone, source, end, 1 + as_int64(source < 0), NO_TERM)
-        first, stop = edges_of(adjacency, anyone, step ^ 1) if source < 0 else (0, 1)
+        first, stop = edges_of(adjacency, anyone, inverse(step)) if source < 0 else (0, 1)
         support = 0
         for each in range(first, stop):
             entity = as_int64(neighbour[each]) if source < 0 else source

@@ -1,26 +1,30 @@
-"""The part of the graph that a chain or a cycle of steps can match, as a small graph of its own.
+"""Extracts the part of the graph that a chain or a cycle of steps can match, to count on that alone.
 
 Variable i of the pattern has *layer* i, with a *node* for each entity that it may take. A *link* is a fact
 of step i, from a node of layer i to one of the next. Facts from an entity to itself are left out if the
 variables take different entities. Node 0 stands for "none" and has no links.
 """
 
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 import numpy as np
 
-from kbgraph.graph.adjacency import Adjacency, edges_of
+from kbgraph.graph.adjacency import Adjacency, anyone_of, edges_of
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.graph.compiled import inlined, kernel
+from kbgraph.graph.steps import inverse, inverse_if
 
 NODES, LINKS = range(2)
 
 _MAX_LAYERS = 4
 _AHEAD, _BEHIND = range(2)
-_NO_WAY = 1 << 62
+_VOLUME: Final = 3  # in the tuple for one end of the subgraph: how many facts lead on from it
+_INFINITE = 1 << 62
 
 
 class Layers(NamedTuple):
+    """The subgraph of one pattern: a layer of nodes for each variable, and the links between them."""
+
     size: Longs  # NODES, with node 0, and LINKS
     node_of: Ids  # by layer and entity
     entity: Ids  # by node
@@ -39,13 +43,16 @@ class _Draft(NamedTuple):
 
 
 class SubgraphExtractor:
-    """Reuses one set of arrays, so each extraction overwrites the one before."""
+    """Cuts out the subgraph of one pattern after another.
 
-    def __init__(self, adjacency: Adjacency, most_facts: int) -> None:
-        """`most_facts` bounds the summed sizes of one pattern's relations."""
+    Reuses one set of arrays, so each extraction overwrites the one before.
+    """
+
+    def __init__(self, adjacency: Adjacency, max_facts: int) -> None:
+        """`max_facts` bounds the summed sizes of one pattern's relations."""
         self._adjacency = adjacency
-        self.max_nodes = min(2 * most_facts, _MAX_LAYERS * adjacency.entity_count) + 2
-        self.max_links = most_facts + 1
+        self.max_nodes = min(2 * max_facts, _MAX_LAYERS * adjacency.entity_count) + 2
+        self.max_links = max_facts + 1
 
         def zeros(*shape: int) -> Ids:
             return np.zeros(shape, dtype=np.int32)
@@ -85,8 +92,9 @@ def _grow(
     """Begin at layer `start`, and add one step at a time, at whichever end has fewer facts to follow."""
     for node in range(1, layers.size[NODES]):
         layers.node_of[layers.layer[node], layers.entity[node]] = 0
-    layers.size[NODES], layers.size[LINKS] = 1, 0
-    first, stop = edges_of(adjacency, len(adjacency.first_group) - 2, steps[start] ^ 1)
+    layers.size[NODES] = 1
+    layers.size[LINKS] = 0
+    first, stop = edges_of(adjacency, anyone_of(adjacency), inverse(steps[start]))
     for each in range(first, stop):
         _add_node(layers, start, adjacency.neighbour[each])
 
@@ -98,17 +106,21 @@ def _grow(
             layer, low, high, volume = back if direction else front
             if volume < 0:
                 position = (layer - direction + layer_count) % layer_count
-                volume = _NO_WAY if position == len(steps) else 0
+                volume = _INFINITE if position == len(steps) else 0
                 for node in range(low, high if volume == 0 else low):
-                    first, stop = edges_of(adjacency, layers.entity[node], steps[position] ^ direction)
-                    draft.edges[direction, node, 0], draft.edges[direction, node, 1] = first, stop
+                    first, stop = edges_of(
+                        adjacency, layers.entity[node], inverse_if(steps[position], direction)
+                    )
+                    draft.edges[direction, node, 0] = first
+                    draft.edges[direction, node, 1] = stop
                     volume += stop - first
                 end = (layer, low, high, volume)
                 front, back = (front, end) if direction else (end, back)
 
-        direction = _BEHIND if back[3] < front[3] else _AHEAD
+        direction = _BEHIND if back[_VOLUME] < front[_VOLUME] else _AHEAD
         layer, low, high, _ = back if direction else front
-        layer, known = (layer + 1 - 2 * direction + layer_count) % layer_count, layers.size[NODES]
+        layer = (layer + 1 - 2 * direction + layer_count) % layer_count
+        known = layers.size[NODES]
         for node in range(low, high):
             for edge in range(draft.edges[direction, node, 0], draft.edges[direction, node, 1]):
                 entity = adjacency.neighbour[edge]
@@ -129,15 +141,22 @@ def _grow(
 @inlined
 def _add_node(layers: Layers, layer: int, entity: int) -> None:
     node = layers.size[NODES]
-    layers.node_of[layer, entity], layers.entity[node], layers.layer[node] = node, entity, layer
+    layers.node_of[layer, entity] = node
+    layers.entity[node] = entity
+    layers.layer[node] = layer
     layers.size[NODES] += 1
 
 
 @kernel
 def _prune(layers: Layers, draft: _Draft, last_layer: int) -> None:
     """Drop most dead ends, and index the rest. `last_layer` is where a chain ends; -1 for a cycle."""
-    links, renumbered, first_out, first_in = draft.links, draft.renumbered, layers.first_out, layers.first_in
-    nodes, count, before = layers.size[NODES], layers.size[LINKS], _NO_WAY
+    links = draft.links
+    renumbered = draft.renumbered
+    first_out = layers.first_out
+    first_in = layers.first_in
+    nodes = layers.size[NODES]
+    count = layers.size[LINKS]
+    before = _INFINITE
     while True:
         for node in range(nodes + 1):
             first_out[node] = first_in[node] = 0
@@ -146,30 +165,39 @@ def _prune(layers: Layers, draft: _Draft, last_layer: int) -> None:
             first_in[links[link, 1]] += 1
         if count >= before - before // 16:
             break
-        before, count = count, 0
+        before = count
+        count = 0
         for link in range(before):
-            tail, tip = links[link, 0], links[link, 1]
+            tail = links[link, 0]
+            tip = links[link, 1]
             is_reached = first_in[tail] > 0 or (last_layer > 0 and layers.layer[tail] == 0)
             if is_reached and (first_out[tip] > 0 or layers.layer[tip] == last_layer):
-                links[count, 0], links[count, 1] = tail, tip
+                links[count, 0] = tail
+                links[count, 1] = tip
                 count += 1
 
     # A counting sort: each offset starts at the end of its range, and is counted down to the start.
     kept = 1
     for node in range(1, nodes):
-        entity, layer = layers.entity[node], layers.layer[node]
+        entity = layers.entity[node]
+        layer = layers.layer[node]
         layers.node_of[layer, entity] = 0
         if first_out[node] or first_in[node]:
             renumbered[node] = layers.node_of[layer, entity] = kept
-            layers.entity[kept], layers.layer[kept] = entity, layer
+            layers.entity[kept] = entity
+            layers.layer[kept] = layer
             first_out[kept] = first_out[kept - 1] + first_out[node]
             first_in[kept] = first_in[kept - 1] + first_in[node]
             kept += 1
     first_out[kept] = first_in[kept] = count
     for found in range(count):
-        tail, tip = renumbered[links[found, 0]], renumbered[links[found, 1]]
+        tail = renumbered[links[found, 0]]
+        tip = renumbered[links[found, 1]]
         first_out[tail] -= 1
         first_in[tip] -= 1
         link = first_out[tail]
-        layers.tail[link], layers.tip[link], layers.in_link[first_in[tip]] = tail, tip, link
-    layers.size[NODES], layers.size[LINKS] = kept, count
+        layers.tail[link] = tail
+        layers.tip[link] = tip
+        layers.in_link[first_in[tip]] = link
+    layers.size[NODES] = kept
+    layers.size[LINKS] = count

@@ -22,7 +22,7 @@ _PREVIOUS, _FIRST_LINK, _MIDDLE = range(3)
 
 
 class InstanceCounts(NamedTuple):
-    """One row for each variant."""
+    """What was counted for a cycle, with one row for each variant."""
 
     instances: Longs
     facts: Longs  # by step: the distinct facts in the instances
@@ -40,8 +40,11 @@ class _Arms(NamedTuple):
 
 
 class InstanceCounter:
+    """Counts the instances of cycles in extracted subgraphs, reusing one set of scratch arrays."""
+
     def __init__(self, extractor: SubgraphExtractor) -> None:
-        nodes, links = extractor.max_nodes, extractor.max_links
+        nodes = extractor.max_nodes
+        links = extractor.max_links
         self._arms = _Arms(
             np.zeros((2, nodes), dtype=np.int32),
             np.zeros((links + 1, 3), dtype=np.int32),
@@ -55,11 +58,11 @@ class InstanceCounter:
     ) -> tuple[InstanceCounts, Longs]:
         """`admits` has a mask for each link. Also gives, for each link, the variants that use it."""
         used = np.zeros(layers.size[LINKS], dtype=np.int64)
-        census = InstanceCounts(
+        totals = InstanceCounts(
             np.zeros(variants, dtype=np.int64), *np.zeros((2, variants, length), dtype=np.int64)
         )
-        _count_instances(layers, length, admits, self._arms, used, census)
-        return census, used
+        _count_instances(layers, length, admits, self._arms, used, totals)
+        return totals, used
 
     def count_all(self, layers: Layers, length: int) -> tuple[InstanceCounts, Longs]:
         """The cycle itself, as the only variant."""
@@ -68,9 +71,12 @@ class InstanceCounter:
 
 @kernel
 def _count_instances(
-    layers: Layers, length: int, admits: Longs, arms: _Arms, used: Longs, census: InstanceCounts
+    layers: Layers, length: int, admits: Longs, arms: _Arms, used: Longs, totals: InstanceCounts
 ) -> None:
-    first_out, first_in, tail, tip = layers.first_out, layers.first_in, layers.tail, layers.tip
+    first_out = layers.first_out
+    first_in = layers.first_in
+    tail = layers.tail
+    tip = layers.tip
     for top in range(1, layers.size[NODES]):
         far_count = 0
         # Backward arms come first. A forward arm is of no use unless it meets one.
@@ -84,9 +90,11 @@ def _count_instances(
                 near = tail[first] if backward else tip[first]
                 if admits[first] == 0 or not _is_below(layers, near, top):
                     continue
-                start, end = each, each + 1
+                start = each
+                end = each + 1
                 if length >= 3 + side:  # the arm has two links
-                    start, end = offsets[near], offsets[near + 1]
+                    start = offsets[near]
+                    end = offsets[near + 1]
                 for other in range(start, end):
                     last = layers.in_link[other] if backward else other
                     far = tail[last] if backward else tip[last]
@@ -99,22 +107,24 @@ def _count_instances(
                         arms.far_nodes[far_count] = far
                         far_count += 1
                     arms.arm[last + 1, _PREVIOUS] = arms.latest[side, far]
-                    arms.arm[last + 1, _FIRST_LINK], arms.arm[last + 1, _MIDDLE] = first, near
+                    arms.arm[last + 1, _FIRST_LINK] = first
+                    arms.arm[last + 1, _MIDDLE] = near
                     arms.latest[side, far] = last + 1
         for each in range(far_count):
             far = arms.far_nodes[each]
             if arms.latest[_FORWARD, far]:
-                _combine_arms(layers, length, far, admits, arms, used, census.instances)
+                _combine_arms(layers, length, far, admits, arms, used, totals.instances)
             arms.latest[_FORWARD, far] = arms.latest[_BACKWARD, far] = 0
 
     for node in range(1, layers.size[NODES]):
-        layer, present = layers.layer[node], 0
+        layer = layers.layer[node]
+        present = 0
         for link in range(first_out[node], first_out[node + 1]):
             present |= used[link]
-            for variant in range(len(census.instances) if used[link] else 0):
-                census.facts[variant, layer] += used[link] >> variant & 1
-        for variant in range(len(census.instances) if present else 0):
-            census.entities[variant, layer] += present >> variant & 1
+            for variant in range(len(totals.instances) if used[link] else 0):
+                totals.facts[variant, layer] += used[link] >> variant & 1
+        for variant in range(len(totals.instances) if present else 0):
+            totals.entities[variant, layer] += present >> variant & 1
 
 
 @inlined
@@ -145,10 +155,13 @@ def _combine_arms(
 
         arm = arms.latest[1 - side, far]
         while arm:
-            first, middle = arms.arm[arm, _FIRST_LINK], arms.arm[arm, _MIDDLE]
-            mask, clash = admits[arm - 1] & admits[first], 0
+            first = arms.arm[arm, _FIRST_LINK]
+            middle = arms.arm[arm, _MIDDLE]
+            mask = admits[arm - 1] & admits[first]
+            clash = 0
             if length == 4:
-                clash = mask & arms.through[layers.node_of[layers.layer[middle] ^ 2, layers.entity[middle]]]
+                opposite_layer = layers.layer[middle] ^ 2
+                clash = mask & arms.through[layers.node_of[opposite_layer, layers.entity[middle]]]
             mask &= twice | (once & ~clash)
             used[first] |= mask
             used[arm - 1] |= mask

@@ -1,4 +1,4 @@
-"""Sparse counters for kernels: a hash table from positive keys to counts."""
+"""Lets a kernel count by key, although it cannot allocate: a hash table from positive keys to counts."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -18,32 +18,39 @@ _MAX_PARTS = 1 << 10
 
 
 class CountTable(NamedTuple):
+    """The arrays of one hash table, as a kernel receives them. It has open addressing and a fixed size."""
+
     table: Longs  # rows of KEY, COUNT, STAMP; key 0 is an empty row; the last row takes what is not counted
     used: Longs  # the rows in use
     state: Longs  # how many keys were met, and which part of the keys is being counted
 
 
 class HashCounter:
-    """A tally that grows until a kernel's keys fit. Past `max_bytes` it counts in several passes."""
+    """Runs a counting kernel, with a larger table each time until its keys fit.
+
+    Past `max_bytes` it counts in several passes, each for a part of the keys.
+    """
 
     def __init__(self, max_bytes: int = 1 << 32) -> None:
-        self._most_rows = max_bytes // _BYTES_PER_ROW
-        self._tally = _new_table(_FIRST_ROWS)
+        self._max_rows = max_bytes // _BYTES_PER_ROW
+        self._counts = _new_table(_FIRST_ROWS)
 
-    def collect(self, fill: Callable[[CountTable], object], floor: int = 1) -> tuple[Longs, Longs]:
-        """The keys that `fill` counts at least `floor` times, and their counts. It may run repeatedly."""
-        found, waiting = [], [(1, 0)]
+    def collect(self, fill: Callable[[CountTable], object], min_count: int = 1) -> tuple[Longs, Longs]:
+        """The keys that `fill` counts at least `min_count` times, and their counts. It may run repeatedly."""
+        found = []
+        waiting = [(1, 0)]
         while waiting:
             parts, part = waiting.pop()
-            table, used, state = self._tally
+            table, used, state = self._counts
             state[:] = 0, parts, part
-            fill(self._tally)
-            rows, capacity = used[: state[_SIZE]], len(table) - 1
+            fill(self._counts)
+            rows = used[: state[_SIZE]]
+            capacity = len(table) - 1
             if state[_SIZE] <= len(used):
-                frequent = rows[table[rows, COUNT] >= floor]
+                frequent = rows[table[rows, COUNT] >= min_count]
                 found.append((table[frequent, KEY], table[frequent, COUNT]))
-            elif 4 * capacity <= self._most_rows or parts >= _MAX_PARTS:
-                self._tally = _new_table(4 * capacity)
+            elif 4 * capacity <= self._max_rows or parts >= _MAX_PARTS:
+                self._counts = _new_table(4 * capacity)
                 waiting.append((parts, part))
             else:
                 waiting += [(2 * parts, part), (2 * parts, part + parts)]
@@ -52,7 +59,7 @@ class HashCounter:
 
 
 def summed(parts: Sequence[tuple[Longs, Longs]]) -> tuple[Longs, Longs]:
-    """Several tallies as one, sorted by key."""
+    """Several tables as one, sorted by key."""
     keys, counts = map(np.concatenate, zip(*parts, strict=True))
     distinct, position = np.unique(keys, return_inverse=True)
     totals = np.zeros(len(distinct), dtype=np.int64)
@@ -66,45 +73,46 @@ def _new_table(capacity: int) -> CountTable:
 
 
 @inlined
-def is_full(tally: CountTable) -> bool:
+def is_full(counts: CountTable) -> bool:
     """A kernel may stop early: `HashCounter` will run it again."""
-    return bool(tally.state[_SIZE] > len(tally.used))
+    return bool(counts.state[_SIZE] > len(counts.used))
 
 
 @inlined
-def row_of(tally: CountTable, key: int) -> int:
+def row_of(counts: CountTable, key: int) -> int:
     """The key's row, in every pass. For a kernel's own notes; counts go through `add`."""
-    spare = len(tally.table) - 1
+    spare = len(counts.table) - 1
     row = (_hash(key) >> 24) & (spare - 1)
-    while tally.table[row, KEY] != key:
-        if tally.table[row, KEY] == 0:
-            tally.state[_SIZE] += 1
-            if is_full(tally):
+    while counts.table[row, KEY] != key:
+        if counts.table[row, KEY] == 0:
+            counts.state[_SIZE] += 1
+            if is_full(counts):
                 return spare
-            tally.table[row, KEY], tally.used[tally.state[_SIZE] - 1] = key, row
+            counts.table[row, KEY] = key
+            counts.used[counts.state[_SIZE] - 1] = row
             break
         row = (row + 1) & (spare - 1)
     return row
 
 
 @inlined
-def add(tally: CountTable, key: int, amount: int) -> None:
-    if _in_this_pass(tally, key):
-        tally.table[row_of(tally, key), COUNT] += amount
+def add(counts: CountTable, key: int, amount: int) -> None:
+    if _in_this_pass(counts, key):
+        counts.table[row_of(counts, key), COUNT] += amount
 
 
 @inlined
-def add_once(tally: CountTable, key: int, stamp: int) -> None:
+def add_once(counts: CountTable, key: int, stamp: int) -> None:
     """Add 1, unless the key's last addition had the same positive `stamp`."""
-    if _in_this_pass(tally, key):
-        row = row_of(tally, key)
-        tally.table[row, COUNT] += tally.table[row, STAMP] != stamp
-        tally.table[row, STAMP] = stamp
+    if _in_this_pass(counts, key):
+        row = row_of(counts, key)
+        counts.table[row, COUNT] += counts.table[row, STAMP] != stamp
+        counts.table[row, STAMP] = stamp
 
 
 @inlined
-def _in_this_pass(tally: CountTable, key: int) -> bool:
-    return bool((_hash(key) >> 54) & (tally.state[_PARTS] - 1) == tally.state[_PART])
+def _in_this_pass(counts: CountTable, key: int) -> bool:
+    return bool((_hash(key) >> 54) & (counts.state[_PARTS] - 1) == counts.state[_PART])
 
 
 @inlined

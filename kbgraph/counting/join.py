@@ -13,6 +13,7 @@ from kbgraph.counting.rule_rows import NO_ATOM
 from kbgraph.graph.adjacency import Adjacency, contains, edges_of, gallop
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.graph.compiled import as_int64, inlined, subroutine
+from kbgraph.graph.steps import step_of
 
 # Columns of Join.level
 SLOT, FIRST_LINK, END_LINK, END_CHECK, DRIVER = range(5)
@@ -28,7 +29,10 @@ _UNBOUND = 1 << 30
 
 
 class Join(NamedTuple):
-    """A *slot* holds an entity. Variable -k has slot k - 1; constants take the slots after the variables."""
+    """The plan for matching one rule's body, and how far the search has got.
+
+    A *slot* holds an entity. Variable -k has slot k - 1; constants take the slots after the variables.
+    """
 
     value: Longs  # by slot
     level_of: Longs  # by slot; -1 for a constant
@@ -71,9 +75,11 @@ def plan(join: Join, rule: Ids, anyone: int, first: int, second: int, given: int
             if rule[atom, 0] != NO_ATOM and rule[atom, side] < 0:
                 variables += join.level_of[slot_of(rule[atom, side])] != _UNBOUND
                 join.level_of[slot_of(rule[atom, side])] = _UNBOUND
-    join.size[VARIABLES], join.size[GIVEN] = variables, given
+    join.size[VARIABLES] = variables
+    join.size[GIVEN] = given
 
-    links, constants = 0, slots
+    links = 0
+    constants = slots
     for level in range(variables):
         if first < 0 and join.level_of[slot_of(first)] == _UNBOUND:
             variable = first
@@ -83,10 +89,11 @@ def plan(join: Join, rule: Ids, anyone: int, first: int, second: int, given: int
             variable = _best_linked_variable(join, rule, slots)
         slot = slot_of(variable)
         join.level_of[slot] = level
-        join.level[level, SLOT], join.level[level, FIRST_LINK] = slot, links
+        join.level[level, SLOT] = slot
+        join.level[level, FIRST_LINK] = links
 
         # Three sweeps: atoms to bound terms, "has any such fact", and atoms from the variable to itself.
-        anchored = False
+        is_linked = False
         for sweep in range(3):
             if sweep == 2:
                 join.level[level, END_LINK] = links
@@ -96,19 +103,20 @@ def plan(join: Join, rule: Ids, anyone: int, first: int, second: int, given: int
                         continue
                     other = as_int64(rule[atom, 3 - side])
                     if sweep == 1:
-                        wanted = variable == known if atom == 0 else not anchored and level >= given
+                        wanted = variable == known if atom == 0 else not is_linked and level >= given
                         other = anyone
                     elif sweep == 0:
                         wanted = atom > 0 and (other >= 0 or join.level_of[slot_of(other)] < level)
-                        anchored |= wanted
+                        is_linked |= wanted
                     else:
                         wanted = atom > 0 and other == variable and side == 1
                     if wanted:
-                        join.link[links, STEP] = 2 * rule[atom, 0] + (side == 1)
+                        join.link[links, STEP] = step_of(rule[atom, 0], side == 1)
                         join.link[links, FROM] = slot_of(other) if other < 0 else constants
                         links += 1
                         if other >= 0:
-                            join.value[constants], join.level_of[constants] = other, -1
+                            join.value[constants] = other
+                            join.level_of[constants] = -1
                             constants += 1
         join.level[level, END_CHECK] = links
 
@@ -116,7 +124,8 @@ def plan(join: Join, rule: Ids, anyone: int, first: int, second: int, given: int
 @inlined
 def _best_linked_variable(join: Join, rule: Ids, slots: int) -> int:
     """The unbound variable most tied to bound ones, then to constants; a head variable wins a tie."""
-    best, best_ties = 0, -1
+    best = 0
+    best_ties = -1
     for slot in range(slots):
         if join.level_of[slot] != _UNBOUND:
             continue
@@ -132,17 +141,20 @@ def _best_linked_variable(join: Join, rule: Ids, slots: int) -> int:
                     elif join.level_of[slot_of(other)] != _UNBOUND:
                         ties += 64
         if ties > best_ties:
-            best, best_ties = -slot - 1, ties
+            best = -slot - 1
+            best_ties = ties
     return best
 
 
 @inlined
 def open_level(join: Join, adjacency: Adjacency, level: int) -> None:
     """Look up the level's lists, now that the levels before it are bound. The shortest one drives."""
-    link, shortest = join.link, join.level[level, FIRST_LINK]
+    link = join.link
+    shortest = join.level[level, FIRST_LINK]
     for each in range(join.level[level, FIRST_LINK], join.level[level, END_LINK]):
         start, end = edges_of(adjacency, join.value[link[each, FROM]], link[each, STEP])
-        link[each, CURSOR], link[each, END] = start, end
+        link[each, CURSOR] = start
+        link[each, END] = end
         if end - start < link[shortest, END] - link[shortest, CURSOR]:
             shortest = each
     join.level[level, DRIVER] = shortest
@@ -151,7 +163,9 @@ def open_level(join: Join, adjacency: Adjacency, level: int) -> None:
 @inlined
 def advance(join: Join, adjacency: Adjacency, level: int, distinct: bool) -> bool:
     """Bind the level's variable to its next value; False when there is none left."""
-    link, neighbour, driver = join.link, adjacency.neighbour, join.level[level, DRIVER]
+    link = join.link
+    neighbour = adjacency.neighbour
+    driver = join.level[level, DRIVER]
     while link[driver, CURSOR] < link[driver, END]:
         entity = as_int64(neighbour[link[driver, CURSOR]])
         link[driver, CURSOR] += 1

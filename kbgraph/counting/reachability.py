@@ -1,4 +1,4 @@
-"""How many distinct ends a chain of 1 to 3 steps reaches from each source.
+"""Counts how many distinct ends a chain of 1 to 3 steps reaches from each source: its body size.
 
 The nodes that the current source reaches are *active*. Moving on to the next source switches only what
 differs, and the sources are ordered so that those which share a hub follow each other. A hub's list is
@@ -15,8 +15,11 @@ from kbgraph.graph.compiled import inlined, kernel
 
 _HUB_LINKS = 16
 # A source's sort key: a bit for each of the largest hubs, the rank of its next largest, a digest of all.
-_FLAG_BITS, _RANK_BITS, _DIGEST_BITS = 28, 22, 12
-_RANK_MASK, _DIGEST_MASK = ((1 << _RANK_BITS) - 1) << _DIGEST_BITS, (1 << _DIGEST_BITS) - 1
+_FLAG_BITS = 28
+_RANK_BITS = 22
+_DIGEST_BITS = 12
+_RANK_MASK = ((1 << _RANK_BITS) - 1) << _DIGEST_BITS
+_DIGEST_MASK = (1 << _DIGEST_BITS) - 1
 
 
 class _Switches(NamedTuple):
@@ -29,10 +32,12 @@ class _Switches(NamedTuple):
 
 
 class Reachability:
-    """For the chain that `layers` holds at present."""
+    """Counts the ends of each source, for the chain that `layers` holds at present."""
 
     def __init__(self, layers: Layers, length: int, *, distinct: bool = True) -> None:
-        self._layers, self._length, self._distinct = layers, length, distinct
+        self._layers = layers
+        self._length = length
+        self._distinct = distinct
         nodes, links = layers.size.tolist()
         self._switches = _Switches(
             np.zeros(nodes, dtype=np.int32),
@@ -77,7 +82,8 @@ def _spread_keys(layers: Layers, length: int, hubs: Longs, admitted: Flags, keys
     for layer in range(length - 2, -1, -1):
         for link in range(layers.size[LINKS]):
             if layers.layer[layers.tail[link]] == layer and admitted[layers.tip[link]]:
-                own, more = keys[layers.tail[link]], keys[layers.tip[link]]
+                own = keys[layers.tail[link]]
+                more = keys[layers.tip[link]]
                 keys[layers.tail[link]] = (
                     (own | more) & ~(_RANK_MASK | _DIGEST_MASK)
                     | max(own & _RANK_MASK, more & _RANK_MASK)
@@ -107,7 +113,10 @@ def _sweep(
     switches: _Switches,
     counts: Ids,
 ) -> None:
-    """Leaves every switch off again."""
+    """Count the ends of each source in `order`.
+
+    Invariant: `reached` is the number of admitted ends that are active. Every switch is off again at the end.
+    """
     reached = previous = 0
     for position in range(len(order) + 1):
         source = order[position] if position < len(order) else 0
@@ -175,8 +184,10 @@ def _block(switches: _Switches, pivot: int, change: int) -> None:
 @inlined
 def _ends_only_by_repeats(layers: Layers, source: int, admitted: Flags, switches: _Switches) -> int:
     """Active ends to which every way repeats an entity: the source as pivot or end, or the feeder as end."""
-    active, entity = switches.active, layers.entity[source]
-    own_pivot, own_end = layers.node_of[2, entity], layers.node_of[3, entity]
+    active = switches.active
+    entity = layers.entity[source]
+    own_pivot = layers.node_of[2, entity]
+    own_end = layers.node_of[3, entity]
     if not active[own_pivot]:
         own_pivot = 0
     _block(switches, own_pivot, -1)

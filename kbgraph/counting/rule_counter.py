@@ -1,4 +1,4 @@
-"""Counts for many rules, spread over an executor's shards."""
+"""Counts the support and the body sizes of given rules, in parallel on an executor."""
 
 from collections.abc import Iterator
 
@@ -11,6 +11,7 @@ from kbgraph.counting.rule_rows import NO_ATOM, RuleRows
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Floats, Longs, run_starts
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.steps import relation_of, step_of
 from kbgraph.shards import Arrays, Executor, shard_function
 
 UNLIMITED = np.iinfo(np.int64).max
@@ -21,11 +22,11 @@ _MAX_WORK_PER_SHARD = 2e7  # in facts touched: well under a second
 _MIN_WORK_PER_SHARD = 2e5
 
 
-def limit_for(support: Longs, floor: float) -> Longs:
-    """A denominator above this cannot give a confidence of `floor`."""
-    if floor <= 0:
+def limit_for(support: Longs, min_confidence: float) -> Longs:
+    """A denominator above this cannot give a confidence of `min_confidence`."""
+    if min_confidence <= 0:
         return np.full(len(support), UNLIMITED)
-    return np.minimum(support / floor + 1, 2.0**62).astype(np.int64)
+    return np.minimum(support / min_confidence + 1, 2.0**62).astype(np.int64)
 
 
 def shard_size(costs: Floats, parallelism: int) -> float:
@@ -51,10 +52,8 @@ class RuleCounter:
 
     def supports(self, rules: RuleRows) -> Longs:
         """The size of the body with the head added to it."""
-        with_head, everywhere = (
-            np.concatenate([rules, rules[:, :1]], axis=1),
-            np.ones(len(rules), dtype=np.bool_),
-        )
+        with_head = np.concatenate([rules, rules[:, :1]], axis=1)
+        everywhere = np.ones(len(rules), dtype=np.bool_)
         return self._sizes(
             "Counting support", with_head, everywhere, np.full(len(rules), UNLIMITED), pca=False
         )
@@ -74,18 +73,19 @@ class RuleCounter:
         keys = [from_subject, has_constant, *rules[:, 1:].reshape(len(rules), 3 * (rules.shape[1] - 1)).T]
         order = np.lexsort(keys[::-1])
         same_body = ~run_starts(*(key[order] for key in keys))
-        rules, limit = rules[order], limit[order]
+        rules = rules[order]
+        limit = limit[order]
 
         body_relations = rules[:, 1:, 0]
         facts = np.where(body_relations == NO_ATOM, 0, self._snapshot.relation_sizes[body_relations])
-        patience = np.where(are_long_paths(rules), _VISITS_PER_FACT * facts.sum(axis=1), UNLIMITED)
+        max_visits = np.where(are_long_paths(rules), _VISITS_PER_FACT * facts.sum(axis=1), UNLIMITED)
         costs = np.minimum(facts.sum(axis=1), limit).astype(np.float64) + 100
         per_rule = {
             "rules": rules,
             "from_subject": from_subject[order],
             "same_body": same_body,
             "limit": limit,
-            "patience": patience,
+            "max_visits": max_visits,
         }
         parts = list(balanced_ranges(costs, self._executor.parallelism))
         fixed = {"distinct": self._distinct, "pca": np.array(pca)}
@@ -97,14 +97,20 @@ class RuleCounter:
             ):
                 sizes[order[part]] = result["counts"]
                 advance(float(costs[part].sum()))
-        if len(wide := np.flatnonzero(sizes[order] < 0)):
-            sizes[order[wide]] = self._hub_path_sizes(rules[wide], from_subject[order[wide]], pca=pca)
+        if len(via_hub := np.flatnonzero(sizes[order] < 0)):
+            sizes[order[via_hub]] = self._hub_path_sizes(
+                rules[via_hub], from_subject[order[via_hub]], pca=pca
+            )
         return sizes
 
     def _hub_path_sizes(self, paths: RuleRows, from_subject: Flags, *, pca: bool) -> Longs:
         steps = steps_of(paths, from_subject)
-        known = 2 * paths[:, 0, 0] + ~from_subject if pca else np.full(len(paths), -1)
-        per_rule = {"steps": steps, "sizes": self._snapshot.relation_sizes[steps >> 1], "known": known}
+        known = step_of(paths[:, 0, 0], ~from_subject) if pca else np.full(len(paths), -1)
+        per_rule: Arrays = {
+            "steps": steps,
+            "sizes": self._snapshot.relation_sizes[relation_of(steps)],
+            "known": known,
+        }
         shards = [
             {"distinct": self._distinct} | {name: column[part] for name, column in per_rule.items()}
             for part in balanced_ranges(10.0 * per_rule["sizes"].sum(axis=1), self._executor.parallelism)
@@ -115,7 +121,8 @@ class RuleCounter:
 
 @shard_function
 def _body_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    adjacency, rules = Adjacency.from_arrays(shared), shard["rules"]
+    adjacency = Adjacency.from_arrays(shared)
+    rules = shard["rules"]
     counts = np.empty(len(rules), dtype=np.int64)
     count_bodies(
         adjacency,
@@ -123,7 +130,7 @@ def _body_shard(shared: Arrays, shard: Arrays) -> Arrays:
         shard["from_subject"],
         shard["same_body"],
         shard["limit"],
-        shard["patience"],
+        shard["max_visits"],
         bool(shard["pca"]),
         bool(shard["distinct"]),
         new_workspace(adjacency, rules.shape[1]),

@@ -1,4 +1,4 @@
-"""A few of the facts that a rule gives, of each kind, with a match of the body for each."""
+"""Finds examples, counter-examples and predictions of a rule, each with a match of its body."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from kbgraph.counting.join import SLOT, START, VARIABLES, holds, search, slot_of
 from kbgraph.graph.adjacency import Adjacency, contains, edges_of
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.graph.compiled import kernel
+from kbgraph.graph.steps import inverse, step_of
 from kbgraph.shards import Arrays, shard_function
 
 # The head holds; it does not, and the functional end has another value; the functional end has none.
@@ -16,10 +17,12 @@ EXAMPLE, COUNTER_EXAMPLE, PREDICTION = range(3)
 @shard_function
 def cases_shard(shared: Arrays, shard: Arrays) -> Arrays:
     """`matches[kind, case, slot]` is a variable's entity, for the first `wanted[kind]` cases."""
-    adjacency, rule = Adjacency.from_arrays(shared), np.array(shard["rule"], dtype=np.int32)
+    adjacency = Adjacency.from_arrays(shared)
+    rule = np.array(shard["rule"], dtype=np.int32)
     wanted = np.array(shard["wanted"], dtype=np.int64)
     matches = np.full((3, wanted.max(), max(2, -int(rule[:, 1:].min()))), -1, dtype=np.int32)
-    work, ends = new_workspace(adjacency, len(rule)), np.empty(adjacency.entity_count, dtype=np.int32)
+    work = new_workspace(adjacency, len(rule))
+    ends = np.empty(adjacency.entity_count, dtype=np.int32)
     found = np.zeros(3, dtype=np.int64)
     _find(
         adjacency,
@@ -49,20 +52,21 @@ def _find(
 ) -> None:
     source, end = head_terms(rule, from_subject)
     top = plan_walk(work, adjacency, rule, source, end, False)
-    step, resume = 2 * rule[0, 0] + (source != rule[0, 1]), START
+    step = step_of(rule[0, 0], source != rule[0, 1])
+    resume = START
     while search(work.walk, adjacency, 0, top, resume, distinct):
         resume = top - 1
         entity = work.walk.value[slot_of(source)] if top else source
         start, stop = edges_of(adjacency, entity, step)
-        wants_described = found[EXAMPLE] < wanted[EXAMPLE] or found[COUNTER_EXAMPLE] < wanted[COUNTER_EXAMPLE]
-        wants_bare = found[PREDICTION] < wanted[PREDICTION]
-        if not (wants_described or wants_bare):
+        wants_known = found[EXAMPLE] < wanted[EXAMPLE] or found[COUNTER_EXAMPLE] < wanted[COUNTER_EXAMPLE]
+        wants_prediction = found[PREDICTION] < wanted[PREDICTION]
+        if not (wants_known or wants_prediction):
             return
-        if top and not (wants_described if start < stop else wants_bare):
+        if top and not (wants_known if start < stop else wants_prediction):
             continue
         for other in ends[: list_ends(work, adjacency, top, end, distinct, ends)]:
             # Beside a constant, the functional end is the variable.
-            first, last = (start, stop) if top else edges_of(adjacency, int(other), step ^ 1)
+            first, last = (start, stop) if top else edges_of(adjacency, int(other), inverse(step))
             kind = COUNTER_EXAMPLE if first < last else PREDICTION
             if contains(adjacency.neighbour, start, stop, other):
                 kind = EXAMPLE

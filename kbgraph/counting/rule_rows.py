@@ -10,10 +10,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from kbgraph.graph.arrays import Ids, Integers
+from kbgraph.graph.steps import is_backward, relation_of
 
 RuleRows = Ids
 
-A, B, Z, W = -1, -2, -3, -4
+A = -1
+B = -2
+Z = -3
+W = -4
 NO_ATOM = -1
 
 Column = Integers | int
@@ -24,14 +28,15 @@ def rows_of(count: int, *edges: Edge) -> RuleRows:
     """`count` rules of one shape. The first edge is the head; a step's direction orders its terms."""
     rows = np.empty((count, len(edges), 3), dtype=np.int32)
     for position, (step, source, target) in enumerate(edges):
-        backward = np.asarray(step) & 1
-        rows[:, position, 0] = np.asarray(step) >> 1
-        rows[:, position, 1] = np.where(backward, target, source)
-        rows[:, position, 2] = np.where(backward, source, target)
+        is_reversed = is_backward(np.asarray(step))
+        rows[:, position, 0] = relation_of(np.asarray(step))
+        rows[:, position, 1] = np.where(is_reversed, target, source)
+        rows[:, position, 2] = np.where(is_reversed, source, target)
     return rows
 
 
 def stacked(parts: Sequence[RuleRows]) -> RuleRows:
+    """Several arrays of rules as one, with the shorter rules padded."""
     width = max((part.shape[1] for part in parts), default=2)
     rows = np.full((sum(map(len, parts)), width, 3), NO_ATOM, dtype=np.int32)
     start = 0

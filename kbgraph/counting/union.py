@@ -61,7 +61,8 @@ def union_size(neighbour: Ids, lists: Ids, count: int, marks: Marks, memo: Longs
     total = 0
     for each in range(count):
         total += lists[each, 1] - lists[each, 0]
-    hubs, rest = 0, total
+    hubs = 0
+    rest = total
     while hubs < min(_HUBS, count) and rest >= _HUB_LENGTH:
         _move_longest_to(lists, hubs, count)
         if lists[hubs, 1] - lists[hubs, 0] < _HUB_LENGTH:
@@ -69,7 +70,8 @@ def union_size(neighbour: Ids, lists: Ids, count: int, marks: Marks, memo: Longs
         rest -= lists[hubs, 1] - lists[hubs, 0]
         hubs += 1
 
-    stamp, size = clear(marks), 0
+    stamp = clear(marks)
+    size = 0
     if rest * hubs * _PROBE_COST >= total or hubs == 0:
         for each in range(count):
             for edge in range(lists[each, 0], lists[each, 1]):
@@ -85,7 +87,8 @@ def union_size(neighbour: Ids, lists: Ids, count: int, marks: Marks, memo: Longs
 
 @inlined
 def _hub_union_size(neighbour: Ids, lists: Ids, hubs: int, memo: Longs) -> int:
-    size, digest = as_int64(lists[0, 1] - lists[0, 0]), as_int64(lists[0, 0])
+    size = as_int64(lists[0, 1] - lists[0, 0])
+    digest = as_int64(lists[0, 0])
     for last in range(1, hubs):
         digest = (digest * 0x9E3779B1 + lists[last, 0]) & 0xFFFFFFFF
         row = (digest ^ (digest >> 15)) & (_MEMO_ROWS - 1)

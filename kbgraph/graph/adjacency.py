@@ -1,8 +1,8 @@
-"""Facts as sorted adjacency lists, walkable in both directions.
+"""Finds an entity's neighbours fast: the facts as sorted adjacency lists, in both directions.
 
-A *step* is a relation with a direction: 2r goes from subject to object, 2r + 1 back, so `step ^ 1`
-is the inverse. One extra entity, `anyone`, comes after the real ones. A step leads from it to every
-entity that the step leads to at all, which turns "has some r fact" into an ordinary atom.
+A *step* is a relation with a direction (see steps.py). One extra entity, `anyone`, comes after the real
+ones. A step leads from it to every entity that the step leads to at all, which turns "has some r fact"
+into an ordinary atom.
 """
 
 from typing import NamedTuple
@@ -12,11 +12,15 @@ import numpy as np
 from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, expand
 from kbgraph.graph.compiled import as_int64, inlined, kernel
 from kbgraph.graph.graph import Facts
+from kbgraph.graph.steps import count_steps, inverse, is_backward, relation_of
 from kbgraph.shards import Arrays
 
 
 class Adjacency(NamedTuple):
-    """A *group* is one entity's neighbours by one step. Groups and neighbours are in ascending order."""
+    """Answers "where does this step lead from this entity?".
+
+    A *group* is one entity's neighbours by one step. Groups and neighbours are in ascending order.
+    """
 
     first_group: Ids  # entity e has the groups first_group[e] : first_group[e + 1]
     group_step: Ids
@@ -52,16 +56,19 @@ class Adjacency(NamedTuple):
 
     def pairs(self, step: int) -> tuple[Ids, Ids]:
         """Every (from, to) that the step joins, sorted."""
-        sources = self.reached_by(step ^ 1)
+        sources = self.reached_by(inverse(step))
         starts, ends = edge_ranges(self, step, sources)
         owner, edge = expand(starts, ends)
         return sources[owner], self.neighbour[edge]
 
 
 class EdgeIndex(NamedTuple):
-    """The same edges ordered by entity and then neighbour, so that all steps between two entities adjoin."""
+    """Answers "which steps join these two entities?".
 
-    edge_offset: Ids  # entity e has the edges first_contact[e] : first_contact[e + 1]
+    The same edges ordered by entity and then neighbour, so that all steps between two entities adjoin.
+    """
+
+    edge_offset: Ids  # entity e has the edges edge_offset[e] : edge_offset[e + 1]
     edge_target: Ids
     edge_step: Ids
 
@@ -71,7 +78,9 @@ class EdgeIndex(NamedTuple):
 
 
 def build_adjacency(facts: Facts, entity_count: int, relation_count: int) -> tuple[Adjacency, EdgeIndex]:
-    edge_count, step_count = 2 * len(facts.relation), 2 * relation_count
+    """Index the facts both ways: by step and by neighbour."""
+    edge_count = 2 * len(facts.relation)
+    step_count = count_steps(relation_count)
     degree = np.bincount(facts.subject, minlength=entity_count) + np.bincount(
         facts.object, minlength=entity_count
     )
@@ -83,16 +92,16 @@ def build_adjacency(facts: Facts, entity_count: int, relation_count: int) -> tup
     np.cumsum(degree, out=edge_index.edge_offset[1:])
     # Sized for one group per edge. Pages that stay untouched cost nothing.
     groups = edge_count + step_count
-    roomy = Adjacency(zeros(entity_count + 2), zeros(groups), zeros(groups + 1), zeros(2 * edge_count))
+    oversized = Adjacency(zeros(entity_count + 2), zeros(groups), zeros(groups + 1), zeros(2 * edge_count))
     first_fact = np.searchsorted(facts.relation, np.arange(relation_count + 1, dtype=np.int32))
     cursor = zeros(max(entity_count, step_count))
-    _fill(facts.subject, facts.object, first_fact, roomy, edge_index, zeros(edge_count), cursor)
-    groups = roomy.first_group[-1]
+    _fill(facts.subject, facts.object, first_fact, oversized, edge_index, zeros(edge_count), cursor)
+    groups = oversized.first_group[-1]
     adjacency = Adjacency(
-        roomy.first_group,
-        roomy.group_step[:groups],
-        roomy.first_edge[: groups + 1],
-        roomy.neighbour[: roomy.first_edge[groups]],
+        oversized.first_group,
+        oversized.group_step[:groups],
+        oversized.first_edge[: groups + 1],
+        oversized.neighbour[: oversized.first_edge[groups]],
     )
     return adjacency, edge_index
 
@@ -110,17 +119,21 @@ def _fill(
     """Three counting sorts. Each reads its input in the order that the lists it fills must have."""
     first_group, group_step, first_edge, neighbour = adjacency
     edge_offset = edge_index.edge_offset
-    entity_count, step_count = len(edge_offset) - 1, 2 * (len(first_fact) - 1)
+    entity_count = len(edge_offset) - 1
+    step_count = count_steps(len(first_fact) - 1)
 
+    # By entity, then step, then neighbour: the adjacency lists.
     for entity in range(entity_count):
         cursor[entity] = edge_offset[entity]
     for step in range(step_count):
-        sources, targets = (objects, subjects) if step & 1 else (subjects, objects)
-        for fact in range(first_fact[step >> 1], first_fact[(step >> 1) + 1]):
+        sources, targets = (objects, subjects) if is_backward(step) else (subjects, objects)
+        for fact in range(first_fact[relation_of(step)], first_fact[relation_of(step) + 1]):
             edge = cursor[sources[fact]]
             cursor[sources[fact]] += 1
-            neighbour[edge], edge_step[edge] = targets[fact], step
+            neighbour[edge] = targets[fact]
+            edge_step[edge] = step
 
+    # Cut those lists into groups. Each edge, turned round, lands in the edge index in neighbour order.
     for entity in range(entity_count):
         cursor[entity] = edge_offset[entity]
     groups = 0
@@ -128,24 +141,28 @@ def _fill(
         first_group[entity] = groups
         for edge in range(edge_offset[entity], edge_offset[entity + 1]):
             if edge == edge_offset[entity] or edge_step[edge] != edge_step[edge - 1]:
-                group_step[groups], first_edge[groups] = edge_step[edge], edge
+                group_step[groups] = edge_step[edge]
+                first_edge[groups] = edge
                 groups += 1
             back = cursor[neighbour[edge]]
             cursor[neighbour[edge]] += 1
-            edge_index.edge_target[back], edge_index.edge_step[back] = entity, edge_step[edge] ^ 1
+            edge_index.edge_target[back] = entity
+            edge_index.edge_step[back] = inverse(edge_step[edge])
 
-    first_group[entity_count], first_group[entity_count + 1] = groups, groups + step_count
+    # The groups of `anyone`: one for each step, with every entity that has the inverse step.
+    first_group[entity_count] = groups
+    first_group[entity_count + 1] = groups + step_count
     first_edge[groups] = edge_offset[entity_count]
     for group in range(groups):
-        first_edge[groups + 1 + (group_step[group] ^ 1)] += 1
+        first_edge[groups + 1 + inverse(group_step[group])] += 1
     for step in range(step_count):
         group_step[groups + step] = step
         cursor[step] = first_edge[groups + step]
         first_edge[groups + step + 1] += cursor[step]
     for entity in range(entity_count):
         for group in range(first_group[entity], first_group[entity + 1]):
-            neighbour[cursor[group_step[group] ^ 1]] = entity
-            cursor[group_step[group] ^ 1] += 1
+            neighbour[cursor[inverse(group_step[group])]] = entity
+            cursor[inverse(group_step[group])] += 1
 
 
 @inlined
@@ -176,6 +193,12 @@ def contains(values: Ids, start: int, end: int, wanted: int) -> bool:
 
 
 @inlined
+def anyone_of(adjacency: Adjacency) -> int:
+    """The id of the extra entity, from which each step leads to all that the step reaches."""
+    return len(adjacency.first_group) - 2
+
+
+@inlined
 def edges_of(adjacency: Adjacency, entity: int, step: int) -> tuple[int, int]:
     """The range of `adjacency.neighbour` that `step` leads to from `entity`; empty if there is none."""
     end = as_int64(adjacency.first_group[entity + 1])
@@ -187,6 +210,7 @@ def edges_of(adjacency: Adjacency, entity: int, step: int) -> tuple[int, int]:
 
 @inlined
 def all_edges_of(edge_index: EdgeIndex, entity: int) -> tuple[int, int]:
+    """The range of the entity's edges, of every step."""
     return as_int64(edge_index.edge_offset[entity]), as_int64(edge_index.edge_offset[entity + 1])
 
 
@@ -201,7 +225,8 @@ def end_of_neighbour(edge_index: EdgeIndex, edge: int, end: int) -> int:
 
 def edge_ranges(adjacency: Adjacency, steps: Integers | int, entities: Integers) -> tuple[Ids, Ids]:
     """`edges_of` for many entities."""
-    starts, ends = np.empty(len(entities), dtype=np.int32), np.empty(len(entities), dtype=np.int32)
+    starts = np.empty(len(entities), dtype=np.int32)
+    ends = np.empty(len(entities), dtype=np.int32)
     _find_ranges(adjacency, _column(steps, len(entities)), _column(entities, len(entities)), starts, ends)
     return starts, ends
 

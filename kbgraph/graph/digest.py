@@ -1,4 +1,4 @@
-"""A graph in brief: enough to tell later which relations and entities have changed, and by how much.
+"""Tells which relations and entities have changed since an earlier graph, without keeping that graph.
 
 It is made of names, never of internal ids, so it sees through a delete that an insert balances.
 """
@@ -25,6 +25,8 @@ def _no_hashes() -> Hashes:
 
 @dataclass(frozen=True, eq=False)
 class Digest:
+    """Hashes that summarise one graph, for comparison with another."""
+
     relations: dict[str, int]  # for each, the sum of its facts' hashes
     parts: dict[str, int]  # likewise for facts, types, same_as, labels and literals
     # A hash of each entity with all its facts and types, or 0 if it has none.

@@ -19,7 +19,10 @@ _LITERAL_TEXT = ["object", "datatype", "language"]
 
 
 class Facts(NamedTuple):
-    """A graph's are distinct, and sorted by relation, subject and object."""
+    """Relationships between entities, as three columns of ids.
+
+    Those of a graph are distinct, and sorted by relation, subject and object.
+    """
 
     relation: Ids
     subject: Ids
@@ -50,7 +53,10 @@ class Literals(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """The same statements give the same arrays, whatever their order or source."""
+    """A knowledge graph in memory: its names, facts, types and literals.
+
+    The same statements give the same arrays, whatever their order or source.
+    """
 
     entities: Names  # every subject and every object that is no literal, classes included
     relations: Names  # predicates of facts
@@ -104,7 +110,8 @@ class GraphBuilder:
     def add_statements(self, batch: pa.Table) -> None:
         if batch["datatype"].null_count < len(batch):
             is_literal = pc.is_valid(batch["datatype"])
-            literals, batch = batch.filter(is_literal), batch.filter(pc.invert(is_literal))
+            literals = batch.filter(is_literal)
+            batch = batch.filter(pc.invert(is_literal))
             self.add_literals(
                 _number(self._entity_names, literals["subject"]),
                 _number(self._predicate_names, literals["predicate"]),
@@ -126,7 +133,8 @@ class GraphBuilder:
         def uses(names: Iterable[str]) -> Flags:
             return np.isin(predicate, predicates.ids_of(names))
 
-        is_type, is_same_as = uses([*TYPE_PREDICATES, *type_predicates]), uses(SAME_AS_PREDICATES)
+        is_type = uses([*TYPE_PREDICATES, *type_predicates])
+        is_same_as = uses(SAME_AS_PREDICATES)
         is_fact = ~(is_type | is_same_as)
         relations, relation = predicates.restricted_to(predicate[is_fact])
         attributes, attribute = predicates.restricted_to(predicate_id[_column(self._literals, 1)])

@@ -13,7 +13,10 @@ _MAX_LABEL_LENGTH = 200
 
 
 class Labels:
-    """Prefers English or untagged labels, then the earlier of LABEL_PREDICATES."""
+    """Gives each name the text to show for it.
+
+    Prefers English or untagged labels, then the earlier of LABEL_PREDICATES.
+    """
 
     def __init__(self, graph: Graph) -> None:
         self._entities = graph.entities
@@ -28,7 +31,9 @@ class Labels:
             foreign = np.array([(language or "en").partition("-")[0] != "en" for language in languages])
             rows = rows[np.lexsort((preference[literals.attribute[rows]], foreign, literals.subject[rows]))]
             rows = rows[run_starts(literals.subject[rows])]
-        self._labelled, self._rows, self._texts = literals.subject[rows], rows, literals.text["object"]
+        self._labelled = literals.subject[rows]
+        self._rows = rows
+        self._texts = literals.text["object"]
 
     def of(self, names: Iterable[str]) -> dict[str, str]:
         """A label for each entity, class or predicate."""

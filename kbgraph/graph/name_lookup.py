@@ -21,7 +21,10 @@ _MAX_LISTED = 5
 
 
 class NameFinder:
-    """Indexes the graph when first needed."""
+    """Finds the entity or predicate that a user means by what they typed.
+
+    Indexes the graph when first needed.
+    """
 
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
@@ -77,7 +80,8 @@ class NameFinder:
 
     @cached_property
     def _predicates(self) -> dict[str, list[str]]:
-        graph, found = self._snapshot.graph, defaultdict(list)
+        graph = self._snapshot.graph
+        found = defaultdict(list)
         labels = self.labels.of([*graph.relations, *graph.attributes])
         for name, label in sorted(labels.items()):
             for alias in {label, short_name(name)}:
@@ -87,7 +91,8 @@ class NameFinder:
     @cached_property
     def aliases(self) -> tuple[pa.Array, Longs]:
         """The last segments of IRIs and the labels in every language, with the entity of each."""
-        graph, names = self._snapshot.graph, self._entities.array
+        graph = self._snapshot.graph
+        names = self._entities.array
         is_iri = pc.match_substring_regex(names, r"^(?:[A-Za-z][\w+.-]*://|urn:)")
         iris = names.filter(is_iri)
         trimmed = pc.utf8_rtrim(pc.replace_substring(iris, "#", "/"), "/")

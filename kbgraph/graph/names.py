@@ -1,4 +1,4 @@
-"""Names as integers and back."""
+"""Turns names into the integer ids that algorithms work on, and back."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Entities that sameAs links join, taken as one."""
+"""Merges the entities that sameAs links join, so that each counts once."""
 
 from dataclasses import replace
 
@@ -18,7 +18,8 @@ def smallest_in_cluster(links: Pairs, entity_count: int) -> Ids:
         while not np.array_equal(shortcut := smallest[smallest], smallest):
             smallest = shortcut
         apart = smallest[one] != smallest[other]
-        one, other = smallest[one[apart]], smallest[other[apart]]
+        one = smallest[one[apart]]
+        other = smallest[other[apart]]
     return smallest
 
 
@@ -29,7 +30,9 @@ def merge_same_as(graph: Graph) -> Graph:
     names, merged = graph.entities.restricted_to(smallest_in_cluster(graph.same_as, len(graph.entities)))
     builder = GraphBuilder()
     builder.add_entities(names.array)
-    facts, types, literals = graph.facts, graph.types, graph.literals
+    facts = graph.facts
+    types = graph.types
+    literals = graph.literals
     first_relation = builder.add_predicates(graph.relations.array)
     builder.add_links(merged[facts.subject], facts.relation + first_relation, merged[facts.object])
     is_a = np.full(len(types.subject), builder.add_predicates([RDF_TYPE]))

@@ -1,4 +1,4 @@
-"""Names as people shorten them."""
+"""Shortens IRIs for display, and finds the full name that a short one stands for."""
 
 import re
 from collections.abc import Mapping

@@ -8,10 +8,13 @@ from kbgraph.graph.adjacency import build_adjacency
 from kbgraph.graph.arrays import Flags, Floats, Longs
 from kbgraph.graph.graph import Facts, Graph
 from kbgraph.graph.labels import Labels
+from kbgraph.graph.steps import backward, count_steps, forward, inverse
 from kbgraph.shards import Arrays
 
 
 class Snapshot:
+    """A graph with the indexes and statistics that mining and ranking need. It never changes."""
+
     def __init__(self, graph: Graph, *, types_as_facts: bool = False) -> None:
         self.graph = graph
         self.facts = graph.facts
@@ -42,15 +45,17 @@ class Snapshot:
     def subject_is_functional(self) -> Flags:
         """For each relation, whether it has at least as many distinct subjects as objects."""
         reached = self.adjacency.reached_counts()
-        return reached[1::2] >= reached[0::2]
+        relations = np.arange(self._relation_count)
+        return reached[backward(relations)] >= reached[forward(relations)]
 
     @cached_property
     def single_value_shares(self) -> Floats:
         """For each step, of the entities that have it, the share that has just one value for it."""
-        own_groups, step_count = self.adjacency.first_group[-2], 2 * self._relation_count
+        own_groups = self.adjacency.first_group[-2]
+        step_count = count_steps(self._relation_count)
         steps = self.adjacency.group_step[:own_groups]
         is_single = np.diff(self.adjacency.first_edge[: own_groups + 1]) == 1
-        holders = self.adjacency.reached_counts()[np.arange(step_count) ^ 1]
+        holders = self.adjacency.reached_counts()[inverse(np.arange(step_count))]
         shares: Floats = np.bincount(steps[is_single], minlength=step_count) / holders.clip(min=1)
         return shares
 
@@ -65,7 +70,8 @@ class Snapshot:
     def long_walking_costs(self) -> Longs:
         """For each relation, about how many edges lie within two steps of its facts' smaller ends."""
         degrees = self.adjacency.degrees().astype(np.float64)
-        subject, target = self.facts.subject, self.facts.object
+        subject = self.facts.subject
+        target = self.facts.object
         two_steps = np.bincount(subject, degrees[target], len(degrees))
         two_steps += np.bincount(target, degrees[subject], len(degrees))
         smaller = np.where(degrees[subject] < degrees[target], subject, target)

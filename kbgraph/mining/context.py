@@ -31,6 +31,8 @@ class Enumerator(Protocol):
 
 @dataclass(frozen=True)
 class Context:
+    """What a method works with: the graph, and where its counting runs."""
+
     snapshot: Snapshot
     executor: Executor
     # Given the heads and the longest path wanted, gives an enumerator, or None if the kernels should do it.

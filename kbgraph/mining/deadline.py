@@ -1,4 +1,4 @@
-"""A time limit on the shards of a run."""
+"""Stops mining when its time limit is reached."""
 
 from collections.abc import Generator, Sequence
 from contextlib import closing
@@ -8,6 +8,8 @@ from kbgraph.shards import Arrays, Executor, ShardFunction
 
 
 class TimeUpError(Exception):
+    """The time limit has passed. A method catches this, and returns the rules that it has finished."""
+
     pass
 
 

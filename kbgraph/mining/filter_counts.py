@@ -1,4 +1,4 @@
-"""Why no rule passed."""
+"""Tells the user why no rule passed: which threshold removed the last candidates, and what to try."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -11,14 +11,14 @@ def advice_among(changes: Mapping[str, bool]) -> str:
 
 
 class FilterCounts:
-    """Counts what is left after each floor, in the order in which floors are first mentioned."""
+    """Counts what is left after each filter, in the order in which the filters are first recorded."""
 
     def __init__(self) -> None:
         self._left: Counter[str] = Counter()
         self._advice: dict[str, str] = {}
 
     def record(self, what: str, left: int, advice: str) -> None:
-        """`what` names the survivors in the plural. `advice` is given if this floor leaves none."""
+        """`what` names the survivors in the plural. `advice` is given if this threshold leaves none."""
         self._left[what] += left
         self._advice[what] = advice
 

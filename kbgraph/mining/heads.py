@@ -1,4 +1,4 @@
-"""The relations that a method finds rules for."""
+"""Chooses the relations that a method finds rules for."""
 
 from collections.abc import Collection
 

@@ -1,4 +1,4 @@
-"""Relations as users name them in options."""
+"""Finds the relations that a user names in options such as --heads."""
 
 from collections.abc import Collection
 from difflib import get_close_matches

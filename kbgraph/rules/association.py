@@ -1,4 +1,4 @@
-"""Associations as clauses.
+"""Writes association rules ("who has a birthPlace has a party") as clauses, and reads them back.
 
 A *configuration* groups one part of the triples, the target, by another, the context. Every atom has the
 same variable as its context, an *item* as its target, and a variable of its own as the third part:
@@ -17,7 +17,8 @@ from kbgraph.rules.clause import INNER_VARIABLES, Atom, Clause, constant, is_lit
 
 SUBJECT, PREDICATE, OBJECT = range(3)
 PARTS = ("subject", "predicate", "object")
-PREDICATE_RULES, OBJECT_RULES = "subject-predicate", "subject-object"
+PREDICATE_RULES = "subject-predicate"
+OBJECT_RULES = "subject-object"
 
 HEAD_VARIABLES = ("?a", "?p", "?b")
 _INNER_PREDICATES = ("?q", "?r", "?s", "?t", "?u", "?v")
@@ -40,9 +41,11 @@ def association(configuration: str, consequent: str, antecedents: Iterable[str])
         raise InputError(f"An association can have at most {len(variables)} atoms in its body.")
     terms = list(HEAD_VARIABLES)
     terms[target] = consequent
-    head, body = Atom(*terms), []
+    head = Atom(*terms)
+    body = []
     for item, variable in zip(items, variables, strict=False):
-        terms[target], terms[free] = item, variable
+        terms[target] = item
+        terms[free] = variable
         body.append(Atom(*terms))
     return Clause(head, tuple(body), (), configuration)
 

@@ -1,4 +1,4 @@
-"""Rules whose body is one chain of atoms from the head's subject to its object."""
+"""Recognises rules whose body is one chain of atoms from the head's subject to its object."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,8 @@ from kbgraph.rules.clause import Clause, is_variable
 
 
 class Hop(NamedTuple):
+    """One link of a chain: a predicate, and the direction in which it is followed."""
+
     predicate: str
     backward: bool  # from the object to the subject
 
@@ -19,7 +21,8 @@ def chain_of(clause: Clause) -> tuple[Hop, ...] | None:
     atoms = list(clause.body)
     if clause.types or not all(is_variable(term) for atom in (clause.head, *atoms) for term in atom[::2]):
         return None
-    hops, visited = [], [clause.head.subject]
+    hops = []
+    visited = [clause.head.subject]
     while atoms:
         leaving = [atom for atom in atoms if visited[-1] in atom[::2]]
         if len(leaving) != 1:

@@ -18,7 +18,10 @@ _MAX_LITERAL_LENGTH = 200
 
 
 class Atom(NamedTuple):
-    """A subject or object that starts with "?" is a variable. Any other is made by `constant`."""
+    """One triple pattern of a rule, such as `?a livesIn London`.
+
+    A subject or object that starts with "?" is a variable. Any other is made by `constant`.
+    """
 
     subject: str
     predicate: str
@@ -51,7 +54,10 @@ def short_literal(term: str) -> str:
 
 
 class Clause(NamedTuple):
-    """Build one with `canonical` or `association`, so that equal rules are equal tuples with equal text."""
+    """A rule without its measures: if every atom of the body holds, so does the head.
+
+    Build one with `canonical` or `association`, so that equal rules are equal tuples with equal text.
+    """
 
     head: Atom
     body: tuple[Atom, ...]
@@ -93,7 +99,8 @@ class Clause(NamedTuple):
 
 def canonical(head: Atom, body: Iterable[Atom], types: Iterable[tuple[str, str]] = ()) -> Clause:
     """Name the head's variables ?a and ?b and the others ?z, ?w…, and order the body from ?a towards ?b."""
-    body, types = list(dict.fromkeys(body)), list(types)
+    body = list(dict.fromkeys(body))
+    types = list(types)
     outer = {term: name for term, name in ((head.object, "?b"), (head.subject, "?a")) if is_variable(term)}
     inner = {term for atom in body for term in atom[::2] if is_variable(term) and term not in outer}
     if len(inner) > len(INNER_VARIABLES):
@@ -115,7 +122,8 @@ def with_type_atoms_as_types(
     head: Atom, body: Iterable[Atom], types: Iterable[tuple[str, str]], type_predicates: Collection[str]
 ) -> Clause:
     """`canonical` for a rule from outside, where an atom such as `?a rdf:type Person` may state a type."""
-    atoms, typed = [], list(types)
+    atoms = []
+    typed = list(types)
     for atom in body:
         if atom.predicate in type_predicates and is_variable(atom.subject) and not is_variable(atom.object):
             typed.append((atom.subject, entity_of(atom.object)))
@@ -151,7 +159,8 @@ _RANK = {variable: rank for rank, variable in enumerate(("?a", *INNER_VARIABLES,
 
 
 def _placed(atom: Atom) -> tuple[int, int, str, bool, Atom]:
-    first, second = _RANK.get(atom.subject, _CONSTANT_RANK), _RANK.get(atom.object, _CONSTANT_RANK)
+    first = _RANK.get(atom.subject, _CONSTANT_RANK)
+    second = _RANK.get(atom.object, _CONSTANT_RANK)
     if first > second:
         return second, first, atom.predicate, True, atom
     return first, second, atom.predicate, False, atom

@@ -1,4 +1,4 @@
-"""The property axioms that confident rules state."""
+"""Reads OWL property axioms from confident rules: `?b spouse ?a => ?a spouse ?b` says "symmetric"."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,7 +13,10 @@ KINDS: tuple[Kind, ...] = ("transitive", "symmetric", "inverse", "sub-property",
 
 @dataclass(frozen=True)
 class Axiom:
-    """Whatever `hops` joins, `property` joins too."""
+    """What a rule says about a property, such as that it is transitive.
+
+    Whatever `hops` joins, `property` joins too.
+    """
 
     kind: Kind
     property: str
@@ -34,7 +37,8 @@ def axioms_of(rules: Iterable[Rule]) -> list[Axiom]:
     stated = {(rule.head.predicate, hops): rule for rule in rules if (hops := chain_of(rule.clause))}
     axioms = []
     for (head, hops), rule in sorted(stated.items()):
-        own, [first, *further] = Hop(head, False), hops
+        own = Hop(head, False)
+        [first, *further] = hops
         converse = stated.get((first.predicate, (own.inverse,))) if first.backward and not further else None
         if hops == (own, own):
             axioms.append(Axiom("transitive", head, hops, rule))

@@ -15,7 +15,10 @@ _NO_MEASURES: Mapping[str, int | float] = MappingProxyType({})
 
 @dataclass(frozen=True, slots=True)
 class Rule:
-    """Counts are of distinct bindings of the head's variables; for an association, of its context alone."""
+    """An if-then pattern of the graph, with the counts that say how well it holds.
+
+    Counts are of distinct bindings of the head's variables; for an association, of its context alone.
+    """
 
     clause: Clause
     name: str  # for people: with labels in place of IRIs

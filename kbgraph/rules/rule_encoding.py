@@ -1,4 +1,4 @@
-"""Between rules with names and rules as rows of integers."""
+"""Converts between rules with names, which users see, and rows of integers, which kernels count."""
 
 from collections.abc import Mapping, Sequence
 from itertools import repeat, starmap
@@ -38,7 +38,7 @@ class CountedRules(NamedTuple):
             self.rows[chosen], self.support[chosen], self.body_size[chosen], self.pca_body_size[chosen]
         )
 
-    def contenders(self, top: int | None) -> "CountedRules":
+    def most_confident(self, top: int | None) -> "CountedRules":
         """The `top` most confident rules, and any that tie with the last of them."""
         if top is None or top >= len(self.rows):
             return self
@@ -63,7 +63,8 @@ def clauses_of(snapshot: Snapshot, rows: RuleRows) -> list[Clause]:
 
     clauses = []
     for row in rows.tolist():
-        atoms, types = [], []
+        atoms = []
+        types = []
         for relation, subject, target in row:
             if relation == snapshot.type_relation:
                 types.append((terms[subject], entity_of(terms[target])))
@@ -124,7 +125,8 @@ def rows_for(snapshot: Snapshot, clauses: Sequence[Clause]) -> tuple[RuleRows, F
 
     sizes = (len(clause.body) + len(clause.types) for clause in clauses if not clause.configuration)
     width = 1 + max(1, max(sizes, default=1))
-    rows, known = [], np.ones(len(clauses), dtype=np.bool_)
+    rows = []
+    known = np.ones(len(clauses), dtype=np.bool_)
     for position, clause in enumerate(clauses):
         if why_not_joinable(clause):
             known[position] = False

@@ -15,6 +15,8 @@ class Hint:
 
 @dataclass(frozen=True, slots=True)
 class Suggestion:
+    """A predicate or an object that an entity may lack, with the reasons for thinking so."""
+
     subject: str | None  # None for a new entity
     predicate: str
     object: str | None  # None if the predicate is what is suggested; a literal is written as in N-Triples

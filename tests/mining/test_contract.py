@@ -6,7 +6,7 @@ import random
 import pytest
 
 import kbgraph
-from kbgraph.counting import rule_counter as measuring
+from kbgraph.counting import rule_counter
 from kbgraph.mining.options import METHODS
 from kbgraph.rules.rule import Rule
 from tests.reference.graphs import families, random_facts
@@ -40,7 +40,7 @@ def test_the_result_depends_on_neither_threads_nor_input_order(method, monkeypat
     assert len({rule.id for rule in expected}) == len(expected) > 3
     assert kbgraph.mine(triples, method=method, top=3, **options) == expected[:3]
     random.Random(0).shuffle(triples)
-    monkeypatch.setattr(measuring, "_LEAST_WORK_PER_SHARD", 1)
+    monkeypatch.setattr(rule_counter, "_MIN_WORK_PER_SHARD", 1)
     for threads in (2, 7):
         assert kbgraph.mine(triples + triples[:9], method=method, threads=threads, **options) == expected
 

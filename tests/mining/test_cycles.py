@@ -4,11 +4,9 @@ import random
 import pytest
 
 import kbgraph
-from kbgraph.counting import hash_counter as tally
+from kbgraph.counting import hash_counter
 from kbgraph.mining import deadline
-from kbgraph.mining.cycles import cycle_kernels as rings
-from kbgraph.mining.cycles import cycle_search as search
-from kbgraph.mining.cycles import frequent_cycles as frequent
+from kbgraph.mining.cycles import cycle_kernels, cycle_search, frequent_cycles
 from tests.reference.cycles import cycle_rules
 from tests.reference.graphs import families, random_facts
 
@@ -143,14 +141,16 @@ class TestSharedOptions:
 
     def test_top_keeps_the_most_confident(self, method, monkeypatch):
         expected = self.mine(method)[:7]
-        monkeypatch.setattr(search, "_WAVE_COST", 100_000)
+        monkeypatch.setattr(cycle_search, "_BATCH_COST", 100_000)
         assert self.mine(method, top=7) == expected
 
     def test_a_small_memory_limit_splits_the_keys(self, method, monkeypatch):
         expected, parts = self.mine(method), set()
-        monkeypatch.setattr(tally, "_FIRST_ROWS", 64)
-        count = frequent._count_keys
-        monkeypatch.setattr(frequent, "_rings", lambda *given: parts.add(given[1].parts) or count(*given))
+        monkeypatch.setattr(hash_counter, "_FIRST_ROWS", 64)
+        count = frequent_cycles._count_keys
+        monkeypatch.setattr(
+            frequent_cycles, "_count_keys", lambda *given: parts.add(given[1].parts) or count(*given)
+        )
         assert self.mine(method, max_memory=6_000) == expected
         assert max(parts) > 1
 
@@ -191,7 +191,7 @@ class TestSharedOptions:
 
 
 def test_thousands_of_relations():
-    most = 1 << (rings.KEY_BITS // 4 - 1)
+    most = 1 << (cycle_kernels.KEY_BITS // 4 - 1)
     facts = random_facts(5)
     padding = [(f"x{i}", f"a{i}", f"y{i}") for i in range(most - 2)]
     assert mine(facts + padding[1:], max_atoms=4, min_support=2) == mine(facts, max_atoms=4, min_support=2)

@@ -4,10 +4,9 @@ import random
 import pytest
 
 import kbgraph
-from kbgraph.counting import hash_counter as tally
-from kbgraph.counting import rule_counter as measuring
+from kbgraph.counting import hash_counter, rule_counter
 from kbgraph.mining import deadline
-from kbgraph.mining.horn import mine_horn as method
+from kbgraph.mining.horn import mine_horn
 from tests.reference.graphs import NO_FLOORS, families, random_facts
 from tests.reference.horn import horn_rules
 from tests.reference.matching import Facts
@@ -40,7 +39,7 @@ def test_short_rules_equal_brute_force(seed):
 @pytest.mark.parametrize("seed", range(9))
 def test_rules_of_four_atoms_equal_brute_force(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(measuring, "_VISITS_PER_FACT", 0)  # counts every long path as if it had a hub
+        monkeypatch.setattr(rule_counter, "_VISITS_PER_FACT", 0)  # counts every long path as if it had a hub
     facts, options = random_facts(seed, 6, 2, 15), random_floors(seed) | {"max_atoms": 4}
     expected = horn_rules(facts, **options)
     assert any(len(clause.body) == 3 for clause in expected)
@@ -74,8 +73,8 @@ def test_output_does_not_depend_on_threads_shards_or_input_order(monkeypatch):
     )
     expected = kbgraph.mine(facts, threads=1, **options)
     random.Random(0).shuffle(facts)
-    monkeypatch.setattr(measuring, "_LEAST_WORK_PER_SHARD", 1)
-    monkeypatch.setattr(method, "_WAVE_COST", 3000)
+    monkeypatch.setattr(rule_counter, "_MIN_WORK_PER_SHARD", 1)
+    monkeypatch.setattr(mine_horn, "_BATCH_COST", 3000)
     for threads in (2, 7):
         assert kbgraph.mine(facts + facts[:9], threads=threads, **options) == expected
 
@@ -83,10 +82,10 @@ def test_output_does_not_depend_on_threads_shards_or_input_order(monkeypatch):
 def test_a_small_memory_limit_splits_the_work(monkeypatch):
     facts, options = random_facts(6, 12, 4, 70), NO_FLOORS | {"max_atoms": 4, "min_support": 3}
     expected = kbgraph.mine(facts, **options)
-    monkeypatch.setattr(tally, "_FIRST_ROWS", 256)
+    monkeypatch.setattr(hash_counter, "_FIRST_ROWS", 256)
     sizes = []
     monkeypatch.setattr(
-        tally, "_new_tally", lambda rows, new=tally._new_table: sizes.append(rows) or new(rows)
+        hash_counter, "_new_table", lambda rows, new=hash_counter._new_table: sizes.append(rows) or new(rows)
     )
     assert kbgraph.mine(facts, max_memory=20_000, threads=1, **options) == expected
     assert set(sizes) == {256}

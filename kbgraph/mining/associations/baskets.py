@@ -1,4 +1,7 @@
-"""Items grouped by context. One context's distinct items are its *basket*."""
+"""Groups items into the baskets that association mining counts.
+
+One context's distinct items are its *basket*: for example, all the predicates of one subject.
+"""
 
 from typing import NamedTuple
 
@@ -52,20 +55,23 @@ def default_min_support(context_count: int) -> int:
 
 
 class Baskets:
-    """The items that reach the support floor, numbered rarest first, in baskets numbered smallest first."""
+    """The items that reach `min_support`, numbered rarest first, in baskets numbered smallest first."""
 
-    def __init__(self, items_by_context: Lists, floor: int | None = None) -> None:
+    def __init__(self, items_by_context: Lists, min_support: int | None = None) -> None:
         self.context_count = int(np.count_nonzero(items_by_context.sizes))
-        self.floor = default_min_support(self.context_count) if floor is None else max(1, floor)
+        self.min_support = (
+            default_min_support(self.context_count) if min_support is None else max(1, min_support)
+        )
         counts = np.bincount(items_by_context.value)
-        frequent = np.flatnonzero(counts >= self.floor)
+        frequent = np.flatnonzero(counts >= self.min_support)
         self.original: Ids = frequent[np.argsort(counts[frequent], kind="stable")].astype(np.int32)
         self.counts: Longs = counts[self.original]
 
         number = np.full(len(counts), -1, dtype=np.int32)
         number[self.original] = np.arange(len(frequent))
         item = number[items_by_context.value]
-        context, item = items_by_context.keys[item >= 0], item[item >= 0]
+        context = items_by_context.keys[item >= 0]
+        item = item[item >= 0]
         sizes = np.bincount(context)
         order = np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :]
         number = np.empty(len(sizes), dtype=np.int32)

@@ -1,4 +1,8 @@
-"""The confidences conf(q → p) of all rules with one antecedent, and aConf, which sums their squares."""
+"""Scores what an entity may lack, from what it has.
+
+It holds the confidences conf(q → p) of all rules with one antecedent. The score of p, *aConf*, is the mean
+of their squares over the items q that the entity has.
+"""
 
 from typing import NamedTuple
 
@@ -17,23 +21,29 @@ _TERMS_AT_ONCE = 1 << 21
 
 
 class ConfidenceMatrix:
-    """Sparse: a pair of items under the support floor has confidence 0."""
+    """For each pair of items, how often a context with the first also has the second.
+
+    It is sparse: a pair under the minimum support has confidence 0.
+    """
 
     def __init__(
         self,
         items_by_context: Lists,
         item_count: int,
         executor: Executor,
-        floor: int | None = None,
+        min_support: int | None = None,
         *,
         boundary: int | None = None,
     ) -> None:
         """With a `boundary`, antecedents are the items below it and consequents are the others."""
-        baskets = Baskets(items_by_context, floor)
+        baskets = Baskets(items_by_context, min_support)
         antecedents = baskets.original < (item_count if boundary is None else boundary)
-        least = np.where(baskets.original >= (boundary or 0), baskets.floor, NEVER).astype(np.int32)
-        rows = next(ItemsetSearch(baskets, executor, antecedents, least).levels(1))
-        antecedent, consequent = baskets.original[rows[:, 0]], baskets.original[rows[:, CONSEQUENT]]
+        needed_support = np.where(baskets.original >= (boundary or 0), baskets.min_support, NEVER).astype(
+            np.int32
+        )
+        rows = next(ItemsetSearch(baskets, executor, antecedents, needed_support).levels(1))
+        antecedent = baskets.original[rows[:, 0]]
+        consequent = baskets.original[rows[:, CONSEQUENT]]
         order = np.argsort(antecedent.astype(np.int64) * item_count + consequent)
         self._item_count = item_count
         self._rows = Lists(offsets_of(antecedent[order], item_count), consequent[order])
@@ -44,7 +54,8 @@ class ConfidenceMatrix:
         """aConf of each item that some given item leads to. An item does not lead to itself."""
         useful = given[self._has_rules[given]]
         owner, entry = expand(self._rows.first[useful], self._rows.first[useful + 1])
-        consequent, confidence = self._rows.value[entry], self._confidence[entry]
+        consequent = self._rows.value[entry]
+        confidence = self._confidence[entry]
         sums = np.bincount(consequent, confidence**2)
         items = np.flatnonzero(sums)
         scores = (sums[items] / max(1, len(given))).round(_DECIMALS)
@@ -53,12 +64,14 @@ class ConfidenceMatrix:
     def ratings(self, given: Lists, keys: Integers, items: Integers) -> Floats:
         """aConf of each item against the list of its key, where conf(p → p) = 1."""
         known = np.append(self._rows.keys.astype(np.int64) * self._item_count + self._rows.value, 1 << 62)
-        squares, sizes = np.append(self._confidence**2, 0.0), given.sizes[keys]
+        squares = np.append(self._confidence**2, 0.0)
+        sizes = given.sizes[keys]
         starts = np.flatnonzero(run_starts(np.cumsum(sizes) // _TERMS_AT_ONCE)).tolist()
         sums = np.zeros(len(keys))
         for part in map(slice, starts, [*starts[1:], len(keys)]):
             owner, position = expand(given.first[keys[part]], given.first[keys[part] + 1])
-            antecedent, consequent = given.value[position], items[part][owner]
+            antecedent = given.value[position]
+            consequent = items[part][owner]
             wanted = antecedent.astype(np.int64) * self._item_count + consequent
             entry = np.searchsorted(known, wanted)
             terms = np.where(known[entry] == wanted, squares[entry], antecedent == consequent)
@@ -68,6 +81,8 @@ class ConfidenceMatrix:
 
 
 class Scores(NamedTuple):
+    """The items that some given items lead to, with their aConf and the rules behind it."""
+
     items: Longs  # ascending
     scores: Floats
     # The rules behind the scores, one entry each
@@ -77,6 +92,8 @@ class Scores(NamedTuple):
 
 
 class Choices(NamedTuple):
+    """The predicate chosen for each pair of a subject and an object."""
+
     predicate: Ids  # -1 where no candidate has a rating above 0
     rating: Floats  # its aConf
     share: Floats  # its part of all candidates' ratings
@@ -85,17 +102,18 @@ class Choices(NamedTuple):
 class PredicateModel:
     """Which predicates each subject and each object has, and how predicates go together."""
 
-    def __init__(self, triples: Triples, executor: Executor, floor: int | None = None) -> None:
+    def __init__(self, triples: Triples, executor: Executor, min_support: int | None = None) -> None:
         self._triples = triples
         self.of_subject = Lists.grouping(triples.subject, triples.predicate, triples.entity_count)
-        self.matrix = ConfidenceMatrix(self.of_subject, len(triples.predicates), executor, floor)
+        self.matrix = ConfidenceMatrix(self.of_subject, len(triples.predicates), executor, min_support)
 
     def choose(self, subjects: Integers, objects: Integers) -> Choices:
         """For each subject, the best of the predicates that occur with its object.
 
         In a tie, the one that the object has most often wins, and then the first by name.
         """
-        triples, width = self._triples, len(self._triples.predicates)
+        triples = self._triples
+        width = len(self._triples.predicates)
         relevant = np.isin(triples.object, objects)
         packed = triples.object[relevant].astype(np.int64) * width + triples.predicate[relevant]
         pairs, uses = np.unique(packed, return_counts=True)
@@ -108,6 +126,7 @@ class PredicateModel:
         best = order[run_starts(owner[order])]
         best = best[rating[best] > 0]
         choices = Choices(np.full(len(subjects), -1, dtype=np.int32), *np.zeros((2, len(subjects))))
-        choices.predicate[owner[best]], choices.rating[owner[best]] = candidate[best], rating[best]
+        choices.predicate[owner[best]] = candidate[best]
+        choices.rating[owner[best]] = rating[best]
         choices.share[owner[best]] = rating[best] / np.bincount(owner, rating)[owner[best]]
         return choices

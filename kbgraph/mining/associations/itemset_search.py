@@ -1,4 +1,4 @@
-"""The rules among baskets, shortest first, spread over an executor's shards.
+"""Finds the association rules among baskets, shortest first as in Apriori, in parallel on an executor.
 
 A rule is a row: its antecedents in ascending order, then CONSEQUENT, SUPPORT and BODY_SIZE.
 """
@@ -17,7 +17,9 @@ from kbgraph.mining.associations.baskets import Baskets
 from kbgraph.mining.associations.cooccurrence import NEVER, KnownRules, Thresholds, cooccurring_items
 from kbgraph.shards import Arrays, Executor, shard_function
 
-CONSEQUENT, SUPPORT, BODY_SIZE = -3, -2, -1
+CONSEQUENT = -3
+SUPPORT = -2
+BODY_SIZE = -1
 
 _MAX_ROWS = 30_000_000  # about half a gigabyte
 _RULES, _PAIRS, _GROWN_RULES = range(3)
@@ -25,10 +27,12 @@ _RULES, _PAIRS, _GROWN_RULES = range(3)
 
 @dataclass(frozen=True)
 class ItemsetSearch:
+    """One search for the rules that reach given thresholds among given baskets."""
+
     baskets: Baskets
     executor: Executor
     antecedents: Flags  # the items that may be in a body
-    least: Ids  # the support that each item needs as a consequent, or NEVER
+    needed_support: Ids  # the support that each item needs as a consequent, or NEVER
     confidence: float = 0.0
     top: int = 0  # if given, the longest rules are cut down to that many
     rank: Ids | None = None  # for `top`: each item's place in the order of names
@@ -36,16 +40,18 @@ class ItemsetSearch:
     def levels(self, longest: int) -> Iterator[Ids]:
         """The rules with one antecedent, then two, then three. None has a more general one."""
         singles = np.flatnonzero(self.antecedents).astype(np.int32).reshape(-1, 1)
-        basket_sizes, contexts = self.baskets.items.sizes, self.baskets.contexts
+        basket_sizes = self.baskets.items.sizes
+        contexts = self.baskets.contexts
         costs = np.add.reduceat(basket_sizes[contexts.value], contexts.first[:-1]).astype(np.float64)
-        if self.baskets.floor > 1:
+        if self.baskets.min_support > 1:
             costs -= basket_sizes[contexts.value[contexts.first[1:] - 1]]
         found = [self._map(_RULES, singles, costs[singles[:, 0]], [], last=longest == 1)]
         yield found[0]
         if longest == 1:
             return
         grown = self._map(_PAIRS, singles, costs[singles[:, 0]], [], last=False)
-        pairs, first = grown[:, :2], grown[:, 0]
+        pairs = grown[:, :2]
+        first = grown[:, 0]
         mean_size = costs[first] / self.baskets.counts[first]
         costs = self.baskets.counts[first] + grown[:, SUPPORT] * mean_size
         found.append(self._map(_RULES, pairs, costs, found, last=longest == 2))
@@ -56,13 +62,18 @@ class ItemsetSearch:
     def _map(self, task: int, seeds: Ids, costs: Floats, known: Sequence[Ids], *, last: bool) -> Ids:
         shared = {
             **self.baskets.shared,
-            **_indexed(known, len(self.least))._asdict(),
-            "least": self.least,
-            "least_to_grow": np.where(self.antecedents, self.baskets.floor, NEVER).astype(np.int32),
-            "rank": self.least[:0] if self.rank is None else self.rank,
+            **_indexed(known, len(self.needed_support))._asdict(),
+            "needed_support": self.needed_support,
+            "needed_to_grow": np.where(self.antecedents, self.baskets.min_support, NEVER).astype(np.int32),
+            "rank": self.needed_support[:0] if self.rank is None else self.rank,
         }
         top = self.top if last else 0
-        settings = {"task": task, "floor": self.baskets.floor, "confidence": self.confidence, "top": top}
+        settings = {
+            "task": task,
+            "min_support": self.baskets.min_support,
+            "confidence": self.confidence,
+            "top": top,
+        }
         fixed = {name: np.array(value) for name, value in settings.items()}
         parts = list(balanced_ranges(costs, self.executor.parallelism)) if len(seeds) else []
         shards = [{"seeds": np.ascontiguousarray(seeds[part]), **fixed} for part in parts]
@@ -77,7 +88,8 @@ class ItemsetSearch:
                     shorter.append("a lower --top" if self.top else "--top")
                     raise InputError(
                         f"More than {_MAX_ROWS:,} combinations of items reach a support of "
-                        f"{self.baskets.floor:,}. Raise --min-support, or give {' with '.join(shorter)}."
+                        f"{self.baskets.min_support:,}. "
+                        f"Raise --min-support, or give {' with '.join(shorter)}."
                     )
                 advance(1)
         return found.joined()
@@ -90,12 +102,14 @@ def best_rows(rows: Ids, top: int, rank: Ids) -> Ids:
     confidence = rows[:, SUPPORT] / rows[:, BODY_SIZE]
     keys = (-confidence, -rows[:, SUPPORT], rank[rows[:, CONSEQUENT]])
     # Most rows lose on an early key, and partitioning is far cheaper than sorting.
-    tied, ahead = np.arange(len(rows)), []
+    tied = np.arange(len(rows))
+    ahead = []
     for key in keys:
         values = key[tied]
         last = np.partition(values, top - 1)[top - 1]
         ahead.append(tied[values < last])
-        tied, top = tied[values == last], top - len(ahead[-1])
+        tied = tied[values == last]
+        top = top - len(ahead[-1])
     bodies = np.sort(rank[rows[tied, :CONSEQUENT]], axis=1)
     return rows.take(np.concatenate([*ahead, tied[np.lexsort(bodies.T[::-1])[:top]]]), axis=0)
 
@@ -105,14 +119,17 @@ class _Rows:
 
     def __init__(self, antecedent_count: int, top: int, rank: Ids) -> None:
         self._parts: list[Ids] = [np.empty((0, antecedent_count + 3), dtype=np.int32)]
-        self._count, self._top, self._rank = 0, top, rank
+        self._count = 0
+        self._top = top
+        self._rank = rank
 
     def add(self, rows: Ids) -> bool:
         """False once there are too many."""
         self._parts.append(rows)
         self._count += len(rows)
         if self._top and self._count > 2 * self._top:
-            self._parts, self._count = [self.joined()], self._top
+            self._parts = [self.joined()]
+            self._count = self._top
         return self._count <= _MAX_ROWS
 
     def joined(self) -> Ids:
@@ -128,9 +145,11 @@ def _indexed(levels: Sequence[Ids], item_count: int) -> KnownRules:
 
 @shard_function
 def _association_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    task, floor, seeds = int(shard["task"]), int(shard["floor"]), shard["seeds"]
-    growth = Thresholds(shared["least_to_grow"], floor, 0.0, True)
-    rules = Thresholds(shared["least"], floor, float(shard["confidence"]), False)
+    task = int(shard["task"])
+    min_support = int(shard["min_support"])
+    seeds = shard["seeds"]
+    growth = Thresholds(shared["needed_to_grow"], min_support, 0.0, True)
+    rules = Thresholds(shared["needed_support"], min_support, float(shard["confidence"]), False)
     if task == _GROWN_RULES:
         grown = cooccurring_items(shared, seeds, growth)
         batches: Iterator[Ids] = (

@@ -1,4 +1,4 @@
-"""The measures of given associations."""
+"""Counts support, confidence and lift for given association rules."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -29,7 +29,8 @@ class Occurrences:
     def __init__(self, triples: Triples, configuration: str) -> None:
         self._triples = triples
         self.context_part, self.target_part = parts_of(configuration)
-        contexts, items = triples.column(self.context_part), triples.column(self.target_part)
+        contexts = triples.column(self.context_part)
+        items = triples.column(self.target_part)
         self.contexts = Lists.grouping(items, contexts, triples.id_count(self.target_part))
         self.context_count = int(np.count_nonzero(np.bincount(contexts)))
 

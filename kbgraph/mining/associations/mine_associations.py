@@ -1,4 +1,7 @@
-"""Association rules: for each configuration, fill the baskets, search them and name what was found."""
+"""The method `associations`: finds what occurs together, such as `?a birthPlace ?z => ?a party ?b`.
+
+For each configuration it fills the baskets, searches them and names what was found.
+"""
 
 import logging
 from collections.abc import Collection, Sequence
@@ -33,7 +36,7 @@ _log = logging.getLogger("kbgraph")
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(CommonSettings):
-    """None leaves a setting to the configuration."""
+    """The options of the method `associations`. None leaves a setting to the configuration."""
 
     configurations: tuple[str, ...] = (PREDICATE_RULES, OBJECT_RULES)
     max_atoms: int | None = None
@@ -60,7 +63,9 @@ class Settings(CommonSettings):
 
 
 def mine(context: Context, settings: Settings) -> MinedRules:
-    snapshot, filter_counts, rules = context.snapshot, FilterCounts(), MinedRules()
+    snapshot = context.snapshot
+    filter_counts = FilterCounts()
+    rules = MinedRules()
     triples = Triples(snapshot.graph)
     filter_counts.record("triples", len(triples.subject), "Types and sameAs links are not mined.")
     heads = _selected(snapshot, triples, settings.heads, settings.exclude_heads)
@@ -69,13 +74,13 @@ def mine(context: Context, settings: Settings) -> MinedRules:
     if settings.time_limit is not None:
         executor = Deadline(executor, settings.time_limit)
 
-    highest_floor = 1
+    highest_threshold = 1
     for configuration in sorted(set(settings.configurations), key=CONFIGURATIONS.index):
         search = _search(triples, configuration, settings, heads, bodies, executor)
         filter_counts.record(
-            "items that reach the support floor", len(search.least), "Try a lower --min-support."
+            "items that reach the minimum support", len(search.needed_support), "Try a lower --min-support."
         )
-        highest_floor = max(highest_floor, search.baskets.floor)
+        highest_threshold = max(highest_threshold, search.baskets.min_support)
         levels = []
         try:
             for rows in search.levels(settings.atoms_for(configuration) - 1):
@@ -86,7 +91,7 @@ def mine(context: Context, settings: Settings) -> MinedRules:
         if rules.partial:
             return rules
     changes = {
-        "a lower --min-support": highest_floor > 1,
+        "a lower --min-support": highest_threshold > 1,
         "a lower --min-confidence": any(map(settings.confidence_for, settings.configurations)),
         "a lower --min-head-coverage": settings.min_head_coverage > 0,
         "a lower --min-head-size": settings.min_head_size > 1,
@@ -100,7 +105,8 @@ def mine(context: Context, settings: Settings) -> MinedRules:
 
 def _selected(snapshot: Snapshot, triples: Triples, only: Collection[str], without: Collection[str]) -> Flags:
     """For each predicate. An empty `only` means all."""
-    selected, finder = np.full(len(triples.predicates), not only), NameFinder(snapshot)
+    selected = np.full(len(triples.predicates), not only)
+    finder = NameFinder(snapshot)
     for names, value in ((only, True), (without, False)):
         for name in names:
             selected[triples.predicates.id_of(finder.predicate(name))] = value
@@ -119,16 +125,17 @@ def _search(
         occurs[triples.column(target)[predicates[triples.predicate]]] = True
         return occurs[baskets.original]
 
-    least = np.ceil(settings.min_head_coverage * baskets.counts).clip(min=baskets.floor)
-    least[~occurring_with(heads) | (baskets.counts < settings.min_head_size)] = NEVER
+    needed_support = np.ceil(settings.min_head_coverage * baskets.counts).clip(min=baskets.min_support)
+    needed_support[~occurring_with(heads) | (baskets.counts < settings.min_head_size)] = NEVER
     rank = None
     if settings.top:
         items = triples.items(target, baskets.original)
         rank = np.empty(len(items), dtype=np.int32)
         rank[sorted(range(len(items)), key=items.__getitem__)] = np.arange(len(items))
-    confidence, top = settings.confidence_for(configuration), min(settings.top or 0, NEVER)
+    confidence = settings.confidence_for(configuration)
+    top = min(settings.top or 0, NEVER)
     return ItemsetSearch(
-        baskets, executor, occurring_with(bodies), least.astype(np.int32), confidence, top, rank
+        baskets, executor, occurring_with(bodies), needed_support.astype(np.int32), confidence, top, rank
     )
 
 
@@ -139,7 +146,7 @@ def _named(
     if (count := sum(map(len, levels))) > _MAX_RULES:
         raise InputError(
             f"{count:,} {configuration} rules pass, too many to list. "
-            f"Give {'a lower ' * bool(search.top)}--top, or a --min-support above {baskets.floor:,}."
+            f"Give {'a lower ' * bool(search.top)}--top, or a --min-support above {baskets.min_support:,}."
         )
     used = np.zeros(len(baskets.original), dtype=np.bool_)
     for level in levels:

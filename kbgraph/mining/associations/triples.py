@@ -16,7 +16,10 @@ from kbgraph.rules.clause import entity_of, is_literal
 
 
 class Triples:
-    """Relations and attributes share one numbering. Objects are the entities, and after them the literals."""
+    """The table that associations are mined from: a subject, a predicate and an object id in each row.
+
+    Relations and attributes share one numbering. Objects are the entities, and after them the literals.
+    """
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph

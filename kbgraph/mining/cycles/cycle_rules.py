@@ -1,4 +1,4 @@
-"""The rules that cycles give, one for each step as the head."""
+"""Turns cycles into rules: each step in turn is the head, and the others are the body."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from kbgraph.counting.rule_rows import NO_ATOM, A, B, W, Z, rows_of
 from kbgraph.graph.arrays import Flags, Ids, Longs, row_numbers
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.steps import forward, is_backward, relation_of, reversed_paths
 from kbgraph.mining.cycles.instance_counts import TypedCycles
 from kbgraph.mining.cycles.type_index import ANY_TYPE
 from kbgraph.rules.rule import Rule
@@ -32,12 +33,13 @@ class Chains(NamedTuple):
 def rules_with_head_at(cycles: TypedCycles, position: int) -> Chains:
     """The rule of each cycle that has the step at `position` as its head."""
     steps, types = (np.roll(column, -position - 1, axis=1) for column in (cycles.steps, cycles.types))
-    head, body = steps[:, -1], steps[:, :-1]
+    head = steps[:, -1]
+    body = steps[:, :-1]
     # The body now runs from the end of the head's step round to its start.
-    from_subject = (head & 1 == 1)[:, None]
+    from_subject = is_backward(head)[:, None]
     return Chains(
-        head >> 1,
-        np.where(from_subject, body, body[:, ::-1] ^ 1),
+        relation_of(head),
+        np.where(from_subject, body, reversed_paths(body)),
         np.where(from_subject, types, types[:, ::-1]),
         cycles.facts[:, position],
         cycles.instances,
@@ -54,7 +56,7 @@ def chains_of(cycles: TypedCycles) -> Chains:
 
 
 def runs_one_way(chains: Chains) -> Flags:
-    one_way: Flags = ((chains.steps ^ chains.steps[:, :1]) & 1 == 0).all(axis=1)
+    one_way: Flags = (is_backward(chains.steps) == is_backward(chains.steps[:, :1])).all(axis=1)
     return one_way
 
 
@@ -69,11 +71,11 @@ def as_rules(
     variables = (A, *(Z, W)[: chains.steps.shape[1] - 1], B)
     body = zip(chains.steps.T, variables, variables[1:], strict=False)
     typing = [
-        (np.where(types == ANY_TYPE, 2 * NO_ATOM, 2 * snapshot.type_relation), variable, types)
+        (np.where(types == ANY_TYPE, forward(NO_ATOM), forward(snapshot.type_relation)), variable, types)
         for variable, types in zip(variables, chains.types.T, strict=True)
         if (types != ANY_TYPE).any()
     ]
-    rows = rows_of(len(chains.head), (2 * chains.head, A, B), *body, *typing)
+    rows = rows_of(len(chains.head), (forward(chains.head), A, B), *body, *typing)
     rows[rows[:, :, 0] == NO_ATOM] = NO_ATOM
     counted = CountedRules(rows, chains.support, *sizes)
     return rules_of(snapshot, counted, method=method, distinct=True, measures=measures)

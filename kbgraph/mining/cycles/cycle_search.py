@@ -1,4 +1,4 @@
-"""From frequent cycles to finished rules. The methods cycles and paths differ only in their `CycleMethod`."""
+"""The search that the methods `cycles` and `paths` share: from frequent cycles to finished rules."""
 
 import logging
 from collections.abc import Callable, Iterator, Mapping
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kbgraph.graph.arrays import Flags, Ids, run_starts
+from kbgraph.graph.steps import relation_of
 from kbgraph.mining.context import Context, MinedRules
 from kbgraph.mining.cycles.cycle_counter import CycleCounter
 from kbgraph.mining.cycles.cycle_kernels import AS_HEAD, IN_BODY, CycleFilter
@@ -25,13 +26,15 @@ from kbgraph.rules.rule import Rule, best_first
 
 _log = logging.getLogger("kbgraph")
 
-# Cycles are finished in waves. Small ones lose little to a time limit, and hold few rules at once.
+# Cycles are finished in batches. Small ones lose little to a time limit, and hold few rules at once.
 _BATCH_COST = 2e10
 _SMALL_BATCH_COST = 2e7
 
 
 @dataclass(frozen=True, kw_only=True)
 class SearchSettings(CommonSettings):
+    """The options that the methods `cycles` and `paths` have in common."""
+
     max_atoms: int = 3
     min_support: int = 1  # instances of the cycle
     min_head_coverage: float = 0.0
@@ -43,22 +46,25 @@ class SearchSettings(CommonSettings):
 
 
 class CycleMethod(NamedTuple):
-    method: str
+    """What sets one method apart in the shared search: its cycles, its rules and its measures."""
+
+    name: str
     lengths: range
     forward_only: bool  # only rules whose body runs one way, without types
     top_types: int
-    description: str  # what passes the floor `min_support`, which takes the place of {}
+    description: str  # what reaches `min_support`, which takes the place of {}
     # The method's own. The last argument is the summed weight of all forward path rules of that length.
     measures: Callable[[CycleCounter, Chains, Denominators, int], Mapping[str, NDArray[Any]]]
 
 
-def search(context: Context, settings: SearchSettings, family: CycleMethod) -> MinedRules:
-    filter_counts, rules = FilterCounts(), MinedRules()
+def search(context: Context, settings: SearchSettings, method: CycleMethod) -> MinedRules:
+    filter_counts = FilterCounts()
+    rules = MinedRules()
     if settings.time_limit is not None:
         context = replace(context, executor=Deadline(context.executor, settings.time_limit))
     try:
-        for wave in _Search(context, settings, family, filter_counts).waves():
-            rules += wave
+        for batch in _Search(context, settings, method, filter_counts).batches():
+            rules += batch
             if settings.top is not None:
                 rules[:] = sorted(rules, key=best_first)[: settings.top]
     except TimeUpError:
@@ -70,99 +76,101 @@ def search(context: Context, settings: SearchSettings, family: CycleMethod) -> M
 
 class _Search:
     def __init__(
-        self, context: Context, settings: SearchSettings, family: CycleMethod, filter_counts: FilterCounts
+        self, context: Context, settings: SearchSettings, method: CycleMethod, filter_counts: FilterCounts
     ) -> None:
-        self._context, self._settings, self._family, self._filter_counts = (
-            context,
-            settings,
-            family,
-            filter_counts,
-        )
+        self._context = context
+        self._settings = settings
+        self._method = method
+        self._filter_counts = filter_counts
         snapshot = context.snapshot
         heads = head_relations(
             snapshot, settings.heads, settings.exclude_heads, settings.min_head_size, filter_counts
         )
         self._is_head = np.isin(np.arange(len(snapshot.relation_sizes)), heads)
         self._in_body = selected_relations(snapshot, settings.body_relations, settings.exclude_body_relations)
-        self._cycle_counter = CycleCounter(context, None if family.forward_only else heads)
-        self._floor = max(1, settings.min_support)
+        self._cycle_counter = CycleCounter(context, None if method.forward_only else heads)
+        self._min_support = max(1, settings.min_support)
 
-    def waves(self) -> Iterator[list[Rule]]:
+    def batches(self) -> Iterator[list[Rule]]:
         """Short cycles come first, and among them the cheap ones."""
         if not self._is_head.any():
             return
-        family, settings = self._family, self._settings
+        method = self._method
+        settings = self._settings
         roles = (self._is_head * AS_HEAD + self._in_body * IN_BODY).astype(np.int32)
-        if family.forward_only:
+        if method.forward_only:
             roles[:] = AS_HEAD | IN_BODY  # relative support compares with all rules, chosen or not
         walked_from = np.flatnonzero(roles & AS_HEAD).tolist()
-        enumerator = self._context.choose_enumerator(walked_from, family.lengths[-1] - 1)
-        most = 0
-        for length in family.lengths:
-            wanted = CycleFilter(roles, length, family.forward_only, parts=1, part=0)
+        enumerator = self._context.choose_enumerator(walked_from, method.lengths[-1] - 1)
+        max_instances = 0
+        for length in method.lengths:
+            cycle_filter = CycleFilter(roles, length, method.forward_only, parts=1, part=0)
             frequent = frequent_cycles(
-                self._cycle_counter, wanted, self._floor, enumerator, settings.max_memory
+                self._cycle_counter, cycle_filter, self._min_support, enumerator, settings.max_memory
             )
             cycles = frequent.cycles[self._has_a_chosen_rule(frequent.cycles)]
-            most = max(most, frequent.max_instances)
+            max_instances = max(max_instances, frequent.max_instances)
             self._filter_counts.record(
-                family.description.format(f"{self._floor:,}"), len(cycles), self._advice(most)
+                method.description.format(f"{self._min_support:,}"), len(cycles), self._advice(max_instances)
             )
-            for wave in self._in_waves(cycles):
-                yield self._finish(wave, frequent.forward_weight)
+            for batch in self._in_batches(cycles):
+                yield self._finish(batch, frequent.forward_weight)
 
     def _has_a_chosen_rule(self, cycles: Ids) -> Flags:
-        barred = ~self._in_body[cycles >> 1]
-        others_barred = barred.sum(axis=1, keepdims=True) > barred
-        chosen: Flags = (self._is_head[cycles >> 1] & ~others_barred).any(axis=1)
+        excluded = ~self._in_body[relation_of(cycles)]
+        others_excluded = excluded.sum(axis=1, keepdims=True) > excluded
+        chosen: Flags = (self._is_head[relation_of(cycles)] & ~others_excluded).any(axis=1)
         return chosen
 
-    def _advice(self, most: int) -> str:
-        if 0 < most < self._floor:
-            return f"The highest is {most:,}: try --min-support {max(1, most // 2)}."
+    def _advice(self, max_instances: int) -> str:
+        if 0 < max_instances < self._min_support:
+            return f"The highest is {max_instances:,}: try --min-support {max(1, max_instances // 2)}."
         return advice_among(
             {
-                "a lower --min-support": most > 0 and self._floor > 1,
-                "--max-atoms 4": self._family.lengths[-1] < 4,
+                "a lower --min-support": max_instances > 0 and self._min_support > 1,
+                "--max-atoms 4": self._method.lengths[-1] < 4,
                 "more relations": not (self._is_head.all() and self._in_body.all()),
             }
         )
 
-    def _in_waves(self, cycles: Ids) -> list[Ids]:
+    def _in_batches(self, cycles: Ids) -> list[Ids]:
         limited = self._settings.time_limit is not None or self._settings.max_memory is not None
         costs = self._cycle_counter.costs(cycles)
         order = np.argsort(costs, kind="stable")
-        wave = np.cumsum(costs[order]) // (_SMALL_BATCH_COST if limited else _BATCH_COST)
-        return np.split(cycles[order], np.flatnonzero(run_starts(wave)))[1:]
+        batch = np.cumsum(costs[order]) // (_SMALL_BATCH_COST if limited else _BATCH_COST)
+        return np.split(cycles[order], np.flatnonzero(run_starts(batch)))[1:]
 
     def _finish(self, cycles: Ids, forward_weight: int) -> list[Rule]:
-        cycle_counter, settings, family = self._cycle_counter, self._settings, self._family
-        chains = chains_of(count_instances(cycle_counter, cycles, family.top_types, self._floor))
-        chosen = self._is_head[chains.head] & self._in_body[chains.steps >> 1].all(axis=1)
-        chains = chains.take(chosen & runs_one_way(chains) if family.forward_only else chosen)
+        cycle_counter = self._cycle_counter
+        settings = self._settings
+        method = self._method
+        chains = chains_of(count_instances(cycle_counter, cycles, method.top_types, self._min_support))
+        chosen = self._is_head[chains.head] & self._in_body[relation_of(chains.steps)].all(axis=1)
+        chains = chains.take(chosen & runs_one_way(chains) if method.forward_only else chosen)
         self._filter_counts.record(
             "rules with the chosen relations", len(chains.head), "Allow more relations."
         )
         covered = (
             chains.support >= settings.min_head_coverage * cycle_counter.snapshot.relation_sizes[chains.head]
         )
-        self._note(covered, "head coverage", settings.min_head_coverage, "--min-head-coverage")
+        self._record_threshold(covered, "head coverage", settings.min_head_coverage, "--min-head-coverage")
         chains = chains.take(covered)
 
         sizes = count_denominators(cycle_counter, chains)
         confidence = ratios(chains.support, sizes.standard)
         passed = ratios(chains.support, sizes.pca) >= settings.min_pca
-        self._note(passed, "PCA confidence", settings.min_pca, "--min-pca")
+        self._record_threshold(passed, "PCA confidence", settings.min_pca, "--min-pca")
         passed &= confidence >= settings.min_confidence
-        self._note(passed, "standard confidence", settings.min_confidence, "--min-confidence")
+        self._record_threshold(passed, "standard confidence", settings.min_confidence, "--min-confidence")
         if settings.top is not None and settings.top < passed.sum():
             passed &= confidence >= np.partition(confidence[passed], -settings.top)[-settings.top]
 
-        chains, sizes = chains.take(passed), sizes.take(passed)
-        measures = family.measures(cycle_counter, chains, sizes, forward_weight)
-        return as_rules(cycle_counter.snapshot, chains, (sizes.standard, sizes.pca), family.method, measures)
+        chains = chains.take(passed)
+        sizes = sizes.take(passed)
+        measures = method.measures(cycle_counter, chains, sizes, forward_weight)
+        return as_rules(cycle_counter.snapshot, chains, (sizes.standard, sizes.pca), method.name, measures)
 
-    def _note(self, passed: Flags, measure: str, floor: float, flag: str) -> None:
-        if floor:
-            what = f"rules with a {measure} of at least {floor:g}"
+    def _record_threshold(self, passed: Flags, measure: str, threshold: float, flag: str) -> None:
+        if threshold:
+            what = f"rules with a {measure} of at least {threshold:g}"
             self._filter_counts.record(what, int(passed.sum()), f"Try a lower {flag}.")

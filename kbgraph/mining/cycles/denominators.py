@@ -1,4 +1,7 @@
-"""The denominators of standard, PCA and soft confidence, with each body extracted once for all its rules."""
+"""Counts the denominators of standard, PCA and soft confidence for chain rules.
+
+Each body is extracted once for all its rules.
+"""
 
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -11,6 +14,7 @@ from kbgraph.counting.reachability import Reachability
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, run_starts
 from kbgraph.graph.compiled import kernel
+from kbgraph.graph.steps import reversed_paths, step_of
 from kbgraph.mining.cycles.cycle_counter import CycleCounter
 from kbgraph.mining.cycles.cycle_rules import Chains
 from kbgraph.mining.cycles.type_index import ANY_TYPE, HAS_FACT, TypeIndex
@@ -21,6 +25,8 @@ _REMEMBERED_SWEEPS = 32
 
 
 class Denominators(NamedTuple):
+    """What each rule's support is divided by, for each kind of confidence."""
+
     standard: Longs
     pca: Longs
     soft: Floats
@@ -38,10 +44,10 @@ def ratios(counts: Longs, denominators: Longs | Floats) -> Floats:
 def count_denominators(cycle_counter: CycleCounter, chains: Chains) -> Denominators:
     # Each chain is read from its head's functional side.
     from_subject = cycle_counter.snapshot.subject_is_functional[chains.head]
-    steps = np.where(from_subject[:, None], chains.steps, chains.steps[:, ::-1] ^ 1)
+    steps = np.where(from_subject[:, None], chains.steps, reversed_paths(chains.steps))
     types = np.where(from_subject[:, None], chains.types, chains.types[:, ::-1])
     order = np.lexsort((*types.T, *steps.T))
-    columns = {"steps": steps, "types": types, "head": 2 * chains.head + ~from_subject}
+    columns = {"steps": steps, "types": types, "head": step_of(chains.head, ~from_subject)}
     columns = {name: column[order] for name, column in columns.items()}
     # A body's whole cost lies on its last rule, so that shards are cut between bodies.
     is_last = np.roll(run_starts(*columns["steps"].T), -1)
@@ -60,8 +66,10 @@ def count_denominators(cycle_counter: CycleCounter, chains: Chains) -> Denominat
 
 @shard_function
 def _denominator_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    adjacency, index = Adjacency.from_arrays(shared), TypeIndex.from_arrays(shared)
-    steps, sizes = shard["steps"], shard["sizes"]
+    adjacency = Adjacency.from_arrays(shared)
+    index = TypeIndex.from_arrays(shared)
+    steps = shard["steps"]
+    sizes = shard["sizes"]
     rules = list(zip(shard["head"].tolist(), shard["types"].tolist(), strict=True))
     extractor = SubgraphExtractor(adjacency, int(sizes.sum(axis=1).max()))
     found = []
@@ -76,7 +84,9 @@ class _Body:
     """Rules that differ only in their head, or in the type of their source, share one sweep."""
 
     def __init__(self, adjacency: Adjacency, index: TypeIndex, layers: Layers, length: int) -> None:
-        self._adjacency, self._index, self._layers = adjacency, index, layers
+        self._adjacency = adjacency
+        self._index = index
+        self._layers = layers
         self._reach = Reachability(layers, length)
         self._admitted: dict[tuple[int, int], Flags | None] = {}
         self._expected: dict[int, Floats] = {}
@@ -118,9 +128,9 @@ class _Body:
 @kernel
 def _sum_up(end_counts: Ids, expected: Floats) -> tuple[int, int, float]:
     standard = pca = 0
-    excused = 0.0
+    expected_missing = 0.0
     for source in range(len(end_counts)):
         standard += end_counts[source]
         pca += end_counts[source] if expected[source] == HAS_FACT else 0
-        excused += max(expected[source], 0.0) if end_counts[source] else 0.0
-    return standard, pca, standard - excused
+        expected_missing += max(expected[source], 0.0) if end_counts[source] else 0.0
+    return standard, pca, standard - expected_missing

@@ -1,4 +1,4 @@
-"""The cycles with enough instances, from the kernels or from an enumerator."""
+"""Finds the cycles with enough instances, by the kernels or an enumerator."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -12,6 +12,7 @@ from kbgraph.counting.rule_counter import balanced_ranges
 from kbgraph.errors import InputError
 from kbgraph.graph.adjacency import EdgeIndex
 from kbgraph.graph.arrays import Floats, Ids, Longs
+from kbgraph.graph.steps import backward, relation_of
 from kbgraph.mining.context import Enumerator
 from kbgraph.mining.cycles.canonical_cycles import (
     distinct_cycles,
@@ -33,12 +34,14 @@ from kbgraph.mining.cycles.instance_counts import count_instances
 from kbgraph.shards import Arrays, shard_function
 
 _DEFAULT_MEMORY = 1 << 33
-_BYTES_PER_KEY = 128  # while tallies are being merged
+_BYTES_PER_KEY = 128  # while tables are being merged
 _MAX_PARTS = 1 << 10
 _CYCLES_AT_ONCE = 1 << 16
 
 
 class FrequentCycles(NamedTuple):
+    """The cycles of one length that reach the minimum support."""
+
     cycles: Ids
     max_instances: int  # of any cycle, frequent or not
     forward_weight: int  # summed over the forward path rules of all cycles; only if those alone are wanted
@@ -46,112 +49,118 @@ class FrequentCycles(NamedTuple):
 
 def frequent_cycles(
     cycle_counter: CycleCounter,
-    wanted: CycleFilter,
-    floor: int,
+    cycle_filter: CycleFilter,
+    min_support: int,
     enumerator: Enumerator | None,
     max_memory: int | None,
 ) -> FrequentCycles:
     if enumerator is None:
-        counted = _from_kernels(cycle_counter, wanted, max_memory or _DEFAULT_MEMORY)
+        counted = _from_kernels(cycle_counter, cycle_filter, max_memory or _DEFAULT_MEMORY)
     else:
-        counted = _from_enumerator(cycle_counter, wanted, floor, enumerator)
-    found, most, weight = [np.empty((0, wanted.length), dtype=np.int32)], 0, 0
-    for cycles, rings in counted:
-        instances = rings * symmetries(cycles)
-        found.append(cycles[instances >= floor])
-        most = max(most, int(instances.max(initial=0)))
-        # A symmetric cycle has more instances than rings, and as many times fewer distinct rules than steps.
-        weight += int(rings @ leaves_a_forward_path(cycles).sum(axis=1))
-    return FrequentCycles(np.concatenate(found), most, weight)
+        counted = _from_enumerator(cycle_counter, cycle_filter, min_support, enumerator)
+    found = [np.empty((0, cycle_filter.length), dtype=np.int32)]
+    max_instances = 0
+    weight = 0
+    for cycles, occurrences in counted:
+        instances = occurrences * symmetries(cycles)
+        found.append(cycles[instances >= min_support])
+        max_instances = max(max_instances, int(instances.max(initial=0)))
+        # A symmetric cycle has more instances than occurrences, and as many times fewer
+        # distinct rules than steps.
+        weight += int(occurrences @ leaves_a_forward_path(cycles).sum(axis=1))
+    return FrequentCycles(np.concatenate(found), max_instances, weight)
 
 
 def _from_enumerator(
-    cycle_counter: CycleCounter, wanted: CycleFilter, floor: int, enumerator: Enumerator
+    cycle_counter: CycleCounter, cycle_filter: CycleFilter, min_support: int, enumerator: Enumerator
 ) -> Iterator[tuple[Ids, Longs]]:
-    heads = np.flatnonzero(wanted.roles & AS_HEAD).tolist()
-    closings = enumerator.paths(heads, wanted.length - 1, distinct=True)
-    cycles = np.column_stack([closings.steps, 2 * closings.head + 1])
-    usable = wanted.roles[cycles >> 1].all(axis=1)
-    if wanted.forward_only:
+    heads = np.flatnonzero(cycle_filter.roles & AS_HEAD).tolist()
+    bodies = enumerator.paths(heads, cycle_filter.length - 1, distinct=True)
+    cycles = np.column_stack([bodies.steps, backward(bodies.head)])
+    usable = cycle_filter.roles[relation_of(cycles)].all(axis=1)
+    if cycle_filter.forward_only:
         usable &= leaves_a_forward_path(cycles).any(axis=1)
-    if not wanted.forward_only or wanted.length == 2:
+    if not cycle_filter.forward_only or cycle_filter.length == 2:
         usable &= ~turns_back_twice(cycles)
-        usable &= closings.tuples >= min(floor, closings.tuples[usable].max(initial=0))
+        usable &= bodies.tuples >= min(min_support, bodies.tuples[usable].max(initial=0))
     cycles = distinct_cycles(cycles[usable])
     # The database may have changed since the snapshot, and all counts must come from one graph.
     yield cycles, count_instances(cycle_counter, cycles).instances // symmetries(cycles)
 
 
 def _from_kernels(
-    cycle_counter: CycleCounter, wanted: CycleFilter, max_memory: int
+    cycle_counter: CycleCounter, cycle_filter: CycleFilter, max_memory: int
 ) -> Iterator[tuple[Ids, Longs]]:
-    """A floor applies only to the sum of all shards. If that outgrows the memory, the keys are split."""
-    most_relations = 1 << (KEY_BITS // wanted.length - 1)
-    if len(wanted.roles) > most_relations:
+    """A threshold applies only to the sum of all shards. If that outgrows the memory, the keys are split."""
+    max_relations = 1 << (KEY_BITS // cycle_filter.length - 1)
+    if len(cycle_filter.roles) > max_relations:
         raise InputError(
-            f"The kernel counts rules of {wanted.length} atoms on up to {most_relations:,} relations, and "
-            f"this graph has {len(wanted.roles):,}. Lower --max-atoms, or use --engine cypher."
+            f"The kernel counts rules of {cycle_filter.length} atoms on up to {max_relations:,} relations, "
+            f"and this graph has {len(cycle_filter.roles):,}. Lower --max-atoms, or use --engine cypher."
         )
-    costs = _costs_by_top(cycle_counter, wanted.length)
-    waiting = [wanted]
+    costs = _costs_by_top(cycle_counter, cycle_filter.length)
+    waiting = [cycle_filter]
     while waiting:
         some = waiting.pop()
         if (counted := _count_keys(cycle_counter, some, costs, max_memory)) is None:
             parts = 4 * some.parts
             waiting += [some._replace(parts=parts, part=part) for part in range(some.part, parts, some.parts)]
             continue
-        keys, rings = counted
+        keys, occurrences = counted
         for start in range(0, len(keys), _CYCLES_AT_ONCE):
             chosen = slice(start, start + _CYCLES_AT_ONCE)
-            yield cycles_of_keys(keys[chosen], wanted.length), rings[chosen]
+            yield cycles_of_keys(keys[chosen], cycle_filter.length), occurrences[chosen]
 
 
 def _costs_by_top(cycle_counter: CycleCounter, length: int) -> Floats:
-    facts, degrees = cycle_counter.snapshot.facts, cycle_counter.snapshot.adjacency.degrees()
+    facts = cycle_counter.snapshot.facts
+    degrees = cycle_counter.snapshot.adjacency.degrees()
     if length == 2:
         return degrees.astype(np.float64)
-    of_subject, of_object = degrees[facts.subject], degrees[facts.object]
+    of_subject = degrees[facts.subject]
+    of_object = degrees[facts.object]
     tops = np.where(of_subject > of_object, facts.subject, facts.object)
     walked = np.bincount(tops, np.minimum(of_subject, of_object), len(degrees))
     return degrees + walked * (1.0 if length == 3 else 10.0)
 
 
 def _count_keys(
-    cycle_counter: CycleCounter, wanted: CycleFilter, costs: Floats, max_memory: int
+    cycle_counter: CycleCounter, cycle_filter: CycleFilter, costs: Floats, max_memory: int
 ) -> tuple[Longs, Longs] | None:
     """Keys and their counts, or None if there are too many."""
     executor = cycle_counter.executor
-    fixed = {name: np.asarray(value) for name, value in wanted._asdict().items()}
-    fixed["tally_bytes"] = np.array(max_memory // (2 * executor.parallelism))
+    fixed = {name: np.asarray(value) for name, value in cycle_filter._asdict().items()}
+    fixed["table_bytes"] = np.array(max_memory // (2 * executor.parallelism))
     ranges = list(balanced_ranges(costs, executor.parallelism))
     shards = [{**fixed, "tops": np.array([part.start, part.stop])} for part in ranges]
-    most_keys = max_memory // (2 * _BYTES_PER_KEY)
-    tallies = [(np.empty(0, dtype=np.int64),) * 2]
+    max_keys = max_memory // (2 * _BYTES_PER_KEY)
+    partial_counts = [(np.empty(0, dtype=np.int64),) * 2]
     with (
-        progress.task(f"Finding cycles of length {wanted.length}", float(costs.sum())) as advance,
+        progress.task(f"Finding cycles of length {cycle_filter.length}", float(costs.sum())) as advance,
         closing(executor.map(_cycle_shard, cycle_counter.shared, shards)) as results,
     ):
         for part, result in zip(ranges, results, strict=True):
             advance(float(costs[part].sum()))
-            tallies.append((result["keys"], result["rings"]))
-            if sum(len(keys) for keys, _ in tallies) > 2 * len(tallies[0][0]):
-                tallies = [summed(tallies)]
-            if len(tallies[0][0]) > most_keys and wanted.parts < _MAX_PARTS:
+            partial_counts.append((result["keys"], result["occurrences"]))
+            if sum(len(keys) for keys, _ in partial_counts) > 2 * len(partial_counts[0][0]):
+                partial_counts = [summed(partial_counts)]
+            if len(partial_counts[0][0]) > max_keys and cycle_filter.parts < _MAX_PARTS:
                 return None
-    return summed(tallies)
+    return summed(partial_counts)
 
 
 @shard_function
 def _cycle_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    edge_index, tops = EdgeIndex.from_arrays(shared), np.arange(*shard["tops"], dtype=np.int32)
-    wanted = CycleFilter(shard["roles"], *(shard[name].item() for name in CycleFilter._fields[1:]))
+    edge_index = EdgeIndex.from_arrays(shared)
+    tops = np.arange(*shard["tops"], dtype=np.int32)
+    cycle_filter = CycleFilter(shard["roles"], *(shard[name].item() for name in CycleFilter._fields[1:]))
 
-    def fill(tally: CountTable) -> None:
-        if wanted.length == 4:
-            count_four_cycles(edge_index, tops, wanted, new_wedges(edge_index, tops, tally), tally)
+    def fill(counts: CountTable) -> None:
+        if cycle_filter.length == 4:
+            count_four_cycles(edge_index, tops, cycle_filter, new_wedges(edge_index, tops, counts), counts)
         else:
             edge_to = np.full(len(edge_index.edge_offset), -1, dtype=np.int32)
-            count_short_cycles(edge_index, tops, wanted, edge_to, tally)
+            count_short_cycles(edge_index, tops, cycle_filter, edge_to, counts)
 
-    keys, rings = HashCounter(int(shard["tally_bytes"])).collect(fill)
-    return {"keys": keys, "rings": rings}
+    keys, occurrences = HashCounter(int(shard["table_bytes"])).collect(fill)
+    return {"keys": keys, "occurrences": occurrences}

@@ -1,4 +1,4 @@
-"""The instances of given cycles, plain and with each combination of their variables' commonest types."""
+"""Counts the instances of given cycles, plain and with their variables' most common types."""
 
 from collections.abc import Iterator
 from itertools import islice, product
@@ -16,7 +16,7 @@ from kbgraph.shards import Arrays, shard_function
 
 
 class TypedCycles(NamedTuple):
-    """Each cycle is followed by its typed variants."""
+    """Cycles with their counts. Each is followed by its typed variants."""
 
     steps: Ids
     types: Ids  # by variable
@@ -26,9 +26,9 @@ class TypedCycles(NamedTuple):
 
 
 def count_instances(
-    cycle_counter: CycleCounter, cycles: Ids, top_types: int = 0, floor: int = 1
+    cycle_counter: CycleCounter, cycles: Ids, top_types: int = 0, min_support: int = 1
 ) -> TypedCycles:
-    """A variable may be given any of its `top_types` commonest types that `floor` of its entities have."""
+    """A variable may take any of its `top_types` most common types that `min_support` entities have."""
     per_step = np.empty(cycles[:0].shape, dtype=np.int64)
     parts = [TypedCycles(cycles[:0], cycles[:0], per_step[:, 0], per_step, per_step)]
     results = cycle_counter.map(
@@ -37,7 +37,7 @@ def count_instances(
         cycle_counter.costs(cycles),
         {"steps": cycles},
         top=top_types,
-        floor=floor,
+        min_support=min_support,
     )
     parts += [TypedCycles(**result) for _, result in results]
     return TypedCycles(*map(np.concatenate, zip(*parts, strict=True)))
@@ -45,36 +45,43 @@ def count_instances(
 
 @shard_function
 def _instance_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    cycles, sizes, index = shard["steps"], shard["sizes"], TypeIndex.from_arrays(shared)
-    length, floor = cycles.shape[1], int(shard["floor"])
+    cycles = shard["steps"]
+    sizes = shard["sizes"]
+    index = TypeIndex.from_arrays(shared)
+    length = cycles.shape[1]
+    min_support = int(shard["min_support"])
     top_types = int(shard["top"]) if len(index.held_type) else 0
     extractor = SubgraphExtractor(Adjacency.from_arrays(shared), int(sizes.sum(axis=1).max()))
     counter = InstanceCounter(extractor)
-    owners, types, censuses = [], [], []
+    owners = []
+    types = []
+    all_totals = []
     for position, steps in enumerate(cycles):
         layers = extractor.extract(steps, sizes[position], closed=True)
-        census, used = counter.count_all(layers, length)
-        found = [([(ANY_TYPE,) * length], census)]
-        if top_types and census.entities.max() >= floor:
-            options = _type_options(layers, length, used, index, top_types, floor)
+        totals, used = counter.count_all(layers, length)
+        found = [([(ANY_TYPE,) * length], totals)]
+        if top_types and totals.entities.max() >= min_support:
+            options = _type_options(layers, length, used, index, top_types, min_support)
             found += _typed_counts(layers, options, used, index, counter)
-        for combinations, census in found:
+        for combinations, totals in found:
             owners += [position] * len(combinations)
             types += combinations
-            censuses.append(census)
-    counts = map(np.concatenate, zip(*censuses, strict=True))
+            all_totals.append(totals)
+    counts = map(np.concatenate, zip(*all_totals, strict=True))
     return TypedCycles(cycles[owners], np.array(types, dtype=np.int32), *counts)._asdict()
 
 
 def _type_options(
-    layers: Layers, length: int, used: Longs, index: TypeIndex, top_types: int, floor: int
+    layers: Layers, length: int, used: Longs, index: TypeIndex, top_types: int, min_support: int
 ) -> list[list[int]]:
     is_used = np.zeros(layers.size[NODES], dtype=np.bool_)
     is_used[layers.tail[: len(used)][used > 0]] = True
     nodes = np.flatnonzero(is_used)
-    entities, layer_of = layers.entity[nodes], layers.layer[nodes]
+    entities = layers.entity[nodes]
+    layer_of = layers.layer[nodes]
     return [
-        [ANY_TYPE, *index.commonest(entities[layer_of == layer], top_types, floor)] for layer in range(length)
+        [ANY_TYPE, *index.most_common(entities[layer_of == layer], top_types, min_support)]
+        for layer in range(length)
     ]
 
 

@@ -1,4 +1,7 @@
-"""Rules from frequent predicate cycles, plain and typed, with soft confidence."""
+"""The method `cycles`: finds rules from frequent predicate cycles, with and without types.
+
+The cycle spouse, livesIn, livesIn⁻¹ gives `?a spouse ?z, ?z livesIn ?b => ?a livesIn ?b`, among others.
+"""
 
 from dataclasses import dataclass
 
@@ -13,6 +16,8 @@ from kbgraph.shards import Arrays
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(SearchSettings):
+    """The options of the method `cycles`."""
+
     min_support: int = 50
     top_types: int = 1
 
@@ -22,15 +27,15 @@ class Settings(SearchSettings):
 
 
 def mine(context: Context, settings: Settings) -> MinedRules:
-    family = CycleMethod(
-        method="cycles",
+    method = CycleMethod(
+        name="cycles",
         lengths=range(2, settings.max_atoms + 1),
         forward_only=False,
         top_types=min(settings.top_types, len(context.snapshot.graph.entities)),
         description="cycles with at least {} instances",
         measures=_measures,
     )
-    return search(context, settings, family)
+    return search(context, settings, method)
 
 
 def _measures(

@@ -1,4 +1,4 @@
-"""The types of entities, and how usual each relation is for each type."""
+"""Looks up entities' types and how usual a relation is for a type, for typed rules and soft confidence."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from kbgraph.graph.adjacency import Adjacency, contains, edges_of, lower_bound
 from kbgraph.graph.arrays import Flags, Floats, Ids, Integers, Longs, expand, offsets_of
 from kbgraph.graph.compiled import kernel
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.steps import relation_of, step_of
 from kbgraph.shards import Arrays
 
 ANY_TYPE = -1
@@ -16,7 +17,10 @@ HAS_FACT = -1.0  # in place of a share: the entity has a fact of the relation
 
 
 class TypeIndex(NamedTuple):
-    """A *share* is the part of a type's instances that have a fact of a relation, on its functional side."""
+    """The types of each entity, and the shares of each relation, as arrays for kernels.
+
+    A *share* is the part of a type's instances that have a fact of a relation, on its functional side.
+    """
 
     first_type: Longs  # entity e has the types held_type[first_type[e] : first_type[e + 1]]
     held_type: Ids
@@ -29,7 +33,8 @@ class TypeIndex(NamedTuple):
         """An index of no types if the arrays have none."""
         if "held_type" in arrays:
             return cls(*(arrays[name] for name in cls._fields))
-        adjacency, nothing = Adjacency.from_arrays(arrays), np.empty(0, dtype=np.int32)
+        adjacency = Adjacency.from_arrays(arrays)
+        nothing = np.empty(0, dtype=np.int32)
         offsets = np.zeros(adjacency.entity_count + len(adjacency.reached_counts()) + 1, dtype=np.int64)
         return cls(offsets, nothing, offsets, nothing, np.empty(0))
 
@@ -37,11 +42,11 @@ class TypeIndex(NamedTuple):
         """All their types, each as often as it is held."""
         return self.held_type[expand(self.first_type[entities], self.first_type[entities + 1])[1]]
 
-    def commonest(self, entities: Integers, count: int, floor: int) -> list[int]:
-        """Up to `count` types that at least `floor` of the entities have. Ties go by name."""
+    def most_common(self, entities: Integers, count: int, min_support: int) -> list[int]:
+        """Up to `count` types that at least `min_support` of the entities have. Ties go by name."""
         types, holders = np.unique(self.types_of(entities), return_counts=True)
         best = np.argsort(-holders, kind="stable")[:count]
-        chosen: list[int] = types[best[holders[best] >= floor]].tolist()
+        chosen: list[int] = types[best[holders[best] >= min_support]].tolist()
         return chosen
 
     def admitted(self, layers: Layers, layer: int, wanted: int) -> Flags:
@@ -52,7 +57,7 @@ class TypeIndex(NamedTuple):
         return admitted
 
     def expectations(self, adjacency: Adjacency, entities: Ids, step: int) -> Floats:
-        """DESCRIBED for each entity that has the functional `step`, else the largest share of its types."""
+        """HAS_FACT for each entity that has the functional `step`, else the largest share of its types."""
         expected = np.zeros(len(entities))
         _expect(self, adjacency, entities, step, expected)
         return expected
@@ -64,9 +69,11 @@ def index_types(snapshot: Snapshot, heads: Integers) -> TypeIndex:
     counts = np.zeros(len(snapshot.relation_sizes) + 1, dtype=np.int64)
     first_type = offsets_of(types.subject, snapshot.adjacency.entity_count)
     index = TypeIndex(first_type, types.object, counts, np.empty(0, dtype=np.int32), np.empty(0))
-    sizes, share_types, shares = np.bincount(types.object), [index.share_type], [index.share]
+    sizes = np.bincount(types.object)
+    share_types = [index.share_type]
+    shares = [index.share]
     for head in heads.tolist():
-        described = snapshot.adjacency.reached_by(2 * head + int(snapshot.subject_is_functional[head]))
+        described = snapshot.adjacency.reached_by(step_of(head, int(snapshot.subject_is_functional[head])))
         found, holders = np.unique(index.types_of(described), return_counts=True)
         share_types.append(found)
         shares.append(holders / sizes[found])
@@ -88,7 +95,8 @@ def _check_type(index: TypeIndex, layers: Layers, layer: int, wanted: int, admit
 
 @kernel
 def _expect(index: TypeIndex, adjacency: Adjacency, entities: Ids, step: int, expected: Floats) -> None:
-    first, stop = index.first_share[step >> 1], index.first_share[(step >> 1) + 1]
+    first = index.first_share[relation_of(step)]
+    stop = index.first_share[relation_of(step) + 1]
     for position, entity in enumerate(entities):
         start, end = edges_of(adjacency, int(entity), step)
         if start < end:

@@ -1,4 +1,8 @@
-"""The shapes of a closed body without constants, each packed with its steps into one integer key."""
+"""Packs a body without constants into one integer key, so that a hash table can count its support.
+
+A key holds the body's shape and up to three steps: `?a spouse ?z, ?z livesIn ?b` is (PATH, spouse,
+livesIn).
+"""
 
 from enum import IntEnum
 
@@ -7,6 +11,7 @@ import numpy as np
 from kbgraph.counting.rule_rows import A, B, RuleRows, W, Z, rows_of, stacked
 from kbgraph.graph.arrays import Ids, Integers, Longs
 from kbgraph.graph.compiled import inlined
+from kbgraph.graph.steps import forward
 
 STEP_BITS = 19
 _STEP_MASK = (1 << STEP_BITS) - 1
@@ -14,6 +19,8 @@ NOTE = 15  # in place of a shape: a key that a kernel keeps for itself
 
 
 class Shape(IntEnum):
+    """How the atoms of a body connect its variables. EDGES spells each one out."""
+
     DIRECT = 1
     TWO_DIRECT = 2
     PATH = 3
@@ -49,13 +56,14 @@ def key_of(shape: int, first: int, second: int, third: int) -> int:
 def rows_of_keys(heads: Ids, keys: Longs) -> tuple[RuleRows, Integers]:
     """The rules that keys stand for, and for each the position of its key."""
     shapes = keys >> (3 * STEP_BITS)
-    parts, positions = [], [np.empty(0, dtype=np.intp)]
+    parts = []
+    positions = [np.empty(0, dtype=np.intp)]
     for shape, edges in EDGES.items():
         chosen = np.flatnonzero(shapes == shape)
         if len(chosen):
             steps = [(keys[chosen] >> (STEP_BITS * place)) & _STEP_MASK for place in (2, 1, 0)]
             body = [(step, *ends) for step, ends in zip(steps, edges, strict=False)]
-            parts.append(rows_of(len(chosen), (2 * heads[chosen], A, B), *body))
+            parts.append(rows_of(len(chosen), (forward(heads[chosen]), A, B), *body))
             positions.append(chosen)
     return stacked(parts), np.concatenate(positions)
 

@@ -1,4 +1,4 @@
-"""The options of Horn rule mining, with AMIE's defaults but for its floor on standard confidence."""
+"""The options of Horn rule mining, with AMIE's defaults but for its threshold on standard confidence."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,8 @@ from kbgraph.mining.options import CommonSettings
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(CommonSettings):
+    """The options of the method `horn`."""
+
     max_atoms: int = 3
     min_support: int = 1
     min_head_coverage: float = 0.01

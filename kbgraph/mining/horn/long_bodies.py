@@ -1,4 +1,4 @@
-"""Support of all bodies of three atoms at once, by walking out from each head fact."""
+"""Counts the support of all bodies of three atoms at once, by walking out from each head fact."""
 
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from kbgraph.counting.oriented_facts import (
 from kbgraph.graph.adjacency import EdgeIndex, all_edges_of, end_of_neighbour
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.graph.compiled import as_int64, inlined, kernel
+from kbgraph.graph.steps import inverse, inverse_if
 from kbgraph.mining.horn.body_shapes import NOTE, Shape, key_of
 
 _FIRST, _SECOND, _WITNESS = range(3)
@@ -23,9 +24,9 @@ _SEVERAL = -1
 
 
 class Memo(NamedTuple):
-    """Lists of distinct step pairs that are worked out once for an anchor and then reused.
+    """Lists of distinct step pairs that are worked out once for an high end and then reused.
 
-    List e holds the two-step paths from entity e to the anchor; list n + e the pairs of steps from e to
+    List e holds the two-step paths from entity e to the high end; list n + e the pairs of steps from e to
     one neighbour. A pair's witness is the entity in between, if there is only one.
     """
 
@@ -34,59 +35,66 @@ class Memo(NamedTuple):
     state: Longs  # the epoch, where the list being written starts, where it ends
 
 
-def new_memo(entity_count: int, tally: CountTable) -> Memo:
-    # No list outgrows the tally, so half of `pairs` is always room for one more.
-    pairs = np.empty((max(1 << 19, 2 * len(tally.used) + 2), 3), dtype=np.int32)
+def new_memo(entity_count: int, counts: CountTable) -> Memo:
+    # No list outgrows the table, so half of `pairs` is always room for one more.
+    pairs = np.empty((max(1 << 19, 2 * len(counts.used) + 2), 3), dtype=np.int32)
     return Memo(np.zeros((2 * entity_count, 3), dtype=np.int32), pairs, np.zeros(3, dtype=np.int64))
 
 
 @kernel
 def count_long_paths(
-    edge_index: EdgeIndex, facts: OrientedFacts, distinct: bool, edge_to: Ids, memo: Memo, tally: CountTable
+    edge_index: EdgeIndex, facts: OrientedFacts, distinct: bool, edge_to: Ids, memo: Memo, counts: CountTable
 ) -> None:
     """Each fact adds 1 to every three-step path from its subject to its object."""
-    for fact in range(len(facts.anchor)):
-        anchor, walker = as_int64(facts.anchor[fact]), as_int64(facts.walker[fact])
-        if fact == 0 or anchor != facts.anchor[fact - 1]:
-            index_neighbours(edge_index, anchor, edge_to)
+    for fact in range(len(facts.high)):
+        high = as_int64(facts.high[fact])
+        low = as_int64(facts.low[fact])
+        if fact == 0 or high != facts.high[fact - 1]:
+            index_neighbours(edge_index, high, edge_to)
             _forget(memo)
-        if distinct and walker == anchor:
+        if distinct and low == high:
             continue
-        start, end = all_edges_of(edge_index, walker)
+        start, end = all_edges_of(edge_index, low)
         for edge in range(start, end):
-            near, out = as_int64(edge_index.edge_target[edge]), as_int64(edge_index.edge_step[edge])
-            if distinct and (near == anchor or near == walker):  # noqa: SIM109
+            near = as_int64(edge_index.edge_target[edge])
+            out = as_int64(edge_index.edge_step[edge])
+            if distinct and (near == high or near == low):  # noqa: SIM109
                 continue
             if memo.lists[near, _EPOCH] != memo.state[_EPOCH]:
-                _list_paths(edge_index, near, anchor, distinct, edge_to, memo, tally)
-            if is_full(tally):
+                _list_paths(edge_index, near, high, distinct, edge_to, memo, counts)
+            if is_full(counts):
                 return
             for pair in range(memo.lists[near, _START], memo.lists[near, _END]):
-                middle, last = memo.pairs[pair, _FIRST], memo.pairs[pair, _SECOND]
-                if distinct and memo.pairs[pair, _WITNESS] == walker:
+                middle = memo.pairs[pair, _FIRST]
+                last = memo.pairs[pair, _SECOND]
+                if distinct and memo.pairs[pair, _WITNESS] == low:
                     continue
                 if facts.high_is_subject[fact]:
-                    add_once(tally, key_of(Shape.LONG_PATH.value, last ^ 1, middle ^ 1, out ^ 1), fact + 1)
+                    add_once(
+                        counts,
+                        key_of(Shape.LONG_PATH.value, inverse(last), inverse(middle), inverse(out)),
+                        fact + 1,
+                    )
                 else:
-                    add_once(tally, key_of(Shape.LONG_PATH.value, out, middle, last), fact + 1)
+                    add_once(counts, key_of(Shape.LONG_PATH.value, out, middle, last), fact + 1)
 
 
 @inlined
 def _list_paths(
-    edge_index: EdgeIndex, near: int, anchor: int, distinct: bool, edge_to: Ids, memo: Memo, tally: CountTable
+    edge_index: EdgeIndex, near: int, high: int, distinct: bool, edge_to: Ids, memo: Memo, counts: CountTable
 ) -> None:
-    from_near = degree(edge_index, near) <= SEARCH_COST * degree(edge_index, anchor)
-    start, end = all_edges_of(edge_index, near if from_near else anchor)
-    other_start, other_end = all_edges_of(edge_index, anchor if from_near else near)
+    from_near = degree(edge_index, near) <= SEARCH_COST * degree(edge_index, high)
+    start, end = all_edges_of(edge_index, near if from_near else high)
+    other_start, other_end = all_edges_of(edge_index, high if from_near else near)
     _begin_list(memo)
     for edge in range(start, end):
         far = as_int64(edge_index.edge_target[edge])
         other = first_edge_to(edge_index, other_start, other_end, far, edge_to, from_near)
-        if other == other_end or (distinct and (far == anchor or far == near)):  # noqa: SIM109
+        if other == other_end or (distinct and (far == high or far == near)):  # noqa: SIM109
             continue
         while other < other_end and edge_index.edge_target[other] == far:
             out, back = (edge, other) if from_near else (other, edge)
-            _append(memo, tally, edge_index.edge_step[out], edge_index.edge_step[back] ^ 1, far)
+            _append(memo, counts, edge_index.edge_step[out], inverse(edge_index.edge_step[back]), far)
             other += 1
     _end_list(memo, near)
 
@@ -99,51 +107,59 @@ def count_compound_bodies(
     distinct: bool,
     edge_to: Ids,
     memo: Memo,
-    tally: CountTable,
+    counts: CountTable,
 ) -> None:
     """Each fact adds 1 to every three-atom body but a path that holds for it. `head` is the head's step."""
-    edge_target, step = edge_index.edge_target, edge_index.edge_step
-    for fact in range(len(facts.anchor)):
-        anchor, walker, flip = (
-            as_int64(facts.anchor[fact]),
-            as_int64(facts.walker[fact]),
-            as_int64(facts.high_is_subject[fact]),
-        )
-        if fact == 0 or anchor != facts.anchor[fact - 1]:
-            index_neighbours(edge_index, anchor, edge_to)
+    edge_target = edge_index.edge_target
+    step = edge_index.edge_step
+    for fact in range(len(facts.high)):
+        high = as_int64(facts.high[fact])
+        low = as_int64(facts.low[fact])
+        flip = as_int64(facts.high_is_subject[fact])
+        if fact == 0 or high != facts.high[fact - 1]:
+            index_neighbours(edge_index, high, edge_to)
             _forget(memo)
-        if is_full(tally):
+        if is_full(counts):
             return
-        if distinct and walker == anchor:
+        if distinct and low == high:
             continue
-        anchor_start, anchor_end = all_edges_of(edge_index, anchor)
-        # These edges run from the anchor, so they are turned round when the anchor is the object.
-        direct, turn = as_int64(edge_to[walker]), flip ^ 1
-        direct_end = end_of_neighbour(edge_index, direct, anchor_end)
+        high_start, high_stop = all_edges_of(edge_index, high)
+        # These edges run from the high end, so they are turned round when the high end is the object.
+        direct = as_int64(edge_to[low])
+        turn = 1 - flip
+        direct_end = end_of_neighbour(edge_index, direct, high_stop)
 
-        edge, end = all_edges_of(edge_index, walker)
+        edge, end = all_edges_of(edge_index, low)
         while edge < end:
-            middle, edge_end = as_int64(edge_target[edge]), end_of_neighbour(edge_index, edge, end)
-            back = first_edge_to(edge_index, anchor_start, anchor_end, middle, edge_to, True)
-            if back < anchor_end and not (distinct and (middle == anchor) | (middle == walker)):
-                sides = (edge, edge_end), (back, end_of_neighbour(edge_index, back, anchor_end))
+            middle = as_int64(edge_target[edge])
+            edge_end = end_of_neighbour(edge_index, edge, end)
+            back = first_edge_to(edge_index, high_start, high_stop, middle, edge_to, True)
+            if back < high_stop and not (distinct and (middle == high) | (middle == low)):
+                sides = (edge, edge_end), (back, end_of_neighbour(edge_index, back, high_stop))
                 _count_extended_paths(
-                    step, sides[flip], sides[turn], (direct, direct_end), turn, head, fact + 1, tally
+                    step, sides[flip], sides[turn], (direct, direct_end), turn, head, fact + 1, counts
                 )
             edge = edge_end
 
         if direct_end - direct > 1:
-            _count_three_direct(step, direct, direct_end, turn, tally)
+            _count_three_direct(step, direct, direct_end, turn, counts)
             for side in range(2):
-                entity, opposite = (anchor, walker) if side != flip else (walker, anchor)
-                loops = _list_loops(edge_index, entity, distinct, memo, tally)
+                entity, opposite = (high, low) if side != flip else (low, high)
+                loops = _list_loops(edge_index, entity, distinct, memo, counts)
                 for pair in range(memo.lists[loops, _START], memo.lists[loops, _END]):
-                    first, second, witness = memo.pairs[pair, 0], memo.pairs[pair, 1], memo.pairs[pair, 2]
+                    first = memo.pairs[pair, _FIRST]
+                    second = memo.pairs[pair, _SECOND]
+                    witness = memo.pairs[pair, _WITNESS]
                     for each in range(direct, direct_end):
-                        if step[each] ^ turn != head and not (distinct and witness == opposite):
+                        if inverse_if(step[each], turn) != head and not (distinct and witness == opposite):
                             add(
-                                tally,
-                                key_of(Shape.LOOP_AT_SUBJECT.value + side, step[each] ^ turn, first, second),
+                                counts,
+                                key_of(
+                                    Shape.LOOP_AT_SUBJECT.value + side,
+                                    inverse_if(step[each], turn),
+                                    first,
+                                    second,
+                                ),
                                 1,
                             )
 
@@ -157,47 +173,55 @@ def _count_extended_paths(
     turn: int,
     head: int,
     stamp: int,
-    tally: CountTable,
+    counts: CountTable,
 ) -> None:
     """Two-step paths through one entity, each with one more atom. The pairs are ranges of edges."""
     for out in range(from_subject[0], from_subject[1]):
         for back in range(from_object[0], from_object[1]):
-            first, last = step[out], step[back] ^ 1
+            first = step[out]
+            last = inverse(step[back])
             for each in range(direct[0], direct[1]):
-                if step[each] ^ turn != head:
+                if inverse_if(step[each], turn) != head:
                     add_once(
-                        tally, key_of(Shape.PATH_AND_DIRECT.value, first, last, step[each] ^ turn), stamp
+                        counts,
+                        key_of(Shape.PATH_AND_DIRECT.value, first, last, inverse_if(step[each], turn)),
+                        stamp,
                     )
             for each in range(out + 1, from_subject[1]):
-                low, high = min(first, step[each]), max(first, step[each])
-                add_once(tally, key_of(Shape.DOUBLED_FIRST_LEG.value, low, high, last), stamp)
+                low = min(first, step[each])
+                high = max(first, step[each])
+                add_once(counts, key_of(Shape.DOUBLED_FIRST_LEG.value, low, high, last), stamp)
             for each in range(back + 1, from_object[1]):
-                low, high = min(last, step[each] ^ 1), max(last, step[each] ^ 1)
-                add_once(tally, key_of(Shape.DOUBLED_LAST_LEG.value, first, low, high), stamp)
+                low = min(last, inverse(step[each]))
+                high = max(last, inverse(step[each]))
+                add_once(counts, key_of(Shape.DOUBLED_LAST_LEG.value, first, low, high), stamp)
 
 
 @inlined
-def _count_three_direct(step: Ids, start: int, end: int, turn: int, tally: CountTable) -> None:
+def _count_three_direct(step: Ids, start: int, end: int, turn: int, counts: CountTable) -> None:
     for first in range(start, end):
         for second in range(start, end):
             for third in range(start, end):
-                low, middle, high = step[first] ^ turn, step[second] ^ turn, step[third] ^ turn
+                low = inverse_if(step[first], turn)
+                middle = inverse_if(step[second], turn)
+                high = inverse_if(step[third], turn)
                 if low < middle < high:
-                    add(tally, key_of(Shape.THREE_DIRECT.value, low, middle, high), 1)
+                    add(counts, key_of(Shape.THREE_DIRECT.value, low, middle, high), 1)
 
 
 @inlined
-def _list_loops(edge_index: EdgeIndex, entity: int, distinct: bool, memo: Memo, tally: CountTable) -> int:
+def _list_loops(edge_index: EdgeIndex, entity: int, distinct: bool, memo: Memo, counts: CountTable) -> int:
     number = len(memo.lists) // 2 + entity
     if memo.lists[number, _EPOCH] != memo.state[_EPOCH]:
         _begin_list(memo)
         start, end = all_edges_of(edge_index, entity)
         for edge in range(start, end):
-            other, step = as_int64(edge_index.edge_target[edge]), edge_index.edge_step[edge]
+            other = as_int64(edge_index.edge_target[edge])
+            step = edge_index.edge_step[edge]
             if not (distinct and other == entity):
                 for later in range(edge + 1, end_of_neighbour(edge_index, edge, end)):
                     second = edge_index.edge_step[later]
-                    _append(memo, tally, min(step, second), max(step, second), other)
+                    _append(memo, counts, min(step, second), max(step, second), other)
         _end_list(memo, number)
     return number
 
@@ -216,18 +240,20 @@ def _begin_list(memo: Memo) -> None:
 
 
 @inlined
-def _append(memo: Memo, tally: CountTable, first: int, second: int, witness: int) -> None:
-    """The tally keeps a note for each pair: in which epoch it was last listed, and where."""
-    row = row_of(tally, key_of(NOTE, first, second, 0))
-    if is_full(tally):
+def _append(memo: Memo, counts: CountTable, first: int, second: int, witness: int) -> None:
+    """The table keeps a note for each pair: in which epoch it was last listed, and where."""
+    row = row_of(counts, key_of(NOTE, first, second, 0))
+    if is_full(counts):
         return
-    position = -1 - tally.table[row, COUNT]  # stored below zero, so that no note passes for a count
-    if tally.table[row, STAMP] == memo.state[_EPOCH] and position >= memo.state[_START]:
+    position = -1 - counts.table[row, COUNT]  # stored below zero, so that no note passes for a count
+    if counts.table[row, STAMP] == memo.state[_EPOCH] and position >= memo.state[_START]:
         memo.pairs[position, _WITNESS] = _SEVERAL
         return
     position = memo.state[_END]
-    tally.table[row, STAMP], tally.table[row, COUNT] = memo.state[_EPOCH], -1 - position
-    memo.pairs[position, _FIRST], memo.pairs[position, _SECOND] = first, second
+    counts.table[row, STAMP] = memo.state[_EPOCH]
+    counts.table[row, COUNT] = -1 - position
+    memo.pairs[position, _FIRST] = first
+    memo.pairs[position, _SECOND] = second
     memo.pairs[position, _WITNESS] = witness
     memo.state[_END] += 1
 

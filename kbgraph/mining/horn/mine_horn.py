@@ -1,4 +1,7 @@
-"""Horn rules: choose heads, find supported candidates, count their denominators, keep the best."""
+"""The method `horn`: finds rules such as `?a spouse ?z, ?z livesIn ?b => ?a livesIn ?b`.
+
+It chooses heads, finds the candidates with enough support, counts their body sizes, and keeps the best.
+"""
 
 import logging
 from collections.abc import Iterator
@@ -24,7 +27,7 @@ __all__ = ["Settings", "mine"]
 
 _log = logging.getLogger("kbgraph")
 
-# Heads are mined in waves, each from candidates to finished rules. Costs are in edges walked.
+# Heads are mined in batches, each from candidates to finished rules. Costs are in edges walked.
 _BATCH_COST = 2e9
 _SMALL_BATCH_COST = 5e6
 
@@ -44,21 +47,22 @@ def mine(context: Context, settings: Settings) -> MinedRules:
         shorter = [replace(settings, max_atoms=atoms, **plain) for atoms in range(2, settings.max_atoms + 1)]  # type: ignore[arg-type]
         rounds = list(dict.fromkeys([*shorter, settings]))
 
-    found, partial = CountedRules.joined([]), False
+    found = CountedRules.joined([])
+    partial = False
     try:
         for current in rounds:
             tracked = filter_counts if current is rounds[-1] else FilterCounts()
-            for wave in _batches(_with_costs(context.snapshot, heads, current), current):
-                earlier = found.take(~np.isin(found.rows[:, 0, 0], wave.relation))
+            for batch in _batches(_with_costs(context.snapshot, heads, current), current):
+                earlier = found.take(~np.isin(found.rows[:, 0, 0], batch.relation))
                 found = CountedRules.joined(
-                    [earlier, _mine_batch(context, wave, current, enumerator, tracked)]
+                    [earlier, _mine_batch(context, batch, current, enumerator, tracked)]
                 )
                 if current is rounds[-1]:
-                    found = found.contenders(settings.top)
+                    found = found.most_confident(settings.top)
     except TimeUpError:
         partial = True
     rules = rules_of(
-        context.snapshot, found.contenders(settings.top), method="horn", distinct=settings.distinct
+        context.snapshot, found.most_confident(settings.top), method="horn", distinct=settings.distinct
     )
     if not rules and not partial:
         _log.warning(filter_counts.explanation())
@@ -70,9 +74,12 @@ def _heads(snapshot: Snapshot, settings: Settings, filter_counts: FilterCounts) 
     relations = head_relations(
         snapshot, settings.heads, settings.exclude_heads, settings.min_head_size, filter_counts
     )
-    floors = np.ceil(settings.min_head_coverage * sizes[relations]).astype(np.int64)
+    min_supports = np.ceil(settings.min_head_coverage * sizes[relations]).astype(np.int64)
     return Heads(
-        relations, sizes[relations], floors.clip(min=max(1, settings.min_support)), np.zeros(len(relations))
+        relations,
+        sizes[relations],
+        min_supports.clip(min=max(1, settings.min_support)),
+        np.zeros(len(relations)),
     )
 
 
@@ -82,12 +89,12 @@ def _with_costs(snapshot: Snapshot, heads: Heads, settings: Settings) -> Heads:
 
 
 def _batches(heads: Heads, settings: Settings) -> Iterator[Heads]:
-    """Cheap heads come first. Small waves lose little to a time limit, and hold few candidates at once."""
+    """Cheap heads come first. Small batches lose little to a time limit, and hold few candidates at once."""
     limited = settings.time_limit is not None or settings.max_memory is not None
     heads = heads.take(np.argsort(heads.cost, kind="stable"))
-    wave = np.cumsum(heads.cost) // (_SMALL_BATCH_COST if limited else _BATCH_COST)
-    starts = np.flatnonzero(run_starts(wave)).tolist()
-    return map(heads.take, map(slice, starts, [*starts[1:], len(wave)]))
+    batch = np.cumsum(heads.cost) // (_SMALL_BATCH_COST if limited else _BATCH_COST)
+    starts = np.flatnonzero(run_starts(batch)).tolist()
+    return map(heads.take, map(slice, starts, [*starts[1:], len(batch)]))
 
 
 def _mine_batch(
@@ -104,9 +111,9 @@ def _mine_batch(
         len(rows),
         _advice(settings),
     )
-    measurer = RuleCounter(context.snapshot, context.executor, distinct=settings.distinct)
+    counter = RuleCounter(context.snapshot, context.executor, distinct=settings.distinct)
 
-    pca_body_size = measurer.pca_body_sizes(rows, limit_for(support, settings.min_pca))
+    pca_body_size = counter.pca_body_sizes(rows, limit_for(support, settings.min_pca))
     counted = CountedRules(rows, support, pca_body_size, pca_body_size).take(
         support / pca_body_size >= settings.min_pca
     )
@@ -116,10 +123,10 @@ def _mine_batch(
         "Try a lower --min-pca.",
     )
 
-    # A rule under the PCA floor cannot outdo one above it, so the skyline needs only those above.
+    # A rule under the PCA threshold cannot outdo one above it, so the skyline needs only those above.
     counted = counted.take(improves_on_parents(counted.rows, counted.support, counted.pca_body_size))
     counted = counted.take(counted.support / counted.pca_body_size >= settings.min_confidence)
-    body_size = measurer.body_sizes(counted.rows, limit_for(counted.support, settings.min_confidence))
+    body_size = counter.body_sizes(counted.rows, limit_for(counted.support, settings.min_confidence))
     counted = counted._replace(body_size=body_size).take(
         counted.support / body_size >= settings.min_confidence
     )

@@ -1,4 +1,4 @@
-"""A rule is only worth listing if it beats every shorter rule that it contains."""
+"""Drops each rule that is no better than a shorter rule that it contains, as AMIE's skyline does."""
 
 from itertools import combinations
 
@@ -13,7 +13,8 @@ def improves_on_parents(rows: RuleRows, support: Longs, pca_body_size: Longs) ->
 
     A closed part has at most one inner variable, which is Z in every row, so equal atoms are equal rows.
     """
-    count, width = len(rows), rows.shape[1] - 1
+    count = len(rows)
+    width = rows.shape[1] - 1
     atoms = row_numbers(rows.reshape(-1, 3)).reshape(count, width + 1)
     atoms[rows[:, :, 0] == NO_ATOM] = np.iinfo(atoms.dtype).max
     atoms[:, 1:].sort(axis=1)
@@ -21,7 +22,8 @@ def improves_on_parents(rows: RuleRows, support: Longs, pca_body_size: Longs) ->
 
     beats = np.ones(count, dtype=np.bool_)
     for part_length in range(1, width):
-        parts, wholes = np.flatnonzero(length == part_length), np.flatnonzero(length > part_length)
+        parts = np.flatnonzero(length == part_length)
+        wholes = np.flatnonzero(length > part_length)
         for chosen in combinations(range(1, width + 1), part_length):
             numbers = row_numbers(
                 np.concatenate([atoms[parts, : part_length + 1], atoms[wholes][:, [0, *chosen]]])
@@ -29,6 +31,7 @@ def improves_on_parents(rows: RuleRows, support: Longs, pca_body_size: Longs) ->
             part_with = np.full(len(numbers), -1)
             part_with[numbers[: len(parts)]] = parts
             part = part_with[numbers[len(parts) :]]
-            whole, part = wholes[part >= 0], part[part >= 0]
+            whole = wholes[part >= 0]
+            part = part[part >= 0]
             beats[whole] &= support[whole] / pca_body_size[whole] > support[part] / pca_body_size[part]
     return beats

@@ -1,4 +1,4 @@
-"""Rules without constants that have enough support, from the kernels or from an enumerator."""
+"""Finds the candidate rules without constants that have enough support, by kernels or an enumerator."""
 
 import math
 from collections import defaultdict
@@ -15,6 +15,7 @@ from kbgraph.counting.rule_counter import RuleCounter, balanced_ranges, shard_si
 from kbgraph.counting.rule_rows import RuleRows, stacked
 from kbgraph.graph.adjacency import Adjacency, EdgeIndex
 from kbgraph.graph.arrays import Floats, Ids, Longs
+from kbgraph.graph.steps import forward
 from kbgraph.mining.context import Context, Enumerator, SupportedBodies
 from kbgraph.mining.horn.body_shapes import Shape, keys_of, rows_of_keys
 from kbgraph.mining.horn.horn_settings import Settings
@@ -25,20 +26,27 @@ from kbgraph.shards import Arrays, shard_function
 _MAX_USES_OF_A_RELATION = 3
 # Each part of a head arranges all its facts anew, and costs are far too high around a hub.
 _MAX_FACTS_ARRANGED = 30_000_000
-_SHORT, _LONG_PATHS, _COMPOUND = 1, 2, 4
+# Families of bodies, as bits. Each has its own kernel.
+_SHORT = 1
+_LONG_PATHS = 2
+_COMPOUND = 4
 
 
 class Heads(NamedTuple):
+    """The relations to find rules for, with what each must reach and what it costs to mine."""
+
     relation: Ids
     size: Longs
-    floor: Longs  # the least support
+    min_support: Longs  # what a rule for the head must reach
     cost: Floats
 
     def take(self, chosen: slice | Longs) -> "Heads":
-        return Heads(self.relation[chosen], self.size[chosen], self.floor[chosen], self.cost[chosen])
+        return Heads(self.relation[chosen], self.size[chosen], self.min_support[chosen], self.cost[chosen])
 
 
 class Candidates(NamedTuple):
+    """Rules that have enough support, and whose confidence is not yet counted."""
+
     rows: RuleRows
     support: Longs
 
@@ -61,7 +69,8 @@ def closed_candidates(
         if long:
             parts.append(_from_kernels(context, heads, settings, _COMPOUND))
     rows, support = joined(parts)
-    head, body = rows[:, :1], rows[:, 1:]
+    head = rows[:, :1]
+    body = rows[:, 1:]
     wanted = (
         ~(body == head).all(axis=2).any(axis=1)
         & ((body[:, :, 0] == head[:, :, 0]).sum(axis=1) < _MAX_USES_OF_A_RELATION)
@@ -73,8 +82,8 @@ def closed_candidates(
 def _from_enumerator(
     context: Context, heads: Heads, settings: Settings, enumerator: Enumerator
 ) -> Candidates:
-    floor_of = np.zeros(len(context.snapshot.relation_sizes), dtype=np.int64)
-    floor_of[heads.relation] = heads.floor
+    min_support_of = np.zeros(len(context.snapshot.relation_sizes), dtype=np.int64)
+    min_support_of[heads.relation] = heads.min_support
     relations = heads.relation.tolist()
     found: dict[Shape, SupportedBodies] = {
         shape: enumerator.paths(relations, length, distinct=settings.distinct)
@@ -85,20 +94,20 @@ def _from_enumerator(
     if settings.max_atoms > 2:
         found[Shape.TWO_DIRECT] = enumerator.parallel_pairs(relations, distinct=settings.distinct)
     parts = []
-    for shape, closings in found.items():
-        frequent = closings.pairs >= floor_of[closings.head]
-        parts.append(rows_of_keys(closings.head[frequent], keys_of(shape, closings.steps[frequent]))[0])
+    for shape, bodies in found.items():
+        frequent = bodies.pairs >= min_support_of[bodies.head]
+        parts.append(rows_of_keys(bodies.head[frequent], keys_of(shape, bodies.steps[frequent]))[0])
     # The database may have changed since the snapshot, and all counts must come from one graph.
     rows = stacked(parts)
     support = RuleCounter(context.snapshot, context.executor, distinct=settings.distinct).supports(rows)
-    frequent = support >= floor_of[rows[:, 0, 0]]
+    frequent = support >= min_support_of[rows[:, 0, 0]]
     return Candidates(rows[frequent], support[frequent])
 
 
 def _from_kernels(context: Context, heads: Heads, settings: Settings, families: int) -> Candidates:
-    # Half of the memory is for the tallies of the shards that run at once.
-    tally_bytes = (settings.max_memory or 1 << 34) // (2 * context.executor.parallelism)
-    fixed = {"families": families, "distinct": settings.distinct, "tally_bytes": tally_bytes}
+    # Half of the memory is for the tables of the shards that run at once.
+    table_bytes = (settings.max_memory or 1 << 34) // (2 * context.executor.parallelism)
+    fixed = {"families": families, "distinct": settings.distinct, "table_bytes": table_bytes}
     pieces = list(_pieces(heads, context.executor.parallelism, may_split=settings.max_memory is None))
     shards = [
         {**piece._asdict(), **{name: np.array(value) for name, value in (fixed | share).items()}}
@@ -117,7 +126,7 @@ def _from_kernels(context: Context, heads: Heads, settings: Settings, families: 
             unfinished[head] = [summed([*unfinished[head], (result["key"], result["count"])])]
             if share["part"] == share["parts"] - 1:
                 [(keys, counts)] = unfinished.pop(head)
-                frequent = counts >= piece.floor[0]
+                frequent = counts >= piece.min_support[0]
                 found.append(_found(head, keys[frequent], counts[frequent]))
     merged = _concatenated(found)
     rows, positions = rows_of_keys(merged["head"], merged["key"])
@@ -125,9 +134,9 @@ def _from_kernels(context: Context, heads: Heads, settings: Settings, families: 
 
 
 def _pieces(heads: Heads, parallelism: int, *, may_split: bool) -> Iterator[tuple[Heads, dict[str, int]]]:
-    """A costly head is split by its facts, and its floor can only be applied to the sum of the parts."""
-    most = np.minimum(heads.size, np.maximum(_MAX_FACTS_ARRANGED // heads.size, 8 * parallelism))
-    parts = np.minimum(heads.cost / (2 * shard_size(heads.cost, parallelism)), most)
+    """A costly head is split by its facts, and its threshold can only be applied to the sum of the parts."""
+    max_parts = np.minimum(heads.size, np.maximum(_MAX_FACTS_ARRANGED // heads.size, 8 * parallelism))
+    parts = np.minimum(heads.cost / (2 * shard_size(heads.cost, parallelism)), max_parts)
     is_split = (parts > 1) & may_split
     for position in np.flatnonzero(is_split).tolist():
         count = math.ceil(parts[position])
@@ -140,28 +149,33 @@ def _pieces(heads: Heads, parallelism: int, *, may_split: bool) -> Iterator[tupl
 
 @shard_function
 def _candidate_shard(shared: Arrays, shard: Arrays) -> Arrays:
-    adjacency, edge_index = Adjacency.from_arrays(shared), EdgeIndex.from_arrays(shared)
-    families, distinct, parts = int(shard["families"]), bool(shard["distinct"]), int(shard["parts"])
+    adjacency = Adjacency.from_arrays(shared)
+    edge_index = EdgeIndex.from_arrays(shared)
+    families = int(shard["families"])
+    distinct = bool(shard["distinct"])
+    parts = int(shard["parts"])
     edge_to = np.full(adjacency.entity_count, -1, dtype=np.int32)
-    counter = HashCounter(int(shard["tally_bytes"]))
+    counter = HashCounter(int(shard["table_bytes"]))
 
-    def fill(family: int, head: int, facts: OrientedFacts, tally: CountTable) -> None:
+    def fill(family: int, head: int, facts: OrientedFacts, counts: CountTable) -> None:
         if family == _SHORT:
-            count_short_bodies(edge_index, facts, distinct, edge_to, tally)
+            count_short_bodies(edge_index, facts, distinct, edge_to, counts)
         elif family == _LONG_PATHS:
-            count_long_paths(edge_index, facts, distinct, edge_to, new_memo(len(edge_to), tally), tally)
+            count_long_paths(edge_index, facts, distinct, edge_to, new_memo(len(edge_to), counts), counts)
         else:
-            memo = new_memo(len(edge_to), tally)
-            count_compound_bodies(edge_index, facts, 2 * head, distinct, edge_to, memo, tally)
+            memo = new_memo(len(edge_to), counts)
+            count_compound_bodies(edge_index, facts, forward(head), distinct, edge_to, memo, counts)
 
     found = []
-    for head, size, floor in zip(
-        *(shard[name].tolist() for name in ("relation", "size", "floor")), strict=True
+    for head, size, min_support in zip(
+        *(shard[name].tolist() for name in ("relation", "size", "min_support")), strict=True
     ):
         facts = oriented_facts(adjacency, edge_index, head, size).part(int(shard["part"]), parts)
         for family in (_SHORT, _LONG_PATHS, _COMPOUND):
             if family & families:
-                counted = counter.collect(partial(fill, family, head, facts), floor if parts == 1 else 1)
+                counted = counter.collect(
+                    partial(fill, family, head, facts), min_support if parts == 1 else 1
+                )
                 found.append(_found(head, *counted))
     return _concatenated(found)
 

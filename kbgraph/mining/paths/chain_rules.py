@@ -1,8 +1,9 @@
-"""The rules that given chains make with given heads."""
+"""Measures the rules that given chains make with given heads, without searching for any."""
 
 import numpy as np
 
 from kbgraph.graph.arrays import Ids
+from kbgraph.graph.steps import inverse
 from kbgraph.mining.context import Context
 from kbgraph.mining.cycles.cycle_counter import CycleCounter
 from kbgraph.mining.cycles.cycle_rules import as_rules, rules_with_head_at
@@ -16,7 +17,7 @@ def rules_for_chains(context: Context, bodies: Ids, heads: Ids) -> dict[int, Rul
     """Row i has 2 or 3 steps, which step `heads[i]` spans at once. Rows without support are left out."""
     cycle_counter = CycleCounter(context)
     chains = rules_with_head_at(
-        count_instances(cycle_counter, np.column_stack([bodies, heads ^ 1])), bodies.shape[1]
+        count_instances(cycle_counter, np.column_stack([bodies, inverse(heads)])), bodies.shape[1]
     )
     supported = np.flatnonzero(chains.support)
     chains = chains.take(supported)

@@ -1,4 +1,7 @@
-"""Relation composition: rules whose body is a forward path of 2 or 3 hops, measured over whole tuples."""
+"""The method `paths`: finds forward paths of 2 or 3 hops that one relation shortens.
+
+For example, father ∘ father ⇒ grandfather. Its own measures count whole tuples, inner entities included.
+"""
 
 from dataclasses import dataclass
 
@@ -14,6 +17,8 @@ from kbgraph.shards import Arrays
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(SearchSettings):
+    """The options of the method `paths`."""
+
     min_support: int = 100
 
     def __post_init__(self) -> None:
@@ -24,15 +29,15 @@ class Settings(SearchSettings):
 
 
 def mine(context: Context, settings: Settings, *, min_hops: int = 2) -> MinedRules:
-    family = CycleMethod(
-        method="paths",
+    method = CycleMethod(
+        name="paths",
         lengths=range(min_hops + 1, settings.max_atoms + 1),
         forward_only=True,
         top_types=0,
         description="paths with a weight of at least {}",
         measures=_measures,
     )
-    return search(context, settings, family)
+    return search(context, settings, method)
 
 
 def tuple_measures(cycle_counter: CycleCounter, chains: Chains) -> Arrays:

@@ -1,4 +1,4 @@
-"""How many tuples one path rule shares with each of many others."""
+"""Counts the tuples that one path rule shares with each of many others, to find similar rules."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from kbgraph.counting.cycle_instances import VARIANTS, InstanceCounter
 from kbgraph.graph.adjacency import Adjacency, EdgeIndex, all_edges_of, lower_bound
 from kbgraph.graph.arrays import Ids, Longs, expand
 from kbgraph.graph.compiled import kernel
+from kbgraph.graph.steps import relation_of
 from kbgraph.mining.context import Context
 from kbgraph.shards import Arrays, shard_function
 
@@ -15,7 +16,7 @@ _RULES_PER_SHARD = 64 * VARIANTS
 
 def shared_tuples(context: Context, cycle: Ids, others: Ids) -> Longs:
     """A rule is given as a cycle that starts at the first entity of its tuples."""
-    fixed = {"cycle": cycle, "sizes": context.snapshot.relation_sizes[cycle >> 1]}
+    fixed: Arrays = {"cycle": cycle, "sizes": context.snapshot.relation_sizes[relation_of(cycle)]}
     starts = range(0, len(others), _RULES_PER_SHARD)
     shards = [{**fixed, "others": others[start : start + _RULES_PER_SHARD]} for start in starts]
     results = context.executor.map(_overlap_shard, context.snapshot.shared, shards)
@@ -25,13 +26,17 @@ def shared_tuples(context: Context, cycle: Ids, others: Ids) -> Longs:
 @shard_function
 def _overlap_shard(shared: Arrays, shard: Arrays) -> Arrays:
     """Another rule is a variant of the cycle. A link admits it if its own step joins the same entities."""
-    adjacency, edge_index = Adjacency.from_arrays(shared), EdgeIndex.from_arrays(shared)
-    cycle, others = shard["cycle"], shard["others"]
+    adjacency = Adjacency.from_arrays(shared)
+    edge_index = EdgeIndex.from_arrays(shared)
+    cycle = shard["cycle"]
+    others = shard["others"]
     extractor = SubgraphExtractor(adjacency, int(shard["sizes"].sum()))
-    layers, counter = extractor.extract(cycle, shard["sizes"], closed=True), InstanceCounter(extractor)
+    layers = extractor.extract(cycle, shard["sizes"], closed=True)
+    counter = InstanceCounter(extractor)
     _, used = counter.count_all(layers, len(cycle))
     links = np.flatnonzero(used)
-    tails, ranges = layers.tail[links], np.empty((2, len(links)), dtype=np.int32)
+    tails = layers.tail[links]
+    ranges = np.empty((2, len(links)), dtype=np.int32)
     _edges_between(edge_index, layers.entity[tails], layers.entity[layers.tip[links]], ranges)
     owner, edge = expand(*ranges)
 
@@ -43,7 +48,8 @@ def _overlap_shard(shared: Arrays, shard: Arrays) -> Arrays:
     counts = np.zeros(len(others), dtype=np.int64)
     for start in range(0, len(possible), VARIANTS):
         chosen = possible[start : start + VARIANTS]
-        masks, admits = np.zeros(len(cycle) * step_count, dtype=np.int64), np.zeros_like(used)
+        masks = np.zeros(len(cycle) * step_count, dtype=np.int64)
+        admits = np.zeros_like(used)
         np.bitwise_or.at(masks, needed[chosen], 1 << np.arange(len(chosen))[:, None])
         np.bitwise_or.at(admits, links[owner], masks[slots])
         counts[chosen] = counter.count(layers, len(cycle), admits, len(chosen))[0].instances

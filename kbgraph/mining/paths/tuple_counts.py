@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from kbgraph.graph.adjacency import Adjacency, contains, edges_of, gallop
+from kbgraph.graph.adjacency import Adjacency, anyone_of, contains, edges_of, gallop
 from kbgraph.graph.arrays import Ids, Longs
 from kbgraph.graph.compiled import inlined, kernel
+from kbgraph.graph.steps import inverse, is_backward, reversed_paths
 from kbgraph.mining.cycles.cycle_counter import CycleCounter
 from kbgraph.shards import Arrays, shard_function
 
 
 def count_tuples(cycle_counter: CycleCounter, steps: Ids) -> Longs:
     """For each row of 2 or 3 steps."""
-    forward = np.where(steps[:, :1] & 1, steps[:, ::-1] ^ 1, steps)
-    bodies, body_of = np.unique(forward, axis=0, return_inverse=True)
+    oriented = np.where(is_backward(steps[:, :1]), reversed_paths(steps), steps)
+    bodies, body_of = np.unique(oriented, axis=0, return_inverse=True)
     counts = np.empty(len(bodies), dtype=np.int64)
     for part, result in cycle_counter.map(
         "Counting paths", _tuple_shard, cycle_counter.costs(bodies), {"steps": bodies}
@@ -31,10 +32,13 @@ def _tuple_shard(shared: Arrays, shard: Arrays) -> Arrays:
 @kernel
 def _count_tuples(adjacency: Adjacency, bodies: Ids, counts: Longs) -> None:
     """The middle of a tuple is one entity or one fact, from `near` to `far`. Any two ends complete it."""
-    neighbour, anyone = adjacency.neighbour, len(adjacency.first_group) - 2
+    neighbour = adjacency.neighbour
+    anyone = anyone_of(adjacency)
     for body in range(len(bodies)):
-        before, middle, after = bodies[body, 0] ^ 1, int(bodies[body, 1]), int(bodies[body, -1])
-        first, stop = edges_of(adjacency, anyone, middle ^ 1)
+        before = inverse(bodies[body, 0])
+        middle = int(bodies[body, 1])
+        after = int(bodies[body, -1])
+        first, stop = edges_of(adjacency, anyone, inverse(middle))
         for each in range(first, stop):
             near = int(neighbour[each])
             starts = edges_of(adjacency, near, before)

@@ -7,20 +7,22 @@ import sys
 from kbgraph.cli.main import main
 
 
-class _Without:
-    """Hides packages that others import whenever they are installed, which takes longer than a small job."""
+class _HidePandas:
+    """Spares a command the import of pandas: 0.3 s of CPU time, where a small `mine` takes 0.9 s.
 
-    def __init__(self, packages: set[str]) -> None:
-        self._packages = packages
+    pyarrow and neo4j import pandas whenever it is installed. kbgraph does not depend on it, so they fall back
+    to what they do in a plain install. A pandas that is already imported stays usable, and programs that use
+    kbgraph as a library never get here.
+    """
 
     def find_spec(self, fullname: str, path: object = None, target: object = None) -> None:
-        if fullname in self._packages:
-            raise ModuleNotFoundError(f"This command does not use {fullname}.", name=fullname)
+        if fullname == "pandas":
+            raise ModuleNotFoundError("The kbgraph command does not use pandas.", name=fullname)
 
 
 def start() -> None:
-    # pyarrow and neo4j would import pandas, and numba scipy, which only ranking and linking need.
-    sys.meta_path.insert(0, _Without({"pandas", "scipy"} if sys.argv[1:2] == ["mine"] else {"pandas"}))
+    """Run the command in `sys.argv`. It changes the whole process, so a library must not call it."""
+    sys.meta_path.insert(0, _HidePandas())
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # names are not limited to the locale's letters
     # Imports and rule lists make millions of objects and hardly any garbage.

@@ -1,10 +1,12 @@
-"""The one way to declare a compiled kernel."""
+"""Declares kernels: the inner loops, which numba compiles to machine code and caches on disk."""
 
 import hashlib
 import logging
+import re
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -20,9 +22,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Inside a kernel: an integer as 64 bits. A helper is compiled again for each width that it is called with.
 as_int64 = cast(Callable[[Any], int], np.int64)
 
-# Before it reads its cache, numba sets up its whole compiler and its allocator, which takes a fifth of a
-# second. Kernels need neither. Skipping that goes by private names, so only a tested release does it.
+# Before it reads its cache, numba sets up its whole compiler and its allocator, and kernels need neither.
+# Skipping that cuts the CPU time of a process's first load from over 0.4 s to 0.03 s. It goes by private
+# names, so it is done only on the release and system that it was tested on; others take numba's own way.
 LOADS_DIRECTLY = numba.__version__.startswith("0.68.") and sys.platform == "linux"
+
+# An unindented `import a.b` or `from a.b import c, d`. Parsing each module in full would slow every start.
+_IMPORT = re.compile(r"^(?:import ([\w.]+)|from ([\w.]+) import (\([^)]*\)|.*))", re.MULTILINE)
 
 _log = logging.getLogger("kbgraph")
 _configuring = threading.Lock()
@@ -47,7 +53,7 @@ def kernel(function: F) -> F:
         finally:
             numba.config.CACHE_DIR = theirs
     if LOADS_DIRECTLY:
-        compiled._cache.load_overload = compiled._cache._load_overload
+        _load_directly(compiled)
     return cast(F, compiled)
 
 
@@ -66,19 +72,49 @@ def _warn_of_no_cache() -> None:
     _log.warning("%s cannot be written, so every run compiles anew. Set KBGRAPH_CACHE.", cache_dir())
 
 
+def _load_directly(compiled: Any) -> None:
+    """Skip numba's set-up on loading from the cache. If the private names are gone, nothing changes."""
+    with suppress(AttributeError):
+        compiled._cache.load_overload = compiled._cache._load_overload
+
+
 @cache
 def _source_digest(module_name: str) -> str:
-    """Covers the modules that this one imports from: numba's cache would miss a change in a callee."""
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    origins = {getattr(value, "__module__", None) for value in vars(module).values()}
-    for origin in sorted(name for name in origins if isinstance(name, str) and name.startswith("kbgraph.")):
-        if origin != module_name:
-            digest.update(_source_digest(origin).encode())
-    return digest.hexdigest()[:16]
+    """A hash of the module and of all that it imports from its own package, directly or not.
+
+    Constants and helpers are compiled into a kernel, but numba's cache watches only the kernel's own file.
+    """
+    found = {module_name}
+    waiting = [module_name]
+    while waiting:
+        new = _imported_by(waiting.pop()) - found
+        found |= new
+        waiting += new
+    return hashlib.sha256(b"\0".join(map(_source_of, sorted(found)))).hexdigest()[:16]
+
+
+@cache
+def _imported_by(module_name: str) -> frozenset[str]:
+    """The modules of its own package that the module imports at its top level."""
+    found = set()
+    for module, origin, names in _IMPORT.findall(_source_of(module_name).decode()):
+        if module:
+            found.add(module)
+        for name in re.findall(r"(\w+)(?: as \w+)?", names):
+            submodule = f"{origin}.{name}"
+            found.add(submodule if submodule in sys.modules else origin)
+    package = module_name.partition(".")[0]
+    return frozenset(name for name in found if name.partition(".")[0] == package and name in sys.modules)
+
+
+@cache
+def _source_of(module_name: str) -> bytes:
+    return Path(str(sys.modules[module_name].__file__)).read_bytes()
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Tells the user, once, why the first run is slow."""
+
     announced = False
 
     def on_start(self, started: Any) -> None:

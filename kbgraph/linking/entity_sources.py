@@ -65,10 +65,10 @@ def find_sources(graph: Graph, settings: LinkSettings, files: Callable[[], Files
         raise InputError("The graph has no entity to compare.")
     if len(sources.names) < needed:
         found = f"only one source, {sources.names[0]}" if sources.names else "no source"
-        naming = "check the namespaces" if settings.namespaces else "name them with --source NAME=NAMESPACE"
+        advice = "check the namespaces" if settings.namespaces else "name them with --source NAME=NAMESPACE"
         raise InputError(
             f"The graph has {found}, and links join two. Give each source a file of its own, "
-            f"{naming}, or look inside one with --duplicates."
+            f"{advice}, or look inside one with --duplicates."
         )
     return sources
 

@@ -27,12 +27,12 @@ _ATTEMPTS = 10
 def ensure_schema(connection: Connection) -> None:
     """Comes before any write, and stores the connection's scope. Once set up, it is one small query."""
     is_set_up = check_format(connection)
-    selection = changed_filter(connection)
+    graph_filter = changed_filter(connection)
     if not is_set_up:
         _change_schema(connection, _create_schema)
         connection.write(statement("schema/create_meta"), format_version=FORMAT_VERSION)
-    if selection:
-        store_filter(connection, selection)
+    if graph_filter:
+        store_filter(connection, graph_filter)
 
 
 def ensure_unique_uri(connection: Connection) -> None:

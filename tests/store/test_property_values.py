@@ -105,9 +105,9 @@ def test_types_that_the_community_edition_cannot_store(connection):
 
     value = UnsupportedType._new("TENSOR", (9, 0), None)
     row = {"key": "shape", "ids": [7], "values": [value], "spellings": []}
-    naming = Layout.load(connection).naming
+    token_map = Layout.load(connection).token_map
     losses = properties.ConversionWarnings()
-    assert not len(properties._literals_of(row, naming, losses, whole=False)[1])
+    assert not len(properties._literals_of(row, token_map, losses, whole=False)[1])
     assert losses.unknown_types == {"shape": 1}
     with pytest.raises(kbgraph.KbgraphError, match=r"property shape of the node with id\(\) 7: .*TENSOR"):
-        properties._literals_of(row, naming, losses, whole=True)
+        properties._literals_of(row, token_map, losses, whole=True)

@@ -25,7 +25,7 @@ class CypherEnumerator:
         self._snapshot = snapshot
         self._include_accepted = include_accepted
         layout = Layout.load(connection)
-        types = list(filter(layout.selection.includes_type, layout.naming.relationship_types))
+        types = list(filter(layout.graph_filter.includes_type, layout.token_map.relationship_types))
         relations = snapshot.graph.relations.ids_of(map(layout.predicate_of, types)).tolist()
         self._step_of = {
             name: 2 * relation for name, relation in zip(types, relations, strict=True) if relation >= 0
@@ -63,6 +63,6 @@ class CypherEnumerator:
 
 def _left_out(connection: Connection, layout: Layout, types: list[str]) -> list[int]:
     """The nodes that a walk could reach, and that are no entities."""
-    has_uris_only = not (layout.selection.has_keys or layout.selection.filters_nodes)
+    has_uris_only = not (layout.graph_filter.has_keys or layout.graph_filter.filters_nodes)
     ids = connection.read(statement("candidates/joined_nodes", types=types), all=not has_uris_only)[0]["ids"]
     return sorted(ids if has_uris_only else set(ids) - entity_ids(connection, layout))

@@ -56,7 +56,7 @@ def delete_statements(transaction: Transaction, statements: pa.Table, *, layout:
             [
                 node,
                 [],
-                layout.naming.properties_for(key, rest) if rest else {key: None, EXACT_PREFIX + key: None},
+                layout.token_map.properties_for(key, rest) if rest else {key: None, EXACT_PREFIX + key: None},
             ]
         )
         removed += len(literals)
@@ -114,7 +114,7 @@ class _Batch:
             for node, predicate in stated
             if (key := self._token(self._keys[node], predicate, "key"))
         }
-        self._values = stored_literals(transaction, layout.naming, wanted)
+        self._values = stored_literals(transaction, layout.token_map, wanted)
 
     def labels(self) -> Iterator[tuple[int, str]]:
         """The rows of type statements whose subject has the class as a label, with that label."""
@@ -136,7 +136,7 @@ class _Batch:
 
     def _token(self, by_name: dict[str, str], name: str, role: Role) -> str | None:
         """Where n10s is set to ignore namespaces, only the local name was stored."""
-        return by_name.get(name) or by_name.get(self._layout.naming.configured_token(name, role) or name)
+        return by_name.get(name) or by_name.get(self._layout.token_map.configured_token(name, role) or name)
 
     def _by_name(self, tokens: list[str]) -> dict[str, str]:
         return {self._layout.name_of(token): token for token in tokens if not is_reserved(token)}

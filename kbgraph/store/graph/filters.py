@@ -19,18 +19,20 @@ _log = logging.getLogger("kbgraph")
 class GraphFilter:
     """Decides which nodes are read as entities, by which keys, and which relationships as facts."""
 
-    def __init__(self, stored: Row, naming: TokenMap, given: Scope, read: Read) -> None:
-        self._token_map = naming
+    def __init__(self, stored: Row, token_map: TokenMap, given: Scope, read: Read) -> None:
+        self._token_map = token_map
         self._given = given
         self._read = read
         self.remembered = Scope.from_json(stored["scope"])
         self.remembered_keys: dict[str, str] = json.loads(stored["keys"] or "{}")
         self.scope = given.over(self.remembered)
         self._check_filters()
-        self._labels = self._tokens(naming.labels, self.scope.labels)
-        self._excluded_labels = self._tokens(naming.labels, self.scope.exclude_labels)
-        self._types = self._tokens(naming.relationship_types, self.scope.relationship_types)
-        self._excluded_types = self._tokens(naming.relationship_types, self.scope.exclude_relationship_types)
+        self._labels = self._tokens(token_map.labels, self.scope.labels)
+        self._excluded_labels = self._tokens(token_map.labels, self.scope.exclude_labels)
+        self._types = self._tokens(token_map.relationship_types, self.scope.relationship_types)
+        self._excluded_types = self._tokens(
+            token_map.relationship_types, self.scope.exclude_relationship_types
+        )
 
     @property
     def has_keys(self) -> bool:
@@ -69,17 +71,17 @@ class GraphFilter:
     def _check_filters(self) -> None:
         """Only those just given: a remembered label may well have lost its last node."""
         given = self._given
-        naming = self._token_map
+        token_map = self._token_map
         for kind, tokens, names in (
-            ("node has the label", naming.labels, (*given.labels, *given.exclude_labels)),
+            ("node has the label", token_map.labels, (*given.labels, *given.exclude_labels)),
             (
                 "relationship has the type",
-                naming.relationship_types,
+                token_map.relationship_types,
                 (*given.relationship_types, *given.exclude_relationship_types),
             ),
         ):
             for name in names:
-                if (naming.labels or naming.has_resources) and not self._tokens(tokens, [name]):
+                if (token_map.labels or token_map.has_resources) and not self._tokens(tokens, [name]):
                     spelled = {token.lower(): token for token in tokens}
                     close = get_close_matches(name.lower(), spelled, 1)
                     raise InputError(
@@ -92,22 +94,22 @@ def changed_filter(connection: Connection) -> GraphFilter | None:
     if not connection.scope:
         return None
     stored = connection.read(statement("schema/layout"))[0]
-    naming = TokenMap(stored)
-    selection = GraphFilter(stored, naming, connection.scope, connection.read)
-    if selection.scope == selection.remembered or not (naming.labels or naming.has_resources):
+    token_map = TokenMap(stored)
+    graph_filter = GraphFilter(stored, token_map, connection.scope, connection.read)
+    if graph_filter.scope == graph_filter.remembered or not (token_map.labels or token_map.has_resources):
         return None
-    _ = selection.keys  # raises for a key that identifies nothing
-    return selection
+    _ = graph_filter.keys  # raises for a key that identifies nothing
+    return graph_filter
 
 
-def store_filter(connection: Connection, selection: GraphFilter) -> None:
+def store_filter(connection: Connection, graph_filter: GraphFilter) -> None:
     """KbMeta must exist."""
-    keys = selection.keys
+    keys = graph_filter.keys
     connection.write(
-        statement("schema/remember_scope"), scope=selection.scope.to_json(), keys=json.dumps(keys)
+        statement("schema/remember_scope"), scope=graph_filter.scope.to_json(), keys=json.dumps(keys)
     )
     _log.info("The database remembers these keys and filters for later commands: see `kbgraph scope`.")
-    if changed := [label for label, key in selection.remembered_keys.items() if keys.get(label) != key]:
+    if changed := [label for label, key in graph_filter.remembered_keys.items() if keys.get(label) != key]:
         _log.warning(
             "The key of %s has changed. Earlier decisions name those nodes by their old key.",
             ", ".join(changed),

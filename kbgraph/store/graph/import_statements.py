@@ -100,7 +100,7 @@ def _add_missing(
 
                 types = (*TYPE_PREDICATES, *layout.type_predicates)
                 nodes = write_entities(
-                    connection, chunk, layout.naming, tokens, chunk.labels(types, labels), report, count
+                    connection, chunk, layout.token_map, tokens, chunk.labels(types, labels), report, count
                 )
                 write_links(connection, chunk, layout, nodes, report, count)
         add_export_prefixes(connection, tokens.values())
@@ -122,9 +122,9 @@ def count_entities(connection: Connection) -> int:
 
 def _classes_to_label(layout: Layout, classes: set[str]) -> set[str]:
     """Past the limit there are no new labels, but those that exist stay complete."""
-    if not layout.naming.labels_types:
+    if not layout.token_map.labels_types:
         return set()
-    labelled = {layout.name_of(label) for label in layout.naming.labels if not is_reserved(label)}
+    labelled = {layout.name_of(label) for label in layout.token_map.labels if not is_reserved(label)}
     return classes if len(classes | labelled) <= MAX_LABELS else labelled
 
 

@@ -31,6 +31,6 @@ def label_overview(connection: Connection) -> tuple[Scope, list[LabelUse]]:
     counts: Counter[str] = Counter()
     for group in entities.groups:
         counts.update(dict.fromkeys(group.labels, len(group.ids)))
-    keys = ({"Resource": "uri"} if layout.naming.has_resources else {}) | layout.selection.keys
-    labels = dict.fromkeys([*keys, *layout.naming.labels])
-    return layout.selection.scope, [LabelUse(label, keys.get(label), counts[label]) for label in labels]
+    keys = ({"Resource": "uri"} if layout.token_map.has_resources else {}) | layout.graph_filter.keys
+    labels = dict.fromkeys([*keys, *layout.token_map.labels])
+    return layout.graph_filter.scope, [LabelUse(label, keys.get(label), counts[label]) for label in labels]

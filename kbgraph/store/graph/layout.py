@@ -28,15 +28,15 @@ class Layout:
     def __init__(self, read: Read, scope: Scope) -> None:
         stored = read(statement("schema/layout"))[0]
         self.type_predicates: tuple[str, ...] = tuple(dict.fromkeys(stored["type_predicates"]))
-        self.naming = naming = TokenMap(stored)
-        self.selection = GraphFilter(stored, naming, scope, read)
+        self.token_map = token_map = TokenMap(stored)
+        self.graph_filter = GraphFilter(stored, token_map, scope, read)
         self._relationship_types: dict[str, str] = {
-            naming.predicate_of(token): token for token in naming.relationship_types
+            token_map.predicate_of(token): token for token in token_map.relationship_types
         }
         # Where the user has made a second type for one predicate, the usual spelling wins.
-        self._types_in_use = set(naming.relationship_types)
+        self._types_in_use = set(token_map.relationship_types)
         for predicate in self._relationship_types:
-            if (token := naming.tokens.token_of(predicate)) and token in self._types_in_use:
+            if (token := token_map.tokens.token_of(predicate)) and token in self._types_in_use:
                 self._relationship_types[predicate] = token
 
     @classmethod
@@ -50,24 +50,24 @@ class Layout:
 
     @property
     def prefixes(self) -> dict[str, str]:
-        return dict(self.naming.tokens.prefixes)
+        return dict(self.token_map.tokens.prefixes)
 
     def relationship_type(self, predicate: str) -> str | None:
         """None if no relationship has this predicate."""
         if predicate in self._relationship_types:
             return self._relationship_types[predicate]
-        token = self.naming.configured_token(predicate, "type")
+        token = self.token_map.configured_token(predicate, "type")
         return token if token in self._types_in_use else None
 
     def predicate_of(self, relationship_type: str) -> str:
-        return self.naming.predicate_of(relationship_type)
+        return self.token_map.predicate_of(relationship_type)
 
     def name_of(self, token: str) -> str:
         """The predicate or class that a property key or label stands for."""
-        return self.naming.name_of(token)
+        return self.token_map.name_of(token)
 
     def address_of(self, entity_name: str) -> Address:
-        keys = self.selection.keys
+        keys = self.graph_filter.keys
         return (keys and address_of(entity_name, keys)) or Address(
             "Resource", "uri", self.key_of(entity_name)
         )
@@ -82,7 +82,7 @@ class Layout:
         KbMeta must be locked.
         """
         types = {
-            predicate: self.relationship_type(predicate) or self.naming.new_type(predicate)
+            predicate: self.relationship_type(predicate) or self.token_map.new_type(predicate)
             for predicate in {target[1] for target in targets if not isinstance(target, str)}
         }
         if new := [predicate for predicate, token in types.items() if token is None]:
@@ -90,8 +90,8 @@ class Layout:
             types |= {predicate: tokens.token_of(predicate) for predicate in new}
             added = sorted(tokens.prefixes.keys() - self.prefixes.keys())
             run(transaction, statement("schema/record_prefixes"), {"prefixes": added})
-        if targets and self.selection.keys != self.selection.remembered_keys:
-            run(transaction, statement("schema/remember_keys"), {"keys": json.dumps(self.selection.keys)})
+        if targets and self.graph_filter.keys != self.graph_filter.remembered_keys:
+            run(transaction, statement("schema/remember_keys"), {"keys": json.dumps(self.graph_filter.keys)})
         return [
             self._columns("subject", target)
             if isinstance(target, str)
@@ -109,7 +109,7 @@ class Layout:
         """For imports. May write in a transaction of its own, so call it before you open one."""
         if predicate not in self._relationship_types:
             self._relationship_types[predicate] = (
-                self.naming.configured_token(predicate, "type")
+                self.token_map.configured_token(predicate, "type")
                 or self._stored_tokens(connection, [predicate])[predicate]
             )
         return self._relationship_types[predicate]
@@ -122,25 +122,25 @@ class Layout:
 
     def labels_of(self, classes: Collection[str], tokens: Mapping[str, str]) -> dict[str, str]:
         """The label of each class, given what `ensure_tokens` returned for them."""
-        configured = self._configured_tokens(classes, "label", lambda: self.naming.labels)
-        shortened = self.naming.tokens.token_of
+        configured = self._configured_tokens(classes, "label", lambda: self.token_map.labels)
+        shortened = self.token_map.tokens.token_of
         return {name: configured.get(name) or shortened(name) or tokens[name] for name in classes}
 
     def _configured_tokens(
         self, names: Collection[str], role: Role, in_use: Callable[[], Collection[str]]
     ) -> dict[str, str]:
         """A name that is already stored with a prefix keeps it, so that no statement is stored twice."""
-        tokens = {name: token for name in names if (token := self.naming.configured_token(name, role))}
+        tokens = {name: token for name in names if (token := self.token_map.configured_token(name, role))}
         used = set(in_use()) if tokens else set()
         return {
-            name: token for name, token in tokens.items() if self.naming.tokens.token_of(name) not in used
+            name: token for name, token in tokens.items() if self.token_map.tokens.token_of(name) not in used
         }
 
     def _stored_tokens(self, connection: Connection, names: Collection[str]) -> dict[str, str]:
-        if any(self.naming.tokens.token_of(name) is None for name in names):
+        if any(self.token_map.tokens.token_of(name) is None for name in names):
             ensure_schema(connection)
-            self.naming.tokens = connection.in_write(lambda transaction: _add_tokens(transaction, names))
-        return {name: token for name in names if (token := self.naming.tokens.token_of(name))}
+            self.token_map.tokens = connection.in_write(lambda transaction: _add_tokens(transaction, names))
+        return {name: token for name in names if (token := self.token_map.tokens.token_of(name))}
 
     @staticmethod
     def key_of(entity_name: str) -> str:

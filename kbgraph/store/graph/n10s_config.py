@@ -43,8 +43,8 @@ def repair(connection: Connection) -> dict[str, str]:
         if is_set_up:
             run(transaction, statement("import/lock"), {})
             run(transaction, statement("schema/lock_meta"), {})
-        naming = TokenMap(_names_in(transaction)[0])
-        if naming.has_resources and naming.style == "short" and naming.tokens.prefixes:
+        token_map = TokenMap(_names_in(transaction)[0])
+        if token_map.has_resources and token_map.style == "short" and token_map.tokens.prefixes:
             run(transaction, statement("import/configure"), {})
         for config in run(transaction, statement("n10s/take_numbers"), {}):
             run(transaction, statement("n10s/put_numbers"), config)
@@ -60,9 +60,9 @@ def repair(connection: Connection) -> dict[str, str]:
 
 def _export_prefixes(stored: Row, in_use: Collection[str]) -> dict[str, str]:
     """The prefixes that n10s's export will look for and not find. kbgraph reads none of them."""
-    naming = TokenMap(stored)
+    token_map = TokenMap(stored)
     # Without its configuration, or without namespaces, n10s exports the database as a property graph.
-    if naming.style == "local" or not stored["configs"]:
+    if token_map.style == "local" or not stored["configs"]:
         return {}
     known = {*_table(stored), *N10S_PREFIXES.values()}
     wanted: dict[str, str] = {}
@@ -70,9 +70,9 @@ def _export_prefixes(stored: Row, in_use: Collection[str]) -> dict[str, str]:
         if not (found := _EXPORTED.fullmatch(token)) or found[1] in known:
             continue
         prefix, local = found.groups()
-        if token.startswith(EXACT_PREFIX) or token in naming.tokens.aliases:
+        if token.startswith(EXACT_PREFIX) or token in token_map.tokens.aliases:
             wanted.setdefault(prefix, placeholder_namespace(prefix))
-        elif (iri := naming.tokens.name_of(token)) != token:
+        elif (iri := token_map.tokens.name_of(token)) != token:
             wanted[prefix] = iri.removesuffix(local)
     return wanted
 

@@ -36,15 +36,15 @@ class Entities:
     sharing_key: Counter[str] = field(default_factory=Counter)
 
     def report(self, connection: Connection, layout: Layout) -> None:
-        if layout.selection.filters_nodes and not (self.groups or self.without_key or self.sharing_key):
+        if layout.graph_filter.filters_nodes and not (self.groups or self.without_key or self.sharing_key):
             raise InputError("The label filters leave no node. `kbgraph scope --whole-graph` drops them.")
-        if self.without_key and layout.selection.has_keys and not (self.groups or self.sharing_key):
+        if self.without_key and layout.graph_filter.has_keys and not (self.groups or self.sharing_key):
             raise InputError(
                 f"No node has a key: {_listed(self.without_key)}. Name the property that identifies a node "
                 f"with --key, or give it a uniqueness constraint. {properties_by_label(connection.read)}"
             )
         if self.without_key:
-            reason = "no text or number as their key" if layout.selection.has_keys else "no uri"
+            reason = "no text or number as their key" if layout.graph_filter.has_keys else "no uri"
             _log.warning(
                 "Left out nodes that have %s: %s. Name their key with --key LABEL.PROPERTY, or use "
                 "--exclude-label.",
@@ -59,25 +59,25 @@ class Entities:
 
 
 def read_entities(connection: Connection, layout: Layout, slice_nodes: int, *, filtered: bool) -> Entities:
-    selection = layout.selection
+    graph_filter = layout.graph_filter
     entities = Entities()
 
     def caption(labels: Sequence[str]) -> str | None:
         """None for a node that is ours, or that the user has filtered out."""
-        is_ours = any(label != "Resource" and not layout.naming.is_class(label) for label in labels)
-        if is_ours or (filtered and not selection.includes_node(labels)):
+        is_ours = any(label != "Resource" and not layout.token_map.is_class(label) for label in labels)
+        if is_ours or (filtered and not graph_filter.includes_node(labels)):
             return None
         return ":".join(sorted(labels)) or "unlabelled"
 
-    if selection.has_keys:
+    if graph_filter.has_keys:
         rows = _read_slices(
-            connection, "read/all_slices", "read/keyed_nodes", slice_nodes, key_of=selection.keys
+            connection, "read/all_slices", "read/keyed_nodes", slice_nodes, key_of=graph_filter.keys
         )
-        _name_by_keys(rows, [caption(row["labels"]) for row in rows], selection.keys, entities)
+        _name_by_keys(rows, [caption(row["labels"]) for row in rows], graph_filter.keys, entities)
         return entities
     rows = _read_slices(connection, "read/slices", "read/entities", slice_nodes)
     for row in rows:
-        if filtered and not selection.includes_node(row["labels"]):
+        if filtered and not graph_filter.includes_node(row["labels"]):
             continue
         if row["is_nameless"]:
             entities.without_key["Resource"] += len(row["ids"])

@@ -1,4 +1,4 @@
-"""The live graph, read back as integer lists in slices of internal ids."""
+"""Reads the graph from Neo4j into arrays of integers, one slice of internal ids at a time."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -50,7 +50,7 @@ class _Found:
     labels: list[tuple[str, Longs]] = field(default_factory=list)
     links: list[tuple[str, Longs, Longs]] = field(default_factory=list)
     literals: list[KeyLiterals] = field(default_factory=list)
-    losses: ConversionWarnings = field(default_factory=ConversionWarnings)
+    warnings: ConversionWarnings = field(default_factory=ConversionWarnings)
 
 
 def read_graph(
@@ -65,11 +65,11 @@ def read_graph(
     keys = None
     if not literals:
         known = (row["key"] for row in connection.read(statement("read/property_keys")))
-        keys = [key for key in known if layout.naming.attribute_of(key) in LABEL_PREDICATES]
+        keys = [key for key in known if layout.token_map.attribute_of(key) in LABEL_PREDICATES]
     found = _read_slices(
         connection, layout, [False, True] if options.include_accepted else [False], keys, filtered=True
     )
-    contents = _numbered(found, layout, layout.naming.attribute_of)
+    contents = _numbered(found, layout, layout.token_map.attribute_of)
     builder = GraphBuilder()
     builder.add_entities(contents.entities)
     builder.add_predicates(contents.predicates)
@@ -95,13 +95,15 @@ def stored_statements(connection: Connection, *, amendments: bool = False) -> It
     subject, predicate, target = contents.links
     links = distinct_rows(entity_id[subject], predicate_id[predicate], entity_id[target])
     subject, predicate, text = contents.literals
-    subject, predicate = entity_id[subject], predicate_id[predicate]
+    subject = entity_id[subject]
+    predicate = predicate_id[predicate]
     subjects = np.concatenate([links[0], subject])
     order = np.lexsort((np.concatenate([links[1], predicate]), subjects))
     for start in range(0, len(order), _BATCH_ROWS):
         rows = order[start : start + _BATCH_ROWS]
         is_link = rows < len(links[0])
-        link, literal = rows[is_link], rows[~is_link] - len(links[0])
+        link = rows[is_link]
+        literal = rows[~is_link] - len(links[0])
         of_links = link_table(
             entities.array.take(links[0][link]),
             predicates.array.take(links[1][link]),
@@ -128,17 +130,18 @@ def _read_slices(
     def takes(token: str) -> bool:
         is_fact = layout.predicate_of(token) not in no_facts
         return not is_reserved(token) and (
-            not filtered or layout.selection.includes_type(token, is_fact=is_fact)
+            not filtered or layout.graph_filter.includes_type(token, is_fact=is_fact)
         )
 
     def read_slice(some: Longs) -> _Found:
-        part, ids = _Found(), some.tolist()
+        part = _Found()
+        ids = some.tolist()
         for row in connection.read(statement("read/links"), ids=ids, amended=amended):
             if takes(row["type"]):
                 part.links.append((row["type"], _longs(row["subjects"]), _longs(row["objects"])))
         if keys != []:
-            part.literals, part.losses = read_literals(
-                connection, layout.naming, ids, keys, whole=not filtered
+            part.literals, part.warnings = read_literals(
+                connection, layout.token_map, ids, keys, whole=not filtered
             )
         return part
 
@@ -149,16 +152,16 @@ def _read_slices(
     for group in entities.groups:
         found.ids.append(_longs(group.ids))
         found.names.append(pa.array(group.names, TEXT))
-        found.labels += [(label, found.ids[-1]) for label in group.labels if layout.naming.is_class(label)]
+        found.labels += [(label, found.ids[-1]) for label in group.labels if layout.token_map.is_class(label)]
     ids = np.sort(_joined(found.ids))
     slices = [ids[start : start + _SLICE_NODES] for start in range(0, len(ids), _SLICE_NODES)]
     with progress.task("Reading the graph", len(slices)) as advance, ThreadPoolExecutor(READERS) as pool:
         for part in pool.map(read_slice, slices):
             found.links += part.links
             found.literals += part.literals
-            found.losses.add(part.losses)
+            found.warnings.add(part.warnings)
             advance(1)
-    found.losses.report()
+    found.warnings.report()
     return found
 
 
@@ -191,7 +194,7 @@ def _numbered(found: _Found, layout: Layout, attribute_of: Callable[[str], str])
         type_numbers = [predicates.get(name, 0) for name in (*TYPE_PREDICATES, *layout.type_predicates)]
         typed = links[:, np.isin(links[1], type_numbers)]
         classes = [layout.name_of(label) for label, _ in found.labels]
-        if layout.naming.style == "local":
+        if layout.token_map.style == "local":
             classes = _with_namespaces(classes, names.take(np.unique(typed[2])).to_pylist())
         names, class_position = _with_names(names, classes)
         labelled = np.repeat(class_position, [len(nodes) for _, nodes in found.labels])

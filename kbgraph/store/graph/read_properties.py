@@ -64,12 +64,12 @@ class ConversionWarnings:
 
 
 def read_literals(
-    connection: Connection, naming: TokenMap, ids: list[int], keys: list[str] | None, *, whole: bool
+    connection: Connection, token_map: TokenMap, ids: list[int], keys: list[str] | None, *, whole: bool
 ) -> tuple[list[KeyLiterals], ConversionWarnings]:
     """`keys` names the properties; None means all. With `whole`, a value is read or else is an error."""
     query = statement("read/properties")
-    hidden = "uri" if naming.has_resources else ""
-    losses = ConversionWarnings()
+    hidden = "uri" if token_map.has_resources else ""
+    warnings = ConversionWarnings()
 
     def rows() -> Iterator[Row]:
         for row in connection.read(query, ids=ids, keys=keys, hidden=hidden, limits=_LIMITS):
@@ -80,14 +80,14 @@ def read_literals(
                     some = left_out[start : start + _NODES_WITH_LONG_LISTS]
                     yield from connection.read(query, ids=some, keys=[row["key"]], hidden=hidden, limits=None)
             elif left_out:
-                losses.long_lists[row["key"]] += len(left_out)
+                warnings.long_lists[row["key"]] += len(left_out)
 
-    found = [_literals_of(row, naming, losses, whole=whole) for row in rows()]
-    return [each for each in found if len(each[1])], losses
+    found = [_literals_of(row, token_map, warnings, whole=whole) for row in rows()]
+    return [each for each in found if len(each[1])], warnings
 
 
 def stored_literals(
-    transaction: Transaction, naming: TokenMap, wanted: Collection[tuple[int, str]]
+    transaction: Transaction, token_map: TokenMap, wanted: Collection[tuple[int, str]]
 ) -> dict[tuple[int, str], set[Literal]]:
     """By internal id and key, for those of the `wanted` properties that exist."""
     found: dict[tuple[int, str], set[Literal]] = {}
@@ -105,15 +105,15 @@ def stored_literals(
                     found[node, key] = literals_in(value, spellings.get(node))
                 except UnknownValueError as error:
                     raise _unreadable(node, key, error) from None
-                if naming.marks_literals and node not in spellings:
-                    found[node, key] = set(map(naming.unmarked, found[node, key]))
+                if token_map.marks_literals and node not in spellings:
+                    found[node, key] = set(map(token_map.unmarked, found[node, key]))
     return found
 
 
-def _literals_of(row: Row, naming: TokenMap, losses: ConversionWarnings, *, whole: bool) -> KeyLiterals:
+def _literals_of(row: Row, token_map: TokenMap, warnings: ConversionWarnings, *, whole: bool) -> KeyLiterals:
     key = row["key"]
     spellings = dict(row["spellings"])
-    marked = naming.marks_literals
+    marked = token_map.marks_literals
     subjects: list[int] = []
     literals: list[tuple[str, str, str | None]] = []
     for node, value in zip(row["ids"], row["values"], strict=True):
@@ -126,7 +126,7 @@ def _literals_of(row: Row, naming: TokenMap, losses: ConversionWarnings, *, whol
         except UnknownValueError as error:
             if whole:
                 raise _unreadable(node, key, error) from None
-            losses.unknown_types[key] += 1
+            warnings.unknown_types[key] += 1
             continue
         some: Iterable[Literal]
         if node in spellings:
@@ -134,11 +134,11 @@ def _literals_of(row: Row, naming: TokenMap, losses: ConversionWarnings, *, whol
         else:
             some = sorted(set(listed))
             if whole and (some != listed or not listed):
-                losses.list_orders[key] += 1
+                warnings.list_orders[key] += 1
             if marked:
-                some = map(naming.unmarked, some)
+                some = map(token_map.unmarked, some)
         if whole and _names_a_zone(value):
-            losses.zone_names[key] += 1
+            warnings.zone_names[key] += 1
         literals += map(tuple, some)  # type: ignore[arg-type]
         subjects += [node] * (len(literals) - len(subjects))
     columns = pa.array(literals, pa.struct(list(LITERAL_TEXT))).flatten()

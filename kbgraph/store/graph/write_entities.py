@@ -40,7 +40,7 @@ class WrittenNodes:
 def write_entities(
     connection: Connection,
     chunk: Chunk,
-    naming: TokenMap,
+    token_map: TokenMap,
     tokens: Mapping[str, str],
     labels: Mapping[int, list[str]],
     advance: Advance,
@@ -50,7 +50,7 @@ def write_entities(
     is_first_import = not connection.read(statement("import/count_entities"))[0]["entities"]
 
     def write(entities: range) -> WrittenNodes:
-        batch = _Batch(chunk, entities, naming, tokens, labels)
+        batch = _Batch(chunk, entities, token_map, tokens, labels)
         nodes = write_unless_too_large(connection, partial(batch.write, all_new=is_first_import))
         count(nodes.literals_added)
         return nodes
@@ -78,11 +78,11 @@ class _Batch:
         self,
         chunk: Chunk,
         entities: range,
-        naming: TokenMap,
+        token_map: TokenMap,
         tokens: Mapping[str, str],
         labels: Mapping[int, list[str]],
     ) -> None:
-        self._token_map = naming
+        self._token_map = token_map
         self._names = chunk.entities.take(entities)
         self._keys = [Layout.key_of(name) for name in self._names]
         self._files = chunk.files(entities)

@@ -65,8 +65,8 @@ def _read_backup(transaction: Transaction) -> Backup:
 def restore_backup(connection: Connection, backup: Backup) -> Restored:
     """Histories are merged, and each proposal gets the state of its latest decision."""
     check_format(connection)
-    naming = Layout.load(connection).naming
-    if backup.proposals and not (naming.has_resources or naming.labels):
+    token_map = Layout.load(connection).token_map
+    if backup.proposals and not (token_map.has_resources or token_map.labels):
         raise InputError("The database has no graph to restore into. Import it first. Nothing was restored.")
     ensure_schema(connection)
     return connection.in_write(lambda transaction: _restore(transaction, backup))
@@ -131,16 +131,16 @@ def _restore_rules(transaction: Transaction, backup: Backup, stored: Sequence[Ro
 def _layout_for(transaction: Transaction, backup: Backup) -> Layout:
     """The backup's names mean something only with its keys. A database without a scope takes the backup's."""
     layout = Layout.within(transaction)
-    selection = layout.selection
-    own = selection.remembered_keys
+    graph_filter = layout.graph_filter
+    own = graph_filter.remembered_keys
     for label, key in backup.keys.items():
         if own.get(label, key) != key:
             raise InputError(
                 f"The backup names {label} nodes by {key}, and this database by {own[label]}. "
                 "Nothing was restored."
             )
-    scope = selection.remembered or backup.scope
-    if scope != selection.remembered or backup.keys.keys() - own.keys():
+    scope = graph_filter.remembered or backup.scope
+    if scope != graph_filter.remembered or backup.keys.keys() - own.keys():
         parameters = {"scope": scope.to_json(), "keys": json.dumps(own | backup.keys)}
         run(transaction, statement("schema/remember_scope"), parameters)
         return Layout.within(transaction)  # the scope has changed

@@ -73,7 +73,7 @@ def _move_names_to_n10s(transaction: Transaction) -> None:
     if layout.type_predicates:
         run(transaction, statement("removal/keep_type_predicates"), {"names": list(layout.type_predicates)})
     keys = [row["key"] for row in run(transaction, statement("read/property_keys"), {})]
-    tokens = [*layout.naming.relationship_types, *layout.naming.labels, *keys]
+    tokens = [*layout.token_map.relationship_types, *layout.token_map.labels, *keys]
     used = sorted({token.partition("__")[0] for token in tokens if "__" in token})
     for row in run(transaction, statement("removal/unused_prefixes"), {"used": used}):
         run(transaction, statement("removal/delete_prefix"), {"prefix": {row["prefix"]: None}})

@@ -44,7 +44,7 @@ _MODULES = {
     "api.linking": ("link",),
     "api.rule_files": ("read_rules", "score_rules", "write_rules"),
     "errors": ("ConflictError", "InputError", "KbgraphError"),
-    "formats.options": ("File",),
+    "formats.file_options": ("File",),
     "proposals.decision": ("Decision",),
     "proposals.proposal": ("Proposal",),
     "rules.rule": ("Rule",),

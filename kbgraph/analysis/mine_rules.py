@@ -1,4 +1,4 @@
-"""Run one mining method on a snapshot."""
+"""Runs one mining method on a snapshot, and chooses the rules that later steps apply."""
 
 import logging
 from collections.abc import Iterable
@@ -8,7 +8,8 @@ from typing import Any
 
 from kbgraph.errors import check_choice
 from kbgraph.mining.context import Context, MinedRules
-from kbgraph.mining.options import METHODS, MiningOptions, settings_from
+from kbgraph.mining.options import METHODS, MiningOptions
+from kbgraph.options.method_settings import settings_from
 from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.rules.rule import Rule, best_first
 
@@ -16,7 +17,7 @@ _log = logging.getLogger("kbgraph")
 
 
 class Miner:
-    """A method with its settings, which are checked here, before any data is read."""
+    """Runs one mining method. Its settings are checked when it is made, before any data is read."""
 
     def __init__(self, method: str, options: MiningOptions, top: int | None = None) -> None:
         check_choice("method", method, METHODS)

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from kbgraph.runs.perform import RunOutcome
     from kbgraph.runs.run_plan import RunPlan
     from kbgraph.store.results.backup_restore import Restored
-    from kbgraph.store.results.removal import Footprint
+    from kbgraph.store.results.removal import Footprint as Footprint
 
 
 @dataclass(frozen=True)

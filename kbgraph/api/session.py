@@ -119,3 +119,9 @@ class Session:
             connection.close()
             raise
         return connection
+
+
+def check_login(stack: Stack) -> None:
+    """Raises unless the stack's Neo4j answers and accepts the login."""
+    address = stack.neo4j()
+    connect(address.uri, address.user, address.password, address.database).close()

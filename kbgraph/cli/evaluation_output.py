@@ -10,6 +10,7 @@ import click
 
 from kbgraph.cli import options as shared
 from kbgraph.cli.output import print_json, print_table, print_tsv
+from kbgraph.cli.table_flags import F, combined
 from kbgraph.proposals.selection import RANKINGS
 
 if TYPE_CHECKING:
@@ -41,8 +42,8 @@ _options: tuple[Any, ...] = (
 )
 
 
-def evaluation_options(command: shared.F) -> shared.F:
-    decorate: Callable[[shared.F], shared.F] = shared.combined(*_options)
+def evaluation_options(command: F) -> F:
+    decorate: Callable[[F], F] = combined(*_options)
     return decorate(command)
 
 

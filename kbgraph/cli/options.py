@@ -1,39 +1,14 @@
-"""Options that several commands share."""
+"""Flags that several commands share and that are not in the table of options: output, threads and scope."""
 
-import re
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
+from kbgraph.cli.table_flags import F, combined, flags_of
 from kbgraph.errors import InputError
-from kbgraph.mining.options import ENGINES
-from kbgraph.proposals.selection import RANKINGS
-
-F = TypeVar("F", bound=Callable[..., Any])
 
 FORMATS = ("table", "tsv", "json")
-
-_UNITS = {"k": 1 << 10, "m": 1 << 20, "g": 1 << 30, "t": 1 << 40}
-
-
-class _Size(click.ParamType):  # type: ignore[type-arg]
-    name = "size"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        match = re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([kmgt])(?:i?b)?)?", str(value).strip().lower())
-        if not match:
-            self.fail(f"{value!r} is not a size such as 500M or 4G.", param, ctx)
-        return int(float(match[1]) * _UNITS[match[2] or "m"])
-
-
-def combined(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
-    def decorate(function: F) -> F:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
-
-    return decorate
 
 
 def format_option(*formats: str) -> Callable[[F], F]:
@@ -43,21 +18,7 @@ def format_option(*formats: str) -> Callable[[F], F]:
     )
 
 
-def _relations(flag: str, name: str, text: str) -> Callable[[F], F]:
-    return click.option(flag, name, multiple=True, metavar="RELATION", help=f"{text} Repeatable.")
-
-
-engine_option = click.option(
-    "--engine",
-    type=click.Choice(ENGINES),
-    help="What enumerates candidates on the database. auto, the default, takes Cypher where that is quick.",
-)
-
-ranking_option = click.option(
-    "--ranking",
-    type=click.Choice(RANKINGS),
-    help="learned, the default, trains on the graph. The others go by the rules' confidences alone.",
-)
+ranking_option: Callable[[Any], Any] = flags_of("propose", "ranking")
 
 threads_option = click.option(
     "--threads", type=click.IntRange(min=1), metavar="N", help="With FILES: use N threads, not every core."
@@ -112,60 +73,9 @@ def refuse_scope() -> None:
         raise InputError(f"{flag} applies only to the database, and not to files.")
 
 
-type_predicate_option = click.option(
-    "--type-predicate",
-    "type_predicates",
-    multiple=True,
-    metavar="PREDICATE",
-    help="A predicate that states types, as rdf:type does. Repeatable.",
-)
+type_predicate_option: Callable[[Any], Any] = flags_of("mine", "type_predicates")
 
-graph_options = combined(
-    type_predicate_option,
-    click.option("--include-accepted", is_flag=True, help="Count accepted amendments as facts."),
-    scope_options,
-)
-
-mining_options = combined(
-    click.option("--max-atoms", type=int, metavar="N", help="Longest rule, head included: 2 to 4.  [3]"),
-    click.option(
-        "--min-support",
-        type=int,
-        metavar="N",
-        help="Least support; for cycles, instances [50]; for paths, weight [100].",
-    ),
-    click.option(
-        "--min-head-coverage",
-        type=float,
-        metavar="X",
-        help="Least support, as a share of the head's facts.  [horn: 0.01]",
-    ),
-    click.option(
-        "--min-head-size",
-        type=int,
-        metavar="N",
-        help="Least number of facts of a head relation.  [horn: 100]",
-    ),
-    click.option("--min-confidence", type=float, metavar="X", help="Least standard confidence."),
-    click.option("--min-pca", type=float, metavar="X", help="Least PCA confidence.  [horn: 0.1]"),
-    click.option("--constants", is_flag=True, help="Let rules name entities."),
-    click.option("--distinct", is_flag=True, help="Different variables must take different entities."),
-    _relations("--head", "heads", "Only rules for this relation."),
-    _relations("--exclude-head", "exclude_heads", "No rules for this relation."),
-    _relations("--body-relation", "body_relations", "Only this relation in bodies."),
-    _relations("--exclude-body-relation", "exclude_body_relations", "Not this relation in bodies."),
-    _relations("--constant-relation", "constant_relations", "Only this relation may have a constant."),
-    _relations(
-        "--exclude-constant-relation", "exclude_constant_relations", "This relation may have no constant."
-    ),
-    click.option(
-        "--time-limit",
-        type=float,
-        metavar="SECONDS",
-        help="Stop mining then, with the exact rules found so far.",
-    ),
-    click.option("--max-memory", type=_Size(), help="Split the work to fit in this much memory, such as 2G."),
-)
+graph_options = combined(flags_of("mine", "type_predicates", "include_accepted"), scope_options)
 
 
 def given(options: dict[str, Any], *, in_memory: bool) -> dict[str, Any]:

@@ -1,24 +1,44 @@
-"""Runs, for people and for programs."""
+"""Queues a command as a background run, and prints runs for people and for programs."""
 
 import json
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from kbgraph.cli.database import open_database
 from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.cli.terminal import one_line
+from kbgraph.errors import InputError
 
 if TYPE_CHECKING:
-    from kbgraph.store.runs.run_records import Run
+    from kbgraph.runs.background import Run
 
 background_option = click.option(
     "--background", is_flag=True, help="Queue the run for the sync service, print its id and return."
 )
 
 _COLUMNS = ("id", "name", "status", "progress", "seconds_left", "stage", "started_at", "finished_at", "error")
+
+
+def queue_job(
+    name: str,
+    options: Mapping[str, Any],
+    format_name: str,
+    *,
+    has_files: bool,
+    foreground_flags: Mapping[str, object] | None = None,
+) -> None:
+    """Does --background. `foreground_flags` has the values of the flags that only a printed result needs."""
+    if has_files:
+        raise InputError("--background needs the database: import the files, then leave them out here.")
+    for flag, value in (foreground_flags or {}).items():
+        if value:
+            raise InputError(f"{flag} does not go with --background, which prints only the run's id.")
+    with open_database() as database:
+        print_queued(database.submit(name, **options), format_name)
 
 
 def print_queued(run: "Run", format_name: str) -> None:

@@ -11,6 +11,8 @@ SOURCE_KINDS = ("auto", "host", "file")
 
 @dataclass(frozen=True)
 class LinkSettings:
+    """How to look for sameAs links: by which method, and between which sources."""
+
     method: str = "learned"
     sources: str = "auto"  # auto takes hosts, or files if all entities share a host
     namespaces: Mapping[str, str] = field(default_factory=dict)  # the start of a name, and its source

@@ -20,6 +20,7 @@ from kbgraph import progress
 from kbgraph.errors import KbgraphError
 from kbgraph.local import jars
 from kbgraph.local.private_files import locked
+from kbgraph.options.option_table import plugin_table
 from kbgraph.proposals.kinds import KIND_TABLE
 from kbgraph.settings import Settings
 
@@ -53,6 +54,7 @@ def build(settings: Settings) -> bytes:
         _EXTENSIONS: b"kbgraph.JournalExtension\n",
         **_classes(sources, settings),
     }
+    entries["kbgraph/options.json"] = json.dumps(plugin_table()).encode()
     kinds = _kind_rows()
     entries["kbgraph/kinds.json"] = json.dumps({"kinds": kinds}).encode()
     statements = _STATEMENT.findall(sources["Statement.java"].decode())

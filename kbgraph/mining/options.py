@@ -1,10 +1,8 @@
-"""The options of mining, as the API and the command line take them. Light to import."""
+"""The mining methods, and the types of the settings that they take. Light to import."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields
-from typing import Any, TypedDict, TypeVar
-
-from kbgraph.errors import InputError
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import TypedDict
 
 # A method is a module with a `Settings` dataclass and a function `mine(context, settings)`.
 METHODS = {
@@ -19,11 +17,9 @@ CONFIGURATIONS = tuple(f"{context}-{target}" for context in _PARTS for target in
 
 ENGINES = ("auto", "cypher", "kernel")
 
-S = TypeVar("S", bound="CommonSettings")
-
 
 class MiningOptions(TypedDict, total=False):
-    """Each method has its own defaults, and refuses an option that it has no use for."""
+    """The mining rows of the table of options, for type checkers. Each method takes only some."""
 
     max_atoms: int  # head included
     min_support: int
@@ -55,26 +51,3 @@ class CommonSettings:
     exclude_body_relations: tuple[str, ...] = ()
     top: int | None = None
     time_limit: float | None = None
-
-
-_SHARES = ("min_head_coverage", "min_confidence", "min_pca")
-_COUNTS = ("min_support", "min_head_size", "top_types")
-_POSITIVE = ("top", "time_limit", "max_memory")
-
-
-def settings_from(settings_type: type[S], method: str, options: Mapping[str, Any]) -> S:
-    accepted = {field.name for field in fields(settings_type)}
-    given = {name: value for name, value in options.items() if value is not None}
-    for name, value in given.items():
-        flag = "--" + name.replace("_", "-")
-        if name not in accepted:
-            raise InputError(f"The method {method} has no option {name} ({flag}).")
-        if name in _SHARES and not 0 <= value <= 1:
-            raise InputError(f"{flag} must be from 0 to 1, not {value}.")
-        if name in _COUNTS and value < 0:
-            raise InputError(f"{flag} cannot be negative.")
-        if name in _POSITIVE and not value > 0:
-            raise InputError(f"{flag} must be above 0.")
-        if name.endswith(("heads", "relations", "configurations")):
-            given[name] = (value,) if isinstance(value, str) else tuple(value)
-    return settings_type(**given)

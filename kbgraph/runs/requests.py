@@ -6,6 +6,7 @@ from typing import Any
 from kbgraph.errors import InputError
 from kbgraph.graph.read_options import READ_KEYWORDS, ReadOptions
 from kbgraph.linking.options import LinkSettings
+from kbgraph.options.option_table import defaults_of, options_of
 from kbgraph.runs.link_run import link_database
 from kbgraph.runs.perform import perform
 from kbgraph.runs.run_plan import RunPlan
@@ -14,19 +15,14 @@ from kbgraph.runs.steps.step_table import STEPS
 from kbgraph.shards import Executor, Threads
 from kbgraph.store.connection import Connection
 
-_OWN_OPTIONS = {
-    "mine": ("method", "top"),
-    "propose": ("top", "ranking"),
-    "check": ("top",),
-    "run": ("queue_size", "ranking"),
-}
-
 
 def plan_for(name: str, keywords: Mapping[str, Any]) -> RunPlan:
     """Raises if a value is wrong, before any data is read."""
-    not_for_mining = {"engine", *READ_KEYWORDS, *_OWN_OPTIONS[name]}
+    own = {keyword for keyword, option in options_of(name).items() if option.group != "mining"}
+    # Unknown keywords go to the mining method too, which refuses them.
+    not_for_mining = {"engine", *READ_KEYWORDS, *own}
     mining: Any = {key: value for key, value in keywords.items() if key not in not_for_mining}
-    request = Request(name, keywords, mining)
+    request = Request(name, {**defaults_of(name), **keywords}, mining)
     steps = tuple(filter(None, (step.requested(request) for step in STEPS)))
     return RunPlan(name, steps, ReadOptions.of(keywords), keywords.get("engine", "auto"))
 
@@ -57,5 +53,5 @@ def _link_settings(options: Mapping[str, Any]) -> LinkSettings:
         if not (source and sign and start):
             raise InputError(f"The namespace {entry!r} is not like 'shop=http://example.org/shop/'.")
         namespaces[start] = source
-    others = {key: value for key, value in options.items() if key not in ("namespaces", "type_predicates")}
+    others = {key: value for key, value in options.items() if key not in ("namespaces", *READ_KEYWORDS)}
     return LinkSettings(namespaces=namespaces, **others)

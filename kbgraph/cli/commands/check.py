@@ -8,22 +8,27 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
 from kbgraph.cli.files import file_option, files_argument
 from kbgraph.cli.proposal_output import print_proposals
+from kbgraph.cli.run_output import background_option, queue_job
+from kbgraph.cli.table_flags import flags_of
 
 
 @click.command("check")
 @files_argument
 @file_option(
     "--candidates",
-    help="Score the triples of this file, in order, by the chance that each is true.",
+    help="Score the triples of this file, in order, by the probability that each is true.",
 )
-@click.option("--top", type=click.IntRange(min=1), help="How many suspects to print.  [100]")
-@shared.graph_options
+@flags_of("check")
+@shared.scope_options
 @shared.threads_option
+@background_option
 @shared.format_option()
-def command(files: tuple[str, ...], candidates: str | None, format_name: str, **options: Any) -> None:
+def command(
+    files: tuple[str, ...], candidates: str | None, format_name: str, background: bool, **options: Any
+) -> None:
     """Find stored facts that look wrong, or judge given triples.
 
-    A suspect's score is the chance that the fact is wrong. With FILES it works in memory. Without, the
+    A suspect's score is the probability that the fact is wrong. With FILES it works in memory. Without, the
     suspects join the review queue, where accepting one flags the fact and never deletes it.
 
     \b
@@ -33,6 +38,10 @@ def command(files: tuple[str, ...], candidates: str | None, format_name: str, **
       kbgraph check facts.tsv --candidates extracted.tsv --format json
     """
     chosen = shared.given(options, in_memory=bool(files))
+    if background:
+        flags = {"--candidates": candidates}
+        queue_job("check", chosen, format_name, has_files=bool(files), foreground_flags=flags)
+        return
     if files:
         found = kbgraph.check(list(files), candidates, **chosen)
     else:

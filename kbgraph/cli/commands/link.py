@@ -3,38 +3,34 @@ from typing import Any
 
 import click
 
+import kbgraph
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
 from kbgraph.cli.files import files_argument
-from kbgraph.cli.link_options import source_options
 from kbgraph.cli.proposal_output import print_proposals
+from kbgraph.cli.run_output import background_option, queue_job
+from kbgraph.cli.table_flags import flags_of
 from kbgraph.errors import InputError
-from kbgraph.linking.options import METHODS
 
 _log = logging.getLogger("kbgraph")
 
 
 @click.command("link")
 @files_argument
-@click.option(
-    "--method",
-    type=click.Choice(METHODS),
-    default="learned",
-    help="learned, the default, trains a matcher. distance is the method of Le, Ichise and Le.",
-)
+@flags_of("link", defaults=["method"])
 @click.option("--all", "with_doubtful", is_flag=True, help="Also print the doubtful links.")
 @click.option("--suspects", is_flag=True, help="Print the existing links that look wrong, and no new ones.")
-@click.option("--duplicates", is_flag=True, help="Look for duplicates inside each source.")
 @click.option("--top", type=click.IntRange(min=1), metavar="N", help="Print only the best N.")
-@source_options
 @shared.scope_options
 @shared.threads_option
+@background_option
 @shared.format_option()
 def command(
     files: tuple[str, ...],
     format_name: str,
     with_doubtful: bool,
     suspects: bool,
+    background: bool,
     top: int | None,
     **options: Any,
 ) -> None:
@@ -51,13 +47,15 @@ def command(
       kbgraph link all.ttl --source old=http://example.org/v1/ --source new=http://example.org/v2/
       kbgraph link customers.ttl --duplicates
     """
-    from kbgraph.api.linking import link
-
     if suspects and options["method"] == "distance":
         raise InputError("--suspects needs the learned method: the distance method trusts every link.")
     chosen = shared.given(options, in_memory=bool(files))
+    if background:
+        flags = {"--all": with_doubtful, "--suspects": suspects, "--top": top}
+        queue_job("link", chosen, format_name, has_files=bool(files), foreground_flags=flags)
+        return
     if files:
-        links = link(list(files), **chosen)
+        links = kbgraph.link(list(files), **chosen)
     else:
         with open_database() as database:
             links = database.link(**chosen)

@@ -8,30 +8,14 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database, open_session
 from kbgraph.cli.files import files_argument
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
-from kbgraph.cli.run_output import background_option, print_queued
-from kbgraph.errors import InputError
-from kbgraph.mining.options import CONFIGURATIONS, METHODS
+from kbgraph.cli.run_output import background_option, queue_job
+from kbgraph.cli.table_flags import flags_of
 
 
 @click.command("mine")
 @files_argument
-@click.option("--method", type=click.Choice(list(METHODS)), default="horn", show_default=True)
-@shared.mining_options
-@click.option("--top", type=int, metavar="K", help="Keep only the K most confident rules.")
-@click.option(
-    "--top-types", type=int, metavar="K", help="cycles: try the K commonest types of each variable.  [1]"
-)
-@click.option(
-    "--configuration",
-    "configurations",
-    multiple=True,
-    type=click.Choice(CONFIGURATIONS),
-    metavar="CONTEXT-TARGET",
-    help="associations: group one part of the triples by another, such as subject-predicate. Repeatable.",
-)
-@click.option("--merge-same-as", is_flag=True, help="Count entities that owl:sameAs links as one.")
-@shared.graph_options
-@shared.engine_option
+@flags_of("mine", defaults=["method"])
+@shared.scope_options
 @shared.threads_option
 @background_option
 @shared.format_option(*RULE_FORMATS)
@@ -50,13 +34,11 @@ def command(files: tuple[str, ...], format_name: str, background: bool, **option
     """
     chosen = shared.given(options, in_memory=bool(files))
     if background:
-        if files:
-            raise InputError("--background needs the database: import the files, then leave them out here.")
-        with open_database() as database:
-            print_queued(database.submit("mine", **chosen), format_name)
+        queue_job("mine", chosen, format_name, has_files=bool(files))
         return
     if files:
-        rules, is_stored = kbgraph.mine(list(files), **chosen), False
+        rules = kbgraph.mine(list(files), **chosen)
+        is_stored = False
     else:
         with open_session() as session:
             rules = open_database(session).mine(**chosen)

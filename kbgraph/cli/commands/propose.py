@@ -8,23 +8,26 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
 from kbgraph.cli.files import file_at, file_option, files_argument
 from kbgraph.cli.proposal_output import print_answers, print_proposals
+from kbgraph.cli.run_output import background_option, queue_job
+from kbgraph.cli.table_flags import flags_of
 from kbgraph.errors import InputError
 
 
 @click.command("propose")
 @files_argument
-@click.option("--top", type=click.IntRange(min=1), help="How many to print.  [100; 10 for each query]")
 @file_option(
     "--queries",
     help="Answer the rows of this file, each a triple with ? as its subject or object.",
 )
 @click.option("--rules", type=click.Path(exists=True, dir_okay=False), help="With FILES: apply these rules.")
-@shared.ranking_option
-@shared.mining_options
-@shared.graph_options
+@flags_of("propose")
+@shared.scope_options
 @shared.threads_option
+@background_option
 @shared.format_option()
-def command(files: tuple[str, ...], queries: str | None, format_name: str, **options: Any) -> None:
+def command(
+    files: tuple[str, ...], queries: str | None, format_name: str, background: bool, **options: Any
+) -> None:
     """Propose the facts that a graph most likely lacks.
 
     With FILES it works in memory and stores nothing. Without, it works on the database and refills the
@@ -41,7 +44,11 @@ def command(files: tuple[str, ...], queries: str | None, format_name: str, **opt
         if not files:
             raise InputError("--rules applies only with files. On the database, the stored rules are used.")
         chosen["rules"] = kbgraph.read_rules(file_at(chosen["rules"]))
-    if files and queries:
+    if background:
+        queue_job(
+            "propose", chosen, format_name, has_files=bool(files), foreground_flags={"--queries": queries}
+        )
+    elif files and queries:
         print_answers(kbgraph.answer(list(files), queries, **chosen), format_name)
     elif files:
         print_proposals(kbgraph.propose(list(files), **chosen), format_name)

@@ -10,7 +10,7 @@ from kbgraph.cli.database import open_database
 from kbgraph.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
-    from kbgraph.store.results.removal import Footprint
+    from kbgraph.api.database import Footprint
 
 _log = logging.getLogger("kbgraph")
 

@@ -1,7 +1,7 @@
 import logging
 import sys
 from collections.abc import Sequence
-from typing import Any, get_args
+from typing import Any
 
 import click
 
@@ -9,26 +9,19 @@ from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database, open_session
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_decisions, print_explanation, print_preview, print_proposals
+from kbgraph.cli.table_flags import combined, flags_of
 from kbgraph.errors import KbgraphError
-from kbgraph.proposals.kinds import KINDS
 from kbgraph.proposals.proposal import Status
 
-_decision_options = shared.combined(
+_decision_options = combined(
     click.option("--by", metavar="NAME", help="Who decides.  [default: your login name]"),
     click.option("--note", help="A remark to keep with the decision."),
     shared.format_option(),
 )
 
-_selection_options = shared.combined(
-    click.option("--kind", type=click.Choice(KINDS)),
-    click.option("--relation", help="Only proposals of this relation."),
-    click.option("--rule", metavar="ID", help="Only proposals that cite this rule."),
-    click.option("--entity", metavar="NAME", help="Only proposals with this subject or object."),
-    click.option("--min-score", type=click.FloatRange(0, 1), metavar="X"),
-    click.option("--max-score", type=click.FloatRange(0, 1), metavar="X"),
-)
+_selection_options = combined(flags_of("review"))
 
-_verdict_options = shared.combined(
+_verdict_options = combined(
     click.argument("ids", nargs=-1),
     _selection_options,
     click.option("--yes", is_flag=True, help="Decide all that the filters select, without asking."),
@@ -68,9 +61,7 @@ def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
 
 
 @command.command("list")
-@click.option("--top", type=click.IntRange(min=1), default=20, show_default=True)
-@_selection_options
-@click.option("--status", type=click.Choice(get_args(Status)), default="pending", show_default=True)
+@flags_of("proposals", defaults=["top", "status"])
 @shared.format_option()
 def list_proposals(top: int, status: Status, format_name: str, **filters: Any) -> None:
     """The proposals, best first."""
@@ -139,7 +130,8 @@ def _decide(
     format_name: str,
     **filters: Any,
 ) -> None:
-    selection, log = shared.given(filters, in_memory=False), logging.getLogger("kbgraph")
+    selection = shared.given(filters, in_memory=False)
+    log = logging.getLogger("kbgraph")
     if bool(ids) == bool(selection):
         raise click.UsageError("Give either the proposals' ids, or filters such as --rule or --min-score.")
     from kbgraph.review.decide import has_obsolete

@@ -10,24 +10,20 @@ from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_proposals
 from kbgraph.cli.rule_output import print_rules
 from kbgraph.cli.run_output import background_option, print_queued
+from kbgraph.cli.table_flags import flags_of
 
 if TYPE_CHECKING:
     from kbgraph.api.database import Database, RunSummary
     from kbgraph.local.stack import Status
-    from kbgraph.store.runs.run_records import Run
+    from kbgraph.runs.background import Run
 
 _SHOWN = 5
 
 
 @click.command("run")
 @files_argument
-@click.option(
-    "--queue-size", type=click.IntRange(min=1), metavar="N", help="How many facts to queue.  [25000]"
-)
-@shared.ranking_option
-@shared.mining_options
-@shared.graph_options
-@shared.engine_option
+@flags_of("run")
+@shared.scope_options
 @background_option
 @click.option("--format", "format_name", type=click.Choice(["table", "json"]), default="table")
 def command(files: tuple[str, ...], format_name: str, background: bool, **options: Any) -> None:

@@ -17,7 +17,7 @@ from kbgraph.errors import InputError, KbgraphError
 if TYPE_CHECKING:
     from kbgraph.api.database import Database
     from kbgraph.api.session import Session
-    from kbgraph.store.runs.run_records import Run
+    from kbgraph.runs.background import Run
 
 _log = logging.getLogger("kbgraph")
 

@@ -23,7 +23,7 @@ def command(format_name: str) -> None:
       kbgraph scope --key id --key Movie.title --exclude-label AuditEntry
       kbgraph scope --whole-graph
     """
-    from kbgraph.store.graph.label_overview import label_overview
+    from kbgraph.analysis.describe_scope import label_overview
 
     with open_session() as session:
         scope, rows = label_overview(session.connection)

@@ -27,10 +27,9 @@ def command(format_: str) -> None:
 
     stack = Stack(Settings.from_environment())
     if stack.settings.neo4j_uri:
-        from kbgraph.store.connection import connect
+        from kbgraph.api.session import check_login
 
-        own = stack.neo4j()
-        connect(own.uri, own.user, own.password, own.database).close()
+        check_login(stack)
     stack.up()
     status = stack.status()
     if any(service.name == "worker" and service.state == "stopped" for service in status.services):

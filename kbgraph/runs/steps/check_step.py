@@ -8,7 +8,6 @@ from typing import ClassVar, Self
 from kbgraph.runs.steps.step import Request, RunState, Step, StoredSettings
 from kbgraph.store.results.stored_proposals import decided_triples
 
-_DEFAULT_TOP = 100
 _MIN_QUEUED = 1000
 
 
@@ -28,7 +27,7 @@ class CheckStep(Step):
 
         if request.command != "check":
             return None
-        return cls(max(propose_options({}, request.options.get("top", _DEFAULT_TOP)).top, _MIN_QUEUED))
+        return cls(max(propose_options({}, request.options["top"]).top, _MIN_QUEUED))
 
     def to_settings(self) -> StoredSettings:
         return {"suspects": self.top}

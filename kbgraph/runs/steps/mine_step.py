@@ -33,9 +33,7 @@ class MineStep(Step):
         from kbgraph.analysis.mine_rules import Miner
 
         if request.command == "mine":
-            return cls(
-                Miner(request.options.get("method", "horn"), request.mining, request.options.get("top"))
-            )
+            return cls(Miner(request.options["method"], request.mining, request.options.get("top")))
         return cls(Miner("horn", request.mining) if request.mining or request.command == "run" else None)
 
     def to_settings(self) -> StoredSettings:

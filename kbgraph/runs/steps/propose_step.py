@@ -12,8 +12,6 @@ from kbgraph.runs.steps.step import Request, RunState, Step, StoredSettings, wit
 from kbgraph.store.results.stored_models import store_model
 from kbgraph.store.results.stored_proposals import decided_triples
 
-_DEFAULT_TOP = 100
-
 
 @dataclass(frozen=True)
 class ProposeStep(Step):
@@ -31,11 +29,9 @@ class ProposeStep(Step):
 
         ranking = request.options.get("ranking", "learned")
         if request.command == "propose":
-            return cls(
-                propose_options(request.mining, request.options.get("top", _DEFAULT_TOP), ranking, QUEUE_SIZE)
-            )
+            return cls(propose_options(request.mining, request.options["top"], ranking, QUEUE_SIZE))
         if request.command == "run":
-            queue_size = request.options.get("queue_size", QUEUE_SIZE)
+            queue_size = request.options["queue_size"]
             return cls(propose_options(request.mining, min(1, queue_size), ranking, queue_size))
         return None
 

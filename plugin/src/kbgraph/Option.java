@@ -10,7 +10,7 @@ record Option(String expected, Predicate<Object> accepts) {
     static final Option TEXT = new Option("a string", value -> value instanceof String);
     static final Option FLAG = new Option("true or false", value -> value instanceof Boolean);
     static final Option COUNT = new Option("an integer from 0", value -> value instanceof Long n && n >= 0);
-    static final Option SIZE = new Option("an integer above 0", value -> value instanceof Long n && n > 0);
+    static final Option POSITIVE = new Option("an integer above 0", value -> value instanceof Long n && n > 0);
     static final Option SECONDS =
             new Option("a number above 0", value -> value instanceof Number n && n.doubleValue() > 0);
     static final Option SHARE = new Option(
@@ -21,11 +21,6 @@ record Option(String expected, Predicate<Object> accepts) {
             value -> value instanceof String
                     || value instanceof String[]
                     || value instanceof List<?> list && list.stream().allMatch(String.class::isInstance));
-
-    /** Of association rules, as in kbgraph/mining/options.py. */
-    static final Option CONFIGURATION = oneOf(
-            "subject-predicate", "subject-object", "predicate-subject",
-            "predicate-object", "object-subject", "object-predicate");
 
     static Option oneOf(String... choices) {
         return new Option("one of " + String.join(", ", choices), List.of(choices)::contains);
@@ -51,7 +46,7 @@ record Option(String expected, Predicate<Object> accepts) {
             Option option = options.get(key);
             Object value = given.get(key);
             // JavaScript clients send every number as a float.
-            if ((option == COUNT || option == SIZE) && value instanceof Double n && n == n.longValue()) {
+            if ((option == COUNT || option == POSITIVE) && value instanceof Double n && n == n.longValue()) {
                 value = n.longValue();
             }
             if (value != null) {

@@ -8,23 +8,13 @@ import java.util.Map;
 /** Stored proposals, as in kbgraph/store/results/stored_proposals.py. */
 final class Proposals {
     private static final int SHORTEST_ID = 5;
-    private static final long DEFAULT_TOP = 20;
-    private static final Map<String, Option> FILTERS = Map.of(
-            "status", Option.oneOf("pending", "accepted", "rejected", "obsolete"),
-            "kind", Option.oneOf(Kind.names()),
-            "relation", Option.TEXT,
-            "rule", Option.TEXT,
-            "entity", Option.TEXT,
-            "min_score", Option.SHARE,
-            "max_score", Option.SHARE,
-            "top", Option.SIZE);
+    private static final Map<String, Option> FILTERS = OptionTable.of("proposals");
 
     private Proposals() {}
 
     static List<Row> list(Store store, Map<String, Object> config) {
         Row filters = Option.checked(config, FILTERS);
-        filters.values().putIfAbsent("status", "pending");
-        filters.values().putIfAbsent("top", DEFAULT_TOP);
+        OptionTable.defaults("proposals").forEach(filters.values()::putIfAbsent);
         String relation = filters.text("relation");
         String rule = filters.text("rule");
         filters = filters.with(

@@ -6,17 +6,7 @@ import java.util.Map;
 
 /** Stored rules, as in kbgraph/store/results/stored_rules.py. */
 final class Rules {
-    private static final Map<String, Option> FILTERS = Map.of(
-            "method", Option.oneOf("horn", "cycles", "paths", "associations", "ranking"),
-            "configuration", Option.CONFIGURATION,
-            "id", Option.TEXT,
-            "head", Option.TEXT,
-            "relation", Option.TEXT,
-            "min_support", Option.COUNT,
-            "min_head_coverage", Option.SHARE,
-            "min_confidence", Option.SHARE,
-            "min_pca", Option.SHARE,
-            "top", Option.SIZE);
+    private static final Map<String, Option> FILTERS = OptionTable.of("rules");
 
     private Rules() {}
 

@@ -6,8 +6,8 @@ import click
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_session
 from kbgraph.cli.files import files_argument
-from kbgraph.cli.link_options import source_options
 from kbgraph.cli.output import print_json, print_table, print_tsv
+from kbgraph.cli.table_flags import flags_of
 from kbgraph.graph.read_options import ReadOptions
 from kbgraph.linking.options import LinkSettings
 
@@ -15,7 +15,7 @@ from kbgraph.linking.options import LinkSettings
 @click.command("links")
 @files_argument
 @click.option("--folds", type=click.IntRange(min=2), default=10, show_default=True, help="How many folds.")
-@source_options
+@flags_of("link", "sources", "namespaces", "type_predicates", defaults=["sources"])
 @shared.threads_option
 @shared.format_option()
 def command(files: tuple[str, ...], folds: int, format_name: str, **options: Any) -> None:

@@ -6,23 +6,10 @@ import click
 from kbgraph.cli import options as shared
 from kbgraph.cli.database import open_database
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
-from kbgraph.mining.options import CONFIGURATIONS, METHODS
+from kbgraph.cli.table_flags import combined, flags_of
 
-filters = shared.combined(
-    click.option("--method", type=click.Choice([*METHODS, "ranking"])),
-    click.option(
-        "--configuration",
-        type=click.Choice(CONFIGURATIONS),
-        metavar="CONTEXT-TARGET",
-        help="Associations of this configuration, such as subject-object.",
-    ),
-    click.option("--head", metavar="RELATION", help="Rules that predict this relation."),
-    click.option("--relation", metavar="RELATION", help="Rules that mention this relation anywhere."),
-    click.option("--min-support", type=click.IntRange(min=0), metavar="N"),
-    click.option("--min-head-coverage", type=click.FloatRange(0, 1), metavar="X"),
-    click.option("--min-confidence", type=click.FloatRange(0, 1), metavar="X"),
-    click.option("--min-pca", type=click.FloatRange(0, 1), metavar="X"),
-    click.option("--top", type=click.IntRange(min=1), metavar="K", help="Only the K most confident."),
+filters = combined(
+    flags_of("rules"),
     shared.format_option(*RULE_FORMATS),
 )
 

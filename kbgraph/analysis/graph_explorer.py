@@ -1,4 +1,4 @@
-"""Questions about the graph itself, answered from a copy in memory."""
+"""Answers the review page's questions about entities and rules, from a copy of the graph in memory."""
 
 import threading
 import time
@@ -28,7 +28,8 @@ from kbgraph.store.results.listings import graph_version
 from kbgraph.store.results.stored_rules import stored_rules
 
 # Edits in Cypher leave no mark, so a copy also expires: later, the longer it took to read.
-_SECONDS_KEPT, _KEPT_PER_SECOND_READ = 30, 30
+_SECONDS_KEPT = 30
+_KEPT_PER_SECOND_READ = 30
 _SUGGESTIONS_SEARCHED = 100
 
 Record = dict[str, Any]
@@ -36,6 +37,8 @@ Record = dict[str, Any]
 
 @dataclass(frozen=True)
 class EntityDescription:
+    """An entity's label, types and facts, for its page."""
+
     name: str
     label: str
     types: list[Record]
@@ -45,8 +48,11 @@ class EntityDescription:
 
 class _CachedGraph:
     def __init__(self, snapshot: Snapshot, version: object, expires: float) -> None:
-        self.snapshot, self.version, self.expires = snapshot, version, expires
-        self.context, self.finder = Context(snapshot, Threads()), NameFinder(snapshot)
+        self.snapshot = snapshot
+        self.version = version
+        self.expires = expires
+        self.context = Context(snapshot, Threads())
+        self.finder = NameFinder(snapshot)
 
     @cached_property
     def suggester(self) -> Suggester:
@@ -58,7 +64,10 @@ class _CachedGraph:
 
 
 class GraphExplorer:
-    """Reads the graph when first asked, and again once it has changed. Threads may share it."""
+    """Searches and describes entities, and explains rules, fast enough for a web request.
+
+    It reads the graph when first asked, and again once that has changed. Threads may share it.
+    """
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
@@ -66,8 +75,10 @@ class GraphExplorer:
         self._copy: _CachedGraph | None = None
 
     def search(self, text: str, top: int) -> list[Record]:
-        copy, text = self._current(), text.strip()
-        entities, (aliases, owners) = copy.snapshot.graph.entities, copy.finder.aliases
+        copy = self._current()
+        text = text.strip()
+        entities = copy.snapshot.graph.entities
+        (aliases, owners) = copy.finder.aliases
 
         def having(names: Any) -> Longs:
             return np.flatnonzero(pc.match_substring(names, text, ignore_case=True).to_numpy(False))
@@ -79,7 +90,8 @@ class GraphExplorer:
         found = np.union1d(owners[having(aliases)], plain)
         best = found[np.argsort(-copy.degrees[found], kind="stable")[:top]]
         names = list(dict.fromkeys([*copy.finder.entities_called([text])[text], *entities.take(best)]))[:top]
-        labels, degrees = copy.snapshot.labels.of(names), copy.degrees[entities.ids_of(names)].tolist()
+        labels = copy.snapshot.labels.of(names)
+        degrees = copy.degrees[entities.ids_of(names)].tolist()
         return [
             {"name": name, "label": labels[name], "links": degree}
             for name, degree in zip(names, degrees, strict=True)
@@ -88,8 +100,11 @@ class GraphExplorer:
     def describe(self, typed: str, *, offset: int, limit: int) -> EntityDescription:
         """Literals come first, then the facts that it is the subject of, then those that point to it."""
         copy = self._current()
-        graph, name = copy.snapshot.graph, copy.finder.entity(typed)
-        own, facts, same = graph.entities.id_of(name), graph.facts, graph.same_as
+        graph = copy.snapshot.graph
+        name = copy.finder.entity(typed)
+        own = graph.entities.id_of(name)
+        facts = graph.facts
+        same = graph.same_as
         predicates = [*graph.relations, OWL_SAME_AS]
         links = [
             (len(predicates) - 1, same.object[same.subject == own], "out"),
@@ -98,7 +113,8 @@ class GraphExplorer:
             (facts.relation[facts.object == own], facts.subject[facts.object == own], "in"),
         ]
         rows = np.flatnonzero(graph.literals.subject == own)
-        total, shown = len(rows), rows[offset : offset + limit]
+        total = len(rows)
+        shown = rows[offset : offset + limit]
         page = [
             {"predicate": graph.attributes[attribute], "direction": "literal", "value": literal["object"]}
             | {"language": literal["language"]}
@@ -144,7 +160,8 @@ class GraphExplorer:
     def proposal_for(self, typed: Triple) -> Proposal:
         """A fact that a reviewer wants to add, scored as it was suggested, if it was."""
         copy = self._current()
-        graph, finder = copy.snapshot.graph, copy.finder
+        graph = copy.snapshot.graph
+        finder = copy.finder
         triple = finder.entity(typed[0]), finder.predicate(typed[1]), finder.entity(typed[2])
         if triple[1] not in graph.relations:
             raise InputError(f"{typed[1]} has only literals as values, and an amendment links two entities.")
@@ -160,10 +177,12 @@ class GraphExplorer:
 
     def _current(self) -> _CachedGraph:
         with self._lock:
-            started, version = time.monotonic(), graph_version(self._connection)
+            started = time.monotonic()
+            version = graph_version(self._connection)
             if self._copy is None or self._copy.version != version or self._copy.expires < started:
                 self._copy = None  # two copies may not fit in memory
-                snapshot, now = read_snapshot(self._connection, literals=True), time.monotonic()
+                snapshot = read_snapshot(self._connection, literals=True)
+                now = time.monotonic()
                 kept = max(_SECONDS_KEPT, _KEPT_PER_SECOND_READ * (now - started))
                 self._copy = _CachedGraph(snapshot, version, now + kept)
             return self._copy

@@ -1,4 +1,4 @@
-"""Rules from anywhere, counted on one graph."""
+"""Counts given rules, such as those from a file or another miner, on one graph."""
 
 import logging
 from collections import Counter, defaultdict
@@ -36,6 +36,8 @@ _log = logging.getLogger("kbgraph")
 
 
 class Skipped(NamedTuple):
+    """A rule that could not be counted on the graph, and why."""
+
     rule: Rule
     reason: str
 
@@ -54,15 +56,15 @@ def needs_literals(rules: Iterable[Rule]) -> bool:
 
 def score(context: Context, rules: Sequence[Rule], *, distinct: bool | None = None) -> ScoredRules:
     """Each rule with this graph's names and counts. `distinct` overrides what the rules say of themselves."""
-    fitted, reasons = resolve_names(context.snapshot, rules)
+    resolved, reasons = resolve_names(context.snapshot, rules)
     groups: dict[tuple[bool, bool, bool], list[int]] = defaultdict(list)
-    for position, rule in fitted.items():
+    for position, rule in resolved.items():
         is_distinct = rule.distinct if distinct is None else distinct
         groups[bool(rule.clause.configuration), bool(rule.clause.types), is_distinct].append(position)
 
     scored: dict[int, Rule] = {}
     for (are_associations, _, is_distinct), positions in groups.items():
-        clauses = [fitted[position].clause for position in positions]
+        clauses = [resolved[position].clause for position in positions]
         counted: Sequence[Rule | None]
         if are_associations:
             counted = measured(Triples(context.snapshot.graph), clauses, names_of(context.snapshot, clauses))
@@ -93,33 +95,32 @@ def report_skipped(scored: ScoredRules) -> None:
 
 
 def resolve_names(snapshot: Snapshot, rules: Sequence[Rule]) -> tuple[dict[int, Rule], dict[int, str]]:
-    """By position: the rules with the graph's full names and their old counts, and why the rest misfit."""
-    fitter = _NameResolver(snapshot, [rule.clause for rule in rules])
-    fitted, reasons = {}, {}
+    """By position: the rules with the graph's full names and their old counts, and why the others fail."""
+    resolver = _NameResolver(snapshot, [rule.clause for rule in rules])
+    resolved = {}
+    reasons = {}
     for position, rule in enumerate(rules):
         try:
-            clause = fitter.fitted(rule.clause)
-            fitted[position] = rule if clause == rule.clause else replace(rule, clause=clause)
+            clause = resolver.resolved(rule.clause)
+            resolved[position] = rule if clause == rule.clause else replace(rule, clause=clause)
         except InputError as error:
             reasons[position] = str(error).rstrip(".")
-    return fitted, reasons
+    return resolved, reasons
 
 
 def _counted(context: Context, clauses: Sequence[Clause], *, distinct: bool) -> list[Rule]:
     snapshot = context.snapshot.with_types if clauses[0].types else context.snapshot
-    rows, measurer = (
-        rows_for(snapshot, clauses)[0],
-        RuleCounter(snapshot, context.executor, distinct=distinct),
-    )
+    rows = rows_for(snapshot, clauses)[0]
+    counter = RuleCounter(snapshot, context.executor, distinct=distinct)
     limit = np.full(len(rows), UNLIMITED)
-    sizes = measurer.body_sizes(rows, limit), measurer.pca_body_sizes(rows, limit)
+    sizes = counter.body_sizes(rows, limit), counter.pca_body_sizes(rows, limit)
     return rules_of(
-        snapshot, CountedRules(rows, measurer.supports(rows), *sizes), method="", distinct=distinct
+        snapshot, CountedRules(rows, counter.supports(rows), *sizes), method="", distinct=distinct
     )
 
 
 class _NameResolver:
-    """Raises InputError with the reason, for a clause that cannot be counted on the graph."""
+    """Puts the graph's full names into a clause. Raises InputError, with the reason, if it cannot."""
 
     def __init__(self, snapshot: Snapshot, clauses: Sequence[Clause]) -> None:
         self._finder = NameFinder(snapshot)
@@ -129,7 +130,7 @@ class _NameResolver:
         names = {entity_of(term) for term in terms if not is_variable(term)}
         self._entities = self._finder.entities_called(names | {c for each in clauses for _, c in each.types})
 
-    def fitted(self, clause: Clause) -> Clause:
+    def resolved(self, clause: Clause) -> Clause:
         if clause.configuration:
             item: Callable[[str], str] = self._item if clause.has_variable_predicates else self._predicate
             consequent, antecedents = items_of(clause)

@@ -1,4 +1,4 @@
-"""One relation in place of a chain of joins."""
+"""Finds the one relation that best replaces a chain of joins in a query."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from kbgraph.errors import InputError
 from kbgraph.formats.terms import iri_of
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.snapshot import Snapshot
+from kbgraph.graph.steps import count_steps, is_backward, step_of
 from kbgraph.mining.context import Context
 from kbgraph.mining.paths.chain_rules import rules_for_chains
 from kbgraph.mining.relations import relation_named
@@ -23,7 +24,10 @@ from kbgraph.store.graph.token_names import Tokens
 
 @dataclass(frozen=True)
 class Shortcut:
-    """Both queries give pairs (a, b): the chain's first entity and its last."""
+    """A relation that can replace a chain, with a query for it in Cypher and in SPARQL.
+
+    Both give pairs (a, b): the chain's first entity and its last.
+    """
 
     rule: Rule  # the chain implies the relation
     inverse: bool  # the relation leads from b to a
@@ -66,13 +70,13 @@ def shortcuts(
     check_chain(chain)
     snapshot = context.snapshot
     steps = np.array([_step_named(snapshot, name) for name in chain], dtype=np.int32)
-    heads = np.arange(2 * len(snapshot.relation_sizes), dtype=np.int32)
+    heads = np.arange(count_steps(len(snapshot.relation_sizes)), dtype=np.int32)
     found = rules_for_chains(context, np.tile(steps, (len(heads), 1)), heads)
     best = sorted(found, key=lambda head: (-_f1(found[head]), head))[:top]
     layout = None if connection is None else Layout.load(connection)
     types = _relationship_types(snapshot.graph, layout)
-    query = "shortcuts/as_nodes" if layout and layout.selection.keys else "shortcuts/as_names"
-    return [_shortcut(found[head], bool(head & 1), types, query) for head in best]
+    query = "shortcuts/as_nodes" if layout and layout.graph_filter.keys else "shortcuts/as_names"
+    return [_shortcut(found[head], is_backward(head), types, query) for head in best]
 
 
 def _f1(rule: Rule) -> float:
@@ -81,11 +85,12 @@ def _f1(rule: Rule) -> float:
 
 def _step_named(snapshot: Snapshot, name: str) -> int:
     backward = name.startswith("^") and name not in snapshot.graph.relations
-    return 2 * relation_named(snapshot, name[backward:]) + backward
+    return step_of(relation_named(snapshot, name[backward:]), backward)
 
 
 def _shortcut(rule: Rule, inverse: bool, types: Mapping[str, str | None], query: str) -> Shortcut:
-    predicate, (subject, target) = rule.head.predicate, ("b", "a") if inverse else ("a", "b")
+    predicate = rule.head.predicate
+    (subject, target) = ("b", "a") if inverse else ("a", "b")
     cypher = statement(query, subject=subject, relation=types[predicate] or predicate, object=target)
     sparql = f"SELECT DISTINCT ?a ?b WHERE {{ ?{subject} <{iri_of(predicate)}> ?{target} }}"
     return Shortcut(rule, inverse, cypher.replace("\n", " "), sparql)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
 from typing import TYPE_CHECKING
 
 from kbgraph.api.session import Session
@@ -40,53 +41,50 @@ class SyncService:
         is_embedded: bool,
         metrics_address: tuple[str, int] | None,
     ) -> None:
-        rank = (
+        priority = (
             LeasePriority.EMBEDDED
             if is_embedded
             else LeasePriority.WITH_FILES
             if sources
             else LeasePriority.STARTED_BY_HAND
         )
-        daemon = self._daemon(rank, sources, confirm_deletions, read_options)
+        loop = self._loop(priority, sources, confirm_deletions, read_options)
         with ExitStack() as stack:
             stack.enter_context(self._session.stack.supervised())
             if metrics_address:
                 from kbgraph.sync.service.health_server import serve_health_and_metrics
-                from kbgraph.sync.service.prometheus_metrics import metrics
+                from kbgraph.sync.service.prometheus_metrics import ServiceCollector
 
-                def text() -> str:
-                    return metrics(
-                        daemon.state, self._session.connection, lambda: _heartbeats(self._session.stack)
-                    )
-
-                stack.enter_context(serve_health_and_metrics(*metrics_address, daemon.state, text))
+                heartbeats = partial(_heartbeats, self._session.stack)
+                collector = ServiceCollector(loop.state, self._session.connection, heartbeats)
+                stack.enter_context(serve_health_and_metrics(*metrics_address, loop.state, collector.as_text))
             _log.info("%s.", Sync.ready_text)
-            daemon.serve()
+            loop.serve()
 
     def serve_once(
         self, sources: Sequence[File], *, confirm_deletions: bool, read_options: ReadOptions
     ) -> tuple[str, int]:
         """A line that says what was synced, and how many queued runs did not end well."""
-        daemon = self._daemon(LeasePriority.ONCE, sources, confirm_deletions, read_options)
+        loop = self._loop(LeasePriority.ONCE, sources, confirm_deletions, read_options)
         with self._session.stack.supervised():
-            report = daemon.serve_once()
-        return str(report), daemon.state.runs["failed"] + daemon.state.runs["interrupted"]
+            report = loop.serve_once()
+        return str(report), loop.state.runs["failed"] + loop.state.runs["interrupted"]
 
-    def _daemon(
+    def _loop(
         self,
-        rank: LeasePriority,
+        priority: LeasePriority,
         sources: Sequence[File],
         confirm_deletions: bool,
         read_options: ReadOptions,
     ) -> ServiceLoop:
         check_format(self._session.connection)
-        if rank is not LeasePriority.EMBEDDED and not can_write(self._session.connection):
+        if priority is not LeasePriority.EMBEDDED and not can_write(self._session.connection):
             raise KbgraphError("This login cannot write to the database, which the sync service has to.")
         workers = _WorkersOnDemand(self._session)
         return ServiceLoop(
             self._session.connection,
             workers,
-            rank,
+            priority,
             sources=sources,
             confirm_deletions=confirm_deletions,
             read_options=read_options,
@@ -110,7 +108,7 @@ class _WorkersOnDemand:
     ) -> Generator[Arrays, None, None]:
         return self._open().map(function, shared, shards)
 
-    def rest(self) -> None:
+    def release(self) -> None:
         self._executor = None
         self._opened.close()
 

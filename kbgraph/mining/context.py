@@ -37,6 +37,7 @@ class Context:
     executor: Executor
     # Given the heads and the longest path wanted, gives an enumerator, or None if the kernels should do it.
     choose_enumerator: Callable[[Sequence[int], int], Enumerator | None] = lambda heads, length: None
+    gives_advice: bool = True  # if no rule passes, the method logs which threshold to lower
 
 
 class MinedRules(list[Rule]):

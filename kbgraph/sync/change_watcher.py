@@ -16,8 +16,8 @@ _QUIET_SECONDS_AFTER_IMPORT = 5.0  # an import pauses between its transactions
 _MAX_BURST_SECONDS = 30.0
 _RETRY_SECONDS = 30.0
 
-# Each probe is followed by a pause: at least so many seconds, and so many times what the probe took.
-# Marks cost next to nothing, unless a role hides part of the graph: then Neo4j counts by scanning.
+# Each probe is followed by a pause: at min_pause so many seconds, and so many times what the probe took.
+# Counters cost next to nothing, unless a role hides part of the graph: then Neo4j counts by scanning.
 _COUNTERS_PAUSE = (0.0, 10)
 _CHECKSUM_PAUSE = (2.0, 20)
 _READING_PAUSE = (10.0, 50)
@@ -26,24 +26,32 @@ _READING_PAUSE_WITH_JOURNAL = (600.0, 500)
 
 
 class ChangeWatcher:
+    """Tells the sync service when to read the graph again, by probes that cost far less than reading."""
+
     def __init__(self, connection: Connection, clock: Callable[[], float]) -> None:
-        self._connection, self._clock = connection, clock
-        self._marks: ChangeCounters | None = None
+        self._connection = connection
+        self._clock = clock
+        self._counters: ChangeCounters | None = None
         self._checksums: dict[str, int] | None = None
         self._has_journal = False
-        self._next_marks = 0.0
-        self._seconds_for_marks = 0.0
+        self._next_counters = 0.0
+        self._seconds_for_counters = 0.0
         self._next_checksum = 0.0
         self._next_reading = 0.0  # anything may have happened before the service started
         self._burst_start: float | None = None
-        self._waiting_since = self._quiet_at = self._import_over_at = self._retry_at = 0.0
+        self._waiting_since = 0.0
+        self._quiet_at = 0.0
+        self._import_over_at = 0.0
+        self._retry_at = 0.0
 
     @property
     def is_in_burst(self) -> bool:
         return self._burst_start is not None
 
     def is_due(self) -> bool:
-        if (self._clock() >= self._next_marks and self._marks_have_moved()) or self._checksums_have_moved():
+        if (
+            self._clock() >= self._next_counters and self._counters_have_changed()
+        ) or self._checksums_have_changed():
             self._quiet_at = self._clock() + _QUIET_SECONDS
             if self._burst_start is None:
                 self._burst_start = self._clock()
@@ -56,48 +64,57 @@ class ChangeWatcher:
 
     def before_reading(self) -> None:
         """What changes from now on is noticed afresh."""
-        self._marks_have_moved()
+        self._counters_have_changed()
         self._has_journal = has_journal(self._connection)
         if self._checksums is None:
-            self._checksums_have_moved()
+            self._checksums_have_changed()
         self._waiting_since = self._clock() if self._burst_start is None else self._burst_start
-        self._burst_start, self._import_over_at, self._next_reading = None, 0.0, 0.0
+        self._burst_start = None
+        self._import_over_at = 0.0
+        self._next_reading = 0.0
 
     def reading_is_torn(self) -> bool:
         """Whether it may hold half of a transaction. The burst then goes on, unless it is too old."""
         now = self._clock()
-        if now >= self._waiting_since + _MAX_BURST_SECONDS or not self._marks_have_moved():
+        if now >= self._waiting_since + _MAX_BURST_SECONDS or not self._counters_have_changed():
             return False
-        self._burst_start, self._quiet_at = self._waiting_since, now + _QUIET_SECONDS
+        self._burst_start = self._waiting_since
+        self._quiet_at = now + _QUIET_SECONDS
         return True
 
     def after_reading(self, seconds: float) -> None:
-        least, factor = _READING_PAUSE_WITH_JOURNAL if self._has_journal else _READING_PAUSE
-        self._next_reading, self._retry_at = self._clock() + max(least, factor * seconds), 0.0
+        min_pause, factor = _READING_PAUSE_WITH_JOURNAL if self._has_journal else _READING_PAUSE
+        self._next_reading = self._clock() + max(min_pause, factor * seconds)
+        self._retry_at = 0.0
 
     def after_failure(self) -> None:
-        self._next_reading, self._retry_at = 0.0, self._clock() + _RETRY_SECONDS
+        self._next_reading = 0.0
+        self._retry_at = self._clock() + _RETRY_SECONDS
 
-    def _marks_have_moved(self) -> bool:
+    def _counters_have_changed(self) -> bool:
         start = self._clock()
-        marks, earlier = read_change_counters(self._connection), self._marks
+        counters = read_change_counters(self._connection)
+        earlier = self._counters
         seconds = self._clock() - start
-        least, factor = _COUNTERS_PAUSE
+        min_pause, factor = _COUNTERS_PAUSE
         # One slow answer may only mean a busy server.
-        self._next_marks = self._clock() + max(least, factor * min(seconds, self._seconds_for_marks))
-        self._seconds_for_marks = seconds
-        if marks.journalled:
+        self._next_counters = self._clock() + max(
+            min_pause, factor * min(seconds, self._seconds_for_counters)
+        )
+        self._seconds_for_counters = seconds
+        if counters.journalled:
             drain_journal(self._connection)
-        self._marks = marks._replace(journalled=0)
-        if earlier and marks.revision != earlier.revision:
+        self._counters = counters._replace(journalled=0)
+        if earlier and counters.revision != earlier.revision:
             self._import_over_at = self._clock() + _QUIET_SECONDS_AFTER_IMPORT
-        return earlier is not None and marks != earlier
+        return earlier is not None and counters != earlier
 
-    def _checksums_have_moved(self) -> bool:
+    def _checksums_have_changed(self) -> bool:
         start = self._clock()
         if self._has_journal or self._burst_start is not None or start < self._next_checksum:
             return False
-        earlier, self._checksums = self._checksums, link_checksums(self._connection)
-        least, factor = _CHECKSUM_PAUSE
-        self._next_checksum = self._clock() + max(least, factor * (self._clock() - start))
+        earlier = self._checksums
+        self._checksums = link_checksums(self._connection)
+        min_pause, factor = _CHECKSUM_PAUSE
+        self._next_checksum = self._clock() + max(min_pause, factor * (self._clock() - start))
         return earlier is not None and self._checksums != earlier

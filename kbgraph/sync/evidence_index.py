@@ -1,4 +1,4 @@
-"""What each pending proposal rests on, in brief. It spares reading the whole queue after every change."""
+"""Remembers the rules and facts behind each pending proposal, so that sync need not read them again."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -25,45 +25,54 @@ class _Entry(NamedTuple):
 
 
 class StoredQueue(NamedTuple):
+    """The pending facts and the ranker that scored them, as sync finds them in the database."""
+
     pending: list[ProposalSummary]  # facts
     ranker: bytes | None
     evidence: "EvidenceIndex"
 
 
 class EvidenceIndex:
+    """Finds the pending proposals that a change affects, from hashes of their evidence kept in memory."""
+
     def __init__(self) -> None:
         self._entries: dict[str, _Entry] = {}
 
     def read_queue(self, connection: Connection) -> StoredQueue:
         """Without a ranker everything is proposed anew, so no evidence is read."""
-        pending, ranker = (
-            proposal_summaries(connection, "fact", "pending"),
-            stored_model(connection, "ranker"),
-        )
-        self._hold(connection, pending if ranker else [])
+        pending = proposal_summaries(connection, "fact", "pending")
+        ranker = stored_model(connection, "ranker")
+        self._load(connection, pending if ranker else [])
         return StoredQueue(pending, ranker, self)
 
-    def _hold(self, connection: Connection, claims: Sequence[ProposalSummary]) -> None:
+    def _load(self, connection: Connection, proposals: Sequence[ProposalSummary]) -> None:
         """Afterwards it holds exactly these. Only those that are new to it are read."""
-        kept = {c.id: entry for c in claims if (entry := self._entries.get(c.id)) and entry.run == c.run}
-        new = [claim for claim in claims if claim.id not in kept]
-        rules, offsets, terms, shared = [], [0], list[str](), dict[_Rules, _Rules]()
-        for grounds in evidence_of(connection, new):
-            rules.append(shared.setdefault(grounds.rules, grounds.rules))
-            terms += [term for match in grounds.matches for fact in match for term in fact]
+        kept = {
+            each.id: entry
+            for each in proposals
+            if (entry := self._entries.get(each.id)) and entry.run == each.run
+        }
+        new = [proposal for proposal in proposals if proposal.id not in kept]
+        rules = []
+        offsets = [0]
+        terms = list[str]()
+        shared = dict[_Rules, _Rules]()
+        for evidence in evidence_of(connection, new):
+            rules.append(shared.setdefault(evidence.rules, evidence.rules))
+            terms += [term for match in evidence.matches for fact in match for term in fact]
             offsets.append(len(terms) // 3)
         hashes = row_hashes(pa.table({str(part): pa.array(terms[part::3], TEXT) for part in range(3)}))
         self._entries = kept | {
-            claim.id: _Entry(claim.run, cited, hashes[start:end].tobytes())
-            for claim, cited, start, end in zip(new, rules, offsets, offsets[1:], strict=False)
+            proposal.id: _Entry(proposal.run, cited, hashes[start:end].tobytes())
+            for proposal, cited, start, end in zip(new, rules, offsets, offsets[1:], strict=False)
         }
 
-    def cited_by(self, claim: ProposalSummary) -> _Rules:
+    def cited_by(self, proposal: ProposalSummary) -> _Rules:
         """The id and method of each rule."""
-        return self._entries[claim.id].rules
+        return self._entries[proposal.id].rules
 
-    def have_lost_a_fact(self, claims: Sequence[ProposalSummary], graph: Graph) -> Flags:
-        facts = [self._entries[claim.id].facts for claim in claims]
+    def have_lost_a_fact(self, proposals: Sequence[ProposalSummary], graph: Graph) -> Flags:
+        facts = [self._entries[proposal.id].facts for proposal in proposals]
         hashes = np.frombuffer(b"".join(facts), dtype=np.uint64)
         owner = np.repeat(np.arange(len(facts)), np.array(list(map(len, facts)), np.int64) // hashes.itemsize)
         return np.bincount(owner[~is_in(hashes, _facts_and_types(graph))], minlength=len(facts)) > 0

@@ -1,4 +1,4 @@
-"""The steps that users have run, each with its latest settings, and whether the graph has moved on since."""
+"""Finds the stored results (rules, proposals, links) that the graph has changed since."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -43,7 +43,7 @@ class StoredResult:
 
 
 class GraphState(NamedTuple):
-    """The graph as it was just read."""
+    """The graph as it was just read, with the digest that shows what has changed."""
 
     graph: Graph
     digest: Digest
@@ -51,22 +51,26 @@ class GraphState(NamedTuple):
 
 
 class CurrentGraphs:
-    """The graph as it is now, read once for each way of reading it."""
+    """Gives each stored result the current graph to compare with, read once for each set of read options."""
 
-    def __init__(self, connection: Connection, steps: Sequence[StoredResult]) -> None:
+    def __init__(self, connection: Connection, results: Sequence[StoredResult]) -> None:
         self._connection = connection
         self._states: dict[ReadOptions, GraphState] = {}
-        self._literals = any("literals" in step.depends_on for step in steps if not step.is_optional_link)
+        self._literals = any(
+            "literals" in result.depends_on for result in results if not result.is_optional_link
+        )
 
-    def seen_by(self, step: StoredResult) -> GraphState:
-        return self._read(step.read_options, literals=self._literals or "literals" in step.depends_on)
+    def state_for(self, result: StoredResult) -> GraphState:
+        return self._read(result.read_options, literals=self._literals or "literals" in result.depends_on)
 
-    def is_behind(self, step: StoredResult) -> bool:
-        if step.is_optional_link and not has_several_sources(
-            self._read(step.read_options, self._literals).graph
+    def is_outdated(self, result: StoredResult) -> bool:
+        if result.is_optional_link and not has_several_sources(
+            self._read(result.read_options, self._literals).graph
         ):
             return False
-        return step.covered is None or self.seen_by(step).digest.differs_from(step.covered, step.depends_on)
+        return result.covered is None or self.state_for(result).digest.differs_from(
+            result.covered, result.depends_on
+        )
 
     def _read(self, options: ReadOptions, literals: bool) -> GraphState:
         if options not in self._states or (literals and not self._states[options].has_literals):
@@ -76,15 +80,15 @@ class CurrentGraphs:
 
 
 def stored_results(connection: Connection, runs: Sequence[FinishedRun]) -> list[StoredResult]:
-    """Mining comes first."""
-    steps: dict[str, StoredResult] = {}
+    """The latest result of each step that the runs included, mining first."""
+    results: dict[str, StoredResult] = {}
     for run in runs:
         names = [name for step in STEPS for name in step.results_of(run.settings)]
         # Such a run mines with the defaults when there are no rules.
-        if {"propose", "check"} & set(names) and not METHODS.keys() & {*steps, *names}:
+        if {"propose", "check"} & set(names) and not METHODS.keys() & {*results, *names}:
             names.append("horn")
-        steps |= {name: StoredResult(name, run) for name in names}
-    for name, (digest, at) in stored_coverage(connection).items() if steps else ():
-        if name in steps and at >= steps[name].run.started:
-            steps[name] = replace(steps[name], covered=Digest.from_bytes(digest))
-    return sorted(steps.values(), key=lambda step: not step.is_mining)
+        results |= {name: StoredResult(name, run) for name in names}
+    for name, (digest, at) in stored_coverage(connection).items() if results else ():
+        if name in results and at >= results[name].run.started:
+            results[name] = replace(results[name], covered=Digest.from_bytes(digest))
+    return sorted(results.values(), key=lambda result: not result.is_mining)

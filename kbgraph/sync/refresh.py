@@ -1,4 +1,4 @@
-"""Brings the steps that are behind up to date, and stores what differs in one transaction."""
+"""Brings outdated results up to date, and stores what differs in one transaction."""
 
 import logging
 from collections.abc import Collection, Sequence
@@ -7,11 +7,14 @@ from dataclasses import replace
 from functools import partial
 
 from kbgraph.errors import KbgraphError
+from kbgraph.graph.graph import Graph
 from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.context import Context
+from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.runs.record_coverage import record_coverage
+from kbgraph.runs.steps.link_step import LinkStep
 from kbgraph.runs.steps.step import RunState
 from kbgraph.runs.steps.step_table import STEP_OF_RESULT
 from kbgraph.shards import Executor
@@ -33,6 +36,8 @@ _log = logging.getLogger("kbgraph")
 
 
 class Refresh:
+    """One update of the stored results after a change, recorded as a run named "sync"."""
+
     _queue: Future[StoredQueue]  # only if proposing is due
 
     def __init__(
@@ -43,7 +48,10 @@ class Refresh:
         index: EvidenceIndex,
         report: SyncReport,
     ) -> None:
-        self._connection, self._executor, self._graphs, self._report = connection, executor, graphs, report
+        self._connection = connection
+        self._executor = executor
+        self._graphs = graphs
+        self._report = report
         self._index = index
         self._contexts: dict[ReadOptions, Context] = {}
         self._rules: list[Rule] = []  # of all methods, as they will be
@@ -51,46 +59,51 @@ class Refresh:
         self._queue_has_changed = False
 
     def perform(
-        self, runs: Sequence[FinishedRun], steps: Sequence[StoredResult], behind: Collection[str]
+        self, runs: Sequence[FinishedRun], stored_results: Sequence[StoredResult], outdated: Collection[str]
     ) -> None:
-        rules_may_differ = any(step.is_mining and step.name in behind for step in steps)
-        due = [step for step in steps if step.name in behind or (rules_may_differ and step.name == "propose")]
-        self._report.refreshed = [step.name for step in due]
+        rules_may_differ = any(stored.is_mining and stored.name in outdated for stored in stored_results)
+        due = [
+            stored
+            for stored in stored_results
+            if stored.name in outdated or (rules_may_differ and stored.name == "propose")
+        ]
+        self._report.refreshed = [stored.name for stored in due]
         with (
             recorded_run(self._connection, "sync", {"steps": self._report.refreshed}) as results,
-            ThreadPoolExecutor(1) as meanwhile,
+            ThreadPoolExecutor(1) as reader,
         ):
             # The queue is read while the workers count.
             if "propose" in self._report.refreshed:
-                self._queue = meanwhile.submit(self._index.read_queue, self._connection)
+                self._queue = reader.submit(self._index.read_queue, self._connection)
             results.writes.append(partial(_check_is_latest, runs=runs))
             self._rules = stored_rules(self._connection)
-            for step in due:
-                if step.is_mining:
-                    self._mine(step, results)
-                elif step.name in ("propose", "check"):
-                    self._requeue(step, results)
+            for stored in due:
+                if stored.is_mining:
+                    self._mine(stored, results)
+                elif stored.name in ("propose", "check"):
+                    self._requeue(stored, results)
                 else:
-                    self._repeat(step, results)
+                    self._repeat(stored, results)
             results.writes += [delete_unused, delete_old_refreshes]
             if self._queue_has_changed:
                 results.writes.append(rebuild_pool)
 
-    def _context(self, step: StoredResult) -> Context:
-        graph, known = self._graphs.seen_by(step).graph, self._contexts.get(step.read_options)
+    def _context(self, stored: StoredResult) -> Context:
+        graph = self._graphs.state_for(stored).graph
+        known = self._contexts.get(stored.read_options)
         if known is None or known.snapshot.graph is not graph:
-            self._contexts[step.read_options] = Context(Snapshot(graph), self._executor)
-        return self._contexts[step.read_options]
+            self._contexts[stored.read_options] = Context(Snapshot(graph), self._executor)
+        return self._contexts[stored.read_options]
 
-    def _labels(self, step: StoredResult) -> dict[str, str]:
-        snapshot = self._context(step).snapshot
+    def _labels(self, stored: StoredResult) -> dict[str, str]:
+        snapshot = self._context(stored).snapshot
         return snapshot.labels.of([*snapshot.graph.relations, *snapshot.graph.attributes])
 
-    def _mine(self, step: StoredResult, results: RunResults) -> None:
-        digest = self._graphs.seen_by(step).digest
-        before = {rule.clause: rule for rule in self._rules if rule.method == step.name}
-        rules = recount(self._context(step), step, digest, list(before.values()))
-        self._rules = [*rules, *(rule for rule in self._rules if rule.method != step.name)]
+    def _mine(self, stored: StoredResult, results: RunResults) -> None:
+        digest = self._graphs.state_for(stored).digest
+        before = {rule.clause: rule for rule in self._rules if rule.method == stored.name}
+        rules = recount(self._context(stored), stored, digest, list(before.values()))
+        self._rules = [*rules, *(rule for rule in self._rules if rule.method != stored.name)]
 
         different = [rule for rule in rules if before.get(rule.clause) != rule]
         new = [rule for rule in different if rule.clause not in before]
@@ -99,21 +112,22 @@ class Refresh:
         self._report.rules_added += len(new)
         self._report.rules_updated += len(different) - len(new)
         self._report.rules_removed += len(gone)
-        results.writes.append(partial(delete_rules, method=step.name, ids=gone))
-        results.writes.append(partial(add_rules, rules=different, labels=self._labels(step)))
-        record_coverage(results, [step.name], digest)
+        results.writes.append(partial(delete_rules, method=stored.name, ids=gone))
+        results.writes.append(partial(add_rules, rules=different, labels=self._labels(stored)))
+        record_coverage(results, [stored.name], digest)
 
-    def _requeue(self, step: StoredResult, results: RunResults) -> None:
+    def _requeue(self, stored: StoredResult, results: RunResults) -> None:
         from kbgraph.sync.revalidate import accepted_without_evidence
         from kbgraph.sync.update_queue import requeue_facts, requeue_suspects
 
-        context, digest = self._context(step), self._graphs.seen_by(step).digest
-        if step.name == "check":
-            change = requeue_suspects(self._connection, context, step, digest, self._rules)
+        context = self._context(stored)
+        digest = self._graphs.state_for(stored).digest
+        if stored.name == "check":
+            change = requeue_suspects(self._connection, context, stored, digest, self._rules)
         else:
-            stored = self._queue.result()
+            queue = self._queue.result()
             change = requeue_facts(
-                self._connection, context, step, digest, self._rules, self._new_heads, stored
+                self._connection, context, stored, digest, self._rules, self._new_heads, queue
             )
             flagged = accepted_without_evidence(self._connection, context, self._rules)
             self._report.needing_review += len(flagged)
@@ -126,37 +140,48 @@ class Refresh:
         self._report.proposals_updated += len(change.queued) - change.new
         self._report.proposals_obsolete += len(change.obsolete)
         self._queue_has_changed |= bool(change.queued or change.obsolete)
-        labels, attempt = self._labels(step), current_attempt()
+        labels = self._labels(stored)
+        attempt = current_attempt()
         run_id = attempt.run_id if attempt else "sync"
 
         def write(transaction: Transaction) -> None:
             add_rules(transaction, change.own_rules, labels)
-            add_pending(transaction, run_id, step.name, change.queued)
+            add_pending(transaction, run_id, stored.name, change.queued)
             mark_obsolete(transaction, change.obsolete)
 
         results.writes.append(write)
         # Drift is measured from the graph that the model was trained on, so small changes add up.
-        trained_on = digest if change.is_from_scratch or step.covered is None else step.covered
-        record_coverage(results, [step.name], replace(digest, sample=trained_on.sample))
+        trained_on = digest if change.is_from_scratch or stored.covered is None else stored.covered
+        record_coverage(results, [stored.name], replace(digest, sample=trained_on.sample))
 
-    def _repeat(self, step: StoredResult, results: RunResults) -> None:
+    def _repeat(self, stored: StoredResult, results: RunResults) -> None:
         """For a step that has no cheaper way to follow a change."""
-        graph, digest, _ = self._graphs.seen_by(step)
-        before = {claim.id for claim in proposal_summaries(self._connection, "sameAs", "pending")}
-        repeated = STEP_OF_RESULT[step.name].from_settings(step.run.settings)
-        assert repeated is not None
-        repeated.perform(RunState(self._connection, self._context(step), lambda: graph, results, self._rules))
-        found = {each.id for each in results.proposals.get(step.name, ()) if each.kind == "sameAs"}
-        self._report.proposals_added += len(found - before)
-        self._report.proposals_updated += len(found & before)
+        graph, digest, _ = self._graphs.state_for(stored)
+        step = STEP_OF_RESULT[stored.name].from_settings(stored.run.settings)
+        assert step is not None
+        step.perform(RunState(self._connection, self._context(stored), lambda: graph, results, self._rules))
+        self._count_proposals(results.proposals.get(stored.name, ()))
+        if isinstance(step, LinkStep):
+            self._flag_dangling_links(graph, results)
+        record_coverage(results, [stored.name], digest)
 
-        accepted = proposal_summaries(self._connection, "sameAs", "accepted")
-        flagged = {
-            claim.id for claim in accepted if any(end not in graph.entities for end in claim.triple[::2])
+    def _count_proposals(self, found: Sequence[Proposal]) -> None:
+        """Nothing is stored until the end, so the database still has the queue as it was."""
+        ids = {each.id for each in found}
+        pending = {
+            each.id
+            for kind in {each.kind for each in found}
+            for each in proposal_summaries(self._connection, kind, "pending")
         }
+        self._report.proposals_added += len(ids - pending)
+        self._report.proposals_updated += len(ids & pending)
+
+    def _flag_dangling_links(self, graph: Graph, results: RunResults) -> None:
+        """An accepted sameAs link needs another look once the graph has lost one of its ends."""
+        accepted = proposal_summaries(self._connection, "sameAs", "accepted")
+        flagged = {link.id for link in accepted if any(end not in graph.entities for end in link.triple[::2])}
         results.writes.append(partial(flag_for_review, kind="sameAs", ids=flagged))
         self._report.needing_review += len(flagged)
-        record_coverage(results, [step.name], digest)
 
 
 def _check_is_latest(transaction: Transaction, runs: Sequence[FinishedRun]) -> None:

@@ -1,4 +1,4 @@
-"""Whether the evidence of stored proposals still stands in the graph."""
+"""Finds the stored proposals whose evidence is no longer in the graph."""
 
 from collections.abc import Collection, Sequence
 from itertools import compress
@@ -32,7 +32,7 @@ _MAX_MATCHING_RULES = 50
 
 
 class StaleProposals(NamedTuple):
-    """Pending proposals. Those in neither list are as good as they were."""
+    """The pending proposals that a change has affected. Those in neither list are as good as they were."""
 
     obsolete: list[ProposalSummary]
     outdated: list[ProposalSummary]  # still supported, but what they show is no longer all true
@@ -42,43 +42,50 @@ def find_stale(
     connection: Connection,
     context: Context,
     index: EvidenceIndex,
-    claims: Sequence[ProposalSummary],
+    proposals: Sequence[ProposalSummary],
     rules: Sequence[Rule],
     *,
     renamed: bool,
 ) -> StaleProposals:
-    """A proposal keeps its place while a mined rule gives it, or one of the ranker's that it cites."""
-    graph = context.snapshot.graph
-    is_added = are_stated(graph, [claim.triple for claim in claims])
-    added, claims = list(compress(claims, is_added)), list(compress(claims, ~is_added))
-    cited = {rule for each in set(map(index.cited_by, claims)) for rule in each if rule[1] != METHOD}
-    gone = cited - {(rule.id, rule.method) for rule in rules}
-    is_shaken = index.have_lost_a_fact(claims, graph)
-    is_shaken |= np.array([not gone.isdisjoint(index.cited_by(claim)) for claim in claims], dtype=np.bool_)
-    if renamed:
-        is_shaken |= _are_renamed(connection, context, claims)
+    """Sorts out the pending proposals that the graph now states, or whose evidence has changed.
 
-    shaken = list(compress(claims, is_shaken))
-    citing = [{rule for rule, _ in index.cited_by(claim)} for claim in shaken]
+    One keeps its place while a mined rule predicts it, or one of the ranker's rules that it cites.
+    """
+    graph = context.snapshot.graph
+    is_added = are_stated(graph, [proposal.triple for proposal in proposals])
+    added = list(compress(proposals, is_added))
+    proposals = list(compress(proposals, ~is_added))
+    cited = {rule for each in set(map(index.cited_by, proposals)) for rule in each if rule[1] != METHOD}
+    gone = cited - {(rule.id, rule.method) for rule in rules}
+    is_stale = index.have_lost_a_fact(proposals, graph)
+    is_stale |= np.array(
+        [not gone.isdisjoint(index.cited_by(proposal)) for proposal in proposals], dtype=np.bool_
+    )
+    if renamed:
+        is_stale |= _are_renamed(connection, context, proposals)
+
+    stale = list(compress(proposals, is_stale))
+    citing = [{rule for rule, _ in index.cited_by(proposal)} for proposal in stale]
     own = rules_by_id(connection, METHOD, set[str]().union(*citing))
-    is_given = _are_predicted(context, shaken, citing, [*rules, *own], by_any_mined=True)
-    return StaleProposals([*added, *compress(shaken, ~is_given)], list(compress(shaken, is_given)))
+    is_predicted = _are_predicted(context, stale, citing, [*rules, *own], by_any_mined=True)
+    return StaleProposals([*added, *compress(stale, ~is_predicted)], list(compress(stale, is_predicted)))
 
 
 def accepted_without_evidence(connection: Connection, context: Context, rules: Sequence[Rule]) -> set[str]:
     """The ids of those for which no match that the reviewer saw is whole, and no cited rule has another."""
-    graph, accepted = context.snapshot.graph, proposal_summaries(connection, "fact", "accepted")
-    grounds = list(evidence_of(connection, accepted))
-    is_shaken = _broken_matches(graph, grounds) == [len(each.matches) for each in grounds]
+    graph = context.snapshot.graph
+    accepted = proposal_summaries(connection, "fact", "accepted")
+    evidence = list(evidence_of(connection, accepted))
+    is_stale = _broken_matches(graph, evidence) == [len(each.matches) for each in evidence]
     # A fact that a reviewer added, or that no rule gave, has no evidence to lose.
-    is_shaken &= np.array([bool(each.rules) for each in grounds], dtype=np.bool_)
-    is_shaken &= ~are_stated(graph, [claim.triple for claim in accepted])
-    shaken = list(compress(accepted, is_shaken))
-    citing = [{rule for rule, _ in each.rules} for each in compress(grounds, is_shaken)]
+    is_stale &= np.array([bool(each.rules) for each in evidence], dtype=np.bool_)
+    is_stale &= ~are_stated(graph, [proposal.triple for proposal in accepted])
+    stale = list(compress(accepted, is_stale))
+    citing = [{rule for rule, _ in each.rules} for each in compress(evidence, is_stale)]
     ids = set[str]().union(*citing)
     cited = [*(rule for rule in rules if ids and rule.id in ids), *rules_by_id(connection, METHOD, ids)]
-    is_given = _are_predicted(context, shaken, citing, cited, by_any_mined=False)
-    return {claim.id for claim in compress(shaken, ~is_given)}
+    is_predicted = _are_predicted(context, stale, citing, cited, by_any_mined=False)
+    return {proposal.id for proposal in compress(stale, ~is_predicted)}
 
 
 def are_stated(graph: Graph, triples: Sequence[Sequence[str]]) -> Flags:
@@ -86,10 +93,12 @@ def are_stated(graph: Graph, triples: Sequence[Sequence[str]]) -> Flags:
     if not triples:
         return np.zeros(0, dtype=np.bool_)
     subjects, predicates, objects = zip(*triples, strict=True)
-    subject, target = graph.entities.ids_of(subjects), graph.entities.ids_of(objects)
+    subject = graph.entities.ids_of(subjects)
+    target = graph.entities.ids_of(objects)
     relation = graph.relations.ids_of(predicates)
     stated = np.zeros(len(triples), dtype=np.bool_)
-    asked, facts = _keys(subject, target), _keys(graph.facts.subject, graph.facts.object)
+    asked = _keys(subject, target)
+    facts = _keys(graph.facts.subject, graph.facts.object)
     first_fact = np.searchsorted(graph.facts.relation, np.arange(len(graph.relations) + 1))
     order = np.argsort(relation, kind="stable")
     first_asked = np.searchsorted(relation[order], np.arange(len(graph.relations) + 1))
@@ -120,41 +129,45 @@ def _literals(graph: Graph, subject: np.int32, attribute: str) -> set[str]:
     return {literal_item(*row.values()) for row in graph.literals.text.take(rows).to_pylist()}
 
 
-def _broken_matches(graph: Graph, grounds: Sequence[StoredEvidence]) -> Longs:
+def _broken_matches(graph: Graph, evidence: Sequence[StoredEvidence]) -> Longs:
     """For each proposal, how many of its matches use a statement that is gone."""
-    matches = [match for each in grounds for match in each.matches]
+    matches = [match for each in evidence for match in each.matches]
     is_gone = ~are_stated(graph, [fact for match in matches for fact in match])
     match_of = np.repeat(np.arange(len(matches)), np.array(list(map(len, matches)), dtype=np.int64))
-    owner = np.repeat(np.arange(len(grounds)), np.array([len(each.matches) for each in grounds], np.int64))
-    return np.bincount(owner[np.unique(match_of[is_gone])], minlength=len(grounds))
+    owner = np.repeat(np.arange(len(evidence)), np.array([len(each.matches) for each in evidence], np.int64))
+    return np.bincount(owner[np.unique(match_of[is_gone])], minlength=len(evidence))
 
 
-def _are_renamed(connection: Connection, context: Context, claims: Sequence[ProposalSummary]) -> Flags:
-    labels = context.snapshot.labels.of(term for claim in claims for term in claim.triple)
+def _are_renamed(connection: Connection, context: Context, proposals: Sequence[ProposalSummary]) -> Flags:
+    labels = context.snapshot.labels.of(term for proposal in proposals for term in proposal.triple)
 
     def is_renamed(triple: Triple, shown: dict[str, str]) -> bool:
         return any(shown.get(term, term) != labels[term] for term in triple)
 
-    both = zip(claims, evidence_of(connection, claims), strict=True)
-    return np.array([is_renamed(claim.triple, grounds.labels) for claim, grounds in both], dtype=np.bool_)
+    both = zip(proposals, evidence_of(connection, proposals), strict=True)
+    return np.array(
+        [is_renamed(proposal.triple, evidence.labels) for proposal, evidence in both], dtype=np.bool_
+    )
 
 
 def _are_predicted(
     context: Context,
-    claims: Sequence[ProposalSummary],
+    proposals: Sequence[ProposalSummary],
     citing: Sequence[Collection[str]],
     rules: Sequence[Rule],
     *,
     by_any_mined: bool,
 ) -> Flags:
-    given = np.zeros(len(claims), dtype=np.bool_)
-    facts, is_known = encoded(context.snapshot.graph, [claim.triple for claim in claims])
+    predicted = np.zeros(len(proposals), dtype=np.bool_)
+    facts, is_known = encoded(context.snapshot.graph, [proposal.triple for proposal in proposals])
     if not is_known.any():
-        return given
-    heads = {claim.triple[1] for claim in claims}
-    book = RuleIndex(context.snapshot, (rule for rule in rules if rule.head.predicate in heads))
-    firing = matching_rules(book, context.executor, facts, _MAX_MATCHING_RULES)
-    for at, positions in zip(np.flatnonzero(is_known).tolist(), firing.tolist(), strict=True):
-        found = (book.rules[position] for position in positions if position >= 0)
-        given[at] = any((by_any_mined and rule.method != METHOD) or rule.id in citing[at] for rule in found)
-    return given
+        return predicted
+    heads = {proposal.triple[1] for proposal in proposals}
+    rule_index = RuleIndex(context.snapshot, (rule for rule in rules if rule.head.predicate in heads))
+    matching = matching_rules(rule_index, context.executor, facts, _MAX_MATCHING_RULES)
+    for at, positions in zip(np.flatnonzero(is_known).tolist(), matching.tolist(), strict=True):
+        found = (rule_index.rules[position] for position in positions if position >= 0)
+        predicted[at] = any(
+            (by_any_mined and rule.method != METHOD) or rule.id in citing[at] for rule in found
+        )
+    return predicted

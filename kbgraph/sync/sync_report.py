@@ -1,10 +1,12 @@
-"""What one sync did."""
+"""The summary of one sync, for the log and the terminal."""
 
 from dataclasses import dataclass, field
 
 
 @dataclass
 class SyncReport:
+    """Counts what one sync changed. `str()` gives it as a sentence."""
+
     statements_added: int = 0  # from source files
     statements_removed: int = 0
     refreshed: list[str] = field(default_factory=list)  # mining methods, propose, check, link or duplicates

@@ -1,4 +1,4 @@
-"""One step of the sync service. Counting and ranking are loaded only when something has changed."""
+"""Brings the stored results up to date once. Counting and ranking are loaded only after a change."""
 
 import os
 import time
@@ -19,6 +19,8 @@ from kbgraph.sync.sync_report import SyncReport
 
 
 class Synchronizer:
+    """Applies changes in the source files to the graph, and changes in the graph to the stored results."""
+
     def __init__(
         self,
         connection: Connection,
@@ -29,7 +31,9 @@ class Synchronizer:
         read_options: ReadOptions = DEFAULT_READING,  # of the sources
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._connection, self._executor, self._clock = connection, executor, clock
+        self._connection = connection
+        self._executor = executor
+        self._clock = clock
         self._sources = SourceFiles(
             connection,
             sources,
@@ -42,7 +46,8 @@ class Synchronizer:
 
     def poll(self) -> SyncReport | None:
         """None if there was nothing to do, or not yet. It never sleeps. A refusal is reported once."""
-        report, start = SyncReport(), time.perf_counter()
+        report = SyncReport()
+        start = time.perf_counter()
         self._sources.sync_settled(report)
         if report.changed or self._watcher.is_due():
             self._catch_up(report, is_polling=True)
@@ -53,7 +58,8 @@ class Synchronizer:
 
     def sync_now(self) -> SyncReport:
         """Waits for files that are being written. A refused source raises InputError, after all the rest."""
-        report, start = SyncReport(), time.perf_counter()
+        report = SyncReport()
+        start = time.perf_counter()
         self._sources.sync_all(report)
         self._catch_up(report, is_polling=False)
         report.seconds = time.perf_counter() - start
@@ -70,20 +76,20 @@ class Synchronizer:
             raise
 
     def _refresh(self, report: SyncReport, is_polling: bool) -> float:
-        """Returns how long it took to find out what is behind."""
+        """Returns how long it took to find out what is outdated."""
         start = self._clock()
         runs = self._connection.in_read(finished_runs) if check_format(self._connection) else []
-        steps = stored_results(self._connection, runs)
-        graphs = CurrentGraphs(self._connection, steps)
-        behind = [step.name for step in steps if graphs.is_behind(step)]
+        results = stored_results(self._connection, runs)
+        graphs = CurrentGraphs(self._connection, results)
+        outdated = [result.name for result in results if graphs.is_outdated(result)]
         seconds = self._clock() - start
-        if behind and not (is_polling and self._watcher.reading_is_torn()):
+        if outdated and not (is_polling and self._watcher.reading_is_torn()):
             from kbgraph.sync.refresh import Refresh
 
             Refresh(self._connection, self._executor, graphs, self._index, report).perform(
-                runs, steps, behind
+                runs, results, outdated
             )
-        elif is_polling and not behind and any(step.name == "propose" for step in steps):
+        elif is_polling and not outdated and any(result.name == "propose" for result in results):
             # With nothing to do, get ready: the next change need not wait for the whole queue to be read.
             self._index.read_queue(self._connection)
         return seconds

@@ -1,4 +1,4 @@
-"""What a change to the graph means for the queue of proposed facts."""
+"""Works out how the queue of proposed and suspect facts must change after a change to the graph."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -42,84 +42,88 @@ class QueueChange:
     is_from_scratch: bool = False  # the step was repeated from the start, so drift counts from here
 
     @classmethod
-    def to(
+    def between(
         cls, found: Proposed, pending: Sequence[ProposalSummary], obsolete: Collection[str]
     ) -> "QueueChange":
-        before, now = {claim.id for claim in pending}, {each.id for each in found.proposals}
+        before = {proposal.id for proposal in pending}
+        now = {each.id for each in found.proposals}
         return cls(found.proposals, found.own_rules, set(obsolete) - now, len(now - before))
 
     @classmethod
-    def anew(cls, found: Proposed, pending: Sequence[ProposalSummary]) -> "QueueChange":
-        change = cls.to(found, pending, [claim.id for claim in pending])
+    def from_scratch(cls, found: Proposed, pending: Sequence[ProposalSummary]) -> "QueueChange":
+        change = cls.between(found, pending, [proposal.id for proposal in pending])
         return replace(change, ranker=found.ranker, is_from_scratch=True)
 
 
 def requeue_facts(
     connection: Connection,
     context: Context,
-    step: StoredResult,
+    result: StoredResult,
     digest: Digest,
     rules: Sequence[Rule],
     new_heads: Collection[str],
     stored: StoredQueue,
 ) -> QueueChange:
-    pending, decided = stored.pending, decided_triples(connection, "fact")
-    wanted = _propose_options(context, step)
+    pending = stored.pending
+    decided = decided_triples(connection, "fact")
+    wanted = _propose_options(context, result)
     if wanted is None:
-        return QueueChange.anew(Proposed([]), pending)
+        return QueueChange.from_scratch(Proposed([]), pending)
     data = stored.ranker if wanted.ranking == "learned" else None
     ranker = Ranker.from_bytes(data) if data else None
-    if ranker is None or _drift(context, step, digest, ranker) >= MAX_DRIFT:
-        return QueueChange.anew(propose(context, rules, wanted, without=decided), pending)
+    if ranker is None or _drift(context, result, digest, ranker) >= MAX_DRIFT:
+        return QueueChange.from_scratch(propose(context, rules, wanted, without=decided), pending)
     # Without a digest nothing says where the change is, and amendments are chosen over the whole graph.
-    if step.covered is None or any(map(gives_amendments, rules)):
+    if result.covered is None or any(map(gives_amendments, rules)):
         found = propose(context, rules, wanted, without=decided, ranker=ranker)
-        return QueueChange.to(found, pending, [claim.id for claim in pending])
+        return QueueChange.between(found, pending, [proposal.id for proposal in pending])
 
-    renamed = digest.differs_from(step.covered, ["labels"])
+    renamed = digest.differs_from(result.covered, ["labels"])
     obsolete, outdated = find_stale(connection, context, stored.evidence, pending, rules, renamed=renamed)
-    shaken = {claim.id for claim in (*obsolete, *outdated)}
-    sound = [claim for claim in pending if claim.id not in shaken]
-    room = wanted.top + wanted.varied
+    stale = {proposal.id for proposal in (*obsolete, *outdated)}
+    valid = [proposal for proposal in pending if proposal.id not in stale]
+    capacity = wanted.top + wanted.varied
     request = NearbyRequest(
-        touched=digest.touched_entities(step.covered),
+        touched=digest.touched_entities(result.covered),
         new_heads=new_heads,
-        outdated=[claim.triple for claim in outdated],
-        queued=[claim.triple for claim in sound],
-        without=[*decided, *(claim.triple for claim in obsolete)],
-        least_score=min(claim.first_score for claim in sound) if len(sound) >= room else 0.0,
+        outdated=[proposal.triple for proposal in outdated],
+        queued=[proposal.triple for proposal in valid],
+        without=[*decided, *(proposal.triple for proposal in obsolete)],
+        min_score=min(proposal.first_score for proposal in valid) if len(valid) >= capacity else 0.0,
         stored_rules=partial(rules_by_id, connection, METHOD),
     )
     found = propose_nearby(context, rules, wanted, ranker, request)
 
-    scores = {claim.id: claim.first_score for claim in sound} | {
+    scores = {proposal.id: proposal.first_score for proposal in valid} | {
         each.id: each.score for each in found.proposals
     }
-    surplus = set(sorted(scores, key=lambda id_: -scores[id_])[room:])
+    surplus = set(sorted(scores, key=lambda id_: -scores[id_])[capacity:])
     found.proposals = [each for each in found.proposals if each.id not in surplus]
-    return QueueChange.to(found, pending, shaken | (surplus & {claim.id for claim in pending}))
+    return QueueChange.between(found, pending, stale | (surplus & {proposal.id for proposal in pending}))
 
 
 def requeue_suspects(
-    connection: Connection, context: Context, step: StoredResult, digest: Digest, rules: Sequence[Rule]
+    connection: Connection, context: Context, result: StoredResult, digest: Digest, rules: Sequence[Rule]
 ) -> QueueChange:
     """Checking trains a model of its own, so it is repeated only after drift."""
     from kbgraph.analysis.check_facts import find_suspects
 
-    graph, everything = context.snapshot.graph, proposal_summaries(connection, "suspect", "pending")
-    pending = [claim for claim in everything if claim.triple[1] not in SAME_AS_PREDICATES]
-    if step.covered and digest.drift_from(step.covered) >= MAX_DRIFT and len(graph.relations):
-        top, decided = step.run.settings["suspects"], decided_triples(connection, "suspect")
-        return QueueChange.anew(find_suspects(context, rules, top=top, without=decided), pending)
-    gone = compress(pending, ~are_stated(graph, [claim.triple for claim in pending]))
-    return QueueChange(obsolete={claim.id for claim in gone})
+    graph = context.snapshot.graph
+    everything = proposal_summaries(connection, "suspect", "pending")
+    pending = [proposal for proposal in everything if proposal.triple[1] not in SAME_AS_PREDICATES]
+    if result.covered and digest.drift_from(result.covered) >= MAX_DRIFT and len(graph.relations):
+        top = result.run.settings["suspects"]
+        decided = decided_triples(connection, "suspect")
+        return QueueChange.from_scratch(find_suspects(context, rules, top=top, without=decided), pending)
+    gone = compress(pending, ~are_stated(graph, [proposal.triple for proposal in pending]))
+    return QueueChange(obsolete={proposal.id for proposal in gone})
 
 
-def _propose_options(context: Context, step: StoredResult) -> ProposeOptions | None:
+def _propose_options(context: Context, result: StoredResult) -> ProposeOptions | None:
     """None if the graph has no relation left to propose facts for."""
-    proposing = ProposeStep.from_settings(step.run.settings)
-    assert proposing is not None
-    wanted = proposing.wanted
+    step = ProposeStep.from_settings(result.run.settings)
+    assert step is not None
+    wanted = step.wanted
     snapshot = context.snapshot
     heads = existing_relations(snapshot, wanted.heads)
     if (wanted.heads and not heads) or not len(snapshot.graph.relations):
@@ -127,6 +131,6 @@ def _propose_options(context: Context, step: StoredResult) -> ProposeOptions | N
     return replace(wanted, heads=heads, exclude_heads=existing_relations(snapshot, wanted.exclude_heads))
 
 
-def _drift(context: Context, step: StoredResult, digest: Digest, ranker: Ranker) -> float:
+def _drift(context: Context, result: StoredResult, digest: Digest, ranker: Ranker) -> float:
     growth = abs(len(context.snapshot.graph.facts.relation) - ranker.facts) / ranker.facts
-    return max(growth, digest.drift_from(step.covered)) if step.covered else growth
+    return max(growth, digest.drift_from(result.covered)) if result.covered else growth

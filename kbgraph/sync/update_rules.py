@@ -1,8 +1,7 @@
-"""A method's rules on a changed graph: what a fresh run gives, counting only the heads that can differ."""
+"""Recounts a method's rules after a change. It gives what a fresh run would, but skips unaffected heads."""
 
-import logging
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,22 +18,20 @@ from kbgraph.rules.rule import Rule, best_first
 from kbgraph.runs.steps.mine_step import MineStep
 from kbgraph.sync.outdated_results import StoredResult
 
-_log = logging.getLogger("kbgraph")
-
 # The others have measures that depend on the whole graph: relative support, and the number of contexts.
 _COUNTED_HEAD_BY_HEAD = ("horn", "cycles")
 
 
-def recount(context: Context, step: StoredResult, digest: Digest, stored: Sequence[Rule]) -> list[Rule]:
+def recount(context: Context, result: StoredResult, digest: Digest, stored: Sequence[Rule]) -> list[Rule]:
     snapshot = context.snapshot
-    settings = (MineStep.from_settings(step.run.settings).miner or Miner(step.name, {})).settings
+    settings = (MineStep.from_settings(result.run.settings).miner or Miner(result.name, {})).settings
     top = settings.pop("top")
-    if not _drop_vanished_names(snapshot, step.name, settings) or not len(snapshot.graph.entities):
+    if not _drop_vanished_names(snapshot, result.name, settings) or not len(snapshot.graph.entities):
         return []
-    changed = _changed_relations(step, digest)
+    changed = _changed_relations(result, digest)
     # Below a full list of the best there are rules that were never stored, and they may move up.
     if changed is None or settings.get("time_limit") or len(stored) == top:
-        return _mine(context, step.name, settings, top)
+        return _mine(context, result.name, settings, top)
 
     affected = _within_reach(snapshot, changed, settings)
     losing = {rule.head.predicate for rule in stored if not changed.isdisjoint(rule.clause.predicates)}
@@ -42,8 +39,9 @@ def recount(context: Context, step: StoredResult, digest: Digest, stored: Sequen
     affected |= np.isin(np.arange(len(relations)), relations.ids_of(losing))
     affected &= selected_relations(snapshot, settings["heads"], settings["exclude_heads"])
     heads = relations.take(np.flatnonzero(affected))
-    with _quiet_if_empty():
-        fresh = _mine(context, step.name, settings | {"heads": heads}, top) if heads else []
+    # That a few heads have no rule is no cause for the advice which a run without any rule gives.
+    quiet = replace(context, gives_advice=False)
+    fresh = _mine(quiet, result.name, settings | {"heads": heads}, top) if heads else []
     replaced = losing.union(heads)
     kept = [rule for rule in stored if rule.head.predicate not in replaced]
     return sorted([*kept, *fresh], key=best_first)[:top]
@@ -62,20 +60,6 @@ def _mine(context: Context, method: str, settings: dict[str, Any], top: int | No
     return Miner(method, options, top).mine(context)
 
 
-@contextmanager
-def _quiet_if_empty() -> Iterator[None]:
-    """That a few heads have no rule is no cause for the advice which a run without any rule gives."""
-
-    def is_wanted(record: logging.LogRecord) -> bool:
-        return not record.getMessage().startswith("No rule passed")
-
-    _log.addFilter(is_wanted)
-    try:
-        yield
-    finally:
-        _log.removeFilter(is_wanted)
-
-
 def _drop_vanished_names(snapshot: Snapshot, method: str, settings: dict[str, Any]) -> bool:
     """Returns whether any rule is still allowed. A fresh run would refuse such a name as a misspelling."""
     for option in [name for name in settings if name.endswith(("heads", "relations")) and settings[name]]:
@@ -91,13 +75,13 @@ def _drop_vanished_names(snapshot: Snapshot, method: str, settings: dict[str, An
     return True
 
 
-def _changed_relations(step: StoredResult, digest: Digest) -> set[str] | None:
+def _changed_relations(result: StoredResult, digest: Digest) -> set[str] | None:
     """None if the change can affect every head."""
-    if step.covered is None or step.name not in _COUNTED_HEAD_BY_HEAD:
+    if result.covered is None or result.name not in _COUNTED_HEAD_BY_HEAD:
         return None
-    if digest.differs_from(step.covered, set(step.depends_on) - {"facts"}):
+    if digest.differs_from(result.covered, set(result.depends_on) - {"facts"}):
         return None
-    return digest.changed_relations(step.covered)
+    return digest.changed_relations(result.covered)
 
 
 def _within_reach(snapshot: Snapshot, changed: set[str], settings: dict[str, Any]) -> Flags:
@@ -111,6 +95,7 @@ def _within_reach(snapshot: Snapshot, changed: set[str], settings: dict[str, Any
     reached = np.isin(relation, graph.relations.ids_of(changed))
     for _ in range(2 if settings["max_atoms"] > 3 or settings.get("constants") else 1):
         is_near = np.zeros(len(graph.entities), dtype=np.bool_)
-        is_near[subject[reached]] = is_near[target[reached]] = True
+        is_near[subject[reached]] = True
+        is_near[target[reached]] = True
         reached = is_near[subject] | is_near[target]
     return np.bincount(relation[reached], minlength=len(graph.relations)) > 0

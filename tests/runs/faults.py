@@ -40,14 +40,14 @@ class Processes:
 
 
 class IdleThreads(Threads):
-    def rest(self):
+    def release(self):
         pass
 
 
 def serve_once(connection):
-    daemon = ServiceLoop(connection, IdleThreads(), LeasePriority.ONCE)
-    daemon.serve_once()
-    return daemon.state
+    loop = ServiceLoop(connection, IdleThreads(), LeasePriority.ONCE)
+    loop.serve_once()
+    return loop.state
 
 
 def kill(process):

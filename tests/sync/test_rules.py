@@ -13,8 +13,7 @@ from kbgraph.runs.import_export import import_sources
 from kbgraph.runs.steps.mine_step import MineStep
 from kbgraph.store.results.stored_rules import stored_rules
 from kbgraph.store.sync.coverage import FinishedRun
-from kbgraph.sync import refresh
-from kbgraph.sync import update_rules as recounting
+from kbgraph.sync import refresh, update_rules
 from kbgraph.sync.outdated_results import StoredResult
 from tests.reference.graphs import NO_FLOORS, context_of, families, random_facts
 
@@ -69,7 +68,7 @@ def test_recounting_equals_mining_anew(method, options, top):
             context = context_of(sorted(facts))
             step, digest = StoredResult(method, run, covered), Digest.of(context.snapshot.graph)
             if digest.differs_from(covered, step.depends_on):
-                rules, covered = recounting.recount(context, step, digest, rules), digest
+                rules, covered = update_rules.recount(context, step, digest, rules), digest
             assert rules == miner.mine(context)
 
 
@@ -82,7 +81,7 @@ def test_only_heads_near_the_change_are_counted(monkeypatch):
     monkeypatch.setattr(
         Miner, "mine", lambda self, on: counted.extend(self.settings["heads"]) or mine(self, on)
     )
-    recounting.recount(after, step, Digest.of(after.snapshot.graph), stored)
+    update_rules.recount(after, step, Digest.of(after.snapshot.graph), stored)
     assert counted == ["zr0", "zr1", "zr2"]
 
 
@@ -140,7 +139,7 @@ def test_a_run_that_ends_during_a_sync_is_not_overwritten(connection, editor, sy
     def interrupted(*arguments):
         with ThreadPoolExecutor() as elsewhere:
             elsewhere.submit(editor.run, miner=Miner("horn", NO_FLOORS, 1)).result()
-        return recounting.recount(*arguments)
+        return update_rules.recount(*arguments)
 
     monkeypatch.setattr(refresh, "recount", interrupted)
     with pytest.raises(KbgraphError, match="Another run finished"):

@@ -7,7 +7,7 @@ import pytest
 from kbgraph.errors import InputError
 from kbgraph.formats.triple_sources import read_statements
 from kbgraph.runs.import_export import import_sources
-from kbgraph.sync.files import update_source as mirroring
+from kbgraph.sync.files import update_source
 from kbgraph.sync.files.file_stamps import is_open_for_writing
 from tests.reference.graphs import write_tsv
 
@@ -122,7 +122,7 @@ def test_an_interrupted_sync_is_finished(editor, sync, tmp_path, monkeypatch, fa
     path = write_tsv(tmp_path / "data.tsv", FACTS[:50])
     sync(path)
     with monkeypatch.context() as patch:
-        patch.setattr(mirroring, failing, lambda *a, **k: 1 / 0)
+        patch.setattr(update_source, failing, lambda *a, **k: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             sync(write_tsv(path, FACTS[5:]))
     sync(write_tsv(path, FACTS[2:58]))

@@ -10,24 +10,27 @@ from kbgraph.analysis.mine_rules import Miner
 from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.store.graph.read_graph import read_graph
 from kbgraph.store.results.stored_decisions import decide
-from kbgraph.sync import change_watcher as watching
-from kbgraph.sync import outdated_results as steps
+from kbgraph.sync import change_watcher, outdated_results
 from tests.reference.graphs import NO_FLOORS, families
 
 
 @pytest.fixture
 def readings(monkeypatch):
     calls = []
-    monkeypatch.setattr(steps, "read_graph", lambda *a, **k: calls.append(k) or read_graph(*a, **k))
+    monkeypatch.setattr(
+        outdated_results, "read_graph", lambda *a, **k: calls.append(k) or read_graph(*a, **k)
+    )
     return calls
 
 
 @pytest.fixture
 def without_plugin(monkeypatch):
-    read_marks = watching.read_marks
-    monkeypatch.setattr(watching, "has_journal", lambda connection: False)
+    read_change_counters = change_watcher.read_change_counters
+    monkeypatch.setattr(change_watcher, "has_journal", lambda connection: False)
     monkeypatch.setattr(
-        watching, "read_marks", lambda connection: read_marks(connection)._replace(journalled=0)
+        change_watcher,
+        "read_change_counters",
+        lambda connection: read_change_counters(connection)._replace(journalled=0),
     )
 
 
@@ -86,7 +89,7 @@ def test_a_reading_that_an_edit_interrupts_is_not_used(editor, service, clock, m
         edits.clear()
         return graph
 
-    monkeypatch.setattr(steps, "read_graph", interrupted)
+    monkeypatch.setattr(outdated_results, "read_graph", interrupted)
     editor.delete(("wife1", "livesIn", "town1"))
     assert len(polled(service, clock, 6)) == 1
     assert not edits and not service.sync_now().changed
@@ -131,7 +134,7 @@ def test_costly_probes_are_rare(without_plugin, service, clock, readings, monkey
         scans.append(clock.now)
         return {}
 
-    monkeypatch.setattr(watching, "link_checksums", slow_scan)
+    monkeypatch.setattr(change_watcher, "link_checksums", slow_scan)
     polled(service, clock, 30)
     assert len(scans) == 2
 
@@ -148,11 +151,11 @@ def test_counts_that_are_slow_are_asked_for_less_often(connection, clock, monkey
     def scan(connection):
         asked.append(clock.now)
         clock.now += 3
-        return watching.Marks(0, 0, 0, 0)
+        return change_watcher.ChangeCounters(0, 0, 0, 0)
 
-    monkeypatch.setattr(watching, "read_marks", scan)
-    monkeypatch.setattr(watching, "link_checksums", lambda connection: {})
-    watcher = watching.ChangeWatcher(connection, clock)
+    monkeypatch.setattr(change_watcher, "read_change_counters", scan)
+    monkeypatch.setattr(change_watcher, "link_checksums", lambda connection: {})
+    watcher = change_watcher.ChangeWatcher(connection, clock)
     for _ in range(70):
         clock.now += 1
         watcher.is_due()

@@ -98,7 +98,7 @@ def mine(context: Context, settings: Settings) -> MinedRules:
         "more relations": not (heads.all() and bodies.all()),
     }
     filter_counts.record("associations among them", len(rules), advice_among(changes))
-    if not rules:
+    if not rules and context.gives_advice:
         _log.warning(filter_counts.explanation())
     return rules
 

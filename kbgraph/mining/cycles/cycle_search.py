@@ -69,7 +69,7 @@ def search(context: Context, settings: SearchSettings, method: CycleMethod) -> M
                 rules[:] = sorted(rules, key=best_first)[: settings.top]
     except TimeUpError:
         rules.partial = True
-    if not rules and not rules.partial:
+    if not rules and not rules.partial and context.gives_advice:
         _log.warning(filter_counts.explanation())
     return rules
 

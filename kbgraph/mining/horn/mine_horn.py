@@ -64,7 +64,7 @@ def mine(context: Context, settings: Settings) -> MinedRules:
     rules = rules_of(
         context.snapshot, found.most_confident(settings.top), method="horn", distinct=settings.distinct
     )
-    if not rules and not partial:
+    if not rules and not partial and context.gives_advice:
         _log.warning(filter_counts.explanation())
     return MinedRules(rules, partial=partial)
 

@@ -1,4 +1,4 @@
-"""The state of a source's files, as far as it shows without reading them."""
+"""Tells whether a source's files have changed, or are being written, without reading them."""
 
 import os
 import signal
@@ -13,13 +13,17 @@ from kbgraph.formats.file_options import File
 
 
 class Stamp(NamedTuple):
+    """A fingerprint of a source's files, to compare with the one from its last sync."""
+
     text: str  # changes with any file's name, size or time, and with the options for reading
     files: list[Path]
     modified: float  # the latest time of any of them, in seconds since 1970
 
 
 def stamp_of(source: File, path: Path) -> Stamp:
-    digest, files, modified = sha256(repr(replace(source, path="")).encode(errors="replace")), [], 0.0
+    digest = sha256(repr(replace(source, path="")).encode(errors="replace"))
+    files = []
+    modified = 0.0
     for file in _files(path):
         try:
             status = file.stat()
@@ -57,7 +61,8 @@ def is_open_for_writing(file: Path) -> bool:
 def _files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
-    files, seen = [], set()
+    files = []
+    seen = set()
     for parent, folders, names in os.walk(path, followlinks=True):
         is_new = (real := Path(parent).resolve()) not in seen
         seen.add(real)

@@ -36,6 +36,8 @@ class _WatchedSource:
 
 
 class SourceFiles:
+    """Keeps the graph equal to the files and folders that were given to `kbgraph sync`."""
+
     def __init__(
         self,
         connection: Connection,
@@ -45,7 +47,8 @@ class SourceFiles:
         confirm_deletions: bool,
         clock: Callable[[], float],
     ) -> None:
-        self._connection, self._clock = connection, clock
+        self._connection = connection
+        self._clock = clock
         self._read_options = read_options
         self._confirm_deletions = confirm_deletions
         listed = [sources] if isinstance(sources, str | os.PathLike) else sources
@@ -58,7 +61,8 @@ class SourceFiles:
 
     def sync_all(self, report: SyncReport) -> None:
         for watched in self._watched:
-            watched.handled, deadline = "", self._clock() + _MAX_WAIT_SECONDS
+            watched.handled = ""
+            deadline = self._clock() + _MAX_WAIT_SECONDS
             while not self._try(watched, report):
                 if self._clock() > deadline:
                     report.refusals.append(f"{watched.source} is still being written, so it was not synced.")
@@ -91,20 +95,21 @@ class SourceFiles:
 
     def _has_settled(self, watched: _WatchedSource, stamp: Stamp) -> bool:
         if stamp.text != watched.seen:
-            watched.seen, watched.seen_since = stamp.text, self._clock()
-        still = max(self._clock() - watched.seen_since, time.time() - stamp.modified)
-        if still < _SETTLE_SECONDS:
+            watched.seen = stamp.text
+            watched.seen_since = self._clock()
+        unchanged_for = max(self._clock() - watched.seen_since, time.time() - stamp.modified)
+        if unchanged_for < _SETTLE_SECONDS:
             return False
-        return still >= _SETTLE_SECONDS_WHILE_OPEN or not any(map(is_open_for_writing, stamp.files))
+        return unchanged_for >= _SETTLE_SECONDS_WHILE_OPEN or not any(map(is_open_for_writing, stamp.files))
 
     def _sync(self, watched: _WatchedSource, stamp: Stamp, report: SyncReport) -> None:
-        mirror = SourceUpdater(self._connection, watched.source, str(watched.path), self._read_options)
-        if mirror.holds(stamp.text):
+        updater = SourceUpdater(self._connection, watched.source, str(watched.path), self._read_options)
+        if updater.holds(stamp.text):
             return
-        contents = mirror.read()
+        contents = updater.read()
         if not _is_current(watched, stamp):
             raise StillChangingError
-        added, removed = mirror.apply(contents, stamp.text, confirm_deletions=self._confirm_deletions)
+        added, removed = updater.apply(contents, stamp.text, confirm_deletions=self._confirm_deletions)
         report.statements_added += added
         report.statements_removed += removed
 

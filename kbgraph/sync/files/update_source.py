@@ -24,15 +24,20 @@ from kbgraph.store.sync import source_records as records
 from kbgraph.sync.files.blank_nodes import with_stable_blank_nodes
 
 # A deletion needs confirming if it takes all of a source's statements, or both of these.
-_MASS_SHARE, _MASS_COUNT = 0.3, 20
+_MASS_SHARE = 0.3
+_MASS_COUNT = 20
 
 
 class SourceContents(NamedTuple):
+    """What a source file or folder states now."""
+
     statements: pa.Table
     files: Mapping[str, pa.Array]  # the entities that each file describes
 
 
 class SourceUpdater:
+    """Adds one source's new statements to the graph, and deletes those that it no longer states."""
+
     def __init__(self, connection: Connection, source: File, path: str, options: ReadOptions) -> None:
         self._connection = connection
         self._source = source
@@ -53,13 +58,15 @@ class SourceUpdater:
 
     def apply(self, contents: SourceContents, stamp: str, *, confirm_deletions: bool) -> tuple[int, int]:
         """Returns how many statements the graph gained and lost."""
-        connection, path = self._connection, self._path
+        connection = self._connection
+        path = self._path
         ensure_schema(connection)
         before = connection.in_read(partial(records.SourceRecord.read, path=path))
         now = with_stable_blank_nodes(contents.statements, before.table)
         hashes, first = np.unique(row_hashes(now), return_index=True)
         order = np.argsort(first)
-        now, hashes = now.take(first[order]), hashes[order]
+        now = now.take(first[order])
+        hashes = hashes[order]
 
         others = [
             connection.in_read(partial(records.SourceRecord.read, path=each))

@@ -19,17 +19,21 @@ _log = logging.getLogger("kbgraph")
 
 _ACTIONS = ("accept", "reject", "undo")
 # Storing scores locks every pending proposal for a moment, so it waits for a pause between decisions.
-_SECONDS_OF_PAUSE, _MAX_SECONDS_BEHIND = 1.0, 15.0
+_SECONDS_OF_PAUSE = 1.0
+_MAX_SECONDS_BEHIND = 15.0
 
 
 class DecisionRequests:
+    """Turns the request nodes that users create in Cypher into decisions, and answers each on its node."""
+
     def __init__(self, connection: Connection, state: ServiceState) -> None:
         self._connection = connection
         self._state = state
         self._lock = threading.Lock()
         self._seen: object = None
         self._stored: object = None
-        self._changed_at = self._current_at = time.monotonic()
+        self._changed_at = time.monotonic()
+        self._current_at = self._changed_at
 
     def apply_requests(self) -> None:
         with self._lock:
@@ -37,10 +41,12 @@ class DecisionRequests:
                 for element, request in requests.items():
                     self._answer(element, request)
 
-    def refresh_scores(self, agenda: PendingWork, *, at_once: bool = False) -> None:
-        version, now = (agenda.decision_batches, agenda.pool_version), time.monotonic()
+    def refresh_scores(self, pending: PendingWork, *, at_once: bool = False) -> None:
+        version = (pending.decision_batches, pending.pool_version)
+        now = time.monotonic()
         if version != self._seen:
-            self._seen, self._changed_at = version, now
+            self._seen = version
+            self._changed_at = now
         if version == self._stored or None in version:
             self._current_at = now
         elif (
@@ -49,7 +55,8 @@ class DecisionRequests:
             or now - self._current_at >= _MAX_SECONDS_BEHIND
         ):
             self._queue.store_scores()
-            self._stored, self._current_at = version, time.monotonic()
+            self._stored = version
+            self._current_at = time.monotonic()
 
     @cached_property
     def _queue(self) -> "ReviewQueue":
@@ -75,7 +82,8 @@ class DecisionRequests:
         """The new decision's id, or None if what was asked for already held."""
         from kbgraph.review import decide as review
 
-        action, proposal = request.get("action"), request.get("proposal")
+        action = request.get("action")
+        proposal = request.get("proposal")
         if request.get("status", "queued") != "queued":
             raise InputError(f"`status` must be 'queued' or left out, not {request['status']!r}.")
         if action not in _ACTIONS:

@@ -47,7 +47,8 @@ def serve_health_and_metrics(
 
     class Server(ThreadingTCPServer):
         address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        allow_reuse_address = daemon_threads = True
+        allow_reuse_address = True
+        daemon_threads = True
 
         def handle_error(self, request: object, client_address: object) -> None:
             _log.debug("A request for metrics failed.", exc_info=True)

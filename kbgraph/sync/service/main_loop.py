@@ -1,4 +1,4 @@
-"""The service's loop. Long work takes turns on the main thread; the lease and decisions have their own."""
+"""The sync service's loop. Runs and syncs share the main thread; the lease and decisions have their own."""
 
 from __future__ import annotations
 
@@ -35,16 +35,20 @@ _MAX_BACKOFF_SECONDS = 60.0
 
 
 class ReleasableExecutor(Executor, Protocol):
-    def rest(self) -> None:
+    """Workers that the service can let go of while it is idle."""
+
+    def release(self) -> None:
         """Let go of what the last piece of work needed."""
 
 
 class ServiceLoop:
+    """Performs queued runs, applies requested decisions and syncs changes, while it holds the lease."""
+
     def __init__(
         self,
         connection: Connection,
         workers: ReleasableExecutor,
-        rank: LeasePriority,
+        priority: LeasePriority,
         *,
         sources: Sequence[File] = (),
         confirm_deletions: bool = False,
@@ -56,60 +60,60 @@ class ServiceLoop:
         self._sources = sources
         self._confirm_deletions = confirm_deletions
         self._read_options = read_options
-        self._lease = Lease(connection, rank)
-        self._desk = DecisionRequests(self._lease.fenced, self.state)
+        self._lease = Lease(connection, priority)
+        self._decisions = DecisionRequests(self._lease.fenced, self.state)
         self._known_holder: str | None = None
         self._next_poll = 0.0
-        self._wait_after_error = 0.0
+        self._backoff_seconds = 0.0
 
     def serve(self) -> None:
         """Until it is interrupted. No error ends it."""
-        with self._on_duty():
+        with self._background_threads():
             while True:
-                if not self._guarded("The service's work", self._step):
+                if not self._logging_errors("The service's work", self._work_once):
                     time.sleep(_POLL_SECONDS)
 
     def serve_once(self) -> SyncReport:
         """Does all that is waiting. Another service gives way for that long, once it is idle."""
         ensure_schema(self._connection)
-        with self._on_duty():
+        with self._background_threads():
             while not self._take_lease():
                 time.sleep(_POLL_SECONDS)
-            self._desk.apply_requests()
+            self._decisions.apply_requests()
             # Files come first, since a queued run may be meant for their triples.
             try:
                 report = self._synchronizer.sync_now()
             except InputError:
-                self._work_off()
+                self._finish_pending_work()
                 raise
-            self._work_off()
+            self._finish_pending_work()
             return report
 
-    def _work_off(self) -> None:
+    def _finish_pending_work(self) -> None:
         recover(self._lease.fenced, self.state)
         while perform_next_run(self._lease.fenced, self._workers, self.state):
-            self._workers.rest()
-        self._desk.apply_requests()
-        self._desk.refresh_scores(read_pending_work(self._connection), at_once=True)
+            self._workers.release()
+        self._decisions.apply_requests()
+        self._decisions.refresh_scores(read_pending_work(self._connection), at_once=True)
 
     @contextmanager
-    def _on_duty(self) -> Iterator[None]:
-        def attend() -> None:
-            self._guarded("Applying decisions", self._attend)
+    def _background_threads(self) -> Iterator[None]:
+        def handle_urgent_work() -> None:
+            self._logging_errors("Applying decisions", self._handle_urgent_work)
 
         try:
             with (
                 repeat_in_background(_SECONDS_BETWEEN_RENEWALS, self._lease.renew),
-                repeat_in_background(_POLL_SECONDS, attend),
+                repeat_in_background(_POLL_SECONDS, handle_urgent_work),
             ):
                 yield
         finally:
-            self._workers.rest()
+            self._workers.release()
             if self.state.is_healthy:
                 with suppress(KbgraphError):
                     self._lease.release()
 
-    def _guarded(self, activity: str, work: Callable[[], bool | None]) -> bool | None:
+    def _logging_errors(self, activity: str, work: Callable[[], bool | None]) -> bool | None:
         try:
             return work()
         except OwnershipLostError as error:
@@ -118,29 +122,29 @@ class ServiceLoop:
             self.state.report(activity, error)
         return False
 
-    def _look(self) -> PendingWork:
-        agenda = read_pending_work(self._connection)
+    def _read_pending_work(self) -> PendingWork:
+        pending = read_pending_work(self._connection)
         self.state.last_contact = time.monotonic()
         self.state.is_active = self._lease.is_held
-        return agenda
+        return pending
 
-    def _attend(self) -> None:
+    def _handle_urgent_work(self) -> None:
         """What cannot wait for a long run to end."""
         if not self._lease.is_held:
             return
-        agenda = self._look()
-        if agenda.has_requests:
-            self._desk.apply_requests()
-        if agenda.has_queued_runs or agenda.has_running_runs:
+        pending = self._read_pending_work()
+        if pending.has_requests:
+            self._decisions.apply_requests()
+        if pending.has_queued_runs or pending.has_running_runs:
             recover(self._lease.fenced, self.state)
-        self._desk.refresh_scores(agenda)
+        self._decisions.refresh_scores(pending)
 
-    def _step(self) -> bool:
+    def _work_once(self) -> bool:
         """True if there may be more to do at once."""
-        agenda = self._look()
-        if not agenda.is_set_up:
+        pending = self._read_pending_work()
+        if not pending.is_set_up:
             # A database that kbgraph has never used, or was removed from, stays as it is.
-            if not (agenda.has_queued_runs or agenda.has_requests or self._sources):
+            if not (pending.has_queued_runs or pending.has_requests or self._sources):
                 return False
             ensure_schema(self._connection)
         if self._lease.is_held and self._lease.is_preempted:
@@ -148,12 +152,12 @@ class ServiceLoop:
         if not self._take_lease():
             return False
         try:
-            if agenda.has_queued_runs:
+            if pending.has_queued_runs:
                 return perform_next_run(self._lease.fenced, self._workers, self.state)
-            if not agenda.has_running_runs and time.monotonic() >= self._next_poll:
+            if not pending.has_running_runs and time.monotonic() >= self._next_poll:
                 self._poll()
         finally:
-            self._workers.rest()
+            self._workers.release()
         return False
 
     def _take_lease(self) -> bool:
@@ -176,13 +180,14 @@ class ServiceLoop:
             raise
         except Exception as error:
             self.state.report("Syncing", error)
-            self._wait_after_error = min(2 * self._wait_after_error + 1, _MAX_BACKOFF_SECONDS)
+            self._backoff_seconds = min(2 * self._backoff_seconds + 1, _MAX_BACKOFF_SECONDS)
         else:
-            self._wait_after_error, self.state.last_synced = 0.0, time.time()
+            self._backoff_seconds = 0.0
+            self.state.last_synced = time.time()
             if report is not None:
                 self.state.syncs += report.changed
                 _log.log(logging.WARNING if report.refusals else logging.INFO, "%s", report)
-        self._next_poll = time.monotonic() + self._wait_after_error
+        self._next_poll = time.monotonic() + self._backoff_seconds
 
     @cached_property
     def _synchronizer(self) -> Synchronizer:

@@ -26,12 +26,15 @@ def perform_next_run(connection: Connection, executor: Executor, state: ServiceS
         return False
     run, attempt = claimed
     _log.info("Run %s (%s) has started.", run.id, run.name, extra={"run": run.id, "attempt": run.attempts})
-    start, state.current_run = time.monotonic(), run.id
+    start = time.monotonic()
+    state.current_run = run.id
     try:
         _perform(connection, executor, run, attempt)
-        outcome, detail = "done", ""
+        outcome = "done"
+        detail = ""
     except Exception as error:
-        outcome, detail = _record_failure(run, attempt, error), f" {error_message(error)}"
+        outcome = _record_failure(run, attempt, error)
+        detail = f" {error_message(error)}"
     except BaseException:
         attempt.requeue(spent=False)
         raise

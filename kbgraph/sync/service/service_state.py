@@ -16,6 +16,8 @@ _SECONDS_BEFORE_REPEATING = 600
 
 @dataclass
 class ServiceState:
+    """The counters and flags that the loop keeps, and that the health check and the metrics show."""
+
     is_active: bool = False  # it holds the lease
     current_run: str | None = None
     last_contact: float = field(default_factory=time.monotonic)  # with Neo4j
@@ -34,7 +36,8 @@ class ServiceState:
     def report(self, activity: str, error: Exception) -> None:
         """An error that comes again every second is logged only now and then."""
         self.errors += 1
-        message, now = error_message(error), time.monotonic()
+        message = error_message(error)
+        now = time.monotonic()
         last_message, last_time = self._reported.get(activity, ("", 0.0))
         if message != last_message or now - last_time > _SECONDS_BEFORE_REPEATING:
             self._reported[activity] = message, now

@@ -1,4 +1,4 @@
-"""Hands the queue out to several reviewers, one card at a time."""
+"""Shares the review queue among several reviewers, so that no two look at the same proposal."""
 
 import logging
 import threading
@@ -20,7 +20,7 @@ from kbgraph.store.results.stored_proposals import proposals_by_id
 
 _log = logging.getLogger("kbgraph")
 
-_RESERVATION_SECONDS = 300.0  # for a reviewer who has gone without a word
+_RESERVATION_SECONDS = 300.0  # for a reviewer who leaves without releasing
 _SECONDS_UNTIL_REFIT = 1.0
 _MAX_FIT_AGE_SECONDS = 10.0
 _PAUSE_PER_FIT = 3  # refitting takes at most a quarter of the time
@@ -29,15 +29,18 @@ _MAX_ATTEMPTS = 5
 
 @dataclass(frozen=True)
 class Assignment:
-    card: Proposal | None
+    """The proposal that is reserved for one reviewer, and what is waiting after it."""
+
+    proposal: Proposal | None
     upcoming: list[Proposal]  # likely to follow, but not reserved
-    waiting: int  # pending proposals that fit the selection, skipped and held ones included
+    waiting: int  # pending proposals that fit the selection, skipped and reserved ones included
 
 
 class Assignments:
-    """Serves from the latest fit of the queue, less what has been decided or handed out since.
+    """Gives each reviewer the best pending proposal that no one else has open.
 
-    A thread refits after decisions, so that no reviewer waits for it. Threads may share a desk.
+    The order comes from the latest fit of the queue to the decisions so far. A thread refits it after
+    each decision, so that no reviewer waits for that. Threads may share one instance.
     """
 
     def __init__(self, connection: Connection) -> None:
@@ -46,42 +49,43 @@ class Assignments:
         self._lock = threading.Lock()
         self._fit: Queue | None = None
         self._fitted_at = 0.0
-        self._is_refitting = self._is_outdated = False
-        self._gone: dict[str, float] = {}  # when each was seen not to be pending
-        self._held: dict[str, tuple[str, float]] = {}  # by holder: a proposal, and until when
+        self._is_refitting = False
+        self._is_outdated = False
+        self._no_longer_pending: dict[str, float] = {}  # by id: when that was seen
+        self._reserved: dict[str, tuple[str, float]] = {}  # by reviewer: a proposal, and until when
 
-    def deal(
+    def next_for(
         self,
-        holder: str,
+        reviewer: str,
         selection: ProposalFilter,
         *,
         skipped: Collection[str] = (),
         keep: str | None = None,
         upcoming: int = 0,
     ) -> Assignment:
-        """Reserve the best card that no one else holds, or `keep` if that is still to be had."""
+        """Reserves the best free proposal, or `keep` if that is still free. The last one is released."""
         fit = self._latest()
         if keep and not _is_pending(fit, keep):  # it may have been undone just now
             fit = self.refit()
         for attempt in range(_MAX_ATTEMPTS):
             among = self.queue.matching(fit, selection)
-            ids, waiting = self._reserve(fit, among, holder, skipped, keep, 1 + upcoming)
+            ids, waiting = self._reserve(fit, among, reviewer, skipped, keep, 1 + upcoming)
             found = proposals_by_id(self._connection, ids) if ids else []
             pending = {each.id: each for each in found if each.status == "pending"}
-            self._note_gone(set(ids) - set(pending))
+            self._note_not_pending(set(ids) - set(pending))
             if ids and ids[0] in pending:
-                card, *rest = self.queue.with_current_scores(list(pending.values()), fit)
-                return Assignment(card, rest, waiting)
+                first, *rest = self.queue.with_current_scores(list(pending.values()), fit)
+                return Assignment(first, rest, waiting)
             if not ids and attempt:
                 break
             # Someone has decided elsewhere, or a run has changed the queue.
             fit = self.refit()
-        self.release(holder)
+        self.release(reviewer)
         return Assignment(None, [], waiting)
 
-    def release(self, holder: str) -> None:
+    def release(self, reviewer: str) -> None:
         with self._lock:
-            self._held.pop(holder, None)
+            self._reserved.pop(reviewer, None)
 
     def decide(
         self, action: Action, ids: Iterable[str] | None, *, by: str, note: str | None, bulk: bool = False
@@ -91,7 +95,7 @@ class Assignments:
         if action == "undo" or bulk:
             self.refit()
         else:
-            self._note_gone([each.proposal for each in decisions])
+            self._note_not_pending([each.proposal for each in decisions])
             self._refit_soon()
         return decisions
 
@@ -104,29 +108,36 @@ class Assignments:
         fit = self.queue.current()
         with self._lock:
             if started > self._fitted_at:
-                self._fit, self._fitted_at = fit, started
-                self._gone = {each: at for each, at in self._gone.items() if at >= started}
+                self._fit = fit
+                self._fitted_at = started
+                self._no_longer_pending = {
+                    each: at for each, at in self._no_longer_pending.items() if at >= started
+                }
         return fit
 
     def _reserve(
-        self, fit: Queue, among: Flags, holder: str, skipped: Collection[str], keep: str | None, count: int
+        self, fit: Queue, among: Flags, reviewer: str, skipped: Collection[str], keep: str | None, count: int
     ) -> tuple[list[str], int]:
         with self._lock:
             now = time.monotonic()
-            self._held = {who: held for who, held in self._held.items() if held[1] > now and who != holder}
-            taken = [each for each, _ in self._held.values()]
-            waiting = among & fit.is_pending & ~flags_of(fit, self._gone)
+            self._reserved = {
+                who: reservation
+                for who, reservation in self._reserved.items()
+                if reservation[1] > now and who != reviewer
+            }
+            taken = [each for each, _ in self._reserved.values()]
+            waiting = among & fit.is_pending & ~flags_of(fit, self._no_longer_pending)
             free = waiting & ~flags_of(fit, [*taken, *skipped, *([keep] if keep else [])])
             ids = fit.proposals.ids(fit.sequence(count, free))
-            if keep and keep not in taken and keep not in self._gone and _is_pending(fit, keep):
+            if keep and keep not in taken and keep not in self._no_longer_pending and _is_pending(fit, keep):
                 ids = [keep, *ids][:count]
             if ids:
-                self._held[holder] = ids[0], now + _RESERVATION_SECONDS
+                self._reserved[reviewer] = ids[0], now + _RESERVATION_SECONDS
             return ids, int(np.count_nonzero(waiting))
 
-    def _note_gone(self, ids: Iterable[str]) -> None:
+    def _note_not_pending(self, ids: Iterable[str]) -> None:
         with self._lock:
-            self._gone |= dict.fromkeys(ids, time.monotonic())
+            self._no_longer_pending |= dict.fromkeys(ids, time.monotonic())
 
     def _latest(self) -> Queue:
         age = time.monotonic() - self._fitted_at
@@ -141,12 +152,13 @@ class Assignments:
             self._is_outdated = True
             if not self._is_refitting:
                 self._is_refitting = True
-                threading.Thread(target=self._keep_fitting, daemon=True).start()
+                threading.Thread(target=self._refit_while_outdated, daemon=True).start()
 
-    def _keep_fitting(self) -> None:
+    def _refit_while_outdated(self) -> None:
         while True:
             with self._lock:
-                self._is_refitting, self._is_outdated = self._is_outdated, False
+                self._is_refitting = self._is_outdated
+                self._is_outdated = False
                 if not self._is_refitting:
                     return
             started = time.monotonic()

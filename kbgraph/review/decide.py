@@ -1,14 +1,15 @@
-"""Decide proposals."""
+"""Accepts and rejects proposals, and undoes decisions."""
 
 import getpass
 import logging
 from collections.abc import Iterable, Sequence
 
 from kbgraph.proposals.decision import Action, Decision
-from kbgraph.proposals.proposal import Proposal
+from kbgraph.proposals.proposal import Proposal, Status
 from kbgraph.ranking.queue_order import Queue
 from kbgraph.store.connection import Connection
 from kbgraph.store.results import stored_decisions as decisions
+from kbgraph.store.results.manual_proposals import ensure_proposed
 from kbgraph.store.results.stored_proposals import find, proposal_from
 
 _log = logging.getLogger("kbgraph")
@@ -53,6 +54,15 @@ def decide(
             proposal,
         )
     return outcome.decisions
+
+
+def status_after(action: Action) -> Status:
+    return decisions.STATUS_AFTER[action]
+
+
+def propose_by_hand(connection: Connection, proposal: Proposal) -> None:
+    """Queues a fact that a reviewer has entered, so that it can be decided and undone like any other."""
+    ensure_proposed(connection, proposal)
 
 
 def user_name() -> str:

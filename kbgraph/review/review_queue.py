@@ -1,4 +1,4 @@
-"""The review queue in its current order."""
+"""Lists, filters and pages the proposals, in the order that the decisions so far give them."""
 
 import math
 import threading
@@ -27,7 +27,7 @@ _Z = 1.96
 
 @dataclass(frozen=True)
 class Preview:
-    """What a bulk decision would cover."""
+    """Shows what a bulk decision would cover, and how such proposals have fared."""
 
     ids: list[str]
     examples: list[Proposal]  # spread evenly from the best to the worst
@@ -42,32 +42,35 @@ class Preview:
     @property
     def interval(self) -> tuple[float, float]:
         """Wilson's, at 95%."""
-        share, count = self.precision or 0.0, self.decided
-        centre, spread = self.accepted + _Z**2 / 2, _Z * math.sqrt(count * share * (1 - share) + _Z**2 / 4)
+        share = self.precision or 0.0
+        count = self.decided
+        centre = self.accepted + _Z**2 / 2
+        spread = _Z * math.sqrt(count * share * (1 - share) + _Z**2 / 4)
         return max(0.0, (centre - spread) / (count + _Z**2)), min(1.0, (centre + spread) / (count + _Z**2))
 
 
 class ReviewQueue:
-    """Keeps what it has worked out, and brings it up to date on each use. Threads may share it."""
+    """Lists the proposals that fit a filter, best first. Threads may share it.
+
+    It keeps the fitted order, and fits again only when the proposals or the decisions have changed.
+    """
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._lock = threading.Lock()
         self._stored: StoredPool | None = None
-        self._verdicts: set[Feedback] = set()
+        self._feedback: set[Feedback] = set()
         self._queue: Queue | None = None
 
     def current(self) -> Queue:
         with self._lock:
             if self._stored is None:
                 check_format(self._connection)
-            stored, verdicts, dropped = read_queue(self._connection, self._stored)
-            if self._queue is None or stored is not self._stored or set(verdicts) != self._verdicts:
-                self._stored, self._verdicts, self._queue = (
-                    stored,
-                    set(verdicts),
-                    Queue(stored.pool, verdicts),
-                )
+            stored, feedback, dropped = read_queue(self._connection, self._stored)
+            if self._queue is None or stored is not self._stored or set(feedback) != self._feedback:
+                self._stored = stored
+                self._feedback = set(feedback)
+                self._queue = Queue(stored.pool, feedback)
             positions = stored.pool.positions(dropped)
             self._queue.is_pending[positions[positions >= 0]] = False
             return self._queue
@@ -134,7 +137,7 @@ class ReviewQueue:
         spread = np.unique(
             np.linspace(0, len(positions) - 1, min(_EXAMPLES, len(positions))).astype(np.int64)
         )
-        alike = [
+        outcomes = [
             each.accepted
             for each, at in zip(queue.feedback, queue.decided, strict=True)
             if among[at] and each.bulk is None
@@ -144,8 +147,8 @@ class ReviewQueue:
             queue.proposals.ids(positions),
             self.fetch(queue, positions[spread]),
             mean_score,
-            len(alike),
-            sum(alike),
+            len(outcomes),
+            sum(outcomes),
         )
 
     def matching(self, queue: Queue, selection: ProposalFilter) -> Flags:

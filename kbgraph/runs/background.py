@@ -2,11 +2,13 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.runs.request_options import checked_options
 from kbgraph.store.connection import Connection, can_write
+from kbgraph.store.results.listings import count_runs
 from kbgraph.store.runs.run_records import (
     STATUSES,
     cancel_run,
@@ -44,6 +46,13 @@ def latest_runs(connection: Connection, top: int, status: str | None = None) -> 
         raise InputError(f"A run's status is one of {', '.join(STATUSES)}, not {status!r}.")
     _recover(connection)
     return list_runs(connection, top, [status] if status else None)
+
+
+def run_page(connection: Connection, *, offset: int, limit: int) -> tuple[list[Run], int]:
+    """One page of the runs, newest first, and how many there are."""
+    with suppress(KbgraphError):  # a login that may only read can still look
+        recover_runs(connection)
+    return list_runs(connection, offset + limit)[offset:], count_runs(connection)
 
 
 def current_run(connection: Connection, id: str) -> Run:

@@ -1,4 +1,4 @@
-"""Who gets in: every request passes here first."""
+"""Keeps out requests without a valid token, and those from other sites. Every request passes here."""
 
 import ipaddress
 from collections.abc import Collection
@@ -43,8 +43,11 @@ class AccessControl:
         base_path: str,
         sign_in_page: str,
     ) -> None:
-        self._app, self._tokens, self._sign_in_page = app, tokens, sign_in_page
-        self._owner, self._own_digest = owner, digest(tokens.own())
+        self._app = app
+        self._tokens = tokens
+        self._sign_in_page = sign_in_page
+        self._owner = owner
+        self._own_digest = digest(tokens.own())
         self._hosts = {"localhost", *filter(None, map(_host_name, hosts))}
         self._base_path = base_path
         # Browsers share cookies between ports, so the name tells the servers of one machine apart.
@@ -55,7 +58,8 @@ class AccessControl:
             return
         path = without_base_path(scope["path"], self._base_path)
         scope = {**scope, "root_path": self._base_path, "path": self._base_path + path}
-        request, extra = HTTPConnection(scope), dict(_HEADERS)
+        request = HTTPConnection(scope)
+        extra = dict(_HEADERS)
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
@@ -73,14 +77,14 @@ class AccessControl:
 
     def _refusal(self, request: HTTPConnection, path: str, extra: dict[str, str]) -> Response | None:
         headers = request.headers
-        is_reading = request.scope["method"] in _SAFE_METHODS
+        is_safe_method = request.scope["method"] in _SAFE_METHODS
         if path == "/healthz":  # a container's probe may use any name
             return None
         if not self._is_own_host(headers.get("host", "")):
             return _error(403, "This host name is not allowed. Add it with `kbgraph serve --allow-host`.")
-        if path in _PUBLIC_PATHS and is_reading:
+        if path in _PUBLIC_PATHS and is_safe_method:
             return None
-        if not self._is_same_origin(request) and not (is_reading and _is_navigation(request)):
+        if not self._is_same_origin(request) and not (is_safe_method and _is_navigation(request)):
             return _error(403, "Requests from other sites are refused.")
 
         scheme, _, bearer = headers.get("authorization", "").partition(" ")
@@ -96,7 +100,7 @@ class AccessControl:
                 401, "A valid token is needed. `kbgraph status` shows an address with one.", challenge
             )
         # A browser attaches the cookie by itself, but no other site can make it add a header.
-        if not (is_reading or in_header or in_address or "x-requested-with" in headers):
+        if not (is_safe_method or in_header or in_address or "x-requested-with" in headers):
             return _error(403, "A change needs the token in the header `Authorization: Bearer`.")
         if (size := headers.get("content-length", "")).isdigit() and int(size) > _MAX_BODY_BYTES:
             return _error(413, "The request is too large.")
@@ -126,7 +130,8 @@ class AccessControl:
         return True
 
     def _is_same_origin(self, request: HTTPConnection) -> bool:
-        origin, site = request.headers.get("origin"), request.headers.get("sec-fetch-site")
+        origin = request.headers.get("origin")
+        site = request.headers.get("sec-fetch-site")
         if site == "same-origin":  # holds behind a proxy too, which may rewrite Host
             return True
         is_own = origin is None or origin.partition("://")[2].lower() == request.headers["host"].lower()

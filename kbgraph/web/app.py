@@ -1,4 +1,4 @@
-"""The application: the API, the page's files, and errors as JSON."""
+"""Puts the web application together: the JSON routes, the files of the page, and errors as JSON."""
 
 import logging
 import mimetypes
@@ -16,13 +16,9 @@ from kbgraph.errors import ConflictError, InputError, KbgraphError
 from kbgraph.local.access_tokens import Tokens
 from kbgraph.review.decide import user_name
 from kbgraph.settings import Settings
-from kbgraph.web import browser_guide as browser
+from kbgraph.web import browser_guide
 from kbgraph.web.access_control import AccessControl
-from kbgraph.web.routes import entity_routes as entities
-from kbgraph.web.routes import history_routes as history
-from kbgraph.web.routes import proposal_routes as proposals
-from kbgraph.web.routes import rule_routes as rules
-from kbgraph.web.routes import run_routes as runs
+from kbgraph.web.routes import entity_routes, history_routes, proposal_routes, rule_routes, run_routes
 from kbgraph.web.workspace import Workspace
 
 _STATIC = Path(__file__).with_name("static")
@@ -41,10 +37,10 @@ def create_app(settings: Settings, *, allowed_hosts: Collection[str] = (), base_
         redoc_url=None,
     )
     app.state.workspace = Workspace(settings)
-    for part in (proposals, rules, entities, runs, history):
-        # The guard checks tokens; this only tells OpenAPI about them.
-        app.include_router(part.router, prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
-    app.include_router(browser.router, prefix="/browser", include_in_schema=False)
+    for routes in (proposal_routes, rule_routes, entity_routes, run_routes, history_routes):
+        # AccessControl checks tokens; this only tells OpenAPI about them.
+        app.include_router(routes.router, prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
+    app.include_router(browser_guide.router, prefix="/browser", include_in_schema=False)
 
     index = _html("index.html", base_path)
 
@@ -81,12 +77,16 @@ def _html(name: str, base_path: str) -> str:
 async def _error_response(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         faults = (f"{'.'.join(map(str, each['loc']))}: {each['msg']}" for each in error.errors())
-        status, message = 422, "; ".join(faults)
+        status = 422
+        message = "; ".join(faults)
     elif isinstance(error, UnicodeError):
-        status, message = 400, "The request holds text that is not valid Unicode."
+        status = 400
+        message = "The request holds text that is not valid Unicode."
     elif isinstance(error, InputError):
-        status, message = 409 if isinstance(error, ConflictError) else 400, str(error)
+        status = 409 if isinstance(error, ConflictError) else 400
+        message = str(error)
     else:
         _log.warning("%s", error)
-        status, message = 503, str(error)
+        status = 503
+        message = str(error)
     return JSONResponse({"detail": message.encode(errors="replace").decode()}, status)

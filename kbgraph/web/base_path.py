@@ -1,4 +1,4 @@
-"""The path under which a reverse proxy shows the review page, such as `/kbgraph`."""
+"""Lets a reverse proxy show the review page under a path such as `/kbgraph`."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The guide, style and saved queries for Neo4j Browser, made from the files of cypher/browser/."""
+"""Serves the guide, style and saved queries for Neo4j Browser, from the files of cypher/browser/."""
 
 import io
 import zipfile
@@ -19,12 +19,13 @@ SLIDES = {
     "Links and runs": ("same_as_clusters", "runs"),
 }
 _FOLDER = files("kbgraph.cypher") / "browser"
-_CORS_HEADERS = {
-    "Access-Control-Allow-Origin": "*"
-}  # Browser has its own origin, and nothing here is private
+# Browser has its own origin, and nothing here is private.
+_CORS_HEADERS = {"Access-Control-Allow-Origin": "*"}
 
 
 class SavedQuery(NamedTuple):
+    """A query that the guide offers, and that Browser can keep as a favourite."""
+
     title: str  # a file's first comment line, which is also how Browser names a favourite
     description: str  # its second
     cypher: str

@@ -1,4 +1,4 @@
-"""The shapes of requests and answers, from which OpenAPI is made."""
+"""Defines the JSON requests and responses, to validate them and to describe them in OpenAPI."""
 
 from typing import Annotated, Any, Generic, TypeVar, cast
 
@@ -18,14 +18,20 @@ ProposalId = Annotated[str, Field(pattern="^p[0-9a-f]{15}$")]
 
 
 class Body(BaseModel):
+    """A request body. An unknown field is an error."""
+
     model_config = ConfigDict(extra="forbid")
 
 
 class Note(Body):
+    """A reviewer's remark on a decision."""
+
     note: str | None = Field(default=None, max_length=10_000, description="Kept with the decision.")
 
 
 class Filters(Body):
+    """Selects proposals. All that is given must hold."""
+
     kind: Kind | None = None
     relation: str | None = Field(default=None, description="A full name, last segment or label.")
     rule: str | None = Field(default=None, description="The id of a rule that the proposal cites.")
@@ -38,12 +44,14 @@ class Filters(Body):
 
 
 class _Response(BaseModel):
-    """Answers have at least the fields that are listed."""
+    """A response has at least the fields that are listed."""
 
     model_config = ConfigDict(extra="allow")
 
 
 class Page(_Response, Generic[T]):
+    """One page of a list, and the length of the whole list."""
+
     items: list[T]
     total: int
     offset: int
@@ -55,6 +63,8 @@ def page(items: list[Record], total: int, offset: int, limit: int) -> Record:
 
 
 class Decision(_Response):
+    """One acceptance, rejection or undo."""
+
     id: str
     proposal: str
     name: str
@@ -66,6 +76,8 @@ class Decision(_Response):
 
 
 class Proposal(_Response):
+    """A claim about the graph, with its score and evidence."""
+
     id: str
     kind: Kind
     status: Status
@@ -81,10 +93,14 @@ class Proposal(_Response):
 
 
 class ProposalWithHistory(Proposal):
+    """A proposal and the decisions on it."""
+
     decisions: list[Decision] = Field(description="The proposal's history, oldest first.")
 
 
 class Outcome(_Response):
+    """The result of deciding one proposal."""
+
     id: str
     status: Status
     changed: bool = Field(description="False if that was its status already.")
@@ -92,11 +108,15 @@ class Outcome(_Response):
 
 
 class Batch(_Response):
+    """The result of deciding many proposals at once."""
+
     count: int
     decisions: list[Decision] = Field(description="The first few.")
 
 
 class Rule(_Response):
+    """A stored rule and its measures."""
+
     id: str
     method: str
     name: str
@@ -109,6 +129,8 @@ class Rule(_Response):
 
 
 class Run(_Response):
+    """A queued, running or finished run."""
+
     id: str
     name: str | None = None
     status: str | None = None

@@ -50,7 +50,7 @@ def serve(
         timeout_keep_alive=30,
         timeout_graceful_shutdown=1,
     )
-    sys.setswitchinterval(0.001)  # a refit must not hold up the next card
+    sys.setswitchinterval(0.001)  # a refit must not hold up the next proposal
     with listener, suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])
 

@@ -1,13 +1,16 @@
-"""What all requests share, each part opened when it is first needed."""
+"""Gives the routes what all requests share: the database, the assignments and the graph in memory."""
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, HTTPException, Request
 
+from kbgraph.analysis.rule_catalog import RuleCatalog
+from kbgraph.api.database import Database
 from kbgraph.api.session import Session
 from kbgraph.errors import InputError
 from kbgraph.review.assignments import Assignments
@@ -15,31 +18,38 @@ from kbgraph.settings import Settings
 
 if TYPE_CHECKING:
     from kbgraph.analysis.graph_explorer import GraphExplorer
-    from kbgraph.local.stack import Status
 
 
-class Workspace(Session):
+class Workspace:
+    """Holds the use cases behind the routes for the life of the server. Each is made on first use."""
+
     def __init__(self, settings: Settings) -> None:
-        super().__init__(settings)
-        self._desk: Assignments | None = None
+        self.session = Session(settings)
+        self.database = Database(self.session)
+        self._lock = threading.Lock()
+        self._assignments: Assignments | None = None
         self._explorer: GraphExplorer | None = None
 
+    def close(self) -> None:
+        self.session.close()
+
     @property
-    def desk(self) -> Assignments:
-        with self._opening:
-            self._desk = self._desk or Assignments(self.connection)
-            return self._desk
+    def assignments(self) -> Assignments:
+        with self._lock:
+            self._assignments = self._assignments or Assignments(self.session.connection)
+            return self._assignments
 
     @property
     def explorer(self) -> GraphExplorer:
-        from kbgraph.analysis.graph_explorer import GraphExplorer  # brings in the compiler of the kernels
+        from kbgraph.analysis.graph_explorer import GraphExplorer
 
-        with self._opening:
-            self._explorer = self._explorer or GraphExplorer(self.connection)
+        with self._lock:
+            self._explorer = self._explorer or GraphExplorer(self.session.connection)
             return self._explorer
 
-    def services(self) -> Status:
-        return self.stack.status()
+    @property
+    def rules(self) -> RuleCatalog:
+        return RuleCatalog(self.session.connection)
 
 
 @contextmanager

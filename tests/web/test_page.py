@@ -77,7 +77,7 @@ def test_a_conflict_is_shown_and_bulk_decisions_have_a_preview(filled, page, ser
     shown = page.locator(".card").get_attribute("data-id")
     api.post(f"/proposals/{shown}/reject", json={"note": "no source"}, headers=as_ada)
     page.keyboard.press("a")
-    expect(page.locator(".deck .notice")).to_contain_text(re.compile("Rejected by Ada.*no source"))
+    expect(page.locator(".review-panel .notice")).to_contain_text(re.compile("Rejected by Ada.*no source"))
     assert api.get(f"/proposals/{shown}").json()["status"] == "rejected"
     settled(page)
 

@@ -1,15 +1,9 @@
-"""Runs, which the sync service performs."""
-
-from contextlib import suppress
+"""The routes that queue runs for the sync service, list them and cancel them."""
 
 from fastapi import APIRouter
 from pydantic import Field
 
-from kbgraph.errors import KbgraphError
-from kbgraph.runs.request_options import checked_options
-from kbgraph.store.results.listings import count_runs
-from kbgraph.store.runs.run_records import cancel_run, find_run, list_runs, recover_runs, request_run
-from kbgraph.store.sync.lease import lease_holder
+from kbgraph.runs import background
 from kbgraph.web import models
 from kbgraph.web.models import Body, Limit, Offset, Record, page
 from kbgraph.web.workspace import CurrentWorkspace, Reviewer, not_found_as_404
@@ -18,39 +12,35 @@ router = APIRouter(tags=["runs"])
 
 
 class RunRequest(Body):
+    """The run to queue."""
+
     name: str = Field(description="mine, propose, check, link or run.")
     options: Record = Field({}, description="The keywords of the Python method of that name.")
 
 
 @router.get("/runs", response_model=models.Page[models.Run])
-def get_runs(shared: CurrentWorkspace, offset: Offset = 0, limit: Limit = 50) -> Record:
-    """Newest first. `with_heartbeat` says whether a sync service is there to take queued ones."""
-    connection = shared.connection
-    with suppress(KbgraphError):  # a login that may only read can still look
-        recover_runs(connection)
-    runs = [each.to_record() for each in list_runs(connection, offset + limit)[offset:]]
-    return page(runs, count_runs(connection), offset, limit) | {"attended": bool(lease_holder(connection))}
+def get_runs(workspace: CurrentWorkspace, offset: Offset = 0, limit: Limit = 50) -> Record:
+    """Newest first. `attended` says whether a sync service is there to take queued ones."""
+    runs, total = background.run_page(workspace.session.connection, offset=offset, limit=limit)
+    records = [each.to_record() for each in runs]
+    return page(records, total, offset, limit) | {"attended": workspace.session.has_sync_service()}
 
 
 @router.post("/runs", response_model=models.Run, status_code=202)
-def start_run(shared: CurrentWorkspace, reviewer: Reviewer, request: RunRequest) -> Record:
-    from kbgraph.runs.requests import check_request  # brings in the compiler of the kernels
-
-    options = checked_options(request.name, request.options)
-    check_request(request.name, options)
-    return request_run(shared.connection, request.name, options, reviewer).to_record()
+def start_run(workspace: CurrentWorkspace, reviewer: Reviewer, request: RunRequest) -> Record:
+    options = background.checked_request(request.name, request.options)
+    return background.queue_run(workspace.session.connection, request.name, options, reviewer).to_record()
 
 
 @router.get("/runs/{id}", response_model=models.Run)
-def get_run(shared: CurrentWorkspace, id: str) -> Record:
+def get_run(workspace: CurrentWorkspace, id: str) -> Record:
     with not_found_as_404():
-        return find_run(shared.connection, id).to_record()
+        return workspace.database.find_run(id).to_record()
 
 
 @router.post("/runs/{id}/cancel", response_model=models.Run)
-def cancel(shared: CurrentWorkspace, id: str) -> Record:
+def cancel(workspace: CurrentWorkspace, id: str) -> Record:
     """A queued run ends at once, and a running one within seconds. It stores nothing."""
     with not_found_as_404():
-        run = find_run(shared.connection, id)
-    cancel_run(shared.connection, run.id)
-    return find_run(shared.connection, run.id).to_record()
+        run = workspace.database.find_run(id)
+    return workspace.database.cancel(run.id).to_record()

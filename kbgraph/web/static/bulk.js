@@ -3,8 +3,8 @@
 import { post } from "./api.js";
 import { h } from "./dom.js";
 import { kindBadge } from "./kinds.js";
-import { attempt, button, dialog, field, figure, load, meter, state, table, toast } from "./parts.js";
-import { DONE, counted, number, percent, sentence, tripleOf } from "./words.js";
+import { attempt, button, dialog, field, figure, load, meter, state, table, toast } from "./components.js";
+import { DONE, counted, number, percent, sentence, tripleOf } from "./format.js";
 
 function precision({ decided, accepted, interval: [low, high] }) {
   if (!decided) return figure("Unknown", "precision", "None like these has been decided yet. Review a few first.");

@@ -5,19 +5,19 @@ import { comparison } from "./comparison.js";
 import { diagram } from "./diagram.js";
 import { h } from "./dom.js";
 import { kindBadge, kindOf } from "./kinds.js";
-import { badge } from "./parts.js";
-import { DONE, counted, entityLink, facts, labelIn, percent, ruleInWords, sentence, tripleOf, when } from "./words.js";
+import { badge } from "./components.js";
+import { DONE, counted, entityLink, facts, labelIn, percent, ruleInWords, sentence, tripleOf, when } from "./format.js";
 
-const MOST_MATCHES_DRAWN = 3;
-const LEAST_SHARE_DRAWN = 0.3; // of the best rule's confidence: weak rules would only crowd the drawing
-const LEAST_RIVAL_SCORE = 0.01;
+const MAX_MATCHES_DRAWN = 3;
+const MIN_SHARE_DRAWN = 0.3; // of the best rule's confidence: weak rules would only crowd the drawing
+const MIN_RUNNER_UP_SCORE = 0.01;
 
 function drawing(proposal, rules) {
   const label = labelIn(proposal.labels);
   // The first match of every rule comes before the second match of any.
   const best = Math.max(...rules.map((rule) => rule.confidence));
-  const matches = rules.filter((rule) => rule.confidence >= best * LEAST_SHARE_DRAWN).flatMap((rule) => rule.groundings.map((triples, turn) => ({ triples, turn })));
-  const chosen = matches.sort((one, other) => one.turn - other.turn).slice(0, MOST_MATCHES_DRAWN);
+  const matches = rules.filter((rule) => rule.confidence >= best * MIN_SHARE_DRAWN).flatMap((rule) => rule.groundings.map((triples, position) => ({ triples, position })));
+  const chosen = matches.sort((one, other) => one.position - other.position).slice(0, MAX_MATCHES_DRAWN);
   const isDoubted = kindOf(proposal.kind).doubts_graph;
   const against = proposal.against.flatMap((each) => each.facts).slice(0, 2);
   const key = (kind, text) => h("span.key", { class: kind }, text);
@@ -52,11 +52,11 @@ function ruleList(proposal, rules) {
         h("ul", rule.groundings.map((triples) => h("li", facts(triples, proposal.labels)))))))));
 }
 
-function objections({ against, runner_up: rival, labels, kind }) {
-  const rivalry = `${kindOf(kind).runner_up_intro} `;
+function objections({ against, runner_up: runnerUp, labels, kind }) {
+  const runnerUpIntro = `${kindOf(kind).runner_up_intro} `;
   const items = [
     ...against.map((each) => h("li", each.text, each.facts.length > 0 && h("p", facts(each.facts, labels)))),
-    rival?.score >= LEAST_RIVAL_SCORE && h("li.rival", rivalry, entityLink(rival.entity, labelIn(labels)(rival.entity)), ` (${percent(rival.score)}).`),
+    runnerUp?.score >= MIN_RUNNER_UP_SCORE && h("li.runner-up", runnerUpIntro, entityLink(runnerUp.entity, labelIn(labels)(runnerUp.entity)), ` (${percent(runnerUp.score)}).`),
   ].filter(Boolean);
   return items.length ? h("ul.against", items) : h("p.muted", "Nothing in the graph contradicts it.");
 }
@@ -64,7 +64,7 @@ function objections({ against, runner_up: rival, labels, kind }) {
 function breakdown(reasons) {
   const largest = Math.max(1, ...reasons.map((reason) => Math.abs(reason.weight)));
   return h("ul.breakdown", reasons.map(({ text, weight }) => h("li",
-    weight !== 0 && h("span.pull", { class: weight < 0 ? "down" : "up", "--share": Math.abs(weight) / largest, title: "In log-odds" },
+    weight !== 0 && h("span.weight", { class: weight < 0 ? "down" : "up", "--share": Math.abs(weight) / largest, title: "In log-odds" },
       `${weight < 0 ? "−" : "+"}${Math.abs(weight).toFixed(1)}`),
     h("span", text))));
 }

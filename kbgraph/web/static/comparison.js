@@ -1,8 +1,8 @@
 // Two entities side by side, with their differences marked.
 
 import { h, joined } from "./dom.js";
-import { table } from "./parts.js";
-import { entityLink, iri, labelIn, verb } from "./words.js";
+import { table } from "./components.js";
+import { entityLink, iri, labelIn, verb } from "./format.js";
 
 const WORD = /([\p{L}\p{N}\p{M}]+)/u;
 
@@ -31,7 +31,7 @@ export function comparison(proposal, compared) {
       marked(left, similarity === 1 ? [] : right),
       h("td.sign", { class: kind, title: meaning }, h("span", { "aria-hidden": "true" }, sign), h("span.unseen", meaning)),
       marked(right, similarity === 1 ? [] : left),
-      weight !== 0 && h("span.pull", { class: share < 0 ? "down" : "up", "--share": Math.abs(share) },
+      weight !== 0 && h("span.weight", { class: share < 0 ? "down" : "up", "--share": Math.abs(share) },
         `${share < 0 ? "−" : "+"}${Math.abs(weight)}%`),
     ];
   });

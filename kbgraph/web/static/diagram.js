@@ -1,7 +1,7 @@
 // Two ends with the chains of facts between them, and the edge in question dashed.
 
 import { h } from "./dom.js";
-import { verb } from "./words.js";
+import { verb } from "./format.js";
 
 /** Follows `triples` from `start` until it reaches one of `ends` or runs out, and removes those it used. */
 function walk(triples, start, ends) {

@@ -4,8 +4,8 @@ import { given, query, setQuery } from "./address.js";
 import { get } from "./api.js";
 import { debounced, fill, h } from "./dom.js";
 import { kindChoices } from "./kinds.js";
-import { attempt, field, select } from "./parts.js";
-import { verb } from "./words.js";
+import { attempt, field, select } from "./components.js";
+import { verb } from "./format.js";
 
 const NAMES = ["kind", "relation", "rule", "entity", "min_score", "max_score"];
 

@@ -1,6 +1,6 @@
 // How each kind of proposal is worded and drawn. The table comes from the server, with the overview.
 
-import { badge } from "./parts.js";
+import { badge } from "./components.js";
 
 const table = new Map();
 

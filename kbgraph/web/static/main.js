@@ -3,7 +3,7 @@
 import { get } from "./api.js";
 import { address, ownPath, setQuery } from "./address.js";
 import { setKinds } from "./kinds.js";
-import { load } from "./parts.js";
+import { load } from "./components.js";
 
 const PAGES = { "": "queue", rules: "rules", entity: "entity", runs: "runs", history: "history" };
 const PAGES_WITH_ID = { proposals: "proposal", rules: "rule" };

@@ -5,8 +5,8 @@ import { get, post } from "../api.js";
 import { debounced, h, joined } from "../dom.js";
 import { entityInput } from "../filters.js";
 import { kindBadge } from "../kinds.js";
-import { attempt, badge, field, heading, load, meter, pager, panel, state, table, toast } from "../parts.js";
-import { counted, entityLink, iri, number, percent, sentence, tripleOf, verb } from "../words.js";
+import { attempt, badge, field, heading, load, meter, pager, panel, state, table, toast } from "../components.js";
+import { counted, entityLink, iri, number, percent, sentence, tripleOf, verb } from "../format.js";
 
 const READING = "Reading the graph…";
 const PROPOSALS_SHOWN = 8;

@@ -5,8 +5,8 @@ import { get, post } from "../api.js";
 import { lines } from "../charts.js";
 import { debounced, h } from "../dom.js";
 import { kindBadge, kindOf } from "../kinds.js";
-import { attempt, badge, field, figure, heading, load, pager, panel, select, state, table, toast } from "../parts.js";
-import { DONE, nameInWords, number, percent, sentence, tripleOf, when } from "../words.js";
+import { attempt, badge, field, figure, heading, load, pager, panel, select, state, table, toast } from "../components.js";
+import { DONE, nameInWords, number, percent, sentence, tripleOf, when } from "../format.js";
 
 const EXPORTS = { nt: "N-Triples", ttl: "Turtle with provenance", ru: "SPARQL Update", csv: "CSV" };
 const BADGES = { accept: "accepted", reject: "rejected" };

@@ -1,19 +1,19 @@
-// The queue, one card at a time.
+// The queue, one proposal at a time.
 
 import { address, proposalAddress } from "../address.js";
 import { post } from "../api.js";
 import { openBulk } from "../bulk.js";
-import { deck } from "../deck.js";
+import { reviewPanel } from "../review-panel.js";
 import { debounced, fill, h, onKeys } from "../dom.js";
 import { filterBar, filters } from "../filters.js";
-import { button, dialog, failure, heading, panel, state, table } from "../parts.js";
-import { counted, nameInWords, number, percent } from "../words.js";
+import { button, dialog, failure, heading, panel, state, table } from "../components.js";
+import { counted, nameInWords, number, percent } from "../format.js";
 
 const UPCOMING = 5;
 const RENEWAL_MILLISECONDS = 15000;
 const KEYS = [
   ["A", "Accept"], ["R", "Reject"], ["S", "Skip for now"], ["U", "Undo your latest decision"],
-  ["N", "Write a note; Enter returns to the card"], ["F", "Go to the filters"], ["B", "Decide in bulk"], ["?", "Show these keys"],
+  ["N", "Write a note; Enter returns to the proposal"], ["F", "Go to the filters"], ["B", "Decide in bulk"], ["?", "Show these keys"],
 ];
 
 const showKeys = () => dialog("Keys", table("Keys", ["Key", "Action"], KEYS.map(([key, action]) => [h("kbd", key), action])));
@@ -23,22 +23,22 @@ export function render({ overview }) {
   const skipped = new Set();
   const waiting = h("span.muted");
   const upcoming = h("div");
-  let turn = 0;
+  let latestRequest = 0;
 
   const ask = (keep) => post("queue/next", { session, filters: filters(), skipped: [...skipped], keep, upcoming: UPCOMING });
 
-  function showRest(hand) {
-    waiting.textContent = `${number(hand.waiting)} waiting`;
-    fill(upcoming, hand.upcoming.length === 0 ? h("p.muted", "Nothing more.") : h("ol.upcoming", hand.upcoming.map((each) =>
+  function showRest(assignment) {
+    waiting.textContent = `${number(assignment.waiting)} waiting`;
+    fill(upcoming, assignment.upcoming.length === 0 ? h("p.muted", "Nothing more.") : h("ol.upcoming", assignment.upcoming.map((each) =>
       h("li", h("a", { href: proposalAddress(each.id) }, nameInWords(each.name)), h("span.muted", percent(each.score))))));
   }
 
-  function emptyState(hand) {
-    if (skipped.size && hand.waiting) {
+  function emptyState(assignment) {
+    if (skipped.size && assignment.waiting) {
       return state("Only skipped proposals are left", "They wait here until you are ready.",
         button("Show them again", () => (skipped.clear(), next()), "primary"));
     }
-    if (hand.waiting) return state("Others are on the last ones", "A card comes back if its reviewer leaves it.");
+    if (assignment.waiting) return state("Other reviewers have the remaining proposals open", "A proposal returns to the queue if its reviewer leaves it.");
     if (Object.keys(filters()).length) {
       return state("No proposal fits these filters", "Widen them to see more.", button("Show all proposals", bar.clear, "primary"));
     }
@@ -51,35 +51,36 @@ export function render({ overview }) {
   }
 
   async function next(keep) {
-    const own = ++turn;
+    const own = ++latestRequest;
     try {
-      const hand = await ask(keep);
-      if (own !== turn) return;
-      if (hand.card) cards.show(hand.card);
-      else cards.showInstead(emptyState(hand));
-      showRest(hand);
+      const assignment = await ask(keep);
+      if (own !== latestRequest) return;
+      if (assignment.card) review.show(assignment.card);
+      else review.showInstead(emptyState(assignment));
+      showRest(assignment);
     } catch (error) {
-      if (own === turn) cards.showInstead(failure(error, () => next()));
+      if (own === latestRequest) review.showInstead(failure(error, () => next()));
     }
   }
 
   /** Holds on to the card, and shows what has been learned meanwhile. The card itself never changes. */
   async function renew() {
-    const [own, shown] = [turn, cards.current()];
-    if (cards.isBusy() || document.hidden || (shown && shown.status !== "pending")) return;
+    const own = latestRequest;
+    const shown = review.current();
+    if (review.isBusy() || document.hidden || (shown && shown.status !== "pending")) return;
     try {
-      const hand = await ask(shown?.id);
-      if (own !== turn || cards.isBusy()) return;
-      showRest(hand);
-      if (!shown && hand.card) cards.show(hand.card);
-      else if (shown && hand.card?.id !== shown.id) await cards.showOvertaken();
+      const assignment = await ask(shown?.id);
+      if (own !== latestRequest || review.isBusy()) return;
+      showRest(assignment);
+      if (!shown && assignment.card) review.show(assignment.card);
+      else if (shown && assignment.card?.id !== shown.id) await review.showConflict();
     } catch {
       // The next key press reports it, if it lasts.
     }
   }
 
   const renewSoon = debounced(renew, 1200);
-  const cards = deck({
+  const review = reviewPanel({
     onDecided: () => next().then(renewSoon),
     onSkipped: (proposal) => (skipped.add(proposal.id), next()),
     onUndone: (id) => (skipped.delete(id), next(id)),
@@ -98,6 +99,6 @@ export function render({ overview }) {
     overview.needing_review > 0 && h("p.notice",
       h("span", `${counted(overview.needing_review, "accepted proposal has", "accepted proposals have")} lost evidence since the decision.`),
       h("a", { href: address("/history") }, "Take another look")),
-    h("div.with-side", cards.element, h("div.stack", panel("Filters", bar.element), panel("Up next", upcoming))),
+    h("div.with-side", review.element, h("div.stack", panel("Filters", bar.element), panel("Up next", upcoming))),
   ];
 }

@@ -4,8 +4,8 @@ import { address, query, ruleAddress } from "../address.js";
 import { get } from "../api.js";
 import { diagram } from "../diagram.js";
 import { h } from "../dom.js";
-import { badge, figure, heading, load, meter, panel, table } from "../parts.js";
-import { counted, facts, labelIn, number, percent, ruleInWords, sentence } from "../words.js";
+import { badge, figure, heading, load, meter, panel, table } from "../components.js";
+import { counted, facts, labelIn, number, percent, ruleInWords, sentence } from "../format.js";
 
 const READING = "Reading the graph…";
 const OWN_MEASURES = {

@@ -4,15 +4,15 @@ import { address, query, ruleAddress, setQuery } from "../address.js";
 import { get } from "../api.js";
 import { scatter } from "../charts.js";
 import { debounced, h } from "../dom.js";
-import { badge, field, heading, load, meter, pager, select, state, table } from "../parts.js";
-import { counted, number, percent, ruleInWords } from "../words.js";
+import { badge, field, heading, load, meter, pager, select, state, table } from "../components.js";
+import { counted, number, percent, ruleInWords } from "../format.js";
 
-const MOST_POINTS = 1000;
+const MAX_POINTS = 1000;
 const SORTS = { confidence: "Confidence", pca_confidence: "PCA confidence", head_coverage: "Coverage", support: "Support" };
 
 async function plot() {
   const { search, method } = query();
-  const { items, total } = await get("rules", { search, method, sort: "support", limit: MOST_POINTS });
+  const { items, total } = await get("rules", { search, method, sort: "support", limit: MAX_POINTS });
   if (!total) return null;
   const points = items.map((rule) => ({
     x: rule.head_coverage,

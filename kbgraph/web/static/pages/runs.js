@@ -3,8 +3,8 @@
 import { given } from "../address.js";
 import { get, post } from "../api.js";
 import { fill, h } from "../dom.js";
-import { attempt, badge, field, heading, load, pager, panel, prose, select, state, table, toast } from "../parts.js";
-import { counted, duration, percent, when } from "../words.js";
+import { attempt, badge, field, heading, load, pager, panel, prose, select, state, table, toast } from "../components.js";
+import { counted, duration, percent, when } from "../format.js";
 
 const JOBS = {
   run: ["Everything", "Mine rules, then propose facts and links."],
@@ -22,13 +22,13 @@ function optionsOf(job) {
   if (job === "link") return null;
   return [
     job === "mine" && field("Method", select({ name: "method" }, METHODS)),
-    amount("max_atoms", "Most atoms, head included", { min: 2, max: 5 }),
-    amount("min_support", "Least support", { min: 0 }),
-    amount("min_confidence", "Least confidence, 0 to 1", { min: 0, max: 1, step: "any" }),
+    amount("max_atoms", "Maximum atoms, head included", { min: 2, max: 5 }),
+    amount("min_support", "Minimum support", { min: 0 }),
+    amount("min_confidence", "Minimum confidence, 0 to 1", { min: 0, max: 1, step: "any" }),
   ];
 }
 
-function starter(onStarted) {
+function runForm(onStarted) {
   const options = h("div.stack");
   const showOptions = () => fill(options, h("p.muted", JOBS[job.value][1]), optionsOf(job.value));
   const job = select({ onchange: showOptions }, Object.entries(JOBS).map(([name, [title]]) => [name, title]));
@@ -57,7 +57,8 @@ function outcome(run) {
 
 export function render() {
   const list = h("div.panel.stack");
-  let [offset, timer, shown, content] = [0];
+  let offset = 0;
+  let timer, shown, content;
 
   const cancel = (run) => h("button", {
     type: "button", "data-focus": encodeURIComponent(run.id), "aria-label": `Cancel ${run.id}`,
@@ -91,5 +92,5 @@ export function render() {
     });
   }
 
-  return [heading("Runs"), h("div.with-side", refresh(), panel("Start a run", starter(() => ((offset = 0), refresh()))))];
+  return [heading("Runs"), h("div.with-side", refresh(), panel("Start a run", runForm(() => ((offset = 0), refresh()))))];
 }

@@ -1,7 +1,7 @@
 // Pieces that several pages use.
 
 import { fill, h } from "./dom.js";
-import { number, percent } from "./words.js";
+import { number, percent } from "./format.js";
 
 const TOAST_MILLISECONDS = 6000;
 const latestLoad = new WeakMap();

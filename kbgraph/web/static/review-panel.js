@@ -1,28 +1,28 @@
-// A card with the buttons and keys that decide it.
+// Lets a reviewer decide the proposal in view, with buttons or keys.
 
 import { get, post } from "./api.js";
 import { card, decisionInWords } from "./card.js";
 import { fill, h, onKeys } from "./dom.js";
 import { kindOf } from "./kinds.js";
-import { attempt, button, speak, toast } from "./parts.js";
-import { DONE, counted, nameInWords, percent } from "./words.js";
+import { attempt, button, speak, toast } from "./components.js";
+import { DONE, counted, nameInWords, percent } from "./format.js";
 
 /**
  * `onDecided(action, proposal)`, `onSkipped(proposal)` and `onUndone(id)` choose what is shown next.
- * Without `onSkipped` the deck stays on one proposal, and undo applies to that.
+ * Without `onSkipped` the panel stays on one proposal, and undo applies to that.
  */
-export function deck({ onDecided, onSkipped, onUndone }) {
+export function reviewPanel({ onDecided, onSkipped, onUndone }) {
   let current = null;
   let isBusy = false;
   const notice = h("div", { role: "alert" });
-  const face = h("div.face");
+  const cardArea = h("div.review-content");
   const note = h("input", {
     type: "text", maxlength: 10000, placeholder: "Add a note (N)", "aria-label": "Note", "aria-keyshortcuts": "N",
     onkeydown: (event) => ["Enter", "Escape"].includes(event.key) && !event.isComposing && element.focus({ preventScroll: true }),
   });
 
   // A key pressed while the next card is on its way must not decide a card that nobody has seen.
-  const alone = (action) => attempt(async () => {
+  const oneAtATime = (action) => attempt(async () => {
     if (isBusy) return;
     isBusy = true;
     element.setAttribute("aria-busy", "true");
@@ -34,27 +34,27 @@ export function deck({ onDecided, onSkipped, onUndone }) {
     }
   });
 
-  const decide = (action) => alone(async () => {
+  const decide = (action) => oneAtATime(async () => {
     if (current?.status !== "pending") return;
     const proposal = current;
     const outcome = await post(`proposals/${proposal.id}/${action}`, { note: note.value.trim() || null }).catch((error) => {
       if (error.status !== 409) throw error;
     });
-    if (!outcome?.changed) return showOvertaken("Your decision was not recorded.");
+    if (!outcome?.changed) return showConflict("Your decision was not recorded.");
     toast([h("span", h("strong", `${DONE[action]}: `), nameInWords(proposal.name)), button("Undo", undo, "quiet")], action);
     await onDecided(action, proposal);
   });
 
-  const skip = alone(async () => current && onSkipped?.(current));
+  const skip = oneAtATime(async () => current && onSkipped?.(current));
 
-  const undoThis = alone(async () => {
+  const undoThis = oneAtATime(async () => {
     if (!["accepted", "rejected"].includes(current.status)) return;
     await post(`proposals/${current.id}/undo`);
     toast(h("span", h("strong", "Undone: "), nameInWords(current.name)));
     await onUndone(current.id);
   });
 
-  const undoLatest = alone(async () => {
+  const undoLatest = oneAtATime(async () => {
     const { count, decisions: [first] } = await post("queue/undo");
     toast(h("span", h("strong", "Undone: "), count === 1 ? nameInWords(first.name) : counted(count, "decision")));
     await onUndone(first.proposal);
@@ -63,7 +63,7 @@ export function deck({ onDecided, onSkipped, onUndone }) {
   const undo = onSkipped ? undoLatest : undoThis;
 
   /** Someone else got there first: show what they did, and leave it standing. */
-  async function showOvertaken(consequence = "") {
+  async function showConflict(consequence = "") {
     const { id } = current;
     const proposal = await get(`proposals/${id}`);
     if (current?.id !== id || proposal.status === "pending") return;
@@ -81,8 +81,8 @@ export function deck({ onDecided, onSkipped, onUndone }) {
     skip: onSkipped && control("skip", "S", skip),
     undo: control("undo", "U", undo),
   };
-  const element = h("div.panel.deck", { tabindex: -1 },
-    notice, face, h("div.actions", controls.accept, controls.reject, controls.skip, controls.undo, note));
+  const element = h("div.panel.review-panel", { tabindex: -1 },
+    notice, cardArea, h("div.actions", controls.accept, controls.reject, controls.skip, controls.undo, note));
 
   function setControls() {
     const isPending = current?.status === "pending";
@@ -101,7 +101,7 @@ export function deck({ onDecided, onSkipped, onUndone }) {
     if (proposal?.id !== current?.id || proposal?.status !== "pending") note.value = "";
     current = proposal;
     fill(notice);
-    fill(face, content);
+    fill(cardArea, content);
     setControls();
     if (element.getBoundingClientRect().top < 0) element.scrollIntoView();
   }
@@ -113,5 +113,5 @@ export function deck({ onDecided, onSkipped, onUndone }) {
 
   onKeys({ a: decide("accept"), r: decide("reject"), s: skip, u: undo, n: () => note.focus() });
   replace(null, h("p.loading", { role: "status" }, "Loading…"));
-  return { element, show, showOvertaken, showInstead: (content) => replace(null, content), current: () => current, isBusy: () => isBusy };
+  return { element, show, showConflict, showInstead: (content) => replace(null, content), current: () => current, isBusy: () => isBusy };
 }

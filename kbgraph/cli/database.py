@@ -1,4 +1,4 @@
-"""The database, for commands that are imported before it is needed."""
+"""Opens the database, or the graph in some files, with the keys and filters of the running command."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

@@ -32,7 +32,8 @@ def service_logs(log_format: str) -> Iterator[None]:
     handler.setFormatter(_Json() if log_format == "json" else _Text())
     own = logging.getLogger("kbgraph")
     for logger in (own, logging.getLogger(), logging.getLogger("multiprocessing")):
-        logger.handlers, logger.propagate = [handler], False
+        logger.handlers = [handler]
+        logger.propagate = False
     logging.captureWarnings(True)
     try:
         yield

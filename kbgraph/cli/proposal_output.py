@@ -94,10 +94,10 @@ def explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str
     if comparisons := [each for each in proposal.evidence if isinstance(each, Comparison)]:
         yield ""
         yield from map(_side_by_side, comparisons)
-    if rival := proposal.runner_up:
+    if runner_up := proposal.runner_up:
         yield ""
-        label = proposal.labels.get(rival.entity, rival.entity)
-        yield f"Runner-up: {label} ({rival.entity}), {rival.score:.3f}"
+        label = proposal.labels.get(runner_up.entity, runner_up.entity)
+        yield f"Runner-up: {label} ({runner_up.entity}), {runner_up.score:.3f}"
     for objection in proposal.against:
         yield ""
         yield f"Against: {objection.text}"

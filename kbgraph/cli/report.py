@@ -1,4 +1,4 @@
-"""An evaluation as one HTML page that needs nothing else."""
+"""Writes an evaluation as one self-contained HTML page, for `evaluate --report`."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -6,7 +6,9 @@ from html import escape
 
 from kbgraph.ranking.quality_metrics import Evaluation
 
-_WIDTH, _HEIGHT, _MARGIN = 440, 320, 46
+_WIDTH = 440
+_HEIGHT = 320
+_MARGIN = 46
 _QUARTERS = (0, 0.25, 0.5, 0.75, 1)
 _STYLE = """
 :root { color-scheme: light dark; font: 15px/1.5 system-ui, sans-serif }
@@ -39,7 +41,7 @@ def html_report(evaluation: Evaluation) -> str:
 {_table(("measure", "value"), measures)}
 <main>
 <figure><figcaption>{caption}</figcaption>{curve}</figure>
-<figure><figcaption>Calibration: on the dashed line, a score is a true chance</figcaption>
+<figure><figcaption>Calibration: on the dashed line, a score is a true probability</figcaption>
 {_calibration(evaluation)}</figure>
 </main>
 <h2>By relation</h2>
@@ -60,12 +62,12 @@ def _curve(evaluation: Evaluation, across: str, up: str) -> str:
 
 
 def _calibration(evaluation: Evaluation) -> str:
-    most = max((each.count for each in evaluation.calibration), default=1)
+    max_count = max((each.count for each in evaluation.calibration), default=1)
     marks = [f'<line class="ideal" x1="{_x(0)}" y1="{_y(0)}" x2="{_x(1)}" y2="{_y(1)}"/>']
     for each in evaluation.calibration:
         centre = f'cx="{_x(each.mean_score):.1f}" cy="{_y(each.share_right):.1f}"'
         title = f"{each.count:,} with a mean score of {each.mean_score:.2f}: {each.share_right:.0%} right"
-        radius = 3 + 7 * math.sqrt(each.count / most)
+        radius = 3 + 7 * math.sqrt(each.count / max_count)
         marks.append(f'<circle {centre} r="{radius:.1f}"><title>{title}</title></circle>')
     return _plot("".join(marks), _QUARTERS, float, "score", "share right")
 

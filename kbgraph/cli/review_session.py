@@ -30,74 +30,76 @@ class TerminalReview:
         self._note: str | None = None
         self._message = ""
 
-    def walk(self) -> None:
-        card = self._next()
-        if card is None:
+    def run(self) -> None:
+        proposal = self._next()
+        if proposal is None:
             click.echo("No such proposal is pending. `kbgraph run` makes new ones.", err=True)
             return
         # At a terminal, the last decision can still be undone once the queue is empty.
-        while card or sys.stdin.isatty():
-            self._show(card)
+        while proposal or sys.stdin.isatty():
+            self._show(proposal)
             key = _read_key()
             if key == "q":
                 break
             try:
-                card = self._act(key, card)
+                proposal = self._act(key, proposal)
             except InputError as error:  # someone else was quicker
-                self._message, self._note, card = str(error), None, self._next()
+                self._message = str(error)
+                self._note = None
+                proposal = self._next()
         counts = Counter(done for _, done in self._decided)
         click.echo(
             f"Accepted {counts['Accepted']}, rejected {counts['Rejected']}, skipped {len(self._skipped)}."
         )
 
-    def _act(self, key: str, card: Proposal | None) -> Proposal | None:
-        """Returns the card to show next."""
+    def _act(self, key: str, proposal: Proposal | None) -> Proposal | None:
+        """Returns the proposal to show next."""
         if key == "u":
             if not self._decided:
                 self._message = "Nothing has been decided in this session."
-                return card
+                return proposal
             undone = self._decided.pop()[0]
             self._database.undo(undone, by=self._by)
             self._message = "Undone."
             return self._database.proposal(undone)
-        if card is None:
+        if proposal is None:
             return None
         if key == "n":
             click.echo("Note: ", nl=False)
             self._note = sys.stdin.readline().strip() or None
-            return card
+            return proposal
         if key == "s":
-            self._skipped.add(card.id)
-            self._message = f"Skipped: {card.name}"
+            self._skipped.add(proposal.id)
+            self._message = f"Skipped: {proposal.name}"
         else:
             decide, done = (
                 (self._database.accept, "Accepted") if key == "a" else (self._database.reject, "Rejected")
             )
-            if decide(card.id, by=self._by, note=self._note):
-                self._decided.append((card.id, done))
-                self._message = f"{done}: {card.name}"
+            if decide(proposal.id, by=self._by, note=self._note):
+                self._decided.append((proposal.id, done))
+                self._message = f"{done}: {proposal.name}"
             else:
-                self._skipped.add(card.id)
-                self._message = f"Nothing changed, since it is no longer pending: {card.name}"
+                self._skipped.add(proposal.id)
+                self._message = f"Nothing changed, since it is no longer pending: {proposal.name}"
         self._note = None
         return self._next()
 
     def _next(self) -> Proposal | None:
         return self._queue.next_proposal(self._selection, self._skipped)
 
-    def _show(self, card: Proposal | None) -> None:
+    def _show(self, proposal: Proposal | None) -> None:
         click.clear()
         click.secho(one_line(self._message) + "\n", dim=True)
         self._message = ""
-        if card is None:
+        if proposal is None:
             click.echo("That was the last one.  [u]ndo  [q]uit")
             return
-        for position, line in enumerate(explanation(card, ())):
+        for position, line in enumerate(explanation(proposal, ())):
             colour = "red" if line.startswith("Against") else "cyan" if line.startswith("Because") else None
             click.secho(one_line(line), bold=not position, fg=colour)
         if self._note:
             click.echo(f"\nNote: {one_line(self._note)}")
-        wording = definition_of(card.kind, card.id).wording
+        wording = definition_of(proposal.kind, proposal.id).wording
         click.echo(f"\n{click.style(wording.question, bold=True)} {wording.effect}\n{_KEYS}")
 
 

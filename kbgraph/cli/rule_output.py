@@ -41,7 +41,8 @@ def _print_for_people(rules: Sequence[Rule], measures: list[str]) -> None:
     columns = {"id": "id", "support": "support", "coverage": "head_coverage"}
     columns |= {"confidence": "confidence", "pca": "pca_confidence"}
     if len({rule.method for rule in rules}) > 1:
-        columns, measures = {"id": "id", "method": "method"} | columns, []
+        columns = {"id": "id", "method": "method"} | columns
+        measures = []
     elif all(rule.clause.configuration for rule in rules):
         del columns["pca"]
     rows = (

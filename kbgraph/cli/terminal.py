@@ -33,7 +33,8 @@ def print_error(message: str) -> None:
 
 @contextmanager
 def reporting(*, debug: bool) -> Iterator[None]:
-    logger, handler = logging.getLogger("kbgraph"), _Messages()
+    logger = logging.getLogger("kbgraph")
+    handler = _Messages()
     logger.addHandler(handler)
     logger.setLevel(logging.DEBUG if debug else logging.INFO)
     logger.propagate = False
@@ -67,7 +68,9 @@ class _Bars:
 
     @contextmanager
     def follow(self, title: str, total: float | None) -> Iterator[progress.Advance]:
-        done, finished, bar = 0.0, False, None
+        done = 0.0
+        finished = False
+        bar = None
 
         def show() -> None:
             nonlocal bar

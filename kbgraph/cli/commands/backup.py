@@ -1,3 +1,5 @@
+"""`kbgraph backup`: saves the decisions and amendments to a file."""
+
 import io
 import logging
 import os

@@ -1,3 +1,5 @@
+"""`kbgraph check`: finds stored facts that look wrong, or scores given triples."""
+
 import logging
 from typing import Any
 

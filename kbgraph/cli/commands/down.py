@@ -1,4 +1,4 @@
-"""`kbgraph down`"""
+"""`kbgraph down`: stops the embedded services."""
 
 import logging
 

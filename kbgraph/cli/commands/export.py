@@ -1,3 +1,5 @@
+"""`kbgraph export`: writes the graph, or its accepted amendments, to a file."""
+
 import logging
 import os
 import sys

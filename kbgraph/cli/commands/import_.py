@@ -1,3 +1,5 @@
+"""`kbgraph import`: loads files of triples into the database."""
+
 from collections.abc import Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING

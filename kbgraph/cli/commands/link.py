@@ -1,3 +1,5 @@
+"""`kbgraph link`: finds the sameAs links that a graph lacks."""
+
 import logging
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""`kbgraph mine`: finds the rules that hold in a graph."""
+
 import logging
 from typing import Any
 

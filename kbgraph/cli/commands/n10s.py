@@ -1,4 +1,4 @@
-"""`kbgraph n10s`"""
+"""`kbgraph n10s`: repairs the settings that neosemantics needs."""
 
 import logging
 

@@ -1,4 +1,4 @@
-"""`kbgraph plugin`"""
+"""`kbgraph plugin`: builds the Neo4j plugin."""
 
 import logging
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""`kbgraph propose`: finds the facts that a graph most likely lacks."""
+
 import logging
 from typing import Any
 

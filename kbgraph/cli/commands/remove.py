@@ -1,3 +1,5 @@
+"""`kbgraph remove`: takes everything of kbgraph's out of the database."""
+
 import logging
 import sys
 from collections.abc import Iterator

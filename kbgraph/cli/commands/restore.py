@@ -1,3 +1,5 @@
+"""`kbgraph restore`: adds the contents of a backup to the database."""
+
 import logging
 import sys
 

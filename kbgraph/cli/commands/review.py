@@ -1,3 +1,5 @@
+"""`kbgraph review`: lists, explains and decides proposals."""
+
 import logging
 import sys
 from collections.abc import Sequence
@@ -55,7 +57,7 @@ def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
         from kbgraph.cli.review_session import TerminalReview
 
         with open_session() as session:
-            TerminalReview(session, selection, by).walk()
+            TerminalReview(session, selection, by).run()
     elif selection or by:
         raise click.UsageError(f"Put the options after `{context.invoked_subcommand}`.")
 

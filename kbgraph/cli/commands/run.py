@@ -1,3 +1,5 @@
+"""`kbgraph run`: the main job, from files to a filled review queue."""
+
 import logging
 from typing import TYPE_CHECKING, Any
 

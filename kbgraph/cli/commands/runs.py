@@ -1,4 +1,4 @@
-"""`kbgraph runs`"""
+"""`kbgraph runs`: lists, follows and cancels runs."""
 
 import logging
 import sys
@@ -119,7 +119,8 @@ def _warn_if_unserved(session: "Session", runs: list["Run"]) -> None:
 
 def _changes(runs: Iterator["Run"]) -> Iterator["Run"]:
     """A terminal is redrawn at every change; a log gets a line for each stage and tenth of the way."""
-    is_live, last = sys.stderr.isatty(), None
+    is_live = sys.stderr.isatty()
+    last = None
     for run in runs:
         state = (run.status, run.stage, detail(run) if is_live else int(run.progress * 10))
         if state != last:

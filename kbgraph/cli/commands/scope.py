@@ -1,3 +1,5 @@
+"""`kbgraph scope`: shows or sets the keys and filters with which a database is read."""
+
 import logging
 from dataclasses import astuple
 

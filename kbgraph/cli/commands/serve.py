@@ -1,4 +1,4 @@
-"""`kbgraph serve`"""
+"""`kbgraph serve`: serves the review page and its JSON routes."""
 
 import click
 

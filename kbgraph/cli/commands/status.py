@@ -1,4 +1,4 @@
-"""`kbgraph status`"""
+"""`kbgraph status`: shows which services are running, and where."""
 
 from typing import TYPE_CHECKING
 

@@ -1,3 +1,5 @@
+"""`kbgraph suggest`: suggests the predicates or objects that one entity lacks."""
+
 import logging
 from collections.abc import Sequence
 from typing import Any
@@ -24,7 +26,7 @@ from kbgraph.rules.suggestion import Suggestion
     "--min-support",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Least number of subjects behind a rule.  [0.1% of them, at least 2]",
+    help="Minimum number of subjects behind a rule.  [0.1% of them, at least 2]",
 )
 @shared.graph_options
 @shared.threads_option

@@ -1,4 +1,4 @@
-"""`kbgraph sync`"""
+"""`kbgraph sync`: runs the service that keeps results up to date as the graph changes."""
 
 import logging
 import re

@@ -1,4 +1,4 @@
-"""`kbgraph tokens`"""
+"""`kbgraph tokens`: manages the reviewers' tokens for the review page."""
 
 import logging
 from typing import TYPE_CHECKING
@@ -44,7 +44,8 @@ def add(name: str) -> None:
 @shared.format_option()
 def list_tokens(format_name: str) -> None:
     """Who has a token."""
-    header, rows = ("name", "created"), list(_tokens().created().items())
+    header = ("name", "created")
+    rows = list(_tokens().created().items())
     if format_name == "json":
         print_json(dict(zip(header, row, strict=True)) for row in rows)
     else:

@@ -1,4 +1,4 @@
-"""`kbgraph up`"""
+"""`kbgraph up`: starts the embedded services."""
 
 import logging
 

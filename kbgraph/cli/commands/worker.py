@@ -1,4 +1,4 @@
-"""`kbgraph worker`"""
+"""`kbgraph worker`: runs a Celery worker that counts for the jobs."""
 
 import click
 

@@ -1,3 +1,5 @@
+"""`kbgraph evaluate`: the commands that measure how good the proposals are on a given graph."""
+
 import click
 
 from kbgraph.cli.groups import PackageGroup

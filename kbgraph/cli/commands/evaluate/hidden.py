@@ -1,3 +1,5 @@
+"""`kbgraph evaluate hidden`: hides some facts, and measures how many the ranker finds again."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""`kbgraph evaluate later`: measures the proposals against a later version of the graph."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""`kbgraph evaluate links`: measures the matcher on the sameAs links that a graph already has."""
+
 from dataclasses import asdict, astuple
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""`kbgraph evaluate split`: measures the ranker on a given test split."""
+
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +32,8 @@ def command(
     from kbgraph.analysis.evaluate_ranker import on_split
     from kbgraph.analysis.load_files import listed_triples
 
-    asked, also_true = listed_triples(test), listed_triples(valid) if valid else []
+    asked = listed_triples(test)
+    also_true = listed_triples(valid) if valid else []
     with open_graph(files, **shared.given(options, in_memory=bool(files))) as context:
         evaluation = on_split(context, ranking, asked, also_true)
     print_evaluation(evaluation, format_name, report)

@@ -1,3 +1,5 @@
+"""`kbgraph rules`: the commands that list, explain and score rules."""
+
 from typing import Any
 
 import click

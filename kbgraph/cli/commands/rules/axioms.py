@@ -1,3 +1,5 @@
+"""`kbgraph rules axioms`: finds the property axioms that the data supports."""
+
 import logging
 from typing import Any, cast
 
@@ -14,9 +16,9 @@ _FLOORS = ("min_confidence", "min_support", "max_atoms")
 
 @click.command("axioms")
 @files_argument
-@click.option("--min-confidence", type=float, metavar="X", help="Least standard confidence.  [0.9]")
+@click.option("--min-confidence", type=float, metavar="X", help="Minimum standard confidence.  [0.9]")
 @click.option(
-    "--min-support", type=int, metavar="N", help="Least weight: tuples that bear a rule out.  [100]"
+    "--min-support", type=int, metavar="N", help="Minimum weight: tuples that support a rule.  [100]"
 )
 @click.option("--max-atoms", type=int, metavar="N", help="3 for chains of two relations, 4 for three.  [3]")
 @shared.graph_options

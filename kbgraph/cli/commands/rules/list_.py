@@ -1,3 +1,5 @@
+"""`kbgraph rules list`: prints the stored rules."""
+
 import logging
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""`kbgraph rules score`: measures a file's rules on a graph."""
+
 import logging
 from typing import Any
 
@@ -38,7 +40,8 @@ def command(
     """
     from kbgraph.api.rule_files import read_rules, score_rules
 
-    chosen, rules = shared.given(options, in_memory=bool(files)), read_rules(file_at(rule_file))
+    chosen = shared.given(options, in_memory=bool(files))
+    rules = read_rules(file_at(rule_file))
     if not rules:
         raise InputError(f"{rule_file}: the file has no rules.")
     if files:

@@ -1,3 +1,5 @@
+"""`kbgraph rules shorten`: finds single relations that can replace a chain of them."""
+
 import logging
 import os
 from collections.abc import Iterator, Sequence
@@ -63,7 +65,8 @@ def command(arguments: tuple[str, ...], top: int, format_name: str, **options: A
 def _split(arguments: tuple[str, ...]) -> tuple[Sequence[str], Sequence[str]]:
     """The third argument is a relation unless a file has that name."""
     has_three = len(arguments) > 2 and not is_file(arguments[2])
-    chain, files = arguments[: 2 + has_three], arguments[2 + has_three :]
+    chain = arguments[: 2 + has_three]
+    files = arguments[2 + has_three :]
     for name in files:
         if not (is_file(name) or os.path.isdir(name)):  # noqa: PTH112
             raise click.UsageError(f"There is no file {name!r}, and a chain has at most 3 relations.")
@@ -74,7 +77,8 @@ def _split(arguments: tuple[str, ...]) -> tuple[Sequence[str], Sequence[str]]:
 
 def _described(shortcuts: "Sequence[Shortcut]") -> Iterator[str]:
     for number, shortcut in enumerate(shortcuts):
-        rule, common = shortcut.rule, f"{shortcut.rule.support:,} of the"
+        rule = shortcut.rule
+        common = f"{rule.support:,} of the"
         if number:
             yield ""
         yield rule.name

@@ -1,3 +1,5 @@
+"""`kbgraph rules show`: explains one rule with its measures and examples."""
+
 from __future__ import annotations
 
 import re
@@ -61,7 +63,9 @@ def command(
     from kbgraph.analysis.mine_rules import Miner
     from kbgraph.formats.rules.read_rules import parse_rule, read_rule_file
 
-    chosen, typed, found = shared.given(options, in_memory=bool(files)), rule.strip(), None
+    chosen = shared.given(options, in_memory=bool(files))
+    typed = rule.strip()
+    found = None
     if not _ID.fullmatch(typed):
         found = parse_rule(typed)
     elif rule_file:

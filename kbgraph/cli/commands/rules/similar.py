@@ -1,3 +1,5 @@
+"""`kbgraph rules similar`: finds path rules that hold for the same tuples."""
+
 import logging
 from typing import Any
 
@@ -18,7 +20,7 @@ from kbgraph.errors import InputError
     "--min-support",
     type=click.IntRange(min=0),
     metavar="N",
-    help="With FILES: least weight of the path rules that are mined.  [100]",
+    help="With FILES: minimum weight of the path rules that are mined.  [100]",
 )
 @shared.graph_options
 @shared.threads_option

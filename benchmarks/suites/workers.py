@@ -21,7 +21,7 @@ from kbgraph.analysis.mine_rules import Miner
 from kbgraph.local.redis import count_workers
 from kbgraph.local.stack import Stack
 from kbgraph.mining.context import Context
-from kbgraph.mining.options import MiningOptions
+from kbgraph.mining.methods import MiningOptions
 from kbgraph.settings import Settings
 from kbgraph.worker.executor import CeleryExecutor
 

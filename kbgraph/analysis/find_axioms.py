@@ -6,7 +6,7 @@ import numpy as np
 
 from kbgraph.graph.steps import forward
 from kbgraph.mining.context import Context
-from kbgraph.mining.options import MiningOptions
+from kbgraph.mining.methods import MiningOptions
 from kbgraph.mining.paths import mine_paths as paths
 from kbgraph.mining.paths.chain_rules import rules_for_chains
 from kbgraph.options.method_settings import settings_from

@@ -14,7 +14,7 @@ from kbgraph.graph.read_options import ReadOptions
 from kbgraph.linking.clusters import KnownLinks, Pair, listed, ordered, pairs_from
 from kbgraph.linking.entity_sources import Sources, find_sources
 from kbgraph.linking.link_proposals import Links, link_proposals
-from kbgraph.linking.options import LinkSettings
+from kbgraph.linking.link_settings import LinkSettings
 from kbgraph.proposals.proposal import Triple
 from kbgraph.shards import Executor, available_cores
 

@@ -5,7 +5,7 @@ from kbgraph.graph.graph import Graph
 from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.linking.entity_sources import Sources, find_sources
-from kbgraph.linking.options import LinkSettings
+from kbgraph.linking.link_settings import LinkSettings
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.read_graph import read_graph
 from kbgraph.store.results.stored_links import stored_files

@@ -8,7 +8,7 @@ from typing import Any
 
 from kbgraph.errors import check_choice
 from kbgraph.mining.context import Context, MinedRules
-from kbgraph.mining.options import METHODS, MiningOptions
+from kbgraph.mining.methods import METHODS, MiningOptions
 from kbgraph.options.method_settings import settings_from
 from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.rules.rule import Rule, best_first

@@ -14,8 +14,8 @@ from kbgraph.api.rule_files import listed_rules
 from kbgraph.api.session import Session
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.graph.read_options import as_names
-from kbgraph.linking.options import LinkSettings
-from kbgraph.mining.options import MiningOptions
+from kbgraph.linking.link_settings import LinkSettings
+from kbgraph.mining.methods import MiningOptions
 from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.proposal import Proposal, Status
 from kbgraph.proposals.selection import QUEUE_SIZE, ProposalFilter

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import TYPE_CHECKING, Unpack
 
 from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions, as_names
-from kbgraph.mining.options import MiningOptions
+from kbgraph.mining.methods import MiningOptions
 
 if TYPE_CHECKING:
     from kbgraph.formats.triple_sources import Source

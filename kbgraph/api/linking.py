@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from kbgraph.graph.read_options import ReadOptions, as_names
-from kbgraph.linking.options import LinkSettings
+from kbgraph.linking.link_settings import LinkSettings
 
 if TYPE_CHECKING:
     from kbgraph.formats.triple_sources import Source

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from kbgraph.cli import options as shared
+from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.cli.table_flags import F, combined
 from kbgraph.proposals.selection import RANKINGS
@@ -48,7 +48,7 @@ def evaluation_options(command: F) -> F:
 
 
 def print_evaluation(evaluation: "Evaluation", format_name: str, report: Path | None) -> None:
-    from kbgraph.cli.report import html_report, measure_name
+    from kbgraph.cli.evaluation_html import html_report, measure_name
 
     if format_name == "json":
         print_json(

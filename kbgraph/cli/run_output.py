@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from kbgraph.cli.database import open_database
+from kbgraph.cli.open_graph import open_database
 from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError

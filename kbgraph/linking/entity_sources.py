@@ -14,7 +14,7 @@ from kbgraph.graph.arrays import Flags, Ids
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.names import Names
 from kbgraph.graph.vocabulary import BLANK_PREFIX
-from kbgraph.linking.options import LinkSettings
+from kbgraph.linking.link_settings import LinkSettings
 
 _log = logging.getLogger("kbgraph")
 

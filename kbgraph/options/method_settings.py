@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Any, TypeVar
 
 from kbgraph.errors import InputError
-from kbgraph.mining.options import CommonSettings
+from kbgraph.mining.methods import CommonSettings
 from kbgraph.options.option_table import options_of
 
 S = TypeVar("S", bound=CommonSettings)

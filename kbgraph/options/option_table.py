@@ -6,9 +6,9 @@ rows. tests/options/test_option_contract.py holds the Python signatures and the 
 
 from typing import Any, get_args
 
-from kbgraph.linking.options import METHODS as LINK_METHODS
-from kbgraph.linking.options import SOURCE_KINDS
-from kbgraph.mining.options import CONFIGURATIONS, ENGINES, METHODS
+from kbgraph.linking.link_settings import METHODS as LINK_METHODS
+from kbgraph.linking.link_settings import SOURCE_KINDS
+from kbgraph.mining.methods import CONFIGURATIONS, ENGINES, METHODS
 from kbgraph.options.option import Option
 from kbgraph.options.value_types import (
     BYTES,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from kbgraph.errors import InputError
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.mining.context import Enumerator
-from kbgraph.mining.options import ENGINES
+from kbgraph.mining.methods import ENGINES
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.cypher_enumerator import CypherEnumerator
 

@@ -12,7 +12,7 @@ from kbgraph.graph.graph import Graph
 from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.vocabulary import OWL_SAME_AS, SAME_AS_PREDICATES
 from kbgraph.linking.entity_sources import Sources
-from kbgraph.linking.options import LinkSettings
+from kbgraph.linking.link_settings import LinkSettings
 from kbgraph.proposals.proposal import Triple
 from kbgraph.runs.record_coverage import record_coverage
 from kbgraph.shards import Executor

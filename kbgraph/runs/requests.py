@@ -5,7 +5,7 @@ from typing import Any
 
 from kbgraph.errors import InputError
 from kbgraph.graph.read_options import READ_KEYWORDS, ReadOptions
-from kbgraph.linking.options import LinkSettings
+from kbgraph.linking.link_settings import LinkSettings
 from kbgraph.options.option_table import defaults_of, options_of
 from kbgraph.runs.link_run import link_database
 from kbgraph.runs.perform import perform

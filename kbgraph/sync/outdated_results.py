@@ -8,7 +8,7 @@ from kbgraph.graph.digest import Digest
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.read_options import ReadOptions
 from kbgraph.linking.entity_sources import has_several_sources
-from kbgraph.mining.options import METHODS
+from kbgraph.mining.methods import METHODS
 from kbgraph.runs.steps.step_table import STEP_OF_RESULT, STEPS
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.read_graph import read_graph

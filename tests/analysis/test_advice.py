@@ -3,7 +3,7 @@
 import pytest
 
 import kbgraph
-from kbgraph.mining.options import METHODS
+from kbgraph.mining.methods import METHODS
 
 FACTS = [("a", "p", "b"), ("c", "q", "d")]
 WIDEST = {"max_atoms": 4, "min_support": 1, "min_head_size": 1, "min_head_coverage": 0, "min_confidence": 0}

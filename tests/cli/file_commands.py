@@ -9,8 +9,8 @@ from click.testing import CliRunner
 
 from kbgraph.cli.main import main
 from kbgraph.errors import InputError
-from kbgraph.linking.options import METHODS as LINK_METHODS
-from kbgraph.mining.options import METHODS
+from kbgraph.linking.link_settings import METHODS as LINK_METHODS
+from kbgraph.mining.methods import METHODS
 from kbgraph.proposals.selection import RANKINGS
 from tests.odd_graphs import SAME_AS, TYPE, fact, write_nt
 

@@ -6,7 +6,7 @@ from click.testing import CliRunner
 import kbgraph
 from kbgraph.api.rule_files import suggest
 from kbgraph.cli.main import main
-from kbgraph.mining.options import CONFIGURATIONS
+from kbgraph.mining.methods import CONFIGURATIONS
 from tests.reference.graphs import families, write_tsv
 
 LIVES_IN = "?z marriedTo ?a, ?z livesIn ?b => ?a livesIn ?b"

@@ -13,7 +13,7 @@ import pytest
 from click.testing import CliRunner
 from pyarrow import parquet
 
-from kbgraph.cli.files import file_option, files_argument
+from kbgraph.cli.file_arguments import file_option, files_argument
 from kbgraph.errors import InputError
 from kbgraph.formats import input_file
 from kbgraph.formats.entity_origins import EntityOrigins

@@ -8,7 +8,7 @@ import pytest
 import kbgraph
 from kbgraph.api.rule_files import read_rules, write_rules
 from kbgraph.formats.rules.read_rules import parse_rule
-from kbgraph.mining.options import CONFIGURATIONS
+from kbgraph.mining.methods import CONFIGURATIONS
 from kbgraph.rules.association import association, entity_item, literal_item
 from kbgraph.rules.clause import Atom, canonical, constant
 from tests.reference.graphs import NO_FLOORS, random_facts

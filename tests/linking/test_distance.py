@@ -9,7 +9,7 @@ from kbgraph.linking.distance.distances import TargetIndex
 from kbgraph.linking.distance.entity_words import EntityWords
 from kbgraph.linking.distance.source_patterns import Instance, closed_frequent_patterns
 from kbgraph.linking.entity_sources import find_sources
-from kbgraph.linking.options import LinkSettings
+from kbgraph.linking.link_settings import LinkSettings
 from kbgraph.shards import Threads
 from tests.linking.small_graphs import graph_of, pairs, write
 from tests.reference import linking as reference

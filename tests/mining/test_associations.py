@@ -11,7 +11,7 @@ from kbgraph.mining.associations import itemset_search
 from kbgraph.mining.associations.measures import measured
 from kbgraph.mining.associations.triples import Triples
 from kbgraph.mining.context import Context
-from kbgraph.mining.options import CONFIGURATIONS
+from kbgraph.mining.methods import CONFIGURATIONS
 from kbgraph.ranking.by_associations import propose_amendments
 from kbgraph.rules.association import items_of
 from kbgraph.rules.rule_encoding import rows_for

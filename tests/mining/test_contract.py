@@ -7,7 +7,7 @@ import pytest
 
 import kbgraph
 from kbgraph.counting import rule_counter
-from kbgraph.mining.options import METHODS
+from kbgraph.mining.methods import METHODS
 from kbgraph.rules.rule import Rule
 from tests.reference.graphs import families, random_facts
 

@@ -14,7 +14,7 @@ from click.testing import CliRunner
 import kbgraph
 from kbgraph.cli.main import main
 from kbgraph.graph.read_options import READ_KEYWORDS
-from kbgraph.mining.options import MiningOptions
+from kbgraph.mining.methods import MiningOptions
 from kbgraph.options.option_table import JOBS, OPTION_TABLE, options_of, plugin_table
 from kbgraph.proposals.selection import ProposalFilter
 from kbgraph.runs.request_options import checked_options

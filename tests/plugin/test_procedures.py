@@ -7,7 +7,7 @@ import pytest
 from neo4j.exceptions import ClientError
 
 import kbgraph
-from kbgraph.mining.options import CONFIGURATIONS
+from kbgraph.mining.methods import CONFIGURATIONS
 from kbgraph.review.review_queue import ReviewQueue
 from kbgraph.runs.request_options import OPTIONS
 from kbgraph.shards import Threads

@@ -10,7 +10,7 @@ import pytest
 
 import kbgraph
 from kbgraph.local.sync_process import Sync
-from kbgraph.mining.options import METHODS
+from kbgraph.mining.methods import METHODS
 from kbgraph.review.review_queue import ReviewQueue
 from kbgraph.runs.perform import perform
 from kbgraph.runs.requests import plan_for

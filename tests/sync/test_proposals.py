@@ -7,7 +7,7 @@ import pytest
 from kbgraph.graph.digest import Digest
 from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.vocabulary import OWL_SAME_AS
-from kbgraph.linking.options import LinkSettings
+from kbgraph.linking.link_settings import LinkSettings
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.runs.import_export import import_sources

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from kbgraph.cli.database import open_database
+from kbgraph.cli.open_graph import open_database
 from kbgraph.errors import InputError
 
 

@@ -10,8 +10,8 @@ from typing import BinaryIO, cast
 
 import click
 
-from kbgraph.cli.database import open_database
-from kbgraph.cli.options import key_option
+from kbgraph.cli.open_graph import open_database
+from kbgraph.cli.shared_flags import key_option
 from kbgraph.errors import InputError, KbgraphError
 
 _FORMATS = ("nt", "ttl", "tsv")

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from kbgraph.cli.database import open_database
-from kbgraph.cli.files import files_parameter
+from kbgraph.cli.file_arguments import files_parameter
+from kbgraph.cli.open_graph import open_database
 from kbgraph.cli.output import print_json, print_lines
 from kbgraph.cli.terminal import one_line
 from kbgraph.formats.file_options import File

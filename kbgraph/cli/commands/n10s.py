@@ -4,7 +4,7 @@ import logging
 
 import click
 
-from kbgraph.cli.database import open_database
+from kbgraph.cli.open_graph import open_database
 
 _log = logging.getLogger("kbgraph")
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from kbgraph.cli.database import open_database
+from kbgraph.cli.open_graph import open_database
 from kbgraph.cli.output import print_json, print_table
 
 if TYPE_CHECKING:

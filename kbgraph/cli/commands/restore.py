@@ -5,7 +5,7 @@ import sys
 
 import click
 
-from kbgraph.cli.database import open_database
+from kbgraph.cli.open_graph import open_database
 
 _log = logging.getLogger("kbgraph")
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database, open_session
+from kbgraph.cli import shared_flags as shared
+from kbgraph.cli.open_graph import open_database, open_session
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_decisions, print_explanation, print_preview, print_proposals
 from kbgraph.cli.table_flags import combined, flags_of
@@ -54,7 +54,7 @@ def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
     """
     selection: Any = shared.given(filters, in_memory=False)
     if context.invoked_subcommand is None:
-        from kbgraph.cli.review_session import TerminalReview
+        from kbgraph.cli.terminal_review import TerminalReview
 
         with open_session() as session:
             TerminalReview(session, selection, by).run()

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database, open_session
-from kbgraph.cli.files import files_argument
+from kbgraph.cli import shared_flags as shared
+from kbgraph.cli.file_arguments import files_argument
+from kbgraph.cli.open_graph import open_database, open_session
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_proposals
 from kbgraph.cli.rule_output import print_rules

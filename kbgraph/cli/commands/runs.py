@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from kbgraph.cli.database import open_database, open_session
-from kbgraph.cli.options import format_option
+from kbgraph.cli.open_graph import open_database, open_session
 from kbgraph.cli.output import print_json
 from kbgraph.cli.run_output import detail, print_run, print_runs
+from kbgraph.cli.shared_flags import format_option
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError, KbgraphError
 

@@ -5,8 +5,8 @@ from dataclasses import astuple
 
 import click
 
-from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_session
+from kbgraph.cli import shared_flags as shared
+from kbgraph.cli.open_graph import open_session
 from kbgraph.cli.output import print_json, print_table, print_tsv
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database
-from kbgraph.cli.files import file_at, files_argument, is_file
+from kbgraph.cli import shared_flags as shared
+from kbgraph.cli.file_arguments import file_at, files_argument, is_file
+from kbgraph.cli.open_graph import open_database
 from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.formats.file_options import File
 from kbgraph.rules.suggestion import Suggestion

@@ -7,10 +7,10 @@ from contextlib import nullcontext, suppress
 
 import click
 
-from kbgraph.cli.database import open_session
-from kbgraph.cli.files import files_argument
+from kbgraph.cli.file_arguments import files_argument
 from kbgraph.cli.logs import log_format_option, service_logs
-from kbgraph.cli.options import type_predicate_option
+from kbgraph.cli.open_graph import open_session
+from kbgraph.cli.shared_flags import type_predicate_option
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.formats.file_options import File

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from kbgraph.cli import options as shared
+from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.output import print_json, print_table, print_tsv
 
 if TYPE_CHECKING:

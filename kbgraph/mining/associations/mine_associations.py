@@ -21,7 +21,7 @@ from kbgraph.mining.associations.triples import Triples
 from kbgraph.mining.context import Context, MinedRules
 from kbgraph.mining.deadline import Deadline, TimeUpError
 from kbgraph.mining.filter_counts import FilterCounts, advice_among
-from kbgraph.mining.options import CONFIGURATIONS, CommonSettings
+from kbgraph.mining.methods import CONFIGURATIONS, CommonSettings
 from kbgraph.rules.association import OBJECT_RULES, PREDICATE, PREDICATE_RULES, association, parts_of
 from kbgraph.rules.rule import Rule
 from kbgraph.rules.rule_encoding import names_of

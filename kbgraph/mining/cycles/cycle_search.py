@@ -20,7 +20,7 @@ from kbgraph.mining.cycles.instance_counts import count_instances
 from kbgraph.mining.deadline import Deadline, TimeUpError
 from kbgraph.mining.filter_counts import FilterCounts, advice_among
 from kbgraph.mining.heads import head_relations
-from kbgraph.mining.options import CommonSettings
+from kbgraph.mining.methods import CommonSettings
 from kbgraph.mining.relations import selected_relations
 from kbgraph.rules.rule import Rule, best_first
 

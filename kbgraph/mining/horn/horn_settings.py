@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from kbgraph.errors import InputError
-from kbgraph.mining.options import CommonSettings
+from kbgraph.mining.methods import CommonSettings
 
 
 @dataclass(frozen=True, kw_only=True)

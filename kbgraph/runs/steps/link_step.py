@@ -10,7 +10,7 @@ from typing import ClassVar, Self
 
 from kbgraph.errors import InputError
 from kbgraph.linking.entity_sources import find_sources, has_several_sources
-from kbgraph.linking.options import LinkSettings
+from kbgraph.linking.link_settings import LinkSettings
 from kbgraph.runs.link_run import queue_links
 from kbgraph.runs.steps.step import Request, RunState, Step, StoredSettings
 from kbgraph.store.results.stored_links import hosts_with_literals, stored_files

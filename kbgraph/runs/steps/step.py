@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 if TYPE_CHECKING:
     from kbgraph.graph.graph import Graph
     from kbgraph.mining.context import Context, MinedRules
-    from kbgraph.mining.options import MiningOptions
+    from kbgraph.mining.methods import MiningOptions
     from kbgraph.rules.rule import Rule
     from kbgraph.store.connection import Connection
     from kbgraph.store.runs.run_results import RunResults

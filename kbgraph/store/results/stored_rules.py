@@ -7,7 +7,7 @@ from typing import Any, TypedDict, Unpack
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError, check_choice
 from kbgraph.graph.short_names import matching_names
-from kbgraph.mining.options import CONFIGURATIONS, METHODS
+from kbgraph.mining.methods import CONFIGURATIONS, METHODS
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.graph.layout import Layout

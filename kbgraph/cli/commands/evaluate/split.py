@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_graph
+from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.evaluation_output import evaluation_options, print_evaluation
-from kbgraph.cli.files import file_option, files_argument
+from kbgraph.cli.file_arguments import file_option, files_argument
+from kbgraph.cli.open_graph import open_graph
 
 
 @click.command("split")

@@ -5,11 +5,11 @@ from typing import Any, cast
 
 import click
 
-from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_graph
-from kbgraph.cli.files import files_argument
+from kbgraph.cli import shared_flags as shared
+from kbgraph.cli.file_arguments import files_argument
+from kbgraph.cli.open_graph import open_graph
 from kbgraph.cli.output import print_json, print_lines, print_table, print_tsv
-from kbgraph.mining.options import MiningOptions
+from kbgraph.mining.methods import MiningOptions
 
 _FLOORS = ("min_confidence", "min_support", "max_atoms")
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database
+from kbgraph.cli import shared_flags as shared
+from kbgraph.cli.open_graph import open_database
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
 from kbgraph.cli.table_flags import combined, flags_of
 

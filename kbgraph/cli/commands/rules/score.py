@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_database
-from kbgraph.cli.files import file_at, files_argument
+from kbgraph.cli import shared_flags as shared
+from kbgraph.cli.file_arguments import file_at, files_argument
+from kbgraph.cli.open_graph import open_database
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
 from kbgraph.errors import InputError
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_graph, open_session
-from kbgraph.cli.files import file_at, is_file, reading_options
+from kbgraph.cli import shared_flags as shared
+from kbgraph.cli.file_arguments import file_at, is_file, reading_options
+from kbgraph.cli.open_graph import open_graph, open_session
 from kbgraph.cli.output import print_json, print_lines, print_tsv
 from kbgraph.cli.terminal import one_line
 

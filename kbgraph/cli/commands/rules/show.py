@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from kbgraph.cli import options as shared
+from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.commands.rules.score import distinct_option
-from kbgraph.cli.database import open_database, open_graph
-from kbgraph.cli.files import file_at, files_argument
+from kbgraph.cli.file_arguments import file_at, files_argument
+from kbgraph.cli.open_graph import open_database, open_graph
 from kbgraph.cli.output import print_json, print_lines, print_tsv
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import InputError

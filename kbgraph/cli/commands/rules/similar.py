@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from kbgraph.cli import options as shared
-from kbgraph.cli.database import open_graph, open_session
-from kbgraph.cli.files import files_argument
+from kbgraph.cli import shared_flags as shared
+from kbgraph.cli.file_arguments import files_argument
+from kbgraph.cli.open_graph import open_graph, open_session
 from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.errors import InputError
 

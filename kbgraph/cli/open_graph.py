@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from kbgraph.cli.options import chosen_scope, refuse_scope
+from kbgraph.cli.shared_flags import chosen_scope, refuse_scope
 from kbgraph.graph.read_options import ReadOptions, scope_of
 
 if TYPE_CHECKING:

@@ -23,7 +23,8 @@ from kbgraph.options.value_types import (
     ValueType,
     one_of,
 )
-from kbgraph.proposals.proposal import KINDS, Status
+from kbgraph.proposals.kinds import KINDS
+from kbgraph.proposals.proposal import Status
 from kbgraph.proposals.selection import QUEUE_SIZE, RANKINGS
 
 JOBS = ("mine", "propose", "check", "link", "run")  # the commands that can be queued as runs

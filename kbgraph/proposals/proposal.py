@@ -6,8 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
-from kbgraph.proposals.kinds import KINDS as KINDS
-from kbgraph.proposals.kinds import Kind as Kind
+from kbgraph.proposals.kinds import Kind
 
 Triple = tuple[str, str, str]
 Status = Literal["pending", "accepted", "rejected", "obsolete"]

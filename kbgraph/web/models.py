@@ -5,6 +5,8 @@ from typing import Annotated, Any, Generic, TypeVar, cast
 from fastapi import Query
 from pydantic import BaseModel, ConfigDict, Field
 
+from kbgraph.options.option_table import options_of
+from kbgraph.options.value_types import SHARE
 from kbgraph.proposals.decision import Action
 from kbgraph.proposals.kinds import Kind
 from kbgraph.proposals.proposal import Status
@@ -29,15 +31,21 @@ class Note(Body):
     note: str | None = Field(default=None, max_length=10_000, description="Kept with the decision.")
 
 
+def _filter(keyword: str) -> Any:
+    option = options_of("review")[keyword]
+    bounds: dict[str, Any] = {"ge": 0, "le": 1} if option.type is SHARE else {}
+    return Field(default=None, description=option.help, **bounds)
+
+
 class Filters(Body):
     """Selects proposals. All that is given must hold."""
 
-    kind: Kind | None = None
-    relation: str | None = Field(default=None, description="A full name, last segment or label.")
-    rule: str | None = Field(default=None, description="The id of a rule that the proposal cites.")
-    entity: str | None = Field(default=None, description="The full name of its subject or object.")
-    min_score: float | None = Field(default=None, ge=0, le=1)
-    max_score: float | None = Field(default=None, ge=0, le=1)
+    kind: Kind | None = _filter("kind")
+    relation: str | None = _filter("relation")
+    rule: str | None = _filter("rule")
+    entity: str | None = _filter("entity")
+    min_score: float | None = _filter("min_score")
+    max_score: float | None = _filter("max_score")
 
     def selection(self) -> ProposalFilter:
         return cast(ProposalFilter, self.model_dump(include=set(Filters.model_fields), exclude_none=True))

@@ -1,6 +1,9 @@
 """`kbgraph export`: writes the graph, or its accepted amendments, to a file."""
 
+import bz2
+import gzip
 import logging
+import lzma
 import os
 import sys
 from collections.abc import Iterator
@@ -94,10 +97,6 @@ def _opened(output: Path | None) -> Iterator[BinaryIO]:
 
 
 def _compressing(stream: BinaryIO, suffix: str) -> BinaryIO:
-    import bz2
-    import gzip
-    import lzma
-
     import pyarrow as pa
 
     if suffix == ".zst":

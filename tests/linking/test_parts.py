@@ -98,7 +98,7 @@ def test_names_are_no_quantities():
     assert parse_quantities(strings(["Route 66", "Apollo 11", "1e999", ""])) is None
 
 
-def test_chances_are_exact_where_rivalries_form_no_loop():
+def test_probabilities_are_exact_where_competing_pairs_form_no_loop():
     pairs, odds = [(0, 0), (0, 1), (1, 1), (2, 1), (2, 2), (3, 3)], np.array([2, 5, 9, 0.5, 3, 0.1])
     matchings = [
         taken

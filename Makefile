@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # mypy and import-linter need cypher/, plugin/ and worker/ inside the package, as they are in the wheel.
 LAYOUT := .build/layout
 
-.PHONY: install programs cache demo benchmarks lint test clean
+.PHONY: install programs cache demo benchmarks lint test test-fast clean
 
 install: $(VENV)/.installed
 
@@ -17,7 +17,7 @@ $(VENV)/.installed: pyproject.toml
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 programs:
 	@(command -v chromium || command -v chromium-browser) >/dev/null && command -v redis-server >/dev/null \
-		|| { $(SUDO) apt-get update -qq && $(SUDO) apt-get install -y -qq chromium redis-server; }
+		|| { $(SUDO) apt-get update -qq && $(SUDO) apt-get install -y -qq --no-install-recommends chromium redis-server; }
 
 cache: install
 	$(BIN)/python -m tests.fill_cache
@@ -39,9 +39,16 @@ lint: install
 
 # The tests start many short processes, which are much quicker with bytecode on disk.
 # They often wait for a server, so two files run at a time, each test process with a stack of its own.
+# tests/run_order.py sets the groups and their order. With both cores in use, more BLAS threads only spin.
+PYTEST := KBGRAPH_TEST_HOME= PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest \
+	--numprocesses=2 --dist=loadgroup --no-loadscope-reorder --durations=25
+
 test:
 	$(MAKE) --jobs=3 lint programs cache
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses=2 --dist=loadfile
+	$(PYTEST)
+
+test-fast: install
+	$(PYTEST) -m 'not server and not slow'
 
 clean:
 	rm -rf $(VENV) .build build *.egg-info

@@ -1,22 +1,44 @@
 """One real embedded stack for each test process. Each service starts when a test first needs it."""
 
+import gc
+import logging
 import os
-import subprocess
-import sys
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 import kbgraph
+from kbgraph.local.neo4j import Neo4j
 from kbgraph.local.review_service import ReviewPage
 from kbgraph.local.stack import Stack
 from kbgraph.local.sync_process import Sync
 from kbgraph.settings import Settings
 from kbgraph.store.connection import connect
+from tests.command_line import run_in_a_new_process, run_in_this_process
+from tests.run_order import mark_server_tests, order_for_xdist
 
 # A home whose servers outlive the test run, so that the next one need not wait for Neo4j.
 _KEPT_HOME = os.environ.get("KBGRAPH_TEST_HOME")
+# The tests' servers are short-lived and hold tiny graphs, so optimising and verifying their code costs
+# more than it saves. `test_the_life_of_a_home` starts one without these options.
+_JAVA_OPTIONS = (
+    "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m "
+    "-XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+)
+# Every test empties and fills the database, so by default Neo4j would plan each query anew every 10 seconds.
+_NEO4J_SETTINGS = "\ndbms.cypher.min_replan_interval=300s\n"
+
+
+def pytest_configure():
+    gc.set_threshold(100_000, 20, 100)  # tests make millions of objects and little cyclic garbage
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects by the marks
+def pytest_collection_modifyitems(config, items):
+    mark_server_tests(items)
+    if hasattr(config, "workerinput"):
+        order_for_xdist(items, Path(__file__).parent)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -28,24 +50,39 @@ def home(tmp_path_factory):
             if name.startswith(("NEO4J_", "CELERY_", "KBGRAPH_NEO4J_")):
                 patch.delenv(name)
         patch.setenv("KBGRAPH_HOME", str(folder))
+        patch.setenv("JAVA_TOOL_OPTIONS", _JAVA_OPTIONS)
+        shipped = Neo4j.configuration
+        patch.setattr(Neo4j, "configuration", lambda server: shipped(server) + _NEO4J_SETTINGS)
         yield folder
+        if not _KEPT_HOME:
+            Stack(Settings.from_environment(folder)).down()
 
 
-@pytest.fixture(scope="session", autouse=True)
+@pytest.fixture(scope="session")
 def stack(home):
-    stack = Stack(Settings.from_environment(home))
-    yield stack
-    if not _KEPT_HOME:
-        stack.down()
+    """The session's services. A test that takes this, even through another fixture, is marked `server`."""
+    return Stack(Settings.from_environment(home))
 
 
 @pytest.fixture(autouse=True)
-def without_leftover_services(stack):
+def without_leftover_services(home):
     """`up`, `run` and `--background` start these two, which would act on the next test's data."""
+    settings = Settings.from_environment(home)
     yield
-    for service in (ReviewPage(stack.settings), Sync(stack.settings)):
-        if any((stack.settings.home / "run").glob(f"{service.name}*.json")):
+    for service in (ReviewPage(settings), Sync(settings)):
+        if any((home / "run").glob(f"{service.name}*.json")):
             service.stop()
+
+
+@pytest.fixture(autouse=True)
+def restored_logger():
+    """A command that runs inside the test's process configures this logger for good."""
+    logger = logging.getLogger("kbgraph")
+    level = logger.level
+    propagate = logger.propagate
+    yield
+    logger.setLevel(level)
+    logger.propagate = propagate
 
 
 @pytest.fixture
@@ -74,21 +111,12 @@ def celery_executor(stack):
 
 
 @pytest.fixture(scope="session")
-def cli(stack):
-    """Runs the command line against the session's home. `env` adds variables; None as a value removes one."""
+def cli():
+    """Runs a command against the session's home, inside the test's process."""
+    return run_in_this_process
 
-    def run(*args, check=True, input=None, env=None):
-        variables = {**os.environ, **(env or {})}
-        result = subprocess.run(
-            [sys.executable, "-m", "kbgraph", *map(str, args)],
-            input=input or "",
-            env={name: str(value) for name, value in variables.items() if value is not None},
-            capture_output=True,
-            encoding="utf-8",
-            timeout=600,
-        )
-        if check:
-            assert result.returncode == 0, f"kbgraph {args} exited with {result.returncode}:\n{result.stderr}"
-        return result
 
-    return run
+@pytest.fixture(scope="session")
+def cli_process():
+    """As `cli`, for tests of start-up, signals, real streams or commands that race."""
+    return run_in_a_new_process

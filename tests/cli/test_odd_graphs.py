@@ -19,6 +19,8 @@ from tests import odd_graphs as graphs
 from tests.cli.file_commands import Commands
 from tests.reference.graphs import snapshot_of
 
+pytestmark = pytest.mark.slow
+
 ODD_GRAPHS = {
     "empty": [],
     "one entity": graphs.loops(1),

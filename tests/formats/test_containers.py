@@ -158,10 +158,12 @@ def test_reading_options_reach_every_path_of_a_command(file):
     assert "not like line=64M" in CliRunner().invoke(command, ["--limit", "size=1"]).output
 
 
-def test_dry_run_from_stdin_needs_no_database(cli, file):
+def test_dry_run_from_stdin_needs_no_database(cli, cli_process, file):
     content = 'Source;Type;Target;Score\nAda;knows;Bob;1\nAda;name;"Ada"@en;1\nbad\n'
     nowhere = {"KBGRAPH_HOME": file("home/.keep", "").parent}
-    result = cli("import", "--dry-run", "-", "--skip-bad", "--format", "json", input=content, env=nowhere)
+    result = cli_process(
+        "import", "--dry-run", "-", "--skip-bad", "--format", "json", input=content, env=nowhere
+    )
     preview = json.loads(result.stdout)
     assert [warning[:24] for warning in preview.pop("warnings")] == [
         "1 column(s) are left out",

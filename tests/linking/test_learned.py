@@ -11,6 +11,8 @@ from tests.linking import synthetic
 from tests.linking.small_graphs import pairs, write
 from tests.linking.synthetic import A, B, Iri, World, f1
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("known", [0, 4, 110])
 @pytest.mark.parametrize("make", [synthetic.products, synthetic.publications, synthetic.people])

@@ -29,11 +29,12 @@ def states(status):
     return {name: service["state"] for name, service in status["services"].items()}
 
 
-def test_the_life_of_a_home(cli, connection, second):
+def test_the_life_of_a_home(cli, cli_process, connection, second):
     home = second.settings.home
     env = {"KBGRAPH_HOME": home}
+    as_shipped = env | {"JAVA_TOOL_OPTIONS": None}
     with ThreadPoolExecutor(3) as pool:
-        racers = list(pool.map(lambda _: cli("up", "--format", "json", env=env), range(3)))
+        racers = list(pool.map(lambda _: cli_process("up", "--format", "json", env=as_shipped), range(3)))
     status = json.loads(cli("status", "--format", "json", env=env).stdout)
     assert sum(racer.stderr.count("Starting Neo4j") for racer in racers) == 1
     assert {json.loads(racer.stdout)["neo4j_uri"] for racer in racers} == {status["neo4j_uri"]}
@@ -74,16 +75,16 @@ def test_neo4j_needs_the_password_and_reports_to_nobody(stack, connection):
         assert page.headers["Content-Security-Policy"].startswith("default-src 'self';")
 
 
-def test_status_and_down_start_nothing(cli, second):
+def test_status_and_down_start_nothing(cli_process, second):
     env = {"KBGRAPH_HOME": second.settings.home, "PYTHONPROFILEIMPORTTIME": "1"}
-    result = cli("status", "--format", "json", env=env)
+    result = cli_process("status", "--format", "json", env=env)
     status = json.loads(result.stdout)
     assert set(states(status).values()) == {"stopped"}
     keys = ("neo4j_uri", "neo4j_user", "browser_url", "review_url")
     assert [status[key] for key in keys] == [None, "neo4j", None, None]
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "click" in imported and not imported & {"numpy", "neo4j", "celery", "redis", "jgo", "rich"}
-    assert "Nothing was running" in cli("down", env=env).stderr
+    assert "Nothing was running" in cli_process("down", env=env).stderr
     assert not second.settings.home.exists()
 
 
@@ -117,11 +118,11 @@ def test_own_servers_and_own_workers_are_used(cli, stack, second, tmp_path):
         elsewhere.down()
 
 
-def test_an_unusable_broker_is_explained(cli, tmp_path):
-    other_kind = cli("worker", env={"CELERY_BROKER_URL": "amqp://me:secret@localhost"}, check=False)
+def test_an_unusable_broker_is_explained(cli_process, tmp_path):
+    other_kind = cli_process("worker", env={"CELERY_BROKER_URL": "amqp://me:secret@localhost"}, check=False)
     assert other_kind.returncode == 2 and "must be Redis" in other_kind.stderr
     assert "secret" not in other_kind.stderr
-    absent = cli("worker", env={"CELERY_BROKER_URL": f"redis+socket://{tmp_path}/none"}, check=False)
+    absent = cli_process("worker", env={"CELERY_BROKER_URL": f"redis+socket://{tmp_path}/none"}, check=False)
     assert absent.returncode == 1 and "Cannot use the broker" in absent.stderr
 
 

@@ -16,6 +16,8 @@ from kbgraph.ranking.rule_index import RuleIndex
 from tests.reference.graphs import context_of, hide, random_facts, society
 from tests.reference.matching import Facts
 
+pytestmark = pytest.mark.slow
+
 VISIBLE, HIDDEN = hide(society())
 
 

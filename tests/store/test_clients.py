@@ -44,7 +44,7 @@ def test_py2neo_in_and_out(connection, opened, stack):
     graph.service.connector.close()
 
 
-def test_rdflib_neo4j_as_the_loader(connection, opened, exported, cli, tmp_path):
+def test_rdflib_neo4j_as_the_loader(connection, opened, exported, cli_process, tmp_path):
     path = tmp_path / "people.ttl"
     path.write_text(
         f"@prefix : <{EX}> . @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .\n"
@@ -53,7 +53,7 @@ def test_rdflib_neo4j_as_the_loader(connection, opened, exported, cli, tmp_path)
         '  :born "1815-12-10"^^xsd:date ; :says "`\\"}) DETACH DELETE n //" .',
         encoding="utf-8",
     )
-    result = cli("import", path, "--loader", "rdflib-neo4j", "--format", "json")
+    result = cli_process("import", path, "--loader", "rdflib-neo4j", "--format", "json")
     assert "drops language tags" in result.stderr
     assert json.loads(result.stdout)["statements_added"] == 7
     [ada] = connection.read("MATCH (n:Resource:ns0__Person)-[:ns0__knows]->() RETURN properties(n) AS p")

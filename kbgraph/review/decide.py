@@ -5,7 +5,7 @@ import logging
 from collections.abc import Iterable, Sequence
 
 from kbgraph.proposals.decision import Action, Decision
-from kbgraph.proposals.proposal import Proposal, Status
+from kbgraph.proposals.proposal import Proposal
 from kbgraph.ranking.queue_order import Queue
 from kbgraph.store.connection import Connection
 from kbgraph.store.results import stored_decisions as decisions
@@ -56,7 +56,7 @@ def decide(
     return outcome.decisions
 
 
-def status_after(action: Action) -> Status:
+def status_after(action: Action) -> str:
     return decisions.STATUS_AFTER[action]
 
 

@@ -3,17 +3,14 @@
 import logging
 import threading
 import time
-from functools import cached_property
-from typing import TYPE_CHECKING
 
 from kbgraph.errors import InputError
+from kbgraph.review import decide as review
+from kbgraph.review.review_queue import ReviewQueue
 from kbgraph.store.connection import Connection, Row
 from kbgraph.store.runs.attempts import OwnershipLostError, error_message, is_outage
 from kbgraph.store.sync.pending_work import PendingWork, answer_request, waiting_requests
 from kbgraph.sync.service.service_state import ServiceState
-
-if TYPE_CHECKING:
-    from kbgraph.review.review_queue import ReviewQueue
 
 _log = logging.getLogger("kbgraph")
 
@@ -29,6 +26,7 @@ class DecisionRequests:
     def __init__(self, connection: Connection, state: ServiceState) -> None:
         self._connection = connection
         self._state = state
+        self._queue = ReviewQueue(connection)
         self._lock = threading.Lock()
         self._seen: object = None
         self._stored: object = None
@@ -58,12 +56,6 @@ class DecisionRequests:
             self._stored = version
             self._current_at = time.monotonic()
 
-    @cached_property
-    def _queue(self) -> "ReviewQueue":
-        from kbgraph.review.review_queue import ReviewQueue
-
-        return ReviewQueue(self._connection)
-
     def _answer(self, element: str, request: Row) -> None:
         """If the service dies between the two writes, the next one repeats the decision, to no effect."""
         try:
@@ -80,8 +72,6 @@ class DecisionRequests:
 
     def _decide(self, request: Row) -> str | None:
         """The new decision's id, or None if what was asked for already held."""
-        from kbgraph.review import decide as review
-
         action = request.get("action")
         proposal = request.get("proposal")
         if request.get("status", "queued") != "queued":

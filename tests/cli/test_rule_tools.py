@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 import kbgraph
-from kbgraph.api.rule_files import suggest
+from kbgraph.api.file_functions import suggest
 from kbgraph.cli.main import main
 from kbgraph.mining.methods import CONFIGURATIONS
 from tests.reference.graphs import families, write_tsv

@@ -53,7 +53,7 @@ def read_rdflib(graph: Any) -> Iterator[pa.Table]:
             yield tuple(triple)
 
     yield from read_tuples(triples())
-    for warning in ParseWarnings(set(named), len(named)).warnings():
+    for warning in ParseWarnings(set(named), len(named)).messages():
         logging.getLogger("kbgraph").warning("The rdflib dataset: %s.", warning)
 
 

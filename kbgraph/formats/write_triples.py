@@ -115,7 +115,7 @@ def escape_formula(cell: str) -> str:
 
 def _name_cell(name: str) -> str:
     is_safe = not (_UNSAFE_CELL.search(name) or is_formula(name)) and unicodedata.is_normalized("NFC", name)
-    return name if is_safe else f"<{terms.wrapped(name)}>"
+    return name if is_safe else f"<{terms.name_as_urn(name)}>"
 
 
 def _literal_cell(literal: terms.Literal) -> str:

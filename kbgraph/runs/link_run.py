@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
-from kbgraph.analysis.load_database import graph_with_sources
 from kbgraph.graph.digest import Digest
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.read_options import ReadOptions
@@ -30,6 +29,8 @@ def link_database(
     connection: Connection, executor: Executor, settings: LinkSettings, options: ReadOptions
 ) -> Links:
     """A run of its own, as `kbgraph link` makes it."""
+    from kbgraph.analysis.load_database import graph_with_sources
+
     stored_settings = asdict(settings) | {"type_predicates": options.type_predicates}
     with recorded_run(connection, "link", stored_settings) as results:
         graph, sources = graph_with_sources(connection, settings, options)

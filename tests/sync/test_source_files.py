@@ -117,7 +117,7 @@ def test_a_file_is_read_only_once_it_is_written(editor, synchronizer, clock, tmp
     assert ["--confirm-deletions" in str(report) for report in filter(None, reports)] == [True]
 
 
-@pytest.mark.parametrize("failing", ["add_statements", "retract"])
+@pytest.mark.parametrize("failing", ["add_statements", "delete_statements"])
 def test_an_interrupted_sync_is_finished(editor, sync, tmp_path, monkeypatch, failing):
     path = write_tsv(tmp_path / "data.tsv", FACTS[:50])
     sync(path)

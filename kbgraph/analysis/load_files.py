@@ -8,8 +8,8 @@ import pyarrow as pa
 from kbgraph.errors import InputError
 from kbgraph.formats.triple_sources import Source, as_sources, read_statements
 from kbgraph.graph.graph import Graph
+from kbgraph.graph.merge_entities import merge_same_as
 from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
-from kbgraph.graph.same_as import merge_same_as
 from kbgraph.graph.snapshot import Snapshot
 
 

@@ -27,7 +27,7 @@ def link(
 
     `sources` is "host", "file" or "auto". `namespaces` maps the start of entities' names to a source's name.
     """
-    from kbgraph.analysis.find_links import link_graph, loaded_graph
+    from kbgraph.analysis.find_same_as import link_graph, loaded_graph
     from kbgraph.shards import Threads
 
     settings = LinkSettings(method, sources, namespaces or {}, duplicates)

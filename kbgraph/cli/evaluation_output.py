@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from kbgraph.cli import shared_flags as shared
+from kbgraph.cli.option_flags import F, combined
 from kbgraph.cli.output import print_json, print_table, print_tsv
-from kbgraph.cli.table_flags import F, combined
 from kbgraph.proposals.selection import RANKINGS
 
 if TYPE_CHECKING:

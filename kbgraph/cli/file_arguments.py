@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from kbgraph.cli.table_flags import F, combined
+from kbgraph.cli.option_flags import F, combined
 from kbgraph.formats.file_options import INPUT_FORMATS, LIMITS, File
 
 _KEY = "kbgraph.reading"

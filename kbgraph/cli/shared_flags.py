@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from kbgraph.cli.table_flags import F, combined, flags_of
+from kbgraph.cli.option_flags import F, combined, flags_of
 from kbgraph.errors import InputError
 
 FORMATS = ("table", "tsv", "json")

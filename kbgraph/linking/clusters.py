@@ -9,7 +9,7 @@ import numpy as np
 
 from kbgraph.graph.arrays import Ids, Integers, distinct_rows
 from kbgraph.graph.graph import Pairs
-from kbgraph.graph.same_as import smallest_in_cluster
+from kbgraph.graph.merge_entities import smallest_in_cluster
 from kbgraph.linking.entity_sources import Sources
 
 Pair = tuple[int, int]

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Thread
 
+from kbgraph.background_timer import repeat_in_background
 from kbgraph.local.broker import Broker
 from kbgraph.local.neo4j import DATABASE, USER, Neo4j
 from kbgraph.local.review_service import ReviewPage
@@ -18,7 +19,6 @@ from kbgraph.local.sync_process import Sync
 from kbgraph.local.urls import without_password
 from kbgraph.local.worker_service import Worker
 from kbgraph.settings import Settings
-from kbgraph.ticker import repeat_in_background
 
 # Each may depend on those before it, so they stop in reverse.
 _ESSENTIAL: tuple[type[Service], ...] = (Neo4j, Broker, Worker)

@@ -47,7 +47,7 @@ def queue_links(
     executor: Executor,
     results: RunResults,
 ) -> Links:
-    from kbgraph.analysis.find_links import Decided, link_graph
+    from kbgraph.analysis.find_same_as import Decided, link_graph
 
     suspects: Mapping[Triple, bool] = {
         triple: is_wrong

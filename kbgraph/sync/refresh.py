@@ -28,7 +28,7 @@ from kbgraph.store.runs.attempts import current_attempt
 from kbgraph.store.runs.run_results import RunResults, recorded_run
 from kbgraph.store.sync.coverage import FinishedRun, delete_old_refreshes, finished_runs
 from kbgraph.sync.evidence_index import EvidenceIndex, StoredQueue
-from kbgraph.sync.outdated_results import CurrentGraphs, StoredResult
+from kbgraph.sync.steps_to_repeat import CurrentGraphs, StoredResult
 from kbgraph.sync.sync_report import SyncReport
 from kbgraph.sync.update_rules import recount
 

@@ -14,7 +14,7 @@ from kbgraph.store.sync.coverage import finished_runs
 from kbgraph.sync.change_watcher import ChangeWatcher
 from kbgraph.sync.evidence_index import EvidenceIndex
 from kbgraph.sync.files.source_files import SourceFiles
-from kbgraph.sync.outdated_results import CurrentGraphs, stored_results
+from kbgraph.sync.steps_to_repeat import CurrentGraphs, stored_results
 from kbgraph.sync.sync_report import SyncReport
 
 

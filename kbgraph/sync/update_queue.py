@@ -21,9 +21,9 @@ from kbgraph.store.results.stored_evidence import ProposalSummary, proposal_summ
 from kbgraph.store.results.stored_proposals import decided_triples
 from kbgraph.store.results.stored_rules import rules_by_id
 from kbgraph.sync.evidence_index import StoredQueue
-from kbgraph.sync.outdated_results import StoredResult
 from kbgraph.sync.propose_nearby import NearbyRequest, propose_nearby
 from kbgraph.sync.revalidate import are_stated, find_stale
+from kbgraph.sync.steps_to_repeat import StoredResult
 from kbgraph.sync.update_rules import existing_relations
 
 # The share of its facts that a graph may gain or lose before a model is trained again.

@@ -16,7 +16,7 @@ from kbgraph.mining.context import Context
 from kbgraph.mining.relations import selected_relations
 from kbgraph.rules.rule import Rule, best_first
 from kbgraph.runs.steps.mine_step import MineStep
-from kbgraph.sync.outdated_results import StoredResult
+from kbgraph.sync.steps_to_repeat import StoredResult
 
 # The others have measures that depend on the whole graph: relative support, and the number of contexts.
 _COUNTED_HEAD_BY_HEAD = ("horn", "cycles")

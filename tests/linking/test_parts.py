@@ -7,7 +7,7 @@ import pytest
 
 from kbgraph.analysis.load_files import load_snapshot
 from kbgraph.graph.graph import Graph
-from kbgraph.graph.same_as import merge_same_as, smallest_in_cluster
+from kbgraph.graph.merge_entities import merge_same_as, smallest_in_cluster
 from kbgraph.linking.clusters import pairs_from
 from kbgraph.linking.entity_sources import has_several_sources
 from kbgraph.linking.learned.inverted_index import search

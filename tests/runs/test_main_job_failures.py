@@ -15,9 +15,9 @@ from kbgraph.shards import Threads
 from kbgraph.store.runs.attempts import CancelledError
 from kbgraph.store.runs.run_records import request_run
 from kbgraph.store.sync.coverage import finished_runs
-from kbgraph.sync.outdated_results import stored_results
 from kbgraph.sync.service.queued_runs import perform_next_run
 from kbgraph.sync.service.service_state import ServiceState
+from kbgraph.sync.steps_to_repeat import stored_results
 from tests import odd_graphs as graphs
 
 TWO_SOURCES = graphs.couples(120) + graphs.two_sources(4)

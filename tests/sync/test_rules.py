@@ -14,7 +14,7 @@ from kbgraph.runs.steps.mine_step import MineStep
 from kbgraph.store.results.stored_rules import stored_rules
 from kbgraph.store.sync.coverage import FinishedRun
 from kbgraph.sync import refresh, update_rules
-from kbgraph.sync.outdated_results import StoredResult
+from kbgraph.sync.steps_to_repeat import StoredResult
 from tests.reference.graphs import NO_FLOORS, context_of, families, random_facts
 
 MINERS = [

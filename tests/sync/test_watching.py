@@ -10,7 +10,8 @@ from kbgraph.analysis.mine_rules import Miner
 from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.store.graph.read_graph import read_graph
 from kbgraph.store.results.stored_decisions import decide
-from kbgraph.sync import change_watcher, outdated_results
+from kbgraph.sync import change_watcher
+from kbgraph.sync import steps_to_repeat as outdated_results
 from tests.reference.graphs import NO_FLOORS, families
 
 

@@ -9,9 +9,9 @@ import kbgraph
 from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.file_arguments import file_option, files_argument
 from kbgraph.cli.open_graph import open_database
+from kbgraph.cli.option_flags import flags_of
 from kbgraph.cli.proposal_output import print_proposals
 from kbgraph.cli.run_output import background_option, queue_job
-from kbgraph.cli.table_flags import flags_of
 
 
 @click.command("check")

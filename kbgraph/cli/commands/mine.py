@@ -9,9 +9,9 @@ import kbgraph
 from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.file_arguments import files_argument
 from kbgraph.cli.open_graph import open_database, open_session
+from kbgraph.cli.option_flags import flags_of
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
 from kbgraph.cli.run_output import background_option, queue_job
-from kbgraph.cli.table_flags import flags_of
 
 
 @click.command("mine")

@@ -9,9 +9,9 @@ import click
 
 from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.open_graph import open_database, open_session
+from kbgraph.cli.option_flags import combined, flags_of
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_decisions, print_explanation, print_preview, print_proposals
-from kbgraph.cli.table_flags import combined, flags_of
 from kbgraph.errors import KbgraphError
 from kbgraph.proposals.proposal import Status
 

@@ -8,11 +8,11 @@ import click
 from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.file_arguments import files_argument
 from kbgraph.cli.open_graph import open_database, open_session
+from kbgraph.cli.option_flags import flags_of
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_proposals
 from kbgraph.cli.rule_output import print_rules
 from kbgraph.cli.run_output import background_option, print_queued
-from kbgraph.cli.table_flags import flags_of
 
 if TYPE_CHECKING:
     from kbgraph.api.database import Database, RunSummary

@@ -8,7 +8,7 @@ import numpy as np
 
 from kbgraph import progress
 from kbgraph.graph.graph import Graph
-from kbgraph.graph.same_as import smallest_in_cluster
+from kbgraph.graph.merge_entities import smallest_in_cluster
 from kbgraph.linking.clusters import Clusters, KnownLinks, Pair, listed, ordered, pairs_from
 from kbgraph.linking.learned.match_evidence import explain
 from kbgraph.linking.learned.matcher import KNOWN_LINK_SCORE, Matcher

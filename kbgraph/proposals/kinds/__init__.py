@@ -8,7 +8,7 @@ from dataclasses import asdict
 from typing import Any, Literal, get_args
 
 from kbgraph.errors import InputError
-from kbgraph.proposals.kinds.definition import GraphChange, KindDefinition
+from kbgraph.proposals.kinds.base import GraphChange, KindDefinition
 from kbgraph.proposals.kinds.fact import FACT
 from kbgraph.proposals.kinds.same_as import SAME_AS
 from kbgraph.proposals.kinds.suspect import SUSPECT

@@ -1,6 +1,6 @@
 """The kind `fact`: a relationship is missing. Accepting adds it as an amendment, flagged `kb_amended`."""
 
-from kbgraph.proposals.kinds.definition import (
+from kbgraph.proposals.kinds.base import (
     RELATIONSHIP_FIELDS,
     RELATIONSHIP_SLOTS,
     GraphChange,

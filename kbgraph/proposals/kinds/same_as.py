@@ -1,6 +1,6 @@
 """The kind `sameAs`: two entities are one thing. Accepting links them, and never merges their nodes."""
 
-from kbgraph.proposals.kinds.definition import KindDefinition, Wording
+from kbgraph.proposals.kinds.base import KindDefinition, Wording
 from kbgraph.proposals.kinds.fact import FACT
 
 SAME_AS = KindDefinition(

@@ -1,6 +1,6 @@
 """The kind `suspect`: a relationship is wrong. Accepting flags it `kb_suspect`, and never deletes it."""
 
-from kbgraph.proposals.kinds.definition import (
+from kbgraph.proposals.kinds.base import (
     RELATIONSHIP_FIELDS,
     RELATIONSHIP_SLOTS,
     GraphChange,

@@ -14,9 +14,9 @@ from kbgraph.cypher import statement
 from kbgraph.formats.batches import TEXT, link_table
 from kbgraph.graph.arrays import Integers, Longs, distinct_rows
 from kbgraph.graph.graph import Graph, GraphBuilder
+from kbgraph.graph.merge_entities import merge_same_as
 from kbgraph.graph.names import Names
 from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
-from kbgraph.graph.same_as import merge_same_as
 from kbgraph.graph.short_names import short_name
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import LABEL_PREDICATES, RDF_TYPE, SAME_AS_PREDICATES, TYPE_PREDICATES

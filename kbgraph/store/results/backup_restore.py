@@ -15,10 +15,10 @@ from kbgraph.proposals.kinds import definition_of, graph_changes
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.results.backup_format import DECISION_FIELDS, PROPOSAL_FIELDS, Backup, backed_up_proposal
-from kbgraph.store.results.graph_changes import addresses_of, run_by_kind, undo_in_graph, write_to_graph
 from kbgraph.store.results.stored_proposals import citations_of, proposal_from
 from kbgraph.store.results.stored_queue import rebuild_pool
 from kbgraph.store.results.stored_rules import add_rules, rule_from
+from kbgraph.store.results.write_accepted import addresses_of, run_by_kind, undo_in_graph, write_to_graph
 from kbgraph.store.schema import check_format, ensure_schema
 
 

@@ -10,8 +10,8 @@ from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.kinds import definition_of
 from kbgraph.ranking.queue_order import Queue
 from kbgraph.store.connection import Connection, Row, Transaction, run
-from kbgraph.store.results.graph_changes import undo_in_graph, write_to_graph
 from kbgraph.store.results.stored_proposals import find
+from kbgraph.store.results.write_accepted import undo_in_graph, write_to_graph
 from kbgraph.store.schema import ensure_schema
 
 STATUS_AFTER = {"accept": "accepted", "reject": "rejected", "undo": "pending"}

@@ -8,7 +8,7 @@ from kbgraph.cypher import statement
 from kbgraph.proposals.kinds import KIND_TABLE, Kind
 from kbgraph.proposals.proposal import Status, Triple
 from kbgraph.store.connection import Connection, Transaction, run, run_in_batches
-from kbgraph.store.results.graph_changes import run_by_kind
+from kbgraph.store.results.write_accepted import run_by_kind
 
 _DETAILS_AT_ONCE = 2000
 

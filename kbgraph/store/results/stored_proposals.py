@@ -10,7 +10,7 @@ from kbgraph.proposals.kinds import Kind
 from kbgraph.proposals.proposal import Proposal, Status, Triple
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.graph.layout import Layout
-from kbgraph.store.results.graph_changes import addresses_of, can_be_written
+from kbgraph.store.results.write_accepted import addresses_of, can_be_written
 from kbgraph.store.schema import check_format
 
 # The rest of a proposal's record is JSON, in the property `details`.

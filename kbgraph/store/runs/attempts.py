@@ -10,11 +10,11 @@ from typing import Any
 from neo4j.exceptions import DriverError, NotALeader, TransientError
 
 from kbgraph import progress
+from kbgraph.background_timer import repeat_in_background
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.runs.time_estimate import TimeEstimator
-from kbgraph.ticker import repeat_in_background
 
 _SECONDS_BETWEEN_BEATS = 0.5
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
+from kbgraph.background_timer import repeat_in_background
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
 from kbgraph.shards import Executor
@@ -20,7 +21,6 @@ from kbgraph.store.sync.pending_work import PendingWork, read_pending_work
 from kbgraph.sync.service.decision_requests import DecisionRequests
 from kbgraph.sync.service.queued_runs import perform_next_run, recover
 from kbgraph.sync.service.service_state import ServiceState
-from kbgraph.ticker import repeat_in_background
 
 if TYPE_CHECKING:
     from kbgraph.formats.file_options import File

@@ -8,8 +8,8 @@ import click
 from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.file_arguments import files_argument
 from kbgraph.cli.open_graph import open_session
+from kbgraph.cli.option_flags import flags_of
 from kbgraph.cli.output import print_json, print_table, print_tsv
-from kbgraph.cli.table_flags import flags_of
 from kbgraph.graph.read_options import ReadOptions
 from kbgraph.linking.link_settings import LinkSettings
 
@@ -31,7 +31,7 @@ def command(files: tuple[str, ...], folds: int, format_name: str, **options: Any
       kbgraph evaluate links
       kbgraph evaluate links a.nt b.nt known.nt --folds 5
     """
-    from kbgraph.analysis.find_links import evaluate_links, loaded_graph
+    from kbgraph.analysis.find_same_as import evaluate_links, loaded_graph
     from kbgraph.shards import Threads
 
     threads = shared.given(options, in_memory=bool(files)).get("threads")

@@ -7,8 +7,8 @@ import click
 
 from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.open_graph import open_database
+from kbgraph.cli.option_flags import combined, flags_of
 from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
-from kbgraph.cli.table_flags import combined, flags_of
 
 filters = combined(
     flags_of("rules"),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from kbgraph.cypher import statement
 from kbgraph.proposals.kinds import definition_of
-from kbgraph.proposals.kinds.definition import Statements
+from kbgraph.proposals.kinds.base import Statements
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.store.connection import Row, Transaction, run
 from kbgraph.store.graph.layout import Layout

@@ -1,6 +1,6 @@
 """The graph that every method works on."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -52,6 +52,16 @@ class Literals(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class PropertyGraphDetails:
+    """What a property graph has that its triples do not say."""
+
+    keys: Mapping[str, str]  # by label: the property that identifies its nodes
+    property_keys: Mapping[str, str]  # by attribute, where they differ: `name` is read as schema:name
+    repeated: Facts  # the facts that several parallel relationships state, sorted
+    repeat_counts: Integers  # how many, for each of those
+
+
+@dataclass(frozen=True, eq=False)
 class Graph:
     """A knowledge graph in memory: its names, facts, types and literals.
 
@@ -66,6 +76,13 @@ class Graph:
     same_as: Pairs
     literals: Literals
     type_predicates: frozenset[str]  # those that occur
+    property_graph: PropertyGraphDetails | None = None  # None for RDF and tables of triples
+
+    def key_as_written(self, attribute: str) -> str:
+        """The owner's own name for an attribute: its property key, or its IRI."""
+        return (
+            self.property_graph.property_keys.get(attribute, attribute) if self.property_graph else attribute
+        )
 
     def check_type_predicates(self, named: Collection[str]) -> None:
         """A misspelled one would silently turn types into facts."""

@@ -87,6 +87,25 @@ class RunnerUp(_Part):
 
 
 @dataclass(frozen=True, slots=True)
+class Repair(_Part):
+    """The change that would mend a finding. `export --fixes` writes those that kbgraph never makes itself.
+
+    | kind | target | action | the proposal's suggestion |
+    | suspect | relationship | remove, reverse | none |
+    | suspect | relationship | retype | the right predicate |
+    | suspect | relationship | replace | the right object |
+    | value | property | remove, replace | the right value, if one is known |
+    | gap | any | add | the likely value, label or other end, as in `object` |
+    """
+
+    target: Literal["property", "label", "relationship", "incoming relationship"]
+    action: Literal["add", "remove", "replace", "reverse", "retype"]
+    datatype: str | None = None  # of the literal in `object`, as an IRI
+    language: str | None = None
+    suggestion_datatype: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Proposal:
     """A change to the graph that a reviewer can accept or reject, with the evidence for and against it."""
 
@@ -102,6 +121,10 @@ class Proposal:
     against: tuple[Objection, ...] = ()
     runner_up: RunnerUp | None = None
     bands: tuple[int, ...] = field(default=(), compare=False, repr=False)  # see feedback_features.py
+    reason: str = ""  # one sentence made of counts
+    constraint: str | None = None  # the id of the cause, which the findings of one group share
+    suggestion: str | None = None  # the right value, where it is known
+    repair: Repair | None = None
 
     @property
     def cited_rules(self) -> list[RuleEvidence]:
@@ -127,6 +150,11 @@ class Proposal:
 
     def to_record(self) -> dict[str, Any]:
         """The proposal as `--format json` prints it."""
+        finding = {
+            "constraint": self.constraint,
+            "suggestion": self.suggestion,
+            "repair": self.repair and self.repair.to_record(),
+        }
         return {
             "id": self.id,
             "kind": self.kind,
@@ -141,7 +169,8 @@ class Proposal:
             "against": [each.to_record() for each in self.against],
             "runner_up": self.runner_up and self.runner_up.to_record(),
             "labels": dict(self.labels),
-        }
+            "reason": self.reason,
+        } | {name: value for name, value in finding.items() if value is not None}
 
     @classmethod
     def from_record(cls, record: Mapping[str, Any]) -> "Proposal":
@@ -159,4 +188,8 @@ class Proposal:
             reasons=tuple(map(Reason.from_record, record["reasons"])),
             against=tuple(map(Objection.from_record, record["against"])),
             runner_up=record["runner_up"] and RunnerUp.from_record(record["runner_up"]),
+            reason=record.get("reason", ""),
+            constraint=record.get("constraint"),
+            suggestion=record.get("suggestion"),
+            repair=Repair.from_record(record["repair"]) if record.get("repair") else None,
         )

@@ -12,9 +12,13 @@ Triple = tuple[str, str, str]
 Status = Literal["pending", "accepted", "rejected", "obsolete"]
 
 
-def proposal_id(kind: Kind, triple: Triple) -> str:
-    """A hash of the content, so that a decision applies to every later run."""
-    return "p" + hashlib.sha256(json.dumps([kind, *triple]).encode()).hexdigest()[:15]
+def proposal_id(kind: Kind, triple: Triple, *, incoming: bool = False) -> str:
+    """A hash of the content, so that a decision applies to every later run.
+
+    `incoming` tells the gap of a relationship into a node from that of one out of it.
+    """
+    content = [kind, *triple, "incoming"] if incoming else [kind, *triple]
+    return "p" + hashlib.sha256(json.dumps(content).encode()).hexdigest()[:15]
 
 
 def percent(share: float) -> str:
@@ -132,7 +136,19 @@ class Proposal:
 
     @property
     def id(self) -> str:
-        return proposal_id(self.kind, self.triple)
+        return proposal_id(self.kind, self.triple, incoming=self.is_incoming)
+
+    @property
+    def is_incoming(self) -> bool:
+        """Whether the relationship that it lacks would lead from `object` to `subject`."""
+        return self.repair is not None and self.repair.target == "incoming relationship"
+
+    @property
+    def object_is_entity(self) -> bool:
+        """If not, it is a property's value, a label, or empty."""
+        if self.kind not in ("value", "gap"):
+            return True
+        return bool(self.object and self.repair and self.repair.target.endswith("relationship"))
 
     @property
     def triple(self) -> Triple:
@@ -140,7 +156,14 @@ class Proposal:
 
     @property
     def name(self) -> str:
-        return self.in_words(self.triple)
+        if self.kind not in ("value", "gap"):
+            return self.in_words(self.triple)
+        subject, predicate, entity = (self.labels.get(term, term) for term in self.triple)
+        is_text = self.kind == "value" or (self.repair is not None and self.repair.target == "property")
+        value = self.object if is_text else entity
+        if not value:
+            value = '""' if self.kind == "value" else "?"
+        return (" ← " if self.is_incoming else " → ").join((subject, predicate, value))
 
     def in_words(self, triple: Triple) -> str:
         return " → ".join(self.labels.get(term, term) for term in triple)

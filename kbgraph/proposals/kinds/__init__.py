@@ -4,18 +4,22 @@ Decisions, backups, removal, filters, the procedures and the review page all rea
 write a module like `suspect.py` with its Cypher, and name it in `Kind` and `KIND_TABLE` below.
 """
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any, Literal, get_args
 
 from kbgraph.errors import InputError
 from kbgraph.proposals.kinds.base import GraphChange, KindDefinition
 from kbgraph.proposals.kinds.fact import FACT
+from kbgraph.proposals.kinds.gap import GAP
 from kbgraph.proposals.kinds.same_as import SAME_AS
 from kbgraph.proposals.kinds.suspect import SUSPECT
+from kbgraph.proposals.kinds.value import VALUE
 
-Kind = Literal["fact", "sameAs", "suspect"]
+Kind = Literal["fact", "sameAs", "suspect", "value", "gap"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
-KIND_TABLE: dict[str, KindDefinition] = {kind.name: kind for kind in (FACT, SAME_AS, SUSPECT)}
+KIND_TABLE: dict[str, KindDefinition] = {kind.name: kind for kind in (FACT, SAME_AS, SUSPECT, VALUE, GAP)}
+FINDING_KINDS: tuple[Kind, ...] = ("suspect", "value", "gap")  # those that `check` looks for
 
 
 def definition_of(kind: object, proposal_id: str) -> KindDefinition:
@@ -23,6 +27,12 @@ def definition_of(kind: object, proposal_id: str) -> KindDefinition:
     if not (isinstance(kind, str) and kind in KIND_TABLE):
         raise InputError(f"{unknown_kind_message(kind, proposal_id)}. Nothing was changed.")
     return KIND_TABLE[kind]
+
+
+def change_of(stored: Mapping[str, Any]) -> GraphChange:
+    """What accepting a stored proposal writes."""
+    kind = definition_of(stored.get("kind"), stored["id"])
+    return next((each for each in kind.other_changes if each.name == stored.get("change")), kind.change)
 
 
 def unknown_kind_message(kind: object, proposal_id: str) -> str:
@@ -34,7 +44,7 @@ def unknown_kind_message(kind: object, proposal_id: str) -> str:
 
 def graph_changes() -> list[GraphChange]:
     """Each once, though several kinds may share one."""
-    return list(dict.fromkeys(kind.change for kind in KIND_TABLE.values()))
+    return list(dict.fromkeys(change for kind in KIND_TABLE.values() for change in kind.changes))
 
 
 def kinds_adding_relationships() -> list[str]:
@@ -46,5 +56,6 @@ def kind_records() -> dict[str, dict[str, Any]]:
     return {
         name: asdict(kind.wording)
         | {"doubts_graph": kind.doubts_graph, "compares_entities": kind.compares_entities}
+        | {"object_is_text": kind.object_is_text, "takes_value": kind.takes_value}
         for name, kind in KIND_TABLE.items()
     }

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 # A KbProposal stores where its ends are: each is the node (:label {key: value}).
+NODE_SLOTS = ("subject_label", "subject_key")
 RELATIONSHIP_SLOTS = ("type", "subject_label", "subject_key", "object_label", "object_key")
 RELATIONSHIP_FIELDS = ("id", "score", "needs_review", "subject_value", "object_value")
 
@@ -43,10 +44,13 @@ class Statements:
 class GraphChange:
     """What accepting a proposal writes to the owner's graph."""
 
+    name: str  # stored as `change` on a KbProposal whose kind has several
     statements: Statements
     slots: tuple[str, ...]  # properties of the KbProposal that fill the <<slots>> of the statements
     fields: tuple[str, ...]  # properties of the KbProposal that the statements get as values
     adds_relationship: bool  # exactly one, which is then left out of counts of the owner's own
+    writes_graph: bool = True
+    undo_to_remove: bool = False  # `remove_all` takes off only the flags, so `remove` runs `undo` first
 
     @property
     def is_about_relationship(self) -> bool:
@@ -61,5 +65,12 @@ class KindDefinition:
     name: str  # stored, and part of each proposal's id, so it never changes
     wording: Wording
     change: GraphChange
+    other_changes: tuple[GraphChange, ...] = ()  # a stored proposal may name one of these instead
     doubts_graph: bool = False  # it claims that something in the graph is wrong, rather than missing
     compares_entities: bool = False  # its two ends are shown side by side
+    object_is_text: bool = False  # a value, or nothing, unless the proposal's repair says otherwise
+    takes_value: bool = False  # a reviewer who accepts it may give the value
+
+    @property
+    def changes(self) -> tuple[GraphChange, ...]:
+        return (self.change, *self.other_changes)

@@ -18,6 +18,7 @@ FACT = KindDefinition(
         effect="Accepting adds it, flagged.",
     ),
     change=GraphChange(
+        name="add relationship",
         statements=Statements(
             accept="amendments/create",
             undo="amendments/delete",

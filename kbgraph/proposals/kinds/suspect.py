@@ -23,6 +23,7 @@ SUSPECT = KindDefinition(
         runner_up_intro="More likely in its place:",
     ),
     change=GraphChange(
+        name="flag relationship",
         statements=Statements(
             accept="suspects/flag",
             undo="suspects/unflag",

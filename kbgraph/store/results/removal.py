@@ -25,6 +25,8 @@ class Footprint:
     constraints: list[str]
     indexes: list[str]
     kept_nodes: dict[str, int]  # labelled like ours, but the user's by their other labels or relationships
+    flagged_values: int = 0  # the user's own, whose nodes lose only the flags
+    added_values: int = 0  # properties and labels that accepted gaps added
 
     def __bool__(self) -> bool:
         return any(value for name, value in vars(self).items() if name != "kept_nodes")
@@ -34,8 +36,8 @@ def footprint(connection: Connection) -> Footprint:
     check_format(connection)
     rows = connection.read(statement("removal/count_nodes"))
     counts = Counter[str](connection.read(statement("removal/count_imported_nodes"))[0])
-    for change in graph_changes():
-        counts.update(connection.read(statement(change.statements.count_all))[0])
+    for name in {change.statements.count_all for change in graph_changes()}:
+        counts.update(connection.read(statement(name))[0])
 
     def names(kind: str) -> list[str]:
         found = connection.read(statement(f"removal/list_{kind}"))

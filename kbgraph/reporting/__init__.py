@@ -1,0 +1,1 @@
+"""Groups findings by cause, and shows them as text and as HTML."""

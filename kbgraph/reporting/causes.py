@@ -1,0 +1,131 @@
+"""Groups findings by their cause, and puts the worst cause first. Light to import."""
+
+import hashlib
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from kbgraph.constraints.constraint import Constraint
+from kbgraph.graph.short_names import short_name
+from kbgraph.proposals.proposal import Proposal, percent
+from kbgraph.reporting.wording import constraint_in_words, counted, listed, name_in
+
+Section = Literal["wrong", "missing", "duplicated"]
+SECTIONS: tuple[Section, ...] = ("wrong", "missing", "duplicated")
+BELIEVED = 0.5  # a finding with a lower score is not reported
+
+_SECTION_OF: dict[str, Section] = {"suspect": "wrong", "value": "wrong", "sameAs": "duplicated"}
+# At the same score, a wrong value misleads more than an absent one, and a prediction is the least sure.
+_WEIGHTS = {"suspect": 1.0, "value": 1.0, "sameAs": 0.9, "gap": 0.8, "fact": 0.6}
+_EXAMPLES_SEARCHED = 200
+
+
+@dataclass(frozen=True)
+class Cause:
+    """Findings that have one explanation, and that one decision can settle."""
+
+    id: str
+    count: int
+    score: float  # the mean of its findings
+    findings: Sequence[Proposal] = field(repr=False)  # best first; from the queue, only the first few
+    constraint: Constraint | None = None  # the one that they break
+
+    @property
+    def kind(self) -> str:
+        """That of most of its findings."""
+        return Counter(each.kind for each in self.findings).most_common(1)[0][0]
+
+    @property
+    def section(self) -> Section:
+        return _SECTION_OF.get(self.kind, "missing")
+
+    @property
+    def severity(self) -> float:
+        """Being sure counts for more than being many, so the count enters by its logarithm."""
+        return _WEIGHTS[self.kind] * self.score**2 * (2 + math.log10(self.count))
+
+    @property
+    def title(self) -> str:
+        """What is amiss, such as "5 Person nodes lack born"."""
+        kind = self.kind
+        own = [each for each in self.findings if each.kind == kind]
+        predicates = Counter(name_in(each, each.predicate) for each in own[:_EXAMPLES_SEARCHED])
+        predicate = listed([name for name, _ in predicates.most_common()], 2)
+        label = short_name(self.constraint.scope) if self.constraint and self.constraint.scope else ""
+        if kind == "gap":
+            return _gap_title(self.count, own[0], label, predicate)
+        if kind == "value":
+            return counted(self.count, f"wrong {predicate} value") + (f" in {label}" if label else "")
+        if kind == "sameAs":
+            return counted(self.count, f"duplicate {label} node" if label else "duplicate node")
+        return counted(self.count, f"{'missing' if kind == 'fact' else 'wrong'} {predicate} relationship")
+
+    @property
+    def reason(self) -> str:
+        """What all its findings have in common. Empty if each has only a reason of its own."""
+        if len({each.reason for each in self.findings}) == 1:
+            return self.findings[0].reason
+        return constraint_in_words(self.constraint) if self.constraint else ""
+
+    def examples(self, count: int) -> list[Proposal]:
+        """The best findings, preferring those that differ in their value."""
+        searched = self.findings[:_EXAMPLES_SEARCHED]
+        first_with_value = {each.object: position for position, each in reversed(list(enumerate(searched)))}
+        positions = dict.fromkeys([*sorted(first_with_value.values()), *range(len(searched))])
+        return [searched[position] for position in sorted(list(positions)[:count])]
+
+
+def _gap_title(count: int, example: Proposal, label: str, predicate: str) -> str:
+    target = example.repair.target if example.repair else "property"
+    lack = "lacks" if count == 1 else "lack"
+    if target == "label":
+        return f"{counted(count, 'node')} {lack} the label {name_in(example, example.object)}"
+    direction = {"relationship": "an outgoing ", "incoming relationship": "an incoming "}.get(target, "")
+    return f"{counted(count, f'{label} node'.strip())} {lack} {direction}{predicate}"
+
+
+def predicate_cause_id(kind: str, predicate: str) -> str:
+    """The cause of the proposals that no constraint explains: they are grouped by kind and predicate."""
+    return "f" + hashlib.sha256(f"{kind} {predicate}".encode()).hexdigest()[:15]
+
+
+def with_cause(finding: Proposal) -> Proposal:
+    """The finding with the id of a cause and a reason, which a proposal from the ranker may lack."""
+    if finding.constraint and finding.reason:
+        return finding
+    return replace(
+        finding,
+        constraint=finding.constraint or predicate_cause_id(finding.kind, finding.predicate),
+        reason=finding.reason or _reason_from_evidence(finding),
+    )
+
+
+def _reason_from_evidence(finding: Proposal) -> str:
+    for rule in finding.cited_rules:
+        return f"{rule.name} holds in {percent(rule.confidence)} of cases ({counted(rule.support, 'fact')})"
+    texts = [*(each.text for each in finding.against), *(each.text for each in finding.reasons)]
+    return texts[0] if texts else f"Its score is {finding.score:.2f}"
+
+
+def group_by_cause(findings: Iterable[Proposal], constraints: Mapping[str, Constraint]) -> list[Cause]:
+    """`findings` come best first, and each has been through `with_cause`."""
+    groups: dict[str, list[Proposal]] = {}
+    for finding in findings:
+        groups.setdefault(finding.constraint or "", []).append(finding)
+    return worst_first(
+        Cause(id, len(group), sum(each.score for each in group) / len(group), group, constraints.get(id))
+        for id, group in groups.items()
+    )
+
+
+def worst_first(causes: Iterable[Cause]) -> list[Cause]:
+    return sorted(causes, key=lambda cause: (-cause.severity, cause.id))
+
+
+def worst_causes(causes: Sequence[Cause], top: int) -> list[Cause]:
+    """The first `top` of the sorted causes. Where there is room, no section goes without its worst."""
+    leaders = {cause.section: position for position, cause in reversed(list(enumerate(causes)))}
+    positions = dict.fromkeys([*sorted(leaders.values()), *range(len(causes))])
+    return [causes[position] for position in sorted(list(positions)[:top])]

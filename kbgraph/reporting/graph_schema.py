@@ -1,0 +1,133 @@
+"""Counts the schema that a graph has in fact: its labels, what joins them, and how complete each is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from kbgraph.graph.arrays import Flags, Ids, Integers
+from kbgraph.graph.graph import Graph
+from kbgraph.graph.labels import Labels
+
+MAX_LABELS = 30
+MAX_PROPERTIES = 30
+_MAX_CONNECTIONS = 1000
+MAX_DRAWN = 12
+_NO_LABEL = "(no label)"
+
+
+@dataclass(frozen=True)
+class PropertyCount:
+    """How many nodes of a label have a property."""
+
+    key: str  # as findings name it
+    name: str
+    nodes: int
+
+
+@dataclass(frozen=True)
+class LabelSummary:
+    """A label or class, with its most frequent properties."""
+
+    label: str | None  # None stands for the nodes without one
+    name: str
+    nodes: int
+    properties: list[PropertyCount]
+    property_count: int  # with those that are not listed
+
+
+@dataclass(frozen=True)
+class Connection:
+    """The relationships of one type from one label to another. The ends are positions in `labels`."""
+
+    source: int
+    name: str
+    target: int
+    count: int
+
+
+@dataclass(frozen=True)
+class GraphSchema:
+    """The size of a graph, and its largest labels."""
+
+    nodes: int
+    relationships: int
+    values: int
+    label_count: int  # with those that are not listed
+    labels: list[LabelSummary]  # largest first
+    connections: list[Connection]  # largest first, among the first few labels
+
+
+def schema_of(graph: Graph, names: Labels) -> GraphSchema:
+    is_node = _is_node(graph)
+    no_label = len(graph.entities)
+    unlabelled = np.setdiff1d(np.flatnonzero(is_node), graph.types.subject)
+    member = np.concatenate([graph.types.subject, unlabelled])
+    label = np.concatenate([graph.types.object, np.full(len(unlabelled), no_label)])
+    sizes = np.bincount(label, minlength=no_label + 1)
+    largest = np.argsort(-sizes, kind="stable")[: min(MAX_LABELS, np.count_nonzero(sizes))]
+    members = _incidence(label, member, (no_label + 1, no_label))[largest]
+    has = _incidence(graph.literals.subject, graph.literals.attribute, (no_label, len(graph.attributes)))
+    holders = (members @ has).toarray()
+    labels = [
+        _summary(graph, names, None if id == no_label else graph.entities[id], int(sizes[id]), counts)
+        for id, counts in zip(largest.tolist(), holders, strict=True)
+    ]
+    details = graph.property_graph
+    repeats = int((details.repeat_counts - 1).sum()) if details else 0
+    return GraphSchema(
+        nodes=int(is_node.sum()),
+        relationships=len(graph.facts.relation) + repeats,
+        values=len(graph.literals.subject),
+        label_count=int(np.count_nonzero(sizes[:no_label])),
+        labels=labels,
+        connections=_connections(graph, names, members[:MAX_DRAWN]),
+    )
+
+
+def _is_node(graph: Graph) -> Flags:
+    """A class is an entity too, but counts as a node only if the graph says something of it."""
+    is_node = np.zeros(len(graph.entities), dtype=np.bool_)
+    ends = (graph.facts.subject, graph.facts.object, *graph.same_as)
+    for ids in (*ends, graph.types.subject, graph.literals.subject):
+        is_node[ids] = True
+    is_class = np.zeros_like(is_node)
+    is_class[graph.types.object] = True
+    return is_node | ~is_class
+
+
+def _incidence(rows: Integers, columns: Integers, shape: tuple[int, int]) -> sparse.csr_array:
+    matrix = sparse.csr_array((np.ones(len(rows), dtype=np.int64), (rows, columns)), shape=shape)
+    matrix.data[:] = 1
+    return matrix
+
+
+def _summary(graph: Graph, names: Labels, label: str | None, nodes: int, holders: Integers) -> LabelSummary:
+    count = int(np.count_nonzero(holders))
+    frequent = np.argsort(-holders, kind="stable")[: min(count, MAX_PROPERTIES)]
+    keys = [graph.key_as_written(attribute) for attribute in graph.attributes.take(frequent)]
+    shown = names.of([*keys, label or ""])
+    properties = [
+        PropertyCount(key, shown[key], have)
+        for key, have in zip(keys, holders[frequent].tolist(), strict=True)
+    ]
+    return LabelSummary(label, shown[label] if label else _NO_LABEL, nodes, properties, count)
+
+
+def _connections(graph: Graph, names: Labels, members: sparse.csr_array) -> list[Connection]:
+    """A node with several of these labels counts for the smallest, which says most about it."""
+    label_of: Ids = np.full(len(graph.entities), -1, dtype=np.int32)
+    for position in range(members.shape[0]):
+        label_of[members.indices[members.indptr[position] : members.indptr[position + 1]]] = position
+    source = label_of[graph.facts.subject]
+    target = label_of[graph.facts.object]
+    known = (source >= 0) & (target >= 0)
+    shape = (MAX_DRAWN, max(1, len(graph.relations)), MAX_DRAWN)
+    codes = np.ravel_multi_index((source[known], graph.facts.relation[known], target[known]), shape)
+    codes, counts = np.unique(codes, return_counts=True)
+    largest = np.argsort(-counts, kind="stable")[:_MAX_CONNECTIONS]
+    sources, relations, targets = np.unravel_index(codes[largest], shape)
+    types = graph.relations.take(relations)
+    shown = names.of(types)
+    columns = (sources.tolist(), [shown[each] for each in types], targets.tolist(), counts[largest].tolist())
+    return [Connection(*row) for row in zip(*columns, strict=True)]

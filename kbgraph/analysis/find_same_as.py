@@ -36,7 +36,7 @@ def loaded_graph(
     if not inputs:
         raise InputError("No triples were given.")
     origins = EntityOrigins(inputs)
-    graph = graph_of(origins.statements(), options)
+    graph = graph_of(origins.statements(), options, origins.nodes)
     pa.default_memory_pool().release_unused()
     return graph, find_sources(graph, settings, origins.described)
 

@@ -6,8 +6,9 @@ from threading import Thread
 import pyarrow as pa
 
 from kbgraph.errors import InputError
+from kbgraph.formats.property_graphs.collector import Collector
 from kbgraph.formats.triple_sources import Source, as_sources, read_statements
-from kbgraph.graph.graph import Graph
+from kbgraph.graph.graph import Graph, GraphBuilder
 from kbgraph.graph.merge_entities import merge_same_as
 from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
 from kbgraph.graph.snapshot import Snapshot
@@ -20,11 +21,24 @@ def load_snapshot(sources: Source | Iterable[Source], options: ReadOptions = DEF
     # Reading hardly needs the GIL, so meanwhile the first kernel loads, on an empty graph.
     warm_up = Thread(target=Snapshot, args=(Graph.from_statements([]),), daemon=True)
     warm_up.start()
-    return Snapshot(graph_of(read_statements(listed), options))
+    nodes = Collector()
+    return Snapshot(graph_of(read_statements(listed, nodes), options, nodes))
 
 
-def graph_of(statements: Iterable[pa.Table], options: ReadOptions) -> Graph:
-    graph = Graph.from_statements(statements, type_predicates=options.type_predicates)
+def graph_of(statements: Iterable[pa.Table], options: ReadOptions, nodes: Collector | None = None) -> Graph:
+    """`nodes` is where reading the statements puts the files of a property graph."""
+    builder = GraphBuilder()
+    for batch in statements:
+        builder.add_statements(batch)
+    if nodes and (property_graph := nodes.finish()):
+        from kbgraph.analysis.property_graph_triples import NamedPropertyGraph
+
+        named = NamedPropertyGraph(property_graph, options.scope)
+        for batch in named.statements():
+            builder.add_statements(batch)
+        graph = named.with_details(builder.build(type_predicates=options.type_predicates))
+    else:
+        graph = builder.build(type_predicates=options.type_predicates)
     graph.check_type_predicates(options.type_predicates)
     return merge_same_as(graph) if options.merge_same_as else graph
 

@@ -3,6 +3,7 @@
 import re
 
 from kbgraph.formats.input_file import HEAD_BYTES, InputFile
+from kbgraph.formats.property_graphs.detect_layout import is_apoc_json
 
 _COMPRESSED_SUFFIXES = ("gz", "gzip", "bz2", "xz", "zst", "zstd")
 _TEXT_SYNTAXES = {"nt": "nt", "nq": "nq", "ttl": "ttl", "n3": "ttl", "trig": "trig"}
@@ -59,6 +60,8 @@ def detect_format(file: InputFile) -> str:
         _refuse_other_texts(file, head)
         return "rdf"
     if re.match(rb'(\[\s*)?\{\s*("[^"\t]*"\s*:|\})|\[\s*\]\s*$', head):
+        if is_apoc_json(head):
+            return "apoc-json"
         _refuse_plain_json(file, head)
         return "jsonld"
     if line.count(b"\t") < 2 or line.startswith(b"<"):

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.formats.batches import TEXT
+from kbgraph.formats.property_graphs.collector import Collector
 from kbgraph.formats.triple_sources import Source, parts_of
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
 
@@ -18,12 +19,13 @@ class EntityOrigins:
 
     def __init__(self, sources: Sequence[Source]) -> None:
         self.skipped = 0  # bad lines
+        self.nodes = Collector()  # of the files that hold a property graph
         self._sources = sources
         self._subjects: dict[str, list[pa.Array]] = {}
 
     def statements(self) -> Iterator[pa.Table]:
         for name, source in zip(_names(self._sources), self._sources, strict=True):
-            for part in parts_of(source):
+            for part in parts_of(source, self.nodes):
                 # Each file of a folder or an archive is a source of its own.
                 inner = part.inner_name.encode(errors="replace").decode()
                 origin = "/".join(filter(None, [name, inner]))

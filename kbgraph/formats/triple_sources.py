@@ -14,6 +14,7 @@ from kbgraph.formats.detect import detect_format
 from kbgraph.formats.file_options import File, as_file
 from kbgraph.formats.folders_and_zips import files_in
 from kbgraph.formats.input_file import InputFile
+from kbgraph.formats.property_graphs.collector import Collector, paused_garbage_collection
 from kbgraph.formats.rejected_lines import RejectedLines, collect_rejects
 
 
@@ -62,20 +63,20 @@ class Part:
     skipped: int = 0
 
 
-def read_statements(sources: Iterable[Source]) -> Iterator[pa.Table]:
+def read_statements(sources: Iterable[Source], nodes: Collector | None = None) -> Iterator[pa.Table]:
     """The statements of each source in turn, in tables with the schema STATEMENTS.
 
-    The rows of a table come in their order, repeats included.
+    The rows of a table come in their order, repeats included. The files of a property graph go to `nodes`.
     """
     for source in as_sources(sources):
-        for part in parts_of(source):
+        for part in parts_of(source, nodes):
             yield from part.batches
 
 
-def parts_of(source: Source) -> Iterator[Part]:
+def parts_of(source: Source, nodes: Collector | None = None) -> Iterator[Part]:
     """Read each part's batches before you ask for the next part."""
     if isinstance(source, str | os.PathLike):
-        yield from _file_parts(as_file(source))
+        yield from _file_parts(as_file(source), nodes)
         return
     part = Part(f"The {type(source).__name__}")
     part.batches = _counted(part, _read_object(source))
@@ -84,12 +85,12 @@ def parts_of(source: Source) -> Iterator[Part]:
         raise InputError(f"{part.name} holds no triples.")
 
 
-def _file_parts(source: File) -> Iterator[Part]:
+def _file_parts(source: File, nodes: Collector | None) -> Iterator[Part]:
     count = 0
     cause = f"{source} holds no triples"
     for inner_name, file in files_in(source):
         part = Part(file.name, inner_name, found=file.found, warnings=file.warnings)
-        part.batches = _counted(part, _read_file(file, part))
+        part.batches = _counted(part, _read_file(file, part, nodes))
         yield part
         count += part.count
         if not part.count:
@@ -109,10 +110,19 @@ def _counted(part: Part, batches: Iterable[pa.Table]) -> Iterator[pa.Table]:
             yield batch
 
 
-def _read_file(file: InputFile, part: Part) -> Iterator[pa.Table]:
+def _read_file(file: InputFile, part: Part, nodes: Collector | None) -> Iterator[pa.Table]:
     with progress.task(f"Reading {file.short_name}", file.size) as advance, collect_rejects(file) as rejects:
         reported = 0
-        for batch in _read_format(file, detect_format(file), rejects):
+        kind = detect_format(file)
+        if kind == "apoc-json" and nodes is not None:
+            from kbgraph.formats.property_graphs.apoc_json import read_apoc_json
+
+            section = nodes.section(file)
+            with paused_garbage_collection():
+                list(read_apoc_json(file, section, rejects))
+            part.count = len(section)
+            return
+        for batch in _read_format(file, kind, rejects):
             position = max(file.position, reported)
             advance(position - reported)
             reported = position

@@ -8,29 +8,36 @@ if TYPE_CHECKING:
     from kbgraph.api.database import Database
     from kbgraph.api.file_functions import answer, check, mine, propose, suggest
     from kbgraph.api.linking import link
+    from kbgraph.api.reports import learn_constraints, report
     from kbgraph.api.rule_files import read_rules, score_rules, write_rules
+    from kbgraph.constraints.constraint import Constraint
     from kbgraph.errors import ConflictError, InputError, KbgraphError
     from kbgraph.formats.file_options import File
     from kbgraph.proposals.decision import Decision
     from kbgraph.proposals.proposal import Proposal
+    from kbgraph.reporting.graph_report import Report
     from kbgraph.rules.rule import Rule
 
 __all__ = [
     "ConflictError",
+    "Constraint",
     "Database",
     "Decision",
     "File",
     "InputError",
     "KbgraphError",
     "Proposal",
+    "Report",
     "Rule",
     "answer",
     "check",
     "connect",
+    "learn_constraints",
     "link",
     "mine",
     "propose",
     "read_rules",
+    "report",
     "score_rules",
     "suggest",
     "write_rules",
@@ -42,11 +49,14 @@ _MODULES = {
     "api.database": ("Database",),
     "api.file_functions": ("answer", "check", "mine", "propose", "suggest"),
     "api.linking": ("link",),
+    "api.reports": ("learn_constraints", "report"),
     "api.rule_files": ("read_rules", "score_rules", "write_rules"),
+    "constraints.constraint": ("Constraint",),
     "errors": ("ConflictError", "InputError", "KbgraphError"),
     "formats.file_options": ("File",),
     "proposals.decision": ("Decision",),
     "proposals.proposal": ("Proposal",),
+    "reporting.graph_report": ("Report",),
     "rules.rule": ("Rule",),
 }
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Self, Unpack
 
+from kbgraph.api.reports import report_request
 from kbgraph.api.rule_files import listed_rules
 from kbgraph.api.session import Session
 from kbgraph.errors import InputError, KbgraphError
@@ -31,11 +32,14 @@ from kbgraph.store.runs.run_records import (
 from kbgraph.store.sync.lease import lease_holder
 
 if TYPE_CHECKING:
+    from kbgraph.analysis.list_constraints import LearnedConstraints
     from kbgraph.analysis.score_rules import ScoredRules
+    from kbgraph.api.reports import ConstraintSource
     from kbgraph.api.rule_files import RuleSource
     from kbgraph.formats.triple_sources import Source
     from kbgraph.linking.link_proposals import Links
     from kbgraph.mining.context import MinedRules
+    from kbgraph.reporting.graph_report import Report
     from kbgraph.rules.suggestion import Suggestion
     from kbgraph.runs.import_export import ImportSummary
     from kbgraph.runs.perform import RunOutcome
@@ -106,6 +110,35 @@ class Database:
             links=outcome.proposals.get("link", []),
             seconds=seconds | outcome.seconds,
         )
+
+    def report(
+        self,
+        *,
+        constraints: ConstraintSource | None = None,
+        kinds: Collection[str] = (),
+        cause: str | None = None,
+        include_accepted: bool = False,
+        type_predicates: Collection[str] = (),
+    ) -> Report:
+        """`kbgraph.report` on the database, less what has been decided. It only reads."""
+        from kbgraph.analysis.report_database import report_database
+
+        request = report_request(constraints, kinds, cause)
+        reading = self._session.read_options(
+            type_predicates=type_predicates, include_accepted=include_accepted
+        )
+        return report_database(self._session.connection, reading, request)
+
+    def learn_constraints(
+        self, *, exact: bool = False, include_accepted: bool = False, type_predicates: Collection[str] = ()
+    ) -> LearnedConstraints:
+        """`kbgraph.learn_constraints` on the database, without the rejected ones. Nothing is stored."""
+        from kbgraph.analysis.report_database import constraints_of_database
+
+        reading = self._session.read_options(
+            type_predicates=type_predicates, include_accepted=include_accepted
+        )
+        return constraints_of_database(self._session.connection, reading, exact=exact)
 
     def mine(
         self,

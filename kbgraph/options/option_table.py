@@ -31,6 +31,8 @@ JOBS = ("mine", "propose", "check", "link", "run")  # the commands that can be q
 
 _MINE = ("mine",)
 _LINK = ("link",)
+_REPORT = ("report",)
+_READERS = ("report", "learn_constraints")  # the commands that read the whole graph, and store nothing
 _RULES = ("rules",)
 _PROPOSALS = ("proposals",)
 _QUEUE = ("proposals", "review")  # "review" chooses pending proposals to show or decide
@@ -87,10 +89,17 @@ OPTION_TABLE = (
     Option("namespaces", NAMESPACES, _LINK, "Entities whose names start with NAMESPACE are the source NAME.",
            spelling="--source", metavar="NAME=NAMESPACE"),
 
+    Option("constraints", TEXT, _REPORT, "Check against these, saved by `constraints --format json`.",
+           metavar="FILE"),
+    Option("kinds", one_of(KINDS, many=True), _REPORT, "Only findings of this kind, however long they take.",
+           spelling="--kind"),
+    Option("cause", TEXT, _REPORT, "Every finding of the cause with this id.", metavar="ID"),
+    Option("exact", FLAG, ("learn_constraints",), "Only the constraints that have no exception."),
+
     Option("merge_same_as", FLAG, _MINE, "Count entities that owl:sameAs links as one.", group="reading"),
-    Option("type_predicates", TEXTS, JOBS, "A predicate that states types, as rdf:type does.",
+    Option("type_predicates", TEXTS, (*JOBS, *_READERS), "A predicate that states types, as rdf:type does.",
            spelling="--type-predicate", metavar="PREDICATE", group="reading"),
-    Option("include_accepted", FLAG, ("mine", "propose", "check", "run"),
+    Option("include_accepted", FLAG, ("mine", "propose", "check", "run", *_READERS),
            "Count accepted amendments as facts.", group="reading", needs_database=True),
     Option("engine", one_of(ENGINES), ("mine", "run"),
            "What enumerates candidates on the database. auto takes Cypher where that is quick.", "auto",

@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 from kbgraph.constraints.constraint import Constraint
@@ -16,9 +17,15 @@ Section = Literal["wrong", "missing", "duplicated"]
 SECTIONS: tuple[Section, ...] = ("wrong", "missing", "duplicated")
 BELIEVED = 0.5  # a finding with a lower score is not reported
 
-_SECTION_OF: dict[str, Section] = {"suspect": "wrong", "value": "wrong", "sameAs": "duplicated"}
+_SECTION_OF: dict[str, Section] = {
+    "suspect": "wrong",
+    "value": "wrong",
+    "sameAs": "duplicated",
+    "synonym": "duplicated",
+}
+_ID_LETTERS = {"sameAs": "d", "synonym": "s"}
 # At the same score, a wrong value misleads more than an absent one, and a prediction is the least sure.
-_WEIGHTS = {"suspect": 1.0, "value": 1.0, "sameAs": 0.9, "gap": 0.8, "fact": 0.6}
+_WEIGHTS = {"suspect": 1.0, "value": 1.0, "sameAs": 0.9, "gap": 0.8, "synonym": 0.7, "fact": 0.6}
 _EXAMPLES_SEARCHED = 200
 
 
@@ -32,7 +39,7 @@ class Cause:
     findings: Sequence[Proposal] = field(repr=False)  # best first; from the queue, only the first few
     constraint: Constraint | None = None  # the one that they break
 
-    @property
+    @cached_property
     def kind(self) -> str:
         """That of most of its findings."""
         return Counter(each.kind for each in self.findings).most_common(1)[0][0]
@@ -58,6 +65,9 @@ class Cause:
             return _gap_title(self.count, own[0], label, predicate)
         if kind == "value":
             return counted(self.count, f"wrong {predicate} value") + (f" in {label}" if label else "")
+        if kind == "synonym":
+            is_label = own[0].repair is not None and own[0].repair.target == "label"
+            return counted(self.count, f"duplicate {'label' if is_label else 'relationship type'}")
         if kind == "sameAs":
             return counted(self.count, f"duplicate {label} node" if label else "duplicate node")
         return counted(self.count, f"{'missing' if kind == 'fact' else 'wrong'} {predicate} relationship")
@@ -68,6 +78,14 @@ class Cause:
         if len({each.reason for each in self.findings}) == 1:
             return self.findings[0].reason
         return constraint_in_words(self.constraint) if self.constraint else ""
+
+    @property
+    def filters(self) -> dict[str, str]:
+        """The filters of the review queue that select its findings."""
+        if self.id.startswith("c"):
+            return {"constraint": self.id}
+        relation = {} if self.kind == "sameAs" else {"relation": self.findings[0].predicate}
+        return {"kind": self.kind, **relation, "min_score": str(BELIEVED)}
 
     def examples(self, count: int) -> list[Proposal]:
         """The best findings, preferring those that differ in their value."""
@@ -86,9 +104,15 @@ def _gap_title(count: int, example: Proposal, label: str, predicate: str) -> str
     return f"{counted(count, f'{label} node'.strip())} {lack} {direction}{predicate}"
 
 
-def predicate_cause_id(kind: str, predicate: str) -> str:
-    """The cause of the proposals that no constraint explains: they are grouped by kind and predicate."""
-    return "f" + hashlib.sha256(f"{kind} {predicate}".encode()).hexdigest()[:15]
+def cause_id(finding: Proposal) -> str:
+    """The constraint that it breaks. Other findings are grouped by their kind and predicate.
+
+    So all duplicates are one cause here, though each cluster has an id of its own in `constraint`.
+    """
+    if finding.constraint and finding.constraint.startswith("c"):
+        return finding.constraint
+    digest = hashlib.sha256(f"{finding.kind} {finding.predicate}".encode()).hexdigest()
+    return _ID_LETTERS.get(finding.kind, "f") + digest[:15]
 
 
 def with_cause(finding: Proposal) -> Proposal:
@@ -97,7 +121,7 @@ def with_cause(finding: Proposal) -> Proposal:
         return finding
     return replace(
         finding,
-        constraint=finding.constraint or predicate_cause_id(finding.kind, finding.predicate),
+        constraint=finding.constraint or cause_id(finding),
         reason=finding.reason or _reason_from_evidence(finding),
     )
 
@@ -113,7 +137,7 @@ def group_by_cause(findings: Iterable[Proposal], constraints: Mapping[str, Const
     """`findings` come best first, and each has been through `with_cause`."""
     groups: dict[str, list[Proposal]] = {}
     for finding in findings:
-        groups.setdefault(finding.constraint or "", []).append(finding)
+        groups.setdefault(cause_id(finding), []).append(finding)
     return worst_first(
         Cause(id, len(group), sum(each.score for each in group) / len(group), group, constraints.get(id))
         for id, group in groups.items()

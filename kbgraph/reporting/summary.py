@@ -1,7 +1,9 @@
 """The sentences of a report that say how large the graph is, and what was and was not checked."""
 
 from collections import Counter
+from collections.abc import Sequence
 
+from kbgraph.constraints.constraint import Unchecked
 from kbgraph.graph.short_names import short_name
 from kbgraph.reporting.graph_report import Report
 from kbgraph.reporting.wording import counted, listed, shortened
@@ -39,9 +41,7 @@ def what_was_checked(report: Report) -> list[str]:
     if searched := [name for kind, name in _LOOKED_FOR.items() if kind in report.kinds]:
         sentences.append(f"Looked for {listed(searched, len(searched))}.")
     if report.unchecked:
-        largest_first = sorted(report.unchecked, key=lambda each: -each.cases)
-        names = [f"{shortened(short_name(each.name), 30)} ({each.cases:,})" for each in largest_first]
-        sentences.append(f"Too few cases to check: {listed(names, _NAMES_LISTED)}.")
+        sentences.append(too_few_cases(report.unchecked))
     sentences += [
         f"Did not look for {_LOOKED_FOR[kind]}, which takes longer on this graph: add --kind {kind}."
         for kind in report.skipped
@@ -49,3 +49,9 @@ def what_was_checked(report: Report) -> list[str]:
     if report.decided:
         sentences.append(f"Left out {counted(report.decided, 'finding')} that a reviewer has decided.")
     return sentences
+
+
+def too_few_cases(unchecked: Sequence[Unchecked]) -> str:
+    largest_first = sorted(unchecked, key=lambda each: -each.cases)
+    names = [f"{shortened(short_name(each.name), 30)} ({each.cases:,})" for each in largest_first]
+    return f"Too few cases to check: {listed(names, _NAMES_LISTED)}."

@@ -41,6 +41,9 @@ def finding_in_words(finding: Proposal) -> str:
     predicate = name_in(finding, finding.predicate)
     if finding.kind == "sameAs":
         return _pair_in_words(finding)
+    if finding.kind == "synonym":
+        is_inverse = finding.repair is not None and finding.repair.action == "reverse"
+        return f"{subject} = {name_in(finding, finding.object)}{', reversed' if is_inverse else ''}"
     if finding.kind == "value":
         repair = "" if finding.suggestion is None else f", should be {_value(finding.suggestion)}"
         return f"{subject}: {predicate} is {_value(finding.object)}{repair}"

@@ -18,11 +18,18 @@ from kbgraph.review.decide import user_name
 from kbgraph.settings import Settings
 from kbgraph.web import browser_guide
 from kbgraph.web.access_control import AccessControl
-from kbgraph.web.routes import entity_routes, history_routes, proposal_routes, rule_routes, run_routes
+from kbgraph.web.routes import (
+    entity_routes,
+    history_routes,
+    overview_routes,
+    proposal_routes,
+    rule_routes,
+    run_routes,
+)
 from kbgraph.web.workspace import Workspace
 
 _STATIC = Path(__file__).with_name("static")
-_PAGES = ("/", "/proposals/{id}", "/rules", "/rules/{id}", "/entity", "/runs", "/history")
+_PAGES = ("/", "/queue", "/proposals/{id}", "/rules", "/rules/{id}", "/entity", "/runs", "/history")
 
 _log = logging.getLogger("kbgraph")
 
@@ -37,7 +44,7 @@ def create_app(settings: Settings, *, allowed_hosts: Collection[str] = (), base_
         redoc_url=None,
     )
     app.state.workspace = Workspace(settings)
-    for routes in (proposal_routes, rule_routes, entity_routes, run_routes, history_routes):
+    for routes in (proposal_routes, rule_routes, entity_routes, run_routes, history_routes, overview_routes):
         # AccessControl checks tokens; this only tells OpenAPI about them.
         app.include_router(routes.router, prefix="/api", dependencies=[Depends(HTTPBearer(auto_error=False))])
     app.include_router(browser_guide.router, prefix="/browser", include_in_schema=False)
@@ -53,6 +60,7 @@ def create_app(settings: Settings, *, allowed_hosts: Collection[str] = (), base_
     for path in _PAGES:
         app.get(path, include_in_schema=False)(page)
     app.get("/healthz", include_in_schema=False)(health)
+    app.get("/static/report.css", include_in_schema=False)(overview_routes.style)
     mimetypes.add_type("text/javascript", ".js")  # Windows may have it registered as plain text
     app.mount("/static", StaticFiles(directory=_STATIC))
 

@@ -14,6 +14,7 @@ from kbgraph.api.database import Database
 from kbgraph.api.session import Session
 from kbgraph.errors import InputError
 from kbgraph.review.assignments import Assignments
+from kbgraph.review.queue_overview import SchemaCache
 from kbgraph.settings import Settings
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ class Workspace:
     def __init__(self, settings: Settings) -> None:
         self.session = Session(settings)
         self.database = Database(self.session)
+        self.schemas = SchemaCache()
         self._lock = threading.Lock()
         self._assignments: Assignments | None = None
         self._explorer: GraphExplorer | None = None

@@ -1,11 +1,12 @@
 // Picks the page for the address, and sets up what all pages share.
 
 import { get } from "./api.js";
-import { address, ownPath, setQuery } from "./address.js";
+import { address, ownPath, query, setQuery } from "./address.js";
+import { filters } from "./filters.js";
 import { setKinds } from "./kinds.js";
 import { load } from "./components.js";
 
-const PAGES = { "": "queue", rules: "rules", entity: "entity", runs: "runs", history: "history" };
+const PAGES = { "": "overview", queue: "queue", rules: "rules", entity: "entity", runs: "runs", history: "history" };
 const PAGES_WITH_ID = { proposals: "proposal", rules: "rule" };
 
 function setUpTheme() {
@@ -21,8 +22,11 @@ function setUpTheme() {
 setQuery({ token: null });
 setUpTheme();
 
+// The queue used to be the first page, and bookmarks of its filters still lead there.
+if (ownPath() === "/" && Object.keys(filters()).length) history.replaceState(null, "", address("/queue", query()));
+
 const [, section, id] = ownPath().split("/");
-const current = address(section === "proposals" ? "/" : `/${section}`);
+const current = address(section === "proposals" ? "/queue" : `/${section}`);
 document.querySelector(`nav a[href="${current}"]`)?.setAttribute("aria-current", "page");
 
 load(document.getElementById("main"), async () => {

@@ -51,7 +51,7 @@ async function proposals(name, status) {
       h("span", sentence(tripleOf(each), each.labels), " ", each.kind !== "fact" && kindBadge(each.kind)),
       status === "pending" && meter(each.score),
       h("a", { href: proposalAddress(each.id), "aria-label": `Open ${each.name}` }, "Open")))),
-    status === "pending" && h("p", h("a.button", { href: address("/", { entity: name }) }, `Review ${counted(total, "proposal")}`)),
+    status === "pending" && h("p", h("a.button", { href: address("/queue", { entity: name }) }, `Review ${counted(total, "proposal")}`)),
   ];
 }
 

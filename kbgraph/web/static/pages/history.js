@@ -65,7 +65,7 @@ export function render({ overview }) {
     const { by, action, offset } = query();
     const page = await get("decisions", { by, action, offset });
     if (!page.total && (by || action)) return state("No decision fits", "Give the reviewer's whole name, or another action.");
-    if (!page.total) return state("No decisions yet", "They appear here as they are made.", h("a.button.primary", { href: address("/") }, "Go to the queue"));
+    if (!page.total) return state("No decisions yet", "They appear here as they are made.", h("a.button.primary", { href: address("/queue") }, "Go to the queue"));
     return [
       table("Decisions", ["Decision", "Proposal", "By", "When", h("td")], page.items.map((each) => [
         h("td.narrow", badge(DONE[each.action], each.stands ? BADGES[each.action] : null), " ", each.in_bulk && badge("bulk")),

@@ -24,7 +24,7 @@ export async function render({ id }) {
   show(proposal);
   const terms = ["subject", "predicate", "object"].map((part) => [h("dt", part), h("dd", iri(proposal[part]))]);
   return [
-    heading("Proposal", h("span.spacer"), h("a.button", { href: address("/") }, "Back to the queue")),
+    heading("Proposal", h("span.spacer"), h("a.button", { href: address("/queue") }, "Back to the queue")),
     h("div.with-side", review.element, h("div.stack", panel("History", history), panel("Full names", h("dl.terms", terms)))),
   ];
 }

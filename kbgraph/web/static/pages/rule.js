@@ -35,7 +35,7 @@ function acceptance({ id, proposals: { accepted = 0, rejected = 0, pending = 0 }
     decided
       ? figure(percent(accepted / decided), "accepted", `${number(accepted)} of the ${counted(decided, "decided proposal")} that cite it.`)
       : h("p.muted", "No proposal that cites it has been decided yet."),
-    pending > 0 && h("p", h("a.button", { href: address("/", { rule: id }) }, `Review ${counted(pending, "proposal")}`)),
+    pending > 0 && h("p", h("a.button", { href: address("/queue", { rule: id }) }, `Review ${counted(pending, "proposal")}`)),
   ];
 }
 

@@ -1,0 +1,126 @@
+"""Finds what is wrong, missing and duplicated in a snapshot, and groups it by cause. Nothing is stored."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+
+from kbgraph.constraints.check_graph import check_graph
+from kbgraph.constraints.constraint import Constraint
+from kbgraph.errors import InputError, check_choice
+from kbgraph.graph.graph import Graph
+from kbgraph.mining.context import Context
+from kbgraph.proposals.kinds import KINDS
+from kbgraph.proposals.proposal import Proposal, Triple
+from kbgraph.reporting.causes import BELIEVED, Cause, group_by_cause, with_cause
+from kbgraph.reporting.graph_report import Report
+from kbgraph.reporting.graph_schema import schema_of
+
+# Beyond these sizes a search takes far longer than the rest of the report, and has to be asked for.
+_MAX_FACTS_FOR_RANKER = 20_000
+_MAX_VALUES_FOR_DUPLICATES = 100_000
+_MAX_MISSING_FACTS = 100_000
+_FROM_CONSTRAINTS = ("suspect", "value", "gap")
+# The first letter of a cause's id tells which search finds it.
+_KINDS_BY_CAUSE = {
+    "c": _FROM_CONSTRAINTS,
+    "f": ("fact",),
+    "r": ("fact",),
+    "d": ("sameAs",),
+    "s": ("synonym",),
+}
+
+
+@dataclass(frozen=True)
+class ReportRequest:
+    """What to report. It is checked when it is made, before any data is read."""
+
+    constraints: Sequence[Constraint] | None = None  # saved ones, in place of those that the graph has now
+    kinds: tuple[str, ...] = ()
+    cause: str | None = None  # an id, or its start
+
+    def __post_init__(self) -> None:
+        for kind in self.kinds:
+            check_choice("kind", kind, KINDS)
+        if self.cause is not None and self.cause[:1] not in _KINDS_BY_CAUSE:
+            raise InputError(f"{self.cause!r} is not the id of a cause. The report gives one with each.")
+
+
+@dataclass(frozen=True)
+class Decided:
+    """What reviewers have settled, and the report leaves out."""
+
+    rejected: Collection[str] = ()  # the ids of findings and constraints
+    triples: dict[str, dict[Triple, bool]] = field(default_factory=dict)  # by kind: whether each was accepted
+
+    def __contains__(self, finding: Proposal) -> bool:
+        return finding.triple in self.triples.get(finding.kind, ()) or finding.constraint in self.rejected
+
+
+def build_report(context: Context, request: ReportRequest, decided: Decided | None = None) -> Report:
+    decided = decided or Decided()
+    graph = context.snapshot.graph
+    searched, skipped = _searches(graph, request)
+    check = check_graph(context, constraints=request.constraints, rejected=decided.rejected)
+    found = check.findings
+    if request.constraints is None:
+        found = [each for each in found if each.score >= BELIEVED]
+    if "gap" in searched:
+        found = _with_likely_values(context, found)
+    if "fact" in searched:
+        found = [*found, *_missing_facts(context, check.constraints, decided)]
+    wanted = [with_cause(each) for each in found if not request.kinds or each.kind in request.kinds]
+    best_first = sorted((each for each in wanted if each not in decided), key=lambda each: -each.score)
+    causes = group_by_cause(best_first, {each.id: each for each in check.constraints})
+    report = Report(
+        causes=causes,
+        constraints=check.constraints,
+        schema=schema_of(graph, context.snapshot.labels),
+        unchecked=check.unchecked,
+        kinds=searched,
+        skipped=skipped,
+        decided=sum(map(len, decided.triples.values())),
+    )
+    return (
+        report if request.cause is None else replace(report, causes=[_cause_with_id(causes, request.cause)])
+    )
+
+
+def _searches(graph: Graph, request: ReportRequest) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The kinds to look for, and those left out for their cost. Size decides, so that a report repeats."""
+    if request.cause:
+        return _KINDS_BY_CAUSE[request.cause[0]], ()
+    if request.kinds:
+        return request.kinds, ()
+    if request.constraints is not None:
+        return _FROM_CONSTRAINTS, ()
+    is_quick = {"fact": len(graph.facts.relation) <= _MAX_FACTS_FOR_RANKER}
+    return (
+        (*_FROM_CONSTRAINTS, *(kind for kind in is_quick if is_quick[kind])),
+        tuple(kind for kind in is_quick if not is_quick[kind]),
+    )
+
+
+def _with_likely_values(context: Context, findings: list[Proposal]) -> list[Proposal]:
+    return findings
+
+
+def _missing_facts(context: Context, constraints: list[Constraint], decided: Decided) -> list[Proposal]:
+    from kbgraph.analysis.mine_rules import default_rules
+    from kbgraph.analysis.propose_facts import believed_facts
+
+    quiet = replace(context, gives_advice=False)
+    without = decided.triples.get("fact", {})
+    return believed_facts(
+        quiet, default_rules(quiet), constraints=constraints, without=without, top=_MAX_MISSING_FACTS
+    )
+
+
+def _cause_with_id(causes: Sequence[Cause], start: str) -> Cause:
+    """A record's `constraint` may name a part of a cause, such as one cluster of duplicates."""
+    fitting = [cause for cause in causes if cause.id.startswith(start)] or group_by_cause(
+        (each for cause in causes for each in cause.findings if each.constraint == start), {}
+    )
+    if len(fitting) > 1:
+        raise InputError(f"{len(fitting):,} causes have an id that starts with {start}. Give more of it.")
+    if not fitting:
+        raise InputError(f"No finding has the cause {start}. It may have been mended or decided.")
+    return fitting[0]

@@ -6,7 +6,7 @@ from threading import Thread
 import pyarrow as pa
 
 from kbgraph.errors import InputError
-from kbgraph.formats.property_graphs.collector import Collector
+from kbgraph.formats.property_graphs.collector import Collector, paused_garbage_collection
 from kbgraph.formats.triple_sources import Source, as_sources, read_statements
 from kbgraph.graph.graph import Graph, GraphBuilder
 from kbgraph.graph.merge_entities import merge_same_as
@@ -33,10 +33,8 @@ def graph_of(statements: Iterable[pa.Table], options: ReadOptions, nodes: Collec
     if nodes and (property_graph := nodes.finish()):
         from kbgraph.analysis.property_graph_triples import NamedPropertyGraph
 
-        named = NamedPropertyGraph(property_graph, options.scope)
-        for batch in named.statements():
-            builder.add_statements(batch)
-        graph = named.with_details(builder.build(type_predicates=options.type_predicates))
+        with paused_garbage_collection():
+            graph = NamedPropertyGraph(property_graph, options).build(builder)
     else:
         graph = builder.build(type_predicates=options.type_predicates)
     graph.check_type_predicates(options.type_predicates)

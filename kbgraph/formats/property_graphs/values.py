@@ -27,7 +27,10 @@ class Temporal:
     """A date, time or duration in ISO 8601. `kind` is the Cypher function that makes it of `text`."""
 
     kind: str
-    text: str
+    text: str  # as Cypher's toString() gives it
+
+    def isoformat(self) -> str:
+        return self.text
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,69 @@
+"""Converts the property values of files to those that the database would give for them."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from neo4j import spatial
+
+from kbgraph.formats.batches import TEXT
+from kbgraph.formats.property_graphs.property_graph import Properties
+from kbgraph.formats.property_graphs.values import Point, Temporal
+from kbgraph.formats.terms import XSD_STRING
+from kbgraph.graph.long_values import is_long_list, shortened
+from kbgraph.store.graph.property_values import EXACT_PREFIX, literals_in
+from kbgraph.store.graph.read_properties import LITERAL_TEXT, ConversionWarnings, KeyLiterals
+from kbgraph.store.graph.token_map import TokenMap
+
+PropertyHolders = tuple[str, list[int], list[Properties]]  # a key, the nodes that have it, and all they have
+
+
+def as_read(value: Any) -> Any:
+    """A value as cypher/read/properties.cypher gives it."""
+    items = value if type(value) is list else [value]
+    if items and type(items[0]) is Temporal:
+        return {"temporal": [item.text for item in items]}
+    return as_parameter(value)
+
+
+def as_parameter(value: Any) -> Any:
+    """A value as the driver takes it. A date, time or duration is text, of which the server makes one."""
+    if type(value) is Point:
+        kind = spatial.WGS84Point if value.is_geographic else spatial.CartesianPoint
+        return kind(value.coordinates)
+    if type(value) is Temporal:
+        return value.text
+    if type(value) is list and value and type(value[0]) in (Point, Temporal):
+        return list(map(as_parameter, value))
+    return value
+
+
+def literal_columns(
+    columns: Iterable[PropertyHolders], token_map: TokenMap, *, whole_texts: bool
+) -> Iterator[KeyLiterals]:
+    """The literals of each key, without vectors and long lists."""
+    warnings = ConversionWarnings()
+    for key, nodes, holders in columns:
+        values = [properties[key] for properties in holders]
+        is_plain = not token_map.has_resources
+        if is_plain and set(map(type, values)) == {str}:
+            texts = pa.array(values if whole_texts else list(map(shortened, values)), TEXT)
+            rest = [pa.repeat(pa.scalar(XSD_STRING, TEXT), len(texts)), pa.nulls(len(texts), TEXT)]
+            yield key, np.array(nodes, np.int64), pa.Table.from_arrays([texts, *rest], schema=LITERAL_TEXT)
+            continue
+        subjects: list[int] = []
+        literals: list[tuple[str | None, ...]] = []
+        for node, value, properties in zip(nodes, values, holders, strict=True):
+            if is_long_list(value):
+                warnings.long_lists[key] += 1
+                continue
+            if is_plain and type(value) is str and not whole_texts:
+                value = shortened(value)
+            found = literals_in(as_read(value), properties.get(EXACT_PREFIX + key))
+            literals += map(tuple, map(token_map.unmarked, found) if token_map.marks_literals else found)
+            subjects += [node] * len(found)
+        if literals:
+            text = pa.array(literals, pa.struct(list(LITERAL_TEXT))).flatten()
+            yield key, np.array(subjects, np.int64), pa.Table.from_arrays(text, schema=LITERAL_TEXT)
+    warnings.report()

@@ -6,17 +6,21 @@ from functools import cache
 from importlib.resources import files
 
 _SLOT = re.compile(r"<<(\w+)>>")
+_ANY_LABEL = "%|!%"
 
 
 def statement(name: str, /, **identifiers: str | Sequence[str]) -> str:
     """The text of `<name>.cypher`, with each `<<slot>>` replaced by quoted identifiers.
 
     Values always travel as parameters. Slots are for what Cypher cannot take as one: labels and
-    relationship types. A sequence becomes alternatives, as in [:`a`|`b`].
+    relationship types. A sequence becomes alternatives, as in [:`a`|`b`]. The empty label is that of
+    a node that has none, and matches every node.
     """
 
     def fill(slot: re.Match[str]) -> str:
         value = identifiers[slot[1]]
+        if value == "":
+            return _ANY_LABEL
         return quote(value) if isinstance(value, str) else "|".join(map(quote, value))
 
     return _SLOT.sub(fill, _read(name))

@@ -1,10 +1,11 @@
 """The graph that every method works on."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+import numpy.typing as npt
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -51,6 +52,13 @@ class Literals(NamedTuple):
     text: pa.Table  # columns: object, datatype, language
 
 
+class Embeddings(NamedTuple):
+    """The vectors that one property holds, a row for each of `entities`, which are sorted."""
+
+    entities: Ids
+    vectors: npt.NDArray[np.float32]
+
+
 @dataclass(frozen=True, eq=False)
 class PropertyGraphDetails:
     """What a property graph has that its triples do not say."""
@@ -59,6 +67,7 @@ class PropertyGraphDetails:
     property_keys: Mapping[str, str]  # by attribute, where they differ: `name` is read as schema:name
     repeated: Facts  # the facts that several parallel relationships state, sorted
     repeat_counts: Integers  # how many, for each of those
+    embeddings: Mapping[str, Embeddings] = field(default_factory=dict)  # by property; read only on request
 
 
 @dataclass(frozen=True, eq=False)

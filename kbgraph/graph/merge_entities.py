@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from kbgraph.graph.arrays import Ids
-from kbgraph.graph.graph import Graph, GraphBuilder, Pairs
+from kbgraph.graph.graph import Facts, Graph, GraphBuilder, Pairs, PropertyGraphDetails
 from kbgraph.graph.vocabulary import RDF_TYPE
 
 
@@ -39,4 +39,9 @@ def merge_same_as(graph: Graph) -> Graph:
     builder.add_links(merged[types.subject], is_a, merged[types.object])
     first_attribute = builder.add_predicates(graph.attributes.array)
     builder.add_literals(merged[literals.subject], literals.attribute + first_attribute, literals.text)
-    return replace(builder.build(), type_predicates=graph.type_predicates)
+    details = graph.property_graph
+    if details:
+        # The rest is by entity ids, which have changed.
+        none = Facts.joined([])
+        details = PropertyGraphDetails(details.keys, details.property_keys, none, none.relation)
+    return replace(builder.build(), type_predicates=graph.type_predicates, property_graph=details)

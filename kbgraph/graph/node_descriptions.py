@@ -6,7 +6,7 @@ Nodes that hold the same are told apart by their relationships, and those alike 
 import json
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -65,22 +65,26 @@ def name_nodes(
     keys: Mapping[str, str],
     properties_of: Callable[[list[int]], Iterable[Mapping[str, Any]]],
     links_of: Callable[[list[int]], Iterable[Link]],
+    unwanted: Container[int] = (),
 ) -> list[str]:
     """The name of each node. It takes the first of its `key_names` that no other node has.
 
     `marks` holds each NAME_PROPERTY, by node. The functions are asked only about nodes that need them.
+    An `unwanted` node may be left without a name.
     """
     claims = Counter(name for names in key_names for name in names)
     names = [next((name for name in own if claims[name] == 1), "") for own in key_names]
     uses = Counter(mark for mark in marks.values() if isinstance(mark, str) and description_of(mark))
     kept = {node: mark for node, mark in marks.items() if isinstance(mark, str) and uses[mark] == 1}
 
-    keyless = [node for node, name in enumerate(names) if not name]
+    keyless = [node for node, name in enumerate(names) if not name and node not in unwanted]
     order = {label: position for position, label in enumerate(keys)}
-    descriptions = {
-        node: _described(labels[node], properties, order)
-        for node, properties in zip(keyless, properties_of(keyless) if keyless else (), strict=True)
-    }
+
+    def described(nodes: list[int]) -> dict[int, Description]:
+        pairs = zip(nodes, properties_of(nodes) if nodes else (), strict=True)
+        return {node: _described(labels[node], properties, order) for node, properties in pairs}
+
+    descriptions = described(keyless)
     alike = defaultdict(list)
     for node, description in descriptions.items():
         alike[description.name].append(node)
@@ -94,7 +98,10 @@ def name_nodes(
     groups = [group for group in alike.values() if len(group) > 1]
     links: dict[int, set[str]] = defaultdict(set)
     degrees: Counter[int] = Counter()
-    for link in links_of([node for group in groups for node in group]) if groups else ():
+    found = list(links_of([node for group in groups for node in group])) if groups else []
+    neighbours = {link.other for link in found if link.other >= 0 and not names[link.other]}
+    descriptions |= described(sorted(neighbours - descriptions.keys()))
+    for link in found:
         degrees[link.node] += 1
         if link.other >= 0:
             links[link.node].add(as_json([link.type, link.is_outgoing, *as_neighbour(link.other)]))

@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, NamedTuple
 
 from kbgraph.errors import InputError
@@ -23,8 +24,13 @@ _MIN_SHARE_OF_OWN_ID = 0.5
 _MIN_SHARE_OF_OTHER_ID = 0.95
 _MIN_SHARE_OF_NAME = 0.6
 _MIN_NODES_FOR_ANY_PROPERTY = 10
+_MAX_NODES_EXAMINED = 200_000  # of a label
+_FIRST_NODES_EXAMINED = 100
 _MAX_LABELS_LISTED = 12
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
+
+# Takes a label, a property and a limit, and gives the value or None for that many of the label's nodes.
+ValuesOf = Callable[[str, str, int], Iterable[object]]
 
 
 class IdentifiedNodes(NamedTuple):
@@ -80,8 +86,11 @@ def identify_nodes(
     unique = {label: [key] for label, key in (preferred or {}).items()}
     keys = declared_keys(members, counts, named, unique)
     check_named_keys(named, keys, counts)
-    found = keys_in_data(members, counts, keys, lambda label, key: [node.get(key) for node in members[label]])
-    keys |= found
+
+    def values_of(label: str, key: str, limit: int) -> Iterator[object]:
+        return (node.get(key) for node in islice(members[label], limit))
+
+    keys |= keys_in_data(members, counts, keys, values_of)
 
     def links_of(nodes: list[int]) -> Iterator[Link]:
         wanted = set(nodes)
@@ -100,7 +109,8 @@ def identify_nodes(
     names = name_nodes(
         labels, key_names, marks, keys, lambda nodes: [properties[node] for node in nodes], links_of
     )
-    report_keys(found, names)
+    for note in notes_on_keys(keys, named, names):
+        _log.info("%s", note)
     return IdentifiedNodes(keys, names)
 
 
@@ -129,9 +139,9 @@ def keys_in_data(
     labels: Collection[str],
     counts: PropertyCounts,
     keyed: Collection[str],
-    values_of: Callable[[str, str], Iterable[object]],
+    values_of: ValuesOf,
 ) -> dict[str, str]:
-    """Keys for the labels that are not `keyed`, commonest first. `values_of` takes a label and a property.
+    """Keys for the labels that are not `keyed`, commonest first.
 
     A label needs none if each of its nodes has another label that has one.
     """
@@ -157,15 +167,15 @@ def words_of(identifier: str) -> list[str]:
     return [word.lower() for word in _WORD.findall(identifier)]
 
 
-def report_keys(found: Mapping[str, str], names: Iterable[str]) -> None:
-    """Says which keys came from the data, and how many nodes have none of their own."""
-    if found:
-        listed = [f"{label}.{key}" for label, key in found.items()]
-        _log.info("Keys found in the data: %s. --key LABEL.PROPERTY chooses another.", _some(listed))
+def notes_on_keys(keys: Mapping[str, str], named: Collection[str], names: Iterable[str]) -> Iterator[str]:
+    """Says which keys the user did not name, and how many nodes have none of their own."""
+    found = (f"{label}.{key}" for label, key in keys.items() if key not in named)
+    if listed := [key for key in found if key not in named]:
+        yield f"Keys found: {_some(listed)}. --key LABEL.PROPERTY chooses another."
     keyless = Counter(name.partition(":~{")[0] for name in names if ":~{" in name)
     if keyless:
         listed = [f"{nodes:,} {label or 'unlabelled'}" for label, nodes in keyless.most_common()]
-        _log.info("Nodes with no key of their own are identified by their properties: %s.", _some(listed))
+        yield f"Nodes with no key of their own are identified by their properties: {_some(listed)}."
 
 
 def _some(items: Sequence[str]) -> str:
@@ -173,9 +183,7 @@ def _some(items: Sequence[str]) -> str:
     return ", ".join(items[:_MAX_LABELS_LISTED]) + (f" and {more:,} more" if more > 0 else "")
 
 
-def _key_of(
-    label: str, size: int, counts: PropertyCounts, values_of: Callable[[str, str], Iterable[object]]
-) -> str | None:
+def _key_of(label: str, size: int, counts: PropertyCounts, values_of: ValuesOf) -> str | None:
     holders = counts.holders[label]
     others = {"".join(words_of(other)) for other in counts.holders if other != label}
     ranked = sorted(
@@ -188,8 +196,10 @@ def _key_of(
         is_unknown = min_share == 1
         if holders[key] < min_share * size or (is_unknown and size < _MIN_NODES_FOR_ANY_PROPERTY):
             continue
-        values = set(filter(_can_be_key, values_of(label, key)))
-        if len(values) < (size if row_number else min_share * size):
+        if is_unknown and not all(map(_looks_like_code, values_of(label, key, _FIRST_NODES_EXAMINED))):
+            continue
+        values = set(filter(_can_be_key, values_of(label, key, _MAX_NODES_EXAMINED)))
+        if len(values) < (1 if row_number else min_share) * min(size, _MAX_NODES_EXAMINED):
             continue
         if is_unknown and not all(map(_looks_like_code, values)):
             continue
@@ -208,12 +218,13 @@ def _rank(words: list[str], label: str, other_labels: Collection[str]) -> tuple[
         return 2 * _OWN_IDS.index(whole), _MIN_SHARE_OF_OWN_ID
     if whole in (label + "id", label.removesuffix("s") + "id"):
         return 1, _MIN_SHARE_OF_OWN_ID
-    if stem in other_labels:
+    if whole == label:
+        return 99, _MIN_SHARE_OF_OTHER_ID
+    if stem in other_labels and stem:
         return None  # it refers to another node
     if whole in _STANDARD_IDS or (words and words[-1] in _ID_ENDINGS):
-        return 100 + (stem not in ("", label)) + (
-            words[-1] not in (*_OWN_IDS, "code")
-        ), _MIN_SHARE_OF_OTHER_ID
+        doubts = (stem not in ("", label)) + (words[-1] not in (*_OWN_IDS, "code"))
+        return 100 + doubts, _MIN_SHARE_OF_OTHER_ID
     if words and words[-1] in _NAMES and stem in ("", "full", label):
         return 200 + _NAMES.index(words[-1]), _MIN_SHARE_OF_NAME
     return 300, 1

@@ -49,6 +49,9 @@ class ReadOptions:
     include_accepted: bool = False  # accepted amendments count as facts
     merge_same_as: bool = False  # entities that sameAs links join count as one
     scope: Scope = Scope()
+    # For the steps that use them. Otherwise a property graph's long texts are cut, and its vectors left out.
+    whole_texts: bool = False
+    embeddings: bool = False
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any], scope: Scope | None = None) -> "ReadOptions":

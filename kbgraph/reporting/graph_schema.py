@@ -1,5 +1,6 @@
 """Counts the schema that a graph has in fact: its labels, what joins them, and how complete each is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +10,12 @@ from kbgraph.graph.arrays import Flags, Ids, Integers
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.labels import Labels
 
-MAX_LABELS = 30
-MAX_PROPERTIES = 30
+_MAX_LABELS = 30
+_MAX_PROPERTIES = 30
 _MAX_CONNECTIONS = 1000
-MAX_DRAWN = 12
+_MAX_DRAWN = 12
+_NEARLY_ALL = 0.85
+_LABELS_COMPARED = 200
 _NO_LABEL = "(no label)"
 
 
@@ -54,8 +57,9 @@ class GraphSchema:
     relationships: int
     values: int
     label_count: int  # with those that are not listed
-    labels: list[LabelSummary]  # largest first
-    connections: list[Connection]  # largest first, among the first few labels
+    labels: list[LabelSummary]  # the largest
+    drawn: list[int]  # the positions of the labels that a picture shows
+    connections: list[Connection]  # largest first, among those
 
 
 def schema_of(graph: Graph, names: Labels) -> GraphSchema:
@@ -65,13 +69,18 @@ def schema_of(graph: Graph, names: Labels) -> GraphSchema:
     member = np.concatenate([graph.types.subject, unlabelled])
     label = np.concatenate([graph.types.object, np.full(len(unlabelled), no_label)])
     sizes = np.bincount(label, minlength=no_label + 1)
-    largest = np.argsort(-sizes, kind="stable")[: min(MAX_LABELS, np.count_nonzero(sizes))]
-    members = _incidence(label, member, (no_label + 1, no_label))[largest]
+    members = _incidence(label, member, (no_label + 1, no_label))
+    nodes_by_label = _largest_labels(members, sizes)
+    if len(nodes_by_label) > _MAX_DRAWN and no_label in nodes_by_label:
+        # Last, or every arrow of the picture would lead there.
+        nodes_by_label[no_label] = nodes_by_label.pop(no_label)
+    largest = list(nodes_by_label)
+    drawn, label_of = _boxes(list(nodes_by_label.values()), no_label)
     has = _incidence(graph.literals.subject, graph.literals.attribute, (no_label, len(graph.attributes)))
-    holders = (members @ has).toarray()
+    holders = (members[largest] @ has).toarray()
     labels = [
         _summary(graph, names, None if id == no_label else graph.entities[id], int(sizes[id]), counts)
-        for id, counts in zip(largest.tolist(), holders, strict=True)
+        for id, counts in zip(largest, holders, strict=True)
     ]
     details = graph.property_graph
     repeats = int((details.repeat_counts - 1).sum()) if details else 0
@@ -81,7 +90,8 @@ def schema_of(graph: Graph, names: Labels) -> GraphSchema:
         values=len(graph.literals.subject),
         label_count=int(np.count_nonzero(sizes[:no_label])),
         labels=labels,
-        connections=_connections(graph, names, members[:MAX_DRAWN]),
+        drawn=drawn,
+        connections=_connections(graph, names, label_of),
     )
 
 
@@ -96,6 +106,17 @@ def _is_node(graph: Graph) -> Flags:
     return is_node | ~is_class
 
 
+def _largest_labels(members: sparse.csr_array, sizes: Integers) -> dict[int, Integers]:
+    """Each with its nodes. Of labels that have the very same nodes, the first stands for all."""
+    distinct: dict[bytes, tuple[int, Integers]] = {}
+    for label in np.argsort(-sizes, kind="stable")[: min(_LABELS_COMPARED, np.count_nonzero(sizes))].tolist():
+        nodes = members.indices[members.indptr[label] : members.indptr[label + 1]]
+        distinct.setdefault(nodes.tobytes(), (label, nodes))
+        if len(distinct) == _MAX_LABELS:
+            break
+    return dict(distinct.values())
+
+
 def _incidence(rows: Integers, columns: Integers, shape: tuple[int, int]) -> sparse.csr_array:
     matrix = sparse.csr_array((np.ones(len(rows), dtype=np.int64), (rows, columns)), shape=shape)
     matrix.data[:] = 1
@@ -104,7 +125,7 @@ def _incidence(rows: Integers, columns: Integers, shape: tuple[int, int]) -> spa
 
 def _summary(graph: Graph, names: Labels, label: str | None, nodes: int, holders: Integers) -> LabelSummary:
     count = int(np.count_nonzero(holders))
-    frequent = np.argsort(-holders, kind="stable")[: min(count, MAX_PROPERTIES)]
+    frequent = np.argsort(-holders, kind="stable")[: min(count, _MAX_PROPERTIES)]
     keys = [graph.key_as_written(attribute) for attribute in graph.attributes.take(frequent)]
     shown = names.of([*keys, label or ""])
     properties = [
@@ -114,15 +135,32 @@ def _summary(graph: Graph, names: Labels, label: str | None, nodes: int, holders
     return LabelSummary(label, shown[label] if label else _NO_LABEL, nodes, properties, count)
 
 
-def _connections(graph: Graph, names: Labels, members: sparse.csr_array) -> list[Connection]:
-    """A node with several of these labels counts for the smallest, which says most about it."""
-    label_of: Ids = np.full(len(graph.entities), -1, dtype=np.int32)
-    for position in range(members.shape[0]):
-        label_of[members.indices[members.indptr[position] : members.indptr[position + 1]]] = position
+def _boxes(members: Sequence[Integers], entity_count: int) -> tuple[list[int], Ids]:
+    """The labels to draw, as positions in `members`, and for each node the one that it counts for, or -1.
+
+    Nodes may have several labels. One that nearly all have says little, and so does one within a drawn one.
+    """
+    labels_held = np.bincount(np.concatenate([np.empty(0, dtype=np.int64), *members]), minlength=entity_count)
+    label_of = np.full(entity_count, -1, dtype=np.int32)
+    drawn: list[int] = []
+    for position, nodes in enumerate(members):
+        is_on_all = len(nodes) > _NEARLY_ALL * np.count_nonzero(labels_held)
+        is_general = is_on_all and np.mean(labels_held[nodes] > 1) > _NEARLY_ALL
+        free = nodes[label_of[nodes] < 0]
+        if len(drawn) < _MAX_DRAWN and not is_general and len(free) > (1 - _NEARLY_ALL) * len(nodes):
+            label_of[free] = position
+            drawn.append(position)
+    if members and not drawn:
+        label_of[members[0]] = 0
+        drawn.append(0)
+    return drawn, label_of
+
+
+def _connections(graph: Graph, names: Labels, label_of: Ids) -> list[Connection]:
     source = label_of[graph.facts.subject]
     target = label_of[graph.facts.object]
     known = (source >= 0) & (target >= 0)
-    shape = (MAX_DRAWN, max(1, len(graph.relations)), MAX_DRAWN)
+    shape = (_MAX_LABELS, max(1, len(graph.relations)), _MAX_LABELS)
     codes = np.ravel_multi_index((source[known], graph.facts.relation[known], target[known]), shape)
     codes, counts = np.unique(codes, return_counts=True)
     largest = np.argsort(-counts, kind="stable")[:_MAX_CONNECTIONS]

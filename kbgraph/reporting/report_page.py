@@ -9,8 +9,8 @@ from kbgraph.proposals.proposal import Proposal, percent
 from kbgraph.reporting.causes import SECTIONS, Cause, Section
 from kbgraph.reporting.elements import Element, as_html, element
 from kbgraph.reporting.graph_report import Report
-from kbgraph.reporting.graph_schema import MAX_DRAWN, GraphSchema, LabelSummary, PropertyCount
-from kbgraph.reporting.schema_picture import schema_picture
+from kbgraph.reporting.graph_schema import GraphSchema, LabelSummary, PropertyCount
+from kbgraph.reporting.schema_picture import picture_note, schema_picture
 from kbgraph.reporting.summary import all_clear, graph_size, what_was_checked
 from kbgraph.reporting.wording import counted, finding_in_words
 
@@ -138,9 +138,7 @@ def schema_part(schema: GraphSchema, causes: Sequence[Cause]) -> list[Element]:
         (schema.labels[each.source].name, each.name, schema.labels[each.target].name, each.count)
         for each in schema.connections
     ]
-    note = (
-        f"The {MAX_DRAWN} largest of {schema.label_count:,} labels." if len(schema.labels) > MAX_DRAWN else ""
-    )
+    note = picture_note(schema)
     parts = [
         element(
             "section.panel",

@@ -5,21 +5,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kbgraph.reporting.elements import Element, element
-from kbgraph.reporting.graph_schema import MAX_DRAWN, Connection, GraphSchema, LabelSummary
+from kbgraph.reporting.graph_schema import Connection, GraphSchema, LabelSummary
 from kbgraph.reporting.grid_layout import place_on_grid
 from kbgraph.reporting.wording import counted, shortened
 
 # Points are complex numbers: x + yj.
-_CELL = 305 + 170j
+_CELL = 315 + 185j
 _BOX_WIDTH = 158
 _MARGIN = 14 + 30j
 _LINE_HEIGHT = 14
 _LETTER_WIDTH = 7.0
-_BEND = 26  # keeps two arrows in opposite directions apart
-_MAX_ARROWS = 18
-_TYPES_ON_ARROW = 3
-_TYPES_IN_BOX = 3
+_BEND = 30  # keeps two arrows in opposite directions apart
+_MAX_ARROWS = 14
+_FEW_ARROWS = 6
+_TYPES_ON_ARROW = 4
+_TYPES_IN_BOX = 2
 _CAPTION_POSITIONS = (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74)
+
+_Arrows = dict[tuple[int, int], list[Connection]]  # by the boxes at their two ends
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,27 @@ class _Rectangle:
         return self.centre + way / max(abs(way.real) / half.real, abs(way.imag) / half.imag)
 
 
+def picture_note(schema: GraphSchema) -> str:
+    """What the picture leaves out, if anything."""
+    drawn = sum(schema.labels[position].label is not None for position in schema.drawn)
+    arrows = {(each.source, each.target) for each in schema.connections if each.source != each.target}
+    parts = [
+        f"the main {drawn} of {schema.label_count:,} labels" if 0 < drawn < schema.label_count else "",
+        "the most frequent relationships" if len(arrows) > _MAX_ARROWS else "",
+    ]
+    return f"It shows {' and '.join(filter(None, parts))}." if any(parts) else ""
+
+
 def schema_picture(schema: GraphSchema) -> Element:
-    labels = schema.labels[:MAX_DRAWN]
-    between: dict[tuple[int, int], list[Connection]] = {}
+    labels = [schema.labels[position] for position in schema.drawn]
+    between: _Arrows = {}
     for each in schema.connections:
-        between.setdefault((each.source, each.target), []).append(each)
+        between.setdefault((schema.drawn.index(each.source), schema.drawn.index(each.target)), []).append(
+            each
+        )
     loops = [between.pop((position, position), []) for position in range(len(labels))]
-    arrows = dict(list(between.items())[:_MAX_ARROWS])
+    arrows = _clearest(between)
+    is_crowded = any((target, source) in arrows for source, target in arrows) and len(arrows) > _FEW_ARROWS
     loop_lines = [_type_lines(each, _TYPES_IN_BOX, "↻ ") for each in loops]
     boxes = [
         _Rectangle(
@@ -59,7 +76,7 @@ def schema_picture(schema: GraphSchema) -> Element:
     for (source, target), connections in arrows.items():
         curve = _curve(boxes[source], boxes[target], is_bent=(target, source) in arrows)
         lines.append(_arrow(curve, sum(each.count for each in connections)))
-        captions.append(_caption(curve, connections, taken))
+        captions.append(_caption(curve, connections, 1 if is_crowded else _TYPES_ON_ARROW, taken))
     corner, size = _bounds(taken)
     return element(
         "svg.schema",
@@ -71,6 +88,14 @@ def schema_picture(schema: GraphSchema) -> Element:
         role="img",
         aria_label="The largest labels and the relationships between them. The table below has the same.",
     )
+
+
+def _clearest(between: _Arrows) -> _Arrows:
+    """The largest arrows that fit. A box gets its own largest before any gets more."""
+    by_size = sorted(between, key=lambda ends: -sum(each.count for each in between[ends]))
+    largest_at = {end: ends for ends in reversed(by_size) for end in ends}
+    chosen = list(dict.fromkeys([*largest_at.values(), *by_size]))[:_MAX_ARROWS]
+    return {ends: between[ends] for ends in by_size if ends in chosen}
 
 
 def _bounds(rectangles: Sequence[_Rectangle]) -> tuple[complex, complex]:
@@ -93,7 +118,7 @@ def _box(box: _Rectangle, label: LabelSummary, loops: Sequence[str]) -> Element:
         "g",
         element("title", label.label or label.name),
         element("rect.node", x=corner.real, y=corner.imag, width=box.size.real, height=box.size.imag, rx=10),
-        element("text.name", shortened(label.name, 18), x=x, y=corner.imag + 22),
+        element("text.name", shortened(label.name, 16), x=x, y=corner.imag + 22),
         element("text.size", counted(label.nodes, "node"), x=x, y=corner.imag + 39),
         *(
             element("text", line, x=x, y=corner.imag + 57 + _LINE_HEIGHT * position)
@@ -122,11 +147,14 @@ def _arrow(curve: tuple[complex, complex, complex], count: int) -> Element:
 
 
 def _caption(
-    curve: tuple[complex, complex, complex], connections: Sequence[Connection], taken: list[_Rectangle]
+    curve: tuple[complex, complex, complex],
+    connections: Sequence[Connection],
+    limit: int,
+    taken: list[_Rectangle],
 ) -> Element:
     """At the place along the curve where it covers least of what is `taken`, to which it is added."""
     start, control, end = curve
-    lines = _type_lines(connections, _TYPES_ON_ARROW)
+    lines = _type_lines(connections, limit)
     size = complex(_LETTER_WIDTH * max(map(len, lines)) + 6, _LINE_HEIGHT * len(lines) + 4)
     places = [
         _Rectangle((1 - at) ** 2 * start + 2 * at * (1 - at) * control + at**2 * end, size)

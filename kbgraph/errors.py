@@ -19,3 +19,10 @@ def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Refuses a value of the argument `name` that is not among `choices`, and lists them."""
     if not (isinstance(value, str) and value in choices):
         raise InputError(f"There is no {name} {value!r}. Choose one of {', '.join(choices)}.")
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """Arrow also runs out when it cannot start a thread, and then raises an error of no special class."""
+    signs = ("Failed to launch worker thread", "bad_alloc", "Out of memory", "can't start new thread")
+    is_ours = isinstance(error, KbgraphError)
+    return isinstance(error, MemoryError) or (not is_ours and any(sign in str(error) for sign in signs))

@@ -8,7 +8,7 @@ import click
 
 from kbgraph.cli import terminal
 from kbgraph.cli.groups import PackageGroup
-from kbgraph.errors import InputError, KbgraphError
+from kbgraph.errors import InputError, KbgraphError, is_out_of_memory
 
 _DEBUG = "--debug"
 
@@ -37,7 +37,9 @@ class _Commands(PackageGroup):
             if ctx.params["debug"]:
                 raise
             message = str(error)
-            if not isinstance(error, KbgraphError):
+            if is_out_of_memory(error):
+                message = "There is not enough memory. Close other programs, or use a machine with more."
+            elif not isinstance(error, KbgraphError):
                 message = f"{type(error).__name__}: {error} (add --debug for the traceback)"
             # A refusal quotes the user's text. Other errors may quote several lines of a log.
             terminal.print_error(terminal.one_line(message) if isinstance(error, InputError) else message)

@@ -4,9 +4,18 @@ import re
 
 from kbgraph.formats.input_file import HEAD_BYTES, InputFile
 from kbgraph.formats.property_graphs.detect_layout import is_apoc_json
+from kbgraph.formats.tables.table_syntax import table_syntax
 
 _COMPRESSED_SUFFIXES = ("gz", "gzip", "bz2", "xz", "zst", "zstd")
-_TEXT_SYNTAXES = {"nt": "nt", "nq": "nq", "ttl": "ttl", "n3": "ttl", "trig": "trig"}
+_TEXT_SYNTAXES = {
+    "nt": "nt",
+    "nq": "nq",
+    "ttl": "ttl",
+    "n3": "ttl",
+    "trig": "trig",
+    "ntx": "ttl",
+    "ttls": "ttl",
+}
 _TABLE_SUFFIXES = ("tsv", "csv", "tab", "psv")
 _SUPPORTED = "kbgraph reads RDF, delimited text, xlsx and Parquet"
 _OTHER_KINDS = {
@@ -56,14 +65,16 @@ def detect_format(file: InputFile) -> str:
     if line.count(b"\t") >= 2 and line[:1].isalnum() and b"<" not in line and b":" not in line.split()[0]:
         return "table"
 
+    is_open = not (file.options.delimiter or (suffix in _TEXT_SYNTAXES and line[:1] != b"|"))
+    if is_open and (syntax := table_syntax(head)):
+        return syntax
     if re.match(rb"<\?xml\s|<!--|<!(?i:doctype)\s|<[\w:.-]+\s[^<>]*\bxmlns\b", head):
         _refuse_other_texts(file, head)
         return "rdf"
     if re.match(rb'(\[\s*)?\{\s*("[^"\t]*"\s*:|\})|\[\s*\]\s*$', head):
         if is_apoc_json(head):
             return "apoc-json"
-        _refuse_plain_json(file, head)
-        return "jsonld"
+        return "jsonld" if _is_json_ld(file, head) else "json-table"
     if line.count(b"\t") < 2 or line.startswith(b"<"):
         _refuse_other_texts(file, head)
     declared = _TEXT_SYNTAXES.get(suffix)
@@ -88,6 +99,8 @@ def _is_table(file: InputFile, line: bytes, suffix: str) -> bool:
         return True
     if re.match(rb"<[^<>]*> *[,;|]", line):
         return True
+    if re.search(rb"(^|>\s)\s*<<\(?\s*(<\w+:|_:)", line):
+        return False  # a triple term
     # AMIE's rows would pass for Turtle with relative IRIs. With full IRIs they are N-Triples.
     is_ntriples = re.match(rb"(<\w+:[^<>]*>|_:\S+)\t<\w+:[^<>]*>\t.*\.$", line)
     return line.count(b"\t") >= 2 and (suffix in _TABLE_SUFFIXES or not is_ntriples)
@@ -109,11 +122,7 @@ def _refuse_other_texts(file: InputFile, head: bytes) -> None:
             raise file.error(cause)
 
 
-def _refuse_plain_json(file: InputFile, head: bytes) -> None:
-    """Any JSON would parse, as blank nodes that nobody meant."""
+def _is_json_ld(file: InputFile, head: bytes) -> bool:
+    """Any JSON would parse as JSON-LD, and give blank nodes that nobody meant."""
     has_keys = re.search(rb'"(@\w+|\w+:[^"]*)"\s*:', head) or not head.strip(b"[]{} \t\r\n")
-    if not has_keys and file.line_with('"@context"') is None:
-        raise file.error(
-            "this is JSON, but not JSON-LD: it has no @context, no @id and no IRI as a key. "
-            "To read its keys as predicates anyway, add --input-format jsonld"
-        )
+    return bool(has_keys) or file.line_with('"@context"') is not None

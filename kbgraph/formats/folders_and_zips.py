@@ -14,7 +14,21 @@ from kbgraph.formats.file_options import INPUT_FORMATS, File
 from kbgraph.formats.input_file import InputFile, input_file, local_path
 
 _DATA_SUFFIXES = {*INPUT_FORMATS, "", "n3", "owl", "xml", "json", "txt", "tab", "psv", "zip", "xlsm", "pq"}
-_DATA_SUFFIXES |= {"ntriples", "nquads", "turtle", "rdfs", "jsonl", "ndjson", "graphml", "graphmlz"}
+_DATA_SUFFIXES |= {
+    "ntriples",
+    "nquads",
+    "turtle",
+    "rdfs",
+    "ntx",
+    "ttls",
+    "sif",
+    "srj",
+    "srx",
+    "jsonl",
+    "ndjson",
+    "graphml",
+    "graphmlz",
+}
 _METADATA_FILE = r"(?i)(readme|licen[cs]e|copying|notice|change(log|s)|citation|authors|(md5|sha\d*)sums)\b"
 # Written by the system, by Excel or by Spark.
 _HIDDEN = r"(^|/)(\.|~\$|__MACOSX/|_SUCCESS$|_(common_)?metadata$|Thumbs\.db$|desktop\.ini$)"

@@ -12,7 +12,7 @@ from kbgraph.errors import InputError
 from kbgraph.formats import terms
 from kbgraph.formats.batches import TEXT, Row, link_table, tables_of
 from kbgraph.formats.rdf.document import ParseWarnings
-from kbgraph.formats.tables.headers import header_order
+from kbgraph.formats.tables.headers import column_of, header_order, title_of, without_directions
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import BLANK_PREFIX
 
@@ -23,7 +23,11 @@ def read_frame(frame: Any) -> Iterator[pa.Table]:
         yield pa.table(frame)
         return
     titles = [str(title) for title in (frame.column_names if is_arrow else frame.columns)]
-    order = header_order(titles)
+    named = without_directions(titles, _first_rows(frame, titles, is_arrow))
+    order = header_order(named)
+    ends = (column_of(0, titles), column_of(2, titles))
+    if order is None and (named != titles or (None not in ends and ends != (0, 2))):
+        raise InputError(f"The table has the columns {', '.join(titles)}. Name one of them predicate.")
     if order is None and len(titles) != 3:
         raise InputError(
             f"The table has {len(titles)} columns ({', '.join(titles)}). "
@@ -63,6 +67,15 @@ def read_tuples(triples: Iterable[Any]) -> Iterator[pa.Table]:
         yield from tables_of(_row(triple, number) for number, triple in enumerate(triples, 1))
     except UnicodeEncodeError as error:
         raise InputError(f"The text {error.object[:80]!r} is not valid Unicode.") from error
+
+
+def _first_rows(frame: Any, titles: list[str], is_arrow: bool) -> list[list[str]]:
+    """Empty unless there is a column `Type`, whose values must be looked at."""
+    if "type" not in map(title_of, titles):
+        return []
+    columns = [each.to_pylist() for each in frame[:200].columns] if is_arrow else None
+    rows = zip(*columns, strict=True) if columns else frame.head(200).itertuples(index=False)
+    return [[str(cell) if isinstance(cell, str | int) else "" for cell in row] for row in rows]
 
 
 def _names_at_once(column: Any) -> pa.ChunkedArray | None:

@@ -9,13 +9,15 @@ from typing import Any, Protocol, TypeAlias
 import pyarrow as pa
 
 from kbgraph import progress
-from kbgraph.errors import InputError
+from kbgraph.errors import InputError, KbgraphError, is_out_of_memory
 from kbgraph.formats.detect import detect_format
 from kbgraph.formats.file_options import File, as_file
 from kbgraph.formats.folders_and_zips import files_in
 from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.property_graphs.collector import Collector, paused_garbage_collection
 from kbgraph.formats.rejected_lines import RejectedLines, collect_rejects
+from kbgraph.formats.tables.alike_names import with_check_of_names
+from kbgraph.formats.tables.table_syntax import SYNTAXES
 
 
 class Frame(Protocol):
@@ -104,10 +106,18 @@ def _file_parts(source: File, nodes: Collector | None) -> Iterator[Part]:
 
 
 def _counted(part: Part, batches: Iterable[pa.Table]) -> Iterator[pa.Table]:
-    for batch in batches:
-        if len(batch):
-            part.count += len(batch)
-            yield batch
+    try:
+        for batch in batches:
+            if len(batch):
+                part.count += len(batch)
+                yield batch
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        raise KbgraphError(
+            f"{part.name}: there is not enough memory to read it. "
+            "Close other programs, or use a machine with more."
+        ) from error
 
 
 def _read_file(file: InputFile, part: Part, nodes: Collector | None) -> Iterator[pa.Table]:
@@ -122,7 +132,7 @@ def _read_file(file: InputFile, part: Part, nodes: Collector | None) -> Iterator
                 list(read_apoc_json(file, section, rejects))
             part.count = len(section)
             return
-        for batch in _read_format(file, kind, rejects):
+        for batch in with_check_of_names(file, _read_format(file, kind, rejects)):
             position = max(file.position, reported)
             advance(position - reported)
             reported = position
@@ -141,6 +151,10 @@ def _read_format(file: InputFile, kind: str, rejects: RejectedLines) -> Iterable
         from kbgraph.formats.tables.delimited import read_delimited
 
         return read_delimited(file, rejects)
+    if kind in SYNTAXES:
+        from kbgraph.formats.tables.table_readers import READERS
+
+        return READERS[kind](file, rejects)
     if kind == "xlsx":
         from kbgraph.formats.tables.workbook import read_workbook
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any, BinaryIO
 
 import pyarrow as pa
@@ -13,14 +14,18 @@ from kbgraph.errors import InputError
 from kbgraph.formats import terms
 from kbgraph.formats.batches import TEXT, map_strings
 from kbgraph.formats.spreadsheets import is_formula
+from kbgraph.formats.tables.column_check import doubt_about
+from kbgraph.formats.tables.first_row import judge_first_row
 from kbgraph.formats.tables.headers import role_of
-from kbgraph.formats.tables.table_layout import SPACES, TITLE_ROWS
+from kbgraph.formats.tables.notations import is_kgtk_literal
+from kbgraph.formats.tables.table_layout import SAMPLE_ROWS, SPACES, TITLE_ROWS
+from kbgraph.formats.tables.table_syntax import table_syntax
 
 FORMATS = ("nt", "ttl", "tsv")
 
 # What a TSV reader would trim, or take for a bracket, quote, comment or another format.
 _UNSAFE_CELL = re.compile(
-    rf'^\.?$|^[\s{SPACES}<"#@{{\[]|^(?i:prefix|base)\s|^_:|^sep=|[\s{SPACES}]$|[\x00-\x1f]'
+    rf'^\.?$|^[\s{SPACES}<"#@{{\[]|^(?i:prefix|base)\s|^_:|^sep=|[\s{SPACES}]\.?$|[\x00-\x1f]'
 )
 
 
@@ -38,9 +43,15 @@ def write_statements(
 
     def texts() -> Iterator[bytes]:
         nonlocal count
-        for batch in batches:
-            if format == "tsv" and not count and _could_be_misread(batch):
-                yield b"subject\tpredicate\tobject\n"
+        rest = iter(batches)
+        top: list[pa.Table] = []
+        while (
+            format == "tsv" and sum(map(len, top)) < SAMPLE_ROWS and (batch := next(rest, None)) is not None
+        ):
+            top.append(batch)
+        if top and _could_be_misread(pa.concat_tables(top)[:SAMPLE_ROWS]):
+            yield b"subject\tpredicate\tobject\n"
+        for batch in chain(top, rest):
             count += len(batch)
             yield _tsv(batch) if format == "tsv" else _ntriples(batch)
 
@@ -99,10 +110,19 @@ def _write_turtle(ntriples: Iterable[bytes], stream: BinaryIO, prefixes: Mapping
 
 
 def _could_be_misread(batch: pa.Table) -> bool:
-    """Whether a reader could take one of the first rows for a header, unless a real one comes first."""
-    top = zip(*(column[:TITLE_ROWS].to_pylist() for column in batch.columns[:3]), strict=True)
-    roles = [[role_of(cell) is not None for cell in row] for row in top]
-    return bool(roles) and (any(roles[0]) or any(map(all, roles)))
+    """Whether a reader could be in doubt about the first rows, unless a header comes first."""
+    if not len(batch):
+        return False
+    rows = [line.split("\t") for line in _tsv(batch).decode().split("\n")[:-1]]
+    roles = [[role_of(cell) is not None for cell in row] for row in rows[:TITLE_ROWS]]
+    return (
+        any(roles[0])
+        or any(map(all, roles))
+        or judge_first_row(rows[0], [row for row in rows if row != rows[0]]) != "no"
+        or doubt_about(rows) is not None
+        or all(row[2].endswith(".") for row in rows)
+        or table_syntax(_tsv(batch)) is not None
+    )
 
 
 def escape_formula(cell: str) -> str:
@@ -114,7 +134,8 @@ def escape_formula(cell: str) -> str:
 
 
 def _name_cell(name: str) -> str:
-    is_safe = not (_UNSAFE_CELL.search(name) or is_formula(name)) and unicodedata.is_normalized("NFC", name)
+    is_misread = _UNSAFE_CELL.search(name) or is_formula(name) or is_kgtk_literal(name)
+    is_safe = not is_misread and unicodedata.is_normalized("NFC", name)
     return name if is_safe else f"<{terms.name_as_urn(name)}>"
 
 

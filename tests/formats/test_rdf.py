@@ -111,7 +111,7 @@ def test_xml_as_editors_save_it(file):
     ("content", "message"),
     [
         (xml("", '<!DOCTYPE r SYSTEM "other.dtd">'), "other.dtd, and kbgraph opens no other"),
-        ('[{"subject": "a", "predicate": "p", "object": "b"}]', "not JSON-LD.*--input-format"),
+        ('{"name": "a", "knows": {"name": "b"}}', "not JSON-LD.*not one list of triples"),
         ('<?xml version="1.0"?><Error><Code>AccessDenied</Code></Error>', "root element <Error>"),
         ("<!-- saved from url -->\n<html lang=en><body>", "web page"),
         ("<html><body>a, b, c</body></html>", "web page"),

@@ -9,6 +9,8 @@ from kbgraph.formats.rdf.parser import LINE_BASED, Parser
 from kbgraph.formats.tables.headers import header_order
 
 _SAMPLE_LINES = 200
+# `<< s p o >>`, as RDF-star wrote it. N-Triples has only `<<( s p o )>>`.
+_REIFIED = re.compile(rb"(^|>\s)\s*<<\s*[<_]")
 
 
 def text_syntax(head: bytes, declared: str | None, *, is_whole: bool, options: File) -> str | None:
@@ -32,7 +34,7 @@ def _text_syntax(head: bytes, declared: str | None, is_whole: bool, options: Fil
         if quads * 2 > len(valid) or (quads and declared == "nq"):
             return "nq"
         # A line that is no triple may be a fault, or the start of Turtle's shorthand.
-        is_turtle = any(line.rstrip().endswith((b";", b",")) for line in lines)
+        is_turtle = any(line.rstrip().endswith((b";", b",")) or _REIFIED.search(line) for line in lines)
         return "trig" if is_turtle and _is_turtle(head, is_whole, parser) else declared
     if is_line_based and (quads or (declared is None and len(valid) == len(lines))):
         return "nq" if quads or not declared else declared

@@ -18,6 +18,11 @@ from kbgraph.formats.rdf.parser import FORMATS, LINE_BASED, PLACEHOLDER_BASE, Pa
 from kbgraph.formats.rejected_lines import RejectedLines
 
 _BLOCK_BYTES = 1 << 24
+_MAX_TERM_BYTES = 1 << 24
+_HUGE_TERM = (
+    "a literal or an IRI is longer than 16 MiB, the most that the RDF parser takes, or is never closed. "
+    "No option raises that limit: shorten the text, or leave its triple out"
+)
 _RELATIVE_PREFIX = rb"(?im)^\s*@?(prefix\s+\S*:|base)\s*<[^:>]*>"
 
 
@@ -39,15 +44,47 @@ def read_rdf(file: InputFile, syntax: str, rejects: RejectedLines) -> Iterator[p
             cause = f"brackets are nested more than {file.options.max_nesting:,} deep"
         else:
             cause = f"a literal is longer than {file.options.max_line:,} bytes, or is never closed"
+            _refuse_huge_term(file, syntax, error.line)
         raise file.beyond(error.limit, cause, error.line) from None
+    except InputError as error:
+        if "--limit line=" in str(error):
+            _refuse_huge_term(file, syntax, _longest_line(file))
+        raise
     except MemoryError as error:
         if "buffer" not in str(error):
             raise
-        raise file.error(
-            "a literal or an IRI is longer than 16 MiB, the most that the parser takes"
-        ) from None
+        raise file.error(_HUGE_TERM, _longest_line(file)) from None
     for warning in warnings.messages():
         file.warn(warning)
+
+
+def _refuse_huge_term(file: InputFile, syntax: str, line: int | None) -> None:
+    """Raising the limit on a line is no help if the parser would then stop at its own."""
+    if syntax == "rdf":
+        return
+    parser = Parser(syntax, replace(file.options, max_line=2 * _MAX_TERM_BYTES), PLACEHOLDER_BASE)
+    try:
+        deque(parser.quads(file.chunks()), maxlen=0)
+    except LimitError as error:
+        if error.limit == "line":
+            raise file.error(_HUGE_TERM, line or error.line) from None
+    except MemoryError:
+        raise file.error(_HUGE_TERM, line or _longest_line(file)) from None
+    except SyntaxError:
+        pass
+
+
+def _longest_line(file: InputFile) -> int | None:
+    """The number of the first line that could hold too long a term."""
+    number = 1
+    length = 0
+    for chunk in file.chunks():
+        end = chunk.find(b"\n")
+        if length + (len(chunk) if end < 0 else end) > _MAX_TERM_BYTES:
+            return number
+        length = length + len(chunk) if end < 0 else len(chunk) - chunk.rfind(b"\n")
+        number += chunk.count(b"\n")
+    return None
 
 
 def _read_lines(

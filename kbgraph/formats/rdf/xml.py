@@ -10,6 +10,7 @@ from xml.etree.ElementTree import ParseError, canonicalize
 from xml.parsers import expat
 
 from kbgraph.formats.input_file import InputFile
+from kbgraph.formats.rdf.xml_faults import xml_error
 from kbgraph.graph.vocabulary import OWL, RDF
 
 # So much text may come from entities at any ratio.
@@ -17,10 +18,6 @@ _RATIO_EXEMPT_BYTES = 1 << 23
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;", "\n": "&#10;", "\t": "&#9;"}
 _IN_TEXT = re.compile("[&<>\r]")
 _IN_ATTRIBUTE = re.compile('[&<"\r\n\t]')
-_CAUSES = {
-    "no element found": "the file ends too early",
-    "not well-formed (invalid token)": "a stray character, or text in another encoding (see --encoding)",
-}
 
 
 def plain_xml(file: InputFile, pieces: Iterable[bytes]) -> Iterator[bytes]:
@@ -58,12 +55,9 @@ class _Rewriter:
         try:
             self._parser.Parse(piece, is_last)
         except expat.ExpatError as error:
-            cause = expat.ErrorString(error.code) or ""
-            if "amplification" in cause:
+            if "amplification" in (expat.ErrorString(error.code) or ""):
                 raise self._too_expanded() from error
-            raise self._file.error(
-                f"not well-formed XML: {_CAUSES.get(cause, cause)}", error.lineno
-            ) from error
+            raise xml_error(self._file, error, self._parser.ErrorByteIndex) from error
         if self._read - max(self._parser.CurrentByteIndex, 0) > self._options.max_line + len(piece):
             raise self._too_long()
         text = "".join(self._output)

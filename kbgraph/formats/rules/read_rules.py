@@ -10,6 +10,7 @@ from typing import Any
 from kbgraph.errors import InputError
 from kbgraph.formats.input_file import InputFile, input_file
 from kbgraph.formats.rules import amie_rules, anyburl_rules, json_rules, syntax
+from kbgraph.formats.rules.saved_tables import saved_delimiter, with_tabs
 from kbgraph.formats.rules.text_rules import parse_text
 from kbgraph.rules.rule import Rule
 
@@ -91,8 +92,15 @@ def _text_rules(file: InputFile, lines: Iterator[Line]) -> Iterator[Rule]:
     last = None
     stray = None
     by_amie = False
+    delimiter = None
     for number, raw in lines:
         line = syntax.normalised(raw).strip()
+        if not (delimiter or header or last):
+            delimiter = saved_delimiter(line)
+        if delimiter and "\t" not in line:
+            line = with_tabs(line, delimiter)
+        if not line or re.fullmatch("sep=.", line):
+            continue
         try:
             if "\t" not in line and (rule := _is_kbgraph_output(line)):
                 yield (last := rule)

@@ -1,13 +1,28 @@
 """Turns a table's cells into statements: `<...>` is an IRI, and `"..."@en` is a literal."""
 
+from collections.abc import Sequence
+
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.formats.batches import TEXT, link_table, map_strings_where
-from kbgraph.formats.terms import LANGUAGE_TAG, NAME_PREFIX, name_of, parse_literal
+from kbgraph.formats.tables.notations import in_plain_notation
+from kbgraph.formats.tables.table_layout import TableLayout
+from kbgraph.formats.terms import LANGUAGE_TAG, NAME_PREFIX, blank_node, name_of, parse_literal
 from kbgraph.graph.statements import STATEMENTS
 
 _LITERAL = rf'(?s)^".*"(@{LANGUAGE_TAG}|\^\^(<[^<>]*>|[^\s"<>]+))$'
+
+
+def statements_of_columns(columns: Sequence[pa.ChunkedArray], layout: TableLayout) -> pa.Table:
+    """Reads the three columns in the table's own notation."""
+    subjects, predicates, objects = columns
+    if layout.final_dot:
+        objects = pc.replace_substring_regex(objects, layout.final_dot, r"\1")
+    if layout.blank_scope:
+        subjects = _with_own_blank_nodes(subjects, layout.blank_scope)
+        objects = _with_own_blank_nodes(objects, layout.blank_scope)
+    return statements_of_cells(*in_plain_notation(layout.notation, [subjects, predicates, objects]))
 
 
 def statements_of_cells(
@@ -35,6 +50,10 @@ def statements_of_cells(
         for column, parts in zip(table.columns[2:], zip(*literals, strict=True), strict=True)
     )
     return pa.Table.from_arrays([*table.columns[:2], *replaced], schema=STATEMENTS)
+
+
+def _with_own_blank_nodes(cells: pa.ChunkedArray, scope: str) -> pa.ChunkedArray:
+    return map_strings_where(cells, pc.starts_with(cells, "_:"), lambda cell: blank_node(scope, cell[2:]))
 
 
 def _names(cells: pa.ChunkedArray) -> pa.ChunkedArray:

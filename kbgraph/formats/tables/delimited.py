@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 import pyarrow as pa
@@ -13,14 +13,15 @@ from kbgraph.formats.batches import TEXT, link_table
 from kbgraph.formats.encodings import is_utf8
 from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.rejected_lines import RejectedLines
-from kbgraph.formats.tables.dialect import DELIMITER_NAMES, Dialect, find_delimiter
+from kbgraph.formats.tables.dialect import DELIMITER_NAMES, find_delimiter, find_dialect
+from kbgraph.formats.tables.find_layout import find_layout
 from kbgraph.formats.tables.row_splitter import Line, RawRow, RowSplitter
 from kbgraph.formats.tables.table_layout import (
+    LONG_SAMPLE_ROWS,
     SAMPLE_ROWS,
     SPACES,
     BadRowError,
     Record,
-    find_layout,
     is_comment,
 )
 
@@ -42,6 +43,7 @@ class _Reader:
         self._rejects = rejects
         self._has_bad_bytes = False
         self._hash_rows = 0
+        self._count = 0
 
     def read(self) -> Iterator[pa.Table]:
         blocks = (
@@ -55,7 +57,7 @@ class _Reader:
             top += islice(_lines_of(number, block), wanted - len(top))
             if len(top) == wanted or len(first_blocks) * _BLOCK_BYTES > 1 << 24:
                 break
-        start = self._survey(top)
+        start = self._survey(top, first_blocks)
 
         for number, block, is_ascii in chain(first_blocks, blocks):
             if number < start:
@@ -65,15 +67,20 @@ class _Reader:
             clean = None if self._splitter.is_waiting else self._split_clean(block, is_ascii)
             parts = [clean] if clean else self._split_lines(self._splitter.rows(_lines_of(number, block)))
             for columns in parts:
-                yield _statements(columns, has_terms=not clean or b"<" in block or b'"' in block)
+                yield self._statements(columns, has_terms=not clean or b"<" in block or b'"' in block)
         for columns in self._split_lines(self._splitter.finish()):
-            yield _statements(columns, has_terms=True)
+            yield self._statements(columns, has_terms=True)
+        declared = self._layout.row_count
+        if declared and int(declared.cells[0]) != self._count + self._rejects.count:
+            self._file.warn(
+                f"its first line announces {declared.cells[0]} triples, but it has {self._count:,}"
+            )
         if self._hash_rows:
             self._file.warn(
                 f"{self._hash_rows:,} row(s) start with # and are read as triples. A comment starts with '# '"
             )
 
-    def _survey(self, top: list[Line]) -> int:
+    def _survey(self, top: list[Line], blocks: list[tuple[int, bytes, bool]]) -> int:
         """Settles the dialect and the layout. Returns the number of the first line of data."""
         file = self._file
         start = 1
@@ -86,15 +93,20 @@ class _Reader:
         else:
             below = [line for line in lines if line[0] >= (file.options.header_line or 0)]
             delimiter = find_delimiter(file, below)
-        self._dialect = Dialect(delimiter)
-        if any('"' in line and self._dialect.is_quoting(line) for _, line in lines):
-            self._dialect = Dialect(delimiter, always_unquotes=True)
+        self._dialect = find_dialect(file, delimiter, [line for _, line in lines])
         file.found.append(f"{DELIMITER_NAMES.get(delimiter, repr(delimiter))}-separated text")
 
-        splitter = RowSplitter(self._dialect, file.options)
-        rows = chain(splitter.rows(line for line in top if line[0] >= start), splitter.finish())
-        sample = [Record(row.number, row.cells) for row in rows if row.cells]
-        self._layout = find_layout(file, sample)
+        def records(some: Iterable[Line]) -> list[Record]:
+            splitter = RowSplitter(self._dialect, file.options)
+            rows = chain(splitter.rows(line for line in some if line[0] >= start), splitter.finish())
+            return [Record(row.number, row.cells) for row in rows if row.cells]
+
+        def more() -> list[Record]:
+            every = chain.from_iterable(_lines_of(number, block) for number, block, _ in blocks)
+            return records(islice(every, LONG_SAMPLE_ROWS + len(top)))
+
+        self._layout = find_layout(file, records(top), more=more, has_tabs=delimiter == "\t")
+        start = max(start, self._layout.first_number)
         self._splitter = RowSplitter(self._dialect, file.options, self._layout.width)
         if self._layout.header:
             header_lines = sum(cell.count("\n") for cell in self._layout.header.cells) + 1
@@ -133,7 +145,9 @@ class _Reader:
             and re.search(rb"<[^<>\n]*" + re.escape(delimiter.encode()), block)
         ):
             return None
-        has_quotes = b'"' in block
+        if self._dialect.escape == "backslash" and b"\\" in block:
+            return None
+        has_quotes = b'"' in block and self._dialect.escape != "none"
         unquotes = self._dialect.always_unquotes
         if (delimiter == " " and b"\t" in block) or (
             has_quotes and unquotes and not _is_csv(block, delimiter)
@@ -167,26 +181,34 @@ class _Reader:
         return columns
 
     def _split_lines(self, rows: Iterator[RawRow]) -> Iterator[Columns]:
-        triples = filter(None, map(self._triple, rows))
+        triples = chain.from_iterable(map(self._triples, rows))
         while batch := list(islice(triples, _BATCH_ROWS)):
             yield [pa.chunked_array([column], TEXT) for column in zip(*batch, strict=True)]
 
-    def _triple(self, row: RawRow) -> list[str] | None:
+    def _triples(self, row: RawRow) -> list[list[str]]:
         starts_with_hash = row.text.lstrip().startswith(b"#")
         if starts_with_hash and (
             row.fault or is_comment(row.cells) or len(row.cells) > self._layout.width + 1
         ):
-            return None
+            return []
         try:
             if row.fault:
                 raise BadRowError(row.fault)
-            triple = self._layout.triple(row.cells) if row.cells else None
+            triples = self._layout.triples(row.cells) if row.cells else []
         except BadRowError as error:
             if not (starts_with_hash and self._dialect.delimiter != "\t"):
                 self._rejects.add(row.number, row.text, str(error))
-            return None
-        self._hash_rows += bool(triple) and starts_with_hash and not self._layout.has_ids
-        return triple
+            return []
+        self._hash_rows += bool(triples) and starts_with_hash and not self._layout.has_ids
+        return triples
+
+    def _statements(self, columns: Columns, *, has_terms: bool) -> pa.Table:
+        self._count += len(columns[0])
+        if not (has_terms or self._layout.final_dot or self._layout.notation != "plain"):
+            return link_table(*columns)
+        from kbgraph.formats.tables.cells import statements_of_columns
+
+        return statements_of_columns(columns, self._layout)
 
 
 def _buffer_of(block: bytes) -> pa.Buffer:
@@ -229,11 +251,3 @@ def _lines_of(first_number: int, block: bytes) -> Iterator[Line]:
         yield from enumerate(lines, first_number)
         start = end
         first_number = first_number + len(lines)
-
-
-def _statements(columns: Columns, *, has_terms: bool) -> pa.Table:
-    if not has_terms:
-        return link_table(*columns)
-    from kbgraph.formats.tables.cells import statements_of_cells
-
-    return statements_of_cells(*columns)

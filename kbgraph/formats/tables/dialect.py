@@ -4,7 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Literal
 
+from kbgraph.formats.detect import suffix_of
 from kbgraph.formats.file_options import DELIMITERS
 from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.tables.headers import header_order
@@ -13,7 +15,12 @@ from kbgraph.formats.tables.table_layout import TITLE_ROWS, BadRowError, trim_ce
 DELIMITER_NAMES = {delimiter: name for name, delimiter in DELIMITERS.items()}
 
 _QUOTED = r'"(?:[^"]++|"")*+"'
+_BACKSLASHED = r'"(?:[^"\\]++|\\.)*+"'
 _ANNOTATED = r'"(?:[^"\\]++|\\.)*+"(?:@[A-Za-z][\w-]*|\^\^(?:<[^<>]*>|[\w:]+))'
+
+
+# How a quote is written inside a quoted cell. With "none", quotes are left to the table's notation.
+Escape = Literal["doubled", "doubled or backslash", "backslash", "none"]
 
 
 class OpenQuoteError(BadRowError):
@@ -26,11 +33,16 @@ class Dialect:
     Between tabs a quote may be part of a name, so there it is taken off only where it has a reason.
     """
 
-    def __init__(self, delimiter: str, *, always_unquotes: bool = False) -> None:
+    def __init__(
+        self, delimiter: str, *, always_unquotes: bool = False, escape: Escape = "doubled or backslash"
+    ) -> None:
         self.delimiter = delimiter
         self.always_unquotes = always_unquotes or delimiter != "\t"
+        self.escape = escape
 
     def cells(self, line: str) -> list[str]:
+        if self.escape == "none":
+            return trim_cells(line.split(self.delimiter))
         if self.delimiter == " ":
             line = line.strip(" \t\r\n")
             if line.startswith("# "):
@@ -50,6 +62,17 @@ class Dialect:
         return (
             any(re.fullmatch(_QUOTED, cell.strip()) for cell in line.split("\t")[:-1][:2]) and "<" not in line
         )
+
+    def needs_backslashes(self, line: str) -> bool:
+        """Whether a line has a cell that makes sense only if `\\"` stands for a quote."""
+        if '\\"' not in line or not self.always_unquotes:
+            return False
+        try:
+            cells = Dialect(self.delimiter, always_unquotes=True, escape="backslash")._split(line.strip())
+        except OpenQuoteError:
+            return False
+        is_sound = all(is_quoted or '"' not in cell for cell, is_quoted in cells)
+        return is_sound and any(is_quoted and not re.fullmatch(_QUOTED, cell) for cell, is_quoted in cells)
 
     def _split(self, line: str) -> list[tuple[str, bool]]:
         """Each cell as written, and whether the whole of it is in quotes."""
@@ -74,8 +97,13 @@ class Dialect:
             plain = rf"[^{end}]*+"
         bracketed = "(?!)" if self.delimiter == "\t" else r"<[^<>]*+>\.?"
         not_open = r'(?!"(?:[^"]++|"")*+\Z)'
+        quoted = _QUOTED
+        if self.escape == "backslash":
+            quoted = f"{_BACKSLASHED}|{_QUOTED}"
+        elif self.escape == "doubled or backslash" and self.always_unquotes:
+            quoted = f"{_QUOTED}|{_BACKSLASHED}"
         return re.compile(
-            rf"{pad}(({_QUOTED}){pad}|(?:{_ANNOTATED}\.?|{bracketed}){pad}|{not_open}{plain})({end}|\Z)",
+            rf"{pad}(({quoted}){pad}|(?:{_ANNOTATED}\.?|{bracketed}){pad}|{not_open}{plain})({end}|\Z)",
             re.DOTALL,
         )
 
@@ -84,11 +112,42 @@ class Dialect:
         # Spreadsheets quote the cells that hold a quote, a comma, a tab or a line break.
         reasons = '"\t\r\n' if any(cell.startswith("<") for cell, _ in cells[1:3]) else '"\t\r\n,'
         return [
-            cell[1:-1].replace('""', '"')
+            self._unescaped(cell)
             if is_quoted and (every or any(reason in cell[1:-1] for reason in reasons))
             else cell
             for cell, is_quoted in cells
         ]
+
+    def _unescaped(self, cell: str) -> str:
+        prefers_backslash = self.escape == "backslash" and re.fullmatch(_BACKSLASHED, cell, re.DOTALL)
+        if "\\" in cell and (prefers_backslash or not re.fullmatch(_QUOTED, cell)):
+            return re.sub(r'\\(["\\])', r"\1", cell[1:-1])
+        return cell[1:-1].replace('""', '"')
+
+
+def find_dialect(file: InputFile, delimiter: str, lines: Sequence[str]) -> Dialect:
+    """Settles from the first lines how cells are quoted."""
+    if delimiter == "\t" and _has_own_quotes([trim_cells(line.split("\t")) for line in lines]):
+        return Dialect(delimiter, escape="none")
+    dialect = Dialect(delimiter)
+    unquotes = any('"' in line and dialect.is_quoting(line) for line in lines)
+    if file.options.strict:
+        return Dialect(delimiter, always_unquotes=unquotes, escape="doubled")
+    dialect = Dialect(delimiter, always_unquotes=unquotes)
+    if any(map(dialect.needs_backslashes, lines)):
+        return Dialect(delimiter, always_unquotes=True, escape="backslash")
+    return dialect
+
+
+def _has_own_quotes(rows: Sequence[list[str]]) -> bool:
+    """Whether these rows of TSV are SPARQL's or KGTK's, where a quote marks a literal."""
+    rows = [cells for cells in rows if len(cells) >= 3 and not cells[0].startswith("#")]
+    if not rows or any(re.match(r'"""[^"]|"[^"]*[^"\\]""[^"]', cell) for cells in rows for cell in cells):
+        return False  # a spreadsheet has saved them, and added its own quotes
+    if all(cell.startswith("?") for cell in rows[0]):
+        return any("<" in cell or '"@' in cell for cells in rows for cell in cells)
+    are_terms = all(re.match(r"<\w+://", cells[1]) and cells[0].startswith(("<", "_:")) for cells in rows)
+    return are_terms or {"node1", "label", "node2"} <= set(rows[0])
 
 
 def find_delimiter(file: InputFile, numbered: Sequence[tuple[int, str]]) -> str:
@@ -96,6 +155,12 @@ def find_delimiter(file: InputFile, numbered: Sequence[tuple[int, str]]) -> str:
     if given := file.options.delimiter or ("\t" if file.options.format == "tsv" else None):
         return given
     lines = [line for _, line in numbered if not line.startswith("#")] or [line for _, line in numbered]
+    if suffix_of(file.short_name) == "sif" and not any(re.search("[,;|]", line) for line in lines[:1]):
+        return "\t" if any("\t" in line.strip() for line in lines) else " "
+    if len(lines) > 1 and lines[0].strip().isdecimal():
+        lines = lines[1:]  # a count of the rows
+        if all(re.fullmatch(r"\d+ +\d+ +\d+", line.strip()) for line in lines):
+            return " "
     if sum(line.strip().count("\t") >= 2 for line in lines) * 2 > len(lines) or not lines:
         return "\t"
     rows = {delimiter: [_cells(Dialect(delimiter), line) for line in lines] for delimiter in "\t,;| "}

@@ -3,14 +3,22 @@
 import unicodedata
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
-from itertools import islice
+from itertools import chain, islice
 
 import pyarrow as pa
 
 from kbgraph.formats.batches import TEXT
+from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.rejected_lines import RejectedLines
-from kbgraph.formats.tables.cells import statements_of_cells
-from kbgraph.formats.tables.table_layout import BadRowError, Record, TableLayout
+from kbgraph.formats.tables.cells import statements_of_columns
+from kbgraph.formats.tables.find_layout import find_layout
+from kbgraph.formats.tables.table_layout import (
+    LONG_SAMPLE_ROWS,
+    SAMPLE_ROWS,
+    BadRowError,
+    Record,
+    TableLayout,
+)
 from kbgraph.formats.write_triples import escape_formula
 
 _BATCH_ROWS = 100_000
@@ -44,4 +52,16 @@ def statements_of_records(
 
     triples = filter(None, map(triple_of, records))
     while batch := list(islice(triples, _BATCH_ROWS)):
-        yield statements_of_cells(*(pa.chunked_array([column], TEXT) for column in zip(*batch, strict=True)))
+        columns = [pa.chunked_array([column], TEXT) for column in zip(*batch, strict=True)]
+        yield statements_of_columns(columns, layout)
+
+
+def statements_of_table(
+    file: InputFile, records: Iterator[Record], rejects: RejectedLines, header: Record | None = None
+) -> Iterator[pa.Table]:
+    """Finds the layout of a table that is already split into cells, and reads it."""
+    sample = list(islice(records, LONG_SAMPLE_ROWS))
+    size = SAMPLE_ROWS + (file.options.header_line or 0)
+    layout = find_layout(file, sample[:size], rejects.unit, header=header, more=lambda: sample)
+    rows = (row for row in chain(sample, records) if row.number >= layout.first_number)
+    yield from statements_of_records(rows, layout, rejects)

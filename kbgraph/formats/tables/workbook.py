@@ -13,12 +13,13 @@ import pyarrow as pa
 from kbgraph.errors import KbgraphError
 from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.rejected_lines import RejectedLines
+from kbgraph.formats.tables.find_layout import find_layout
 from kbgraph.formats.tables.headers import header_order
 from kbgraph.formats.tables.table_layout import (
+    LONG_SAMPLE_ROWS,
     SAMPLE_ROWS,
     TITLE_ROWS,
     Record,
-    find_layout,
     is_comment,
     trim_cells,
 )
@@ -38,10 +39,11 @@ def read_workbook(file: InputFile, rejects: RejectedLines) -> Iterator[pa.Table]
             file.found.append(f"xlsx, sheet {sheet.title!r}")
             converted: list[str] = []
             records = _records(file, sheet, converted)
-            sample = list(islice(records, SAMPLE_ROWS + (file.options.header_line or 0)))
-            layout = find_layout(file, sample, "row")
-            start = layout.header.number if layout.header else 0
-            rows = (row for row in chain(sample, records) if row.number > start and not _is_comment(row))
+            size = SAMPLE_ROWS + (file.options.header_line or 0)
+            sample = list(islice(records, max(size, LONG_SAMPLE_ROWS)))
+            layout = find_layout(file, sample[:size], "row", more=lambda: sample)
+            start = layout.first_number
+            rows = (row for row in chain(sample, records) if row.number >= start and not _is_comment(row))
             yield from statements_of_records(rows, layout, rejects)
     used = [place for place in converted if _column_of(place) in layout.order]
     if used:

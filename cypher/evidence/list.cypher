@@ -2,5 +2,6 @@
 MATCH (proposal:KbProposal {status: $status})
 WHERE proposal.score IS NOT NULL AND proposal.kind = $kind
 RETURN collect([
-  proposal.id, proposal.subject, proposal.predicate, proposal.object, proposal.first_score, proposal.run
+  proposal.id, proposal.subject, proposal.predicate, proposal.object, proposal.first_score, proposal.run,
+  proposal.origin
 ]) AS proposals

@@ -1,10 +1,9 @@
 // Queues proposals. One that has been decided stays as its reviewer saw it.
 UNWIND $proposals AS row
-MERGE (proposal:KbProposal {id: row.properties.id})
+MERGE (proposal:KbProposal {id: row.id})
 WITH proposal, row
 WHERE coalesce(proposal.status, 'pending') IN ['pending', 'obsolete']
-SET proposal += row.properties, proposal.status = 'pending', proposal.run = $run, proposal.origin = $origin,
-    proposal.obsolete_at = null
+SET proposal += row, proposal.obsolete_at = null
 WITH proposal, row
 CALL {
   WITH proposal
@@ -13,7 +12,7 @@ CALL {
 }
 CALL {
   WITH proposal, row
-  UNWIND row.rules AS cited
-  MATCH (rule:KbRule {id: cited[0], method: cited[1]})
+  UNWIND range(0, size(row.cited_rules) - 1) AS position
+  MATCH (rule:KbRule {id: row.cited_rules[position], method: row.cited_methods[position]})
   CREATE (proposal)-[:KB_BECAUSE]->(rule)
 }

@@ -5,8 +5,14 @@ UNION ALL
 MATCH (request:KbRequest)
 RETURN 'requests' AS kind, coalesce(toStringOrNull(request.status), 'queued') AS status, count(*) AS count
 UNION ALL
-MATCH (proposal:KbProposal)
-RETURN 'proposals' AS kind, proposal.status AS status, count(*) AS count
+CALL {
+  MATCH (proposal:KbProposal)
+  RETURN proposal.status AS status, count(*) AS count
+  UNION ALL
+  MATCH (held:KbHeld)
+  RETURN 'pending' AS status, size(held.ids) AS count
+}
+RETURN 'proposals' AS kind, status, sum(count) AS count
 UNION ALL
 MATCH (rule:KbRule)
 RETURN 'rules' AS kind, null AS status, count(*) AS count

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, Self, Unpack
 from kbgraph.api.reports import report_request
 from kbgraph.api.rule_files import listed_rules
 from kbgraph.api.session import Session
+from kbgraph.constraints.constraint import Constraint
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.graph.read_options import as_names
 from kbgraph.linking.link_settings import LinkSettings
@@ -24,6 +25,7 @@ from kbgraph.review import decide as review
 from kbgraph.review.review_queue import Preview
 from kbgraph.rules.rule import Rule
 from kbgraph.runs import background
+from kbgraph.store.results.stored_constraints import stored_constraints
 from kbgraph.store.results.stored_decisions import stored_decisions
 from kbgraph.store.results.stored_rules import RuleFilter, stored_rules
 from kbgraph.store.runs.run_records import (
@@ -158,6 +160,10 @@ class Database:
     def rules(self, **wanted: Unpack[RuleFilter]) -> list[Rule]:
         """The stored rules, most confident first."""
         return stored_rules(self._session.connection, **wanted)
+
+    def constraints(self) -> list[Constraint]:
+        """The constraints that the latest run or sync stored, first those with findings."""
+        return stored_constraints(self._session.connection)
 
     def propose(
         self,
@@ -307,11 +313,19 @@ class Database:
         return self._session.queue.preview(selection)
 
     def accept(
-        self, *ids: str, by: str | None = None, note: str | None = None, bulk: bool = False
+        self,
+        *ids: str,
+        by: str | None = None,
+        note: str | None = None,
+        bulk: bool = False,
+        constraint: str | None = None,
+        value: str | None = None,
     ) -> list[Decision]:
-        """Write the proposals to the graph as flagged relationships: all of them, or on an error none.
+        """Add what is missing and flag what is wrong: for all of the proposals, or on an error for none.
 
         `bulk` says that they were not looked at one by one, so the ranking learns less from each.
+        `constraint` stands for all pending findings of that cause. `value` fills a gap: a property's value
+        as text, or the name of the node at the other end.
         """
         return review.decide(
             self._session.connection,
@@ -321,12 +335,19 @@ class Database:
             note=note,
             bulk=bulk,
             queue=self._session.queue.current(),
+            constraint=constraint,
+            value=value,
         )
 
     def reject(
-        self, *ids: str, by: str | None = None, note: str | None = None, bulk: bool = False
+        self,
+        *ids: str,
+        by: str | None = None,
+        note: str | None = None,
+        bulk: bool = False,
+        constraint: str | None = None,
     ) -> list[Decision]:
-        """No later run proposes them again."""
+        """No later run proposes them again. A rejected `constraint` gives no findings any more."""
         return review.decide(
             self._session.connection,
             "reject",
@@ -335,6 +356,7 @@ class Database:
             note=note,
             bulk=bulk,
             queue=self._session.queue.current(),
+            constraint=constraint,
         )
 
     def undo(self, *ids: str, by: str | None = None, note: str | None = None) -> list[Decision]:

@@ -36,8 +36,12 @@ def _print(leading: list[str], rows: Iterable[tuple[dict[str, int], Proposal]], 
             ),
         )
     else:
-        header = (*leading, "id", "score", "kind", "proposal")
-        print_table(header, ((*first.values(), p.id, p.score, p.kind, p.name) for first, p in rows))
+        listed = list(rows)
+        # Unlike a missing fact, a finding means little without its reason.
+        extra = ("reason",) if any(each.repair for _, each in listed) else ()
+        header = (*leading, "id", "score", "kind", "proposal", *extra)
+        cells = ((*first.values(), p.id, p.score, p.kind, p.name, p.reason) for first, p in listed)
+        print_table(header, (row[: len(header)] for row in cells))
 
 
 def print_preview(preview: "Preview", action: str, format_name: str) -> None:
@@ -76,7 +80,22 @@ def print_decisions(decisions: Sequence[Decision], format_name: str) -> None:
 
 
 def _best_reason(proposal: Proposal) -> str:
-    return proposal.evidence[0].name if proposal.evidence else ""
+    return proposal.evidence[0].name if proposal.evidence else proposal.reason
+
+
+def _repair_in_words(proposal: Proposal) -> str:
+    if proposal.repair is None or proposal.kind == "synonym":
+        return ""
+    value = proposal.suggestion or (proposal.object if proposal.kind == "gap" else "")
+    if proposal.repair.target != "property":
+        value = proposal.labels.get(value, value)
+    return {
+        "add": value and f"add {value}",
+        "replace": value and f"replace it with {value}",
+        "retype": value and f"change its type to {value}",
+        "reverse": "reverse it",
+        "remove": "remove it",
+    }[proposal.repair.action]
 
 
 def explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str]:
@@ -84,6 +103,13 @@ def explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str
     yield f"  {proposal.id}, {proposal.kind}, {proposal.status}, score {proposal.score:.3f}"
     if proposal.name != " → ".join(proposal.triple):
         yield "  " + " ".join(proposal.triple)
+    if proposal.reason:
+        yield ""
+        yield f"Reason: {proposal.reason}"
+    if repair := _repair_in_words(proposal):
+        yield f"Suggestion: {repair}"
+    if proposal.constraint:
+        yield f"All with this cause: kbgraph review list --constraint {proposal.constraint}"
     for evidence in proposal.cited_rules:
         yield ""
         yield f"Because {evidence.name}"

@@ -2,6 +2,7 @@
 
 import sys
 from collections import Counter
+from collections.abc import Sequence
 
 import click
 
@@ -9,7 +10,8 @@ from kbgraph.api.database import Database
 from kbgraph.api.session import Session
 from kbgraph.cli.proposal_output import explanation
 from kbgraph.cli.terminal import one_line
-from kbgraph.errors import InputError
+from kbgraph.errors import ConflictError, InputError
+from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.kinds import definition_of
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.proposals.selection import ProposalFilter
@@ -26,7 +28,7 @@ class TerminalReview:
         self._selection = selection
         self._by = by
         self._skipped: set[str] = set()
-        self._decided: list[tuple[str, str]] = []  # ids with what was done, so that undo stays in the session
+        self._decided: list[tuple[list[str], str]] = []  # ids and what was done, so undo stays in the session
         self._note: str | None = None
         self._message = ""
 
@@ -47,7 +49,7 @@ class TerminalReview:
                 self._message = str(error)
                 self._note = None
                 proposal = self._next()
-        counts = Counter(done for _, done in self._decided)
+        counts = Counter(done for ids, done in self._decided for _ in ids)
         click.echo(
             f"Accepted {counts['Accepted']}, rejected {counts['Rejected']}, skipped {len(self._skipped)}."
         )
@@ -59,15 +61,19 @@ class TerminalReview:
                 self._message = "Nothing has been decided in this session."
                 return proposal
             undone = self._decided.pop()[0]
-            self._database.undo(undone, by=self._by)
+            self._database.undo(*undone, by=self._by)
             self._message = "Undone."
-            return self._database.proposal(undone)
+            return self._database.proposal(undone[0])
         if proposal is None:
             return None
         if key == "n":
             click.echo("Note: ", nl=False)
             self._note = sys.stdin.readline().strip() or None
             return proposal
+        if key == "v":
+            return self._fill(proposal)
+        if key == "c":
+            return self._decide_cause(proposal)
         if key == "s":
             self._skipped.add(proposal.id)
             self._message = f"Skipped: {proposal.name}"
@@ -76,12 +82,49 @@ class TerminalReview:
                 (self._database.accept, "Accepted") if key == "a" else (self._database.reject, "Rejected")
             )
             if decide(proposal.id, by=self._by, note=self._note):
-                self._decided.append((proposal.id, done))
+                self._decided.append(([proposal.id], done))
                 self._message = f"{done}: {proposal.name}"
             else:
                 self._skipped.add(proposal.id)
                 self._message = f"Nothing changed, since it is no longer pending: {proposal.name}"
         self._note = None
+        return self._next()
+
+    def _fill(self, gap: Proposal) -> Proposal | None:
+        """Accepts a gap with a value that the reviewer types."""
+        if not definition_of(gap.kind, gap.id).takes_value:
+            return gap
+        click.echo("Value: ", nl=False)
+        if not (value := sys.stdin.readline().strip()):
+            return gap
+        try:
+            decisions = self._database.accept(gap.id, by=self._by, note=self._note, value=value)
+        except ConflictError:
+            raise
+        except InputError as error:
+            self._message = str(error)
+            return gap
+        return self._after(decisions, "Accepted", f"{gap.name}, with {value}")
+
+    def _decide_cause(self, finding: Proposal) -> Proposal | None:
+        if not finding.constraint:
+            return finding
+        count = len(self._database.preview(constraint=finding.constraint).ids)
+        click.echo(f"All {count:,} findings of this cause:  [a]ccept  [r]eject  [q] go back")
+        key = _read_key()
+        if key not in "ar":
+            return finding
+        decide = self._database.accept if key == "a" else self._database.reject
+        decisions = decide(by=self._by, note=self._note, constraint=finding.constraint)
+        return self._after(
+            decisions, "Accepted" if key == "a" else "Rejected", f"{len(decisions):,} findings"
+        )
+
+    def _after(self, decisions: Sequence[Decision], done: str, what: str) -> Proposal | None:
+        self._note = None
+        self._message = f"{done}: {what}" if decisions else "Nothing changed, since it is no longer pending."
+        if decisions:
+            self._decided.append(([each.proposal for each in decisions], done))
         return self._next()
 
     def _next(self) -> Proposal | None:
@@ -99,8 +142,10 @@ class TerminalReview:
             click.secho(one_line(line), bold=not position, fg=colour)
         if self._note:
             click.echo(f"\nNote: {one_line(self._note)}")
-        wording = definition_of(proposal.kind, proposal.id).wording
-        click.echo(f"\n{click.style(wording.question, bold=True)} {wording.effect}\n{_KEYS}")
+        kind = definition_of(proposal.kind, proposal.id)
+        wording = kind.wording
+        keys = _KEYS + "  [v]alue" * kind.takes_value + "  whole [c]ause" * bool(proposal.constraint)
+        click.echo(f"\n{click.style(wording.question, bold=True)} {wording.effect}\n{keys}")
 
 
 def _read_key() -> str:
@@ -112,5 +157,5 @@ def _read_key() -> str:
             return "q"
         if not key:
             return "q"
-        if len(key) == 1 and key.lower() in "arsunq":
+        if len(key) == 1 and key.lower() in "arsunqvc":
             return key.lower()

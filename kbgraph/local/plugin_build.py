@@ -58,7 +58,8 @@ def build(settings: Settings) -> bytes:
     kinds = _kind_rows()
     entries["kbgraph/kinds.json"] = json.dumps({"kinds": kinds}).encode()
     statements = _STATEMENT.findall(sources["Statement.java"].decode())
-    for name in statements + [kind[action] for kind in kinds for action in ("accept", "undo")]:
+    changes = [each[action] for kind in kinds for each in kind["changes"] for action in ("accept", "undo")]
+    for name in statements + changes:
         entries[f"kbgraph/cypher/{name}.cypher"] = (files("kbgraph.cypher") / f"{name}.cypher").read_bytes()
     return _zipped(entries)
 
@@ -68,10 +69,18 @@ def _kind_rows() -> list[dict[str, Any]]:
     return [
         {
             "name": kind.name,
-            "accept": kind.change.statements.accept,
-            "undo": kind.change.statements.undo,
-            "slots": kind.change.slots,
-            "fields": kind.change.fields,
+            "takes_value": kind.takes_value,
+            "changes": [
+                {
+                    "name": change.name,
+                    "accept": change.statements.accept,
+                    "undo": change.statements.undo,
+                    "slots": change.slots,
+                    "fields": change.fields,
+                    "swaps_ends": change.swaps_ends,
+                }
+                for change in kind.changes
+            ],
         }
         for kind in KIND_TABLE.values()
     ]

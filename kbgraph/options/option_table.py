@@ -23,7 +23,7 @@ from kbgraph.options.value_types import (
     ValueType,
     one_of,
 )
-from kbgraph.proposals.kinds import KINDS
+from kbgraph.proposals.kinds import FINDING_KINDS, KINDS
 from kbgraph.proposals.proposal import Status
 from kbgraph.proposals.selection import QUEUE_SIZE, RANKINGS
 
@@ -53,7 +53,9 @@ OPTION_TABLE = (
     Option("method", one_of(METHODS), _MINE, "Which kind of rule to mine.", "horn"),
     Option("top", POSITIVE, _MINE, "Keep only the K most confident rules.", metavar="K"),
     Option("top", POSITIVE, ("propose",), "How many to print. With --queries, 10 each by default.", 100),
-    Option("top", POSITIVE, ("check",), "How many suspects to print.", 100),
+    Option("top", POSITIVE, ("check",), "How many findings to print.", 100),
+    Option("kind", one_of([*FINDING_KINDS, "all"]), ("check",),
+           "Wrong relationships (suspect), wrong property values, gaps, or all of them.", "suspect"),
     Option("queue_size", POSITIVE, ("run",), "How many facts to queue.", QUEUE_SIZE),
     Option("ranking", one_of(RANKINGS), ("propose", "run"),
            "learned trains on the graph. The others use only the rules' confidences.", "learned"),
@@ -109,6 +111,8 @@ OPTION_TABLE = (
     Option("kind", one_of(KINDS), _QUEUE, "Only proposals of this kind."),
     Option("relation", TEXT, _QUEUE, "Only proposals of this relation: its name, last segment or label."),
     Option("rule", TEXT, _QUEUE, "Only proposals that cite the rule with this id.", metavar="ID"),
+    Option("constraint", TEXT, _QUEUE, "Only the findings of the constraint or other cause with this id.",
+           metavar="ID"),
     Option("entity", TEXT, _QUEUE, "Only proposals with this subject or object.", metavar="NAME"),
     Option("min_score", SHARE, _QUEUE, "Minimum score, from 0 to 1."),
     Option("max_score", SHARE, _QUEUE, "Maximum score, from 0 to 1."),

@@ -19,6 +19,7 @@ class Decision:
     at: datetime
     note: str | None
     batch: int  # shared by the decisions that were made together; later batches have higher numbers
+    value: str | None = None  # what the reviewer gave for a gap
 
     def to_record(self) -> dict[str, Any]:
         return asdict(self) | {"at": self.at.isoformat()}

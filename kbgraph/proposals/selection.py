@@ -33,6 +33,7 @@ class ProposalFilter(TypedDict, total=False):
     kind: Kind
     relation: str  # a name, last segment or label
     rule: str  # the id of a rule that they cite
+    constraint: str  # the id of their cause
     entity: str  # their subject or object
     min_score: float
     max_score: float

@@ -88,11 +88,29 @@ class Assignments:
             self._reserved.pop(reviewer, None)
 
     def decide(
-        self, action: Action, ids: Iterable[str] | None, *, by: str, note: str | None, bulk: bool = False
+        self,
+        action: Action,
+        ids: Iterable[str] | None,
+        *,
+        by: str,
+        note: str | None,
+        bulk: bool = False,
+        constraint: str | None = None,
+        value: str | None = None,
     ) -> list[Decision]:
         fit = None if action == "undo" else self._latest()
-        decisions = review.decide(self._connection, action, ids, by=by, note=note, bulk=bulk, queue=fit)
-        if action == "undo" or bulk:
+        decisions = review.decide(
+            self._connection,
+            action,
+            ids,
+            by=by,
+            note=note,
+            bulk=bulk,
+            queue=fit,
+            constraint=constraint,
+            value=value,
+        )
+        if action == "undo" or bulk or constraint:
             self.refit()
         else:
             self._note_not_pending([each.proposal for each in decisions])

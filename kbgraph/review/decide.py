@@ -4,12 +4,14 @@ import getpass
 import logging
 from collections.abc import Iterable, Sequence
 
+from kbgraph.errors import InputError
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.ranking.queue_order import Queue
 from kbgraph.store.connection import Connection
 from kbgraph.store.results import stored_decisions as decisions
 from kbgraph.store.results.manual_proposals import ensure_proposed
+from kbgraph.store.results.stored_constraints import findings_of
 from kbgraph.store.results.stored_proposals import find, proposal_from
 
 _log = logging.getLogger("kbgraph")
@@ -23,6 +25,11 @@ _UNCHANGED = {
 
 def proposal_with_id(connection: Connection, proposal_id: str) -> Proposal:
     return proposal_from(connection.in_read(lambda transaction: find(transaction, [proposal_id]))[0])
+
+
+def cause_with_id(connection: Connection, cause: str) -> str:
+    """The whole id of the one stored cause that starts so."""
+    return connection.in_read(lambda transaction: findings_of(transaction, cause)).cause
 
 
 def has_obsolete(connection: Connection, ids: Sequence[str]) -> bool:
@@ -39,18 +46,37 @@ def decide(
     note: str | None,
     bulk: bool = False,
     queue: Queue | None = None,
+    constraint: str | None = None,
+    value: str | None = None,
 ) -> list[Decision]:
-    """Returns the new decisions. Asking for what already holds is no error, so a retry is safe."""
+    """Returns the new decisions. Asking for what already holds is no error, so a retry is safe.
+
+    `constraint` decides every pending finding of that cause. `value` is the reviewer's own, for gaps.
+    """
     listed = None if ids is None else list(ids)
+    if constraint is not None and listed:
+        raise InputError("Give either the proposals' ids, or a constraint.")
+    if value is not None and action != "accept":
+        raise InputError("A value goes only with accepting a gap.")
+    if value is not None and not (isinstance(value, str) and value):
+        raise InputError(f"A gap's value is given as text, and cannot be empty: {value!r}.")
     outcome = decisions.decide(
-        connection, action, listed, by=by or user_name(), note=note, bulk=bulk, queue=queue
+        connection,
+        action,
+        listed,
+        by=by or user_name(),
+        note=note,
+        bulk=bulk,
+        queue=queue,
+        cause=constraint,
+        value=value,
     )
     for proposal in outcome.unchanged:
         _log.info("%s %s.", proposal, _UNCHANGED[action])
     for proposal in outcome.obsolete:
         _log.warning(
-            "%s is obsolete and was not decided: the graph has gained the fact or lost one of its entities, "
-            "or the latest run no longer proposes it.",
+            "%s is obsolete and was not decided: the graph has gained the fact, changed the value or lost "
+            "one of its entities, or the latest run no longer proposes it.",
             proposal,
         )
     return outcome.decisions

@@ -22,8 +22,13 @@ _PREFIXES = {
 
 
 def _triple(amendment: Amendment) -> tuple[str, str, str]:
-    subject, predicate, target = amendment.proposal.triple
-    return format_entity(subject), f"<{iri_of(predicate)}>", format_entity(target)
+    subject, predicate, target = amendment.triple
+    term = format_literal(amendment.literal) if amendment.literal else format_entity(target)
+    return format_entity(subject), f"<{iri_of(predicate)}>", term
+
+
+def _entities(amendment: Amendment) -> tuple[str, ...]:
+    return amendment.triple[:1] if amendment.literal else amendment.triple[::2]
 
 
 def _ntriples(accepted: Sequence[Amendment]) -> Iterator[str]:
@@ -57,7 +62,7 @@ def _turtle(accepted: Sequence[Amendment]) -> Iterator[str]:
 def _sparql(accepted: Sequence[Amendment]) -> Iterator[str]:
     yield "INSERT DATA {\n"
     for each in accepted:
-        if any(end.startswith(BLANK_PREFIX) for end in each.proposal.triple[::2]):
+        if any(end.startswith(BLANK_PREFIX) for end in _entities(each)):
             yield f"  # Left out, since an update cannot name an existing blank node: {each.proposal.id}\n"
         else:
             yield "  " + " ".join(_triple(each)) + " .\n"
@@ -67,10 +72,10 @@ def _sparql(accepted: Sequence[Amendment]) -> Iterator[str]:
 def _csv(accepted: Sequence[Amendment]) -> Iterator[str]:
     ends = ["subject", "predicate", "object"]
     rows = [[*ends, *(f"{end}_label" for end in ends), "kind", "score", "by", "at", "note", "proposal"]]
-    for proposal, by, at, note in accepted:
-        labels = [proposal.labels.get(term, term) for term in proposal.triple]
+    for proposal, by, at, note, triple, _ in accepted:
+        labels = [proposal.labels.get(term, term) for term in triple]
         details = [proposal.kind, f"{proposal.score:.4f}", by, at.isoformat(), note or "", proposal.id]
-        rows.append([*proposal.triple, *labels, *details])
+        rows.append([*triple, *labels, *details])
     stream = io.StringIO()
     csv.writer(stream, quoting=csv.QUOTE_ALL).writerows(
         ["'" + cell if _FORMULA.match(cell) else cell for cell in row] for row in rows

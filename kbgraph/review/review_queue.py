@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import cast, get_args
 
 import numpy as np
@@ -17,6 +18,7 @@ from kbgraph.proposals.proposal import Proposal, Status
 from kbgraph.proposals.selection import ProposalFilter
 from kbgraph.ranking.queue_order import Feedback, Queue
 from kbgraph.store.connection import Connection
+from kbgraph.store.results.stored_constraints import findings_of
 from kbgraph.store.results.stored_proposals import proposals_by_id, stored_proposals
 from kbgraph.store.results.stored_queue import StoredPool, ids_citing, ids_having, read_queue, store_scores
 from kbgraph.store.schema import check_format
@@ -174,6 +176,9 @@ class ReviewQueue:
                     f"No single stored rule has the id {selection['rule']!r}. `kbgraph rules` lists them."
                 )
             among &= np.isin(queue.proposals.numbers, queue.proposals.numbers_of(ids))
+        if "constraint" in selection:
+            findings = self._connection.in_read(partial(findings_of, cause=selection["constraint"]))
+            among &= flags_of(queue, findings.ids)
         return among
 
     def _of_relation(self, queue: Queue, typed: str) -> Flags:

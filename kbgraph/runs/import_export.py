@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import chain
 from typing import BinaryIO
 
 import pyarrow as pa
@@ -15,10 +16,12 @@ from kbgraph.formats.spool import spooled
 from kbgraph.formats.triple_sources import Source, as_sources
 from kbgraph.formats.write_triples import check_export_format, write_statements
 from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
+from kbgraph.graph.statements import STATEMENTS
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.import_statements import Vocabulary, add_statements, count_entities, warm_up_queries
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.read_graph import stored_statements
+from kbgraph.store.results.listings import values_in_graph
 from kbgraph.store.sync.source_records import keep_imported
 
 _LARGE_BATCH = 50_000
@@ -86,7 +89,21 @@ def export(connection: Connection, stream: BinaryIO, *, format: str = "nt", amen
     """Writes every triple once, accepted amendments included, or else only those. Returns how many."""
     check_export_format(format)
     batches = stored_statements(connection, amendments=amendments)
+    if amendments:
+        batches = chain(batches, _added_values(connection))
     return write_statements(batches, stream, format=format, prefixes=Layout.load(connection).prefixes)
+
+
+def _added_values(connection: Connection) -> Iterator[pa.Table]:
+    """The properties and labels of accepted gaps. On a node, only their proposals tell them from the rest."""
+    rows = [
+        (*each.triple[:2], *(each.literal or (each.triple[2], None, None)))
+        for each in values_in_graph(connection)
+    ]
+    if rows:
+        yield pa.Table.from_pylist(
+            [dict(zip(STATEMENTS.names, row, strict=True)) for row in sorted(rows, key=str)], STATEMENTS
+        )
 
 
 def _check_type_predicates(connection: Connection, names: set[str], vocabulary: Vocabulary) -> None:

@@ -10,7 +10,7 @@ from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.graph.filters import changed_filter, store_filter
 from kbgraph.store.neo4j_errors import is_forbidden
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _UNIQUE = {
     "kb_proposal_id": ("KbProposal", "id"),
@@ -25,12 +25,17 @@ _ATTEMPTS = 10
 
 
 def ensure_schema(connection: Connection) -> None:
-    """Comes before any write, and stores the connection's scope. Once set up, it is one small query."""
-    is_set_up = check_format(connection)
+    """Comes before any write, and stores the connection's scope. Once set up, it is one small query.
+
+    It upgrades a database of an earlier format. Reading needs no upgrade.
+    """
+    version = _stored_version(connection)
     graph_filter = changed_filter(connection)
-    if not is_set_up:
+    if not version:
         _change_schema(connection, _create_schema)
         connection.write(statement("schema/create_meta"), format_version=FORMAT_VERSION)
+    elif version < FORMAT_VERSION:
+        connection.write(statement("schema/upgrade"), format_version=FORMAT_VERSION)
     if graph_filter:
         store_filter(connection, graph_filter)
 
@@ -49,14 +54,18 @@ def ensure_unique_uri(connection: Connection) -> None:
 
 def check_format(connection: Connection) -> bool:
     """Whether the database is set up. Writes nothing, and refuses a format from a later kbgraph."""
+    return _stored_version(connection) > 0
+
+
+def _stored_version(connection: Connection) -> int:
     versions = [row["format_version"] for row in connection.read(statement("schema/format_version"))]
-    newest = max(filter(None, versions), default=0)
+    newest: int = max(filter(None, versions), default=0)
     if newest > FORMAT_VERSION:
         raise KbgraphError(
             f"This database was written by a newer kbgraph: its format version is {newest}, and this "
             f"release reads up to {FORMAT_VERSION}. Nothing was changed. Upgrade kbgraph."
         )
-    return newest > 0
+    return newest
 
 
 def _change_schema(connection: Connection, work: Callable[[Transaction], object]) -> None:

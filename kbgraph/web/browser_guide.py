@@ -15,6 +15,7 @@ router = APIRouter()
 
 SLIDES = {
     "Rules": ("best_rules", "rules_for_relation", "relation_network", "one_rule"),
+    "Constraints": ("constraints",),
     "Proposals and amendments": ("proposal_evidence", "amendments", "decisions"),
     "Links and runs": ("same_as_clusters", "runs"),
 }

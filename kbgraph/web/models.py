@@ -31,6 +31,14 @@ class Note(Body):
     note: str | None = Field(default=None, max_length=10_000, description="Kept with the decision.")
 
 
+class Acceptance(Note):
+    """A reviewer's remark, and their own value for a gap."""
+
+    value: str | None = Field(
+        default=None, max_length=100_000, description="A property's value, or the name of the other node."
+    )
+
+
 def _filter(keyword: str) -> Any:
     option = options_of("review")[keyword]
     bounds: dict[str, Any] = {"ge": 0, "le": 1} if option.type is SHARE else {}
@@ -43,6 +51,7 @@ class Filters(Body):
     kind: Kind | None = _filter("kind")
     relation: str | None = _filter("relation")
     rule: str | None = _filter("rule")
+    constraint: str | None = _filter("constraint")
     entity: str | None = _filter("entity")
     min_score: float | None = _filter("min_score")
     max_score: float | None = _filter("max_score")
@@ -134,6 +143,19 @@ class Rule(_Response):
     confidence: float
     pca_confidence: float
     head_coverage: float
+
+
+class Constraint(_Response):
+    """A stored constraint and its counts."""
+
+    id: str
+    family: str
+    scope: str | None
+    predicate: str
+    text: str
+    cases: int
+    exceptions: int
+    score: float
 
 
 class Run(_Response):

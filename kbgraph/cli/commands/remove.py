@@ -57,6 +57,8 @@ def command(yes: bool, dry_run: bool, format_name: str) -> None:
 def _rows(found: "Footprint") -> Iterator[tuple[int, str]]:
     yield from ((count, f"{label} nodes") for label, count in found.nodes.items())
     yield found.amendments, "accepted amendments"
+    yield found.added_values, "properties and labels that accepted gaps added"
+    yield found.flagged_values, "kb_ flags on your values (the values stay)"
     yield found.flagged_relationships, "kb_ flags on your relationships (the relationships stay)"
     yield found.marked_nodes, "kb_file properties on your nodes (the nodes stay)"
     yield len(found.constraints), f"constraints: {', '.join(found.constraints)}"

@@ -3,6 +3,7 @@
 import logging
 import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import click
@@ -39,7 +40,7 @@ def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
     """Work through the proposals.
 
     Alone, it shows them one by one with their evidence, and takes a key for each: a accepts, r rejects,
-    s skips, u undoes, n adds a note and q quits.
+    s skips, u undoes, n adds a note and q quits. v gives a gap's value, and c decides all of one cause.
 
     An id may be cut short, as long as only one proposal fits.
 
@@ -50,6 +51,8 @@ def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
       kbgraph review show p3f2a9
       kbgraph review accept p3f2a9 p77c01 --note "checked in the archive"
       kbgraph review accept --relation livesIn --min-score 0.95
+      kbgraph review accept p9b0e4 --value 1962
+      kbgraph review reject --constraint c41d7a
       kbgraph review undo
     """
     selection: Any = shared.given(filters, in_memory=False)
@@ -96,8 +99,9 @@ def show(ids: tuple[str, ...], format_name: str) -> None:
 
 @command.command()
 @_verdict_options
+@click.option("--value", help="For a gap: the property's value, or the name of the node at the other end.")
 def accept(**options: Any) -> None:
-    """Write proposals to the graph, as relationships flagged with kb_amended.
+    """Add what is missing, and flag what is wrong. Nothing is deleted or overwritten.
 
     Give their IDS, or filters to decide many at once after a preview.
     """
@@ -109,7 +113,8 @@ def accept(**options: Any) -> None:
 def reject(**options: Any) -> None:
     """Turn proposals down. No later run makes them again.
 
-    Give their IDS, or filters to decide many at once after a preview.
+    Give their IDS, or filters to decide many at once after a preview. With --constraint as the only
+    filter, the constraint itself is rejected, and gives no findings any more.
     """
     _decide("reject", **options)
 
@@ -130,6 +135,7 @@ def _decide(
     by: str | None,
     note: str | None,
     format_name: str,
+    value: str | None = None,
     **filters: Any,
 ) -> None:
     selection = shared.given(filters, in_memory=False)
@@ -151,8 +157,11 @@ def _decide(
                 if not (sys.stdin.isatty() and click.confirm(f"{action.title()} them?", err=True)):
                     log.info("Nothing was decided. Add --yes to %s them.", action)
                     return
-        decide = database.accept if action == "accept" else database.reject
-        decisions = decide(*ids, by=by, note=note, bulk=bool(selection))
+        decide = partial(database.accept, value=value) if action == "accept" else database.reject
+        if selection.keys() == {"constraint"}:
+            decisions = decide(by=by, note=note, constraint=selection["constraint"])
+        else:
+            decisions = decide(*ids, by=by, note=note, bulk=bool(selection))
         if selection and format_name == "table":
             print(
                 f"{action.title()}ed {len(decisions):,} proposals. `kbgraph review undo` takes them all back."

@@ -35,9 +35,10 @@ class Statements:
     find: str  # returns the `id` of each whose change is in the graph
     restore: str  # after `accept`, sets the first reviewer and $times; returns each `id` that holds
     flag_for_review: str | None  # copies `needs_review` to the graph; None if the graph does not show it
-    list_all: str  # for a backup: the `id` and `time` of every such change in the graph
-    count_all: str  # for `remove`: one row, whose columns are added to the Footprint fields of those names
-    remove_all: str  # takes back up to $limit, and returns how many as `done`
+    # These three are None if it writes nothing.
+    list_all: str | None  # for a backup: the `id` and `time` of every such change in the graph
+    count_all: str | None  # for `remove`: one row, whose columns are added to those fields of Footprint
+    remove_all: str | None  # takes back up to $limit, and returns how many as `done`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +50,7 @@ class GraphChange:
     slots: tuple[str, ...]  # properties of the KbProposal that fill the <<slots>> of the statements
     fields: tuple[str, ...]  # properties of the KbProposal that the statements get as values
     adds_relationship: bool  # exactly one, which is then left out of counts of the owner's own
-    writes_graph: bool = True
+    swaps_ends: bool = False  # the relationship leads from the object to the subject
     undo_to_remove: bool = False  # `remove_all` takes off only the flags, so `remove` runs `undo` first
 
     @property

@@ -22,7 +22,6 @@ RECORD_ONLY = GraphChange(
     slots=NODE_SLOTS,
     fields=("id", "subject_value"),
     adds_relationship=False,
-    writes_graph=False,
 )
 
 ADD_PROPERTY = GraphChange(
@@ -45,6 +44,9 @@ ADD_LABEL = GraphChange(
     undo_to_remove=True,
 )
 
+ADD_OUTGOING = FACT.change
+ADD_INCOMING = replace(FACT.change, name="add incoming relationship", swaps_ends=True)
+
 GAP = KindDefinition(
     name="gap",
     wording=Wording(
@@ -56,7 +58,7 @@ GAP = KindDefinition(
         reject_button="Not missing",
     ),
     change=RECORD_ONLY,
-    other_changes=(ADD_PROPERTY, ADD_LABEL, FACT.change),
+    other_changes=(ADD_PROPERTY, ADD_LABEL, ADD_OUTGOING, ADD_INCOMING),
     object_is_text=True,
     takes_value=True,
 )

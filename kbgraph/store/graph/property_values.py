@@ -71,6 +71,11 @@ def literals_listed(value: Any) -> list[Literal]:
     return list(map(_implied, value)) if isinstance(value, list) else [_implied(value)]
 
 
+def has_native_value(datatype: str) -> bool:
+    """Whether a well-formed literal of this type is stored as something other than its text."""
+    return datatype in _CONVERSIONS
+
+
 def _values(literals: Sequence[Literal]) -> list[Value]:
     """A list in Neo4j has one type, so mixed values all stay text."""
     values = [_value(literal) for literal in literals]

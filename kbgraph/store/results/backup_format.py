@@ -16,7 +16,7 @@ from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Row
 
-VERSION = 1
+VERSION = 2
 _FORMAT = "kbgraph-backup"
 
 
@@ -58,9 +58,11 @@ PROPOSAL_FIELDS: _Checks = {
     ),
     "details": lambda value: isinstance(value, dict),
     "in_graph": lambda value: isinstance(value, bool),
-    # Earlier releases neither write nor read these.
+    # Early backups of version 1 lack these.
     "flagged_at": lambda value: value is None or _is_timestamp(value),
     "needs_review": lambda value: value is None or isinstance(value, bool),
+    # From version 2: the datatype of the value that a reviewer gave, where the gap does not imply it.
+    "given_datatype": lambda value: value is None or _is_text(value),
 }
 DECISION_FIELDS: _Checks = {
     **dict.fromkeys(("id", "proposal", "name", "by"), _is_text),
@@ -70,6 +72,9 @@ DECISION_FIELDS: _Checks = {
     "batch": _is_count,
     "score": _is_number,
     "in_bulk": lambda value: isinstance(value, bool),
+    # From version 2.
+    "value": lambda value: value is None or _is_text(value),
+    "whole_cause": lambda value: value is None or isinstance(value, bool),
 }
 _RULE_FIELDS = {
     **dict.fromkeys(("id", "name", "functional_variable"), _is_text),

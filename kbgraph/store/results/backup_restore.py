@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -11,14 +11,18 @@ from neo4j.time import DateTime
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError
 from kbgraph.graph.read_options import Scope
-from kbgraph.proposals.kinds import definition_of, graph_changes
+from kbgraph.proposals.kinds import definition_of, statement_names
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.results.backup_format import DECISION_FIELDS, PROPOSAL_FIELDS, Backup, backed_up_proposal
-from kbgraph.store.results.stored_proposals import citations_of, proposal_from
+from kbgraph.store.results.finding_addresses import GIVEN, Addresses, added_literal
+from kbgraph.store.results.held_proposals import find_held, release
+from kbgraph.store.results.stored_constraints import findings_of, update_statuses
+from kbgraph.store.results.stored_evidence import mark_obsolete
+from kbgraph.store.results.stored_proposals import citations_of, finding_properties, proposal_from
 from kbgraph.store.results.stored_queue import rebuild_pool
 from kbgraph.store.results.stored_rules import add_rules, rule_from
-from kbgraph.store.results.write_accepted import addresses_of, run_by_kind, undo_in_graph, write_to_graph
+from kbgraph.store.results.write_accepted import run_by_kind, undo_in_graph, with_given, write_to_graph
 from kbgraph.store.schema import check_format, ensure_schema
 
 
@@ -27,7 +31,7 @@ class Restored:
     """What a restore added to the database, and what it could not."""
 
     decisions: int  # those that the database lacked
-    amendments: int  # relationships written, and suspects whose flag was set
+    amendments: int  # relationships, properties and labels written, and flags set
     superseded: list[str]  # proposals about which the database has a later decision, which stands
     unplaced: list[str]  # accepted proposals for which the graph lacks an entity, or the suspect fact
 
@@ -43,8 +47,8 @@ def _read_backup(transaction: Transaction) -> Backup:
     backup.rules = list(map(rule_from, stored["rules"]))
     flagged_at = {
         row["id"]: row["time"]
-        for change in graph_changes()
-        for row in run(transaction, statement(change.statements.list_all), {})
+        for name in statement_names(lambda statements: statements.list_all)
+        for row in run(transaction, statement(name), {})
         if isinstance(row["id"], str)
     }
     for proposal, decisions in stored["histories"]:
@@ -55,11 +59,21 @@ def _read_backup(transaction: Transaction) -> Backup:
             "details": json.loads(proposal["details"]),
             "in_graph": proposal["id"] in flagged_at,
             "flagged_at": time.to_native().astimezone(UTC) if isinstance(time, DateTime) else None,
+            "given_datatype": _given_datatype(proposal),
         }
         backup.proposals.append({name: proposal.get(name) for name in PROPOSAL_FIELDS} | parts)
         backup.decisions += map(_decision, decisions)
     backup.decisions.sort(key=_time_order)
     return backup
+
+
+def _given_datatype(proposal: Row) -> str | None:
+    """A procedure takes any Cypher value for a gap, so its text alone does not say what was written."""
+    value = proposal.get("given_property_value")
+    if value is None or proposal.get("given_exact_value"):
+        return None
+    is_marked = isinstance(value, str) and value != proposal["given_value"]  # as n10s keeps a language
+    return None if is_marked else added_literal(proposal).datatype
 
 
 def restore_backup(connection: Connection, backup: Backup) -> Restored:
@@ -86,9 +100,11 @@ def _restore(transaction: Transaction, backup: Backup) -> Restored:
     current = [each for each in decided if latest[each["id"]]["id"] in backed_up]
     changed = [each for each in current if latest[each["id"]]["id"] not in known]
     undo_in_graph(transaction, [present[each["id"]] for each in changed if each["id"] in present])
-    addresses = addresses_of(transaction, layout, list(map(backed_up_proposal, changed)))
+    held = {row["id"]: row for row in find_held(transaction, [each["id"] for each in changed])}
+    release(transaction, held)
+    addresses = _addresses(Addresses(transaction, layout), changed, latest)
     stored = [
-        _stored(each, address, latest[each["id"]], present.get(each["id"]))
+        _stored(each, address, latest[each["id"]], present.get(each["id"]) or held.get(each["id"]))
         for each, address in zip(changed, addresses, strict=True)
     ]
     run_in_batches(transaction, statement("backup/store_proposals"), "proposals", stored)
@@ -106,6 +122,7 @@ def _restore(transaction: Transaction, backup: Backup) -> Restored:
     times = {each["id"]: each["flagged_at"] for each in current if each["id"] in written}
     placed = run_by_kind(transaction, missing, lambda statements: statements.restore, times=times)
     if added:
+        _withdraw_rejected_causes(transaction, stored)
         rebuild_pool(transaction)
     return Restored(
         decisions=len(added),
@@ -113,6 +130,27 @@ def _restore(transaction: Transaction, backup: Backup) -> Restored:
         superseded=sorted({each["id"] for each in decided} - {each["id"] for each in current}),
         unplaced=sorted({each["id"] for each in missing} - placed),
     )
+
+
+def _addresses(addresses: Addresses, rows: Sequence[Row], latest: Mapping[str, Row]) -> list[Row]:
+    """Where each proposal's change goes in this database, with the value that its reviewer gave."""
+    proposals = list(map(backed_up_proposal, rows))
+    found = []
+    for row, proposal, address in zip(rows, proposals, addresses.of(proposals), strict=True):
+        given = dict.fromkeys(GIVEN)
+        value = latest[row["id"]]["value"]
+        if value is not None and definition_of(proposal.kind, proposal.id).takes_value:
+            given |= addresses.given(proposal, value, row["given_datatype"])
+        found.append(with_given(address | finding_properties(proposal), given))
+    return found
+
+
+def _withdraw_rejected_causes(transaction: Transaction, stored: Sequence[Row]) -> None:
+    """The database may have findings of such a cause that the backup never saw."""
+    for cause in {row["constraint"] for row in stored if row["whole_cause"] and row["status"] == "rejected"}:
+        if cause:
+            mark_obsolete(transaction, findings_of(transaction, cause).pending)
+    update_statuses(transaction)
 
 
 def _restore_rules(transaction: Transaction, backup: Backup, stored: Sequence[Row]) -> None:
@@ -170,6 +208,8 @@ def _stored(proposal: Row, address: Row, decision: Row, present: Row | None) -> 
         "run": "restored",
         "in_graph": None,
         "flagged_at": None,
+        "given_datatype": None,
+        "whole_cause": decision["whole_cause"] or None,
         "needs_review": (status == "accepted" and proposal["needs_review"]) or None,
         "in_bulk": decision["in_bulk"] or None,
         "decided_by": decision["by"] if is_decided else None,

@@ -4,21 +4,27 @@ from datetime import datetime
 from typing import NamedTuple
 
 from kbgraph.cypher import statement
-from kbgraph.proposals.kinds import kinds_adding_relationships
-from kbgraph.proposals.proposal import Proposal
+from kbgraph.formats.terms import Literal
+from kbgraph.proposals.kinds import change_of, kinds_adding_relationships
+from kbgraph.proposals.kinds.gap import ADD_PROPERTY
+from kbgraph.proposals.proposal import Proposal, Triple
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection, Row
+from kbgraph.store.results.finding_addresses import added_literal
 from kbgraph.store.results.stored_proposals import proposal_from
 from kbgraph.store.results.stored_rules import rule_from
+from kbgraph.store.results.write_accepted import run_by_kind
 
 
 class Amendment(NamedTuple):
-    """An accepted proposal that added a relationship, with who accepted it and when."""
+    """An accepted proposal that added something to the graph, with who accepted it and when."""
 
     proposal: Proposal
     by: str
     at: datetime
     note: str | None
+    triple: Triple  # what it added
+    literal: Literal | None = None  # if that is a property, its value
 
 
 def search_rules(
@@ -74,10 +80,29 @@ def individual_decisions(connection: Connection) -> tuple[list[bool], list[int]]
 def amendments(connection: Connection) -> list[Amendment]:
     found = connection.read(statement("listings/amendments"), kinds=kinds_adding_relationships())
     rows = [(row["proposal"], row["note"]) for row in found]
-    return [
-        Amendment(proposal_from(each), each["decided_by"], each["decided_at"].to_native(), note)
-        for each, note in rows
-    ]
+    return [_amendment(each, note) for each, note in rows]
+
+
+def values_in_graph(connection: Connection) -> list[Amendment]:
+    """The properties and labels that accepted gaps have added, and that the graph still has."""
+    found = connection.read(statement("listings/amendments"), kinds=[])
+    rows = [row["proposal"] for row in found if not change_of(row["proposal"]).adds_relationship]
+    present = connection.in_read(
+        lambda transaction: run_by_kind(transaction, rows, lambda each: each.restore)
+    )
+    return [_amendment(row, None) for row in rows if row["id"] in present]
+
+
+def _amendment(stored: Row, note: str | None) -> Amendment:
+    proposal = proposal_from(stored)
+    subject, predicate, target = proposal.triple
+    target = stored.get("given_value") or target
+    literal = None
+    if change_of(stored) is ADD_PROPERTY:
+        literal = added_literal(stored)
+        target = literal.text
+    triple = (target, predicate, subject) if proposal.is_incoming else (subject, predicate, target)
+    return Amendment(proposal, stored["decided_by"], stored["decided_at"].to_native(), note, triple, literal)
 
 
 def needing_review(connection: Connection, *, offset: int, limit: int) -> tuple[list[Proposal], int]:

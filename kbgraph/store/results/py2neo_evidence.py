@@ -10,8 +10,10 @@ import pytz  # type: ignore[import-untyped]
 
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
+from kbgraph.graph.node_names import NAME_PROPERTY
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.store.connection import Connection, Row
+from kbgraph.store.graph.keyless_nodes import find_described
 from kbgraph.store.graph.layout import Layout
 
 _log = logging.getLogger("kbgraph")
@@ -31,19 +33,29 @@ def evidence_subgraph(connection: Connection, proposal: Proposal, client: Any) -
             entity.identity = row["id"]
         return entity
 
-    triples = {proposal.triple, *(fact for each in proposal.against for fact in each.facts)}
+    subject, predicate, target = proposal.triple
+    own = (subject, predicate, target if proposal.object_is_entity else subject)
+    triples = {own, *(fact for each in proposal.against for fact in each.facts)}
     triples |= {fact for rule in proposal.cited_rules for match in rule.groundings for fact in match}
     layout = Layout.load(connection)
     wanted = defaultdict(list)
+    keyless = []
     for name in sorted({name for subject, _, target in triples for name in (subject, target)}):
         label, key, value = layout.address_of(name)
-        wanted[label, key].append([name, value])
+        if key == NAME_PROPERTY:
+            keyless.append(name)
+        else:
+            wanted[label, key].append([name, value])
+    described = connection.in_read(lambda transaction: find_described(transaction, keyless))
+    found = [[row["name"], row["id"]] for row in described]
+    for (label, key), entities in wanted.items():
+        rows = connection.read(statement("read/nodes_by_key", label=label, key=key), entities=entities)
+        found += ([row["name"], row["id"]] for row in rows)
     nodes = {}
     names = {}
-    for (label, key), entities in wanted.items():
-        for row in connection.read(statement("read/nodes_by_key", label=label, key=key), entities=entities):
-            nodes[row["id"]] = bound(py2neo.Node(*row["labels"]), row)
-            names[row["id"]] = row["name"]
+    for row in connection.read(statement("read/nodes_by_id"), entities=found):
+        nodes[row["id"]] = bound(py2neo.Node(*row["labels"]), row)
+        names[row["id"]] = row["name"]
     if not nodes:
         raise KbgraphError(f"The graph no longer has any entity of {proposal.id}.")
     relationships = [

@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 
 from kbgraph.cypher import statement
-from kbgraph.proposals.kinds import graph_changes
+from kbgraph.proposals.kinds import graph_changes, statement_names
 from kbgraph.store.connection import Connection, Transaction, run
 from kbgraph.store.graph.layout import Layout
+from kbgraph.store.results.write_accepted import undo_in_graph
 from kbgraph.store.schema import check_format
 
 _OURS = re.compile(r"Kb[A-Z]")
@@ -36,7 +38,7 @@ def footprint(connection: Connection) -> Footprint:
     check_format(connection)
     rows = connection.read(statement("removal/count_nodes"))
     counts = Counter[str](connection.read(statement("removal/count_imported_nodes"))[0])
-    for name in {change.statements.count_all for change in graph_changes()}:
+    for name in statement_names(lambda statements: statements.count_all):
         counts.update(connection.read(statement(name))[0])
 
     def names(kind: str) -> list[str]:
@@ -54,8 +56,13 @@ def footprint(connection: Connection) -> Footprint:
 
 def remove_all(connection: Connection) -> Footprint:
     found = footprint(connection)
-    for change in graph_changes():
-        _repeat(connection, statement(change.statements.remove_all))
+    added = {change.statements.list_all for change in graph_changes() if change.undo_to_remove}
+    for name in filter(None, added):
+        ids = [row["id"] for row in connection.read(statement(name))]
+        for start in range(0, len(ids), _AT_ONCE):
+            connection.in_write(partial(_undo, ids=ids[start : start + _AT_ONCE]))
+    for name in statement_names(lambda statements: statements.remove_all):
+        _repeat(connection, statement(name))
     _repeat(connection, statement("removal/unmark_nodes"))
     connection.in_write(_move_names_to_n10s)
     # KbMeta vouches for the constraints, so it goes before they do.
@@ -66,6 +73,11 @@ def remove_all(connection: Connection) -> Footprint:
     for name in found.indexes:
         connection.write(statement("removal/drop_index", name=name))
     return found
+
+
+def _undo(transaction: Transaction, ids: list[str]) -> None:
+    rows = run(transaction, statement("proposals/by_id"), {"ids": ids})
+    undo_in_graph(transaction, (row["proposal"] for row in rows))
 
 
 def _move_names_to_n10s(transaction: Transaction) -> None:

@@ -10,8 +10,11 @@ from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.kinds import definition_of
 from kbgraph.ranking.queue_order import Queue
 from kbgraph.store.connection import Connection, Row, Transaction, run
-from kbgraph.store.results.stored_proposals import find
-from kbgraph.store.results.write_accepted import undo_in_graph, write_to_graph
+from kbgraph.store.graph.layout import Layout
+from kbgraph.store.results.finding_addresses import Addresses
+from kbgraph.store.results.stored_constraints import findings_of, update_statuses
+from kbgraph.store.results.stored_proposals import find, proposal_from
+from kbgraph.store.results.write_accepted import undo_in_graph, with_given, write_to_graph
 from kbgraph.store.schema import ensure_schema
 
 STATUS_AFTER = {"accept": "accepted", "reject": "rejected", "undo": "pending"}
@@ -34,38 +37,44 @@ def decide(
     note: str | None,
     bulk: bool = False,
     queue: Queue | None = None,
+    cause: str | None = None,
+    value: str | None = None,
 ) -> DecisionResult:
     """All or nothing. An undo without ids takes back the latest batch by the same reviewer.
 
-    `queue` has the scores that the reviewer saw.
+    `queue` has the scores that the reviewer saw. `cause` stands for all its pending findings, in place of
+    ids. `value` is what the reviewer gives for gaps.
     """
     ensure_schema(connection)
 
     def apply(transaction: Transaction) -> DecisionResult:
         batch = run(transaction, statement("decisions/next_batch"), {})[0]["batch"]
-        proposals = find(transaction, _last_batch(transaction, by) if ids is None else ids)
+        if cause is not None:
+            named: Sequence[str] = sorted(findings_of(transaction, cause).pending)
+        else:
+            named = _last_batch(transaction, by) if ids is None else ids
+        proposals = find(transaction, named, as_nodes=action != "undo")
         for each in proposals:
             definition_of(each.get("kind"), each["id"])  # refuses an unknown kind, whatever the action
+        given = _given(transaction, proposals, value)
         unchanged = [each["id"] for each in proposals if _is_settled(each, action)]
-        proposals = [each for each in proposals if not _is_settled(each, action)]
-        scores = queue.scores_of([each["id"] for each in proposals]) if queue else [None] * len(proposals)
-        proposals = [
-            each if score is None else each | {"score": score}
-            for each, score in zip(proposals, scores, strict=True)
-        ]
+        proposals = _with_scores([each for each in proposals if not _is_settled(each, action)], queue)
         obsolete = [each["id"] for each in proposals if each["status"] == "obsolete"]
         if action == "accept":
-            obsolete = _accept(transaction, proposals, by)
+            obsolete = _accept(transaction, [with_given(p, given.get(p["id"], {})) for p in proposals], by)
         elif action == "undo":
             undo_in_graph(transaction, proposals)
         skipped = set(obsolete)
         decided = [
-            {"id": each["id"], "score": each["score"]} for each in proposals if each["id"] not in skipped
+            {"id": each["id"], "score": each["score"], "given": given.get(each["id"])}
+            for each in proposals
+            if each["id"] not in skipped
         ]
         details = {"action": action, "status": STATUS_AFTER[action], "by": by, "note": note, "batch": batch}
-        rows = run(
-            transaction, statement("decisions/record"), {"proposals": decided, "bulk": bulk, **details}
-        )
+        details |= {"bulk": bulk or cause is not None, "whole_cause": cause is not None}
+        rows = run(transaction, statement("decisions/record"), {"proposals": decided, **details})
+        if cause is not None or any(each.get("whole_cause") for each in proposals):
+            update_statuses(transaction)
         return DecisionResult([_decision(row["decision"]) for row in rows], unchanged, obsolete)
 
     return connection.in_write(apply)
@@ -76,6 +85,33 @@ def stored_decisions(connection: Connection, proposal: str | None = None) -> lis
     return [
         _decision(row["decision"]) for row in connection.read(statement("decisions/list"), proposal=proposal)
     ]
+
+
+def _with_scores(proposals: list[Row], queue: Queue | None) -> list[Row]:
+    scores = queue.scores_of([each["id"] for each in proposals]) if queue else [None] * len(proposals)
+    return [
+        each if score is None else each | {"score": score}
+        for each, score in zip(proposals, scores, strict=True)
+    ]
+
+
+def _given(transaction: Transaction, proposals: Sequence[Row], value: str | None) -> dict[str, Row]:
+    """By id, what each gap adds with the reviewer's value."""
+    if value is None:
+        return {}
+    addresses = Addresses(transaction, Layout.within(transaction))
+    given = {}
+    for stored in proposals:
+        gap = proposal_from(stored)
+        if not definition_of(gap.kind, gap.id).takes_value:
+            raise InputError(f"{gap.id} is a {gap.kind}, and only a gap takes a value. Nothing was changed.")
+        if gap.status == "accepted" and value != (stored.get("given_value") or gap.object):
+            raise ConflictError(
+                f"{gap.id} ({gap.name}) was accepted by {stored['decided_by']}. Nothing was changed. "
+                f"To give it this value, undo that first: kbgraph review undo {gap.id}"
+            )
+        given[gap.id] = addresses.checked_given(gap, value)
+    return given
 
 
 def _is_settled(proposal: Row, action: Action) -> bool:

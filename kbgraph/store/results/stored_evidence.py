@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from kbgraph.cypher import statement
 from kbgraph.proposals.kinds import KIND_TABLE, Kind
 from kbgraph.proposals.proposal import Status, Triple
 from kbgraph.store.connection import Connection, Transaction, run, run_in_batches
+from kbgraph.store.results.held_proposals import all_held, find_held, release
 from kbgraph.store.results.write_accepted import run_by_kind
 
 _DETAILS_AT_ONCE = 2000
@@ -20,6 +22,7 @@ class ProposalSummary(NamedTuple):
     triple: Triple
     first_score: float
     run: str  # the one that wrote its details
+    origin: str = ""  # the step
 
 
 class StoredEvidence(NamedTuple):
@@ -32,16 +35,24 @@ class StoredEvidence(NamedTuple):
 
 def proposal_summaries(connection: Connection, kind: Kind, status: Status) -> list[ProposalSummary]:
     [row] = connection.read(statement("evidence/list"), kind=kind, status=status)
-    return [
-        ProposalSummary(id_, (s, p, o), score, run_id) for id_, s, p, o, score, run_id in row["proposals"]
-    ]
+    rows = row["proposals"]
+    if status == "pending":
+        names = ("id", "subject", "predicate", "object", "first_score", "run", "origin")
+        rows += [[each[name] for name in names] for each in connection.in_read(partial(all_held, kind=kind))]
+    return [ProposalSummary(id_, (s, p, o), *rest) for id_, s, p, o, *rest in rows]
 
 
 def evidence_of(connection: Connection, proposals: Sequence[ProposalSummary]) -> Iterator[StoredEvidence]:
     """For proposed facts, in the same order."""
     for start in range(0, len(proposals), _DETAILS_AT_ONCE):
         ids = [each.id for each in proposals[start : start + _DETAILS_AT_ONCE]]
-        for details in map(json.loads, connection.read(statement("evidence/details"), ids=ids)[0]["details"]):
+        texts = dict(
+            zip(ids, connection.read(statement("evidence/details"), ids=ids)[0]["details"], strict=True)
+        )
+        if without_node := [each for each, text in texts.items() if not text]:
+            held = connection.in_read(partial(find_held, ids=without_node))
+            texts |= {row["id"]: row["details"] for row in held}
+        for details in (json.loads(texts[each] or "{}") for each in ids):
             evidence = details.get("evidence", ())
             yield StoredEvidence(
                 tuple((each["rule"], each["method"]) for each in evidence),
@@ -53,6 +64,7 @@ def evidence_of(connection: Connection, proposals: Sequence[ProposalSummary]) ->
 def mark_obsolete(transaction: Transaction, ids: Collection[str]) -> None:
     """Makes obsolete those that are still pending. The caller rebuilds the pool."""
     run_in_batches(transaction, statement("evidence/mark_pending_obsolete"), "ids", sorted(ids))
+    release(transaction, ids)
 
 
 def flag_for_review(transaction: Transaction, kind: Kind, ids: Collection[str]) -> None:

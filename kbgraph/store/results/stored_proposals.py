@@ -1,4 +1,4 @@
-"""Stores and reads proposals, as KbProposal nodes."""
+"""Stores and reads proposals, as KbProposal nodes or held by their cause."""
 
 import json
 from collections.abc import Sequence
@@ -10,7 +10,16 @@ from kbgraph.proposals.kinds import Kind
 from kbgraph.proposals.proposal import Proposal, Status, Triple
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.graph.layout import Layout
-from kbgraph.store.results.write_accepted import addresses_of, can_be_written
+from kbgraph.store.results.finding_addresses import Addresses
+from kbgraph.store.results.held_proposals import (
+    all_held,
+    beyond_room,
+    find_held,
+    give_nodes,
+    release,
+    replace_held,
+)
+from kbgraph.store.results.node_budget import NodeBudget
 from kbgraph.store.schema import check_format
 
 # The rest of a proposal's record is JSON, in the property `details`.
@@ -22,23 +31,30 @@ def replace_pending(
     transaction: Transaction, run_id: str, origin: str, proposals: Sequence[Proposal]
 ) -> None:
     """Afterwards these are the pending proposals from that step, except those already decided."""
-    add_pending(transaction, run_id, origin, proposals)
+    rows = _rows(transaction, run_id, origin, proposals, 0)
+    budget = NodeBudget.of(transaction)
+    held = _to_hold(transaction, rows, budget.findings(origin), pending_stay=False)
+    replace_held(transaction, origin, held)
+    _store_nodes(transaction, rows, held)
     run(transaction, statement("proposals/mark_others_obsolete"), {"origin": origin, "run": run_id})
     run(transaction, statement("proposals/delete_long_obsolete"), {})
+    run(transaction, statement("proposals/delete_surplus_obsolete"), {"kept": budget.obsolete_findings})
 
 
 def add_pending(
     transaction: Transaction, run_id: str, origin: str, proposals: Sequence[Proposal], *, first_rank: int = 0
 ) -> None:
     """Queues or refreshes these, and leaves the others. The caller locks KbMeta, and rebuilds the pool."""
-    layout = Layout.within(transaction)
-    proposals = [proposal for proposal in proposals if can_be_written(layout, proposal)]
-    addresses = addresses_of(transaction, layout, proposals)
-    rows = [
-        _row(proposal, rank, address)
-        for rank, (proposal, address) in enumerate(zip(proposals, addresses, strict=True), first_rank)
-    ]
-    run_in_batches(transaction, statement("proposals/merge"), "proposals", rows, run=run_id, origin=origin)
+    rows = _rows(transaction, run_id, origin, proposals, first_rank)
+    held = []
+    if any(row["constraint"] for row in rows):
+        used = run(transaction, statement("held/count_nodes"), {"origin": origin})[0]["count"]
+        room = NodeBudget.of(transaction).findings(origin) - used
+        held = _to_hold(transaction, rows, room, pending_stay=True)
+    if held:
+        by_id = {row["id"]: row for row in (*all_held(transaction, origin=origin), *held)}
+        replace_held(transaction, origin, list(by_id.values()))
+    _store_nodes(transaction, rows, held)
 
 
 def stored_proposals(
@@ -51,9 +67,15 @@ def stored_proposals(
 
 
 def proposals_by_id(connection: Connection, ids: Sequence[str]) -> list[Proposal]:
-    return [
-        proposal_from(row["proposal"]) for row in connection.read(statement("proposals/by_id"), ids=list(ids))
-    ]
+    """In the same order, without those that are not stored."""
+
+    def read(transaction: Transaction) -> dict[str, Row]:
+        rows = run(transaction, statement("proposals/by_id"), {"ids": list(ids)})
+        found = {row["proposal"]["id"]: row["proposal"] for row in rows}
+        return found | {row["id"]: row for row in find_held(transaction, set(ids) - found.keys())}
+
+    found = connection.in_read(read)
+    return [proposal_from(found[each]) for each in ids if each in found]
 
 
 def decided_triples(connection: Connection, kind: Kind) -> dict[Triple, bool]:
@@ -66,20 +88,42 @@ def count_by_status(connection: Connection) -> dict[str, int]:
     return {row["status"]: row["count"] for row in connection.read(statement("proposals/count"))}
 
 
-def find(transaction: Transaction, ids: Sequence[str]) -> list[Row]:
-    """The properties of each proposal, once. The start of an id will do if no other has it."""
+def find(transaction: Transaction, ids: Sequence[str], *, as_nodes: bool = False) -> list[Row]:
+    """The properties of each proposal, once. The start of an id will do if no other has it.
+
+    With `as_nodes`, those that are held get their nodes. KbMeta must then be locked.
+    """
+    rows = run(transaction, statement("proposals/find"), {"ids": [each.strip() for each in ids]})
+    unsure = [
+        row["id"]
+        for row in rows
+        if len(row["id"]) >= _MIN_ID_LENGTH and row["id"] not in [each["id"] for each in row["proposals"]]
+    ]
+    held = {row["id"]: row for row in find_held(transaction, unsure)}
     found = {}
-    for row in run(transaction, statement("proposals/find"), {"ids": [each.strip() for each in ids]}):
-        if not row["proposals"] or len(row["id"]) < _MIN_ID_LENGTH:
-            raise InputError(f"There is no proposal {row['id']!r}. `kbgraph review list` shows the ids.")
-        if len(row["proposals"]) > 1:
-            raise InputError(f"Several proposals have an id that starts with {row['id']!r}. Give more of it.")
-        found[row["proposals"][0]["id"]] = row["proposals"][0]
+    for row in rows:
+        typed = row["id"]
+        matches = row["proposals"]
+        if typed in held:
+            matches = [held[typed]]
+        elif not (matches and matches[0]["id"] == typed):
+            matches = matches + [each for each in held.values() if each["id"].startswith(typed)]
+        if not matches or len(typed) < _MIN_ID_LENGTH:
+            raise InputError(f"There is no proposal {typed!r}. `kbgraph review list` shows the ids.")
+        if len(matches) > 1:
+            raise InputError(f"Several proposals have an id that starts with {typed!r}. Give more of it.")
+        found[matches[0]["id"]] = matches[0]
+    if as_nodes:
+        give_nodes(transaction, list(held.values()))
     return list(found.values())
 
 
 def proposal_from(properties: Row) -> Proposal:
-    return Proposal.from_record(properties | json.loads(properties["details"]))
+    """A value that a reviewer gave becomes its `suggestion`."""
+    record = properties | json.loads(properties["details"])
+    if properties.get("given_value") is not None:
+        record["suggestion"] = properties["given_value"]
+    return Proposal.from_record(record)
 
 
 def citations_of(proposal: Proposal) -> Row:
@@ -90,19 +134,61 @@ def citations_of(proposal: Proposal) -> Row:
     }
 
 
-def _row(proposal: Proposal, rank: int, address: Row) -> Row:
+def finding_properties(proposal: Proposal) -> Row:
+    """The parts of `details` that are properties too, for Cypher to select and show findings by."""
+    return {
+        "constraint": proposal.constraint,
+        "suggestion": proposal.suggestion,
+        "reason": proposal.reason if proposal.constraint else None,
+    }
+
+
+def rejected_causes(transaction: Transaction) -> set[str]:
+    return set(run(transaction, statement("constraints/rejected"), {"kinds": []})[0]["causes"])
+
+
+def _rows(
+    transaction: Transaction, run_id: str, origin: str, proposals: Sequence[Proposal], first_rank: int
+) -> list[Row]:
+    """The properties of the nodes of those proposals that can be queued, each once."""
+    addresses = Addresses(transaction, Layout.within(transaction))
+    rejected = rejected_causes(transaction) if any(each.constraint for each in proposals) else set()
+    proposals = [each for each in proposals if each.constraint not in rejected and addresses.can_write(each)]
+    state = {"status": "pending", "run": run_id, "origin": origin}
+    rows: dict[str, Row] = {}
+    for rank, (proposal, address) in enumerate(zip(proposals, addresses.of(proposals), strict=True)):
+        row = _row(proposal, first_rank + rank) | address | state
+        rows.setdefault(row["id"], row)
+    return list(rows.values())
+
+
+def _row(proposal: Proposal, rank: int) -> Row:
     record = proposal.to_record()
     del record["status"]
     properties = {key: record.pop(key) for key in _PROPERTIES}
     return {
-        "properties": properties
-        | address
-        | citations_of(proposal)
-        | {
-            "rank": rank,
-            "first_score": proposal.score,
-            "traits": feedback_features_of(proposal),
-            "details": json.dumps(record, ensure_ascii=False),
-        },
-        "rules": [[each.rule, each.method] for each in proposal.cited_rules],
+        **properties,
+        **citations_of(proposal),
+        **finding_properties(proposal),
+        "rank": rank,
+        "first_score": proposal.score,
+        "traits": feedback_features_of(proposal),
+        "details": json.dumps(record, ensure_ascii=False),
     }
+
+
+def _to_hold(transaction: Transaction, rows: Sequence[Row], room: int, *, pending_stay: bool) -> list[Row]:
+    """The rows with a cause that find no room for a node. One with a history keeps its node."""
+    findings = [row for row in rows if row["constraint"]]
+    if len(findings) <= room:
+        return []
+    parameters = {"ids": [row["id"] for row in findings], "pending": pending_stay}
+    staying = set(run(transaction, statement("held/keeping_nodes"), parameters)[0]["ids"])
+    return beyond_room([row for row in findings if row["id"] not in staying], room)
+
+
+def _store_nodes(transaction: Transaction, rows: Sequence[Row], held: Sequence[Row]) -> None:
+    held_ids = {row["id"] for row in held}
+    nodes = [row for row in rows if row["id"] not in held_ids]
+    release(transaction, [row["id"] for row in nodes])
+    run_in_batches(transaction, statement("proposals/merge"), "proposals", nodes)

@@ -11,6 +11,7 @@ from kbgraph.cypher import statement
 from kbgraph.proposals.feedback_features import feedback_feature_table
 from kbgraph.ranking.queue_order import Feedback, ProposalTable
 from kbgraph.store.connection import Connection, Row, Transaction, run
+from kbgraph.store.results.held_proposals import all_held, find_held
 
 _SCORES_AT_ONCE = 2000
 
@@ -29,9 +30,13 @@ def rebuild_pool(transaction: Transaction) -> None:
     The KbPool node repeats a few properties of all those proposals, so that they can be read at once.
     """
     columns = run(transaction, statement("queue/pool_columns"), {})[0]
-    predicates = {
-        row["predicate"]: _label(row) for row in run(transaction, statement("queue/predicates"), {})
+    held = all_held(transaction)
+    for column, name in (("ids", "id"), ("scores", "first_score"), ("ranks", "rank"), ("traits", "traits")):
+        columns[column] += [row[name] for row in held]
+    examples = {
+        row["predicate"]: row for row in (*held, *run(transaction, statement("queue/predicates"), {}))
     }
+    predicates = {predicate: _label(row) for predicate, row in examples.items()}
     numbers = ProposalTable.numbers_of(columns["ids"])
     scores = np.array(columns["scores"], dtype=np.float64)
     order = np.lexsort((numbers, np.array(columns["ranks"]), -scores))
@@ -81,7 +86,10 @@ def store_scores(connection: Connection, ids: list[str], scores: list[float]) ->
 def ids_citing(connection: Connection, rule: str) -> list[str] | None:
     """None unless exactly one rule's id starts with `rule`."""
     rows = connection.read(statement("queue/by_rule"), rule=rule)
-    return rows[0]["ids"] if len(rows) == 1 else None
+    if len(rows) != 1:
+        return None
+    held = connection.in_read(all_held)
+    return [*rows[0]["ids"], *(row["id"] for row in held if rows[0]["rule"] in row["cited_rules"])]
 
 
 def ids_having(
@@ -91,7 +99,12 @@ def ids_having(
     [row] = connection.read(
         statement("queue/by_entity_or_predicate"), ids=ids, entity=entity, predicate=predicate
     )
-    return list(row["ids"])
+    held = connection.in_read(lambda transaction: find_held(transaction, set(ids) - set(row["ids"])))
+    return list(row["ids"]) + [
+        each["id"]
+        for each in held
+        if entity in (None, each["subject"], each["object"]) and predicate in (None, each["predicate"])
+    ]
 
 
 def _label(row: Row) -> str:

@@ -78,22 +78,30 @@ class DecisionRequests:
             raise InputError(f"`status` must be 'queued' or left out, not {request['status']!r}.")
         if action not in _ACTIONS:
             raise InputError(f"`action` must be 'accept', 'reject' or 'undo', not {action!r}.")
-        if not (isinstance(proposal, str) and proposal):
+        is_cause = action != "undo" and proposal is None and "constraint" in request
+        if not (is_cause or (isinstance(proposal, str) and proposal)):
             raise InputError(f"`proposal` must be the id of a proposal, not {proposal!r}.")
-        for name in ("by", "note"):
+        for name in ("by", "note", "constraint", "value"):
             if not isinstance(request.get(name, ""), str):
                 raise InputError(f"`{name}` must be text, not {request[name]!r}.")
         decisions = review.decide(
             self._connection,
             action,
-            [proposal],
+            [] if proposal is None else [proposal],
             by=request.get("by") or "unknown",
             note=request.get("note"),
             queue=self._queue.current(),
+            constraint=request.get("constraint"),
+            value=request.get("value"),
         )
         if decisions:
-            _log.info("Applied a request: %s %s.", action, proposal, extra={"proposal": proposal})
+            _log.info(
+                "Applied a request: %s %s.",
+                action,
+                proposal or request["constraint"],
+                extra={"proposal": proposal},
+            )
             return decisions[0].id
-        if action != "undo" and review.proposal_with_id(self._connection, proposal).status == "obsolete":
+        if action != "undo" and proposal and review.has_obsolete(self._connection, [proposal]):
             raise InputError(f"{proposal} is obsolete, and was not decided.")
         return None

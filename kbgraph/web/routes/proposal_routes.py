@@ -11,10 +11,10 @@ from kbgraph.errors import ConflictError, InputError
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.kinds import kind_records
 from kbgraph.proposals.proposal import Status
-from kbgraph.review.decide import proposal_with_id, status_after
+from kbgraph.review.decide import cause_with_id, proposal_with_id, status_after
 from kbgraph.review.review_totals import proposals_needing_review, review_totals
 from kbgraph.web import models
-from kbgraph.web.models import Body, Filters, Limit, Note, Offset, ProposalId, Record, page
+from kbgraph.web.models import Acceptance, Body, Filters, Limit, Note, Offset, ProposalId, Record, page
 from kbgraph.web.workspace import CurrentWorkspace, Reviewer, not_found_as_404
 
 router = APIRouter(tags=["proposals"])
@@ -91,9 +91,11 @@ def get_proposal(workspace: CurrentWorkspace, id: str) -> Record:
 
 
 @router.post("/proposals/{id}/accept", response_model=models.Outcome)
-def accept(workspace: CurrentWorkspace, reviewer: Reviewer, id: str, body: Note | None = None) -> Record:
-    """Write the flagged relationship. 409 if the proposal has been rejected, or is obsolete."""
-    return decide_one(workspace, reviewer, "accept", id, body)
+def accept(
+    workspace: CurrentWorkspace, reviewer: Reviewer, id: str, body: Acceptance | None = None
+) -> Record:
+    """Add what is missing, or flag what is wrong. 409 if the proposal has been rejected, or is obsolete."""
+    return decide_one(workspace, reviewer, "accept", id, body, (body and body.value) or None)
 
 
 @router.post("/proposals/{id}/reject", response_model=models.Outcome)
@@ -163,11 +165,57 @@ def decide_in_bulk(workspace: CurrentWorkspace, reviewer: Reviewer, bulk: BulkDe
     )
 
 
+@router.get("/constraints", response_model=models.Page[models.Constraint])
+def list_constraints(workspace: CurrentWorkspace, offset: Offset = 0, limit: Limit = 50) -> Record:
+    """The stored constraints, first those with findings."""
+    stored = workspace.database.constraints()
+    return page([each.to_record() for each in stored[offset : offset + limit]], len(stored), offset, limit)
+
+
+@router.post("/constraints/{id}/accept", response_model=models.Batch)
+def accept_cause(
+    workspace: CurrentWorkspace, reviewer: Reviewer, id: str, body: Acceptance | None = None
+) -> Record:
+    """Accept every pending finding of a constraint or other cause. One undo takes them all back."""
+    return _decide_cause(workspace, reviewer, "accept", id, body, (body and body.value) or None)
+
+
+@router.post("/constraints/{id}/reject", response_model=models.Batch)
+def reject_cause(
+    workspace: CurrentWorkspace, reviewer: Reviewer, id: str, body: Note | None = None
+) -> Record:
+    """Reject a constraint or other cause with its pending findings. It gives no findings any more."""
+    return _decide_cause(workspace, reviewer, "reject", id, body)
+
+
+def _decide_cause(
+    workspace: CurrentWorkspace,
+    reviewer: str,
+    action: Action,
+    id: str,
+    body: Note | None,
+    value: str | None = None,
+) -> Record:
+    with not_found_as_404():
+        cause = cause_with_id(workspace.session.connection, id)
+    note = (body and body.note) or None
+    return _batch(
+        workspace.assignments.decide(action, [], by=reviewer, note=note, constraint=cause, value=value)
+    )
+
+
 def decide_one(
-    workspace: CurrentWorkspace, reviewer: str, action: Action, id: str, body: Note | None
+    workspace: CurrentWorkspace,
+    reviewer: str,
+    action: Action,
+    id: str,
+    body: Note | None,
+    value: str | None = None,
 ) -> Record:
     try:
-        decisions = workspace.assignments.decide(action, [id], by=reviewer, note=(body and body.note) or None)
+        decisions = workspace.assignments.decide(
+            action, [id], by=reviewer, note=(body and body.note) or None, value=value
+        )
     except InputError:
         with not_found_as_404():
             proposal_with_id(workspace.session.connection, id)
@@ -179,8 +227,8 @@ def decide_one(
     proposal = proposal_with_id(workspace.session.connection, id)
     if proposal.status == "obsolete" and action != "undo":
         raise ConflictError(
-            f"{proposal.name} is obsolete and was not decided: the graph has the fact by now or has lost one "
-            "of its entities, or the latest run no longer proposes it."
+            f"{proposal.name} is obsolete and was not decided: the graph has the fact by now, has changed "
+            "the value or has lost one of its entities, or the latest run no longer proposes it."
         )
     return {"id": proposal.id, "status": proposal.status, "changed": False, "decision": None}
 

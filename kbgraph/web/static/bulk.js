@@ -2,9 +2,10 @@
 
 import { post } from "./api.js";
 import { h } from "./dom.js";
+import { claim } from "./finding.js";
 import { kindBadge } from "./kinds.js";
 import { attempt, button, dialog, field, figure, load, meter, state, table, toast } from "./components.js";
-import { DONE, counted, number, percent, sentence, tripleOf } from "./format.js";
+import { DONE, counted, number, percent } from "./format.js";
 
 function precision({ decided, accepted, interval: [low, high] }) {
   if (!decided) return figure("Unknown", "precision", "None like these has been decided yet. Review a few first.");
@@ -13,7 +14,8 @@ function precision({ decided, accepted, interval: [low, high] }) {
 }
 
 export function openBulk(filters, onDecided) {
-  const element = dialog("Decide in bulk", load(h("div.stack"), async () => {
+  const isCause = Object.keys(filters).join() === "constraint";
+  const element = dialog(isCause ? "Decide the whole cause" : "Decide in bulk", load(h("div.stack"), async () => {
     const preview = await post("bulk/preview", filters);
     const { ids, examples } = preview;
     if (!ids.length) return state("Nothing to decide", "No pending proposal fits the filters.");
@@ -21,15 +23,19 @@ export function openBulk(filters, onDecided) {
     const decide = (action) => attempt(async () => {
       element.close();
       toast(`Deciding ${counted(ids.length, "proposal")}…`);
-      const { count } = await post("bulk", { action, ids, note: note.value.trim() || null });
+      const remark = note.value.trim() || null;
+      const { count } = await (isCause
+        ? post(`constraints/${encodeURIComponent(filters.constraint)}/${action}`, { note: remark })
+        : post("bulk", { action, ids, note: remark }));
       toast(`${DONE[action]} ${counted(count, "proposal")}. Undo takes them all back.`, action);
       await onDecided();
     });
     return [
       !Object.keys(filters).length && h("p.notice", "No filter is set, so this covers the whole queue."),
+      isCause && h("p.notice", "Rejecting them all rejects their cause too, so later runs report no more of its findings."),
       h("div.figures", figure(number(ids.length), "pending proposals"), figure(percent(preview.mean_score), "mean score"), precision(preview)),
       table("Examples", ["From best to worst", "Kind", "Score"],
-        examples.map((each) => [sentence(tripleOf(each), each.labels), kindBadge(each.kind), meter(each.score)])),
+        examples.map((each) => [claim(each), kindBadge(each.kind), meter(each.score)])),
       field("Note", note),
       h("div.row",
         button(`Accept all ${number(ids.length)}`, decide("accept"), "accept"),

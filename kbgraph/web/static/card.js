@@ -4,9 +4,10 @@ import { proposalAddress, ruleAddress } from "./address.js";
 import { comparison } from "./comparison.js";
 import { diagram } from "./diagram.js";
 import { h } from "./dom.js";
+import { claim, findingSections } from "./finding.js";
 import { kindBadge, kindOf } from "./kinds.js";
 import { badge } from "./components.js";
-import { DONE, counted, entityLink, facts, labelIn, percent, ruleInWords, sentence, tripleOf, when } from "./format.js";
+import { DONE, counted, entityLink, facts, labelIn, percent, ruleInWords, tripleOf, when } from "./format.js";
 
 const MAX_MATCHES_DRAWN = 3;
 const MIN_SHARE_DRAWN = 0.3; // of the best rule's confidence: weak rules would only crowd the drawing
@@ -80,15 +81,20 @@ export function card(proposal) {
   const isLink = definition.compares_entities || compared.length > 0;
   const section = (title, content) => h("section", h("h3", title), content);
   const why = rules.length > 0 && section(definition.rules_heading, ruleList(proposal, rules));
-  const against = section(definition.objections_heading, objections(proposal));
+  const finding = findingSections(proposal);
+  // Where a constraint gives the reason, "nothing contradicts it" would be untrue.
+  const hasObjections = !proposal.repair || proposal.against.length > 0;
+  const against = hasObjections && section(definition.objections_heading, objections(proposal));
   const score = reasons.length > 0 && section("What moved the score", breakdown(reasons));
   return h("article.card", { "data-id": proposal.id, "aria-labelledby": "proposal" },
     h("div.card-top",
       h("div",
         h("p.row", kindBadge(kind), status !== "pending" && badge(status, status), h("span.question", { title: definition.effect }, definition.question),
           h("a.id", { href: proposalAddress(proposal.id), title: "A link to this proposal" }, proposal.id.slice(0, 8))),
-        h("h2.sentence", { id: "proposal" }, sentence(tripleOf(proposal), proposal.labels))),
+        h("h2.sentence", { id: "proposal" }, claim(proposal))),
       h("div.score", { "--share": proposal.score, class: kind }, h("strong", percent(proposal.score)), h("span", "score"))),
-    isLink ? comparison(proposal, compared) : drawing(proposal, rules),
-    h("div.reasons", why ? [h("div", why), h("div", against, score)] : [h("div", against), h("div", score)]));
+    !definition.object_is_text && (isLink ? comparison(proposal, compared) : drawing(proposal, rules)),
+    finding.length > 0 && h("div.reasons.finding", finding),
+    (why || against || score) &&
+      h("div.reasons", why ? [h("div", why), h("div", against, score)] : [against && h("div", against), h("div", score)]));
 }

@@ -7,7 +7,7 @@ import { kindChoices } from "./kinds.js";
 import { attempt, field, select } from "./components.js";
 import { verb } from "./format.js";
 
-const NAMES = ["kind", "relation", "rule", "entity", "min_score", "max_score"];
+const NAMES = ["kind", "relation", "rule", "constraint", "entity", "min_score", "max_score"];
 
 export const filters = () => given(Object.fromEntries(NAMES.map((name) => [name, query()[name]])));
 
@@ -16,7 +16,7 @@ export function entityInput(id, attributes) {
   const list = h("datalist", { id });
   const input = h("input", { type: "text", list: id, autocomplete: "off", ...attributes });
   input.addEventListener("input", debounced(attempt(async () => {
-    if (input.value.trim().length < 2) return;
+    if (input.value.trim().length < 2 || !input.list) return;
     const { items } = await get("entities", { search: input.value, top: 10 });
     fill(list, items.map(({ name, label }) => h("option", { value: name }, label)));
   })));
@@ -57,6 +57,7 @@ export function filterBar(relations, onChange) {
     field("Relation", select({ name: "relation" }, [["", "All relations"], ...known], now.relation)),
     field("Entity", entityInput("entities", { name: "entity", placeholder: "Any entity", value: now.entity })),
     field("Rule", h("input", { name: "rule", type: "text", placeholder: "Any rule id", value: now.rule })),
+    field("Cause", h("input", { name: "constraint", type: "text", placeholder: "Any constraint id", value: now.constraint })),
     h("div.pair", field("Score from, %", score("min_score", "0")), field("to, %", score("max_score", "100"))),
     h("button.quiet", { type: "button", onclick: clear }, "Clear filters"));
   return { element: form, clear, focus: () => form.elements.kind.focus() };

@@ -1,8 +1,11 @@
 // Lets a reviewer decide the proposal in view, with buttons or keys.
 
 import { get, post } from "./api.js";
+import { openBulk } from "./bulk.js";
 import { card, decisionInWords } from "./card.js";
 import { fill, h, onKeys } from "./dom.js";
+import { entityInput } from "./filters.js";
+import { lacksRelationship } from "./finding.js";
 import { kindOf } from "./kinds.js";
 import { attempt, button, speak, toast } from "./components.js";
 import { DONE, counted, nameInWords, percent } from "./format.js";
@@ -16,9 +19,11 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
   let isBusy = false;
   const notice = h("div", { role: "alert" });
   const cardArea = h("div.review-content");
+  const leave = (event) => ["Enter", "Escape"].includes(event.key) && !event.isComposing && element.focus({ preventScroll: true });
+  const [value, nodeNames] = entityInput("gap-values", { "aria-label": "Value", "aria-keyshortcuts": "V", onkeydown: leave });
   const note = h("input", {
     type: "text", maxlength: 10000, placeholder: "Add a note (N)", "aria-label": "Note", "aria-keyshortcuts": "N",
-    onkeydown: (event) => ["Enter", "Escape"].includes(event.key) && !event.isComposing && element.focus({ preventScroll: true }),
+    onkeydown: leave,
   });
 
   // A key pressed while the next card is on its way must not decide a card that nobody has seen.
@@ -37,13 +42,19 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
   const decide = (action) => oneAtATime(async () => {
     if (current?.status !== "pending") return;
     const proposal = current;
-    const outcome = await post(`proposals/${proposal.id}/${action}`, { note: note.value.trim() || null }).catch((error) => {
+    const given = action === "accept" && value.value.trim() ? { value: value.value.trim() } : {};
+    const outcome = await post(`proposals/${proposal.id}/${action}`, { note: note.value.trim() || null, ...given }).catch((error) => {
       if (error.status !== 409) throw error;
     });
     if (!outcome?.changed) return showConflict("Your decision was not recorded.");
     toast([h("span", h("strong", `${DONE[action]}: `), nameInWords(proposal.name)), button("Undo", undo, "quiet")], action);
     await onDecided(action, proposal);
   });
+
+  const decideCause = () => {
+    const proposal = current;
+    if (proposal?.status === "pending" && proposal.constraint) openBulk({ constraint: proposal.constraint }, () => onDecided());
+  };
 
   const skip = oneAtATime(async () => current && onSkipped?.(current));
 
@@ -80,25 +91,32 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
     reject: control("reject", "R", decide("reject")),
     skip: onSkipped && control("skip", "S", skip),
     undo: control("undo", "U", undo),
+    cause: control("cause", "C", decideCause),
   };
   const element = h("div.panel.review-panel", { tabindex: -1 },
-    notice, cardArea, h("div.actions", controls.accept, controls.reject, controls.skip, controls.undo, note));
+    notice, cardArea, h("div.actions", controls.accept, controls.reject, controls.skip, controls.undo, controls.cause, value, nodeNames, note));
 
   function setControls() {
     const isPending = current?.status === "pending";
     const { accept_button: accept, reject_button: reject } = kindOf(current?.kind ?? "fact");
-    const texts = { accept, reject, skip: isPending || !current ? "Skip" : "Next", undo: "Undo" };
+    const texts = { accept, reject, skip: isPending || !current ? "Skip" : "Next", undo: "Undo", cause: "Whole cause" };
     const canUndo = Boolean(onSkipped) || ["accepted", "rejected"].includes(current?.status);
-    const enabled = { accept: isPending, reject: isPending, skip: Boolean(current), undo: canUndo };
+    const enabled = { accept: isPending, reject: isPending, skip: Boolean(current), undo: canUndo, cause: isPending };
     for (const [name, each] of Object.entries(controls).filter(([, each]) => each)) {
       each.firstChild.textContent = texts[name];
       each.setAttribute("aria-disabled", String(!enabled[name]));
     }
     note.disabled = !isPending;
+    controls.cause.hidden = !current?.constraint;
+    value.hidden = !(isPending && kindOf(current.kind).takes_value && current.repair?.target !== "label");
+    const wantsNode = isPending && lacksRelationship(current);
+    value.placeholder = wantsNode ? "Name the node (V)" : "Give the value (V)";
+    if (wantsNode) value.setAttribute("list", nodeNames.id);
+    else value.removeAttribute("list");
   }
 
   function replace(proposal, content) {
-    if (proposal?.id !== current?.id || proposal?.status !== "pending") note.value = "";
+    if (proposal?.id !== current?.id || proposal?.status !== "pending") note.value = value.value = "";
     current = proposal;
     fill(notice);
     fill(cardArea, content);
@@ -111,7 +129,7 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
     speak(`${kindOf(proposal.kind).title}: ${proposal.name.replaceAll(" → ", " ")}. Score ${percent(proposal.score)}.`);
   }
 
-  onKeys({ a: decide("accept"), r: decide("reject"), s: skip, u: undo, n: () => note.focus() });
+  onKeys({ a: decide("accept"), r: decide("reject"), s: skip, u: undo, n: () => note.focus(), v: () => value.focus(), c: decideCause });
   replace(null, h("p.loading", { role: "status" }, "Loading…"));
   return { element, show, showConflict, showInstead: (content) => replace(null, content), current: () => current, isBusy: () => isBusy };
 }

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** One batch of decisions: the same statements in the same order as kbgraph/store/results/stored_decisions.py. */
 record Decisions(Store store, String action, String by) {
@@ -19,8 +20,25 @@ record Decisions(Store store, String action, String by) {
 
     /** All or nothing. Null `ids` mean the latest batch by the same reviewer. */
     List<Outcome> decide(List<String> ids, String note, boolean bulk) {
+        return decide(() -> ids == null ? lastBatch() : ids, Row.of("note", note, "bulk", bulk), each -> Row.of());
+    }
+
+    /** Every pending finding of one cause, as one batch. */
+    List<Outcome> decideCause(String cause, String note) {
+        Supplier<List<String>> pending =
+                () -> Constraints.findingsOf(store, cause).<String>list("pending").stream().sorted().toList();
+        return decide(pending, Row.of("note", note, "bulk", true, "whole_cause", true), each -> Row.of());
+    }
+
+    /** Accepts a gap with the reviewer's own value. */
+    List<Outcome> fill(String id, Object value, String note) {
+        return decide(() -> List.of(id), Row.of("note", note, "bulk", false), gap -> GivenValue.of(store, gap, value));
+    }
+
+    /** The `ids` are asked for once KbMeta is locked. */
+    private List<Outcome> decide(Supplier<List<String>> ids, Row details, Function<Row, Row> givenFor) {
         List<Row> numbered = store.run(Statement.NEXT_BATCH, Row.of());
-        List<Row> named = Proposals.find(store, ids == null ? lastBatch() : ids);
+        List<Row> named = Proposals.find(store, ids.get(), !action.equals("undo"));
         if (named.isEmpty()) {
             return List.of();
         }
@@ -28,21 +46,30 @@ record Decisions(Store store, String action, String by) {
             throw Refusal.conflict("The KbMeta node is gone. Nothing was changed. `kbgraph run` restores it.");
         }
         named.forEach(Kind::of); // refuses an unknown kind, whatever the action
-        List<Row> open = named.stream().filter(each -> !isSettled(each)).toList();
+        Map<String, Row> given = new HashMap<>();
+        named.forEach(each -> given.put(each.text("id"), givenFor.apply(each)));
+        List<Row> open = named.stream()
+                .filter(each -> !isSettled(each))
+                .map(each -> GivenValue.addedTo(each, given.get(each.text("id"))))
+                .toList();
         Set<String> obsolete = action.equals("accept") ? accept(open) : idsOf(withStatus(open, "obsolete"));
         if (action.equals("undo")) {
             runByKind(withStatus(open, "accepted"), Kind::undo);
         }
         List<Map<String, Object>> decided = open.stream()
                 .filter(each -> !obsolete.contains(each.text("id")))
-                .map(each -> each.only("id", "score").values())
+                .map(each -> each.only("id", "score").with("given", given.get(each.text("id")).values()).values())
                 .toList();
         Row parameters = numbered.get(0)
                 .with("proposals", decided, "action", action, "status", STATUS_AFTER.get(action))
-                .with("by", by, "note", note, "bulk", bulk);
+                .with("by", by, "note", details.get("note"), "bulk", details.get("bulk"))
+                .with("whole_cause", details.get("whole_cause") != null);
         Map<String, Row> recorded = new HashMap<>();
         for (Row row : store.run(Statement.RECORD, parameters)) {
             recorded.put(row.row("decision").text("proposal"), row.row("decision"));
+        }
+        if (details.get("whole_cause") != null || open.stream().anyMatch(each -> each.get("whole_cause") != null)) {
+            store.run(Statement.SET_CONSTRAINT_STATUS, Row.of());
         }
         return named.stream().map(each -> outcome(each, recorded.get(each.text("id")), obsolete)).toList();
     }
@@ -94,8 +121,9 @@ record Decisions(Store store, String action, String by) {
     private Set<String> runByKind(List<Row> proposals, Function<Kind, String> template) {
         // Sorted, so that the outcome never depends on the order of the ids.
         Map<String, List<Map<String, Object>>> groups = new TreeMap<>();
-        for (Row proposal : proposals) {
-            Kind kind = Kind.of(proposal);
+        for (Row stored : proposals) {
+            Kind kind = Kind.of(stored);
+            Row proposal = kind.asWritten(stored);
             Row slots = proposal.only(kind.slots().toArray(String[]::new));
             groups.computeIfAbsent(Statement.fill(template.apply(kind), slots.values()), query -> new ArrayList<>())
                     .add(proposal.only(kind.fields().toArray(String[]::new)).values());

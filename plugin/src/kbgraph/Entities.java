@@ -35,23 +35,29 @@ final class Entities {
         return found.computeIfAbsent(name, this::find).orElse(null);
     }
 
-    private Optional<Node> find(String name) {
+    /** The `label`, `key` and `value` that find the node of a name. */
+    Row addressOf(String name) {
         for (String end : List.of("subject", "object")) {
-            if (name.equals(proposal.text(end))) {
-                return find(proposal.text(end + "_label"), proposal.text(end + "_key"), proposal.get(end + "_value"));
+            if (name.equals(proposal.text(end)) && proposal.text(end + "_label") != null) {
+                return address(proposal.text(end + "_label"), proposal.text(end + "_key"), proposal.get(end + "_value"));
             }
         }
         Matcher parts = LABEL_AND_VALUE.matcher(name);
         if (parts.matches() && unquoted(parts.group(1)) instanceof String label && keys.text(label) != null) {
             String value = parts.group(2);
-            return find(label, keys.text(label), NUMBER.matcher(value).matches() ? Row.parse(value) : unquoted(value));
+            return address(label, keys.text(label), NUMBER.matcher(value).matches() ? Row.parse(value) : unquoted(value));
         }
-        return find("Resource", "uri", uriOf(name));
+        return address("Resource", "uri", uriOf(name));
     }
 
-    private Optional<Node> find(String label, String key, Object value) {
-        String query = Statement.FIND_NODE.text(Map.of("label", label, "key", key));
-        return store.run(query, Row.of("value", value)).stream().map(row -> row.<Node>get("node")).findFirst();
+    private static Row address(String label, String key, Object value) {
+        return Row.of("label", label, "key", key, "value", value);
+    }
+
+    private Optional<Node> find(String name) {
+        Row address = addressOf(name);
+        String query = Statement.FIND_NODE.text(address.values());
+        return store.run(query, address.only("value")).stream().map(row -> row.<Node>get("node")).findFirst();
     }
 
     private static Object unquoted(String text) {

@@ -39,8 +39,17 @@ public final class Explanation {
 
     private List<Part> parts() {
         List<String> triple = List.of(proposal.text("subject"), proposal.text("predicate"), proposal.text("object"));
+        // A value or a label is no node, even if one has that name.
+        boolean isAboutNode = proposal.text("object_label") == null;
         Row summary = proposal.only("id", "kind", "status", "subject", "predicate", "object");
-        add("proposal", proposal.text("name"), proposal.number("score"), List.of(triple), summary);
+        List<List<String>> facts = isAboutNode ? List.of() : List.of(triple);
+        Part claim = add("proposal", proposal.text("name"), proposal.number("score"), facts, summary);
+        if (isAboutNode) {
+            claim.nodes = nodesOf(triple.subList(0, 1));
+        }
+        if (stored.text("constraint") != null) {
+            add("cause", stored.text("reason"), null, List.of(), stored.only("constraint", "suggestion", "repair"));
+        }
         for (Row evidence : stored.rows("evidence")) {
             if (evidence.text("rule") == null) {
                 add("comparison", compared(evidence), evidence.number("share"), List.of(), evidence);

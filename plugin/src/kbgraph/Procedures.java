@@ -49,9 +49,17 @@ public final class Procedures {
         return Rules.list(new Store(transaction), config).stream().map(Results.Rule::new);
     }
 
+    @Procedure(name = "kbgraph.constraints", mode = Mode.READ)
+    @Description("The stored constraints, first those with findings. The config filters them by family, scope, "
+            + "predicate, status and top.")
+    public Stream<Results.Constraint> constraints(
+            @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
+        return Constraints.list(new Store(transaction), config).stream().map(Results.Constraint::new);
+    }
+
     @Procedure(name = "kbgraph.proposals", mode = Mode.READ)
     @Description("The best 20 pending proposals. The config chooses others by status, kind, relation, rule, "
-            + "entity, min_score, max_score and top.")
+            + "constraint, entity, min_score, max_score and top.")
     public Stream<Results.Proposal> proposals(
             @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
         return Proposals.list(new Store(transaction), config).stream().map(Results.Proposal::new);
@@ -63,12 +71,12 @@ public final class Procedures {
     public Stream<Explanation.Part> explain(@Name("id") String id) {
         Option.TEXT.check("id", id);
         Store store = new Store(transaction);
-        return Explanation.of(store, Proposals.find(store, List.of(id)).get(0)).stream();
+        return Explanation.of(store, Proposals.find(store, List.of(id), false).get(0)).stream();
     }
 
     @Procedure(name = "kbgraph.accept", mode = Mode.WRITE)
-    @Description("Accepts a proposal or a list of them, and writes each as a relationship flagged with kb_amended; "
-            + "a suspect fact is only flagged. Set bulk if they were not looked at one by one.")
+    @Description("Accepts a proposal or a list of them, adding what is missing and flagging what is wrong. "
+            + "Nothing is deleted. Set bulk if they were not looked at one by one.")
     public Stream<Results.Decision> accept(
             @Name("ids") Object ids,
             @Name(value = "note", defaultValue = "") String note,
@@ -86,6 +94,28 @@ public final class Procedures {
         return decide("reject", Option.texts("ids", ids), note, bulk);
     }
 
+    @Procedure(name = "kbgraph.fill", mode = Mode.WRITE)
+    @Description("Accepts a gap with your own value: that of the property, or the name of the node at the other end.")
+    public Stream<Results.Decision> fill(
+            @Name("id") String id, @Name("value") Object value, @Name(value = "note", defaultValue = "") String note) {
+        Option.TEXT.check("id", id);
+        return decisions("accept").fill(id, value, remark(note)).stream().map(Results.Decision::new);
+    }
+
+    @Procedure(name = "kbgraph.acceptAll", mode = Mode.WRITE)
+    @Description("Accepts every pending finding of a constraint or other cause. One undo takes them all back.")
+    public Stream<Results.Decision> acceptAll(
+            @Name("constraint") String constraint, @Name(value = "note", defaultValue = "") String note) {
+        return decideCause("accept", constraint, note);
+    }
+
+    @Procedure(name = "kbgraph.rejectAll", mode = Mode.WRITE)
+    @Description("Rejects a constraint or other cause with its pending findings. It gives no findings any more.")
+    public Stream<Results.Decision> rejectAll(
+            @Name("constraint") String constraint, @Name(value = "note", defaultValue = "") String note) {
+        return decideCause("reject", constraint, note);
+    }
+
     @Procedure(name = "kbgraph.undo", mode = Mode.WRITE)
     @Description("Makes decided proposals pending again, and removes what accepting them wrote. Without ids, it "
             + "takes back the caller's latest decision.")
@@ -96,10 +126,22 @@ public final class Procedures {
     }
 
     private Stream<Results.Decision> decide(String action, List<String> ids, String note, Boolean bulk) {
-        Decisions decisions = new Decisions(new Store(transaction), action, caller());
-        // Neo4j cannot give a string argument null as its default.
-        String remark = "".equals(note) ? null : note;
-        return decisions.decide(ids, remark, Boolean.TRUE.equals(bulk)).stream().map(Results.Decision::new);
+        return decisions(action).decide(ids, remark(note), Boolean.TRUE.equals(bulk)).stream()
+                .map(Results.Decision::new);
+    }
+
+    private Stream<Results.Decision> decideCause(String action, String cause, String note) {
+        Option.TEXT.check("constraint", cause);
+        return decisions(action).decideCause(cause, remark(note)).stream().map(Results.Decision::new);
+    }
+
+    private Decisions decisions(String action) {
+        return new Decisions(new Store(transaction), action, caller());
+    }
+
+    /** Neo4j cannot give a string argument null as its default. */
+    private static String remark(String note) {
+        return "".equals(note) ? null : note;
     }
 
     private static Stream<Results.Run> described(Store store, List<Row> runs) {

@@ -1,9 +1,14 @@
 package kbgraph;
 
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** Stored proposals, as in kbgraph/store/results/stored_proposals.py. */
 final class Proposals {
@@ -17,18 +22,57 @@ final class Proposals {
         OptionTable.defaults("proposals").forEach(filters.values()::putIfAbsent);
         String relation = filters.text("relation");
         String rule = filters.text("rule");
+        String cause = filters.text("constraint");
+        Row citing = rule == null ? Row.of() : citing(store, rule);
         filters = filters.with(
                 "predicates", relation == null ? null : predicatesCalled(store, relation),
-                "ids", rule == null ? null : idsCiting(store, rule));
-        return store.run(Statement.LIST_PROPOSALS, filters).stream().map(row -> row.row("proposal")).toList();
+                "constraint", cause == null ? null : Constraints.findingsOf(store, cause).text("cause"),
+                "rule", citing.text("rule"),
+                "ids", citing.get("ids"));
+        List<Row> nodes = store.run(Statement.LIST_PROPOSALS, filters).stream().map(row -> row.row("proposal")).toList();
+        return filters.text("status").equals("pending") ? withHeld(store, nodes, filters) : nodes;
+    }
+
+    private static List<Row> withHeld(Store store, List<Row> nodes, Row filters) {
+        long top = filters.<Long>get("top");
+        Double lowest = nodes.size() == top ? nodes.get(nodes.size() - 1).number("score") : filters.number("min_score");
+        List<Row> held = Held.list(store, filters.text("kind"), filters.text("constraint"), lowest);
+        return Stream.concat(nodes.stream(), held.stream().filter(each -> fits(each, filters)))
+                .sorted(Comparator.<Row, Double>comparing(row -> -row.number("score"))
+                        .thenComparing(row -> row.number("rank"))
+                        .thenComparing(row -> row.text("id")))
+                .limit(top)
+                .toList();
+    }
+
+    /** The conditions of procedures/list_proposals.cypher, for a held proposal. */
+    private static boolean fits(Row proposal, Row filters) {
+        double score = proposal.number("score");
+        String entity = filters.text("entity");
+        return proposal.fits("kind", filters)
+                && proposal.fits("constraint", filters)
+                && score >= Objects.requireNonNullElse(filters.number("min_score"), 0.0)
+                && score <= Objects.requireNonNullElse(filters.number("max_score"), 1.0)
+                && (filters.get("predicates") == null || filters.list("predicates").contains(proposal.text("predicate")))
+                && (filters.get("rule") == null || proposal.list("cited_rules").contains(filters.text("rule")))
+                && (entity == null || entity.equals(proposal.text("subject")) || entity.equals(proposal.text("object")));
     }
 
     /** The properties of each proposal, once. The start of an id will do if no other has it. */
-    static List<Row> find(Store store, List<String> ids) {
+    static List<Row> find(Store store, List<String> ids, boolean asNodes) {
+        List<Row> rows = store.run(Statement.FIND_PROPOSALS, Row.of("ids", ids.stream().map(String::strip).toList()));
+        List<String> unsure = rows.stream()
+                .filter(row -> row.rows("proposals").stream().noneMatch(each -> each.fits("id", row)))
+                .map(row -> row.text("id"))
+                .filter(id -> id.length() >= SHORTEST_ID)
+                .toList();
+        TreeMap<String, Row> held = new TreeMap<>();
+        Held.find(store, unsure).forEach(row -> held.put(row.text("id"), row));
         Map<String, Row> found = new LinkedHashMap<>();
-        for (Row row : store.run(Statement.FIND_PROPOSALS, Row.of("ids", ids.stream().map(String::strip).toList()))) {
+        for (Row row : rows) {
             String id = row.text("id");
-            List<Row> matches = row.rows("proposals");
+            List<Row> matches = new ArrayList<>(row.rows("proposals"));
+            matches.addAll(held.subMap(id, id + Character.MAX_VALUE).values());
             if (matches.isEmpty() || id.length() < SHORTEST_ID) {
                 throw Refusal.badInput("There is no proposal '%s'. CALL kbgraph.proposals() shows the ids.", id);
             }
@@ -37,12 +81,17 @@ final class Proposals {
             }
             found.put(matches.get(0).text("id"), matches.get(0));
         }
+        if (asNodes) {
+            Held.giveNodes(store, List.copyOf(held.values()));
+        }
         return List.copyOf(found.values());
     }
 
     private static List<String> predicatesCalled(Store store, String typed) {
         Map<String, String> labels = new HashMap<>();
-        for (Row row : store.run(Statement.PROPOSED_PREDICATES, Row.of())) {
+        List<Row> examples = new ArrayList<>(Held.list(store, null, null, null));
+        examples.addAll(store.run(Statement.PROPOSED_PREDICATES, Row.of()));
+        for (Row row : examples) {
             labels.put(row.text("predicate"), row.json("details").row("labels").text(row.text("predicate")));
         }
         List<String> names = Names.matching(typed, labels);
@@ -52,11 +101,12 @@ final class Proposals {
         return names;
     }
 
-    private static List<String> idsCiting(Store store, String rule) {
+    /** The whole id as `rule`, with the `ids` of the nodes that cite it. */
+    private static Row citing(Store store, String rule) {
         List<Row> rules = store.run(Statement.CITING_PROPOSALS, Row.of("rule", rule));
         if (rules.size() != 1) {
             throw Refusal.badInput("No single stored rule has the id '%s'. CALL kbgraph.rules() lists them.", rule);
         }
-        return rules.get(0).list("ids");
+        return rules.get(0);
     }
 }

@@ -82,6 +82,9 @@ public final class Results {
         public final String predicate;
         public final String object;
         public final Map<String, Object> details;
+        public final String reason;
+        public final String constraint;
+        public final String suggestion;
 
         Proposal(Row proposal) {
             id = proposal.text("id");
@@ -92,7 +95,40 @@ public final class Results {
             subject = proposal.text("subject");
             predicate = proposal.text("predicate");
             object = proposal.text("object");
-            details = proposal.json("details").values();
+            Row stored = proposal.json("details");
+            details = stored.values();
+            reason = stored.text("reason");
+            constraint = stored.text("constraint");
+            String given = proposal.text("given_value");
+            suggestion = given == null ? stored.text("suggestion") : given;
+        }
+    }
+
+    public static final class Constraint {
+        public final String id;
+        public final String text;
+        public final String family;
+        public final String scope;
+        public final String predicate;
+        public final Long cases;
+        public final Long exceptions;
+        public final Double score;
+        public final String status;
+        public final Map<String, Object> terms;
+        public final Map<String, Object> learned;
+
+        Constraint(Row stored) {
+            id = stored.text("id");
+            text = stored.text("name");
+            family = stored.text("family");
+            scope = stored.text("scope");
+            predicate = stored.text("predicate");
+            cases = stored.get("cases");
+            exceptions = stored.get("exceptions");
+            score = stored.number("score");
+            status = stored.text("status");
+            terms = stored.json("terms").values();
+            learned = stored.json("learned").values();
         }
     }
 

@@ -79,6 +79,12 @@ record Row(Map<String, Object> values) {
         }
     }
 
+    /** Whether `filters` has no value of this name, or the same one. */
+    boolean fits(String name, Row filters) {
+        Object wanted = filters.get(name);
+        return wanted == null || wanted.equals(values.get(name));
+    }
+
     Row only(String... names) {
         Row part = of();
         for (String name : names) {

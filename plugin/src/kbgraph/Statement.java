@@ -11,11 +11,20 @@ import java.util.stream.Collectors;
 
 /** The files of cypher/ that the plugin runs. The build packs those that are named here, and those of each Kind. */
 enum Statement {
+    BY_CAUSE("constraints/by_cause"),
+    LIST_CONSTRAINTS("constraints/list"),
+    REJECTED("constraints/rejected"),
+    SET_CONSTRAINT_STATUS("constraints/set_status"),
+    CONSTRAINT_SUMMARY("constraints/summary"),
     LAST_BATCH("decisions/last_batch"),
     LIST_DECISIONS("decisions/list"),
     MARK_OBSOLETE("decisions/mark_obsolete"),
     NEXT_BATCH("decisions/next_batch"),
     RECORD("decisions/record"),
+    CREATE_HELD_NODES("held/create_nodes"),
+    FIND_HELD("held/find"),
+    LIST_HELD("held/list"),
+    RELEASE_HELD("held/release"),
     FIND_NODE("procedures/find_node"),
     FIND_PATHS("procedures/find_paths"),
     KEYS("procedures/keys"),

@@ -10,7 +10,7 @@ import org.neo4j.kernel.api.exceptions.Status;
 /** Runs statements in the caller's transaction, and so with the caller's rights. */
 final class Store {
     /** The same as in kbgraph/store/schema.py. */
-    private static final long FORMAT_VERSION = 1;
+    private static final long FORMAT_VERSION = 2;
 
     private final Transaction transaction;
 

@@ -13,7 +13,8 @@ const UPCOMING = 5;
 const RENEWAL_MILLISECONDS = 15000;
 const KEYS = [
   ["A", "Accept"], ["R", "Reject"], ["S", "Skip for now"], ["U", "Undo your latest decision"],
-  ["N", "Write a note; Enter returns to the proposal"], ["F", "Go to the filters"], ["B", "Decide in bulk"], ["?", "Show these keys"],
+  ["N", "Write a note; Enter returns to the proposal"], ["V", "Give the value of a gap"],
+  ["C", "Decide all findings with this cause"], ["F", "Go to the filters"], ["B", "Decide in bulk"], ["?", "Show these keys"],
 ];
 
 const showKeys = () => dialog("Keys", table("Keys", ["Key", "Action"], KEYS.map(([key, action]) => [h("kbd", key), action])));

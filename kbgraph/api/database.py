@@ -6,7 +6,8 @@ import os
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Self, Unpack
 
@@ -60,6 +61,8 @@ class RunSummary:
     proposals: list[Proposal]  # now pending, best first
     links: list[Proposal]  # sameAs proposals, if the graph has several sources
     seconds: dict[str, float]  # by stage
+    constraints: list[Constraint] = field(default_factory=list)
+    findings: list[Proposal] = field(default_factory=list)  # the errors and gaps that break them, best first
 
 
 class Database:
@@ -111,6 +114,8 @@ class Database:
             proposals=outcome.proposals["propose"],
             links=outcome.proposals.get("link", []),
             seconds=seconds | outcome.seconds,
+            constraints=outcome.constraints,
+            findings=outcome.proposals["constraints"],
         )
 
     def report(
@@ -211,21 +216,26 @@ class Database:
         candidates: Source | None = None,
         *,
         top: int = 100,
+        kind: str = "suspect",
         include_accepted: bool = False,
         type_predicates: Collection[str] = (),
     ) -> list[Proposal]:
-        """Score `candidates`; or else queue the stored facts that look wrong, and return the `top` ones."""
+        """Score `candidates`; or else queue the graph's errors and gaps, and return the `top` ones of `kind`.
+
+        `kind` is "suspect" for wrong relationships, "value", "gap" or "all".
+        """
         from kbgraph.analysis import check_facts as checking
+        from kbgraph.analysis.find_errors import best_findings, kinds_to_find
         from kbgraph.analysis.load_files import listed_triples
         from kbgraph.analysis.mine_rules import default_rules
 
+        kinds = kinds_to_find(kind, has_candidates=candidates is not None)
         if candidates is None:
-            outcome = self._perform(_plan("check", include_accepted, type_predicates, {"top": top}))
-            return (
-                self.proposals(top=top, kind="suspect")
-                if outcome.is_stored
-                else outcome.proposals["check"][:top]
-            )
+            plan = _plan("check", include_accepted, type_predicates, {"top": top, "kind": kind})
+            outcome = self._perform(plan)
+            stored = (self.proposals(top=top, kind=each) for each in kinds)
+            found = stored if outcome.is_stored else outcome.proposals.values()
+            return best_findings(chain.from_iterable(found), kinds, top)
         listed = listed_triples(candidates)
         reading = self._session.read_options(
             type_predicates=type_predicates, include_accepted=include_accepted

@@ -84,19 +84,25 @@ def check(
     candidates: Source | None = None,
     *,
     top: int = 100,
+    kind: str = "suspect",
     type_predicates: Collection[str] = (),
     threads: int | None = None,
 ) -> list[Proposal]:
-    """The `candidates` with their chances of being true; or else the `top` facts that look wrong."""
+    """The `candidates` with their chances of being true; or else the graph's `top` findings of `kind`.
+
+    `kind` is "suspect" for wrong relationships, "value", "gap" or "all".
+    """
     from kbgraph.analysis import check_facts as checking
+    from kbgraph.analysis.find_errors import find_errors, kinds_to_find
     from kbgraph.analysis.load_files import listed_triples
     from kbgraph.analysis.mine_rules import default_rules, propose_options
 
     wanted = propose_options({}, top)
+    kinds = kinds_to_find(kind, has_candidates=candidates is not None)
     listed = None if candidates is None else listed_triples(candidates)
     context = context_of(triples, ReadOptions(as_names(type_predicates)), threads)
     if listed is None:
-        return checking.find_suspects(context, default_rules(context), top=wanted.top).proposals
+        return find_errors(context, kinds, wanted.top)
     return checking.check_triples(context, default_rules(context), listed)
 
 

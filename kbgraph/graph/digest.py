@@ -28,7 +28,7 @@ class Digest:
     """Hashes that summarise one graph, for comparison with another."""
 
     relations: dict[str, int]  # for each, the sum of its facts' hashes
-    parts: dict[str, int]  # likewise for facts, types, same_as, labels and literals
+    parts: dict[str, int]  # likewise for facts, types, same_as, labels, literals and repeats
     # A hash of each entity with all its facts and types, or 0 if it has none.
     entities: Hashes = field(default_factory=_no_hashes)
     # The lowest hashes of facts, in order: a random sample that two graphs draw alike.
@@ -45,6 +45,7 @@ class Digest:
         literals = combined(entity[owner], text_hashes(graph.attributes.array)[attribute], row_hashes(text))
         labels = literals[np.isin(attribute, graph.attributes.ids_of(LABEL_PREDICATES))]
         parts = {"facts": facts, "types": types, "same_as": same_as, "labels": labels, "literals": literals}
+        parts["repeats"] = _repeat_hashes(graph, entity)
 
         by_relation = _sums(len(graph.relations), [(relation, facts)])
         around = _sums(len(entity), [(subject, facts), (target, facts), (graph.types.subject, types)])
@@ -93,6 +94,15 @@ class Digest:
         if header["version"] != _VERSION:
             return None
         return cls(header["relations"], header["parts"], arrays["entities"], arrays["sample"])
+
+
+def _repeat_hashes(graph: Graph, entity: Hashes) -> Hashes:
+    """One for each fact that parallel relationships state, with their number."""
+    if graph.property_graph is None:
+        return _no_hashes()
+    relation, subject, target = graph.property_graph.repeated
+    counts = np.asarray(graph.property_graph.repeat_counts, dtype=np.uint64)
+    return combined(text_hashes(graph.relations.array)[relation], entity[subject], entity[target], counts)
 
 
 def _sums(count: int, groups: Iterable[tuple[Ids, Hashes]]) -> Hashes:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 
 from kbgraph.analysis.load_database import checked_graph, read_snapshot
+from kbgraph.constraints.constraint import Constraint
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.graph.digest import Digest
 from kbgraph.mining.context import Context, MinedRules
@@ -34,6 +35,7 @@ class RunOutcome:
 
     facts: int = 0
     rules: MinedRules = field(default_factory=MinedRules)
+    constraints: list[Constraint] = field(default_factory=list)
     proposals: dict[str, list[Proposal]] = field(default_factory=dict)  # by the result that they are part of
     seconds: dict[str, float] = field(default_factory=dict)  # by stage
     is_stored: bool = True  # False if the login may not write
@@ -97,6 +99,7 @@ def _perform_steps(
                     results, found, digest_of(run.whole_graph() if step.reads_whole_graph else graph)
                 )
     outcome.rules = MinedRules() if run.mined is None else run.mined
+    outcome.constraints = run.constraints or []
     outcome.proposals = {name: list(found) for name, found in results.proposals.items()}
 
 

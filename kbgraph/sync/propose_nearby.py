@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kbgraph.analysis.propose_facts import RULES_PER_HEAD, Proposed
+from kbgraph.analysis.propose_facts import RULES_PER_HEAD, Proposed, vetoes_of
+from kbgraph.constraints.constraint import Constraint
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Floats, Ids, Integers, expand, run_starts
 from kbgraph.graph.graph import Facts
@@ -24,6 +25,7 @@ from kbgraph.ranking.learned.feature_table import FeatureBuilder, Queries, from_
 from kbgraph.ranking.learned.path_rules import pruned
 from kbgraph.ranking.learned.path_trie import Trie
 from kbgraph.ranking.learned.query_priority import functional_steps
+from kbgraph.ranking.restatements import with_restatements
 from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.rules.rule import Rule
 
@@ -50,6 +52,7 @@ class NearbyRequest:
     without: Collection[Triple]
     min_score: float  # to enter the queue
     stored_rules: Callable[[Collection[str]], list[Rule]]  # finds the ranker's own by their ids
+    constraints: Sequence[Constraint] | None = None  # that veto; None has them learned
 
 
 def propose_nearby(
@@ -85,6 +88,7 @@ def propose_nearby(
 
     queries = queries.with_facts(snapshot, Facts.joined([given, again]))
     found = joined(builder.candidates(queries, missing_fact_model.shortlist_length(snapshot)))
+    found = found.take(~vetoes_of(context, request.constraints).of(found.facts))
     scores = ranker.scores(builder.snapshot, found)
     is_wanted = found.are_among(again)
     is_candidate = found.has_rule & (scores > request.min_score) & ~is_wanted
@@ -97,7 +101,7 @@ def propose_nearby(
     chosen = chosen[np.argsort(-scores[chosen], kind="stable")]
     counting_budget = CountingBudget(_MIN_CITED_CONFIDENCE, _MAX_MATCHES, request.stored_rules)
     proposals, own_rules = explain(builder, ranker.trees, found.take(chosen), scores[chosen], counting_budget)
-    proposals = [proposal for proposal in proposals if proposal.evidence]
+    proposals = with_restatements(snapshot, [proposal for proposal in proposals if proposal.evidence])
     return Proposed(proposals, cited_among(own_rules, proposals))
 
 

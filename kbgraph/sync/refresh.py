@@ -19,9 +19,14 @@ from kbgraph.runs.steps.step import RunState
 from kbgraph.runs.steps.step_table import STEP_OF_RESULT
 from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection, Transaction
-from kbgraph.store.results.stored_evidence import flag_for_review, mark_obsolete, proposal_summaries
+from kbgraph.store.results.stored_evidence import (
+    flag_for_review,
+    mark_obsolete,
+    pending_and_decided_ids,
+    proposal_summaries,
+)
 from kbgraph.store.results.stored_models import store_model
-from kbgraph.store.results.stored_proposals import add_pending
+from kbgraph.store.results.stored_proposals import add_pending, replace_pending
 from kbgraph.store.results.stored_queue import rebuild_pool
 from kbgraph.store.results.stored_rules import add_rules, delete_rules, delete_unused, stored_rules
 from kbgraph.store.runs.attempts import current_attempt
@@ -146,8 +151,12 @@ class Refresh:
 
         def write(transaction: Transaction) -> None:
             add_rules(transaction, change.own_rules, labels)
-            add_pending(transaction, run_id, stored.name, change.queued)
-            mark_obsolete(transaction, change.obsolete)
+            # A suspect that a constraint explains belongs to that step.
+            explained = {each.id for each in results.proposals.get("constraints", ())}
+            queued = [each for each in change.queued if each.id not in explained]
+            store = replace_pending if change.is_from_scratch else add_pending
+            store(transaction, run_id, stored.name, queued)
+            mark_obsolete(transaction, change.obsolete - explained)
 
         results.writes.append(write)
         # Drift is measured from the graph that the model was trained on, so small changes add up.
@@ -160,21 +169,18 @@ class Refresh:
         step = STEP_OF_RESULT[stored.name].from_settings(stored.run.settings)
         assert step is not None
         step.perform(RunState(self._connection, self._context(stored), lambda: graph, results, self._rules))
-        self._count_proposals(results.proposals.get(stored.name, ()))
+        self._count_proposals(stored.name, results.proposals.get(stored.name, ()))
         if isinstance(step, LinkStep):
             self._flag_dangling_links(graph, results)
         record_coverage(results, [stored.name], digest)
 
-    def _count_proposals(self, found: Sequence[Proposal]) -> None:
+    def _count_proposals(self, origin: str, found: Sequence[Proposal]) -> None:
         """Nothing is stored until the end, so the database still has the queue as it was."""
-        ids = {each.id for each in found}
-        pending = {
-            each.id
-            for kind in {each.kind for each in found}
-            for each in proposal_summaries(self._connection, kind, "pending")
-        }
+        pending, decided = pending_and_decided_ids(self._connection, origin)
+        ids = {each.id for each in found} - decided
         self._report.proposals_added += len(ids - pending)
         self._report.proposals_updated += len(ids & pending)
+        self._report.proposals_obsolete += len(pending - ids)
 
     def _flag_dangling_links(self, graph: Graph, results: RunResults) -> None:
         """An accepted sameAs link needs another look once the graph has lost one of its ends."""

@@ -9,7 +9,7 @@ class SyncReport:
 
     statements_added: int = 0  # from source files
     statements_removed: int = 0
-    refreshed: list[str] = field(default_factory=list)  # mining methods, propose, check, link or duplicates
+    refreshed: list[str] = field(default_factory=list)  # mining methods, and the names of other steps
     rules_added: int = 0
     rules_updated: int = 0
     rules_removed: int = 0

@@ -110,7 +110,11 @@ def requeue_suspects(
 
     graph = context.snapshot.graph
     everything = proposal_summaries(connection, "suspect", "pending")
-    pending = [proposal for proposal in everything if proposal.triple[1] not in SAME_AS_PREDICATES]
+    pending = [
+        proposal
+        for proposal in everything
+        if proposal.origin == "check" and proposal.triple[1] not in SAME_AS_PREDICATES
+    ]
     if result.covered and digest.drift_from(result.covered) >= MAX_DRIFT and len(graph.relations):
         top = result.run.settings["suspects"]
         decided = decided_triples(connection, "suspect")

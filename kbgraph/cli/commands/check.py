@@ -1,4 +1,4 @@
-"""`kbgraph check`: finds stored facts that look wrong, or scores given triples."""
+"""`kbgraph check`: finds wrong relationships, wrong values and gaps, or scores given triples."""
 
 import logging
 from typing import Any
@@ -12,6 +12,13 @@ from kbgraph.cli.open_graph import open_database
 from kbgraph.cli.option_flags import flags_of
 from kbgraph.cli.proposal_output import print_proposals
 from kbgraph.cli.run_output import background_option, queue_job
+
+_NOTHING = {
+    "suspect": "No fact looks wrong. `--kind all` also looks for wrong values and gaps.",
+    "value": "No value looks wrong.",
+    "gap": "No gap was found.",
+    "all": "No error or gap was found.",
+}
 
 
 @click.command("check")
@@ -28,15 +35,16 @@ from kbgraph.cli.run_output import background_option, queue_job
 def command(
     files: tuple[str, ...], candidates: str | None, format_name: str, background: bool, **options: Any
 ) -> None:
-    """Find stored facts that look wrong, or judge given triples.
+    """Find errors and gaps, or judge given triples.
 
-    A suspect's score is the probability that the fact is wrong. With FILES it works in memory. Without, the
-    suspects join the review queue, where accepting one flags the fact and never deletes it.
+    A score is the probability that the finding is right. With FILES it works in memory. Without, the
+    findings of every kind join the review queue, where accepting one never deletes anything.
 
     \b
     Examples:
       kbgraph check
       kbgraph check facts.tsv --top 20
+      kbgraph check --kind value
       kbgraph check facts.tsv --candidates extracted.tsv --format json
     """
     chosen = shared.given(options, in_memory=bool(files))
@@ -51,4 +59,4 @@ def command(
             found = database.check(candidates, **chosen)
     print_proposals(found, format_name)
     if not found:
-        logging.getLogger("kbgraph").info("No fact looks wrong.")
+        logging.getLogger("kbgraph").info(_NOTHING[chosen.get("kind", "suspect")])

@@ -13,7 +13,7 @@ _MIN_QUEUED = 1000
 
 @dataclass(frozen=True)
 class CheckStep(Step):
-    """Queues up to `top` suspects."""
+    """Queues up to `top` suspects that the ranker doubts, and that no constraint has explained."""
 
     top: int
 
@@ -27,7 +27,8 @@ class CheckStep(Step):
 
         if request.command != "check":
             return None
-        return cls(max(propose_options({}, request.options["top"]).top, _MIN_QUEUED))
+        top = propose_options({}, request.options["top"]).top
+        return cls(max(top, _MIN_QUEUED)) if request.needs_rules else None
 
     def to_settings(self) -> StoredSettings:
         return {"suspects": self.top}
@@ -40,6 +41,8 @@ class CheckStep(Step):
         from kbgraph.analysis.check_facts import find_suspects
 
         decided = decided_triples(run.connection, "suspect")
-        found = find_suspects(run.context, run.rules, top=self.top, without=decided)
+        findings = run.results.proposals.get("constraints", ())
+        explained = [each.triple for each in findings if each.kind == "suspect"]
+        found = find_suspects(run.context, run.rules, top=self.top, without=[*decided, *explained])
         run.results.proposals[self.name] = found.proposals
         run.results.cited_rules += found.own_rules

@@ -32,6 +32,8 @@ class MineStep(Step):
     def requested(cls, request: Request) -> Self | None:
         from kbgraph.analysis.mine_rules import Miner
 
+        if not request.needs_rules:
+            return None
         if request.command == "mine":
             return cls(Miner(request.options["method"], request.mining, request.options.get("top")))
         return cls(Miner("horn", request.mining) if request.mining or request.command == "run" else None)

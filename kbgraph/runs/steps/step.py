@@ -7,7 +7,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
+from kbgraph.proposals.kinds import kinds_checked
+
 if TYPE_CHECKING:
+    from kbgraph.constraints.constraint import Constraint
     from kbgraph.graph.graph import Graph
     from kbgraph.mining.context import Context, MinedRules
     from kbgraph.mining.methods import MiningOptions
@@ -25,6 +28,11 @@ class Request(NamedTuple):
     options: Mapping[str, Any]
     mining: MiningOptions
 
+    @property
+    def needs_rules(self) -> bool:
+        """Wrong values and gaps are found by constraints alone."""
+        return self.command != "check" or "suspect" in kinds_checked(self.options["kind"])
+
 
 @dataclass
 class RunState:
@@ -36,6 +44,7 @@ class RunState:
     results: RunResults
     rules: list[Rule]  # of all methods, as they will be stored
     mined: MinedRules | None = field(default=None, init=False)
+    constraints: list[Constraint] | None = field(default=None, init=False)  # once a step has learned them
 
 
 class Step(ABC):

@@ -1,11 +1,12 @@
 """The steps of a run, in order. Progress, stored settings and what sync repeats all follow from this."""
 
 from kbgraph.runs.steps.check_step import CheckStep
+from kbgraph.runs.steps.constraints_step import ConstraintsStep
 from kbgraph.runs.steps.link_step import LinkStep
 from kbgraph.runs.steps.mine_step import MineStep
 from kbgraph.runs.steps.propose_step import ProposeStep
 from kbgraph.runs.steps.step import Step
 
-STEPS: tuple[type[Step], ...] = (MineStep, ProposeStep, CheckStep, LinkStep)
+STEPS: tuple[type[Step], ...] = (MineStep, ConstraintsStep, ProposeStep, CheckStep, LinkStep)
 
 STEP_OF_RESULT = {result: step for step in STEPS for result in step.depends_on}

@@ -42,6 +42,12 @@ def proposal_summaries(connection: Connection, kind: Kind, status: Status) -> li
     return [ProposalSummary(id_, (s, p, o), *rest) for id_, s, p, o, *rest in rows]
 
 
+def pending_and_decided_ids(connection: Connection, origin: str) -> tuple[set[str], set[str]]:
+    """Those that one step has queued, and those of any step that are decided."""
+    [row] = connection.read(statement("evidence/by_origin"), origin=origin)
+    return set(row["pending"]), set(row["decided"])
+
+
 def evidence_of(connection: Connection, proposals: Sequence[ProposalSummary]) -> Iterator[StoredEvidence]:
     """For proposed facts, in the same order."""
     for start in range(0, len(proposals), _DETAILS_AT_ONCE):

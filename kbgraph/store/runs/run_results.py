@@ -37,7 +37,7 @@ class RunResults:
     """What a run has found. Each entry replaces what is stored under its key."""
 
     rules: dict[str, Sequence[Rule]] = field(default_factory=dict)  # by method
-    proposals: dict[str, Sequence[Proposal]] = field(default_factory=dict)  # by step: propose, check or link
+    proposals: dict[str, Sequence[Proposal]] = field(default_factory=dict)  # by the result of a step
     cited_rules: list[Rule] = field(default_factory=list)  # the ranker's own; added to those that are stored
     writes: list[Callable[[Transaction], object]] = field(default_factory=list)  # for anything else
     predicate_labels: dict[str, str] = field(default_factory=dict)

@@ -10,7 +10,15 @@ from typing import NamedTuple
 from kbgraph.progress import Advance
 
 # What stages take relative to each other, for a job that has not run before.
-_USUAL_SHARES = {"read": 1.0, "mine": 2.0, "propose": 8.0, "check": 8.0, "link": 4.0, "store": 1.0}
+_USUAL_SHARES = {
+    "read": 1.0,
+    "mine": 2.0,
+    "constraints": 1.0,
+    "propose": 8.0,
+    "check": 8.0,
+    "link": 4.0,
+    "store": 1.0,
+}
 # A task's first steps include loading kernels, and say little about its pace.
 _MIN_SHARE_TO_EXTRAPOLATE = 0.02
 _MAX_STAGE_SHARE = 0.95

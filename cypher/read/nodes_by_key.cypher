@@ -1,12 +1,4 @@
-// The nodes of $entities, each given as [name, value of its key].
-// `properties` holds [key, value]. Dates come as {moment: text}, since the driver cannot hold every year and zone.
+// The internal ids of $entities, each given as [name, value of its key].
 UNWIND $entities AS entity
 MATCH (node:<<label>> {<<key>>: entity[1]})
-RETURN entity[0] AS name, id(node) AS id, labels(node) AS labels,
-       [key IN keys(node) | [key, CASE
-         WHEN node[key] IS :: DATE | LOCAL DATETIME | ZONED DATETIME THEN {moment: toString(node[key])}
-         WHEN NOT node[key] IS :: LIST<ANY> THEN node[key]
-         WHEN head(node[key]) IS :: DATE | LOCAL DATETIME | ZONED DATETIME
-           THEN [item IN node[key] | {moment: toString(item)}]
-         ELSE node[key]
-       END]] AS properties
+RETURN entity[0] AS name, id(node) AS id

@@ -2,16 +2,23 @@
 // `spellings` holds [internal id, exact literals] wherever a value alone does not give its literals back.
 // $hidden is the key that holds the name of a Resource.
 // Unless $limits is null, vectors and longer lists stay here, and `left_out` has the nodes that hold them.
+// The properties in `$limits.vectors` are not even loaded. A text of over `$limits.text` characters is cut.
 // Dates, times and durations come as {temporal: texts}, since the driver cannot hold every year, zone and offset.
 UNWIND $ids AS node_id
 MATCH (node) WHERE id(node) = node_id
 UNWIND keys(node) AS key
 WITH node_id, node, key
 WHERE key <> $hidden AND NOT key STARTS WITH 'kb_' AND ($keys IS NULL OR key IN $keys)
-WITH node_id, node, key, node[key] AS stored
-WHERE stored IS NOT NULL
+WITH node_id, node, key, CASE WHEN key IN $limits.vectors THEN null ELSE node[key] END AS stored
+WHERE stored IS NOT NULL OR key IN $limits.vectors
 WITH node_id, node, key, CASE
-  WHEN stored IS :: STRING | INTEGER | FLOAT | BOOLEAN THEN stored
+  WHEN stored IS NULL THEN null
+  WHEN stored IS :: STRING THEN CASE
+    WHEN $limits.text IS NULL THEN stored
+    WHEN size(stored) > $limits.text THEN left(stored, $limits.start) + '… (' + toString(size(stored)) + ' characters)'
+    ELSE stored
+  END
+  WHEN stored IS :: INTEGER | FLOAT | BOOLEAN THEN stored
   WHEN stored IS :: DATE | LOCAL TIME | ZONED TIME | LOCAL DATETIME | ZONED DATETIME | DURATION
     THEN {temporal: [toString(stored)]}
   WHEN stored IS :: LIST<ANY> THEN CASE

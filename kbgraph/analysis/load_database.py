@@ -1,5 +1,7 @@
 """Reads the database's graph into memory, ready for counting."""
 
+from dataclasses import replace
+
 from kbgraph.errors import InputError
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
@@ -32,5 +34,5 @@ def checked_graph(connection: Connection, options: ReadOptions, *, literals: boo
 def graph_with_sources(
     connection: Connection, settings: LinkSettings, options: ReadOptions
 ) -> tuple[Graph, Sources]:
-    graph = checked_graph(connection, options, literals=True)
+    graph = checked_graph(connection, replace(options, whole_texts=True), literals=True)
     return graph, find_sources(graph, settings, lambda: stored_files(connection))

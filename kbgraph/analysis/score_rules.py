@@ -10,7 +10,8 @@ import numpy as np
 
 from kbgraph.counting.rule_counter import UNLIMITED, RuleCounter
 from kbgraph.errors import InputError
-from kbgraph.graph.name_lookup import NameFinder, ambiguity
+from kbgraph.graph.name_lookup import NameFinder
+from kbgraph.graph.short_names import ambiguity
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES, TYPE_PREDICATES
 from kbgraph.mining.associations.measures import measured
@@ -172,5 +173,7 @@ class _NameResolver:
     @staticmethod
     def _only(typed: str, matches: list[str], what: str) -> str:
         if len(matches) != 1:
-            raise InputError(ambiguity(typed, matches) if matches else f"the graph has no {what} {typed!r}")
+            raise InputError(
+                ambiguity(typed, matches, {}) if matches else f"the graph has no {what} {typed!r}"
+            )
         return matches[0]

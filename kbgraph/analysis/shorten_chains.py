@@ -75,7 +75,7 @@ def shortcuts(
     best = sorted(found, key=lambda head: (-_f1(found[head]), head))[:top]
     layout = None if connection is None else Layout.load(connection)
     types = _relationship_types(snapshot.graph, layout)
-    query = "shortcuts/as_nodes" if layout and layout.graph_filter.keys else "shortcuts/as_names"
+    query = "shortcuts/as_nodes" if snapshot.graph.property_graph else "shortcuts/as_names"
     return [_shortcut(found[head], is_backward(head), types, query) for head in best]
 
 

@@ -1,8 +1,9 @@
 """From what people type to a graph's names: a full name, or else a last segment or a label."""
 
+import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from functools import cached_property
 
@@ -13,11 +14,10 @@ import pyarrow.compute as pc
 from kbgraph.errors import InputError
 from kbgraph.graph.arrays import Longs
 from kbgraph.graph.labels import Labels
-from kbgraph.graph.short_names import short_name
+from kbgraph.graph.node_names import entity_name
+from kbgraph.graph.short_names import ambiguity, is_shown_as, short_name
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.vocabulary import LABEL_PREDICATES
-
-_MAX_LISTED = 5
 
 
 class NameFinder:
@@ -44,7 +44,7 @@ class NameFinder:
         if not matches:
             close = get_close_matches(typed, self._predicates, n=3)
             raise InputError(f"The graph has no predicate {typed!r}.{_hint(close)}")
-        return _only(typed, matches)
+        return _only(typed, matches, {})
 
     def entity(self, typed: str) -> str:
         """Raises InputError unless exactly one fits."""
@@ -53,7 +53,8 @@ class NameFinder:
             names = pa.concat_arrays([self._entities.array, self.aliases[0]])
             close = names.filter(pc.equal(pc.utf8_lower(names), _plain(typed).lower()))[:3].to_pylist()
             raise InputError(f"The graph has no entity {typed!r}.{_hint(sorted(set(close)))}")
-        return _only(typed, matches)
+        is_ambiguous_node = len(matches) > 1 and self._snapshot.graph.property_graph
+        return _only(typed, matches, self.labels.of(matches) if is_ambiguous_node else {})
 
     def predicates_called(self, typed: str) -> list[str]:
         return self._predicates.get(typed) or self._predicates.get(_plain(typed), [])
@@ -76,7 +77,32 @@ class NameFinder:
             ):
                 owned[alias].add(name)
             found |= {name: sorted(owned[_plain(name)]) for name in rest}
+        if self._snapshot.graph.property_graph:
+            found |= {name: self._shown_as(_plain(name)) for name, matches in found.items() if not matches}
         return found
+
+    def _shown_as(self, typed: str) -> list[str]:
+        """The nodes with a display name such as `Chai (Product)`, with or without its details."""
+        display = self.labels.display_names
+        starts = pa.array(
+            [typed[: found.start()] for found in re.finditer(r" \(", typed)], display.names.type
+        )
+        fits = pc.is_in(display.names, value_set=starts).to_numpy(zero_copy_only=False)
+        if not fits.any():
+            return self._with_key(typed)
+        shown = display.of(display.entities[fits])
+        exact = [entity for entity, text in shown.items() if text == typed]
+        return self._entities.take(
+            exact or [entity for entity, text in shown.items() if is_shown_as(typed, text)]
+        )
+
+    def _with_key(self, typed: str) -> list[str]:
+        """The nodes whose key is that, as in `GCK` or `Order:10248` for `Order:"10248"`."""
+        details = self._snapshot.graph.property_graph
+        label, _, rest = typed.partition(":")
+        pairs = [(label, rest), *((each, typed) for each in (details.keys if details else ()))]
+        names = {name for each, text in pairs for name in (f"{each}:{text}", entity_name(each, text)) if name}
+        return sorted(name for name in names if name in self._entities)
 
     @cached_property
     def _predicates(self) -> dict[str, list[str]]:
@@ -90,7 +116,10 @@ class NameFinder:
 
     @cached_property
     def aliases(self) -> tuple[pa.Array, Longs]:
-        """The last segments of IRIs and the labels in every language, with the entity of each."""
+        """The last segments of IRIs and the labels in every language, with the entity of each.
+
+        In a property graph, also each node's display name without its label.
+        """
         graph = self._snapshot.graph
         names = self._entities.array
         is_iri = pc.match_substring_regex(names, r"^(?:[A-Za-z][\w+.-]*://|urn:)")
@@ -107,17 +136,15 @@ class NameFinder:
         owners = np.append(
             np.flatnonzero(is_iri.to_numpy(zero_copy_only=False)), graph.literals.subject[rows]
         )
-        return pa.concat_arrays([segments, labels]), owners.astype(np.int64)
+        if not graph.property_graph:
+            return pa.concat_arrays([segments, labels]), owners.astype(np.int64)
+        display = self.labels.display_names
+        return pa.concat_arrays([segments, labels, display.names]), np.append(owners, display.entities)
 
 
-def ambiguity(typed: str, matches: list[str]) -> str:
-    more = f" and {len(matches) - _MAX_LISTED:,} more" if len(matches) > _MAX_LISTED else ""
-    return f"{typed!r} could be any of {', '.join(matches[:_MAX_LISTED])}{more}"
-
-
-def _only(typed: str, matches: list[str]) -> str:
+def _only(typed: str, matches: list[str], labels: Mapping[str, str]) -> str:
     if len(matches) > 1:
-        raise InputError(f"{ambiguity(typed, matches)}. Give the full name.")
+        raise InputError(f"{ambiguity(typed, matches, labels)}. Give the full name.")
     return matches[0]
 
 

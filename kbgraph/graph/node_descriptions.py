@@ -37,7 +37,11 @@ def described_value(value: object) -> Any:
     if isinstance(value, str) and len(value) > DESCRIPTION_LIMITS["text"]:
         return {"starts": value[: DESCRIPTION_LIMITS["start"]], "size": len(value)}
     if isinstance(value, dict):
-        return value if value.keys() == {"starts", "size"} else None
+        return value if value.keys() in ({"starts", "size"}, {"point"}) else None
+    if hasattr(value, "coordinates"):
+        return {"point": list(map(float, value.coordinates[:2]))}
+    if isinstance(value, bytes | bytearray):
+        value = memoryview(value[: DESCRIPTION_LIMITS["items"] + 1]).cast("b").tolist()
     if isinstance(value, list):
         items = list(map(_plain_value, value[: DESCRIPTION_LIMITS["items"] + 1]))
         is_plain = all(isinstance(item, str | int | float) for item in value[: len(items)])

@@ -8,12 +8,19 @@ from hashlib import sha256
 from typing import Any
 
 from kbgraph.cypher import quote
+from kbgraph.graph.node_descriptions import DESCRIPTION_LIMITS
 from kbgraph.graph.node_names import Address, Description, address_of, description_of
 
 # Neo4j cannot index a text of more than 8,164 bytes.
 _MAX_URI_BYTES = 8000
 # A name holds a date, time or duration as its text.
 _TEMPORAL = re.compile(r"[+-]?\d{4,}-\d\d-\d\d|\d\d:\d\d|P[-\dT]", re.ASCII)
+# A value that a name leaves out, such as an embedding.
+_UNDESCRIBED = (
+    "CASE WHEN {0} IS :: LIST<ANY> THEN size({0}) > {items} OR any(item IN {0} WHERE "
+    "NOT item IS :: STRING | INTEGER | FLOAT | BOOLEAN OR size(toStringOrNull(item)) > {text}) "
+    "ELSE coalesce(toStringOrNull({0}), 'NaN') IN ['NaN', 'Infinity', '-Infinity'] END"
+)
 
 
 def match_node(name: str, keys: Mapping[str, str], variable: str = "node", *, accepted: bool = False) -> str:
@@ -69,7 +76,9 @@ def _exactly(variable: str, labels: Sequence[str], properties: Mapping[str, Any]
     for key, value in properties.items():
         stored = f"{variable}.{_identifier(key)}"
         if value is None:
-            conditions.append(f"{stored} IS NOT NULL")
+            conditions.append(_UNDESCRIBED.format(stored, **DESCRIPTION_LIMITS))
+        elif isinstance(value, dict) and "point" in value:
+            conditions.append(f"[{stored}.x, {stored}.y] = {cypher_literal(value['point'])}")
         elif isinstance(value, dict):
             conditions.append(f"{stored} STARTS WITH {cypher_literal(value['starts'])}")
             conditions.append(f"size(toStringOrNull({stored})) = {int(value['size'])}")

@@ -25,10 +25,13 @@ class Scope:
     def __bool__(self) -> bool:
         return any(vars(self).values())
 
+    @property
+    def sets_filters(self) -> bool:
+        return self.whole_graph or any(getattr(self, name) for name in FILTERS)
+
     def over(self, remembered: "Scope") -> "Scope":
         """New keys replace the remembered keys, and any new filter replaces all remembered filters."""
-        sets_filters = self.whole_graph or any(getattr(self, name) for name in FILTERS)
-        filters = self if sets_filters else remembered
+        filters = self if self.sets_filters else remembered
         return replace(filters, keys=self.keys or remembered.keys, whole_graph=False)
 
     def to_json(self) -> str:

@@ -74,7 +74,7 @@ def _entities_in(link: Link) -> list[int]:
 
 def _labels(graph: Graph, names: Mapping[int, str], results: LinkResults) -> dict[str, str]:
     """A minted IRI with no label is shown by the value that best names it."""
-    labels = Labels(graph).of(names.values())
+    labels = Labels(graph).of(names.values(), by_properties=True)
     better = results.names(np.array(list(names), dtype=np.int32))
     for name, text in zip(names.values(), better, strict=True):
         if labels[name] == short_name(name):

@@ -11,7 +11,7 @@ import numpy as np
 
 from kbgraph.errors import InputError, check_choice
 from kbgraph.graph.arrays import Flags, Longs
-from kbgraph.graph.short_names import matching_names
+from kbgraph.graph.short_names import ambiguity, matching_entities, matching_names
 from kbgraph.proposals.feedback_features import FeedbackFeature, hash_of
 from kbgraph.proposals.kinds import KINDS
 from kbgraph.proposals.proposal import Proposal, Status
@@ -20,7 +20,14 @@ from kbgraph.ranking.queue_order import Feedback, Queue
 from kbgraph.store.connection import Connection
 from kbgraph.store.results.stored_constraints import findings_of
 from kbgraph.store.results.stored_proposals import proposals_by_id, stored_proposals
-from kbgraph.store.results.stored_queue import StoredPool, ids_citing, ids_having, read_queue, store_scores
+from kbgraph.store.results.stored_queue import (
+    StoredPool,
+    entities_mentioning,
+    ids_citing,
+    ids_having,
+    read_queue,
+    store_scores,
+)
 from kbgraph.store.schema import check_format
 
 _EXAMPLES = 5
@@ -165,10 +172,7 @@ class ReviewQueue:
         if "relation" in selection:
             among &= self._of_relation(queue, selection["relation"])
         if "entity" in selection:
-            among &= (
-                features[:, [FeedbackFeature.SUBJECT, FeedbackFeature.OBJECT]] == hash_of(selection["entity"])
-            ).any(axis=1)
-            among = self._confirmed(queue, among, entity=selection["entity"])
+            among = self._of_entity(queue, among, selection["entity"])
         if "rule" in selection:
             ids = ids_citing(self._connection, selection["rule"])
             if ids is None:
@@ -180,6 +184,17 @@ class ReviewQueue:
             findings = self._connection.in_read(partial(findings_of, cause=selection["constraint"]))
             among &= flags_of(queue, findings.ids)
         return among
+
+    def _of_entity(self, queue: Queue, among: Flags, typed: str) -> Flags:
+        ends = queue.proposals.features[:, [FeedbackFeature.SUBJECT, FeedbackFeature.OBJECT]]
+        name = typed
+        if not (ends == hash_of(typed)).any():
+            labels = entities_mentioning(self._connection, typed)
+            names = matching_entities(typed, labels)
+            if len(names) > 1:
+                raise InputError(f"{ambiguity(typed, names, labels)}. Give it in full.")
+            name = min(names, default=typed)
+        return self._confirmed(queue, among & (ends == hash_of(name)).any(axis=1), entity=name)
 
     def _of_relation(self, queue: Queue, typed: str) -> Flags:
         predicates = self.predicates

@@ -8,6 +8,7 @@ from typing import Any
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.runs.request_options import checked_options
 from kbgraph.store.connection import Connection, can_write
+from kbgraph.store.graph.filters import announce_remembered_filters, remembered_scope
 from kbgraph.store.results.listings import count_runs
 from kbgraph.store.runs.run_records import (
     STATUSES,
@@ -36,6 +37,7 @@ def checked_request(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
 def queue_run(connection: Connection, name: str, checked: dict[str, Any], by: str) -> Run:
     if not can_write(connection):
         raise KbgraphError("This login cannot write to the database, so it cannot queue a run.")
+    announce_remembered_filters(connection, connection.scope, remembered_scope(connection))
     return request_run(connection, name, checked, by)
 
 

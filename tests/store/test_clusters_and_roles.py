@@ -14,7 +14,7 @@ from kbgraph.local.sync_process import Sync
 from kbgraph.settings import Settings
 from kbgraph.store import retries as retrying
 from kbgraph.store.connection import Connection, can_write, connect
-from kbgraph.store.graph import node_keys as keys
+from kbgraph.store.graph import find_keys as keys
 from kbgraph.store.runs.attempts import is_outage
 
 NOT_A_LEADER = "Neo.ClientError.Cluster.NotALeader"
@@ -67,8 +67,7 @@ def begun(monkeypatch):
 
 
 @pytest.fixture
-def messages(caplog, monkeypatch):
-    monkeypatch.setattr(logging.getLogger("kbgraph"), "propagate", True)
+def messages(caplog):
     caplog.set_level(logging.INFO, "kbgraph")
     return caplog
 
@@ -181,7 +180,7 @@ def test_restricted_roles_do_what_they_may(database, connection, fail, messages,
     assert not can_write(connection)
 
     fail("SHOW CONSTRAINTS", FORBIDDEN, f"Show constraints {TO_ADA}")
-    assert [keys.find_keys(connection.read, ["Person"], []) for _ in range(2)] == [{}, {}]
+    assert [keys.find_keys(connection.read, ["Person"], [], {}) for _ in range(2)] == [{}, {}]
     assert messages.text.count("lacks SHOW CONSTRAINT") == 1
     monkeypatch.undo()
     assert database.import_triples([("c", "knows", "d")]).statements_added == 1

@@ -4,8 +4,8 @@ import random
 import pytest
 
 import kbgraph
+from kbgraph.graph.node_names import address_of, entity_name
 from kbgraph.graph.vocabulary import RDF_TYPE
-from kbgraph.store.graph.node_keys import address_of, entity_name
 from kbgraph.store.graph.read_graph import read_graph
 from kbgraph.web.browser_guide import saved_query
 from tests.reference.graphs import NO_FLOORS, random_facts
@@ -31,18 +31,17 @@ def test_a_name_gives_its_label_and_value_back():
     assert entity_name("P", True) is entity_name("P", [1]) is entity_name("P", float("nan")) is None
 
 
-def test_keys_come_from_constraints_and_nothing_is_added_to_the_users_labels(connection, opened, caplog):
+def test_keys_come_from_constraints_and_nothing_is_added_to_the_users_labels(connection, opened):
     as_property_graph(connection)
-    with pytest.raises(kbgraph.InputError, match=r"No node has a key: 60 Person.*--key.*Person has id, name"):
-        read_graph(connection)
-    with pytest.raises(kbgraph.InputError, match="--key di identifies no node"):
+    assert read_graph(connection).property_graph.keys == {"Person": "id", "Town": "id"}
+    with pytest.raises(kbgraph.InputError, match=r"--key di identifies no node.*Person has id, name"):
         opened(key="di").mine()
     assert not connection.read("MATCH (meta:KbMeta) RETURN meta")
 
     connection.write("DROP CONSTRAINT n10s_unique_uri IF EXISTS")
     connection.write("CREATE CONSTRAINT own FOR (n:Person) REQUIRE n.name IS UNIQUE")
     try:
-        assert "Person:Wife3" in subjects(read_graph(connection)) and "20 Town" in caplog.text
+        assert {"Person:Wife3", "Town:3"} <= subjects(read_graph(connection))
         opened(key={"Town": "id"}).propose(ranking="confidence", **NO_FLOORS)
         assert {name for name in constraints(connection) if not name.startswith("kb_")} == {"own"}
     finally:
@@ -53,7 +52,8 @@ def test_keys_come_from_constraints_and_nothing_is_added_to_the_users_labels(con
     assert {label for label in labels if not label.startswith("Kb")} == {"Person", "Town"}
 
 
-def test_nodes_that_no_key_finds_are_reported(connection, opened, caplog):
+def test_nodes_that_no_key_finds_are_read_too(connection, opened, caplog):
+    caplog.set_level("INFO", "kbgraph")
     nodes = {
         "number": (["Person"], {"id": 1}),
         "text": (["Person"], {"id": "1"}),
@@ -69,8 +69,8 @@ def test_nodes_that_no_key_finds_are_reported(connection, opened, caplog):
     database = opened(key="id")
     graph = read_graph(database._session.connection)
     named = {"Person:1", 'Person:"1"', "Person:2", "Resource:1"}
-    assert subjects(graph) == set(graph.entities.take(graph.facts.object)) == named
-    assert "as their key: 2 Person, 1 unlabelled" in caplog.text and "has too: 2 Person" in caplog.text
+    assert named <= subjects(graph) and len(graph.facts.object) == len(nodes)
+    assert "identified by their properties: 4 Person, 1 unlabelled" in caplog.text
 
     claims = [
         ('Person:"1"', "KNOWS", "Resource:1"),
@@ -91,7 +91,7 @@ def test_both_engines_follow_the_filters(connection, opened):
     nodes = {f"e{at}": (["Thing", "Hidden"] if at == 1 else ["Thing"], {"id": at}) for at in range(9)}
     nodes["e2"] = (["Thing"], {})
     create(connection, nodes, facts + facts[::3])
-    kept = [(s, p, o) for s, p, o in facts if p != "r0" and not {s, o} & {"e1", "e2"}]
+    kept = [(s, p, o) for s, p, o in facts if p != "r0" and "e1" not in (s, o)]
     options = {**NO_FLOORS, "max_atoms": 4, "min_support": 5}
     expected = kbgraph.mine(kept, **options)
     database = opened(key="id", exclude_labels="Hidden", relationship_types=["r1", "r2", "r3"])
@@ -113,8 +113,11 @@ def test_the_command_line_remembers_keys_and_filters(connection, opened, exporte
     assert scope("--key", "id", "--label", "Person") == [["Person", "id", 60], ["Town", "id", 0]]
     assert list(read_graph(connection).relations) == ["HAS `CHILD`", "MARRIED_TO"]
     assert any("LIVES_IN" in line for line in exported(opened()))
+    notice = cli("scope").stderr
+    assert "remembers --label Person" in notice and "`kbgraph scope --whole-graph`" in notice
     assert scope("--whole-graph") == [["Person", "id", 60], ["Town", "id", 20]]
     assert len(read_graph(connection).facts.subject) == len(FACTS)
+    assert "remembers" not in cli("scope").stderr
 
     (tmp_path / "facts.tsv").write_text("a\tb\tc\n")
     result = cli("mine", tmp_path / "facts.tsv", "--key", "id", check=False)

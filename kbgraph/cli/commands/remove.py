@@ -60,6 +60,6 @@ def _rows(found: "Footprint") -> Iterator[tuple[int, str]]:
     yield found.added_values, "properties and labels that accepted gaps added"
     yield found.flagged_values, "kb_ flags on your values (the values stay)"
     yield found.flagged_relationships, "kb_ flags on your relationships (the relationships stay)"
-    yield found.marked_nodes, "kb_file properties on your nodes (the nodes stay)"
+    yield found.marked_nodes, "kb_file and kb_name properties on your nodes (the nodes stay)"
     yield len(found.constraints), f"constraints: {', '.join(found.constraints)}"
     yield len(found.indexes), f"indexes: {', '.join(found.indexes)}"

@@ -2,18 +2,22 @@
 
 import json
 import logging
+import shlex
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError
-from kbgraph.graph.read_options import Scope
+from kbgraph.graph.read_options import FILTERS, Scope
 from kbgraph.store.connection import Connection, Row
-from kbgraph.store.graph.node_keys import Read, check_named_keys, find_keys
+from kbgraph.store.graph.find_keys import Read, find_keys
 from kbgraph.store.graph.token_map import TokenMap
 
 _log = logging.getLogger("kbgraph")
+
+_said: WeakKeyDictionary[Connection, set[str]] = WeakKeyDictionary()
 
 
 class GraphFilter:
@@ -21,7 +25,7 @@ class GraphFilter:
 
     def __init__(self, stored: Row, token_map: TokenMap, given: Scope, read: Read) -> None:
         self._token_map = token_map
-        self._given = given
+        self.given = given
         self._read = read
         self.remembered = Scope.from_json(stored["scope"])
         self.remembered_keys: dict[str, str] = json.loads(stored["keys"] or "{}")
@@ -46,10 +50,7 @@ class GraphFilter:
             return {}
         is_new = self.scope.keys != self.remembered.keys
         kept = {} if is_new else self.remembered_keys
-        others = [label for label in self._token_map.labels if label not in kept]
-        keys = kept | (find_keys(self._read, others, self.scope.keys) if others else {})
-        if is_new:
-            check_named_keys(self.scope.keys, keys, self._read)
+        keys = find_keys(self._read, self._token_map.labels, self.scope.keys, kept, check=is_new)
         return {label: keys[label] for label in (*self.remembered_keys, *keys) if label in keys}
 
     @property
@@ -70,7 +71,7 @@ class GraphFilter:
 
     def _check_filters(self) -> None:
         """Only those just given: a remembered label may well have lost its last node."""
-        given = self._given
+        given = self.given
         token_map = self._token_map
         for kind, tokens, names in (
             ("node has the label", token_map.labels, (*given.labels, *given.exclude_labels)),
@@ -87,6 +88,33 @@ class GraphFilter:
                     raise InputError(
                         f"No {kind} {name}." + (f" Did you mean {spelled[close[0]]}?" if close else "")
                     )
+
+
+def say_once(connection: Connection, level: int, message: str) -> None:
+    """A command may read the graph several times, and a service does so again and again."""
+    said = _said.setdefault(connection, set())
+    if message not in said:
+        said.add(message)
+        _log.log(level, "%s", message)
+
+
+def announce_remembered_filters(connection: Connection, given: Scope, remembered: Scope) -> None:
+    """An earlier command's filter must not silently narrow this one."""
+    flags = [
+        f"--{name.removesuffix('s').replace('_', '-')} {shlex.quote(value)}"
+        for name in FILTERS
+        for value in getattr(remembered, name)
+    ]
+    if flags and not given.sets_filters:
+        message = (
+            f"Only part of the graph is read, since the database remembers {' '.join(flags)} from an earlier "
+            "command. To drop that: `kbgraph scope --whole-graph`."
+        )
+        say_once(connection, logging.WARNING, message)
+
+
+def remembered_scope(connection: Connection) -> Scope:
+    return Scope.from_json(connection.read(statement("schema/layout"))[0]["scope"])
 
 
 def changed_filter(connection: Connection) -> GraphFilter | None:
@@ -108,7 +136,9 @@ def store_filter(connection: Connection, graph_filter: GraphFilter) -> None:
     connection.write(
         statement("schema/remember_scope"), scope=graph_filter.scope.to_json(), keys=json.dumps(keys)
     )
-    _log.info("The database remembers these keys and filters for later commands: see `kbgraph scope`.")
+    has_filters = any(getattr(graph_filter.scope, name) for name in FILTERS)
+    advice = "`kbgraph scope --whole-graph` drops the filters" if has_filters else "see `kbgraph scope`"
+    _log.info("The database remembers these keys and filters for later commands: %s.", advice)
     if changed := [label for label, key in graph_filter.remembered_keys.items() if keys.get(label) != key]:
         _log.warning(
             "The key of %s has changed. Earlier decisions name those nodes by their old key.",

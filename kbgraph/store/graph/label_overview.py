@@ -17,7 +17,7 @@ class LabelUse:
     """How the nodes with one label are named, and how many of them are read."""
 
     label: str
-    key: str | None  # None if its nodes are named by another label, or not at all
+    key: str | None  # None if its nodes are named by another label, or by all their properties
     nodes_read: int
 
 

@@ -2,21 +2,19 @@
 
 import json
 from collections.abc import Callable, Collection, Mapping, Sequence
-from hashlib import sha256
 
 from kbgraph.cypher import statement
+from kbgraph.graph.node_names import Address, address_of
+from kbgraph.graph.node_patterns import stored_uri
 from kbgraph.graph.read_options import Scope
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.proposals.proposal import Triple
 from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.graph.filters import GraphFilter
-from kbgraph.store.graph.node_keys import Address, Read, address_of
+from kbgraph.store.graph.find_keys import Read
 from kbgraph.store.graph.token_map import Role, TokenMap, tokens_in
 from kbgraph.store.graph.token_names import Tokens
 from kbgraph.store.schema import ensure_schema, ensure_unique_uri
-
-# Neo4j cannot index a text of more than 8,164 bytes.
-_MAX_KEY_BYTES = 8000
 
 
 class Layout:
@@ -67,10 +65,8 @@ class Layout:
         return self.token_map.name_of(token)
 
     def address_of(self, entity_name: str) -> Address:
-        keys = self.graph_filter.keys
-        return (keys and address_of(entity_name, keys)) or Address(
-            "Resource", "uri", self.key_of(entity_name)
-        )
+        found = address_of(entity_name, self.graph_filter.keys) if self.graph_filter.has_keys else None
+        return found or Address("Resource", "uri", stored_uri(entity_name))
 
     def can_be_relationship(self, triple: Triple) -> bool:
         """Where types are only labels, a class has no node."""
@@ -145,10 +141,7 @@ class Layout:
     @staticmethod
     def key_of(entity_name: str) -> str:
         """The value of `uri` on the entity's node."""
-        encoded = entity_name.encode()
-        if len(encoded) <= _MAX_KEY_BYTES:
-            return entity_name
-        return f"urn:kbgraph:sha256:{sha256(encoded).hexdigest()}"
+        return stored_uri(entity_name)
 
 
 def _property_keys(connection: Connection) -> list[str]:

@@ -1,8 +1,9 @@
 """Reads the graph from Neo4j into arrays of integers, one slice of internal ids at a time."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ import pyarrow.compute as pc
 from kbgraph import progress
 from kbgraph.cypher import statement
 from kbgraph.formats.batches import TEXT, link_table
-from kbgraph.graph.arrays import Integers, Longs, distinct_rows
-from kbgraph.graph.graph import Graph, GraphBuilder
+from kbgraph.graph.arrays import Integers, Longs, distinct_rows, run_starts
+from kbgraph.graph.graph import Embeddings, Facts, Graph, GraphBuilder, PropertyGraphDetails
+from kbgraph.graph.long_values import embeddings_of
 from kbgraph.graph.merge_entities import merge_same_as
 from kbgraph.graph.names import Names
 from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
@@ -22,8 +24,14 @@ from kbgraph.graph.statements import STATEMENTS
 from kbgraph.graph.vocabulary import LABEL_PREDICATES, RDF_TYPE, SAME_AS_PREDICATES, TYPE_PREDICATES
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.layout import Layout
-from kbgraph.store.graph.read_entities import READERS, read_entities
-from kbgraph.store.graph.read_properties import LITERAL_TEXT, ConversionWarnings, KeyLiterals, read_literals
+from kbgraph.store.graph.read_entities import READERS, read_entities, vector_keys
+from kbgraph.store.graph.read_properties import (
+    LITERAL_TEXT,
+    ConversionWarnings,
+    KeyLiterals,
+    read_literals,
+    read_long_lists,
+)
 from kbgraph.store.graph.token_names import is_reserved
 from kbgraph.store.schema import check_format
 
@@ -56,19 +64,25 @@ class _Found:
 def read_graph(
     connection: Connection, options: ReadOptions = DEFAULT_READING, *, literals: bool = True
 ) -> Graph:
-    """The graph as it is now, edits made in Cypher included. Without `literals`, only labels are read.
+    """The graph as it is now, edits made in Cypher included.
 
-    Vectors and long lists, such as embeddings, stay on the server.
+    Without `literals`, only the labels of an RDF graph are read. Any property may name a property graph's
+    nodes. Long values stay on the server unless the options ask for them.
     """
     check_format(connection)
     layout = Layout(connection.read, options.scope or connection.scope)
+    is_property_graph = layout.graph_filter.has_keys
     keys = None
-    if not literals:
+    if not (literals or is_property_graph):
         known = (row["key"] for row in connection.read(statement("read/property_keys")))
         keys = [key for key in known if layout.token_map.attribute_of(key) in LABEL_PREDICATES]
-    found = _read_slices(
-        connection, layout, [False, True] if options.include_accepted else [False], keys, filtered=True
-    )
+    amended = [False, True] if options.include_accepted else [False]
+    cut_texts = not (layout.token_map.has_resources or options.whole_texts)
+    found = _read_slices(connection, layout, amended, keys, filtered=True, cut_texts=cut_texts)
+    long_lists = found.warnings.long_lists
+    if options.embeddings or not literals:
+        found.warnings.long_lists = Counter()
+    found.warnings.report()
     contents = _numbered(found, layout, layout.token_map.attribute_of)
     builder = GraphBuilder()
     builder.add_entities(contents.entities)
@@ -76,6 +90,11 @@ def read_graph(
     builder.add_links(*contents.links)
     builder.add_literals(*contents.literals)
     graph = builder.build(type_predicates=(*layout.type_predicates, *options.type_predicates))
+    if is_property_graph and len(graph.entities):
+        details = _details(graph, found, contents, layout)
+        if options.embeddings:
+            details = replace(details, embeddings=_embeddings(connection, graph, found, long_lists))
+        graph = replace(graph, property_graph=details)
     return merge_same_as(graph) if options.merge_same_as else graph
 
 
@@ -88,6 +107,7 @@ def stored_statements(connection: Connection, *, amendments: bool = False) -> It
         found.labels.clear()
     else:
         found = _read_slices(connection, layout, [False, True], None, filtered=False)
+    found.warnings.report()
     contents = _numbered(found, layout, layout.name_of)
     entities, entity_id = Names.encode(contents.entities)
     predicates, predicate_id = Names.encode(contents.predicates)
@@ -122,7 +142,13 @@ def entity_ids(connection: Connection, layout: Layout) -> set[int]:
 
 
 def _read_slices(
-    connection: Connection, layout: Layout, amended: list[bool], keys: list[str] | None, *, filtered: bool
+    connection: Connection,
+    layout: Layout,
+    amended: list[bool],
+    keys: list[str] | None,
+    *,
+    filtered: bool,
+    cut_texts: bool = False,
 ) -> _Found:
     """`keys` names the properties to read; None means all. Unless `filtered`, their long lists come too."""
     no_facts = {*TYPE_PREDICATES, *layout.type_predicates, *SAME_AS_PREDICATES}
@@ -141,13 +167,22 @@ def _read_slices(
                 part.links.append((row["type"], _longs(row["subjects"]), _longs(row["objects"])))
         if keys != []:
             part.literals, part.warnings = read_literals(
-                connection, layout.token_map, ids, keys, whole=not filtered
+                connection,
+                layout.token_map,
+                ids,
+                keys,
+                whole=not filtered,
+                vectors=vectors,
+                cut_texts=cut_texts,
             )
         return part
 
     with progress.task("Finding the entities"):
         entities = read_entities(connection, layout, _SLICE_NODES, filtered=filtered)
-    entities.report(connection, layout)
+    entities.report(connection, layout, filtered=filtered)
+    vectors = []
+    if filtered and layout.graph_filter.has_keys:
+        vectors = vector_keys(connection, ((group.labels, group.ids) for group in entities.groups))
     found = _Found()
     for group in entities.groups:
         found.ids.append(_longs(group.ids))
@@ -161,8 +196,38 @@ def _read_slices(
             found.literals += part.literals
             found.warnings.add(part.warnings)
             advance(1)
-    found.warnings.report()
     return found
+
+
+def _details(graph: Graph, found: _Found, contents: _Contents, layout: Layout) -> PropertyGraphDetails:
+    attributes = {layout.token_map.attribute_of(key): key for key, _, _ in found.literals}
+    renamed = {attribute: key for attribute, key in attributes.items() if attribute != key}
+    subject, predicate, target = contents.links
+    relation = graph.relations.ids_of(contents.predicates.to_pylist())[predicate]
+    is_fact = relation >= 0
+    if is_fact.sum() == len(graph.facts.relation):
+        none = Facts.joined([])
+        return PropertyGraphDetails(layout.graph_filter.keys, renamed, none, none.relation)
+    entity = pc.index_in(contents.entities, value_set=graph.entities.array).to_numpy().astype(np.int32)
+    rows = np.stack([relation, entity[subject], entity[target]])[:, is_fact]
+    rows = rows[:, np.lexsort(rows[::-1])]
+    starts = np.flatnonzero(run_starts(*rows))
+    counts = np.diff(starts, append=rows.shape[1])
+    repeated = Facts(*rows[:, starts[counts > 1]])
+    return PropertyGraphDetails(layout.graph_filter.keys, renamed, repeated, counts[counts > 1])
+
+
+def _embeddings(
+    connection: Connection, graph: Graph, found: _Found, keys: Iterable[str]
+) -> dict[str, Embeddings]:
+    ids = _joined(found.ids).tolist()
+    name_of = dict(zip(ids, pa.chunked_array(found.names, TEXT).to_pylist(), strict=True))
+    embeddings = {}
+    for key in sorted(keys):
+        lists = dict(read_long_lists(connection, ids, key))
+        if vectors := embeddings_of(graph.entities, [name_of[node] for node in lists], list(lists.values())):
+            embeddings[key] = vectors
+    return embeddings
 
 
 def _numbered(found: _Found, layout: Layout, attribute_of: Callable[[str], str]) -> _Contents:

@@ -2,17 +2,19 @@
 
 import logging
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from neo4j.vector import Vector
 
 from kbgraph.cypher import statement
 from kbgraph.errors import KbgraphError
 from kbgraph.formats.terms import XSD_STRING, Literal
 from kbgraph.graph.arrays import Longs
+from kbgraph.graph.long_values import LIST_LIMITS, TEXT_LIMITS, is_long_list
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.graph.property_values import UnknownValueError, literals_in, literals_listed
@@ -21,9 +23,8 @@ from kbgraph.store.graph.token_map import TokenMap
 _log = logging.getLogger("kbgraph")
 
 LITERAL_TEXT = pa.schema(list(STATEMENTS)[2:])
-# The longest lists that are read unasked. One of texts may well hold a name in hundreds of languages.
-_LIMITS = {"numbers": 50, "items": 1000}
 _NODES_WITH_LONG_LISTS = 100  # in one query
+_NODES_WITH_VECTORS = 1000
 
 KeyLiterals = tuple[str, Longs, pa.Table]  # a key, and for each of its literals the node and the text
 
@@ -64,15 +65,26 @@ class ConversionWarnings:
 
 
 def read_literals(
-    connection: Connection, token_map: TokenMap, ids: list[int], keys: list[str] | None, *, whole: bool
+    connection: Connection,
+    token_map: TokenMap,
+    ids: list[int],
+    keys: list[str] | None,
+    *,
+    whole: bool,
+    vectors: Sequence[str] = (),
+    cut_texts: bool = False,
 ) -> tuple[list[KeyLiterals], ConversionWarnings]:
-    """`keys` names the properties; None means all. With `whole`, a value is read or else is an error."""
+    """`keys` names the properties; None means all. With `whole`, a value is read or else is an error.
+
+    The properties in `vectors` are known to hold long lists.
+    """
+    limits = {**LIST_LIMITS, **(TEXT_LIMITS if cut_texts else {}), "vectors": list(vectors)}
     query = statement("read/properties")
     hidden = "uri" if token_map.has_resources else ""
     warnings = ConversionWarnings()
 
     def rows() -> Iterator[Row]:
-        for row in connection.read(query, ids=ids, keys=keys, hidden=hidden, limits=_LIMITS):
+        for row in connection.read(query, ids=ids, keys=keys, hidden=hidden, limits=limits):
             yield row
             left_out = row["left_out"]
             if whole:
@@ -84,6 +96,17 @@ def read_literals(
 
     found = [_literals_of(row, token_map, warnings, whole=whole) for row in rows()]
     return [each for each in found if len(each[1])], warnings
+
+
+def read_long_lists(connection: Connection, ids: list[int], key: str) -> Iterator[tuple[int, object]]:
+    """Each of the nodes whose property holds one, with that list as an array, to save memory."""
+    for start in range(0, len(ids), _NODES_WITH_VECTORS):
+        some = ids[start : start + _NODES_WITH_VECTORS]
+        [row] = connection.read(statement("read/vectors"), ids=some, key=key)
+        for node, value in zip(row["ids"], row["values"], strict=True):
+            items = value.to_native() if isinstance(value, Vector) else value
+            if is_long_list(items) or isinstance(value, Vector):
+                yield node, np.array(items, dtype=None if isinstance(items[0], int | float) else object)
 
 
 def stored_literals(

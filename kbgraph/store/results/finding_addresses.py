@@ -14,6 +14,7 @@ from kbgraph.proposals.kinds import definition_of
 from kbgraph.proposals.kinds.gap import ADD_INCOMING, ADD_LABEL, ADD_OUTGOING, ADD_PROPERTY, RECORD_ONLY
 from kbgraph.proposals.proposal import Proposal, Repair
 from kbgraph.store.connection import Row, Transaction, run
+from kbgraph.store.graph.keyless_nodes import find_described
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.property_values import EXACT_PREFIX, has_native_value, literals_in, properties_for
 from kbgraph.store.graph.token_names import SEPARATOR, is_reserved
@@ -78,7 +79,11 @@ class Addresses:
                 raise InputError(f"No node has the label {text!r}. Nothing was changed.")
         else:
             query = statement("gaps/count_nodes", label=given["object_label"], key=given["object_key"])
-            if run(self._transaction, query, {"value": given["object_value"]})[0]["count"] != 1:
+            is_described = bool(find_described(self._transaction, [text]))
+            if (
+                not is_described
+                and run(self._transaction, query, {"value": given["object_value"]})[0]["count"] != 1
+            ):
                 raise InputError(
                     f"No single node is named {text!r}. Give the name in full, as {gap.subject!r} is. "
                     "Nothing was changed."

@@ -3,6 +3,7 @@
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import replace
 
 import pyarrow as pa
@@ -62,15 +63,22 @@ def _refuse_huge_term(file: InputFile, syntax: str, line: int | None) -> None:
     """Raising the limit on a line is no help if the parser would then stop at its own."""
     if syntax == "rdf":
         return
-    parser = Parser(syntax, replace(file.options, max_line=2 * _MAX_TERM_BYTES), PLACEHOLDER_BASE)
+    roomy = copy(file)
+    roomy.options = replace(file.options, max_line=2 * _MAX_TERM_BYTES)
+    pieces = roomy.chunks()
+    if syntax in LINE_BASED:
+        # Simple lines never reach the parser, and may be of any length.
+        pieces = (split_simple_lines(block)[1] + b"\n" for block in roomy.blocks())
     try:
-        deque(parser.quads(file.chunks()), maxlen=0)
+        deque(Parser(syntax, roomy.options, PLACEHOLDER_BASE).quads(pieces), maxlen=0)
     except LimitError as error:
         if error.limit == "line":
             raise file.error(_HUGE_TERM, line or error.line) from None
-    except MemoryError:
+    except MemoryError as error:
+        if "buffer" not in str(error):
+            raise
         raise file.error(_HUGE_TERM, line or _longest_line(file)) from None
-    except SyntaxError:
+    except (SyntaxError, InputError):
         pass
 
 

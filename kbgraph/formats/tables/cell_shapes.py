@@ -1,7 +1,8 @@
 """Says what a cell looks like, so that a title can be told from data and a score from a name."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable
 
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?%?")
 _SHAPES = {
@@ -29,3 +30,17 @@ def id_pattern(cells: Iterable[str]) -> str | None:
     """`Q0` for Q42 and Q7: what the cells share, if they differ only in their digits."""
     patterns = {re.sub(r"\d+", "0", cell) for cell in cells}
     return patterns.pop() if len(patterns) == 1 and "0" in min(patterns) else None
+
+
+def likeness(some: Collection[str], others: Collection[str]) -> float:
+    """From 0 to 1: the share of two columns' cells that can be paired with one that is spelled alike."""
+    left = Counter(map(_spelling, some))
+    right = Counter(map(_spelling, others))
+    return sum(min(count / len(some), right[spelling] / len(others)) for spelling, count in left.items())
+
+
+def _spelling(cell: str) -> str:
+    """The namespace of an IRI, and otherwise how the cell starts."""
+    if shape_of(cell) == "iri":
+        return re.sub(r"[^/#]*$", "", cell) or _spelling(cell.strip("<>.") or "_")
+    return "digit" if cell[0].isdigit() else "capital" if cell[0].isupper() else "other"

@@ -4,17 +4,23 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from kbgraph.formats.tables.cell_shapes import WORD_SHAPES, are_numbers, id_pattern, shape_of
+from kbgraph.formats.tables.cell_shapes import are_numbers, id_pattern, likeness, shape_of
 
 # Where the predicates seem to be instead. "scores" means nowhere: the rows are pairs with a number.
 Doubt = Literal["first", "last", "scores"]
 
+_RELATION_NAME = re.compile(r"[A-Z]{2,}(_[A-Z]+)+|[A-Z]{4,}(S|ED)|[a-z]+([A-Z][a-z]+)+")
+_STANDARD_PREDICATE = re.compile(r"(#|^rdfs?:|^owl:|^skos:)(type|label|subClassOf|sameAs|\w+Match)>?$")
 # Facts about predicates make entities of them.
-_ABOUT_PREDICATES = re.compile(r"(?i)(\b|_)(a|type|label|domain|range|subPropertyOf|inverseOf|comment)>?$")
+_ABOUT_PREDICATES = re.compile(
+    r"(?i)^a$|(^<?|[:/#_])(type|label|domain|range|subPropertyOf|inverseOf|comment)>?$"
+)
 
 
 def doubt_about(triples: Sequence[Sequence[str]]) -> Doubt | None:
     """None if the rows pass for subject, predicate and object."""
+    predicates = {row[1] for row in triples}
+    triples = [row for row in triples if not (row[0] in predicates and _ABOUT_PREDICATES.search(row[1]))]
     if len(triples) < 2:
         return None
     first, middle, last = ({row[at] for row in triples} for at in range(3))
@@ -29,14 +35,15 @@ def doubt_about(triples: Sequence[Sequence[str]]) -> Doubt | None:
             if is_low and is_fewest and count >= 5 and (doubt == "last" or len(middle) * 2 > count):
                 return "last" if doubt == "last" else "first"
         return None
-    if any(map(_ABOUT_PREDICATES.search, middle - first - last)):
-        return None
     if are_numbers(last):
         return "scores" if _are_scored_pairs(first, middle, last, count) else None
-    if _holds_predicates(last, middle, first, count) or _has_few(last, middle, first, count):
+    if _could_be_predicates(last, middle, first) and (
+        _middle_has_entities(last, middle, first, count) or _has_few(last, middle, first, count)
+    ):
         return "last"
-    # One subject with many predicates is common, so for the first column a count is not enough.
-    return "first" if _holds_predicates(first, middle, last, count) else None
+    # One subject with many predicates is common, so for the first column only shared entities count.
+    is_first = len(first) <= len(middle) - (count == 2) and _share_entities(middle, last)
+    return "first" if is_first and _could_be_predicates(first, middle, last) else None
 
 
 def _are_scored_pairs(first: set[str], middle: set[str], scores: set[str], count: int) -> bool:
@@ -59,37 +66,47 @@ def _share_entities(middle: set[str], other: set[str]) -> bool:
     )
 
 
-def _holds_predicates(column: set[str], middle: set[str], other: set[str], count: int) -> bool:
-    """Whether the middle column has entities like those of `other`, and `column` has none."""
-    if column & (middle | other) or "literal" in map(shape_of, column):
+def _could_be_predicates(column: set[str], middle: set[str], other: set[str]) -> bool:
+    """Not if they are literals, or entities like those of the other columns."""
+    if len(column & (middle | other)) * 10 > len(column) or "literal" in map(shape_of, column):
         return False
-    if (pattern := id_pattern(column)) and pattern == id_pattern(other):
-        return False
+    return id_pattern(column) is None or id_pattern(column) != id_pattern(other)
+
+
+def _middle_has_entities(column: set[str], middle: set[str], other: set[str], count: int) -> bool:
+    """Whether the middle column is the one that belongs with `other`, and `column` is the odd one."""
     is_fewer = len(column) < len(middle) or (len(column) == len(middle) and count > 2)
     if is_fewer and _share_entities(middle, other):
         return True
-    # `p1 f1 ACTED_IN`: two columns of ids or names, and one that is spelled as relationship types are.
-    are_types = all(re.fullmatch(r"[A-Z]{2,}(_[A-Z]+)*", cell) for cell in column)
-    is_compound = any("_" in cell for cell in column)
-    shapes = set(map(shape_of, middle))
-    is_like_names = shapes <= {"id", "number", "capital"} and set(map(shape_of, other)) <= shapes | {
-        "capital"
-    }
-    return is_fewer and are_types and is_compound and is_like_names and len(column) < len(other)
+    if not is_fewer or len(column) >= len(other):
+        return False
+    # `p1 f1 ACTED_IN`: spelled as relationship types or camel-case properties are, unlike the middle.
+    if all(map(_RELATION_NAME.fullmatch, column)) and not any(map(_RELATION_NAME.fullmatch, middle)):
+        return "lower" not in map(shape_of, middle)
+    if all(map(_STANDARD_PREDICATE.search, column)):
+        return True
+    # `u1 i1 likes`, but not `Q1 P31 human`.
+    pattern = id_pattern(middle)
+    if pattern and id_pattern(other) and _are_words(column) and not re.match(r"(?i)p|r|.*:p", pattern):
+        return True
+    is_odd = likeness(middle, other) - max(likeness(column, middle), likeness(column, other)) >= 0.5
+    # `ann likes Paris` has an odd column too, but there it is the one with the capitals.
+    are_names = all(shape_of(cell) == "capital" for cell in column)
+    return is_odd and count >= 5 and len(middle) * 2 > count and not are_names
 
 
 def _has_few(column: set[str], middle: set[str], other: set[str], count: int) -> bool:
-    if column & (middle | other) or "literal" in map(shape_of, column):
-        return False
-    if (pattern := id_pattern(column)) and pattern == id_pattern(other):
-        return False
     if len(column) * 3 > len(middle) or len(column) >= len(other):
         return False
     if count >= 6 and len(middle) * 10 >= count * 6:
         return True
-    # Entities repeat too, as films do beside their actors. Then their spelling must give them away.
-    are_words = set(map(shape_of, column)) <= {"lower", "upper"}
-    are_names = "capital" in (shapes := set(map(shape_of, middle))) or shapes.isdisjoint(WORD_SHAPES)
-    return (
-        are_words and are_names and "lower" not in shapes and shapes == set(map(shape_of, other)) != {"iri"}
-    )
+    if len(column) * 10 <= min(len(middle), len(other)) and len(middle) >= 50:
+        return True
+    # Entities repeat too, as films do beside their actors. Then the few must be words, as predicates are.
+    shapes = set(map(shape_of, middle))
+    return _are_words(column) and (shapes <= {"capital", "number"} or len(middle) >= max(len(column) * 5, 10))
+
+
+def _are_words(column: set[str]) -> bool:
+    are_answers = any(cell.lower() in ("true", "false", "yes", "no") for cell in column)
+    return not are_answers and set(map(shape_of, column)) <= {"lower", "upper"}

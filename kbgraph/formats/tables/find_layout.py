@@ -22,7 +22,7 @@ from kbgraph.formats.tables.headers import (
     title_of,
     without_directions,
 )
-from kbgraph.formats.tables.notations import find_notation
+from kbgraph.formats.tables.notations import Notation, find_notation
 from kbgraph.formats.tables.table_layout import Record, TableLayout, is_comment, is_id, listed
 
 _NUMBERED_ID = r"<?[A-Za-z]?(\d{1,18})>?"
@@ -62,7 +62,9 @@ def find_layout(
     triples = layout.sound_triples(rows)
     titles = [(header.cells[at:] or [""])[0] for at in layout.order] if header else []
     notation = find_notation(titles, triples, has_tabs=has_tabs)
-    final_dot = _final_dot(triples, has_header=bool(header)) if layout.order[2] == layout.width - 1 else ""
+    final_dot = (
+        _final_dot(triples, notation, has_header=bool(header)) if layout.order[2] == layout.width - 1 else ""
+    )
     if notation == "bare" and not all(":" in row[2] for row in triples):
         file.warn(
             "objects that are no IRIs are read as literals. This format has no datatypes or languages, "
@@ -116,6 +118,12 @@ def _order_by_titles(
             for role, at in enumerate(order)
         )
         is_known = predicate is not None or is_numbering([titles[at] for at in filled])
+        is_known = is_known or all(re.fullmatch(r"\?[a-z]", titles[at]) for at in filled)
+        # `name,age,city` describes nodes.
+        are_values = [bool(rows) and are_numbers(_values(rows, at)) for at in order]
+        fits = fits and (
+            is_known or are_values[0] or not are_values[1] or len(set(_values(rows, order[1]))) < 2
+        )
         if fits and (is_known or is_declared or (subject, target) == (order[0], order[2])):
             if predicate is None:
                 _check_columns(file, TableLayout(order, len(titles), header), rows, unit)
@@ -252,18 +260,19 @@ def _openke_layout(file: InputFile, count: Record, rows: Sequence[Record], unit:
     return layout
 
 
-def _final_dot(triples: Sequence[Sequence[str]], *, has_header: bool) -> str:
+def _final_dot(triples: Sequence[Sequence[str]], notation: Notation, *, has_header: bool) -> str:
     """AMIE lets a row end in a dot. `Jr.` ends in one too, so the other rows must show which it is."""
     objects = [row[2] for row in triples]
     dotted = [name for name in objects if name.endswith(".") and len(name) > 1]
-    spaced = [name for name in dotted if name.endswith(" .")]
+    spaced = [name for name in dotted if name[-2].isspace()]
     names = {row[0] for row in triples}
     is_known = any(name[:-1].rstrip() in names for name in dotted) and names.isdisjoint(dotted)
-    if len(dotted) == len(objects) > len(spaced) and is_known and not has_header:
+    is_known = (is_known and not has_header) or notation == "terms"
+    if len(dotted) == len(objects) > len(spaced) and is_known:
         return r"(.) *\.$"
     names.update(objects)
     if spaced and (len(spaced) * 2 >= len(objects) or any(name[:-1].rstrip() in names for name in spaced)):
-        return r"([^ ]) +\.$"
+        return r"([^\s\x{A0}])[\s\x{A0}]+\.$"
     return ""
 
 
@@ -279,6 +288,8 @@ def _chosen(file: InputFile, header: list[str]) -> list[int]:
     """--columns picks three columns, or else lists the role of each: `subject,object,predicate`."""
     columns = [str(column) for column in file.options.columns or ()]
     titles = [title_of(cell) for cell in header]
+    if all(map(str.isdecimal, columns)) and not set(columns) <= set(titles):
+        titles = []  # pandas' titles count from 0, and must not be mixed with positions
     described = header_order(columns)
     is_choice = len(columns) == 3 and (described is None or described[1] == 1)
     if is_choice and all(titles.count(title_of(column)) == 1 or column.isdecimal() for column in columns):

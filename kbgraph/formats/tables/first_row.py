@@ -90,7 +90,7 @@ def _has_title_syntax(titles: Sequence[str], middle: list[str]) -> bool:
         if is_key and (len(properties) == len(titles) or column_of(1, titles) is not None):
             return True
     ends = (column_of(0, titles), column_of(2, titles))
-    words = [titles[at] for at in ends if at is not None and len(titles[at]) > 2]
+    words = [titles[at] for at in ends if at is not None and len(titles[at]) > 1]
     # `start next end` is a triple as well as a header.
     return len(words) == 2 and (ends != (0, 2) or len(titles) > 3) and bool(middle)
 

@@ -23,7 +23,7 @@ _AMBIGUOUS_TITLES = ("type", "label", "property", "source", "target", "from", "t
 _QUALIFIER = re.compile(r"([ _.-]?)(id|name|label|uri|iri|entity|node|type)$")
 _TYPE_IN_CYPHER = re.compile(r"type\s*\(\s*\w+\s*\)|(r|rel)\.(type|name|label|kind|predicate|relation)")
 # What Gephi writes in its column `Type`.
-_DIRECTIONS = {"directed", "undirected", "mixed", "mutual", ""}
+_DIRECTIONS = {"directed", "undirected", "mixed", "mutual"}
 
 
 def title_of(cell: str) -> str:
@@ -65,8 +65,15 @@ def without_directions(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> 
     kept = list(titles)
     for at, title in enumerate(titles):
         if title_of(title) == "type":
-            values = {row[at].lower() for row in rows if at < len(row)}
-            if any(values) and values <= _DIRECTIONS:
+            values = [row[at].lower() for row in rows if at < len(row) and row[at]]
+            # Films are `directed` too, so the other titles must be Gephi's.
+            is_edge_list = {"source", "target"} <= set(map(title_of, titles))
+            count = sum(value in _DIRECTIONS for value in values)
+            if (
+                values
+                and is_edge_list
+                and (count == len(values) or (count * 2 >= len(values) and "Label" in titles))
+            ):
                 kept[at] = ""
     if kept == list(titles):
         return kept
@@ -101,6 +108,11 @@ def _stem_and_qualifier(cell: str) -> tuple[str, str]:
     found = _QUALIFIER.search(title)
     stem = title[: found.start()] if found else title
     # `sLabel` and `s_id` are titles, and `sid` is not. `p.name` is a property of any node in Cypher.
-    if found and len(stem) <= 2 and found[1] != "_" and not re.search("[a-z](Label|Name|Id)$", cell):
+    if (
+        found
+        and len(stem) <= 2
+        and found[1] not in ("_", " ")
+        and not re.search("[a-z](Label|Name|Id)$", cell)
+    ):
         return title, ""
     return re.sub(r"[ _](?=\d$)", "", stem).replace(" ", "_"), found[2] if found else ""

@@ -12,6 +12,7 @@ from kbgraph.errors import InputError
 from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.rdf.nesting_check import LimitError, check_nesting
 from kbgraph.formats.rejected_lines import RejectedLines
+from kbgraph.formats.tables.headers import header_order
 from kbgraph.formats.tables.sparql_results import term_of
 from kbgraph.formats.tables.table_layout import SAMPLE_ROWS, Record, trim_cells
 from kbgraph.formats.tables.text_lines import text_lines
@@ -124,6 +125,10 @@ def _table_in(file: InputFile, document: Any) -> tuple[list[str], list[Any]]:
     if len(values) >= 3 and not tables:
         # One entry for each column, as pandas writes by default.
         if all(isinstance(each, dict) and each.keys() == values[0].keys() for each in values):
+            if all(map(str.isdecimal, document)) and not all(map(str.isdecimal, values[0])):
+                return [], values  # or one for each row, with orient="index"
+            if header_order(list(values[0])) and not header_order(list(document)):
+                return [], values
             return list(document), [[each[key] for each in values] for key in values[0]]
         if all(isinstance(each, list) and len(each) == len(values[0]) for each in values):
             return list(document), [list(row) for row in zip(*values, strict=True)]

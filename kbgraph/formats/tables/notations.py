@@ -48,6 +48,13 @@ def find_notation(titles: Sequence[str], triples: Sequence[Sequence[str]], *, ha
     """`titles` and each of `triples` are in the order subject, predicate, object."""
     if not triples:
         return "plain"
+    are_variables = bool(titles) and all(title.startswith("?") for title in titles)
+    has_quotes = any(re.fullmatch('".*"', row[2]) for row in triples)
+    # A spreadsheet has taken the quotes off the texts.
+    if are_variables and not has_quotes and all(_IRI_TERM.fullmatch(row[1]) for row in triples):
+        words = {row[2] for row in triples if re.fullmatch(r"[^\W\d][^:]*", row[2])}
+        if words - {"true", "false"}:
+            return "bare"
     if all(
         (_IRI_TERM.fullmatch(predicate) and subject.startswith(("<", "_:", '"')))
         or re.fullmatch(_TEXT_TERM, predicate)
@@ -55,9 +62,8 @@ def find_notation(titles: Sequence[str], triples: Sequence[Sequence[str]], *, ha
     ):
         return "terms"
     names = tuple(map(title_of, titles))
-    if has_tabs and (names == ("node1", "label", "node2") or any(is_kgtk_literal(row[2]) for row in triples)):
+    if (has_tabs and names == ("node1", "label", "node2")) or any(is_kgtk_literal(row[2]) for row in triples):
         return "kgtk"
-    are_variables = bool(titles) and all(title.startswith("?") for title in titles)
     if are_variables and all(re.fullmatch(r"<.*>|[\w.-]*:\S+|a", row[1]) for row in triples):
         return "terms"
     # kbgraph's own TSV has these titles or none, and marks its literals.

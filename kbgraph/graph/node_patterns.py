@@ -54,12 +54,14 @@ def cypher_literal(value: object) -> str:
 
 
 def _pattern(variable: str, labels: Sequence[str], properties: Mapping[str, Any]) -> str:
-    pairs = ", ".join(f"{_identifier(key)}: {cypher_literal(value)}" for key, value in properties.items())
-    listed = "".join(f":{_identifier(label)}" for label in labels)
+    pairs = ", ".join(
+        f"{cypher_identifier(key)}: {cypher_literal(value)}" for key, value in properties.items()
+    )
+    listed = "".join(f":{cypher_identifier(label)}" for label in labels)
     return f"({variable}{listed}{f' {{{pairs}}}' if pairs else ''})"
 
 
-def _identifier(name: str) -> str:
+def cypher_identifier(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) else quote(name)
 
 
@@ -74,7 +76,7 @@ def _exactly(variable: str, labels: Sequence[str], properties: Mapping[str, Any]
     plain = {}
     conditions = []
     for key, value in properties.items():
-        stored = f"{variable}.{_identifier(key)}"
+        stored = f"{variable}.{cypher_identifier(key)}"
         if value is None:
             conditions.append(_UNDESCRIBED.format(stored, **DESCRIPTION_LIMITS))
         elif isinstance(value, dict) and "point" in value:
@@ -100,7 +102,7 @@ def _links(variable: str, description: Description) -> Iterator[str]:
             end, conditions = _exactly(other, labels, value)
         else:
             end, conditions = _pattern(other, labels, {key: value}), []
-        arrow = ("-[{}]->" if is_outgoing else "<-[{}]-").format(f"{link}:{_identifier(kind)}")
+        arrow = ("-[{}]->" if is_outgoing else "<-[{}]-").format(f"{link}:{cypher_identifier(kind)}")
         yield f"EXISTS {{ ({variable}){arrow}{end} WHERE {' AND '.join([is_own, *conditions])} }}"
     if description.degree is not None:
         arrows = (f"-[{link}]->", f"<-[{link}]-")

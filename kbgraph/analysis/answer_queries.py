@@ -26,7 +26,7 @@ from kbgraph.ranking.learned.holdout import VISIBLE_SHARE
 from kbgraph.ranking.learned.shortlists import as_facts
 from kbgraph.ranking.learned.training_examples import TooSmallError, both_directions
 from kbgraph.ranking.rule_evidence import proposals_of
-from kbgraph.ranking.rule_index import RuleIndex
+from kbgraph.ranking.rule_index import RuleIndex, measure_for
 from kbgraph.ranking.rule_predictions import predictions
 from kbgraph.rules.rule import Rule
 
@@ -35,6 +35,7 @@ _log = logging.getLogger("kbgraph")
 UNKNOWN = "?"
 _MAX_EXPLAINED = 30_000  # beyond this many answers in all, only each query's first ones get evidence
 _MAX_PER_RULE = 1 << 21
+_UNEXPLAINED = "It is among the query's likeliest answers; no evidence was gathered for it"
 
 
 class Answers(NamedTuple):
@@ -93,7 +94,7 @@ def answer(
         triple = (names[target], *query[1:]) if query[0] == UNKNOWN else (*query[:2], names[target])
         named = {term: labels[term] for term in triple if term in labels} if labels else labels
         return found.explained.get((query[0] == UNKNOWN, triple)) or Proposal(
-            "fact", *triple, score, (), named
+            "fact", *triple, score, (), named, reason=_UNEXPLAINED
         )
 
     def lists() -> Iterator[list[Proposal]]:
@@ -156,7 +157,7 @@ def _learned(context: Context, rules: Sequence[Rule], queries: Queries, top: int
 def _by_rules(
     context: Context, rules: Sequence[Rule], queries: Queries, wanted: ProposeOptions, explained: int
 ) -> Answers:
-    rule_index = RuleIndex(context.snapshot, rules, by_pca=wanted.ranking == "pca")
+    rule_index = RuleIndex(context.snapshot, rules, score=measure_for(wanted.ranking))
     executor = context.executor
     useful = np.flatnonzero(np.isin(rule_index.rows[:, 0, 0], relation_of(queries.head)))
     facts = predictions(rule_index, executor, useful, _MAX_PER_RULE, (queries.head, queries.source))

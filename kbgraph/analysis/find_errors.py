@@ -12,10 +12,11 @@ from kbgraph.proposals.proposal import Proposal
 
 def check_constraints(context: Context, rejected: Collection[str] = ()) -> ConstraintCheck:
     """Learns the graph's constraints, and finds what breaks them. Gaps get a likely value if there is one."""
+    from kbgraph.analysis.complete_gaps import with_likely_values
     from kbgraph.constraints.check_graph import check_graph
 
     check = check_graph(context, rejected=rejected)
-    findings = check.findings
+    findings = with_likely_values(context, check.findings)
     # A likely value is part of a gap's id.
     return replace(check, findings=[each for each in findings if each.id not in rejected])
 

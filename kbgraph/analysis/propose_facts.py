@@ -3,9 +3,13 @@
 import logging
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
+from kbgraph.constraints.check_graph import check_graph
+from kbgraph.constraints.constraint import Constraint
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.steps import relation_of
 from kbgraph.mining.context import Context
@@ -13,7 +17,7 @@ from kbgraph.mining.horn import mine_horn as horn
 from kbgraph.mining.relations import selected_relations
 from kbgraph.proposals.proposal import Proposal, Triple
 from kbgraph.proposals.selection import ProposeOptions
-from kbgraph.proposals.triple_ids import encoded
+from kbgraph.proposals.triple_ids import decoded, encoded
 from kbgraph.ranking.by_associations import propose_amendments
 from kbgraph.ranking.by_rules import from_best_rules, ranked
 from kbgraph.ranking.learned import missing_fact_model
@@ -22,17 +26,23 @@ from kbgraph.ranking.learned.explanations import cited_among, explain
 from kbgraph.ranking.learned.feature_table import FeatureBuilder, Queries, from_functional_side, joined
 from kbgraph.ranking.learned.query_priority import best_queries, functional_steps
 from kbgraph.ranking.learned.training_examples import TooSmallError
+from kbgraph.ranking.objections import existing_values
+from kbgraph.ranking.restatements import with_restatements
 from kbgraph.ranking.rule_evidence import proposals_of
-from kbgraph.ranking.rule_index import RuleIndex
+from kbgraph.ranking.rule_index import RuleIndex, measure_for
+from kbgraph.ranking.small_graph_scores import PredictionScores
+from kbgraph.ranking.vetoes import Vetoes
 from kbgraph.rules.rule import Rule
 
 _log = logging.getLogger("kbgraph")
 
+BELIEVED = 0.5
 RULES_PER_HEAD = 200
 _FROM_GIVEN_RULES = 5000
 _MAX_AMENDMENTS = 2000
 # An amendment's own score is far above how often it proves right.
 _AMENDMENT_DISCOUNT = 0.25
+_SECOND_VALUE_DISCOUNT = 0.5
 _FALLBACK_SETTINGS = horn.Settings(min_head_size=1, min_support=2, distinct=True)
 
 
@@ -45,6 +55,15 @@ class Proposed:
     ranker: missing_fact_model.Ranker | None = None
 
 
+class _Limits(NamedTuple):
+    """Which new facts may be proposed."""
+
+    relations: set[str]
+    unwanted: Facts
+    vetoes: Vetoes
+    min_score: float
+
+
 def propose(
     context: Context,
     rules: Sequence[Rule],
@@ -52,38 +71,93 @@ def propose(
     *,
     without: Collection[Triple] = (),
     ranker: missing_fact_model.Ranker | None = None,
+    constraints: Sequence[Constraint] | None = None,
 ) -> Proposed:
-    """Trains a ranker, unless it is given one."""
-    snapshot = context.snapshot
-    chosen = selected_relations(snapshot, wanted.heads, wanted.exclude_heads)
-    names = set(snapshot.graph.relations.take(np.flatnonzero(chosen)))
-    amendments = propose_amendments(snapshot, rules, top=min(wanted.top, _MAX_AMENDMENTS), without=without)
-    amendments = [
-        replace(each, score=each.score * _AMENDMENT_DISCOUNT)
-        for each in amendments
-        if each.predicate in names
-    ]
-    unwanted = encoded(snapshot.graph, without)[0]
-
-    found = None
-    if wanted.ranking == "learned":
-        try:
-            found = _learned(context, rules, wanted, names, unwanted, amendments, ranker)
-        except TooSmallError:
-            rules = fallback_rules(context, rules)
-    if found is None:
-        found = _by_rules(context, [rule for rule in rules if rule.head.predicate in names], wanted, unwanted)
-        found.proposals = _with_amendments(found.proposals, amendments)
-    if not wanted.varied:
-        del found.proposals[wanted.top :]
+    """Trains a ranker and learns the constraints that veto, unless it is given them."""
+    found = _proposed(context, rules, wanted, _limits(context, wanted, without, constraints), ranker)
     if not found.proposals:
         _log.info("There is nothing to propose: no rule gives a fact that is new and undecided.")
     return found
 
 
+def believed_facts(
+    context: Context,
+    rules: Sequence[Rule],
+    *,
+    constraints: Sequence[Constraint] | None = None,
+    without: Collection[Triple] = (),
+    top: int = 1000,
+) -> list[Proposal]:
+    """Those of `propose`'s facts that are more likely true than not. It spares the work on the others."""
+    wanted = ProposeOptions(top)
+    limits = _limits(context, wanted, without, constraints)._replace(min_score=BELIEVED)
+    try:
+        return _proposed(context, rules, wanted, limits, None).proposals
+    except missing_fact_model.NothingLikelyError:
+        return []
+
+
+def believed_constraints(context: Context, rejected: Collection[str] = ()) -> list[Constraint]:
+    """The constraints that veto, for a caller that has not learned them yet."""
+    return check_graph(context, rejected=rejected).constraints
+
+
+def _limits(
+    context: Context,
+    wanted: ProposeOptions,
+    without: Collection[Triple],
+    constraints: Sequence[Constraint] | None,
+) -> _Limits:
+    graph = context.snapshot.graph
+    chosen = selected_relations(context.snapshot, wanted.heads, wanted.exclude_heads)
+    # The other rankings show what the rules alone give, for comparison.
+    if constraints is None and wanted.ranking == "learned":
+        constraints = believed_constraints(context)
+    vetoes = Vetoes(context.snapshot, constraints or ())
+    return _Limits(set(graph.relations.take(np.flatnonzero(chosen))), encoded(graph, without)[0], vetoes, 0.0)
+
+
+def _proposed(
+    context: Context,
+    rules: Sequence[Rule],
+    wanted: ProposeOptions,
+    limits: _Limits,
+    ranker: missing_fact_model.Ranker | None,
+) -> Proposed:
+    amendments = _amendments(context, rules, wanted, limits)
+    if wanted.ranking != "learned":
+        found = _by_rules(context, rules, wanted, limits)
+        found.proposals = _with_amendments(found.proposals, amendments)
+    else:
+        amendments = list(
+            compress(amendments, ~limits.vetoes.of_triples([each.triple for each in amendments]))
+        )
+        try:
+            found = _learned(context, rules, wanted, limits, amendments, ranker)
+        except TooSmallError:
+            found = _by_counts(context, fallback_rules(context, rules), wanted, limits)
+            found.proposals = _with_amendments(found.proposals, amendments)
+    kept = [each for each in found.proposals if each.score >= limits.min_score]
+    kept = kept if wanted.varied else kept[: wanted.top]
+    found.proposals = with_restatements(context.snapshot, kept) if wanted.ranking == "learned" else kept
+    return found
+
+
+def _amendments(
+    context: Context, rules: Sequence[Rule], wanted: ProposeOptions, limits: _Limits
+) -> list[Proposal]:
+    without = decoded(context.snapshot.graph, limits.unwanted)
+    found = propose_amendments(context.snapshot, rules, top=min(wanted.top, _MAX_AMENDMENTS), without=without)
+    return [
+        replace(each, score=each.score * _AMENDMENT_DISCOUNT)
+        for each in found
+        if each.predicate in limits.relations
+    ]
+
+
 def fallback_rules(context: Context, rules: Sequence[Rule]) -> list[Rule]:
     """For a graph that is too small to train on: the given rules, and all others that two facts confirm."""
-    _log.info("The graph is too small to train a ranker on, so scores are the rules' smoothed confidences.")
+    _log.info("The graph is too small to train a ranker on, so scores come from the rules' counts.")
     known = {rule.clause for rule in rules}
     wide = horn.mine(Context(context.snapshot, context.executor), _FALLBACK_SETTINGS)
     return [*rules, *(replace(rule, method=METHOD) for rule in wide if rule.clause not in known)]
@@ -93,22 +167,22 @@ def _learned(
     context: Context,
     rules: Sequence[Rule],
     wanted: ProposeOptions,
-    relations: set[str],
-    unwanted: Facts,
+    limits: _Limits,
     amendments: list[Proposal],
     ranker: missing_fact_model.Ranker | None,
 ) -> Proposed:
     snapshot = context.snapshot
     executor = context.executor
     rule_index = RuleIndex(snapshot, rules, max_per_head=RULES_PER_HEAD)
-    ranker = ranker or missing_fact_model.train(snapshot, executor, rule_index)
+    stops_early = limits.min_score >= BELIEVED
+    ranker = ranker or missing_fact_model.train(snapshot, executor, rule_index, stops_early=stops_early)
     builder = ranker.feature_builder(snapshot, executor, rule_index)
-    allowed = snapshot.graph.relations.ids_of(relations)
+    allowed = snapshot.graph.relations.ids_of(limits.relations)
     heads = functional_steps(snapshot)
     budget = max(missing_fact_model.query_budget(snapshot), 2 * wanted.top)
     prioritised = best_queries(builder, heads[np.isin(relation_of(heads), allowed)], budget)
 
-    given = from_best_rules(rule_index, executor, _FROM_GIVEN_RULES, unwanted)
+    given = from_best_rules(rule_index, executor, _FROM_GIVEN_RULES, limits.unwanted)
     queries = prioritised.with_facts(snapshot, given.take(np.isin(given.relation, allowed)))
     candidates, scores = missing_fact_model.best_candidates(
         builder,
@@ -116,7 +190,9 @@ def _learned(
         queries,
         count=wanted.top + wanted.top // 10 + 10,
         varied=wanted.varied,
-        without=unwanted,
+        without=limits.unwanted,
+        vetoes=limits.vetoes,
+        min_score=limits.min_score,
     )
     proposals, own_rules = explain(builder, ranker.trees, candidates, scores)
     # A few rest only on rules that are too weak or too costly to cite. The surplus above makes up for them.
@@ -142,12 +218,30 @@ def _rescored(
     ]
 
 
-def _by_rules(context: Context, rules: Sequence[Rule], wanted: ProposeOptions, unwanted: Facts) -> Proposed:
-    rule_index = RuleIndex(context.snapshot, rules, by_pca=wanted.ranking == "pca")
+def _by_counts(context: Context, rules: Sequence[Rule], wanted: ProposeOptions, limits: _Limits) -> Proposed:
+    """For a graph that is too small to train on."""
+    rule_index = RuleIndex(context.snapshot, _for_relations(rules, limits), score=PredictionScores(rules))
+    count = wanted.top + wanted.varied
+    facts = from_best_rules(rule_index, context.executor, max(count, _FROM_GIVEN_RULES), limits.unwanted)
+    facts = facts.take(~limits.vetoes.of(facts))
+    scores, order = ranked(rule_index, context.executor, facts, noisy_or=False)
+    scores[list(existing_values(context.snapshot, facts))] *= _SECOND_VALUE_DISCOUNT
+    best = order[np.argsort(-scores[order], kind="stable")][:count]
+    best = best[scores[best] >= limits.min_score]
+    proposals = proposals_of(rule_index, context.executor, facts.take(best), scores[best])
+    return Proposed(proposals, cited_among(rules, proposals))
+
+
+def _for_relations(rules: Sequence[Rule], limits: _Limits) -> list[Rule]:
+    return [rule for rule in rules if rule.head.predicate in limits.relations]
+
+
+def _by_rules(context: Context, rules: Sequence[Rule], wanted: ProposeOptions, limits: _Limits) -> Proposed:
+    rule_index = RuleIndex(context.snapshot, _for_relations(rules, limits), score=measure_for(wanted.ranking))
     count = wanted.top + wanted.varied
     noisy_or = wanted.ranking == "noisy-or"
     # Many weaker rules together can outdo a stronger one.
-    facts = from_best_rules(rule_index, context.executor, 5 * count if noisy_or else count, unwanted)
+    facts = from_best_rules(rule_index, context.executor, 5 * count if noisy_or else count, limits.unwanted)
     scores, order = ranked(rule_index, context.executor, facts, noisy_or=noisy_or)
     proposals = proposals_of(rule_index, context.executor, facts.take(order[:count]), scores[order[:count]])
     return Proposed(proposals, cited_among(rules, proposals))

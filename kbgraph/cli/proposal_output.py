@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.cli.terminal import one_line
 from kbgraph.proposals.decision import Decision
-from kbgraph.proposals.proposal import Comparison, Proposal, percent
+from kbgraph.proposals.proposal import Comparison, Proposal, percent, score_text, shown_score
 
 if TYPE_CHECKING:
     from kbgraph.review.review_queue import Preview
@@ -40,7 +40,9 @@ def _print(leading: list[str], rows: Iterable[tuple[dict[str, int], Proposal]], 
         # Unlike a missing fact, a finding means little without its reason.
         extra = ("reason",) if any(each.repair for _, each in listed) else ()
         header = (*leading, "id", "score", "kind", "proposal", *extra)
-        cells = ((*first.values(), p.id, p.score, p.kind, p.name, p.reason) for first, p in listed)
+        cells = (
+            (*first.values(), p.id, shown_score(p.score), p.kind, p.name, p.reason) for first, p in listed
+        )
         print_table(header, (row[: len(header)] for row in cells))
 
 
@@ -53,7 +55,7 @@ def print_preview(preview: "Preview", action: str, format_name: str) -> None:
             [record | {"interval": [low, high], "examples": [each.to_record() for each in preview.examples]}]
         )
         return
-    count = f"{len(preview.ids):,} proposals with a mean score of {preview.mean_score:.2f}"
+    count = f"{len(preview.ids):,} proposals with a mean score of {score_text(preview.mean_score, 2)}"
     print(f"This would {action} {count}. From best to worst:")
     print_proposals(preview.examples, "table")
     if preview.precision is None:
@@ -100,7 +102,7 @@ def _repair_in_words(proposal: Proposal) -> str:
 
 def explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str]:
     yield proposal.name
-    yield f"  {proposal.id}, {proposal.kind}, {proposal.status}, score {proposal.score:.3f}"
+    yield f"  {proposal.id}, {proposal.kind}, {proposal.status}, score {score_text(proposal.score)}"
     if proposal.name != " → ".join(proposal.triple):
         yield "  " + " ".join(proposal.triple)
     if proposal.reason:
@@ -123,7 +125,7 @@ def explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str
     if runner_up := proposal.runner_up:
         yield ""
         label = proposal.labels.get(runner_up.entity, runner_up.entity)
-        yield f"Runner-up: {label} ({runner_up.entity}), {runner_up.score:.3f}"
+        yield f"Runner-up: {label} ({runner_up.entity}), {score_text(runner_up.score)}"
     for objection in proposal.against:
         yield ""
         yield f"Against: {objection.text}"

@@ -66,6 +66,8 @@ class Trees:
     def _predict(self, features: Floats, empty_shape: tuple[int, ...], **output: Any) -> Floats:
         if not len(features):
             return np.zeros(empty_shape)
+        # Columns beyond those that it was fitted on are ignored, so an older model outlasts a new feature.
+        features = features[:, : self._booster.num_feature()]
         return np.asarray(self._booster.predict(features, num_threads=self._threads, **output))
 
     @cached_property

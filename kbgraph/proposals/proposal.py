@@ -26,6 +26,15 @@ def percent(share: float) -> str:
     return f"{share if share >= 1 else min(share, 0.99):.0%}"
 
 
+def shown_score(score: float, digits: int = 3) -> float:
+    """No score is a certainty, so none is rounded up to 1 when it is shown with so many digits."""
+    return min(score, 1 - 0.1**digits)
+
+
+def score_text(score: float, digits: int = 3) -> str:
+    return f"{shown_score(score, digits):.{digits}f}"
+
+
 class _Part:
     """A part of a proposal whose record is its fields."""
 

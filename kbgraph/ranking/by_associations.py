@@ -15,6 +15,7 @@ from kbgraph.mining.associations.confidence_matrix import PredicateModel
 from kbgraph.mining.associations.measures import Occurrences
 from kbgraph.mining.associations.triples import Triples
 from kbgraph.proposals.proposal import Proposal, RuleEvidence, Triple
+from kbgraph.ranking.rule_evidence import reason_from
 from kbgraph.rules.association import OBJECT, OBJECT_RULES, PREDICATE, SUBJECT
 from kbgraph.rules.clause import is_literal, short_literal
 from kbgraph.rules.rule import Rule
@@ -43,11 +44,12 @@ def propose_amendments(
     top: int,
     without: Collection[Triple] = (),
     delta: float = 0.0,
+    by_aconf: bool = False,
 ) -> list[Proposal]:
     """Best first. Other rules than `gives_amendments` ones are ignored; `snapshot` should have its literals.
 
     A predicate needs an aConf above `delta`. The score is the best rule's smoothed confidence, times the
-    predicate's share of all candidates' aConf.
+    predicate's share of all candidates' weights. `by_aconf` chooses the predicate as the paper does.
     """
     ordered = sorted(
         set(filter(gives_amendments, rules)), key=lambda rule: (-rule.smoothed_confidence, rule.clause)
@@ -63,7 +65,7 @@ def propose_amendments(
     subjects = violations.subject[starts]
     objects = violations.object[starts]
 
-    choices = PredicateModel(triples, Threads()).choose(subjects, objects)
+    choices = PredicateModel(triples, Threads()).choose(subjects, objects, by_aconf=by_aconf)
     scores = np.array([rule.smoothed_confidence for rule in ordered])[violations.rule[starts]] * choices.share
     best = np.argsort(-scores, kind="stable")
     best = best[choices.rating[best] > max(delta, 0.0)][: top + len(without)]
@@ -88,7 +90,8 @@ def propose_amendments(
         reasons = tuple(evidence(int(subjects[row]), position) for position in cited[row])
         shown = {*triple, *(term for each in reasons for fact in each.groundings[0] for term in fact)}
         better = {term: labels[term] for term in sorted(shown) if labels[term] != term}
-        proposals.append(Proposal("fact", *triple, float(scores[row]), reasons, better))
+        reason = reason_from(reasons, better)
+        proposals.append(Proposal("fact", *triple, float(scores[row]), reasons, better, reason=reason))
     return proposals
 
 

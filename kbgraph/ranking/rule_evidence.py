@@ -1,5 +1,6 @@
 """Turns scored facts into proposals that people can read, with the rules and matches behind each."""
 
+from collections.abc import Mapping, Sequence
 from itertools import chain
 
 import numpy as np
@@ -13,6 +14,8 @@ from kbgraph.ranking.groundings import ground
 from kbgraph.ranking.objections import existing_values
 from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.shards import Executor
+
+NO_RULE = "No rule gives it, so its score rests on what similar entities have"
 
 
 def proposals_of(rule_index: RuleIndex, executor: Executor, facts: Facts, scores: Floats) -> list[Proposal]:
@@ -58,5 +61,16 @@ def proposals_of(rule_index: RuleIndex, executor: Executor, facts: Facts, scores
         grounds = (fact for each in reasons for match in each.groundings for fact in match)
         shown = chain(triple, *grounds, *(fact for each in against for fact in each.facts))
         named = {term: labels[term] for term in shown if labels[term] != term}
-        proposals.append(Proposal("fact", *triple, score, reasons, named, against=against))
+        reason = reason_from(reasons, named)
+        proposals.append(Proposal("fact", *triple, score, reasons, named, against=against, reason=reason))
     return proposals
+
+
+def reason_from(evidence: Sequence[RuleEvidence], labels: Mapping[str, str]) -> str:
+    """One sentence on the best rule: the stored facts that it starts from, and how often it holds."""
+    if not evidence:
+        return NO_RULE
+    best = evidence[0]
+    grounds = " and ".join(" → ".join(labels.get(term, term) for term in fact) for fact in best.groundings[0])
+    cases = round(best.support / best.confidence)
+    return f"It follows from {grounds}, as in {best.support:,} of {cases:,} such cases"

@@ -1,7 +1,8 @@
 """Prepares mined rules for use on one snapshot."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from operator import attrgetter
 
 import numpy as np
 
@@ -9,6 +10,11 @@ from kbgraph.graph.snapshot import Snapshot
 from kbgraph.rules.clause import Clause
 from kbgraph.rules.rule import Rule
 from kbgraph.rules.rule_encoding import rows_for
+
+
+def measure_for(ranking: str) -> Callable[[Rule], float]:
+    """What a `--ranking` that uses rules alone scores each rule by."""
+    return attrgetter("pca_confidence" if ranking == "pca" else "smoothed_confidence")
 
 
 class RuleIndex:
@@ -22,12 +28,9 @@ class RuleIndex:
         snapshot: Snapshot,
         rules: Iterable[Rule],
         *,
-        by_pca: bool = False,
+        score: Callable[[Rule], float] = attrgetter("smoothed_confidence"),
         max_per_head: int | None = None,
     ) -> None:
-        def score(rule: Rule) -> float:
-            return rule.pca_confidence if by_pca else rule.smoothed_confidence
-
         best: dict[Clause, Rule] = {}
         taken: Counter[str] = Counter()
         for rule in sorted(rules, key=lambda rule: (-score(rule), rule.clause, rule.method)):

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kbgraph.analysis.propose_facts import RULES_PER_HEAD, Proposed, vetoes_of
-from kbgraph.constraints.constraint import Constraint
+from kbgraph.analysis.propose_facts import RULES_PER_HEAD, Proposed
 from kbgraph.graph.adjacency import Adjacency
 from kbgraph.graph.arrays import Flags, Floats, Ids, Integers, expand, run_starts
 from kbgraph.graph.graph import Facts
@@ -27,6 +26,7 @@ from kbgraph.ranking.learned.path_trie import Trie
 from kbgraph.ranking.learned.query_priority import functional_steps
 from kbgraph.ranking.restatements import with_restatements
 from kbgraph.ranking.rule_index import RuleIndex
+from kbgraph.ranking.vetoes import Vetoes
 from kbgraph.rules.rule import Rule
 
 _FROM_GIVEN_RULES = 5000
@@ -52,7 +52,7 @@ class NearbyRequest:
     without: Collection[Triple]
     min_score: float  # to enter the queue
     stored_rules: Callable[[Collection[str]], list[Rule]]  # finds the ranker's own by their ids
-    constraints: Sequence[Constraint] | None = None  # that veto; None has them learned
+    vetoes: Vetoes
 
 
 def propose_nearby(
@@ -88,7 +88,7 @@ def propose_nearby(
 
     queries = queries.with_facts(snapshot, Facts.joined([given, again]))
     found = joined(builder.candidates(queries, missing_fact_model.shortlist_length(snapshot)))
-    found = found.take(~vetoes_of(context, request.constraints).of(found.facts))
+    found = found.take(~request.vetoes.of(found.facts))
     scores = ranker.scores(builder.snapshot, found)
     is_wanted = found.are_among(again)
     is_candidate = found.has_rule & (scores > request.min_score) & ~is_wanted

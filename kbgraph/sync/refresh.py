@@ -6,6 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
+from kbgraph.constraints.constraint import Constraint
 from kbgraph.errors import KbgraphError
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.read_options import ReadOptions
@@ -61,6 +62,7 @@ class Refresh:
         self._contexts: dict[ReadOptions, Context] = {}
         self._rules: list[Rule] = []  # of all methods, as they will be
         self._new_heads: set[str] = set()
+        self._constraints: dict[ReadOptions, list[Constraint]] = {}  # as this refresh has learned them
         self._queue_has_changed = False
 
     def perform(
@@ -131,8 +133,9 @@ class Refresh:
             change = requeue_suspects(self._connection, context, stored, digest, self._rules)
         else:
             queue = self._queue.result()
+            constraints = self._constraints.get(stored.read_options)
             change = requeue_facts(
-                self._connection, context, stored, digest, self._rules, self._new_heads, queue
+                self._connection, context, stored, digest, self._rules, self._new_heads, queue, constraints
             )
             flagged = accepted_without_evidence(self._connection, context, self._rules)
             self._report.needing_review += len(flagged)
@@ -168,7 +171,10 @@ class Refresh:
         graph, digest, _ = self._graphs.state_for(stored)
         step = STEP_OF_RESULT[stored.name].from_settings(stored.run.settings)
         assert step is not None
-        step.perform(RunState(self._connection, self._context(stored), lambda: graph, results, self._rules))
+        run = RunState(self._connection, self._context(stored), lambda: graph, results, self._rules)
+        step.perform(run)
+        if run.constraints is not None:
+            self._constraints[stored.read_options] = run.constraints
         self._count_proposals(stored.name, results.proposals.get(stored.name, ()))
         if isinstance(step, LinkStep):
             self._flag_dangling_links(graph, results)

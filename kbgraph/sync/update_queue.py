@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import compress
 
-from kbgraph.analysis.propose_facts import Proposed, propose
+from kbgraph.analysis.propose_facts import Proposed, believed_constraints, propose
+from kbgraph.constraints.constraint import Constraint
 from kbgraph.graph.digest import Digest
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
 from kbgraph.mining.context import Context
@@ -14,9 +15,11 @@ from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.ranking.by_associations import gives_amendments
 from kbgraph.ranking.learned.cited_rules import METHOD
 from kbgraph.ranking.learned.missing_fact_model import Ranker
+from kbgraph.ranking.vetoes import Vetoes
 from kbgraph.rules.rule import Rule
 from kbgraph.runs.steps.propose_step import ProposeStep
 from kbgraph.store.connection import Connection
+from kbgraph.store.results.stored_constraints import rejected_ids
 from kbgraph.store.results.stored_evidence import ProposalSummary, proposal_summaries
 from kbgraph.store.results.stored_proposals import decided_triples
 from kbgraph.store.results.stored_rules import rules_by_id
@@ -63,24 +66,31 @@ def requeue_facts(
     rules: Sequence[Rule],
     new_heads: Collection[str],
     stored: StoredQueue,
+    constraints: Sequence[Constraint] | None,
 ) -> QueueChange:
+    """`constraints` are those of the graph as it is now, if another step has learned them."""
     pending = stored.pending
     decided = decided_triples(connection, "fact")
     wanted = _propose_options(context, result)
     if wanted is None:
         return QueueChange.from_scratch(Proposed([]), pending)
+    if constraints is None:
+        is_learned = wanted.ranking == "learned"
+        constraints = believed_constraints(context, rejected_ids(connection)) if is_learned else []
+    propose_all = partial(propose, context, rules, wanted, without=decided, constraints=constraints)
     data = stored.ranker if wanted.ranking == "learned" else None
     ranker = Ranker.from_bytes(data) if data else None
     if ranker is None or _drift(context, result, digest, ranker) >= MAX_DRIFT:
-        return QueueChange.from_scratch(propose(context, rules, wanted, without=decided), pending)
+        return QueueChange.from_scratch(propose_all(), pending)
     # Without a digest nothing says where the change is, and amendments are chosen over the whole graph.
     if result.covered is None or any(map(gives_amendments, rules)):
-        found = propose(context, rules, wanted, without=decided, ranker=ranker)
-        return QueueChange.between(found, pending, [proposal.id for proposal in pending])
+        return QueueChange.between(propose_all(ranker=ranker), pending, [proposal.id for proposal in pending])
 
     renamed = digest.differs_from(result.covered, ["labels"])
     obsolete, outdated = find_stale(connection, context, stored.evidence, pending, rules, renamed=renamed)
-    stale = {proposal.id for proposal in (*obsolete, *outdated)}
+    vetoes = Vetoes(context.snapshot, constraints)
+    vetoed = compress(pending, vetoes.of_triples([proposal.triple for proposal in pending]))
+    stale = {proposal.id for proposal in (*obsolete, *outdated, *vetoed)}
     valid = [proposal for proposal in pending if proposal.id not in stale]
     capacity = wanted.top + wanted.varied
     request = NearbyRequest(
@@ -91,6 +101,7 @@ def requeue_facts(
         without=[*decided, *(proposal.triple for proposal in obsolete)],
         min_score=min(proposal.first_score for proposal in valid) if len(valid) >= capacity else 0.0,
         stored_rules=partial(rules_by_id, connection, METHOD),
+        vetoes=vetoes,
     )
     found = propose_nearby(context, rules, wanted, ranker, request)
 

@@ -197,7 +197,7 @@ def test_amendments_equal_brute_force(tmp_path):
         rules, delta = mine(snapshot, min_confidence=0.6), Fraction(seed % 3, 7)
         object_rules = reference.associations(triples, "subject-object", 4, 2, 0.6)
         expected = reference.amendments(triples, object_rules, delta=delta)
-        proposals = propose_amendments(snapshot, rules, top=1000, delta=float(delta))
+        proposals = propose_amendments(snapshot, rules, top=1000, delta=float(delta), by_aconf=True)
         assert sorted(each.triple for each in proposals) == sorted(expected)
         assert [each.score for each in proposals] == sorted((each.score for each in proposals), reverse=True)
         for proposal in proposals:
@@ -208,9 +208,8 @@ def test_amendments_equal_brute_force(tmp_path):
                 assert set(facts) <= set(triples) and {fact[0] for fact in facts} == {proposal.subject}
                 assert (proposal.object, [fact[2] for fact in facts]) == items_of(rule.clause)
         decided = [each.triple for each in proposals[:2]]
-        assert (
-            propose_amendments(snapshot, rules, top=2, without=decided, delta=float(delta)) == proposals[2:4]
-        )
+        rest = propose_amendments(snapshot, rules, top=2, without=decided, delta=float(delta), by_aconf=True)
+        assert rest == proposals[2:4]
         seen += len(proposals)
     assert seen > 50
     assert propose_amendments(snapshot_of(TABLE_1), rules, top=5) == []

@@ -104,23 +104,21 @@ def test_answers_are_the_proposals_that_fit_the_query(seed):
         assert found == fitting
 
 
-def test_a_tiny_graph_falls_back_to_smoothed_confidence(caplog):
+def test_a_tiny_graph_is_scored_by_the_counts_of_its_rules(caplog):
     caplog.set_level("INFO", "kbgraph")
     facts, withheld = families(8)
     best = kbgraph.propose(facts, top=3)
     assert "too small to train" in caplog.text
     assert {each.triple for each in best} == set(withheld)
-    assert all(
-        each.score == pytest.approx(e.support / (e.support / e.confidence + 5))
-        for each in best
-        for e in each.evidence[:1]
-    )
+    assert all(0.5 < each.score < 0.9 for each in best)
 
 
 def test_an_existing_value_speaks_against_a_proposal_and_is_suspect():
     facts = [fact for fact in families(40)[0] if fact != ("husband5", "livesIn", "town5")]
     facts.append(("husband5", "livesIn", "town9"))
-    [moved] = [each for each in kbgraph.propose(facts) if each.triple == ("husband5", "livesIn", "town5")]
+    proposals = kbgraph.propose(facts, ranking="confidence", min_head_size=1)
+    [moved] = [each for each in proposals if each.triple == ("husband5", "livesIn", "town5")]
+    assert moved.triple not in {each.triple for each in kbgraph.propose(facts)}
     assert [objection.facts for objection in moved.against] == [(("husband5", "livesIn", "town9"),)]
 
     suspects = {each.triple: each for each in kbgraph.check(facts)}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kbgraph.graph.arrays import Floats, Ids, Integers, Longs, expand, offsets_of, run_starts
-from kbgraph.mining.associations.baskets import Baskets, Lists
+from kbgraph.mining.associations.baskets import Baskets, Lists, is_in_sorted
 from kbgraph.mining.associations.cooccurrence import NEVER
 from kbgraph.mining.associations.itemset_search import BODY_SIZE, CONSEQUENT, SUPPORT, ItemsetSearch
 from kbgraph.mining.associations.triples import Triples
@@ -18,6 +18,7 @@ from kbgraph.shards import Executor
 # Sums that are equal as fractions must tie, in whatever order their terms were added.
 _DECIMALS = 12
 _TERMS_AT_ONCE = 1 << 21
+_UNSEEN_LIFT = 0.1  # of a predicate that goes with none of the subject's
 
 
 class ConfidenceMatrix:
@@ -94,9 +95,9 @@ class Scores(NamedTuple):
 class Choices(NamedTuple):
     """The predicate chosen for each pair of a subject and an object."""
 
-    predicate: Ids  # -1 where no candidate has a rating above 0
+    predicate: Ids  # -1 where there is no candidate, or by aConf none above 0
     rating: Floats  # its aConf
-    share: Floats  # its part of all candidates' ratings
+    share: Floats  # its part of all candidates' weights
 
 
 class PredicateModel:
@@ -107,9 +108,10 @@ class PredicateModel:
         self.of_subject = Lists.grouping(triples.subject, triples.predicate, triples.entity_count)
         self.matrix = ConfidenceMatrix(self.of_subject, len(triples.predicates), executor, min_support)
 
-    def choose(self, subjects: Integers, objects: Integers) -> Choices:
-        """For each subject, the best of the predicates that occur with its object.
+    def choose(self, subjects: Integers, objects: Integers, *, by_aconf: bool = False) -> Choices:
+        """For each subject, the likeliest of the predicates that occur with its object.
 
+        With `by_aconf` it is the one with the highest aConf, as in the paper.
         In a tie, the one that the object has most often wins, and then the first by name.
         """
         triples = self._triples
@@ -121,12 +123,29 @@ class PredicateModel:
         owner, pair = expand(np.searchsorted(pairs, lowest), np.searchsorted(pairs, lowest + width))
         candidate = pairs[pair] % max(1, width)
         rating = self.matrix.ratings(self.of_subject, subjects[owner], candidate)
+        weight = rating if by_aconf else uses[pair] * self._lifts(subjects[owner], candidate, rating)
 
-        order = np.lexsort((candidate, -uses[pair], -rating, owner))
+        order = np.lexsort((candidate, -uses[pair], -weight.round(_DECIMALS), owner))
         best = order[run_starts(owner[order])]
-        best = best[rating[best] > 0]
+        best = best[weight[best] > 0]
         choices = Choices(np.full(len(subjects), -1, dtype=np.int32), *np.zeros((2, len(subjects))))
         choices.predicate[owner[best]] = candidate[best]
         choices.rating[owner[best]] = rating[best]
-        choices.share[owner[best]] = rating[best] / np.bincount(owner, rating)[owner[best]]
+        choices.share[owner[best]] = weight[best] / np.bincount(owner, weight)[owner[best]]
         return choices
+
+    def _lifts(self, subjects: Integers, predicates: Integers, ratings: Floats) -> Floats:
+        """How much likelier each subject is to gain a value of the predicate than subjects at large.
+
+        aConf alone favours a predicate that the subject has, though few have two birthplaces.
+        """
+        width = len(self._triples.predicates)
+        holders = np.bincount(self.of_subject.value, minlength=width)[predicates]
+        statements = np.bincount(self._triples.predicate, minlength=width)[predicates]
+        further = (statements - holders + 0.5) / (statements + 1)  # values that are not a subject's first
+        frequency = holders / np.count_nonzero(self.of_subject.sizes)
+        held = self.of_subject.keys.astype(np.int64) * width + self.of_subject.value
+        has = is_in_sorted(subjects.astype(np.int64) * width + predicates, held)
+        first = (1 - further) * (np.sqrt(ratings) + _UNSEEN_LIFT * frequency)
+        lifts: Floats = np.where(has, further, first) / frequency
+        return lifts

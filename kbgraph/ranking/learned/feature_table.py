@@ -28,6 +28,7 @@ from kbgraph.ranking.learned.item_profiles import item_of_edges
 from kbgraph.ranking.learned.path_rules import PathBudget, mine_tries, packed
 from kbgraph.ranking.learned.path_trie import Trie
 from kbgraph.ranking.learned.shortlists import Shortlists, as_facts, shortlist_shard
+from kbgraph.ranking.learned.value_signals import VALUE_SIGNAL_COUNT, ValueSignals
 from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.ranking.rule_predictions import reflexive_relations
 from kbgraph.rules.rule import SMOOTHING
@@ -63,6 +64,8 @@ FEATURE_SIGNALS: tuple[Signal | None, ...] = (
     *COMPARED,
     *(Signal.COMPETING_VALUES, Signal.COMPETING_VALUES, Signal.CANDIDATE_USES, None, None, None),
 )
+# The signals from dates and numbers come last, since a graph without them has no use for the columns.
+FEATURE_COUNT = len(FEATURE_SIGNALS) + VALUE_SIGNAL_COUNT
 # Shares of entities that have some fact. They fall with the share of facts that is visible.
 _SCALES_WITH_VISIBLE_SHARE = [
     signal.name.startswith(("ITEM_", "BACK_", "GIVEN_")) or signal.name.endswith("_FIT")
@@ -147,9 +150,7 @@ class Candidates(NamedTuple):
 
 def joined(parts: Iterable[Candidates]) -> Candidates:
     ids = np.empty(0, dtype=np.int32)
-    nothing = Candidates(
-        ids, ids, ids, np.empty((0, len(FEATURE_SIGNALS)), np.float32), np.empty((0, 3), np.int32)
-    )
+    nothing = Candidates(ids, ids, ids, np.empty((0, FEATURE_COUNT), np.float32), np.empty((0, 3), np.int32))
     return Candidates(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
 
@@ -180,6 +181,7 @@ class FeatureBuilder:
         self.shared = {**self.snapshot.shared, "item_of": item_of_edges(self.snapshot.adjacency)}
         self.tries: dict[int, Trie] = {}
         self._path_budget = path_budget
+        self._values = ValueSignals(snapshot)
         self._reflexive = reflexive_relations(self.snapshot.facts, len(self.snapshot.relation_sizes))
         self._given = self._best_rules(given, is_counted_here)
 
@@ -225,7 +227,8 @@ class FeatureBuilder:
                 found = Shortlists(**result)
                 head = shard["head"][found.query]
                 source = shard["source"][found.query]
-                yield Candidates(head, source, found.candidate, self._features(head, found), found.cited)
+                features = self._features(head, source, found)
+                yield Candidates(head, source, found.candidate, features, found.cited)
                 advance(1)
 
     def _shard(self, queries: Queries, part: slice, length: int) -> Arrays:
@@ -244,7 +247,7 @@ class FeatureBuilder:
             shard |= packed(self.tries[head], head)
         return shard
 
-    def _features(self, head: Ids, found: Shortlists) -> Floats:
+    def _features(self, head: Ids, source: Ids, found: Shortlists) -> Floats:
         signals = found.signals
         is_start = run_starts(found.query)
         starts = np.flatnonzero(is_start)
@@ -262,5 +265,6 @@ class FeatureBuilder:
             facts / reached[inverse(head)],
             facts / reached[head],
             facts * self._visible_share,
+            self._values.of(as_facts(head, source, found.candidate)),
         ]
         return np.column_stack([signals, compared / (np.abs(best) + 1e-6), *columns]).astype(np.float32)

@@ -18,13 +18,17 @@ from kbgraph.ranking.learned.holdout import VISIBLE_SHARE, folds
 from kbgraph.ranking.learned.path_rules import PathBudget, packed, unpacked
 from kbgraph.ranking.learned.path_trie import Trie
 from kbgraph.ranking.learned.query_priority import best_queries, functional_steps
+from kbgraph.ranking.learned.score_scale import SUREST_SHARE, HeldOut, missing_scale, probabilities
 from kbgraph.ranking.learned.training_examples import MIN_FACTS, Examples, TooSmallError
 from kbgraph.ranking.objections import NEAR_FUNCTIONAL
 from kbgraph.ranking.rule_index import RuleIndex
+from kbgraph.ranking.vetoes import Vetoes
 from kbgraph.shards import Executor, available_cores
 
 # Raise this when a feature changes: a stored ranker is then trained again.
-MODEL_VERSION = 1
+MODEL_VERSION = 2
+# Version 1 has no scale, and its trees ignore dates and numbers.
+_READABLE_VERSIONS = (1, MODEL_VERSION)
 
 PATH_BUDGET = PathBudget(facts=150, paths=120, edges_per_sample=60_000, edges_per_query=3000)
 _MAX_QUERIES = 120_000
@@ -33,6 +37,10 @@ _ENOUGH_POSITIVES = 8000
 _ENOUGH_CANDIDATES = 600_000
 _DIVERSITY_EXPONENT = 0.3
 _SECOND_VALUE_DISCOUNT = 0.75
+_CONFIDENT = 0.2
+# With fewer hidden facts than this behind rules of that confidence, no fact can earn a score of 0.5.
+_PROMISING_CONFIDENCE = 0.5
+_MIN_PROMISING = 5
 _CONFIDENCES = (Signal.PATH_STANDARD, Signal.ITEM_STANDARD, Signal.BACK_STANDARD, Signal.GIVEN_RULE)
 
 
@@ -47,6 +55,7 @@ class Ranker:
     facts: int  # of that graph
     relations: list[str]
     tries: dict[int, Trie]
+    scale: float = 1.0  # see score_scale.py
 
     def feature_builder(
         self, snapshot: Snapshot, executor: Executor, given: RuleIndex, *, is_counted_here: bool = False
@@ -69,11 +78,12 @@ class Ranker:
         is_single = snapshot.single_value_shares >= NEAR_FUNCTIONAL
         is_second = is_single[found.head] & (found.features[:, Signal.SOURCE_ANSWERS] > 0)
         is_second |= is_single[inverse(found.head)] & (found.features[:, Signal.CANDIDATE_USES] > 0)
-        return _probabilities(self.trees, found.features) * np.where(is_second, _SECOND_VALUE_DISCOUNT, 1.0)
+        probability = probabilities(self.trees.log_odds(found.features), self.scale)
+        return probability * np.where(is_second, _SECOND_VALUE_DISCOUNT, 1.0)
 
     def to_bytes(self) -> bytes:
         header = {"version": MODEL_VERSION, "trees": self.trees.text, "facts": self.facts}
-        header |= {"relations": self.relations, "heads": list(self.tries)}
+        header |= {"relations": self.relations, "heads": list(self.tries), "scale": self.scale}
         arrays = {
             name: column for head, trie in self.tries.items() for name, column in packed(trie, head).items()
         }
@@ -88,33 +98,57 @@ class Ranker:
         """None if another release wrote it for other features."""
         arrays = dict(np.load(io.BytesIO(data), allow_pickle=False))
         header = json.loads(arrays["header"].tobytes())
-        if header["version"] != MODEL_VERSION:
+        if header["version"] not in _READABLE_VERSIONS:
             return None
         tries = {head: unpacked(arrays, head) for head in header["heads"]}
-        return cls(
-            Trees(header["trees"], threads=available_cores()), header["facts"], header["relations"], tries
-        )
+        trees = Trees(header["trees"], threads=available_cores())
+        return cls(trees, header["facts"], header["relations"], tries, header.get("scale", 1.0))
 
 
-def train(snapshot: Snapshot, executor: Executor, given: RuleIndex) -> Ranker:
-    """Looks for gaps in graphs with hidden facts, as it later will in the whole one."""
+class NothingLikelyError(Exception):
+    """The hidden facts show that no missing fact of this graph will be believed."""
+
+
+def train(snapshot: Snapshot, executor: Executor, given: RuleIndex, *, stops_early: bool = False) -> Ranker:
+    """Looks for gaps in graphs with hidden facts, as it later will in the whole one.
+
+    With `stops_early`, it raises NothingLikelyError if confident rules find hardly any of the first hidden.
+    """
     facts = len(snapshot.graph.facts.relation)
     if facts < MIN_FACTS:
         raise TooSmallError
     examples = Examples()
     seen = 0
+    hidden_count = 0
+    confident = [joined([])]
+    labels = [np.empty(0, dtype=np.bool_)]
     heads = functional_steps(snapshot)
     for visible, hidden in islice(folds(snapshot), _MAX_FOLDS):
         builder = FeatureBuilder(visible, executor, PATH_BUDGET, given)
         queries = best_queries(builder, heads, query_budget(snapshot))
+        promising = 0
         for found in builder.candidates(queries, shortlist_length(snapshot)):
             confidence = found.features[:, _CONFIDENCES].max(axis=1)
-            examples.add(found.features, found.are_among(hidden), np.clip(5 * confidence, 0.1, 1))
+            is_hidden = found.are_among(hidden)
+            examples.add(found.features, is_hidden, np.clip(confidence / _CONFIDENT, 0.1, 1))
+            confident.append(found.take(confidence >= _CONFIDENT))
+            labels.append(is_hidden[confidence >= _CONFIDENT])
+            promising += int(is_hidden[confidence >= _PROMISING_CONFIDENCE].sum())
             seen += len(found.head)
+        if stops_early and not hidden_count and promising < _MIN_PROMISING:
+            raise NothingLikelyError
+        hidden_count += len(hidden.relation)
         if examples.positives >= _ENOUGH_POSITIVES or seen >= _ENOUGH_CANDIDATES:
             break
     trees = examples.fit(rounds=100, max_leaves=31, learning_rate=0.12, min_gain=8)
-    return Ranker(trees, facts, relations_of(builder.snapshot), builder.tries)
+    scale = _scale(trees, joined(confident), np.concatenate(labels), hidden_count)
+    return Ranker(trees, facts, relations_of(builder.snapshot), builder.tries, scale)
+
+
+def _scale(trees: Trees, confident: Candidates, is_hidden: Flags, hidden_count: int) -> float:
+    if is_hidden.sum() < SUREST_SHARE * hidden_count:
+        return 1.0
+    return missing_scale(HeldOut(trees.log_odds(confident.features), is_hidden, confident.head, hidden_count))
 
 
 def query_budget(snapshot: Snapshot) -> int:
@@ -126,23 +160,28 @@ def shortlist_length(snapshot: Snapshot) -> int:
     return int(np.clip(40_000 // len(snapshot.graph.entities), 7, 40))
 
 
-def _probabilities(trees: Trees, features: Floats) -> Floats:
-    """The probability that a fact is true, if the graph lacks about as many facts as were hidden.
-
-    In training, the facts that the graph really lacks counted as false, beside the hidden ones that counted
-    as true. With as many of each, the probability is the odds that the trees give, levelled off towards 1.
-    """
-    odds = np.exp(np.minimum(trees.log_odds(features), 20)) / VISIBLE_SHARE
-    probability: Floats = odds / (1 + odds**5) ** (1 / 5)
-    return probability
-
-
 def best_candidates(
-    builder: FeatureBuilder, ranker: Ranker, queries: Queries, *, count: int, varied: int, without: Facts
+    builder: FeatureBuilder,
+    ranker: Ranker,
+    queries: Queries,
+    *,
+    count: int,
+    varied: int,
+    without: Facts,
+    vetoes: Vetoes,
+    min_score: float = 0,
 ) -> tuple[Candidates, Floats]:
     """The `count` likeliest, and `varied` more that favour relations with few so far. Best first."""
     scores: list[Floats] = [np.empty(0)]
     parts = [joined([])]
+
+    def allowed() -> tuple[Candidates, Floats]:
+        everything = joined(parts)
+        score = np.concatenate(scores)
+        rows = np.flatnonzero(score >= min_score)
+        rows = rows[~vetoes.of(everything.facts.take(rows))]
+        return everything.take(rows), score[rows]
+
     held = 0
     for found in builder.candidates(queries, shortlist_length(builder.snapshot)):
         found = found.take(~found.are_among(without) & found.has_rule)
@@ -150,14 +189,12 @@ def best_candidates(
         scores.append(ranker.scores(builder.snapshot, found))
         held += len(found.head)
         if held > 8 * (count + varied) + 100_000:
-            everything = joined(parts)
-            score = np.concatenate(scores)
+            everything, score = allowed()
             kept = np.sort(_selection(everything, score, 2 * count + varied, 2 * varied))
             parts = [everything.take(kept)]
             scores = [score[kept]]
             held = len(kept)
-    everything = joined(parts)
-    score = np.concatenate(scores)
+    everything, score = allowed()
     kept = _selection(everything, score, count, varied)
     return everything.take(kept), score[kept]
 

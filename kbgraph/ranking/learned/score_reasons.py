@@ -12,6 +12,7 @@ from kbgraph.proposals.feedback_features import hash_of
 from kbgraph.proposals.proposal import Reason
 from kbgraph.ranking.learned.candidate_scores import Signal
 from kbgraph.ranking.learned.feature_table import FEATURE_SIGNALS, Candidates
+from kbgraph.ranking.learned.value_signals import VALUE_SIGNAL_COUNT
 
 _MAX_REASONS = 4
 _MIN_WEIGHT = 0.25
@@ -65,8 +66,14 @@ _TOPICS: list[tuple[Sequence[Signal | None], str, str]] = [
         "Such proposals are often right for relations like this.",
         "Such proposals are seldom right for relations like this.",
     ),
+    (
+        [],
+        "The dates or numbers of the two ends fit this relation.",
+        "The dates or numbers of the two ends do not fit this relation.",
+    ),
 ]
 _TOPIC_OF = [next(i for i, topic in enumerate(_TOPICS) if signal in topic[0]) for signal in FEATURE_SIGNALS]
+_TOPIC_OF += [len(_TOPICS) - 1] * VALUE_SIGNAL_COUNT
 _TEXTS = [
     [[text.format(source=source, target=target) for text in topic[1:]] for topic in _TOPICS]
     for source, target in (("subject", "object"), ("object", "subject"))

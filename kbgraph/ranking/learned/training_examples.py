@@ -8,6 +8,7 @@ from kbgraph.graph.graph import Facts
 from kbgraph.graph.steps import backward, forward
 from kbgraph.learning.trees import Trees, fit_trees
 from kbgraph.ranking.learned.candidate_scores import Signal
+from kbgraph.ranking.learned.value_signals import VALUE_SIGNAL_COUNT
 from kbgraph.shards import available_cores
 
 MIN_FACTS = 2000
@@ -44,6 +45,8 @@ class Examples:
             raise TooSmallError
         features, labels, weights = map(np.concatenate, zip(*self._parts, strict=True))
         self._parts.clear()
+        if np.isnan(features[:, -VALUE_SIGNAL_COUNT:]).all():
+            features = features[:, :-VALUE_SIGNAL_COUNT]
         with progress.task("Training the ranker"):
             return fit_trees(
                 features,

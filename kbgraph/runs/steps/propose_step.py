@@ -9,6 +9,7 @@ from typing import ClassVar, Self
 from kbgraph.proposals.selection import QUEUE_SIZE, ProposeOptions
 from kbgraph.rules.rule import Rule
 from kbgraph.runs.steps.step import Request, RunState, Step, StoredSettings, with_tuples
+from kbgraph.store.results.stored_constraints import rejected_ids
 from kbgraph.store.results.stored_models import store_model
 from kbgraph.store.results.stored_proposals import decided_triples
 
@@ -45,12 +46,16 @@ class ProposeStep(Step):
     def needs_literals(self, stored_rules: list[Rule]) -> bool:
         from kbgraph.ranking.by_associations import gives_amendments
 
-        return any(map(gives_amendments, stored_rules))
+        return self.wanted.ranking == "learned" or any(map(gives_amendments, stored_rules))
 
     def perform(self, run: RunState) -> None:
-        from kbgraph.analysis.propose_facts import propose
+        from kbgraph.analysis.propose_facts import believed_constraints, propose
 
-        found = propose(run.context, run.rules, self.wanted, without=decided_triples(run.connection, "fact"))
+        constraints = run.constraints
+        if constraints is None and self.wanted.ranking == "learned":
+            constraints = believed_constraints(run.context, rejected_ids(run.connection))
+        decided = decided_triples(run.connection, "fact")
+        found = propose(run.context, run.rules, self.wanted, without=decided, constraints=constraints)
         run.results.proposals[self.name] = found.proposals
         run.results.cited_rules += found.own_rules
         model = found.ranker.to_bytes() if found.ranker else None

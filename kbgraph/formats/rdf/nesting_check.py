@@ -17,7 +17,9 @@ _TURTLE = re.compile(
     re.DOTALL | re.VERBOSE,
 )
 _JSON = re.compile(rb'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+([\[\]{}]|.*)', re.DOTALL)
-_OPEN_STRING = re.compile(rb"""(["'])(?!\1\1)(?:(?!\1)[^\\\r\n]|\\.)*+[\r\n]""", re.DOTALL)
+_OPEN_STRING = re.compile(
+    rb"""(?:"(?!"")(?:[^"\\\r\n]++|\\.)*+|'(?!'')(?:[^'\\\r\n]++|\\.)*+)[\r\n]""", re.DOTALL
+)
 _DEPTH_CHANGE = {
     **dict.fromkeys((b"[", b"(", b"{", b"<<"), 1),
     **dict.fromkeys((b"]", b")", b"}", b">>"), -1),

@@ -53,9 +53,12 @@ def _are_scored_pairs(first: set[str], middle: set[str], scores: set[str], count
         re.fullmatch(r"-?(0?[.,]\d+|[01]([.,]0*)?|\d[.,]?\d*[eE]-\d+)", each) for each in scores
     )
     are_fractions = are_fractions and not all(map(str.isdecimal, scores))
+    # `ann height 0.9` and `bob share 0.2` are facts: their predicates are plain words.
+    are_words = set(map(shape_of, middle)) == {"lower"}
+    if len(first) == len(middle) == count > 2 and (are_fractions or not are_words):
+        return True
     if are_fractions and len(first) > 1 and len(middle) * 2 > count:
-        # `ann height 0.9` and `bob share 0.2` are facts: their predicates are plain words.
-        return count >= 8 or set(map(shape_of, middle)) != {"lower"}
+        return count >= 8 or not are_words
     return count >= 8 and len(middle) * 10 >= count * 8 and len(first) * 4 >= count
 
 

@@ -1,0 +1,57 @@
+"""The family `required`: a Person has `born`, and a Product is PART_OF something."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kbgraph.constraints.belief import belief, is_believed
+from kbgraph.constraints.column import Column
+from kbgraph.constraints.constraint import Constraint
+from kbgraph.constraints.families.family import Family
+from kbgraph.constraints.node_scope import NodeScope
+from kbgraph.constraints.subgroups import in_subgroup
+from kbgraph.constraints.violation import Outcome, Violation
+from kbgraph.graph.arrays import Ids
+
+_GAP_WEIGHT = 0.85  # something missing matters less than something wrong
+
+
+def learn(scope: NodeScope) -> Iterator[Constraint]:
+    cases = len(scope.nodes)
+    for column in scope.columns:
+        exceptions = cases - len(column.holders)
+        if scope.having == [column.record] or not is_believed(cases, exceptions, max_share=0.05):
+            continue
+        # Customers have 1 to 30 orders, so one with none is just the low end.
+        counts = column.value_counts
+        if counts.var() > 2 * counts.mean() and exceptions > 0.003 * cases:
+            continue
+        regular = in_subgroup(scope, scope.nodes, _lacking(scope, column), column.slot).any()
+        text = f"{scope.name} have {_thing(column)}"
+        learned = {"subgroups": True} if regular else {}
+        yield scope.constraint("required", column, text, belief(cases, exceptions), learned=learned)
+
+
+def check(scope: NodeScope, constraint: Constraint) -> Outcome:
+    column = scope.column_of(constraint)
+    lacking = _lacking(scope, column)
+    reported = lacking
+    if constraint.learned.get("subgroups"):
+        reported = lacking[~in_subgroup(scope, scope.nodes, lacking, column.slot)]
+    reason = [f"{len(column.holders):,} of {len(scope.nodes):,} {scope.name} have {_thing(column)}"]
+    score = _GAP_WEIGHT * constraint.score
+    violations = [Violation([column.missing(node)], score, reason) for node in reported.tolist()]
+    return Outcome(len(scope.nodes), len(lacking), violations)
+
+
+def _lacking(scope: NodeScope, column: Column) -> Ids:
+    return np.setdiff1d(scope.nodes, column.holders, assume_unique=True)
+
+
+def _thing(column: Column) -> str:
+    if column.is_property or not column.graph.is_property_graph:
+        return column.name
+    return f"an {column.name}" if column.target == "incoming relationship" else f"an outgoing {column.name}"
+
+
+REQUIRED = Family("required", learn, check)

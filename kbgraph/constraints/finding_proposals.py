@@ -1,0 +1,61 @@
+"""Gives findings their names, as the proposals that are reported and reviewed."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+from kbgraph.constraints.merge_violations import Finding
+from kbgraph.constraints.violation import Term
+from kbgraph.graph.snapshot import Snapshot
+from kbgraph.proposals.proposal import Proposal, Repair
+
+
+def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Proposal]:
+    """Best first, and each id once."""
+    nodes = sorted({term for finding in findings for term in _terms(finding) if isinstance(term, int)})
+    names = dict(zip(nodes, snapshot.graph.entities.take(nodes), strict=True))
+    predicates = {finding.claim.predicate for finding in findings}
+    classes = {str(each.claim.suggestion) for each in findings if each.claim.target == "label"}
+    labels = snapshot.labels.of([*names.values(), *predicates, *classes])
+    causes = {id(finding.cause.constraint): finding.cause.constraint for finding in findings}
+    cause_ids = {key: constraint.id for key, constraint in causes.items()}
+
+    def named(term: Term) -> str:
+        return names[term] if isinstance(term, int) else term
+
+    proposals = []
+    for claim, score, cause in findings:
+        suggestion = None if claim.suggestion is None else named(claim.suggestion)
+        entities = [
+            names[term] for term in (claim.subject, claim.object, claim.suggestion) if isinstance(term, int)
+        ]
+        shown = [
+            *entities,
+            claim.predicate,
+            *([suggestion] if claim.target == "label" and suggestion else []),
+        ]
+        fields: Any = (claim.target, claim.action, claim.datatype, claim.language, claim.suggestion_datatype)
+        reason = (labels[names[part]] if isinstance(part, int) else part for part in cause.violation.reason)
+        proposals.append(
+            Proposal(
+                kind=cast(Any, claim.kind),
+                subject=names[claim.subject],
+                predicate=claim.predicate,
+                object=(suggestion or "") if claim.kind == "gap" else named(claim.object),
+                score=round(score, 3),
+                labels={name: labels[name] for name in shown if labels[name] != name},
+                reason="".join(reason),
+                constraint=cause_ids[id(cause.constraint)],
+                suggestion=suggestion,
+                repair=Repair(*fields) if claim.action else None,
+            )
+        )
+    proposals.sort(key=lambda each: (-each.score, each.constraint, each.triple))
+    distinct: dict[tuple[Any, ...], Proposal] = {}
+    for proposal in proposals:
+        distinct.setdefault((proposal.kind, proposal.is_incoming, *proposal.triple), proposal)
+    return list(distinct.values())
+
+
+def _terms(finding: Finding) -> list[Term | None]:
+    claim = finding.claim
+    return [claim.subject, claim.object, claim.suggestion, *finding.cause.violation.reason]

@@ -1,6 +1,7 @@
 """Run a linking method on a graph. Nothing is stored."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import pyarrow as pa
@@ -36,6 +37,7 @@ def loaded_graph(
     if not inputs:
         raise InputError("No triples were given.")
     origins = EntityOrigins(inputs)
+    options = replace(options, embeddings=settings.duplicates)
     graph = graph_of(origins.statements(), options, origins.nodes)
     pa.default_memory_pool().release_unused()
     return graph, find_sources(graph, settings, origins.described)
@@ -54,6 +56,16 @@ def link_graph(
     rejected = _pairs(graph, decided.links, False) | _pairs(graph, decided.suspects, True)
     links = {ordered(*link) for link in listed(graph.same_as)} | _pairs(graph, decided.links, True)
     known = KnownLinks(sources, pairs_from(links - rejected), pairs_from(rejected))
+    confirmed = _pairs(graph, decided.suspects, False)
+    if settings.duplicates:
+        from kbgraph.linking.duplicates.find_duplicates import find_duplicates
+
+        found = find_duplicates(graph, executor, known, doubtful=doubtful)
+        ends = (graph.entities.ids_of([each.subject, each.object]).tolist() for each in found.suspect)
+        found.suspect = [
+            each for each, pair in zip(found.suspect, ends, strict=True) if ordered(*pair) not in confirmed
+        ]
+        return found
     if settings.method == "distance":
         from kbgraph.linking.distance import distance_linker as distance
 
@@ -65,7 +77,6 @@ def link_graph(
         findings = learned.find_links(
             graph, known, duplicates=settings.duplicates, doubtful=doubtful, threads=threads
         )
-    confirmed = _pairs(graph, decided.suspects, False)
     findings.links = [link for link in findings.links if (link.subject, link.object) not in confirmed]
     return link_proposals(graph, known, findings)
 

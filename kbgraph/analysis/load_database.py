@@ -34,5 +34,7 @@ def checked_graph(connection: Connection, options: ReadOptions, *, literals: boo
 def graph_with_sources(
     connection: Connection, settings: LinkSettings, options: ReadOptions
 ) -> tuple[Graph, Sources]:
-    graph = checked_graph(connection, replace(options, whole_texts=True), literals=True)
+    graph = checked_graph(
+        connection, replace(options, whole_texts=True, embeddings=settings.duplicates), literals=True
+    )
     return graph, find_sources(graph, settings, lambda: stored_files(connection))

@@ -84,7 +84,7 @@ def split_words(plain: pa.Array, *, at_digits: bool) -> tuple[Longs, pa.Array]:
     return owner, PackedStrings(word_starts, letters[kept]).as_array()
 
 
-def _squeezed(plain: pa.Array) -> PackedStrings:
+def squeezed(plain: pa.Array) -> PackedStrings:
     starts, letters = PackedStrings.of(plain)
     kept = _KIND[letters] > 0
     return PackedStrings(starts - np.searchsorted(np.flatnonzero(~kept), starts), letters[kept])
@@ -97,7 +97,7 @@ def _codes(plain: pa.Array) -> tuple[Longs, pa.Array]:
     flat = pc.list_flatten(chunks)
     is_code = _has_digit(flat)
     owner = rows[pc.list_parent_indices(chunks).to_numpy()]
-    return owner[is_code], _squeezed(flat.filter(is_code)).as_array()
+    return owner[is_code], squeezed(flat.filter(is_code)).as_array()
 
 
 def _has_digit(texts: pa.Array) -> Flags:
@@ -119,7 +119,7 @@ class Texts:
         self.words: Matrix = matrix(np.concatenate(owners), encoded.indices.to_numpy(), shape)
         self.word_spellings = PackedStrings.of(encoded.dictionary)
         self.word_has_digit = _has_digit(encoded.dictionary)
-        self.spellings = _squeezed(plain)
+        self.spellings = squeezed(plain)
         # Equal for texts that differ only in spaces and punctuation.
         self.whole: Ids = self.spellings.as_array().dictionary_encode().indices.to_numpy()
 

@@ -1,0 +1,1 @@
+"""Finds clusters of entities that are one thing inside one source, and names that mean the same."""

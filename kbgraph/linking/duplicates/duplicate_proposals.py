@@ -1,0 +1,93 @@
+"""Turns the clusters of one group into proposals: a link from each member to the one that should stay."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+
+import numpy as np
+
+from kbgraph.graph.arrays import Floats, Ids, Longs, run_starts
+from kbgraph.graph.graph import Graph
+from kbgraph.graph.labels import Labels
+from kbgraph.graph.short_names import short_name
+from kbgraph.graph.vocabulary import OWL_SAME_AS
+from kbgraph.linking.attributes import Attributes
+from kbgraph.linking.duplicates.pair_scores import PairEvidence
+from kbgraph.linking.learned.candidate_pairs import CandidatePairs
+from kbgraph.proposals.kinds import Kind
+from kbgraph.proposals.proposal import Objection, Proposal
+
+
+class DuplicateProposals:
+    """Makes the proposals of one graph."""
+
+    def __init__(self, graph: Graph, attributes: Attributes) -> None:
+        self._graph = graph
+        self._attributes = attributes
+        self._labels = Labels(graph)
+        ends = np.concatenate([graph.facts.subject, graph.facts.object])
+        self._relationships = np.bincount(ends, minlength=len(graph.entities))
+        self._values = np.bincount(graph.literals.subject, minlength=len(graph.entities))
+
+    def links_to_survivors(self, entities: Ids, cluster: Ids, known: Ids, support: Floats) -> CandidatePairs:
+        """A member of each known part of a cluster, and the survivor. All are numbered within `entities`.
+
+        The survivor has the most relationships, then the most values, and then the most `support`.
+        """
+        rank = np.lexsort((-support, -self._values[entities], -self._relationships[entities]))
+        by_part = rank[np.argsort(known[rank], kind="stable")]
+        leaders = by_part[run_starts(known[by_part])]
+        leaders = leaders[np.lexsort((np.argsort(rank)[leaders], cluster[leaders]))].astype(np.int32)
+        is_survivor = run_starts(cluster[leaders])
+        survivors = leaders[is_survivor][np.cumsum(is_survivor) - 1]
+        return CandidatePairs(leaders[~is_survivor], survivors[~is_survivor])
+
+    def proposals(
+        self,
+        kind: Kind,
+        subjects: Ids,
+        objects: Ids,
+        scores: Floats,
+        evidence: list[PairEvidence],
+        *,
+        grouped: bool,
+    ) -> Iterator[Proposal]:
+        """If `grouped`, those with one object are a cluster, and share a `constraint`."""
+        labels = self._labels_of(np.unique(np.concatenate([subjects, objects])))
+        names = self._graph.entities.take(subjects), self._graph.entities.take(objects)
+        members: dict[str, list[str]] = {}
+        for subject, target in zip(*names, strict=True):
+            members.setdefault(target, [target]).append(subject)
+        causes = {target: cluster_id(some) for target, some in members.items()} if grouped else {}
+        for subject, target, score, each in zip(*names, scores.tolist(), evidence, strict=True):
+            yield Proposal(
+                kind,
+                subject,
+                OWL_SAME_AS,
+                target,
+                round(score, 6),
+                each.compared,
+                {OWL_SAME_AS: "sameAs", subject: labels[subject], target: labels[target]},
+                reasons=each.reasons,
+                against=tuple(map(Objection, each.objections)),
+                reason=each.reason,
+                constraint=causes.get(target),
+            )
+
+    def _labels_of(self, entities: Longs) -> dict[str, str]:
+        """A minted IRI with no label is shown by the value that best names it."""
+        names = self._graph.entities.take(entities)
+        labels = self._labels.of(names)
+        if not self._graph.property_graph:
+            entities = entities[~self._attributes.is_worded[self._attributes.name_of[entities]]]
+            names = self._graph.entities.take(entities)
+            for name, text in zip(
+                names, self._attributes.shown_names(entities.astype(np.int32)), strict=True
+            ):
+                if labels[name] == short_name(name):
+                    labels[name] = " ".join(text.split()) or labels[name]
+        return labels
+
+
+def cluster_id(members: list[str]) -> str:
+    return "d" + hashlib.sha256(json.dumps(sorted(members)).encode()).hexdigest()[:15]

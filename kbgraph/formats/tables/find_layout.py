@@ -26,6 +26,7 @@ from kbgraph.formats.tables.notations import Notation, find_notation
 from kbgraph.formats.tables.table_layout import Record, TableLayout, is_comment, is_id, listed
 
 _NUMBERED_ID = r"<?[A-Za-z]?(\d{1,18})>?"
+_ALSO_OF_NODES = r"(type|label|kind|link)([ _]?(id|name|label))?"
 _NO_PREDICATE = "Add a column that names the relation of each pair"
 _WHOLE_NODE = re.compile(r'\(:?\w.*\{.*|\(:\w+\)|\[:\w+.*|\{"?\w+"?:.*')
 
@@ -41,6 +42,8 @@ def find_layout(
 ) -> TableLayout:
     """`sample` has the first rows, comments included. `header` is given if the syntax marks one."""
     more = more or (lambda: sample)
+    if sample and sample[0].cells[0] == "Unnamed: 0":  # pandas' title for an index that it once saved
+        sample = [Record(sample[0].number, ["", *sample[0].cells[1:]]), *sample[1:]]
     count = None if header else _row_count(sample)
     if not count:
         header = header or find_header(file, sample, unit, more)
@@ -101,34 +104,40 @@ def _order_by_titles(
     if order := header_order(titles):
         _check_predicate_title(file, header, order, rows, unit)
         return order
+    order = _three_columns(titles, rows, is_declared) if titles == header.cells else None
+    if order is None:
+        raise _unknown_columns(file, header, titles, rows, unit)
+    if column_of(1, titles) is None:
+        _check_columns(file, TableLayout(order, len(titles), header), rows, unit)
+    return order
+
+
+def _three_columns(titles: list[str], rows: Sequence[Record], is_declared: bool) -> list[int] | None:
+    """The order of a table of three columns, whose titles name only some of the parts or none."""
     subject, predicate, target = (column_of(role, titles) for role in range(3))
-    filled = [at for at, title in enumerate(titles) if title]
+    order = [at for at, title in enumerate(titles) if title]
     if predicate is not None and (variable := re.fullmatch(r"(?i)type\((\w+)\)", titles[predicate])):
         # The relationship's own properties are neither of its ends.
-        filled = [at for at in filled if not titles[at].startswith(variable[1] + ".")]
-    if len(filled) == 3 and titles == header.cells:
-        order = filled
-        if predicate in filled and not is_numbering([titles[at] for at in filled]):
-            ends = [at for at in filled if at != predicate]
-            order = [ends[0], predicate, ends[1]]
-        # `item` and `value` say little, and `p` in Cypher is as often a person.
-        fits = all(
-            role_of(titles[at]) in (None, role)
-            or (not is_usual_title(titles[at]) and subject != at != target)
-            for role, at in enumerate(order)
-        )
-        is_known = predicate is not None or is_numbering([titles[at] for at in filled])
-        is_known = is_known or all(re.fullmatch(r"\?[a-z]", titles[at]) for at in filled)
-        # `name,age,city` describes nodes.
-        are_values = [bool(rows) and are_numbers(_values(rows, at)) for at in order]
-        fits = fits and (
-            is_known or are_values[0] or not are_values[1] or len(set(_values(rows, order[1]))) < 2
-        )
-        if fits and (is_known or is_declared or (subject, target) == (order[0], order[2])):
-            if predicate is None:
-                _check_columns(file, TableLayout(order, len(titles), header), rows, unit)
-            return order
-    raise _unknown_columns(file, header, titles, rows, unit)
+        order = [at for at in order if not titles[at].startswith(variable[1] + ".")]
+    if len(order) != 3:
+        return None
+    names = [titles[at] for at in order]
+    is_known = is_numbering(names) or all(re.fullmatch(r"\?[a-z]", name) for name in names)
+    # A table of nodes has a column `type` or `label` too.
+    if predicate in order and not re.fullmatch(_ALSO_OF_NODES, title_of(titles[predicate])):
+        ends = [at for at in order if at != predicate]
+        order = [ends[0], predicate, ends[1]]
+        is_known = True
+    for role, at in enumerate(order):
+        if role_of(titles[at]) not in (None, role) and (
+            is_usual_title(titles[at]) or at in (subject, target)
+        ):
+            return None
+    # `name,age,city` describes nodes, even if the user has called it a header.
+    middle = set(_values(rows, order[1]))
+    has_values = len(middle) > 1 and are_numbers(middle) and not are_numbers(_values(rows, order[0]))
+    is_likely = is_declared or (subject, target) == (order[0], order[2])
+    return order if is_known or (is_likely and not has_values) else None
 
 
 def _unknown_columns(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from kbgraph.formats.tables.cell_shapes import WORD_SHAPES, are_numbers, shape_of
+from kbgraph.formats.tables.column_check import doubt_about
 from kbgraph.formats.tables.headers import column_of, is_usual_title, role_of, title_of
 
 # "likely" is refused as ambiguous. "possible" is read as a triple, with a warning.
@@ -103,7 +104,8 @@ def _judge_new_words(filled: list[tuple[int, str]], columns: dict[int, list[str]
         shapes = set(map(shape_of, columns[at]))
         # A title may end in a digit, as `gene1` does.
         shape = shape_of(cell.rstrip("12") if "id" not in shapes else cell)
-        if shapes and shape in WORD_SHAPES and shape not in shapes:
+        is_regular = len(shapes) == 1 or len(below) >= 5 or shapes.isdisjoint(WORD_SHAPES)
+        if shapes and is_regular and shape in WORD_SHAPES and shape not in shapes:
             unlike += 1
             unlike_ids += shapes.isdisjoint(WORD_SHAPES)
     words = [re.findall(r"[A-Z]?[a-z]+|[A-Z]+", cell) for _, cell in filled]
@@ -122,6 +124,12 @@ def _judge_new_words(filled: list[tuple[int, str]], columns: dict[int, list[str]
         return "likely"
     if len(below) > 1 and (unlike_ids > 1 or unlike == len(filled)):
         return "likely"
+    # A table that is not subject, predicate and object seldom comes without titles.
+    is_odd = len(filled) > 3 or doubt_about([row for row in below if len(row) == 3 and all(row)])
+    if len(below) > 1 and is_odd and (is_only_new or common or unlike_ids):
+        return "likely"
     if len(below) > 3 and is_only_new:
         return "likely" if unlike > 1 or (common and unlike) else "possible"
-    return "no"
+    counts = Counter(cell for row in below for cell in set(row))
+    is_only_new_row = all(any(counts[cell] > 1 for cell in row) for row in below)
+    return "possible" if len(below) >= 20 and is_only_new_row else "no"

@@ -100,7 +100,8 @@ def _rank(cell: str, role: int) -> int:
 
 
 def _stem_and_qualifier(cell: str) -> tuple[str, str]:
-    title = title_of(cell)
+    # ArangoDB writes `_from`, and Gremlin's CSV `~from`.
+    title = title_of(cell).lstrip("_~")
     if title in ROLE_OF or title in _RARE_ROLE_OF or len(title) > 30:
         return title, ""
     if _TYPE_IN_CYPHER.fullmatch(title):

@@ -62,7 +62,8 @@ def find_notation(titles: Sequence[str], triples: Sequence[Sequence[str]], *, ha
     ):
         return "terms"
     names = tuple(map(title_of, titles))
-    if (has_tabs and names == ("node1", "label", "node2")) or any(is_kgtk_literal(row[2]) for row in triples):
+    is_kgtk = has_tabs and names[::2] == ("node1", "node2") and (names[1] == "label" or has_quotes)
+    if is_kgtk or any(is_kgtk_literal(row[2]) for row in triples):
         return "kgtk"
     if are_variables and all(re.fullmatch(r"<.*>|[\w.-]*:\S+|a", row[1]) for row in triples):
         return "terms"

@@ -5,7 +5,7 @@ MATCH (proposal:KbProposal {id: row.id})
 CREATE (decision:KbDecision {
   id: randomUUID(), proposal: row.id, name: proposal.name, action: $action, score: row.score,
   by: $by, at: datetime(), note: $note, batch: $batch, in_bulk: $bulk,
-  value: row.given.value, whole_cause: CASE WHEN $whole_cause THEN true END
+  value: row.given.value, properties: row.given.properties, whole_cause: CASE WHEN $whole_cause THEN true END
 })-[:KB_ABOUT]->(proposal)
 SET proposal.status = $status,
     proposal.score = CASE WHEN $action = 'undo' THEN proposal.first_score ELSE row.score END,
@@ -15,6 +15,7 @@ SET proposal.status = $status,
     proposal.decided_at = CASE WHEN $action <> 'undo' THEN datetime() END,
     proposal.decision_batch = CASE WHEN $action <> 'undo' THEN $batch END,
     proposal.given_value = row.given.value,
+    proposal.given_properties = row.given.properties,
     proposal.given_change = row.given.change,
     proposal.given_property_value = row.given.property_value,
     proposal.given_exact_value = row.given.exact_value,

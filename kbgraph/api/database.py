@@ -26,6 +26,7 @@ from kbgraph.review import decide as review
 from kbgraph.review.review_queue import Preview
 from kbgraph.rules.rule import Rule
 from kbgraph.runs import background
+from kbgraph.store.results.sibling_properties import SiblingProperty
 from kbgraph.store.results.stored_constraints import stored_constraints
 from kbgraph.store.results.stored_decisions import stored_decisions
 from kbgraph.store.results.stored_rules import RuleFilter, stored_rules
@@ -330,12 +331,14 @@ class Database:
         bulk: bool = False,
         constraint: str | None = None,
         value: str | None = None,
+        properties: Mapping[str, object] | None = None,
     ) -> list[Decision]:
         """Add what is missing and flag what is wrong: for all of the proposals, or on an error for none.
 
         `bulk` says that they were not looked at one by one, so the ranking learns less from each.
         `constraint` stands for all pending findings of that cause. `value` fills a gap: a property's value
-        as text, or the name of the node at the other end.
+        as text, or the name of the node at the other end. `properties` go on each new relationship:
+        see `sibling_properties`.
         """
         return review.decide(
             self._session.connection,
@@ -347,7 +350,12 @@ class Database:
             queue=self._session.queue.current(),
             constraint=constraint,
             value=value,
+            properties=properties,
         )
+
+    def sibling_properties(self, id: str) -> list[SiblingProperty]:
+        """The properties that all siblings of the proposed relationship have, for `accept` to give it."""
+        return self._session.missing_properties.of(self.proposal(id))
 
     def reject(
         self,

@@ -12,6 +12,7 @@ import neo4j
 
 from kbgraph.graph.read_options import ReadOptions, Scope
 from kbgraph.local.stack import Stack
+from kbgraph.review.missing_properties import MissingProperties
 from kbgraph.review.review_queue import ReviewQueue
 from kbgraph.runs import background
 from kbgraph.settings import Settings
@@ -42,6 +43,7 @@ class Session:
         self._opening = threading.RLock()
         self._connection: Connection | None = None
         self._queue: ReviewQueue | None = None
+        self._missing_properties: MissingProperties | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -54,6 +56,7 @@ class Session:
             self._connection.close()
         self._connection = None
         self._queue = None
+        self._missing_properties = None
 
     @property
     def connection(self) -> Connection:
@@ -68,6 +71,13 @@ class Session:
             if self._queue is None:
                 self._queue = ReviewQueue(self.connection)
             return self._queue
+
+    @property
+    def missing_properties(self) -> MissingProperties:
+        with self._opening:
+            if self._missing_properties is None:
+                self._missing_properties = MissingProperties(self.connection)
+            return self._missing_properties
 
     def can_write(self) -> bool:
         return can_write(self.connection)

@@ -15,6 +15,7 @@ from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.kinds import definition_of
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.proposals.selection import ProposalFilter
+from kbgraph.review.missing_properties import in_words
 
 _KEYS = "[a]ccept  [r]eject  [s]kip  [u]ndo  [n]ote  [q]uit"
 
@@ -25,6 +26,7 @@ class TerminalReview:
     def __init__(self, session: Session, selection: ProposalFilter, by: str | None) -> None:
         self._queue = session.queue
         self._database = Database(session)
+        self._missing = session.missing_properties
         self._selection = selection
         self._by = by
         self._skipped: set[str] = set()
@@ -72,6 +74,8 @@ class TerminalReview:
             return proposal
         if key == "v":
             return self._fill(proposal)
+        if key == "p":
+            return self._give_properties(proposal)
         if key == "c":
             return self._decide_cause(proposal)
         if key == "s":
@@ -97,14 +101,35 @@ class TerminalReview:
         click.echo("Value: ", nl=False)
         if not (value := sys.stdin.readline().strip()):
             return gap
+        return self._accept_with(gap, value, self._ask_properties(gap))
+
+    def _give_properties(self, proposal: Proposal) -> Proposal | None:
+        """Accepts a relationship with the properties that the reviewer types."""
+        properties = self._ask_properties(proposal)
+        return self._accept_with(proposal, None, properties) if properties else proposal
+
+    def _ask_properties(self, proposal: Proposal) -> dict[str, str]:
+        properties = {}
+        for each in self._missing.of(proposal):
+            click.echo(one_line(f"{each.key} (such as {each.example}):") + " ", nl=False)
+            if text := sys.stdin.readline().strip():
+                properties[each.key] = text
+        return properties
+
+    def _accept_with(
+        self, proposal: Proposal, value: str | None, properties: dict[str, str]
+    ) -> Proposal | None:
         try:
-            decisions = self._database.accept(gap.id, by=self._by, note=self._note, value=value)
+            decisions = self._database.accept(
+                proposal.id, by=self._by, note=self._note, value=value, properties=properties
+            )
         except ConflictError:
             raise
         except InputError as error:
             self._message = str(error)
-            return gap
-        return self._after(decisions, "Accepted", f"{gap.name}, with {value}")
+            return proposal
+        given = filter(None, [value, *(f"{key} {text}" for key, text in properties.items())])
+        return self._after(decisions, "Accepted", f"{proposal.name}, with {', '.join(given)}")
 
     def _decide_cause(self, finding: Proposal) -> Proposal | None:
         if not finding.constraint:
@@ -145,6 +170,9 @@ class TerminalReview:
         kind = definition_of(proposal.kind, proposal.id)
         wording = kind.wording
         keys = _KEYS + "  [v]alue" * kind.takes_value + "  whole [c]ause" * bool(proposal.constraint)
+        if missing := self._missing.of(proposal):
+            click.echo(f"\n{one_line(in_words(proposal, missing))} This one gets only those that you give.")
+            keys += "  accept with [p]roperties"
         click.echo(f"\n{click.style(wording.question, bold=True)} {wording.effect}\n{keys}")
 
 
@@ -157,5 +185,5 @@ def _read_key() -> str:
             return "q"
         if not key:
             return "q"
-        if len(key) == 1 and key.lower() in "arsunqvc":
+        if len(key) == 1 and key.lower() in "arsunqvcp":
             return key.lower()

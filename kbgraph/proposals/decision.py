@@ -1,6 +1,6 @@
 """A reviewer's decision about a proposal."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
@@ -20,6 +20,7 @@ class Decision:
     note: str | None
     batch: int  # shared by the decisions that were made together; later batches have higher numbers
     value: str | None = None  # what the reviewer gave for a gap
+    properties: dict[str, Any] | None = field(default=None, hash=False)  # and for a new relationship
 
     def to_record(self) -> dict[str, Any]:
         return asdict(self) | {"at": self.at.isoformat()}

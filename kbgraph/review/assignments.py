@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -97,6 +97,7 @@ class Assignments:
         bulk: bool = False,
         constraint: str | None = None,
         value: str | None = None,
+        properties: Mapping[str, object] | None = None,
     ) -> list[Decision]:
         fit = None if action == "undo" else self._latest()
         decisions = review.decide(
@@ -109,6 +110,7 @@ class Assignments:
             queue=fit,
             constraint=constraint,
             value=value,
+            properties=properties,
         )
         if action == "undo" or bulk or constraint:
             self.refit()

@@ -2,7 +2,7 @@
 
 import getpass
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from kbgraph.errors import InputError
 from kbgraph.proposals.decision import Action, Decision
@@ -48,10 +48,12 @@ def decide(
     queue: Queue | None = None,
     constraint: str | None = None,
     value: str | None = None,
+    properties: Mapping[str, object] | None = None,
 ) -> list[Decision]:
     """Returns the new decisions. Asking for what already holds is no error, so a retry is safe.
 
     `constraint` decides every pending finding of that cause. `value` is the reviewer's own, for gaps.
+    `properties` go on the relationships that accepting adds.
     """
     listed = None if ids is None else list(ids)
     if constraint is not None and listed:
@@ -60,6 +62,8 @@ def decide(
         raise InputError("A value goes only with accepting a gap.")
     if value is not None and not (isinstance(value, str) and value):
         raise InputError(f"A gap's value is given as text, and cannot be empty: {value!r}.")
+    if properties is not None and not isinstance(properties, Mapping):
+        raise InputError(f"The properties are given as a mapping of names to values, not as {properties!r}.")
     outcome = decisions.decide(
         connection,
         action,
@@ -70,6 +74,7 @@ def decide(
         queue=queue,
         cause=constraint,
         value=value,
+        properties=properties,
     )
     for proposal in outcome.unchanged:
         _log.info("%s %s.", proposal, _UNCHANGED[action])

@@ -32,10 +32,13 @@ class Note(Body):
 
 
 class Acceptance(Note):
-    """A reviewer's remark, and their own value for a gap."""
+    """A reviewer's remark, their own value for a gap, and the properties of a new relationship."""
 
     value: str | None = Field(
         default=None, max_length=100_000, description="A property's value, or the name of the other node."
+    )
+    properties: dict[str, Any] | None = Field(
+        default=None, description="For the new relationship: see a proposal's `sibling_properties`."
     )
 
 

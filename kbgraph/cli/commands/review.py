@@ -2,9 +2,9 @@
 
 import logging
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,8 +13,15 @@ from kbgraph.cli.open_graph import open_database, open_session
 from kbgraph.cli.option_flags import combined, flags_of
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_decisions, print_explanation, print_preview, print_proposals
+from kbgraph.cli.terminal import one_line
 from kbgraph.errors import KbgraphError
+from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.proposal import Status
+
+if TYPE_CHECKING:
+    from kbgraph.api.session import Session
+
+_MAX_CHECKED = 1000  # accepted proposals, for properties that they lack
 
 _decision_options = combined(
     click.option("--by", metavar="NAME", help="Who decides.  [default: your login name]"),
@@ -40,7 +47,8 @@ def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
     """Work through the proposals.
 
     Alone, it shows them one by one with their evidence, and takes a key for each: a accepts, r rejects,
-    s skips, u undoes, n adds a note and q quits. v gives a gap's value, and c decides all of one cause.
+    s skips, u undoes, n adds a note and q quits. v gives a gap's value, p a relationship's properties,
+    and c decides all of one cause.
 
     An id may be cut short, as long as only one proposal fits.
 
@@ -52,6 +60,7 @@ def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
       kbgraph review accept p3f2a9 p77c01 --note "checked in the archive"
       kbgraph review accept --relation livesIn --min-score 0.95
       kbgraph review accept p9b0e4 --value 1962
+      kbgraph review accept p5d210 --property roles=Neo
       kbgraph review reject --constraint c41d7a
       kbgraph review undo
     """
@@ -83,11 +92,22 @@ def list_proposals(top: int, status: Status, format_name: str, **filters: Any) -
 @shared.format_option()
 def show(ids: tuple[str, ...], format_name: str) -> None:
     """Proposals with their evidence and history."""
-    with open_database() as database:
+    from kbgraph.review.missing_properties import in_words
+
+    with open_session() as session:
+        database = open_database(session)
         shown = [(database.proposal(each), database.decisions(each)) for each in ids]
+        missing = {p.id: session.missing_properties.of(p) for p, _ in shown if p.status == "pending"}
     if format_name == "json":
         print_json(
-            p.to_record() | {"decisions": [each.to_record() for each in history]} for p, history in shown
+            p.to_record()
+            | {"decisions": [each.to_record() for each in history]}
+            | (
+                {"sibling_properties": [each.to_record() for each in missing[p.id]]}
+                if missing.get(p.id)
+                else {}
+            )
+            for p, history in shown
         )
     elif format_name == "tsv":
         print_proposals([proposal for proposal, _ in shown], format_name)
@@ -95,11 +115,22 @@ def show(ids: tuple[str, ...], format_name: str) -> None:
         for position, (proposal, history) in enumerate(shown):
             print(end="\n\n" if position else "")
             print_explanation(proposal, history)
+            if properties := missing.get(proposal.id):
+                note = one_line(in_words(proposal, properties))
+                print(f"\n{note} Accept with --property KEY=VALUE to give that.")
 
 
 @command.command()
 @_verdict_options
 @click.option("--value", help="For a gap: the property's value, or the name of the node at the other end.")
+@click.option(
+    "--property",
+    "properties",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=lambda context, parameter, pairs: _properties(pairs),
+    help="For the new relationship, typed as on its siblings. A list has commas, or is JSON.",
+)
 def accept(**options: Any) -> None:
     """Add what is missing, and flag what is wrong. Nothing is deleted or overwritten.
 
@@ -128,6 +159,19 @@ def undo(ids: tuple[str, ...], by: str | None, note: str | None, format_name: st
         print_decisions(database.undo(*ids, by=by, note=note), format_name)
 
 
+def _properties(pairs: Sequence[str]) -> dict[str, str]:
+    if wrong := [pair for pair in pairs if "=" not in pair]:
+        raise click.BadParameter(f"{wrong[0]!r} is not KEY=VALUE.")
+    return {key: value for key, _, value in (pair.partition("=") for pair in pairs)}
+
+
+def _report_missing_properties(
+    session: "Session", decisions: Sequence[Decision], given: Collection[str]
+) -> None:
+    for note in session.missing_properties.notes([each.proposal for each in decisions[:_MAX_CHECKED]], given):
+        logging.getLogger("kbgraph").info("%s To give that, undo and accept with --property KEY=VALUE.", note)
+
+
 def _decide(
     action: str,
     ids: Sequence[str],
@@ -136,6 +180,7 @@ def _decide(
     note: str | None,
     format_name: str,
     value: str | None = None,
+    properties: dict[str, str] | None = None,
     **filters: Any,
 ) -> None:
     selection = shared.given(filters, in_memory=False)
@@ -157,7 +202,11 @@ def _decide(
                 if not (sys.stdin.isatty() and click.confirm(f"{action.title()} them?", err=True)):
                     log.info("Nothing was decided. Add --yes to %s them.", action)
                     return
-        decide = partial(database.accept, value=value) if action == "accept" else database.reject
+        decide = (
+            partial(database.accept, value=value, properties=properties)
+            if action == "accept"
+            else database.reject
+        )
         if selection.keys() == {"constraint"}:
             decisions = decide(by=by, note=note, constraint=selection["constraint"])
         else:
@@ -168,5 +217,7 @@ def _decide(
             )
         else:
             print_decisions(decisions, format_name)
+        if action == "accept":
+            _report_missing_properties(session, decisions, properties or ())
         if not decisions and has_obsolete(session.connection, ids):
             raise KbgraphError("Nothing was decided.")

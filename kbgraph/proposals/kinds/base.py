@@ -5,7 +5,7 @@ from dataclasses import dataclass
 # A KbProposal stores where its ends are: each is the node (:label {key: value}).
 NODE_SLOTS = ("subject_label", "subject_key")
 RELATIONSHIP_SLOTS = ("type", "subject_label", "subject_key", "object_label", "object_key")
-RELATIONSHIP_FIELDS = ("id", "score", "needs_review", "subject_value", "object_value")
+RELATIONSHIP_FIELDS = ("id", "score", "needs_review", "subject_value", "object_value", "properties")
 
 
 @dataclass(frozen=True, kw_only=True)

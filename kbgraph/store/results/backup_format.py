@@ -15,6 +15,7 @@ from kbgraph.proposals.kinds import KIND_TABLE, unknown_kind_message
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Row
+from kbgraph.store.graph.relationship_values import stored_values
 
 VERSION = 2
 _FORMAT = "kbgraph-backup"
@@ -33,6 +34,13 @@ class Backup:
 
 def _is_text(value: Any) -> bool:
     return isinstance(value, str)
+
+
+def _are_properties(value: object) -> bool:
+    try:
+        return isinstance(value, str) and bool(stored_values(value))
+    except ValueError:
+        return False
 
 
 def _is_count(value: Any) -> bool:
@@ -74,6 +82,7 @@ DECISION_FIELDS: _Checks = {
     "in_bulk": lambda value: isinstance(value, bool),
     # From version 2.
     "value": lambda value: value is None or _is_text(value),
+    "properties": lambda value: value is None or _are_properties(value),
     "whole_cause": lambda value: value is None or isinstance(value, bool),
 }
 _RULE_FIELDS = {

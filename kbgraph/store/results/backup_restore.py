@@ -137,7 +137,7 @@ def _addresses(addresses: Addresses, rows: Sequence[Row], latest: Mapping[str, R
     proposals = list(map(backed_up_proposal, rows))
     found = []
     for row, proposal, address in zip(rows, proposals, addresses.of(proposals), strict=True):
-        given = dict.fromkeys(GIVEN)
+        given = dict.fromkeys(GIVEN) | {"properties": latest[row["id"]]["properties"]}
         value = latest[row["id"]]["value"]
         if value is not None and definition_of(proposal.kind, proposal.id).takes_value:
             given |= addresses.given(proposal, value, row["given_datatype"])

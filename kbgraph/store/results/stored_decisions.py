@@ -1,6 +1,7 @@
 """Records review decisions, in one transaction with the changes that they make to the graph."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from kbgraph.ranking.queue_order import Queue
 from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.results.finding_addresses import Addresses
+from kbgraph.store.results.sibling_properties import given_properties
 from kbgraph.store.results.stored_constraints import findings_of, update_statuses
 from kbgraph.store.results.stored_proposals import find, proposal_from
 from kbgraph.store.results.write_accepted import undo_in_graph, with_given, write_to_graph
@@ -39,11 +41,12 @@ def decide(
     queue: Queue | None = None,
     cause: str | None = None,
     value: str | None = None,
+    properties: Mapping[str, object] | None = None,
 ) -> DecisionResult:
     """All or nothing. An undo without ids takes back the latest batch by the same reviewer.
 
     `queue` has the scores that the reviewer saw. `cause` stands for all its pending findings, in place of
-    ids. `value` is what the reviewer gives for gaps.
+    ids. `value` is what the reviewer gives for gaps, and `properties` for new relationships.
     """
     ensure_schema(connection)
 
@@ -57,6 +60,10 @@ def decide(
         for each in proposals:
             definition_of(each.get("kind"), each["id"])  # refuses an unknown kind, whatever the action
         given = _given(transaction, proposals, value)
+        if properties:
+            filled = [with_given(each, given.get(each["id"], {})) for each in proposals]
+            for id_, text in given_properties(transaction, filled, properties).items():
+                given[id_] = given.get(id_, {}) | {"properties": text}
         unchanged = [each["id"] for each in proposals if _is_settled(each, action)]
         proposals = _with_scores([each for each in proposals if not _is_settled(each, action)], queue)
         obsolete = [each["id"] for each in proposals if each["status"] == "obsolete"]
@@ -145,4 +152,5 @@ def _accept(transaction: Transaction, proposals: Sequence[Row], by: str) -> list
 
 def _decision(properties: Row) -> Decision:
     values: Row = {field.name: properties.get(field.name) for field in fields(Decision)}
-    return Decision(**values | {"at": properties["at"].to_native()})
+    given = json.loads(properties.get("properties") or "null")
+    return Decision(**values | {"at": properties["at"].to_native(), "properties": given})

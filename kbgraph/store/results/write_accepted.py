@@ -8,6 +8,7 @@ from kbgraph.proposals.kinds import change_of
 from kbgraph.proposals.kinds.base import GraphChange, Statements
 from kbgraph.store.connection import Row, Transaction, run
 from kbgraph.store.graph.keyless_nodes import keyless_names, mark_nodes, unmark_nodes
+from kbgraph.store.graph.relationship_values import stored_values
 from kbgraph.store.results.finding_addresses import GIVEN
 
 _GIVEN = "given_"
@@ -44,7 +45,7 @@ def run_by_kind(
     for stored in proposals:
         change = change_of(stored)
         if name := choose(change.statements):
-            proposal = _as_written(stored, change)
+            proposal = as_written(stored, change)
             query = statement(name, **{slot: proposal[slot] for slot in change.slots})
             groups[query].append({field: proposal.get(field) for field in change.fields})
     # Sorted, so that the outcome never depends on the order of the ids.
@@ -60,9 +61,9 @@ def with_given(proposal: Row, given: Row) -> Row:
     return proposal | {_GIVEN + name: value for name, value in given.items()}
 
 
-def _as_written(proposal: Row, change: GraphChange) -> Row:
+def as_written(proposal: Row, change: GraphChange) -> Row:
     """What the statements get: a reviewer's value in place of the likely one, and the ends in order."""
-    row = dict(proposal)
+    row = proposal | {"properties": stored_values(proposal.get("given_properties"))}
     if proposal.get("given_value") is not None:
         row |= {name: proposal.get(_GIVEN + name) for name in GIVEN}
     if change.swaps_ends:

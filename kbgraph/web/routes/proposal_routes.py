@@ -10,7 +10,7 @@ from pydantic import ConfigDict, Field
 from kbgraph.errors import ConflictError, InputError
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.kinds import kind_records
-from kbgraph.proposals.proposal import Status
+from kbgraph.proposals.proposal import Proposal, Status
 from kbgraph.review.decide import cause_with_id, proposal_with_id, status_after
 from kbgraph.review.review_totals import proposals_needing_review, review_totals
 from kbgraph.web import models
@@ -87,7 +87,7 @@ def get_proposal(workspace: CurrentWorkspace, id: str) -> Record:
     with not_found_as_404():
         proposal = proposal_with_id(workspace.session.connection, id)
     history = [each.to_record() for each in workspace.database.decisions(proposal.id)]
-    return workspace.assignments.scored(proposal).to_record() | {"decisions": history}
+    return _card(workspace, workspace.assignments.scored(proposal)) | {"decisions": history}
 
 
 @router.post("/proposals/{id}/accept", response_model=models.Outcome)
@@ -125,7 +125,7 @@ def next_proposal(
     )
     upcoming = [{"id": p.id, "kind": p.kind, "name": p.name, "score": p.score} for p in assignment.upcoming]
     return {
-        "card": assignment.proposal and assignment.proposal.to_record(),
+        "card": assignment.proposal and _card(workspace, assignment.proposal),
         "upcoming": upcoming,
         "waiting": assignment.waiting,
     }
@@ -200,7 +200,9 @@ def _decide_cause(
         cause = cause_with_id(workspace.session.connection, id)
     note = (body and body.note) or None
     return _batch(
-        workspace.assignments.decide(action, [], by=reviewer, note=note, constraint=cause, value=value)
+        workspace.assignments.decide(
+            action, [], by=reviewer, note=note, constraint=cause, value=value, properties=_properties(body)
+        )
     )
 
 
@@ -214,7 +216,12 @@ def decide_one(
 ) -> Record:
     try:
         decisions = workspace.assignments.decide(
-            action, [id], by=reviewer, note=(body and body.note) or None, value=value
+            action,
+            [id],
+            by=reviewer,
+            note=(body and body.note) or None,
+            value=value,
+            properties=_properties(body),
         )
     except InputError:
         with not_found_as_404():
@@ -231,6 +238,17 @@ def decide_one(
             "the value or has lost one of its entities, or the latest run no longer proposes it."
         )
     return {"id": proposal.id, "status": proposal.status, "changed": False, "decision": None}
+
+
+def _card(workspace: CurrentWorkspace, proposal: Proposal) -> Record:
+    record = proposal.to_record()
+    if proposal.status == "pending" and (missing := workspace.session.missing_properties.of(proposal)):
+        record["sibling_properties"] = [each.to_record() for each in missing]
+    return record
+
+
+def _properties(body: Note | None) -> Record | None:
+    return body.properties if isinstance(body, Acceptance) else None
 
 
 def _batch(decisions: Sequence[Decision]) -> Record:

@@ -7,6 +7,7 @@ import { fill, h, onKeys } from "./dom.js";
 import { entityInput } from "./filters.js";
 import { lacksRelationship } from "./finding.js";
 import { kindOf } from "./kinds.js";
+import { siblingProperties } from "./sibling-properties.js";
 import { attempt, button, speak, toast } from "./components.js";
 import { DONE, counted, nameInWords, percent } from "./format.js";
 
@@ -21,6 +22,7 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
   const cardArea = h("div.review-content");
   const leave = (event) => ["Enter", "Escape"].includes(event.key) && !event.isComposing && element.focus({ preventScroll: true });
   const [value, nodeNames] = entityInput("gap-values", { "aria-label": "Value", "aria-keyshortcuts": "V", onkeydown: leave });
+  const properties = siblingProperties(leave);
   const note = h("input", {
     type: "text", maxlength: 10000, placeholder: "Add a note (N)", "aria-label": "Note", "aria-keyshortcuts": "N",
     onkeydown: leave,
@@ -43,7 +45,7 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
     if (current?.status !== "pending") return;
     const proposal = current;
     const given = action === "accept" && value.value.trim() ? { value: value.value.trim() } : {};
-    const outcome = await post(`proposals/${proposal.id}/${action}`, { note: note.value.trim() || null, ...given }).catch((error) => {
+    const outcome = await post(`proposals/${proposal.id}/${action}`, { note: note.value.trim() || null, ...given, ...(action === "accept" && properties.given()) }).catch((error) => {
       if (error.status !== 409) throw error;
     });
     if (!outcome?.changed) return showConflict("Your decision was not recorded.");
@@ -94,7 +96,7 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
     cause: control("cause", "C", decideCause),
   };
   const element = h("div.panel.review-panel", { tabindex: -1 },
-    notice, cardArea, h("div.actions", controls.accept, controls.reject, controls.skip, controls.undo, controls.cause, value, nodeNames, note));
+    notice, cardArea, properties.element, h("div.actions", controls.accept, controls.reject, controls.skip, controls.undo, controls.cause, value, nodeNames, note));
 
   function setControls() {
     const isPending = current?.status === "pending";
@@ -117,6 +119,7 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
 
   function replace(proposal, content) {
     if (proposal?.id !== current?.id || proposal?.status !== "pending") note.value = value.value = "";
+    if (proposal?.id !== current?.id || proposal?.status !== current?.status) properties.show(proposal);
     current = proposal;
     fill(notice);
     fill(cardArea, content);
@@ -129,7 +132,7 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
     speak(`${kindOf(proposal.kind).title}: ${proposal.name.replaceAll(" → ", " ")}. Score ${percent(proposal.score)}.`);
   }
 
-  onKeys({ a: decide("accept"), r: decide("reject"), s: skip, u: undo, n: () => note.focus(), v: () => value.focus(), c: decideCause });
+  onKeys({ a: decide("accept"), r: decide("reject"), s: skip, u: undo, n: () => note.focus(), v: () => value.focus(), c: decideCause, p: properties.focus });
   replace(null, h("p.loading", { role: "status" }, "Loading…"));
   return { element, show, showConflict, showInstead: (content) => replace(null, content), current: () => current, isBusy: () => isBusy };
 }

@@ -54,7 +54,9 @@ record Decisions(Store store, String action, String by) {
                 .toList();
         Set<String> obsolete = action.equals("accept") ? accept(open) : idsOf(withStatus(open, "obsolete"));
         if (action.equals("undo")) {
-            runByKind(withStatus(open, "accepted"), Kind::undo);
+            List<Row> accepted = withStatus(open, "accepted");
+            runByKind(accepted, Kind::undo);
+            KeylessNodes.unmark(store, KeylessNodes.namesIn(accepted), idsOf(accepted));
         }
         List<Map<String, Object>> decided = open.stream()
                 .filter(each -> !obsolete.contains(each.text("id")))
@@ -110,7 +112,12 @@ record Decisions(Store store, String action, String by) {
     /** Writes the pending proposals to the graph. Returns the ids of those that are obsolete. */
     private Set<String> accept(List<Row> proposals) {
         Set<String> obsolete = idsOf(proposals);
-        obsolete.removeAll(runByKind(withStatus(proposals, "pending"), Kind::accept));
+        List<Row> pending = withStatus(proposals, "pending");
+        Set<String> names = KeylessNodes.namesIn(pending);
+        KeylessNodes.mark(store, names);
+        obsolete.removeAll(runByKind(pending, Kind::accept));
+        names.removeAll(KeylessNodes.namesIn(pending.stream().filter(each -> !obsolete.contains(each.text("id"))).toList()));
+        KeylessNodes.unmark(store, names, List.of());
         if (!obsolete.isEmpty()) {
             store.run(Statement.MARK_OBSOLETE, Row.of("ids", List.copyOf(obsolete)));
         }

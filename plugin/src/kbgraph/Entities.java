@@ -42,6 +42,10 @@ final class Entities {
                 return address(proposal.text(end + "_label"), proposal.text(end + "_key"), proposal.get(end + "_value"));
             }
         }
+        Row description = KeylessNodes.description(name);
+        if (description != null) {
+            return address(description.text("label"), KeylessNodes.NAME_PROPERTY, name);
+        }
         Matcher parts = LABEL_AND_VALUE.matcher(name);
         if (parts.matches() && unquoted(parts.group(1)) instanceof String label && keys.text(label) != null) {
             String value = parts.group(2);
@@ -56,11 +60,16 @@ final class Entities {
 
     private Optional<Node> find(String name) {
         Row address = addressOf(name);
+        if (address.text("key").equals(KeylessNodes.NAME_PROPERTY)) {
+            return KeylessNodes.find(store, List.of(name)).stream()
+                    .map(row -> store.run(Statement.NODE_BY_ID, row).get(0).<Node>get("node"))
+                    .findFirst();
+        }
         String query = Statement.FIND_NODE.text(address.values());
         return store.run(query, address.only("value")).stream().map(row -> row.<Node>get("node")).findFirst();
     }
 
-    private static Object unquoted(String text) {
+    static Object unquoted(String text) {
         return text.startsWith("\"") ? Row.parse(text) : text;
     }
 

@@ -27,6 +27,20 @@ final class Names {
                 .toList();
     }
 
+    /** As `matching`, or else those whose display name that is the start of. */
+    static List<String> matchingEntities(String typed, Map<String, String> labels) {
+        List<String> names = matching(typed, labels);
+        return names.isEmpty()
+                ? labels.keySet().stream().filter(name -> isShownAs(typed, labels.get(name))).sorted().toList()
+                : names;
+    }
+
+    /** `Ada` and `Ada (Person)` both fit `Ada (Person, born 1815)`. */
+    private static boolean isShownAs(String typed, String label) {
+        boolean hasMoreDetails = typed.endsWith(")") && label.startsWith(typed.substring(0, typed.length() - 1) + ", ");
+        return label.endsWith(")") && (hasMoreDetails || label.startsWith(typed + " ("));
+    }
+
     private static String shortened(String name) {
         Matcher match = LAST_SEGMENT.matcher(name);
         if (!match.matches()) {

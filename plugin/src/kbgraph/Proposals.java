@@ -27,6 +27,7 @@ final class Proposals {
         filters = filters.with(
                 "predicates", relation == null ? null : predicatesCalled(store, relation),
                 "constraint", cause == null ? null : Constraints.findingsOf(store, cause).text("cause"),
+                "entity", filters.text("entity") == null ? null : entityCalled(store, filters.text("entity")),
                 "rule", citing.text("rule"),
                 "ids", citing.get("ids"));
         List<Row> nodes = store.run(Statement.LIST_PROPOSALS, filters).stream().map(row -> row.row("proposal")).toList();
@@ -85,6 +86,27 @@ final class Proposals {
             Held.giveNodes(store, List.copyOf(held.values()));
         }
         return List.copyOf(found.values());
+    }
+
+    /** The end of some proposal that has this name or label, or else the text as it was typed. */
+    private static String entityCalled(Store store, String typed) {
+        // The labels are stored as JSON, which escapes some characters.
+        String text = typed.replaceFirst("(?s)([\"\\\\\\p{Cntrl}].*|\\))\\z", "");
+        List<Row> rows = new ArrayList<>(Held.list(store, null, null, null));
+        rows.addAll(store.run(Statement.MENTIONING, Row.of("text", text)));
+        Map<String, String> labels = new HashMap<>();
+        for (Row row : rows) {
+            Row own = row.json("details").row("labels");
+            Stream.of(row.text("subject"), row.text("object"))
+                    .filter(name -> own.text(name) != null)
+                    .forEach(name -> labels.put(name, own.text(name)));
+        }
+        List<String> names = Names.matchingEntities(typed, labels);
+        if (names.size() > 1) {
+            List<String> choices = names.stream().limit(5).map(name -> labels.get(name) + " = " + name).toList();
+            throw Refusal.badInput("'%s' could be any of %s. Give it in full.", typed, String.join("; ", choices));
+        }
+        return names.isEmpty() ? typed : names.get(0);
     }
 
     private static List<String> predicatesCalled(Store store, String typed) {

@@ -25,13 +25,18 @@ enum Statement {
     FIND_HELD("held/find"),
     LIST_HELD("held/list"),
     RELEASE_HELD("held/release"),
+    FIND_DESCRIBED("nodes/find_described"),
+    MARK_NODES("nodes/mark"),
+    UNMARK_NODES("nodes/unmark"),
     FIND_NODE("procedures/find_node"),
     FIND_PATHS("procedures/find_paths"),
     KEYS("procedures/keys"),
     LIST_PROPOSALS("procedures/list_proposals"),
     MARK_OVERFLOW("procedures/mark_overflow"),
+    NODE_BY_ID("procedures/node_by_id"),
     FIND_PROPOSALS("proposals/find"),
     CITING_PROPOSALS("queue/by_rule"),
+    MENTIONING("queue/mentioning"),
     PROPOSED_PREDICATES("queue/predicates"),
     LIST_RULES("rules/list"),
     RULE_PREDICATES("rules/relations"),
@@ -79,6 +84,9 @@ enum Statement {
     }
 
     private static String quote(String identifier) {
+        if (identifier.isEmpty()) {
+            return "%|!%"; // the label of a node that has none
+        }
         // Cypher expands Unicode escapes before it looks for the closing backtick, so backslashes are escaped too.
         return "`" + identifier.replace("\\", "\\" + "u005C").replace("`", "``") + "`";
     }

@@ -76,13 +76,10 @@ def without_leftover_services(home):
 
 @pytest.fixture(autouse=True)
 def restored_logger():
-    """A command that runs inside the test's process configures this logger for good."""
+    """A command that ran inside this process, in a test or a fixture, has configured this logger for good."""
     logger = logging.getLogger("kbgraph")
-    level = logger.level
-    propagate = logger.propagate
-    yield
-    logger.setLevel(level)
-    logger.propagate = propagate
+    logger.setLevel(logging.NOTSET)
+    logger.propagate = True
 
 
 @pytest.fixture

@@ -22,7 +22,6 @@ def test_data_cannot_steer_a_terminal_or_a_spreadsheet(capsys):
 def test_data_cannot_fake_a_line(capsys, monkeypatch):
     name = "a\nb\x1b\x9b\u2028\u202e"
     shown = r"a\nb\x1b\x9b\u2028\u202e"
-    monkeypatch.setattr(logging.getLogger("kbgraph"), "propagate", True)  # `reporting` leaves it off
     with reporting(debug=False):
         logging.getLogger("kbgraph").warning("No %s.", name)
     print_error("Its log ends with:\nError: \x1b")

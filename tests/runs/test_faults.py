@@ -1,6 +1,5 @@
 """kill -9 at the worst moments, and reviewers who get in each other's way."""
 
-import logging
 import os
 import random
 import signal
@@ -74,10 +73,7 @@ def test_a_killed_accept_or_import_can_be_repeated(database, connection, undistu
     assert exported(database) == sorted(FACTS + MORE)
 
 
-def test_a_run_an_accept_and_an_import_outlive_neo4j(
-    stack, database, connection, undisturbed, caplog, monkeypatch
-):
-    monkeypatch.setattr(logging.getLogger("kbgraph"), "propagate", True)
+def test_a_run_an_accept_and_an_import_outlive_neo4j(stack, database, connection, undisturbed, caplog):
     acknowledged, interrupted, *_ = (each for each in undisturbed.proposals if each.predicate == "hasChild")
     database.accept(acknowledged.id)
     with ThreadPoolExecutor() as pool, ExitStack() as locks:

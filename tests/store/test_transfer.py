@@ -269,7 +269,7 @@ def test_type_predicates_are_remembered(connection, exported, monkeypatch):
     with pytest.raises(InputError, match="P13"):
         import_sources(connection, [("a", "P31", "Human")], ReadOptions(("P13",)))
     import_sources(connection, [("a", "P31", "Human")], ReadOptions(("P31",)))
-    monkeypatch.setattr(importing, "MOST_LABELS", 2)
+    monkeypatch.setattr(importing, "MAX_LABELS", 2)
     import_sources(connection, [("b", "P31", "Human"), ("c", "P31", "City"), ("d", "P31", "River")])
     graph = read_graph(connection)
     assert (len(graph.types.subject), len(graph.facts.subject)) == (4, 0)
@@ -364,7 +364,7 @@ def test_refusals_for_lack_of_room_change_nothing(connection, people, monkeypatc
         import_sources(connection, people)
     with pytest.raises(InputError, match="more than 2 different predicates"):
         import_sources(connection, File(people, max_predicates=2))
-    monkeypatch.setattr(importing, "_MOST_RELATIONSHIP_TYPES", 1)
+    monkeypatch.setattr(importing, "_MAX_RELATIONSHIP_TYPES", 1)
     with pytest.raises(InputError, match="needs 2 more"):
         import_sources(connection, people)
     assert not connection.read("MATCH (n:Resource) RETURN n")
@@ -405,7 +405,7 @@ def test_a_server_that_confuses_dynamic_types_gets_them_one_by_one(connection, p
 
 def test_a_newer_format_is_refused(connection, people):
     ensure_schema(connection)
-    connection.write("MATCH (meta:KbMeta) SET meta.format_version = 2")
+    connection.write("MATCH (meta:KbMeta) SET meta.format_version = 99")
     for use in (ensure_schema, read_graph, lambda connection: import_sources(connection, people)):
         with pytest.raises(KbgraphError, match="newer kbgraph"):
             use(connection)

@@ -14,7 +14,7 @@ from kbgraph.errors import InputError
 from kbgraph.formats import terms
 from kbgraph.formats.batches import TEXT, map_strings
 from kbgraph.formats.spreadsheets import is_formula
-from kbgraph.formats.tables.column_check import doubt_about
+from kbgraph.formats.tables.column_check import needs_closer_look
 from kbgraph.formats.tables.first_row import judge_first_row
 from kbgraph.formats.tables.headers import role_of
 from kbgraph.formats.tables.notations import is_kgtk_literal
@@ -119,7 +119,7 @@ def _could_be_misread(batch: pa.Table) -> bool:
         any(roles[0])
         or any(map(all, roles))
         or judge_first_row(rows[0], [row for row in rows if row != rows[0]]) != "no"
-        or doubt_about(rows) is not None
+        or needs_closer_look(rows)
         or all(row[2].endswith(".") for row in rows)
         or table_syntax(_tsv(batch)) is not None
     )

@@ -232,6 +232,11 @@ def test_a_doubt_is_checked_further_down(file, caplog):
     rows += [(f"s{n}", "relation 1", f"o{n}") for n in range(900)]
     assert triples(file("g.tsv", lines("{s}\t{p}\t{o}", rows))) == rows
     assert not caplog.messages
+    swapped = [("hub", f"o{n}", f"p{n % 9}") for n in range(250)] + [
+        (f"s{n}", f"o{n}", "p1") for n in range(900)
+    ]
+    with pytest.raises(InputError, match="--columns 1,3,2"):
+        triples(file("g.tsv", lines("{s}\t{p}\t{o}", swapped)))
     rows = [("zed", "greets", "yan"), *FACTS[:2] * 3]
     assert triples(file("g.tsv", lines("{s}\t{p}\t{o}", rows))) == rows
     assert "may be a header" in caplog.text

@@ -17,6 +17,12 @@ _ABOUT_PREDICATES = re.compile(
 )
 
 
+def needs_closer_look(triples: Sequence[Sequence[str]]) -> bool:
+    """Whether the first rows of a table give reason to check more of them."""
+    middle, last = ({row[at] for row in triples} for at in (1, 2))
+    return (len(triples) >= 100 and len(middle) > len(last)) or doubt_about(triples) is not None
+
+
 def doubt_about(triples: Sequence[Sequence[str]]) -> Doubt | None:
     """None if the rows pass for subject, predicate and object."""
     predicates = {row[1] for row in triples}
@@ -24,7 +30,8 @@ def doubt_about(triples: Sequence[Sequence[str]]) -> Doubt | None:
     if len(triples) < 2:
         return None
     first, middle, last = ({row[at] for row in triples} for at in range(3))
-    if len(middle) < 2 or "?" in first | last:
+    # A row with a `?` is a query.
+    if len(middle) < 2 or sum("?" in row for row in triples) * 2 > len(triples):
         return None
     count = len(triples)
     if all(cell.isdecimal() and len(cell) < 19 for cell in first | middle | last):

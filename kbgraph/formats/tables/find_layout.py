@@ -11,7 +11,7 @@ from kbgraph.errors import InputError
 from kbgraph.formats.detect import suffix_of
 from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.tables.cell_shapes import are_numbers, shape_of
-from kbgraph.formats.tables.column_check import doubt_about
+from kbgraph.formats.tables.column_check import doubt_about, needs_closer_look
 from kbgraph.formats.tables.find_header import More, find_header
 from kbgraph.formats.tables.first_row import is_numbering
 from kbgraph.formats.tables.headers import (
@@ -60,7 +60,7 @@ def find_layout(
         layout = _openke_layout(file, count, rows, unit)
     else:
         layout = _untitled_layout(file, rows, unit)
-        if not file.options.columns and doubt_about(layout.sound_triples(rows)):
+        if not file.options.columns and needs_closer_look(layout.sound_triples(rows)):
             _check_columns(file, layout, data(more()), unit)
     triples = layout.sound_triples(rows)
     titles = [(header.cells[at:] or [""])[0] for at in layout.order] if header else []

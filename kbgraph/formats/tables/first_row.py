@@ -108,15 +108,7 @@ def _judge_new_words(filled: list[tuple[int, str]], columns: dict[int, list[str]
         if shapes and is_regular and shape in WORD_SHAPES and shape not in shapes:
             unlike += 1
             unlike_ids += shapes.isdisjoint(WORD_SHAPES)
-    words = [re.findall(r"[A-Z]?[a-z]+|[A-Z]+", cell) for _, cell in filled]
-    common = sum(
-        any(
-            _COMMON_TITLES.fullmatch(word.lower()) or (len(word) > 2 and role_of(word) is not None)
-            for word in each
-        )
-        and shape_of(cell.rstrip("12")) in WORD_SHAPES
-        for each, (_, cell) in zip(words, filled, strict=True)
-    )
+    common = sum(_is_common_title(cell) for _, cell in filled)
     # In data where many a predicate occurs once, one more means nothing.
     predicates = min((Counter(column) for column in columns.values() if column), key=len, default=Counter())
     is_only_new = 1 not in predicates.values() and not are_numbers(predicates)
@@ -133,3 +125,12 @@ def _judge_new_words(filled: list[tuple[int, str]], columns: dict[int, list[str]
     counts = Counter(cell for row in below for cell in set(row))
     is_only_new_row = all(any(counts[cell] > 1 for cell in row) for row in below)
     return "possible" if len(below) >= 20 and is_only_new_row else "no"
+
+
+def _is_common_title(cell: str) -> bool:
+    """`drug_id` is one, and `disease_or_syndrome` is not."""
+    words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", cell)]
+    is_common = any(
+        _COMMON_TITLES.fullmatch(word) or (len(word) > 2 and role_of(word) is not None) for word in words
+    )
+    return is_common and len(words) <= 2 and shape_of(cell.rstrip("12")) in WORD_SHAPES

@@ -2,8 +2,9 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from datetime import datetime, time
 from itertools import chain, islice
 from typing import Any
 
@@ -53,6 +54,16 @@ def read_workbook(file: InputFile, rejects: RejectedLines) -> Iterator[pa.Table]
         )
 
 
+def sheet_values(file: InputFile) -> Iterator[tuple[int, list[Any]]]:
+    """Each row's number and its values with their types, for a table of nodes or edges."""
+    with file.on_disk() as path, path.open("rb") as stream:
+        with _explained(file):
+            book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+        with closing(book):
+            if (sheet := _chosen_sheet(file, book)) is not None:
+                yield from _rows(file, sheet, _typed)
+
+
 def _chosen_sheet(file: InputFile, book: Any) -> Any:
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     if (wanted := file.options.sheet) is not None:
@@ -79,17 +90,30 @@ def _chosen_sheet(file: InputFile, book: Any) -> Any:
 
 
 def _records(file: InputFile, sheet: Any, dates: list[str]) -> Iterator[Record]:
+    rows = _rows(file, sheet, lambda cell: _text(cell, dates))
+    return (Record(number, cells) for number, texts in rows if (cells := trim_cells(texts)))
+
+
+def _rows(file: InputFile, sheet: Any, value_of: Callable[[Any], Any]) -> Iterator[tuple[int, list[Any]]]:
     # Some programs declare a wrong size, which would cut the table short.
     sheet.reset_dimensions()
     rows = enumerate(sheet.iter_rows(), 1)
     while True:
         with _explained(file):
-            some = [(number, [_text(cell, dates) for cell in row]) for number, row in islice(rows, 50)]
+            some = [(number, list(map(value_of, row))) for number, row in islice(rows, 50)]
         if not some:
             return
         if some[-1][0] > _LAST_ROW:
             raise file.error(f"the workbook is damaged: a sheet has more than {_LAST_ROW:,} rows")
-        yield from (Record(number, cells) for number, texts in some if (cells := trim_cells(texts)))
+        yield from some
+
+
+def _typed(cell: Any) -> Any:
+    value = cell.value
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date()
+    is_text = isinstance(value, str) or re.fullmatch("00+", cell.number_format or "")
+    return _text(cell, []) if is_text else value
 
 
 def _text(cell: Any, dates: list[str]) -> str:

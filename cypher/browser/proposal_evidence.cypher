@@ -10,7 +10,8 @@ CALL (proposal) {
   RETURN subject, object
   UNION
   UNWIND [1] AS once
-  WITH once WHERE proposal.subject_key <> 'uri' OR proposal.object_key <> 'uri'
+  WITH once WHERE (proposal.subject_key <> 'uri' OR proposal.object_key <> 'uri')
+    AND NOT '' IN [proposal.subject_label, proposal.object_label]
   MATCH (subject:$(proposal.subject_label)) WHERE subject[proposal.subject_key] = proposal.subject_value
   MATCH (object:$(proposal.object_label)) WHERE object[proposal.object_key] = proposal.object_value
   RETURN subject, object

@@ -111,7 +111,7 @@ def entities_mentioning(connection: Connection, typed: str) -> dict[str, str]:
     """The ends of the proposals in whose labels the text may stand, each with its label."""
     text = json.dumps(typed.removesuffix(")"), ensure_ascii=False)[1:-1]
     held = (row for row in connection.in_read(all_held) if text in row["details"])
-    found = {}
+    found: dict[str, str] = {}
     for row in (*connection.read(statement("queue/mentioning"), text=text), *held):
         labels = json.loads(row["details"])["labels"]
         found |= {name: labels[name] for name in (row["subject"], row["object"]) if name in labels}

@@ -14,6 +14,7 @@ const RENEWAL_MILLISECONDS = 15000;
 const KEYS = [
   ["A", "Accept"], ["R", "Reject"], ["S", "Skip for now"], ["U", "Undo your latest decision"],
   ["N", "Write a note; Enter returns to the proposal"], ["V", "Give the value of a gap"],
+  ["P", "Give the properties of a new relationship"],
   ["C", "Decide all findings with this cause"], ["F", "Go to the filters"], ["B", "Decide in bulk"], ["?", "Show these keys"],
 ];
 

@@ -6,10 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import pyarrow as pa
 
-from kbgraph.analysis.load_files import graph_of
-from kbgraph.errors import InputError
-from kbgraph.formats.entity_origins import EntityOrigins
-from kbgraph.formats.triple_sources import Source, as_sources
+from kbgraph.analysis.load_files import load_with_origins
+from kbgraph.formats.triple_sources import Source
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.read_options import ReadOptions
 from kbgraph.linking.clusters import KnownLinks, Pair, listed, ordered, pairs_from
@@ -33,14 +31,10 @@ class Decided(NamedTuple):
 def loaded_graph(
     triples: Source | Iterable[Source], settings: LinkSettings, options: ReadOptions
 ) -> tuple[Graph, Sources]:
-    inputs = as_sources(triples)
-    if not inputs:
-        raise InputError("No triples were given.")
-    origins = EntityOrigins(inputs)
     options = replace(options, embeddings=settings.duplicates)
-    graph = graph_of(origins.statements(), options, origins.nodes)
+    graph, described = load_with_origins(triples, options)
     pa.default_memory_pool().release_unused()
-    return graph, find_sources(graph, settings, origins.described)
+    return graph, find_sources(graph, settings, described)
 
 
 def link_graph(

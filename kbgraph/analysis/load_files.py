@@ -1,12 +1,18 @@
 """Reads a graph from files or Python objects, for the commands that need no server."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from threading import Thread
+from typing import NamedTuple
 
 import pyarrow as pa
 
+from kbgraph.analysis.filter_graph import filtered
 from kbgraph.errors import InputError
-from kbgraph.formats.property_graphs.collector import Collector, paused_garbage_collection
+from kbgraph.formats.entity_origins import EntityOrigins
+from kbgraph.formats.file_options import scope_of_files
+from kbgraph.formats.property_graphs.collector import paused_garbage_collection
+from kbgraph.formats.property_graphs.reader import PropertyGraphReader
 from kbgraph.formats.triple_sources import Source, as_sources, read_statements
 from kbgraph.graph.graph import Graph, GraphBuilder
 from kbgraph.graph.merge_entities import merge_same_as
@@ -14,31 +20,70 @@ from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
 from kbgraph.graph.snapshot import Snapshot
 
 
+class LoadedGraph(NamedTuple):
+    """A graph from files, and a function that gives the names of the entities that each file describes."""
+
+    graph: Graph
+    described: Callable[[], dict[str, pa.Array]]
+
+
 def load_snapshot(sources: Source | Iterable[Source], options: ReadOptions = DEFAULT_READING) -> Snapshot:
-    listed = as_sources(sources)
-    if not listed:
-        raise InputError("No triples were given.")
+    listed = _listed(sources)
     # Reading hardly needs the GIL, so meanwhile the first kernel loads, on an empty graph.
     warm_up = Thread(target=Snapshot, args=(Graph.from_statements([]),), daemon=True)
     warm_up.start()
-    nodes = Collector()
-    return Snapshot(graph_of(read_statements(listed, nodes), options, nodes))
+    return Snapshot(load_graph(listed, options))
 
 
-def graph_of(statements: Iterable[pa.Table], options: ReadOptions, nodes: Collector | None = None) -> Graph:
+def load_graph(sources: Source | Iterable[Source], options: ReadOptions = DEFAULT_READING) -> Graph:
+    listed = _listed(sources)
+    nodes = PropertyGraphReader(listed)
+    return _load(read_statements(listed, nodes), _with_scope(options, listed), nodes).graph
+
+
+def load_with_origins(sources: Source | Iterable[Source], options: ReadOptions) -> LoadedGraph:
+    listed = _listed(sources)
+    origins = EntityOrigins(listed)
+    graph, of_nodes = _load(origins.statements(), _with_scope(options, listed), origins.nodes)
+    return LoadedGraph(graph, lambda: origins.described() | of_nodes())
+
+
+def graph_of(statements: Iterable[pa.Table], options: ReadOptions) -> Graph:
+    return _load(statements, options, None).graph
+
+
+def _load(
+    statements: Iterable[pa.Table], options: ReadOptions, nodes: PropertyGraphReader | None
+) -> LoadedGraph:
     """`nodes` is where reading the statements puts the files of a property graph."""
     builder = GraphBuilder()
     for batch in statements:
         builder.add_statements(batch)
-    if nodes and (property_graph := nodes.finish()):
+    described: Callable[[], dict[str, pa.Array]] = dict
+    if nodes and (property_graph := nodes.graph()):
         from kbgraph.analysis.property_graph_triples import NamedPropertyGraph
 
         with paused_garbage_collection():
-            graph = NamedPropertyGraph(property_graph, options).build(builder)
+            named = NamedPropertyGraph(property_graph, options)
+            graph = named.build(builder)
+        described = named.described
+    elif options.scope.keys:
+        raise InputError("--key applies only to a property graph. Triples name their entities themselves.")
     else:
         graph = builder.build(type_predicates=options.type_predicates)
     graph.check_type_predicates(options.type_predicates)
-    return merge_same_as(graph) if options.merge_same_as else graph
+    graph = filtered(graph, options.scope)
+    return LoadedGraph(merge_same_as(graph) if options.merge_same_as else graph, described)
+
+
+def _listed(sources: Source | Iterable[Source]) -> list[Source]:
+    if not (listed := as_sources(sources)):
+        raise InputError("No triples were given.")
+    return listed
+
+
+def _with_scope(options: ReadOptions, sources: list[Source]) -> ReadOptions:
+    return replace(options, scope=options.scope or scope_of_files(sources))
 
 
 def listed_triples(source: Source) -> list[tuple[str, str, str]]:

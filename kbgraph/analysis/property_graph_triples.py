@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from kbgraph.errors import InputError
 from kbgraph.formats.batches import TEXT, link_table
 from kbgraph.formats.property_graphs.property_graph import Properties, PropertyGraph
 from kbgraph.graph.arrays import Longs, run_starts
@@ -18,22 +17,19 @@ from kbgraph.graph.names import Names
 from kbgraph.graph.node_keys import identify_nodes
 from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.statements import STATEMENTS
-from kbgraph.graph.vocabulary import RDF_TYPE, SAME_AS_PREDICATES, TYPE_PREDICATES
+from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.store.graph.file_values import literal_columns
-from kbgraph.store.graph.filters import GraphFilter
 from kbgraph.store.graph.token_map import TokenMap
 from kbgraph.store.graph.token_names import is_reserved
 
 
 class NamedPropertyGraph:
-    """A property graph's nodes under their names, and the part of it that the filters leave."""
+    """A property graph's nodes under their names, and what is said of them as statements."""
 
     def __init__(self, graph: PropertyGraph, options: ReadOptions) -> None:
         self._graph = graph
         self._options = options
-        stored = _layout_of(graph)
-        self._tokens = TokenMap(stored)
-        self._filter = GraphFilter(stored, self._tokens, options.scope, lambda *_, **__: [])
+        self._tokens = TokenMap(_layout_of(graph))
         self._property_keys: dict[str, str] = {}
 
         label_sets = set(graph.labels)
@@ -46,15 +42,12 @@ class NamedPropertyGraph:
         self._keys, names = self._named([is_users[labels] for labels in graph.labels], stated)
         self._names = pa.array(names, TEXT)
 
-        is_wanted = {labels: is_users[labels] and self._filter.includes_node(labels) for labels in label_sets}
-        is_read = np.array([is_wanted[labels] for labels in graph.labels], dtype=np.bool_)
-        if self._filter.filters_nodes and not is_read.any():
-            raise InputError("The label filters leave no node.")
+        is_read = np.array([is_users[labels] for labels in graph.labels], dtype=np.bool_)
         self._nodes: list[int] = np.flatnonzero(is_read).tolist()
 
         number_of = {kind: number for number, kind in enumerate(sorted(set(graph.types)))}
         self._predicates = [self._tokens.predicate_of(kind) for kind in number_of]
-        is_taken = np.array(list(map(self._takes, number_of)), dtype=np.bool_)
+        is_taken = np.array([not is_reserved(kind) for kind in number_of], dtype=np.bool_)
         links = _longs([graph.starts, [number_of[kind] for kind in graph.types], graph.ends])[:, stated]
         self._links = links[:, is_read[links[0]] & is_taken[links[1]] & is_read[links[2]]]
 
@@ -125,10 +118,6 @@ class NamedPropertyGraph:
         found = {key: embeddings_of(entities, list(own), list(own.values())) for key, own in lists.items()}
         return {key: each for key, each in found.items() if each is not None}
 
-    def _takes(self, kind: str) -> bool:
-        is_fact = self._tokens.predicate_of(kind) not in (*TYPE_PREDICATES, *SAME_AS_PREDICATES)
-        return not is_reserved(kind) and self._filter.includes_type(kind, is_fact=is_fact)
-
     def _types(self) -> Iterator[pa.Table]:
         by_labels = defaultdict(list)
         for node in self._nodes:
@@ -157,7 +146,7 @@ class NamedPropertyGraph:
 
 
 def _layout_of(graph: PropertyGraph) -> dict[str, Any]:
-    """What cypher/schema/layout.cypher would say of the graph."""
+    """What cypher/schema/layout.cypher would tell TokenMap of the graph."""
     labels = {label for own in set(graph.labels) for label in own}
 
     def having(label: str) -> list[Properties]:
@@ -173,8 +162,6 @@ def _layout_of(graph: PropertyGraph) -> dict[str, Any]:
         "aliases": [(str(node.get("token")), str(node.get("name"))) for node in having("KbAlias")],
         "mappings": [],
         "type_predicates": [],
-        "scope": None,
-        "keys": None,
     }
 
 

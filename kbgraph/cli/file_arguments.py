@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from kbgraph.cli.option_flags import F, combined
+from kbgraph.cli.shared_flags import chosen_scope
 from kbgraph.formats.file_options import INPUT_FORMATS, LIMITS, File
 
 _KEY = "kbgraph.reading"
@@ -20,7 +21,8 @@ _FACTORS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
 def file_at(path: str) -> File:
     """`path` with the reading options of the running command."""
-    return File(path, **click.get_current_context().meta.get(_KEY, {}))
+    scope = {name: value for name, value in chosen_scope().items() if name != "whole_graph"}
+    return File(path, **click.get_current_context().meta.get(_KEY, {}), **scope)
 
 
 def is_file(argument: str) -> bool:
@@ -55,6 +57,12 @@ def reading_options(*, in_full: bool = False) -> Callable[[F], F]:
             metavar="FORMAT",
             help=f"{', '.join(INPUT_FORMATS)}. By default the content decides.{others}",
         ),
+        option(
+            "--nodes",
+            hidden=False,
+            metavar="LABEL",
+            help="Read each row of a table as a node with this label.",
+        ),
         option("--encoding", metavar="NAME", help="Of text with no byte-order mark, such as cp1251."),
         option("--delimiter", metavar="SIGN", help="tab, comma, semicolon, pipe, space, or the sign itself."),
         option(
@@ -62,6 +70,11 @@ def reading_options(*, in_full: bool = False) -> Callable[[F], F]:
         ),
         option(
             "--header-line", type=click.IntRange(min=0), metavar="N", help="The header's line; 0 for none."
+        ),
+        option(
+            "--array-delimiter",
+            metavar="SIGN",
+            help="In the lists and labels of neo4j-admin CSV.  [default: ;]",
         ),
         option("--sheet", metavar="NAME", help="The sheet of a workbook."),
         option("--base", metavar="IRI", help="Resolve relative IRIs against this."),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from kbgraph.cli.shared_flags import chosen_scope, refuse_scope
+from kbgraph.cli.shared_flags import chosen_scope
 from kbgraph.graph.read_options import ReadOptions, scope_of
 
 if TYPE_CHECKING:
@@ -39,7 +39,6 @@ def open_graph(
     if files:
         from kbgraph.api.file_functions import context_of
 
-        refuse_scope()
         yield context_of(list(files), ReadOptions.of(reading), threads)
         return
     with (

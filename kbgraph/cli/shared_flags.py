@@ -35,14 +35,16 @@ SCOPE_FLAGS = {
 
 
 def _scope_option(flag: str, name: str, text: str, metavar: str | None = None) -> Callable[[F], F]:
-    """The command never sees it: `open_database` passes it to `connect`."""
+    """The command never sees it. It goes to `connect` and into each of FILES, so it is read before those."""
 
     def keep(ctx: click.Context, param: click.Parameter, value: Any) -> None:
         if value:
             ctx.meta.setdefault(_SCOPE, {})[name] = value
 
     kind: dict[str, Any] = {"multiple": True, "metavar": metavar} if metavar else {"is_flag": True}
-    return click.option(flag, f"scope_{name}", callback=keep, expose_value=False, help=text, **kind)
+    return click.option(
+        flag, f"scope_{name}", callback=keep, expose_value=False, is_eager=True, help=text, **kind
+    )
 
 
 key_option: Callable[[Any], Any] = _scope_option(
@@ -67,12 +69,6 @@ def chosen_scope() -> dict[str, Any]:
     return dict(context.meta.get(_SCOPE, {})) if context else {}
 
 
-def refuse_scope() -> None:
-    for name in chosen_scope():
-        flag = SCOPE_FLAGS.get(name, "--" + name.replace("_", "-"))
-        raise InputError(f"{flag} applies only to the database, and not to files.")
-
-
 type_predicate_option: Callable[[Any], Any] = flags_of("mine", "type_predicates")
 
 graph_options = combined(flags_of("mine", "type_predicates", "include_accepted"), scope_options)
@@ -89,7 +85,6 @@ def given(options: dict[str, Any], *, in_memory: bool) -> dict[str, Any]:
                 "--threads applies only with files. On the database, the workers do the counting."
             )
         return chosen
-    refuse_scope()
     if chosen.pop("engine", None) == "cypher":
         raise InputError("--engine cypher needs the database: import the files, then leave them out here.")
     if "include_accepted" in chosen:

@@ -3,7 +3,6 @@
 import re
 
 from kbgraph.formats.input_file import HEAD_BYTES, InputFile
-from kbgraph.formats.property_graphs.detect_layout import is_apoc_json
 from kbgraph.formats.tables.table_syntax import table_syntax
 
 _COMPRESSED_SUFFIXES = ("gz", "gzip", "bz2", "xz", "zst", "zstd")
@@ -16,8 +15,11 @@ _TEXT_SYNTAXES = {
     "ntx": "ttl",
     "ttls": "ttl",
 }
+_GRAPHML = re.compile(
+    rb"(?s)(?:(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*+(?:\[.*?\])?\s*>)\s*)*+<(\w+:)?graphml[\s/>]"
+)
 _TABLE_SUFFIXES = ("tsv", "csv", "tab", "psv")
-_SUPPORTED = "kbgraph reads RDF, delimited text, xlsx and Parquet"
+_SUPPORTED = "kbgraph reads RDF, delimited text, xlsx, Parquet, APOC JSON and GraphML"
 _OTHER_KINDS = {
     b"\x1f\x8b": "this file is compressed twice. Unpack it first",
     b"7z\xbc\xaf": "this is a 7z archive. Unpack it first",
@@ -45,7 +47,7 @@ _OTHER_TEXTS = {
 
 
 def detect_format(file: InputFile) -> str:
-    """One of the RDF formats, xlsx, parquet, "table" for delimited text, or "empty"."""
+    """One of the RDF formats, xlsx, parquet, apoc-json, graphml, "table" for delimited text, or "empty"."""
     if file.options.format:
         return "table" if file.options.format in ("tsv", "csv") else file.options.format
     if file.start.startswith(b"PK\x03\x04"):
@@ -65,6 +67,10 @@ def detect_format(file: InputFile) -> str:
     if line.count(b"\t") >= 2 and line[:1].isalnum() and b"<" not in line and b":" not in line.split()[0]:
         return "table"
 
+    if _GRAPHML.match(head):
+        return "graphml"
+    if head[:1] in b"[{" and _is_apoc_json(head):
+        return "apoc-json"
     is_open = not (file.options.delimiter or (suffix in _TEXT_SYNTAXES and line[:1] != b"|"))
     if is_open and (syntax := table_syntax(head)):
         return syntax
@@ -72,8 +78,6 @@ def detect_format(file: InputFile) -> str:
         _refuse_other_texts(file, head)
         return "rdf"
     if re.match(rb'(\[\s*)?\{\s*("[^"\t]*"\s*:|\})|\[\s*\]\s*$', head):
-        if is_apoc_json(head):
-            return "apoc-json"
         return "jsonld" if _is_json_ld(file, head) else "json-table"
     if line.count(b"\t") < 2 or line.startswith(b"<"):
         _refuse_other_texts(file, head)
@@ -104,6 +108,14 @@ def _is_table(file: InputFile, line: bytes, suffix: str) -> bool:
     # AMIE's rows would pass for Turtle with relative IRIs. With full IRIs they are N-Triples.
     is_ntriples = re.match(rb"(<\w+:[^<>]*>|_:\S+)\t<\w+:[^<>]*>\t.*\.$", line)
     return line.count(b"\t") >= 2 and (suffix in _TABLE_SUFFIXES or not is_ntriples)
+
+
+def _is_apoc_json(head: bytes) -> bool:
+    """Other JSON has a "type": "node" too, but not beside labels, properties or a start."""
+    has_nodes = re.search(rb'"type"\s*:\s*"node"', head) and re.search(rb'"(labels|properties)"\s*:', head)
+    has_links = re.search(rb'"type"\s*:\s*"relationship"', head) and re.search(rb'"start"\s*:\s*\{', head)
+    is_bare = re.match(rb'\{"type":"node","id":"\d+"\}', head)
+    return bool(has_nodes or has_links or is_bare) and not re.search(rb'"@context"\s*:', head)
 
 
 def _refuse_binary(file: InputFile) -> None:

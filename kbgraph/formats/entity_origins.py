@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.formats.batches import TEXT
-from kbgraph.formats.property_graphs.collector import Collector
+from kbgraph.formats.property_graphs.reader import PropertyGraphReader
 from kbgraph.formats.triple_sources import Source, parts_of
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
 
@@ -19,7 +19,7 @@ class EntityOrigins:
 
     def __init__(self, sources: Sequence[Source]) -> None:
         self.skipped = 0  # bad lines
-        self.nodes = Collector()  # of the files that hold a property graph
+        self.nodes = PropertyGraphReader(sources)  # of the files that hold a property graph
         self._sources = sources
         self._subjects: dict[str, list[pa.Array]] = {}
 
@@ -29,6 +29,7 @@ class EntityOrigins:
                 # Each file of a folder or an archive is a source of its own.
                 inner = part.inner_name.encode(errors="replace").decode()
                 origin = "/".join(filter(None, [name, inner]))
+                self.nodes.origin = origin
                 for batch in part.batches:
                     is_link = pc.is_in(batch["predicate"], pa.array(SAME_AS_PREDICATES, TEXT))
                     subjects = pc.unique(batch["subject"].filter(pc.invert(is_link)))

@@ -5,13 +5,14 @@ The command line imports this module at start-up, so it imports nothing heavy.
 
 import codecs
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 from kbgraph.errors import InputError
+from kbgraph.graph.read_options import FILTERS, Scope, scope_of
 
 RDF_FORMATS = ("nt", "nq", "ttl", "trig", "rdf", "jsonld")
-INPUT_FORMATS = (*RDF_FORMATS, "tsv", "csv", "xlsx", "parquet")
+INPUT_FORMATS = (*RDF_FORMATS, "tsv", "csv", "xlsx", "parquet", "apoc-json", "graphml")
 DELIMITERS = {"tab": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " "}
 # The highest value of each limit, where there is one. Deeper nesting overflows the parser's stack,
 # the XML parser has its own cap on expansion, and Neo4j has 65,536 relationship types.
@@ -46,6 +47,15 @@ class File:
     max_expansion: int = 20
     max_ratio: int = 250
     max_predicates: int = 60_000
+    # Property graphs
+    nodes: str | None = None
+    array_delimiter: str | None = None
+    # Which graph is read, as for `connect`. What one file of a call is given holds for all of them.
+    key: Collection[str] | Mapping[str, str] = ()
+    labels: Collection[str] = ()
+    exclude_labels: Collection[str] = ()
+    relationship_types: Collection[str] = ()
+    exclude_relationship_types: Collection[str] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.path, str | os.PathLike):
@@ -62,6 +72,15 @@ class File:
             raise InputError(f"The header line must be a line number, or 0 for none: {self.header_line!r}.")
         if self.base is not None:
             _check_base(self.base)
+        if self.nodes is not None and not (isinstance(self.nodes, str) and self.nodes.strip(": ")):
+            raise InputError(f"The nodes need a label, such as Person, but it is {self.nodes!r}.")
+        if self.nodes:
+            object.__setattr__(self, "nodes", self.nodes.strip(": "))
+        if self.array_delimiter is not None:
+            object.__setattr__(self, "array_delimiter", _delimiter(self.array_delimiter))
+        scope = self.scope
+        for name in ("key", *FILTERS):
+            object.__setattr__(self, name, scope.keys if name == "key" else getattr(scope, name))
         for name, highest in LIMITS.items():
             value = self.limit(name)
             if not isinstance(value, int) or not 1 <= value <= (highest or value):
@@ -74,6 +93,10 @@ class File:
     def __str__(self) -> str:
         return os.fspath(self.path)
 
+    @property
+    def scope(self) -> Scope:
+        return scope_of(self.key, *(getattr(self, name) for name in FILTERS))
+
     def limit(self, name: str) -> int:
         value: int = getattr(self, f"max_{name}")
         return value
@@ -81,6 +104,16 @@ class File:
 
 def as_file(path: str | os.PathLike[str]) -> File:
     return path if isinstance(path, File) else File(path)
+
+
+def scope_of_files(sources: Iterable[object]) -> Scope:
+    """The keys and filters that any of the sources has."""
+    scopes = [source.scope for source in sources if isinstance(source, File)]
+    joined = (
+        dict.fromkeys(each for scope in scopes for each in getattr(scope, name))
+        for name in ("keys", *FILTERS)
+    )
+    return scope_of(*map(tuple, joined))
 
 
 def _check_encoding(name: str) -> None:

@@ -36,16 +36,16 @@ _HIDDEN = r"(^|/)(\.|~\$|__MACOSX/|_SUCCESS$|_(common_)?metadata$|Thumbs\.db$|de
 _log = logging.getLogger("kbgraph")
 
 
-def files_in(source: File) -> Iterator[tuple[str, InputFile]]:
+def files_in(source: File, *, quiet: bool = False) -> Iterator[tuple[str, InputFile]]:
     """Each file with its name inside the folder or archive. That is empty for a file by itself."""
     name = os.fspath(source)
     if name == "-" or not os.path.isdir(folder := local_path(name)):  # noqa: PTH112
         with input_file(source) as file:
-            yield from _unzipped("", file)
+            yield from _unzipped("", file, quiet)
         return
-    for inner in _data_files(name, sorted(_walk(folder))):
+    for inner in _data_files(name, sorted(_walk(folder)), quiet):
         with input_file(replace(source, path=Path(name, inner))) as file:
-            yield from _unzipped(inner, file)
+            yield from _unzipped(inner, file, quiet)
 
 
 def _walk(folder: Path) -> Iterator[str]:
@@ -64,12 +64,12 @@ def _walk(folder: Path) -> Iterator[str]:
         )
 
 
-def _data_files(container: str, names: list[str]) -> list[str]:
+def _data_files(container: str, names: list[str], quiet: bool) -> list[str]:
     names = [name for name in names if not re.search(_HIDDEN, name)]
     data = [name for name in names if not re.match(_METADATA_FILE, PurePosixPath(name).name)]
     if len(data) > 1:
         data = [name for name in data if suffix_of(PurePosixPath(name).name) in _DATA_SUFFIXES]
-    if others := sorted(set(names) - set(data)):
+    if not quiet and (others := sorted(set(names) - set(data))):
         some = ", ".join(others[:10]) + ", …" * (len(others) > 10)
         _log.warning(
             "%s: %s file(s) are not read, as their names are not those of data: %s.",
@@ -80,7 +80,7 @@ def _data_files(container: str, names: list[str]) -> list[str]:
     return data
 
 
-def _unzipped(inner: str, file: InputFile) -> Iterator[tuple[str, InputFile]]:
+def _unzipped(inner: str, file: InputFile, quiet: bool) -> Iterator[tuple[str, InputFile]]:
     if not file.start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         yield inner, file
         return
@@ -104,10 +104,10 @@ def _unzipped(inner: str, file: InputFile) -> Iterator[tuple[str, InputFile]]:
                 raise file.error("this is an office document, but no xlsx workbook. Save it as xlsx or CSV")
             if file.is_member:
                 raise file.error("this is an archive inside an archive. Unpack it first")
-            for name in _data_files(file.name, sorted(members)):
+            for name in _data_files(file.name, sorted(members), quiet):
                 info = members[name]
                 if info.flag_bits & 1:
                     raise file.error(f"{name} is encrypted. Unpack the archive first")
                 member = (partial(archive.open, info), info.file_size, info.compress_size)
                 unpacked = InputFile(f"{file.name}/{name}", path, file.options, member)
-                yield from _unzipped(f"{inner}/{name}".lstrip("/"), unpacked)
+                yield from _unzipped(f"{inner}/{name}".lstrip("/"), unpacked, quiet)

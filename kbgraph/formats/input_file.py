@@ -8,6 +8,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from copy import copy as shallow_copy
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -55,6 +56,7 @@ class InputFile:
         self.options = options
         self.found: list[str] = []  # what the file turned out to be
         self.warnings: list[str] = []
+        self.is_quiet = False
         self.is_member = member is not None
         self._path = path
         self._readers: list[Any] = []
@@ -175,7 +177,16 @@ class InputFile:
 
     def warn(self, message: str) -> None:
         self.warnings.append(message)
-        _log.warning("%s: %s.", self.name, message)
+        if not self.is_quiet:
+            _log.warning("%s: %s.", self.name, message)
+
+    def quiet_copy(self) -> "InputFile":
+        """For a look at the file that leaves its warnings to the reading itself."""
+        other = shallow_copy(self)
+        other.found = []
+        other.warnings = []
+        other.is_quiet = True
+        return other
 
     def _unpacked(self, size: int, *, skip: int = 0, once: bool = False) -> Iterator[bytes]:
         try:

@@ -14,10 +14,12 @@ from kbgraph.formats.detect import detect_format
 from kbgraph.formats.file_options import File, as_file
 from kbgraph.formats.folders_and_zips import files_in
 from kbgraph.formats.input_file import InputFile
-from kbgraph.formats.property_graphs.collector import Collector, paused_garbage_collection
+from kbgraph.formats.property_graphs.collector import Section, paused_garbage_collection
+from kbgraph.formats.property_graphs.reader import PropertyGraphReader
 from kbgraph.formats.rejected_lines import RejectedLines, collect_rejects
 from kbgraph.formats.tables.alike_names import with_check_of_names
 from kbgraph.formats.tables.table_syntax import SYNTAXES
+from kbgraph.graph.statements import STATEMENTS
 
 
 class Frame(Protocol):
@@ -27,18 +29,19 @@ class Frame(Protocol):
     def columns(self) -> Any: ...
 
 
-# An rdflib graph is an iterable of triples.
+# An rdflib graph is an iterable of triples, and a NetworkX graph one of nodes.
 Source: TypeAlias = str | os.PathLike[str] | Frame | Iterable[Any]
 
 
 def as_sources(value: Source | Iterable[Source]) -> list[Source]:
     """One source or several, as a list."""
-    if isinstance(value, str | os.PathLike) or _is_from(value, "rdflib") or _is_frame(value):
+    is_graph = _is_from(value, "rdflib") or (_is_from(value, "networkx") and hasattr(value, "adj"))
+    if isinstance(value, str | os.PathLike) or is_graph or _is_frame(value):
         return [value]
     if isinstance(value, bytes | dict) or not isinstance(value, Iterable):
         raise InputError(
             f"Cannot read triples from a value of type {type(value).__name__}. "
-            "Give a path, an rdflib graph, a data frame, or (subject, predicate, object) tuples."
+            "Give a path, an rdflib or NetworkX graph, a data frame, or (subject, predicate, object) tuples."
         )
     rest = iter(value)
     for first in rest:
@@ -63,9 +66,13 @@ class Part:
     warnings: list[str] = field(default_factory=list)
     count: int = 0
     skipped: int = 0
+    section: Section | None = None  # what it adds to a property graph, in place of batches
+    may_be_empty: bool = False
 
 
-def read_statements(sources: Iterable[Source], nodes: Collector | None = None) -> Iterator[pa.Table]:
+def read_statements(
+    sources: Iterable[Source], nodes: PropertyGraphReader | None = None
+) -> Iterator[pa.Table]:
     """The statements of each source in turn, in tables with the schema STATEMENTS.
 
     The rows of a table come in their order, repeats included. The files of a property graph go to `nodes`.
@@ -75,33 +82,40 @@ def read_statements(sources: Iterable[Source], nodes: Collector | None = None) -
             yield from part.batches
 
 
-def parts_of(source: Source, nodes: Collector | None = None) -> Iterator[Part]:
+def parts_of(source: Source, nodes: PropertyGraphReader | None = None) -> Iterator[Part]:
     """Read each part's batches before you ask for the next part."""
     if isinstance(source, str | os.PathLike):
         yield from _file_parts(as_file(source), nodes)
         return
     part = Part(f"The {type(source).__name__}")
-    part.batches = _counted(part, _read_object(source))
+    if not (_is_from(source, "networkx") and hasattr(source, "adj")):
+        part.batches = _counted(part, _read_object(source))
+    elif nodes:
+        part.batches = _counted(part, _read_networkx(source, part, nodes))
+    else:
+        raise InputError(f"{part.name} is a property graph, and here a list of triples is needed.")
     yield part
     if not part.count:
         raise InputError(f"{part.name} holds no triples.")
 
 
-def _file_parts(source: File, nodes: Collector | None) -> Iterator[Part]:
+def _file_parts(source: File, nodes: PropertyGraphReader | None) -> Iterator[Part]:
     count = 0
+    may_be_empty = source.allow_empty
     cause = f"{source} holds no triples"
     for inner_name, file in files_in(source):
         part = Part(file.name, inner_name, found=file.found, warnings=file.warnings)
         part.batches = _counted(part, _read_file(file, part, nodes))
         yield part
         count += part.count
-        if not part.count:
+        may_be_empty = may_be_empty or (part.may_be_empty and not inner_name)
+        if not part.count and not part.may_be_empty:
             state = "holds no triples" if file.start.strip() else "is empty"
             if not inner_name:
                 cause = f"{file.name}: the file {state}"
             elif not source.allow_empty:
                 file.warn(f"the file {state}")
-    if not count and not source.allow_empty:
+    if not count and not may_be_empty:
         raise InputError(f"{cause}. If that is right, add --allow-empty.")
 
 
@@ -120,25 +134,36 @@ def _counted(part: Part, batches: Iterable[pa.Table]) -> Iterator[pa.Table]:
         ) from error
 
 
-def _read_file(file: InputFile, part: Part, nodes: Collector | None) -> Iterator[pa.Table]:
+def _read_file(file: InputFile, part: Part, nodes: PropertyGraphReader | None) -> Iterator[pa.Table]:
     with progress.task(f"Reading {file.short_name}", file.size) as advance, collect_rejects(file) as rejects:
         reported = 0
-        kind = detect_format(file)
-        if kind == "apoc-json" and nodes is not None:
-            from kbgraph.formats.property_graphs.apoc_json import read_apoc_json
-
-            section = nodes.section(file)
-            with paused_garbage_collection():
-                list(read_apoc_json(file, section, rejects))
-            part.count = len(section)
-            return
-        for batch in with_check_of_names(file, _read_format(file, kind, rejects)):
+        for batch in _batches_of(file, part, rejects, nodes):
             position = max(file.position, reported)
             advance(position - reported)
             reported = position
             yield batch
     part.skipped = rejects.count
     file.found += filter(None, [file.encoding if file.encoding != "utf-8" else None, file.compression])
+
+
+def _batches_of(
+    file: InputFile, part: Part, rejects: RejectedLines, nodes: PropertyGraphReader | None
+) -> Iterator[pa.Table]:
+    """The file of a property graph gives empty batches, which only show progress."""
+    if nodes and nodes.is_left_out(file):
+        part.may_be_empty = True
+        return
+    kind = detect_format(file)
+    if nodes and (started := nodes.start(file, kind, rejects)):
+        part.section, steps = started
+        with paused_garbage_collection():
+            yield from (STATEMENTS.empty_table() for _ in steps)
+        part.count = part.section.statement_count()
+        part.may_be_empty = part.section.is_header
+    elif kind in ("apoc-json", "graphml"):
+        raise file.error("this is a property graph, and here a list of triples is needed")
+    else:
+        yield from with_check_of_names(file, _read_format(file, kind, rejects))
 
 
 # Each reader is imported when it is needed: start-up time counts for small jobs.
@@ -166,6 +191,12 @@ def _read_format(file: InputFile, kind: str, rejects: RejectedLines) -> Iterable
     from kbgraph.formats.rdf.rdf_reader import read_rdf
 
     return read_rdf(file, kind, rejects)
+
+
+def _read_networkx(graph: Any, part: Part, nodes: PropertyGraphReader) -> Iterator[pa.Table]:
+    part.section = nodes.read_object(graph, part.name)
+    part.count = part.section.statement_count()
+    yield from ()
 
 
 def _read_object(source: Any) -> Iterator[pa.Table]:

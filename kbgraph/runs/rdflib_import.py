@@ -42,6 +42,10 @@ def import_with_rdflib(
             yield batch
 
     with spooled(surveyed()) as spool:
+        if origins.nodes.graph():
+            raise InputError(
+                "rdflib-neo4j loads only triples. Import a property graph with the default loader."
+            )
         _log.warning(
             "rdflib-neo4j keeps only the last value of each property, and drops language tags, the spelling "
             "of numbers and most datatypes. Types become labels only. The default loader keeps everything."

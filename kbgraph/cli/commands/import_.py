@@ -15,6 +15,8 @@ from kbgraph.formats.file_options import File
 if TYPE_CHECKING:
     from kbgraph.formats.preview import Preview
 
+_NAMES_SHOWN = 8
+
 
 @click.command("import")
 @click.option("--dry-run", is_flag=True, help="Only show what is found in FILES. Needs no database.")
@@ -80,8 +82,13 @@ def command(
 def _described(preview: "Preview") -> Iterator[str]:
     yield preview.file
     yield f"  format    {preview.format}"
-    yield f"  triples   {preview.triples:,}, of which {preview.literals:,} have a literal"
-    yield f"  names     {preview.entities:,} entities, {preview.predicates:,} predicates"
+    if preview.nodes:
+        yield f"  nodes     {preview.nodes:,}: {_commonest(preview.labels) or 'unlabelled'}"
+    if types := preview.relationship_types:
+        yield f"  edges     {sum(types.values()):,}: {_commonest(types)}"
+    if not (preview.nodes or types):
+        yield f"  triples   {preview.triples:,}, of which {preview.literals:,} have a literal"
+        yield f"  names     {preview.entities:,} entities, {preview.predicates:,} predicates"
     if preview.lines_skipped:
         yield f"  skipped   {preview.lines_skipped:,} bad line(s)"
     for number, triple in enumerate(preview.first):
@@ -89,3 +96,8 @@ def _described(preview: "Preview") -> Iterator[str]:
         yield f"  {'' if number else 'first':8}  {' | '.join(terms)}"
     yield from (f"  warning   {warning}" for warning in preview.warnings)
     yield ""
+
+
+def _commonest(counts: dict[str, int]) -> str:
+    shown = ", ".join(f"{count:,} {name}" for name, count in list(counts.items())[:_NAMES_SHOWN])
+    return shown + f" and {len(counts) - _NAMES_SHOWN:,} more" * (len(counts) > _NAMES_SHOWN)

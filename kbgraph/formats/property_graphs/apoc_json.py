@@ -3,141 +3,56 @@
 Nodes and relationships are found at any depth, so the rows and paths of apoc.export.json.query are read too.
 """
 
-import json
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.property_graphs.collector import NodeId, Section
+from kbgraph.formats.property_graphs.json_values import is_json_lines, read_json_records
 from kbgraph.formats.property_graphs.property_graph import Labels, Properties
+from kbgraph.formats.property_graphs.text_values import typed_json
 from kbgraph.formats.property_graphs.values import storable
 from kbgraph.formats.rejected_lines import RejectedLines
 
-_BLOCK_BYTES = 1 << 20
-_SURROGATE = re.compile(rb"\\u[dD][89a-fA-F]")
+# Beside "properties", kbgraph's export names the types that JSON lacks. APOC ignores it.
+TYPES_FIELD = "propertyTypes"
+
+_KINDS = ("node", "relationship")
 
 
 def read_apoc_json(file: InputFile, section: Section, rejects: RejectedLines) -> Iterator[None]:
-    """Yields now and then, so that progress can be shown."""
-    records = _Records(file, section)
-    if _is_json_lines(file):
-        file.found.append("APOC JSON lines")
-        yield from _read_lines(file, records, rejects)
-    else:
-        file.found.append("APOC JSON")
-        section.unit = rejects.unit = "record"
-        for number, record in enumerate(_records_in(_document(file)), 1):
-            try:
-                records.add(record, number)
-            except ValueError as error:
-                rejects.add(number, json.dumps(record).encode(), str(error))
-
-
-def _is_json_lines(file: InputFile) -> bool:
-    """The other shapes may be all on one line too, but start differently."""
-    head = file.head().lstrip()
-    if re.match(rb'\[|\{\s*"(nodes|rels)"\s*:\s*[\[{]', head):
-        return bool(re.match(rb"\{[^\n]*\}\s*\n\{", head))
-    return not re.match(rb"\{[ \t]*[\r\n]", head)
-
-
-def _read_lines(file: InputFile, records: "_Records", rejects: RejectedLines) -> Iterator[None]:
-    decode = json.JSONDecoder().decode
-    deepest = file.options.max_nesting
-    for first, block in file.numbered_blocks(_BLOCK_BYTES):
-        has_surrogates = _SURROGATE.search(block)
-        for number, line in enumerate(block.splitlines(), first):
-            if not line or line.isspace():
-                continue
-            if len(line) > deepest and line.count(b"{") + line.count(b"[") > deepest:
-                _check_nesting(file, line, number)
-            try:
-                value = decode(line.decode())
-                if has_surrogates:
-                    _check_characters(value)
-                found = _records_in(value)
-                if not found:
-                    raise ValueError("this is no node and no relationship")
-                for record in found:
-                    records.add(record, number)
-            except RecursionError:
-                raise file.error("the JSON is nested too deeply", number) from None
-            except ValueError as error:
-                rejects.add(number, line, _cause(error))
-        yield
-
-
-def _document(file: InputFile) -> Any:
-    text = b"".join(file.chunks())
-    _check_nesting(file, text, 1)
-    try:
-        value = json.loads(text.decode())
-        if _SURROGATE.search(text):
-            _check_characters(value)
-    except RecursionError:
-        raise file.error("the JSON is nested too deeply") from None
-    except UnicodeDecodeError as error:
-        raise file.error(_cause(error), text.count(b"\n", 0, error.start) + 1) from None
-    except ValueError as error:
-        raise file.error(_cause(error), getattr(error, "lineno", None)) from None
-    return value
-
-
-def _check_nesting(file: InputFile, text: bytes, first_line: int) -> None:
-    from kbgraph.formats.rdf.nesting_check import LimitError, check_nesting
-
-    options = file.options
-    pieces = (text[start : start + _BLOCK_BYTES] for start in range(0, len(text), _BLOCK_BYTES))
-    try:
-        for _ in check_nesting(pieces, is_json=True, deepest=options.max_nesting, longest=options.max_line):
-            pass
-    except LimitError as error:
-        cause = (
-            f"the JSON is nested more than {options.max_nesting:,} deep"
-            if error.limit == "nesting"
-            else f"a text is longer than {options.max_line:,} bytes"
-        )
-        raise file.beyond(error.limit, cause, first_line + (error.line or 1) - 1) from None
-
-
-def _check_characters(value: Any) -> None:
-    try:
-        json.dumps(value, ensure_ascii=False).encode()
-    except UnicodeEncodeError:
-        raise ValueError("a \\u escape is half of a character") from None
-
-
-def _cause(error: ValueError) -> str:
-    if isinstance(error, json.JSONDecodeError):
-        return f"the JSON is broken or cut short at column {error.colno} ({error.msg.removesuffix(' at')})"
-    if isinstance(error, UnicodeDecodeError):
-        return "the text is not valid UTF-8. Name its encoding with --encoding"
-    return str(error)
+    has_lines = is_json_lines(file)
+    file.found.append("APOC JSON lines" if has_lines else "APOC JSON")
+    section.unit = "line" if has_lines else "record"
+    return read_json_records(file, rejects, _records_in, _Records(section).add)
 
 
 def _records_in(value: Any) -> list[dict[str, Any]]:
+    if type(value) is dict and value.get("type") in _KINDS:
+        return [value]
     found = []
     waiting = [value]
     while waiting:
-        value = waiting.pop()
-        if type(value) is dict:
-            if value.get("type") in ("node", "relationship"):
-                found.append(value)
+        item = waiting.pop()
+        if type(item) is dict:
+            if item.get("type") in _KINDS:
+                found.append(item)
             else:
-                waiting += reversed(value.values())
-        elif type(value) is list:
-            waiting += reversed(value)
+                waiting += reversed(item.values())
+        elif type(item) is list:
+            waiting += reversed(item)
+    # A row of a query may hold nothing but nulls, and an export may be empty.
+    if not found and any(value.values() if type(value) is dict else [value]):
+        raise ValueError('this has no "type": "node" and no "type": "relationship"')
     return found
 
 
 class _Records:
     """Adds one file's records to its section."""
 
-    def __init__(self, file: InputFile, section: Section) -> None:
-        self._file = file
+    def __init__(self, section: Section) -> None:
         self._section = section
-        self._labels: dict[tuple[Any, ...], Labels] = {}
+        self._labels: dict[str, Labels] = {}
         self._relationships: set[tuple[str, NodeId, str, NodeId]] = set()
 
     def add(self, record: dict[str, Any], line: int) -> None:
@@ -162,7 +77,7 @@ class _Records:
         end = record.get(which)
         if type(end) is not dict:
             raise ValueError(f'the relationship has no "{which}" node')
-        node_id = _id_of(end, f"{which} node")
+        node_id = _id_of(end, which)
         section = self._section
         is_new = node_id not in section.nodes and node_id not in section.ends_described
         if is_new and ("labels" in end or "properties" in end):
@@ -171,9 +86,9 @@ class _Records:
 
     def _labels_of(self, record: dict[str, Any]) -> Labels:
         listed = record.get("labels") or []
-        if type(listed) is not list or not all(type(label) is str and label for label in listed):
-            raise ValueError('"labels" must be a list of names')
-        if (key := tuple(listed)) not in self._labels:
+        if (key := repr(listed)) not in self._labels:
+            if type(listed) is not list or not all(type(label) is str and label for label in listed):
+                raise ValueError('"labels" must be a list of names')
             self._labels[key] = tuple(sorted(set(listed)))
         return self._labels[key]
 
@@ -183,6 +98,12 @@ class _Records:
             return {}
         if type(given) is not dict:
             raise ValueError('"properties" must be an object')
+        if type(kinds := record.get(TYPES_FIELD)) is dict:
+            for key in kinds.keys() & given.keys():
+                try:
+                    given[key] = typed_json(given[key], str(kinds[key]))
+                except ValueError as error:
+                    raise ValueError(f"the property {key} cannot be read: {error}") from None
         return storable(given, self._section.stored_as_text)
 
 

@@ -28,10 +28,9 @@ def command(
 ) -> None:
     """See how many proposals a later version of the graph has gained."""
     from kbgraph.analysis.evaluate_ranker import on_later_version
-    from kbgraph.formats.triple_sources import read_statements
-    from kbgraph.graph.graph import Graph
+    from kbgraph.analysis.load_files import load_graph
 
-    later = Graph.from_statements(read_statements([against]))
+    later = load_graph(against)
     with open_graph(files, **shared.given(options, in_memory=bool(files))) as context:
         evaluation = on_later_version(context, ProposeOptions(top, ranking=ranking), later)
     print_evaluation(evaluation, format_name, report)

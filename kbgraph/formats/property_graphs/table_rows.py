@@ -1,0 +1,237 @@
+"""Reads the rows of a table of nodes or relationships: delimited text, Parquet, xlsx or JSON records.
+
+A cell keeps its text exactly, since it becomes a property. One that is empty and has no quotes is None.
+"""
+
+import os
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from itertools import islice
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from kbgraph.formats.input_file import InputFile
+from kbgraph.formats.rejected_lines import RejectedLines
+
+_DELIMITERS = "\t,;|"
+_BLOCK_BYTES = 1 << 20
+_BATCH_ROWS = 1 << 12
+
+Line = tuple[int, str]
+
+
+class Row(NamedTuple):
+    """The cells of one row. `fault` says why it cannot be used, if so."""
+
+    number: int
+    cells: list[Any]
+    text: str = ""
+    fault: str = ""
+
+
+class Separators(NamedTuple):
+    """The signs that end a cell and that enclose one."""
+
+    delimiter: str
+    quote: str = '"'
+
+
+def rows_of(file: InputFile, kind: str, separators: Separators | None = None) -> Iterator[Row]:
+    """Every row that is not blank, the header included. `kind` is what `detect_format` gave."""
+    if kind == "parquet":
+        return _parquet_rows(file)
+    if kind == "xlsx":
+        return _sheet_rows(file)
+    return _text_rows(file, separators or separators_of(file))
+
+
+def separators_of(file: InputFile) -> Separators:
+    """By the header, whose titles seldom hold a delimiter."""
+    if given := file.options.delimiter or ("\t" if file.options.format == "tsv" else None):
+        return Separators(given)
+    lines = file.head().splitlines()[max((file.options.header_line or 1) - 1, 0) :]
+    header = next((line for line in lines if line.strip() and not line.startswith(b"# ")), b"")
+    bare = re.sub(r'"[^"]*"|\{[^{}]*\}', "", header.decode(errors="replace"))
+    return Separators(max(_DELIMITERS, key=bare.count) if set(bare) & set(_DELIMITERS) else "\t")
+
+
+def header_of(file: InputFile, rows: Iterator[Row]) -> Row | None:
+    """Takes the rows up to the header, whose cells are then texts."""
+    for row in rows:
+        if row.number >= (file.options.header_line or 0) and not row.text.startswith("# "):
+            if row.fault:
+                raise file.error(row.fault, row.number)
+            return row._replace(cells=["" if cell is None else str(cell).strip() for cell in row.cells])
+    return None
+
+
+def add_rows(
+    rows: Iterable[Row], width: int, rejects: RejectedLines, add: Callable[[int, list[Any]], None]
+) -> Iterator[None]:
+    """Calls `add` with the number and the `width` cells of each row. It refuses one with a ValueError.
+
+    Yields now and then, so that progress can be shown.
+    """
+    for count, (number, cells, text, fault) in enumerate(rows):
+        try:
+            if fault:
+                raise ValueError(fault)
+            if len(cells) != width:
+                if len(cells) < width or any(cells[width:]):
+                    raise ValueError(f"the header has {width} columns, but this row has {len(cells)}")
+                del cells[width:]
+            add(number, cells)
+        except ValueError as error:
+            shown = text or "\t".join(map(repr, cells))
+            rejects.add(number, shown.encode(errors="surrogateescape"), str(error))
+        if not count % _BATCH_ROWS:
+            yield
+
+
+def _text_rows(file: InputFile, separators: Separators) -> Iterator[Row]:
+    delimiter, quote = separators
+    lines = _lines(file)
+    again: deque[Line] = deque()  # those that a quote took in, which was then never closed
+    width = 0
+    while line := (again.popleft() if again else next(lines, None)):
+        number, text = line
+        bare = text.rstrip("\r\n")
+        if not bare.strip():
+            continue
+        cells = _cells(bare, separators) if quote in bare else None
+        # Between tabs, an open quote is just a sign if the row is whole.
+        if quote not in bare or (cells is None and delimiter == "\t" and bare.count("\t") + 1 >= width):
+            cells = [cell or None for cell in bare.split(delimiter)]
+        taken: list[Line] = []
+        size = len(text)
+        while cells is None and size <= file.options.max_line:
+            if not (following := (again.popleft() if again else next(lines, None))):
+                break
+            taken.append(following)
+            size += len(following[1])
+            if quote in following[1].replace(quote * 2, ""):
+                whole = "".join([text, *(part for _, part in taken)]).rstrip("\r\n")
+                if (cells := _cells(whole, separators)) is not None:
+                    bare = whole
+        # A stray quote must not swallow the rows up to the next one.
+        if cells is None or (
+            taken and width and (len(cells) != width or not _is_well_quoted(bare, separators))
+        ):
+            again.extendleft(reversed(taken))
+            yield Row(number, [], text, "a quote is never closed, or a cell is longer than the limit `line`")
+            continue
+        width = width or len(cells) * (
+            not bare.startswith("# ") and number >= (file.options.header_line or 0)
+        )
+        yield Row(number, cells, bare, "" if bare.isascii() and "\0" not in bare else _fault_in(bare))
+
+
+def _lines(file: InputFile) -> Iterator[Line]:
+    for first, block in file.numbered_blocks(_BLOCK_BYTES):
+        for number, line in enumerate(block.splitlines(keepends=True), first):
+            try:
+                yield number, line.decode()
+            except UnicodeDecodeError:
+                yield number, line.decode("cp1252" if file.is_western else "utf-8", "surrogateescape")
+
+
+def _fault_in(text: str) -> str:
+    if "\0" in text:
+        return "it has a zero byte, so it is not text"
+    return "it is not UTF-8. Name the file's encoding with --encoding" * bool(
+        re.search("[\udc80-\udcff]", text)
+    )
+
+
+def _cells(text: str, separators: Separators) -> list[str | None] | None:
+    """None if a quote is still open. A quote is doubled inside a cell, or else follows a backslash."""
+    quote = separators.quote
+    standard, escaped, lenient = _patterns(separators)
+    text += separators.delimiter
+    found = standard.findall(text)
+    if found[-1][2] and "\\" + quote in text and not (other := escaped.findall(text))[-1][2]:
+        return [
+            re.sub(rf"\\([\\{quote}])", r"\1", inner[1:-1]) if inner else plain or None
+            for inner, plain, _ in other
+        ]
+    if found[-1][2]:
+        found = lenient.findall(text)
+    if found[-1][2]:
+        return None
+    return [inner[1:-1].replace(quote * 2, quote) if inner else plain or None for inner, plain, _ in found]
+
+
+def _is_well_quoted(text: str, separators: Separators) -> bool:
+    return any(
+        not pattern.findall(text + separators.delimiter)[-1][2] for pattern in _patterns(separators)[:2]
+    )
+
+
+@cache
+def _patterns(separators: Separators) -> tuple[re.Pattern[str], ...]:
+    """Each finds a quoted cell, or a plain one, or else all the rest. The last allows `"Up" (film)`."""
+    end, quote = map(re.escape, separators)
+    doubled = rf"{quote}(?:[^{quote}]++|{quote}{quote})*+{quote}"
+    escaped = rf"{quote}(?:[^{quote}\\]++|\\.)*+{quote}"
+    plain = rf"(?! *{quote})[^{end}\r\n]*+"
+    closed = rf"(?: *{quote}[^{quote}{end}\r\n]*+{quote}|(?! *{quote}))[^{end}\r\n]*+"
+    space = "" if separators.delimiter == " " else " *"
+    return tuple(
+        re.compile(rf"(?:{space}({quoted}){space}|({bare})){end}|(.+)", re.DOTALL)
+        for quoted, bare in ((doubled, plain), (escaped, plain), (doubled, closed))
+    )
+
+
+def _parquet_rows(file: InputFile) -> Iterator[Row]:
+    from pyarrow import parquet
+
+    with file.on_disk() as path, pa.OSFile(os.fsencode(path)) as stream:
+        try:
+            whole = parquet.ParquetFile(stream)
+            # pandas stores its row numbers as a column.
+            titles = [title for title in whole.schema_arrow.names if not title.startswith("__index_level_")]
+            yield Row(file.options.header_line or 0, list(titles))
+            groups = (whole.metadata.row_group(at) for at in range(whole.num_row_groups))
+            file.check_ratio(sum(group.total_byte_size for group in groups), file.packed_size)
+            number = 1
+            unpacked = 0
+            # Batches start small, so that repeats of one long value are measured before they fill the memory.
+            for batch in whole.iter_batches(64, columns=titles):
+                unpacked += batch.nbytes
+                file.check_ratio(unpacked, file.packed_size)
+                if batch.nbytes > file.options.max_line and _has_long_cell(batch, file.options.max_line):
+                    raise file.beyond("line", f"a cell is longer than {file.options.max_line:,} bytes")
+                for cells in zip(*(column.to_pylist() for column in batch.columns), strict=True):
+                    yield Row(number, [None if cell != cell else cell for cell in cells])
+                    number += 1
+        except MemoryError:
+            raise
+        except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+            raise file.error(f"the Parquet data is cut short or damaged ({error})") from error
+
+
+def _has_long_cell(batch: pa.RecordBatch, longest: int) -> bool:
+    return any(column[at : at + 1].nbytes > longest for column in batch.columns for at in range(len(batch)))
+
+
+def _sheet_rows(file: InputFile) -> Iterator[Row]:
+    from kbgraph.formats.tables.workbook import sheet_values
+
+    width = 0
+    for number, values in sheet_values(file):
+        cells = [None if value == "" else value for value in values]
+        while cells and cells[-1] is None:
+            cells.pop()
+        if cells:
+            width = width or len(cells) * (number >= (file.options.header_line or 0))
+            yield Row(number, cells + [None] * (width - len(cells)))
+
+
+def first_rows(file: InputFile, kind: str) -> list[Row]:
+    """The header and the row after it, as far as there are any."""
+    rows = rows_of(file, kind)
+    header = header_of(file, rows)
+    return [header, *islice(rows, 1)] if header else []

@@ -12,6 +12,7 @@ from kbgraph.formats.input_file import InputFile, input_file
 from kbgraph.formats.rules import amie_rules, anyburl_rules, json_rules, syntax
 from kbgraph.formats.rules.saved_tables import saved_delimiter, with_tabs
 from kbgraph.formats.rules.text_rules import parse_text
+from kbgraph.formats.tables.text_lines import text_lines
 from kbgraph.rules.rule import Rule
 
 _JSON_START = re.compile(r"\{|\[\s*(?:$|[{\]])")
@@ -70,16 +71,7 @@ def _is_anyburl(line: str) -> bool:
 
 def _lines(file: InputFile) -> Iterator[Line]:
     """Without blank lines and comments."""
-    for number, raw in enumerate(file.lines(), 1):
-        try:
-            line = raw.decode()
-        except UnicodeDecodeError:
-            if not file.is_western:
-                cause = "the text is not valid UTF-8. Name its encoding with --encoding"
-                raise file.error(cause, number) from None
-            line = raw.decode("cp1252")
-        # Files that were joined with `cat` have a byte-order mark in the middle.
-        line = line.rstrip("\r\n\x1a").lstrip("\ufeff")
+    for number, line in text_lines(file):
         if "\0" in line:
             raise file.error("this is not UTF-8 text. Save the file as UTF-8", number)
         if line.strip() and not line.lstrip().startswith(("#", "// ")):

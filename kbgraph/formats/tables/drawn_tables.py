@@ -11,7 +11,7 @@ from kbgraph.formats.rejected_lines import RejectedLines
 from kbgraph.formats.tables.table_layout import Record, listed, trim_cells
 from kbgraph.formats.tables.table_syntax import BARS, RULER
 from kbgraph.formats.tables.text_lines import text_lines
-from kbgraph.formats.tables.typed_cells import statements_of_table
+from kbgraph.formats.tables.typed_cells import statements_of_table, text_of
 
 _BAR = re.compile(rf"(?<!\\)[{BARS}]")
 _QUOTED_CELL = re.compile(rf'\s*"(?:[^"\\]++|\\.)*+"\S*?\s*(?=[{BARS}]|$)')
@@ -61,7 +61,7 @@ def _rows(file: InputFile) -> Iterator[tuple[Record, bool]]:
             text_numbers += [] if _REMARK.match(text) else [number]
             continue
         if cells:
-            yield Record(number, cells), _is_ruler(following.strip())
+            yield Record(number, list(map(text_of, cells))), _is_ruler(following.strip())
     if text_numbers:
         file.warn(
             f"{len(text_numbers):,} line(s) outside the table are left out, such as line {text_numbers[0]}"

@@ -1,6 +1,5 @@
-"""Gives the lines of a file as text, to the readers of tables that take one line at a time."""
+"""Gives the lines of a file as text, to the readers that take one line at a time."""
 
-import unicodedata
 from collections.abc import Iterator
 
 from kbgraph.formats.input_file import InputFile
@@ -16,4 +15,5 @@ def text_lines(file: InputFile) -> Iterator[tuple[int, str]]:
                 cause = "the text is not valid UTF-8. Name its encoding with --encoding"
                 raise file.error(cause, number) from None
             line = raw.decode("cp1252")
-        yield number, unicodedata.normalize("NFC", line.rstrip("\r\n\x1a").lstrip("\ufeff"))
+        # Files that were joined with `cat` have a byte-order mark in the middle.
+        yield number, line.rstrip("\r\n\x1a").lstrip("\ufeff")

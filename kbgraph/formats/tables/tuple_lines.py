@@ -46,7 +46,7 @@ def _tuples_in(line: str) -> list[list[str]] | None:
         position = start.end() if start else 0
         cells = []
         while found := _CELL.match(line, position):
-            cells.append(_unquoted(found[1]) if found[1] else "" if found[2] == "None" else found[2])
+            cells.append(_unquoted(found[1]) if found[1] else "" if found[2] == "None" else text_of(found[2]))
             position = found.end()
             if found[3] != ",":
                 break

@@ -16,6 +16,8 @@ from kbgraph.constraints.families.family_table import RELATIONSHIP_FAMILIES, val
 from kbgraph.constraints.finding_proposals import as_proposals
 from kbgraph.constraints.indexed_graph import IndexedGraph
 from kbgraph.constraints.merge_violations import merge_violations
+from kbgraph.constraints.sampling import spaced
+from kbgraph.graph.arrays import Ids
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.shards import Executor
@@ -43,7 +45,7 @@ def check_graph(
     """
     graph = IndexedGraph.of(context.snapshot)
     if constraints is None:
-        counted = _learn(graph, context.executor)
+        counted = learn_constraints(graph, context.executor)
         unchecked = _too_small(graph)
     else:
         counted = _hold_against(graph, context.executor, constraints)
@@ -60,7 +62,10 @@ def check_graph(
     return ConstraintCheck(believed, findings, unchecked)
 
 
-def _learn(graph: IndexedGraph, executor: Executor) -> list[Counted]:
+def learn_constraints(
+    graph: IndexedGraph, executor: Executor, *, only_vetoing: bool = False
+) -> list[Counted]:
+    """The believed constraints with their violations. `only_vetoing` keeps to those that can veto."""
     plans = choose_scopes(graph)
     cell_counts = np.diff(graph.first_cell)
     jobs = [
@@ -73,13 +78,28 @@ def _learn(graph: IndexedGraph, executor: Executor) -> list[Counted]:
         for name, size in zip(graph.relations, sizes, strict=True)
         if size >= _MIN_RELATIONSHIPS
     ]
-    results = run_jobs(graph, executor, jobs)
+    results = run_jobs(graph, executor, [job._replace(only_vetoing=only_vetoing) for job in jobs])
     # What is required of every Person need not be said again of every Actor.
     statements = [{_statement(each) for each, _ in counted} for counted in results[: len(plans)]]
     for position, plan in enumerate(plans):
         inherited = set().union(*(statements[outer] for outer in plan.within))
-        results[position] = [each for each in results[position] if _statement(each[0]) not in inherited]
+        outer = min((plans[each].nodes for each in plan.within), key=len, default=None)
+        results[position] = [
+            (constraint, violations)
+            for constraint, violations in results[position]
+            if _statement(constraint) not in inherited
+            and (outer is None or _says_more(graph, constraint, outer))
+        ]
     return [each for counted in results for each in counted]
+
+
+def _says_more(graph: IndexedGraph, constraint: Constraint, outer: Ids) -> bool:
+    """Whether a gap is far rarer in its scope than in the next larger one. Of many scopes, some are lucky."""
+    if constraint.family != "required" or not constraint.exceptions:
+        return True
+    nodes = outer[spaced(len(outer), 2000)]
+    starts, ends = graph.cells_in_slot(nodes, graph.slot_of(constraint.predicate, constraint.terms["target"]))
+    return bool(np.mean(starts == ends) >= 8 * constraint.exceptions / constraint.cases)
 
 
 def _statement(constraint: Constraint) -> str:

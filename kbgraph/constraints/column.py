@@ -45,6 +45,12 @@ class Column:
         return {"predicate": self.predicate, **self.terms}
 
     @property
+    def short_name(self) -> str:
+        """For a sentence that goes on to name a value."""
+        shown = self.graph.shown(self.predicate)
+        return f"incoming {shown} from" if self.target == "incoming relationship" else shown
+
+    @property
     def name(self) -> str:
         """As a sentence has it: "born", "PART_OF" or "incoming CONTAINS from Country"."""
         shown = self.graph.shown(self.predicate)
@@ -114,6 +120,15 @@ class Column:
         if not (self.is_property and len(self)):
             return None
         return self.graph.datatypes[np.bincount(self.graph.cell_form[self.cells]).argmax()]
+
+    @cached_property
+    def quantity_kind(self) -> str | None:
+        """Whether nearly all values spell a "number" or a "date"."""
+        if self.is_property and len(self):
+            for kind in ("number", "date"):
+                if np.isfinite(self.graph.quantities(kind)[self.values]).mean() >= 0.8:
+                    return kind
+        return None
 
     def take(self, rows: Integers | Flags) -> "Column":
         return replace(self, nodes=self.nodes[rows], cells=self.cells[rows])

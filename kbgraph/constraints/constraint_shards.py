@@ -27,6 +27,7 @@ class Job(NamedTuple):
     having: Sequence[Mapping[str, Any]] = ()
     own_slots: Sequence[int] = ()
     saved: Sequence[Mapping[str, Any]] | None = None
+    only_vetoing: bool = False
 
 
 Counted = tuple[Constraint, list[Violation]]
@@ -50,7 +51,8 @@ def count_constraints(shared: Arrays, shard: Arrays) -> Arrays:
     results = []
     for job in (Job(*fields) for fields in unpacked(shard["jobs"])):
         if job.predicate is None:
-            nodes = NodeScope(graph, job.label, job.having, job.own_slots)
+            slots = [each for each in job.own_slots if each >= len(graph.attributes) or not job.only_vetoing]
+            nodes = NodeScope(graph, job.label, job.having, slots)
             results.append(list(_counted(nodes, NODE_FAMILIES, job)))
         else:
             results.append(
@@ -61,7 +63,8 @@ def count_constraints(shared: Arrays, shard: Arrays) -> Arrays:
 
 def _counted(scope: Any, families: Mapping[str, Family[Any]], job: Job) -> Iterator[tuple[Any, ...]]:
     if job.saved is None:
-        constraints = [each for family in families.values() for each in family.learn(scope)]
+        wanted = [family for family in families.values() if family.breaks or not job.only_vetoing]
+        constraints = [each for family in wanted for each in family.learn(scope)]
     else:
         constraints = list(map(Constraint.from_record, job.saved))
     for constraint in constraints:

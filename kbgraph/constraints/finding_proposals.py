@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from typing import Any, cast
 
 from kbgraph.constraints.merge_violations import Finding
-from kbgraph.constraints.violation import Term
+from kbgraph.constraints.violation import Claim, Term
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.proposals.proposal import Proposal, Repair
 
 
 def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Proposal]:
     """Best first, and each id once."""
+    linked = set(zip(*(side.tolist() for side in snapshot.graph.same_as), strict=True))
+    findings = [each for each in findings if not _is_linked(each.claim, linked)]
     nodes = sorted({term for finding in findings for term in _terms(finding) if isinstance(term, int)})
     names = dict(zip(nodes, snapshot.graph.entities.take(nodes), strict=True))
     predicates = {finding.claim.predicate for finding in findings}
@@ -59,3 +61,8 @@ def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Propos
 def _terms(finding: Finding) -> list[Term | None]:
     claim = finding.claim
     return [claim.subject, claim.object, claim.suggestion, *finding.cause.violation.reason]
+
+
+def _is_linked(claim: Claim, linked: set[tuple[Any, ...]]) -> bool:
+    pair = (claim.subject, claim.object)
+    return claim.kind == "sameAs" and (pair in linked or pair[::-1] in linked)

@@ -15,15 +15,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from kbgraph.constraints.literal_values import days_in, kind_of, null_likeness, numbers_in
+from kbgraph.constraints.literal_values import days_in, first_words, kind_of, null_likeness, numbers_in
 from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, expand, offsets_of, row_numbers
 from kbgraph.graph.graph import Facts, Graph
 from kbgraph.graph.names import Names
 from kbgraph.graph.short_names import short_name
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.steps import backward, forward
-from kbgraph.graph.vocabulary import RDF_TYPE
+from kbgraph.graph.vocabulary import RDF_TYPE, RDFS
 from kbgraph.shards import Arrays
+
+_SUBCLASS_PREDICATES = (RDFS + "subClassOf", "rdfs:subClassOf")
 
 
 class IndexedGraph:
@@ -55,8 +57,9 @@ class IndexedGraph:
         self.cell_value: Ids = arrays["cell_value"]  # a text or a node
         self.cell_form: Ids = arrays["cell_form"]  # a literal's datatype and language
         self.form_kind: Ids = arrays["form_kind"]
-        self.number: NDArray[np.float64] = arrays["number"]  # for each text, as are the next two
+        self.number: NDArray[np.float64] = arrays["number"]  # for each text, as are the next three
         self.day: NDArray[np.float64] = arrays["day"]
+        self.first_word: Ids = arrays["first_word"]
         self.null_likeness: Ids = arrays["null_likeness"]
 
     @classmethod
@@ -99,6 +102,7 @@ class IndexedGraph:
                 "form_kind": np.array(list(map(kind_of, datatypes)), dtype=np.int32),
                 "number": numbers_in(texts.array),
                 "day": days_in(texts.array),
+                "first_word": first_words(texts.array),
                 "null_likeness": null_likeness(texts.array),
             }
         )
@@ -131,6 +135,10 @@ class IndexedGraph:
         """All cells of the nodes: the position of each one's node in `nodes`, and the cell."""
         return expand(self.first_cell[nodes], self.first_cell[nodes + 1])
 
+    def property_cells_of(self, nodes: Integers) -> tuple[Longs, Longs]:
+        """Like `cells_of`, without the neighbours."""
+        return expand(self.first_cell[nodes], self.cells_in_slot(nodes, len(self.attributes))[0])
+
     def cells_in_slot(self, nodes: Integers, slot: Integers | int) -> tuple[Longs, Longs]:
         """For each node, where its cells of that slot start and end."""
         keys = nodes.astype(np.int64) << 32 | np.asarray(slot, dtype=np.int64) & 0xFFFFFFFF
@@ -147,6 +155,23 @@ class IndexedGraph:
         values = np.full(len(nodes), -1)
         values[cells >= 0] = self.cell_value[cells[cells >= 0]]
         return values
+
+    def related_classes(self, label: str) -> set[str]:
+        """Those that rdfs:subClassOf puts above or below it, at any distance."""
+        related: set[str] = set()
+        for target in ("relationship", "incoming relationship"):
+            slot = max(self.slot_of(name, target) for name in _SUBCLASS_PREDICATES)
+            seen = np.empty(0, dtype=np.int32)
+            reached = self.entities.ids_of([label]) if slot >= 0 else seen
+            while len(reached):
+                reached = np.setdiff1d(self.cell_value[expand(*self.cells_in_slot(reached, slot))[1]], seen)
+                seen = np.union1d(seen, reached)
+            related.update(self.entities.take(seen) if len(seen) else ())
+        return related
+
+    def quantities(self, kind: str) -> NDArray[np.float64]:
+        """Each text as a "number" or a "date", or NaN."""
+        return self.number if kind == "number" else self.day
 
     def label_counts(self, nodes: Integers) -> Counter[int]:
         """How many of `nodes` have each label."""

@@ -61,6 +61,15 @@ def days_in(texts: pa.Array) -> Floats:
     return days
 
 
+def first_words(texts: pa.Array) -> Ids:
+    """For each text, the position in `texts` of its part up to the first space, or -1."""
+    words = np.arange(len(texts), dtype=np.int32)
+    spaced = matches(texts, " ")
+    parts = pc.list_element(pc.split_pattern(texts.filter(spaced), " ", max_splits=1), 0)
+    words[spaced] = pc.index_in(parts, value_set=texts).fill_null(-1).to_numpy()
+    return words
+
+
 def null_likeness(texts: pa.Array) -> Ids:
     """NULL_MARKER, NULL_WORD or 0 for each text."""
     likeness = np.zeros(len(texts), dtype=np.int32)

@@ -34,6 +34,7 @@ class NodeScope:
         self.having = list(having)
         self._own_slots = set(own_slots)
         self._columns: dict[tuple[Any, ...], Column] = {}
+        self._filled: dict[Column, Column] = {}
         self._placeholders: dict[Column, list[str]] = {}
 
     @cached_property
@@ -56,7 +57,10 @@ class NodeScope:
 
     def name_of(self, column: Column) -> str:
         """Such as "Person.born"."""
-        return column.name if self.label is None else f"{self.graph.shown(self.label)}.{column.name}"
+        if self.label is None:
+            return column.name
+        label = self.graph.shown(self.label)
+        return f"{label}.{column.name}" if column.is_property else f"the {column.name} of {label} nodes"
 
     @property
     def holder_name(self) -> str:
@@ -102,7 +106,15 @@ class NodeScope:
 
     def filled(self, column: Column) -> Column:
         """The column without its placeholders."""
-        return column.without(self.placeholders(column))
+        if column not in self._filled:
+            self._filled[column] = column.without(self.placeholders(column))
+        return self._filled[column]
+
+    def second_column(self, constraint: Constraint, term: str) -> Column:
+        """The column that one of the constraint's terms names, without the placeholders that it ignores."""
+        named = constraint.terms[term]
+        column = self.column(named) if isinstance(named, str) else self.column(**named)
+        return column.without(constraint.learned.get("ignored", []))
 
     def constraint(
         self,

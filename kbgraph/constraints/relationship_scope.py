@@ -5,11 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
+from kbgraph.constraints.belief import MIN_CASES, is_believed
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.indexed_graph import IndexedGraph
 from kbgraph.constraints.violation import Claim
-from kbgraph.graph.arrays import Flags, Integers, Longs
+from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, offsets_of, run_starts
 
 
 class RelationshipScope:
@@ -32,6 +35,53 @@ class RelationshipScope:
     def chained_count(self) -> int:
         """How many end at a node where another starts. Without those, it can have no loop or cycle."""
         return int(np.count_nonzero(is_in_sorted(self.objects, self.subjects)))
+
+    @cached_property
+    def matrix(self) -> tuple[Ids, sparse.csr_array]:
+        """The nodes at either end, and the relationships between their positions."""
+        nodes, ends = np.unique(np.concatenate([self.subjects, self.objects]), return_inverse=True)
+        rows = (
+            np.ones(len(self)),
+            ends[len(self) :].astype(np.int32),
+            offsets_of(ends[: len(self)], len(nodes)).astype(np.int32),
+        )
+        return nodes, sparse.csr_array(rows, shape=(len(nodes), len(nodes)))
+
+    @cached_property
+    def cycles(self) -> Longs:
+        """For each relationship, the number of the strongly connected component that it lies in, or -1."""
+        if not self.chained_count:
+            return np.full(len(self), -1)
+        nodes, matrix = self.matrix
+        components = connected_components(matrix, connection="strong")[1]
+        starts, ends = (components[np.searchsorted(nodes, each)] for each in (self.subjects, self.objects))
+        return np.where((starts == ends) & (self.subjects != self.objects), starts, -1).astype(np.int64)
+
+    @cached_property
+    def is_hierarchy(self) -> bool:
+        """Whether it forms chains, and has only a few small cycles."""
+        if self.chained_count < max(MIN_CASES, len(self) / 10):
+            return False
+        on_cycles = self.cycles[self.cycles >= 0]
+        count = len(np.unique(on_cycles))
+        if not is_believed(len(self), count, max_share=0.01) or len(on_cycles) > max(12, 0.03 * len(self)):
+            return False
+        # A tree gives each node one parent. With two, as in a family, the parents are not in line themselves.
+        children, parents = max(
+            (self.subjects, self.objects),
+            (self.objects, self.subjects),
+            key=lambda ends: len(np.unique(ends[0])),
+        )
+        order = np.argsort(children, kind="stable")
+        later = np.flatnonzero(~run_starts(children[order]))
+        first = parents[order[later - 1]]
+        second = parents[order[later]]
+        in_line = np.count_nonzero(self.has(first, second) | self.has(second, first))
+        if in_line <= max(1, len(later) / 20) and len(later) <= len(self) / 10:
+            return True
+        if in_line <= len(later) / 20 and len(later) <= len(self) / 2:
+            return count <= max(len(self) >= 100, 0.005 * self.chained_count)
+        return count <= 0.001 * self.chained_count and self.chained_count >= 200
 
     def has(self, subjects: Integers, objects: Integers) -> Flags:
         return is_in_sorted(subjects.astype(np.int64) << 32 | objects, self._pairs)

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from kbgraph.constraints.check_graph import CheckContext, learn_constraints
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family_table import NODE_FAMILIES, RELATIONSHIP_FAMILIES
 from kbgraph.constraints.indexed_graph import IndexedGraph
@@ -18,15 +19,20 @@ from kbgraph.graph.snapshot import Snapshot
 _indexed: WeakKeyDictionary[Snapshot, IndexedGraph] = WeakKeyDictionary()
 
 
+def vetoing_constraints(context: CheckContext) -> list[Constraint]:
+    """Only those of the graph's constraints that `vetoed` uses. They cost far less to learn than all."""
+    graph = _indexed_graph(context.snapshot)
+    counted = learn_constraints(graph, context.executor, only_vetoing=True)
+    return [constraint for constraint, _ in counted]
+
+
 def vetoed(snapshot: Snapshot, constraints: Iterable[Constraint], facts: Facts) -> Flags:
     """For each of `facts`, whether adding it alone would break one of the constraints."""
     found = np.zeros(len(facts.relation), dtype=np.bool_)
     constraints = list(constraints)
     if not (constraints and len(found)):
         return found
-    if snapshot not in _indexed:
-        _indexed[snapshot] = IndexedGraph.of(snapshot)
-    graph = _indexed[snapshot]
+    graph = _indexed_graph(snapshot)
     order = np.argsort(facts.relation, kind="stable")
     first = offsets_of(facts.relation, len(graph.relations))
     scopes: dict[str, NodeScope] = {}
@@ -55,3 +61,9 @@ def vetoed(snapshot: Snapshot, constraints: Iterable[Constraint], facts: Facts) 
                 applies &= graph.has_any_label(others, [other_label])
             found[rows[applies]] |= breaks_at_node(scope, constraint, nodes[applies], others[applies])
     return found
+
+
+def _indexed_graph(snapshot: Snapshot) -> IndexedGraph:
+    if snapshot not in _indexed:
+        _indexed[snapshot] = IndexedGraph.of(snapshot)
+    return _indexed[snapshot]

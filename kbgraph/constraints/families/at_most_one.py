@@ -59,7 +59,7 @@ def _beats_chance(relationships: int, nodes: int, exceptions: int) -> bool:
     """Whether far more nodes would have two if the relationships fell on them at random."""
     mean = relationships / nodes
     expected = nodes * (1 - math.exp(-mean) * (1 + mean))
-    return expected >= max(4, 3 * exceptions)
+    return expected >= max(4, (3 if mean > 0.5 else 15) * exceptions)
 
 
 AT_MOST_ONE = Family("at_most_one", learn, check, breaks)

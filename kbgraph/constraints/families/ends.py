@@ -14,6 +14,7 @@ from kbgraph.constraints.violation import Claim, Outcome, Term, Violation, liste
 from kbgraph.graph.arrays import Flags, Ids
 
 _MAX_LABELS = 4
+_MAX_SCHEMA_LABEL_SETS = 60  # a graph with more has an ontology, and no fixed schema
 _REGULAR_SHARE = 0.05
 # A relationship with both ends swapped is so unlikely by chance that fewer cases are enough.
 _MIN_BELIEF_IF_REVERSED = 0.6
@@ -33,7 +34,12 @@ def learn(scope: RelationshipScope) -> Iterator[Constraint]:
         cases = np.count_nonzero(graph.label_set[nodes[~is_reversed]])
         exceptions = np.count_nonzero(_misfits(graph, nodes[~is_reversed], labels))
         is_clean = exceptions == 0 and graph.is_property_graph and cases == np.count_nonzero(~is_reversed)
-        sides.append(labels if is_clean or is_believed(cases, exceptions, max_share=0.05) else None)
+        believed = is_clean or is_believed(cases, exceptions, max_share=0.05)
+        # An ontology has a long tail of classes that fit, such as a Comedian who stars in a film.
+        if labels and len(graph.label_sets) > _MAX_SCHEMA_LABEL_SETS:
+            is_range = nodes is scope.objects and len(labels) == 1
+            believed = believed and exceptions <= (0.03 if is_range else 0.001) * cases
+        sides.append(labels if believed else None)
     if not any(sides):
         return
     broken = _misfits(graph, scope.subjects, sides[0]) | _misfits(graph, scope.objects, sides[1])
@@ -62,7 +68,8 @@ def check(scope: RelationshipScope, constraint: Constraint) -> Outcome:
     for row, reverse, exists in zip(rows.tolist(), reversible, reversed_exists, strict=True):
         side = 0 if misfits[0][row] else 1
         node = int(ends[side][row])
-        reason: list[Term] = [counts, ", but ", node, f" is labelled {_own_label(graph, node)}"]
+        own_label = graph.shown(graph.labels[_narrowest_label(graph, node)])
+        reason: list[Term] = [counts, ", but ", node, f" is labelled {own_label}"]
         score = constraint.score
         if reverse:
             claim = scope.wrong(row, "remove" if exists else "reverse")
@@ -71,7 +78,7 @@ def check(scope: RelationshipScope, constraint: Constraint) -> Outcome:
             label = sides[side][0]
             claim = Claim("gap", node, graph.type_predicate, label, "label", "add", label)
             score *= 0.7
-        elif other := _usual_type(scope, row):
+        elif len(graph.label_sets) <= _MAX_SCHEMA_LABEL_SETS and (other := _usual_type(scope, row)):
             claim = scope.wrong(row, "retype", other)
         else:
             claim = scope.wrong(row)
@@ -124,7 +131,7 @@ def _regular_labels(graph: IndexedGraph, nodes: Ids) -> list[str] | None:
         rate = holders / graph.label_sizes[graph.label_ids[label]]
         is_frequent = fits.sum() >= max(4, _REGULAR_SHARE * total)
         is_usual = (holders >= 2 and rate > 0.5) or (holders >= 5 and rate >= main_rate / 2)
-        if not labels or is_frequent or is_usual:
+        if not labels or is_frequent or is_usual or not graph.related_classes(label).isdisjoint(labels):
             labels.append(label)
             main_rate = main_rate or rate
         if len(labels) > _MAX_LABELS:
@@ -138,21 +145,19 @@ def _regular_labels(graph: IndexedGraph, nodes: Ids) -> list[str] | None:
 def _lacks_label(graph: IndexedGraph, node: int, labels: list[str], uses: int) -> bool:
     """Whether the node's label is more likely at fault than its relationship.
 
-    It is if other nodes have its labels and the expected one, or if most of its relationships say so.
+    It is if other nodes have both its label and the expected one, or if most of its relationships say so.
     """
     if len(labels) > 1 or labels[0] not in graph.label_ids:
         return False
-    wanted = graph.label_sets[graph.label_set[node]] | {graph.label_ids[labels[0]]}
+    wanted = {_narrowest_label(graph, node), graph.label_ids[labels[0]]}
     slots = graph.cell_slot[graph.first_cell[node] : graph.first_cell[node + 1]]
     degree = np.count_nonzero(slots >= len(graph.attributes))
     return any(wanted <= each for each in graph.label_sets) or (uses >= 3 and uses > 0.75 * degree)
 
 
-def _own_label(graph: IndexedGraph, node: int) -> str:
+def _narrowest_label(graph: IndexedGraph, node: int) -> int:
     labels = graph.label_sets[graph.label_set[node]]
-    return graph.shown(
-        graph.labels[max(labels, key=lambda each: (-graph.label_sizes[each], graph.label_rank[each]))]
-    )
+    return max(labels, key=lambda each: (graph.label_rank[each][0], -graph.label_sizes[each], -each))
 
 
 def _usual_type(scope: RelationshipScope, row: int) -> str | None:

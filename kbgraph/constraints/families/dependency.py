@@ -1,0 +1,244 @@
+"""The family `dependency`: `zip` decides `city`. Either side may be a neighbour."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from kbgraph.constraints.belief import MIN_BELIEF, belief, is_believed
+from kbgraph.constraints.column import Column
+from kbgraph.constraints.constraint import Constraint
+from kbgraph.constraints.dependency_groups import Groups
+from kbgraph.constraints.dependency_search import candidate_determinants
+from kbgraph.constraints.families.family import Family
+from kbgraph.constraints.node_scope import NodeScope
+from kbgraph.constraints.numeric_evidence import NumericEvidence
+from kbgraph.constraints.subgroups import MIN_SUBGROUP, in_subgroup
+from kbgraph.constraints.typos import is_near
+from kbgraph.constraints.violation import Outcome, Term, Violation
+from kbgraph.graph.arrays import Flags, Ids, Longs
+
+_MIN_AGREEMENT = 0.85
+_MAX_DETERMINANTS = 3  # for one column
+_MAX_TABLE = 1000  # groups without an exception that are saved
+_REGULAR_SHARE = 0.05  # of a group: a repeated value with this share is a minority, not an error
+_LARGE_GROUP = 30
+_CONTESTED_SCORE = 0.6
+_NO_ENTRY = -2
+
+
+def learn(scope: NodeScope) -> Iterator[Constraint]:
+    contested: dict[Column, list[tuple[Column, Groups]]] = defaultdict(list)
+    for whole, candidates in candidate_determinants(scope).items():
+        column = scope.filled(whole)
+        if not is_believed(len(column.holders), len(column.holders) - len(column.single), max_share=0.02):
+            continue
+        counted = [(given, Groups(scope.filled(given).single, column)) for given in candidates]
+        believed = [(given, groups) for given, groups in counted if _is_believed(groups)]
+        believed.sort(key=lambda each: -int((each[1].top - 1).sum()))
+        evidence = NumericEvidence(scope, column)
+        for given, groups in believed[:_MAX_DETERMINANTS]:
+            errors = _without_subgroups(scope, groups, _errors(groups, evidence))
+            score = belief(int((groups.size - 1).sum()), int(groups.count[errors].sum()))
+            yield _constraint(scope, whole, given, groups, errors, score)
+        for given, groups in counted:
+            if not believed and _is_contested(groups):
+                contested[given].append((whole, groups))
+    # Records of one thing from several sources disagree far more often, and in several columns.
+    for given, decided in contested.items():
+        for whole, groups in decided if len(decided) >= 3 else ():
+            errors = ~groups.is_majority & (groups.is_decisive & (groups.top >= 3))[groups.group]
+            yield _constraint(scope, whole, given, groups, errors, _CONTESTED_SCORE)
+
+
+def check(scope: NodeScope, constraint: Constraint) -> Outcome:
+    column = scope.column_of(constraint)
+    given = scope.second_column(constraint, "given").single
+    expected = _expected(constraint, given, column)
+    given_rows = given.rows_of(column.nodes)
+    rows = np.flatnonzero(given_rows >= 0)
+    rows = rows[expected[given_rows[rows]] != _NO_ENTRY]
+    given_rows = given_rows[rows]
+    keys = given.values[given_rows]
+    agrees = column.values[rows] == expected[given_rows]
+    wrong = ~agrees & ~_is_allowed(constraint, given, column, keys, column.values[rows])
+    lacking = np.empty(0, dtype=np.int64)
+    if constraint.learned["complete"]:
+        whole = scope.column(column.predicate, column.target, column.other_label)
+        lacking = np.flatnonzero((expected != _NO_ENTRY) & (whole.rows_of(given.nodes) < 0))
+    cases = len(np.unique(given_rows)) + len(lacking)
+    exceptions = len(np.unique(given_rows[wrong])) + len(lacking)
+    if not exceptions:
+        return Outcome(cases, 0)
+    sizes = Counter(given.values[np.union1d(given_rows, lacking)].tolist())
+    agreeing = Counter(keys[agrees].tolist())
+    satisfied = set(given_rows[agrees].tolist())
+    violations = []
+    places = [*zip(rows[wrong].tolist(), given_rows[wrong].tolist(), strict=True)]
+    for row, given_row in [*places, *((None, each) for each in lacking.tolist())]:
+        key = int(given.values[given_row])
+        right = int(expected[given_row])
+        # In another graph, the expected value may be one that no node has.
+        suggestion: Term | None = (
+            constraint.learned["table"][given.value_names[key]] if column.is_property else None
+        )
+        suggestion = column.term(right) if right >= 0 else suggestion
+        reason = [
+            f"{agreeing[key]:,} of {sizes[key]:,} {scope.holder_name} with {given.short_name} ",
+            given.in_words(key),
+            f" have {column.short_name} ",
+            column.in_words(right) if right >= 0 else constraint.learned["table"][given.value_names[key]],
+        ]
+        score = max(0.5, constraint.score * (1 - 0.5 / (agreeing[key] + 1)))
+        if row is None:
+            claims = [column.missing(int(given.nodes[given_row]), suggestion)]
+            score = max(0.5, 0.85 * score)
+        elif given_row in satisfied:
+            claims = [column.wrong(row)]
+        else:
+            # If a node is at odds with its group in many columns, it is in the wrong group.
+            claims = [
+                column.wrong(row, suggestion, column.usual_datatype),
+                given.wrong(given_row, weight=0.3),
+            ]
+        violations.append(Violation(claims, score, reason))
+    return Outcome(cases, exceptions, violations)
+
+
+def breaks(scope: NodeScope, constraint: Constraint, nodes: Ids, others: Ids) -> Flags:
+    column = scope.column_of(constraint)
+    given = scope.second_column(constraint, "given").single
+    rows = given.rows_of(nodes)
+    known = rows >= 0
+    expected = _expected(constraint, given, column)[rows[known]]
+    allowed = _is_allowed(constraint, given, column, given.values[rows[known]], others[known])
+    known[known] = (expected != _NO_ENTRY) & (expected != others[known]) & ~allowed
+    return known
+
+
+def _expected(constraint: Constraint, given: Column, column: Column) -> Longs:
+    """For each row of `given`, the expected value: -1 if the graph has no such value, or _NO_ENTRY."""
+    table = constraint.learned["table"]
+    keys = given.value_names.ids_of(table)
+    order = np.argsort(keys)
+    keys = np.append(keys[order], np.iinfo(np.int32).max)
+    values = np.append(column.value_names.ids_of(table.values())[order], _NO_ENTRY)
+    entries = np.searchsorted(keys, given.values)
+    return np.where(keys[entries] == given.values, values[entries], _NO_ENTRY)
+
+
+def _is_allowed(constraint: Constraint, given: Column, column: Column, keys: Ids, values: Ids) -> Flags:
+    pairs = [
+        (key, value) for key, others in constraint.learned.get("allowed", {}).items() for value in others
+    ]
+    allowed = given.value_names.ids_of(key for key, _ in pairs).astype(np.int64) << 32
+    allowed |= column.value_names.ids_of(value for _, value in pairs)
+    return np.isin(keys.astype(np.int64) << 32 | values, allowed)
+
+
+def _is_believed(groups: Groups) -> bool:
+    cases = int((groups.size - 1).sum())
+    return (
+        groups.agreement >= _MIN_AGREEMENT
+        and belief(cases, int((groups.size - groups.top).sum())) >= MIN_BELIEF
+        and np.count_nonzero(groups.top >= 3) >= 3
+        and groups.says_more_than_frequency(_MIN_AGREEMENT)
+    )
+
+
+def _is_contested(groups: Groups) -> bool:
+    """Whether large groups each have values of their own, of which one is clearly the commonest."""
+    if not (groups.column.is_property and len(groups.size) >= 10 and np.median(groups.size) >= 6):
+        return False
+    chance = np.sum((groups.column.distinct[2] / len(groups.column)) ** 2)
+    return bool(groups.agreement >= 0.5 and chance <= 0.05)
+
+
+def _errors(groups: Groups, evidence: NumericEvidence) -> Flags:
+    """For each tally, whether it is an error, and not the majority or a regular minority."""
+    column = groups.column
+    errors = np.zeros(len(groups.count), dtype=np.bool_)
+    expected_somewhere = set(groups.value[groups.majority[groups.top >= 2]].tolist())
+    isolated = []
+    regular = []
+    for tally in np.flatnonzero(~groups.is_majority & (groups.top >= 2)[groups.group]).tolist():
+        group = groups.group[tally]
+        value = int(groups.value[tally])
+        count = groups.count[tally]
+        right = int(groups.value[groups.majority[group]])
+        if (
+            column.is_property
+            and 2 * count <= groups.top[group]
+            and value not in expected_somewhere
+            and _is_misspelled(column, value, right)
+        ):
+            errors[tally] = True
+        elif count >= max(2, _REGULAR_SHARE * groups.size[group]):
+            regular.append(tally)
+        elif groups.top[group] >= 3:
+            isolated.append(tally)
+    # Where real minorities are common, some of them have just one node.
+    is_strict = 4 * len(regular) <= len(isolated)
+    mixed_groups = set(groups.group[regular].tolist())
+    for tally in isolated:
+        group = groups.group[tally]
+        top = groups.top[group] / groups.count[tally]
+        plausible = None
+        if top < _LARGE_GROUP or not is_strict:
+            plausible = evidence.is_plausible(groups.nodes_of(tally), int(groups.value[tally]))
+        if plausible is None:
+            errors[tally] = group not in mixed_groups and (is_strict or top >= _LARGE_GROUP)
+        else:
+            errors[tally] = not plausible or (top >= _LARGE_GROUP and group not in mixed_groups)
+    return errors
+
+
+def _without_subgroups(scope: NodeScope, groups: Groups, errors: Flags) -> Flags:
+    """If nearly all nodes of one kind deviate, each in another group, the column depends on that kind too."""
+    tallies = np.flatnonzero(errors)
+    if groups.count[tallies].sum() < MIN_SUBGROUP:
+        return errors
+    nodes = np.concatenate([groups.nodes_of(tally) for tally in tallies.tolist()])
+    distinct, positions = np.unique(nodes, return_inverse=True)
+    regular = in_subgroup(scope, groups.column.holders, distinct, groups.column.slot)[positions]
+    kept = errors.copy()
+    kept[np.repeat(tallies, groups.count[tallies])[regular]] = False
+    return kept
+
+
+def _is_misspelled(column: Column, value: int, right: int) -> bool:
+    """Two numbers that differ in a digit are two numbers."""
+    graph = column.graph
+    is_number = np.isfinite([graph.number[value], graph.day[value]]).any()
+    return not is_number and is_near(graph.texts[value], graph.texts[right])
+
+
+def _constraint(
+    scope: NodeScope, whole: Column, given: Column, groups: Groups, errors: Flags, score: float
+) -> Constraint:
+    column = groups.column
+    has_error = np.bincount(groups.group[errors], minlength=len(groups.top)) > 0
+    is_firm = groups.is_decisive & (groups.top >= 3)
+    kept = has_error.copy()
+    kept[np.argsort(-groups.top * is_firm, kind="stable")[: min(_MAX_TABLE, is_firm.sum())]] = True
+    majority = groups.majority[kept]
+    names = (given.value_names.take(groups.key[majority]), column.value_names.take(groups.value[majority]))
+    learned: dict[str, Any] = {"table": dict(zip(*names, strict=True))}
+    allowed = defaultdict(list)
+    for tally in np.flatnonzero(kept[groups.group] & ~groups.is_majority & ~errors).tolist():
+        allowed[given.value_names[groups.key[tally]]].append(column.value_names[groups.value[tally]])
+    if allowed:
+        learned["allowed"] = dict(allowed)
+    in_table = groups.given.nodes[np.isin(groups.given.values, groups.key[majority])]
+    learned["complete"] = bool(np.mean(whole.rows_of(in_table) >= 0) >= 0.9) if len(in_table) else False
+    text = f"{given.name} decides {scope.name_of(column)}"
+    terms = {"given": given.record}
+    return scope.constraint(
+        "dependency", whole, text, score, terms=terms, learned=learned, ignoring=[whole, given]
+    )
+
+
+DEPENDENCY = Family(
+    "dependency", learn, check, breaks, terms={"given": dict}, learned={"table": dict, "complete": bool}
+)

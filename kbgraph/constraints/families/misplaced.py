@@ -1,0 +1,99 @@
+"""The family `misplaced`: a `country` is no postcode, though shifted columns can put one there."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from kbgraph.constraints.column import Column
+from kbgraph.constraints.constraint import Constraint
+from kbgraph.constraints.families.family import Family
+from kbgraph.constraints.literal_values import matches
+from kbgraph.constraints.node_scope import NodeScope
+from kbgraph.constraints.sampling import spaced
+from kbgraph.constraints.value_shapes import exact_shapes, loose_shapes, shape_counts
+from kbgraph.constraints.violation import Outcome, Violation
+from kbgraph.graph.arrays import Flags, Ids
+
+_WITH_DIGIT = r"^[\s\S]*[0-9][\s\S]*$"
+_WITHOUT_DIGIT = "^[^0-9]*$"
+_MAX_MINORITY = 0.4
+_SAMPLE = 200
+_SCORE = 0.96
+
+
+def learn(scope: NodeScope) -> Iterator[Constraint]:
+    """A minority is misplaced if it looks like another property, and those nodes have an odd value there."""
+    columns = {each: scope.filled(each) for each in scope.columns if each.is_property}
+    has_digit = {whole: _has_digit(column) for whole, column in columns.items()}
+    mixed = [whole for whole, flags in has_digit.items() if flags.any() and not flags.all()]
+    by_form = {
+        (each, form): columns[each].where(has_digit[each] == form) for each in mixed for form in (True, False)
+    }
+    for whole in mixed:
+        column = columns[whole]
+        usual = bool(has_digit[whole].mean() > 0.5)
+        is_odd = has_digit[whole] != usual
+        if whole not in scope.own_properties or len(column.text) < len(column):
+            continue
+        if not 3 <= is_odd.sum() <= _MAX_MINORITY * len(column):
+            continue
+        odd = _sample(column, is_odd)
+        normal = _sample(column, ~is_odd)
+        likeness = {}
+        for other in mixed:
+            fitting = by_form[other, not usual]
+            if (
+                other is whole
+                or _share_in(fitting, normal.nodes) < 0.7
+                or _share_in(fitting, odd.nodes) > 0.2
+            ):
+                continue
+            if _share_in(other, odd.nodes) >= 0.2:
+                sample = fitting.take(spaced(len(fitting), 5 * _SAMPLE))
+                loose, exact = (_shared_shapes(odd, sample, each) for each in (loose_shapes, exact_shapes))
+                likeness[other] = (min(loose, 0.5), loose + exact)
+        if likeness and max(likeness.values())[0] >= 0.5:
+            like = max(likeness, key=likeness.__getitem__)
+            text = f"{scope.name_of(column)} does not hold values that look like {like.name}"
+            learned = {"regex": _WITH_DIGIT if usual else _WITHOUT_DIGIT}
+            terms = {"like": like.predicate}
+            yield scope.constraint(
+                "misplaced", column, text, _SCORE, terms=terms, learned=learned, ignoring=[whole]
+            )
+
+
+def check(scope: NodeScope, constraint: Constraint) -> Outcome:
+    column = scope.column_of(constraint).text
+    regex = constraint.learned["regex"]
+    rows = np.flatnonzero(~matches(column.distinct_texts, regex)[column.distinct[1]]).tolist()
+    reason = [
+        f"{len(column) - len(rows):,} of {len(column):,} {scope.name_of(column)} values have "
+        f"{'a' if regex == _WITH_DIGIT else 'no'} digit, and the other {len(rows):,} look like values of "
+        f"{scope.graph.shown(constraint.terms['like'])}, as if columns were shifted"
+    ]
+    return Outcome(
+        len(column), len(rows), [Violation([column.wrong(row)], constraint.score, reason) for row in rows]
+    )
+
+
+def _has_digit(column: Column) -> Flags:
+    return matches(column.distinct_texts, "[0-9]")[column.distinct[1]]
+
+
+def _sample(column: Column, chosen: Flags) -> Column:
+    rows = np.flatnonzero(chosen)
+    return column.take(rows[spaced(len(rows), _SAMPLE)])
+
+
+def _share_in(column: Column, nodes: Ids) -> float:
+    return float(np.mean(column.rows_of(nodes) >= 0))
+
+
+def _shared_shapes(column: Column, other: Column, shapes: Callable[[pa.Array], pa.Array]) -> float:
+    """The share of the column's values whose shape occurs in the other."""
+    own, theirs = (shape_counts(shapes(each.distinct_texts), each.distinct[2]) for each in (column, other))
+    return sum(count for shape, count in own.items() if shape in theirs) / len(column)
+
+
+MISPLACED = Family("misplaced", learn, check, terms={"like": str}, learned={"regex": str})

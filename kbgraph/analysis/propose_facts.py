@@ -157,9 +157,10 @@ def _amendments(
 
 def fallback_rules(context: Context, rules: Sequence[Rule]) -> list[Rule]:
     """For a graph that is too small to train on: the given rules, and all others that two facts confirm."""
-    _log.info("The graph is too small to train a ranker on, so scores come from the rules' counts.")
+    if context.gives_advice:
+        _log.info("The graph is too small to train a ranker on, so scores come from the rules' counts.")
     known = {rule.clause for rule in rules}
-    wide = horn.mine(Context(context.snapshot, context.executor), _FALLBACK_SETTINGS)
+    wide = horn.mine(Context(context.snapshot, context.executor, gives_advice=False), _FALLBACK_SETTINGS)
     return [*rules, *(replace(rule, method=METHOD) for rule in wide if rule.clause not in known)]
 
 

@@ -1,22 +1,24 @@
 """Finds what is wrong, missing and duplicated in a snapshot, and groups it by cause. Nothing is stored."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 
+from kbgraph.analysis.complete_gaps import with_likely_values
 from kbgraph.constraints.check_graph import check_graph
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.errors import InputError, check_choice
 from kbgraph.graph.graph import Graph
+from kbgraph.graph.read_options import ReadOptions
 from kbgraph.mining.context import Context
 from kbgraph.proposals.kinds import KINDS
 from kbgraph.proposals.proposal import Proposal, Triple
-from kbgraph.reporting.causes import BELIEVED, Cause, group_by_cause, with_cause
+from kbgraph.reporting.causes import Cause, group_by_cause
 from kbgraph.reporting.graph_report import Report
 from kbgraph.reporting.graph_schema import schema_of
 
 # Beyond these sizes a search takes far longer than the rest of the report, and has to be asked for.
 _MAX_FACTS_FOR_RANKER = 20_000
-_MAX_VALUES_FOR_DUPLICATES = 100_000
+_MAX_VALUES_FOR_DUPLICATES = 500_000
 _MAX_MISSING_FACTS = 100_000
 _FROM_CONSTRAINTS = ("suspect", "value", "gap")
 # The first letter of a cause's id tells which search finds it.
@@ -43,6 +45,16 @@ class ReportRequest:
         if self.cause is not None and self.cause[:1] not in _KINDS_BY_CAUSE:
             raise InputError(f"{self.cause!r} is not the id of a cause. The report gives one with each.")
 
+    def reading(self, options: ReadOptions) -> ReadOptions:
+        """Embeddings are read only to find duplicates."""
+        return replace(options, embeddings="sameAs" in self.wanted_kinds)
+
+    @property
+    def wanted_kinds(self) -> tuple[str, ...]:
+        if self.cause:
+            return _KINDS_BY_CAUSE[self.cause[0]]
+        return self.kinds or (KINDS if self.constraints is None else _FROM_CONSTRAINTS)
+
 
 @dataclass(frozen=True)
 class Decided:
@@ -50,9 +62,12 @@ class Decided:
 
     rejected: Collection[str] = ()  # the ids of findings and constraints
     triples: dict[str, dict[Triple, bool]] = field(default_factory=dict)  # by kind: whether each was accepted
+    without_settled_gaps: Callable[[Sequence[Proposal]], list[Proposal]] = list
 
     def __contains__(self, finding: Proposal) -> bool:
-        return finding.triple in self.triples.get(finding.kind, ()) or finding.constraint in self.rejected
+        decided = self.triples.get(finding.kind, {})
+        is_reversed_link = finding.kind == "sameAs" and finding.triple[::-1] in decided
+        return finding.triple in decided or is_reversed_link or finding.constraint in self.rejected
 
 
 def build_report(context: Context, request: ReportRequest, decided: Decided | None = None) -> Report:
@@ -61,18 +76,15 @@ def build_report(context: Context, request: ReportRequest, decided: Decided | No
     searched, skipped = _searches(graph, request)
     check = check_graph(context, constraints=request.constraints, rejected=decided.rejected)
     found = check.findings
-    if request.constraints is None:
-        found = [each for each in found if each.score >= BELIEVED]
     if "gap" in searched:
-        found = _with_likely_values(context, found)
+        found = decided.without_settled_gaps(with_likely_values(context, found))
+    if "sameAs" in searched:
+        found = [*found, *_duplicates(context)]
     if "fact" in searched:
         found = [*found, *_missing_facts(context, check.constraints, decided)]
-    wanted = [with_cause(each) for each in found if not request.kinds or each.kind in request.kinds]
-    best_first = sorted((each for each in wanted if each not in decided), key=lambda each: -each.score)
-    causes = group_by_cause(best_first, {each.id: each for each in check.constraints})
-    report = Report(
-        causes=causes,
-        constraints=check.constraints,
+    wanted = (each for each in found if not request.kinds or each.kind in request.kinds)
+    report = replace(
+        Report.of((each for each in wanted if each not in decided), check.constraints),
         schema=schema_of(graph, context.snapshot.labels),
         unchecked=check.unchecked,
         kinds=searched,
@@ -80,27 +92,27 @@ def build_report(context: Context, request: ReportRequest, decided: Decided | No
         decided=sum(map(len, decided.triples.values())),
     )
     return (
-        report if request.cause is None else replace(report, causes=[_cause_with_id(causes, request.cause)])
+        report
+        if request.cause is None
+        else replace(report, causes=[_cause_with_id(report.causes, request.cause)])
     )
 
 
 def _searches(graph: Graph, request: ReportRequest) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The kinds to look for, and those left out for their cost. Size decides, so that a report repeats."""
-    if request.cause:
-        return _KINDS_BY_CAUSE[request.cause[0]], ()
-    if request.kinds:
-        return request.kinds, ()
-    if request.constraints is not None:
-        return _FROM_CONSTRAINTS, ()
-    is_quick = {"fact": len(graph.facts.relation) <= _MAX_FACTS_FOR_RANKER}
-    return (
-        (*_FROM_CONSTRAINTS, *(kind for kind in is_quick if is_quick[kind])),
-        tuple(kind for kind in is_quick if not is_quick[kind]),
-    )
+    is_slow = {
+        "fact": len(graph.facts.relation) > _MAX_FACTS_FOR_RANKER,
+        "sameAs": len(graph.literals.subject) > _MAX_VALUES_FOR_DUPLICATES,
+    }
+    was_named = bool(request.cause or request.kinds)
+    skipped = tuple(kind for kind in request.wanted_kinds if is_slow.get(kind) and not was_named)
+    return tuple(kind for kind in request.wanted_kinds if kind not in skipped), skipped
 
 
-def _with_likely_values(context: Context, findings: list[Proposal]) -> list[Proposal]:
-    return findings
+def _duplicates(context: Context) -> list[Proposal]:
+    from kbgraph.linking.duplicates.find_duplicates import find_duplicates
+
+    return find_duplicates(context.snapshot.graph, context.executor).believed
 
 
 def _missing_facts(context: Context, constraints: list[Constraint], decided: Decided) -> list[Proposal]:

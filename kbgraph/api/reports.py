@@ -36,7 +36,8 @@ def report(
     from kbgraph.analysis.build_report import build_report
 
     request = report_request(constraints, kinds, cause)
-    return build_report(context_of(triples, ReadOptions(as_names(type_predicates)), threads), request)
+    reading = ReadOptions(as_names(type_predicates))
+    return build_report(context_of(triples, request.reading(reading), threads), request)
 
 
 def learn_constraints(

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -46,31 +46,57 @@ class Cause:
 
     @property
     def section(self) -> Section:
-        return _SECTION_OF.get(self.kind, "missing")
+        return section_of(self.kind)
 
     @property
     def severity(self) -> float:
         """Being sure counts for more than being many, so the count enters by its logarithm."""
         return _WEIGHTS[self.kind] * self.score**2 * (2 + math.log10(self.count))
 
+    @cached_property
+    def theme(self) -> Hashable:
+        """Equal for one fault in several places: the same placeholder, or gaps in the very same nodes."""
+        if self.constraint and self.constraint.family == "placeholder":
+            return self.kind, frozenset(each.object for each in self.findings)
+        if self.constraint and self.kind == "gap":
+            return self.kind, frozenset(each.subject for each in self.findings)
+        return self.id
+
+    @property
+    def label(self) -> str:
+        """The label of the nodes that it is about, if there is one."""
+        return short_name(self.constraint.scope) if self.constraint and self.constraint.scope else ""
+
+    @property
+    def predicates(self) -> str:
+        """What most of its findings are about, such as "born" or "birthYear and deathYear"."""
+        own = (each for each in self.findings[:_EXAMPLES_SEARCHED] if each.kind == self.kind)
+        return listed(
+            [name for name, _ in Counter(name_in(each, each.predicate) for each in own).most_common()], 2
+        )
+
+    @property
+    def place(self) -> str:
+        """Such as "Person.born"."""
+        return f"{self.label}.{self.predicates}" if self.label else self.predicates
+
     @property
     def title(self) -> str:
         """What is amiss, such as "5 Person nodes lack born"."""
         kind = self.kind
-        own = [each for each in self.findings if each.kind == kind]
-        predicates = Counter(name_in(each, each.predicate) for each in own[:_EXAMPLES_SEARCHED])
-        predicate = listed([name for name, _ in predicates.most_common()], 2)
-        label = short_name(self.constraint.scope) if self.constraint and self.constraint.scope else ""
+        example = next(each for each in self.findings if each.kind == kind)
         if kind == "gap":
-            return _gap_title(self.count, own[0], label, predicate)
+            return _gap_title(self.count, example, self.label, self.predicates)
         if kind == "value":
-            return counted(self.count, f"wrong {predicate} value") + (f" in {label}" if label else "")
+            return counted(self.count, f"wrong {self.place} value")
         if kind == "synonym":
-            is_label = own[0].repair is not None and own[0].repair.target == "label"
+            is_label = example.repair is not None and example.repair.target == "label"
             return counted(self.count, f"duplicate {'label' if is_label else 'relationship type'}")
         if kind == "sameAs":
-            return counted(self.count, f"duplicate {label} node" if label else "duplicate node")
-        return counted(self.count, f"{'missing' if kind == 'fact' else 'wrong'} {predicate} relationship")
+            return counted(self.count, "duplicate node")
+        return counted(
+            self.count, f"{'missing' if kind == 'fact' else 'wrong'} {self.predicates} relationship"
+        )
 
     @property
     def reason(self) -> str:
@@ -93,6 +119,10 @@ class Cause:
         first_with_value = {each.object: position for position, each in reversed(list(enumerate(searched)))}
         positions = dict.fromkeys([*sorted(first_with_value.values()), *range(len(searched))])
         return [searched[position] for position in sorted(list(positions)[:count])]
+
+
+def section_of(kind: str) -> Section:
+    return _SECTION_OF.get(kind, "missing")
 
 
 def _gap_title(count: int, example: Proposal, label: str, predicate: str) -> str:
@@ -145,7 +175,10 @@ def group_by_cause(findings: Iterable[Proposal], constraints: Mapping[str, Const
 
 
 def worst_first(causes: Iterable[Cause]) -> list[Cause]:
-    return sorted(causes, key=lambda cause: (-cause.severity, cause.id))
+    """A cause that only repeats a worse one in another place comes after all that tell something new."""
+    ordered = sorted(causes, key=lambda cause: (-cause.severity, cause.id))
+    first_of_theme = {cause.theme: cause.id for cause in reversed(ordered)}
+    return sorted(ordered, key=lambda cause: first_of_theme[cause.theme] != cause.id)
 
 
 def worst_causes(causes: Sequence[Cause], top: int) -> list[Cause]:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from kbgraph.constraints.constraint import Constraint, Unchecked
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.reporting.causes import Cause, Section
+from kbgraph.reporting.causes import BELIEVED, Cause, Section, group_by_cause, with_cause
 
 if TYPE_CHECKING:
     from kbgraph.reporting.graph_schema import GraphSchema
@@ -25,6 +26,13 @@ class Report:
     kinds: tuple[str, ...] = ()  # the kinds of finding that were looked for
     skipped: tuple[str, ...] = ()  # those that would have taken long; naming one in `kinds` finds it
     decided: int = 0  # findings left out because a reviewer has decided them
+
+    @classmethod
+    def of(cls, proposals: Iterable[Proposal], constraints: list[Constraint]) -> Report:
+        """Of those proposals that are believed."""
+        believed = (with_cause(each) for each in proposals if each.score >= BELIEVED)
+        best_first = sorted(believed, key=lambda each: -each.score)
+        return cls(group_by_cause(best_first, {each.id: each for each in constraints}), constraints)
 
     @cached_property
     def findings(self) -> list[Proposal]:

@@ -6,7 +6,7 @@ from importlib.resources import files
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.graph.short_names import short_name
 from kbgraph.proposals.proposal import Proposal, percent
-from kbgraph.reporting.causes import SECTIONS, Cause, Section
+from kbgraph.reporting.causes import SECTIONS, Cause, Section, section_of
 from kbgraph.reporting.elements import Element, as_html, element
 from kbgraph.reporting.graph_report import Report
 from kbgraph.reporting.graph_schema import GraphSchema, LabelSummary, PropertyCount
@@ -61,9 +61,9 @@ def findings_part(report: Report, link: Link | None = None) -> list[Element]:
 
 def _total(report: Report, section: Section, causes: Sequence[Cause]) -> Element:
     if not causes:
-        was_searched = section != "duplicated" or "sameAs" in report.kinds
+        was_searched = not report.kinds or section in map(section_of, report.kinds)
         figure = element("strong", "0" if was_searched else "–")
-        note = element("span.muted", "none found" if was_searched else "not looked for")
+        note = element("span.muted", "none" if was_searched else "not looked for")
         return element("div.total.panel", figure, element("span", section), note)
     return element(
         f"a.total.panel.{section}",

@@ -1,17 +1,20 @@
 """A report as lines of text: one screen by default."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from kbgraph.reporting.causes import SECTIONS, Cause, worst_causes
 from kbgraph.reporting.graph_report import Report
 from kbgraph.reporting.summary import all_clear, graph_size, what_was_checked
-from kbgraph.reporting.wording import counted, finding_in_words
+from kbgraph.reporting.wording import counted, finding_in_words, listed
 
-CAUSES_SHOWN = 10
+_CAUSES_SHOWN = 10
+_CAUSES_IN_SHORT = 5
 _SHORT_ID = 7
 _LINES_FOR_EXAMPLES = 18
-_MAX_EXAMPLES = 5
+_MIN_EXAMPLES = 2
+_MAX_EXAMPLES = 4
+_PLACES_LISTED = 3
 
 
 class Line(NamedTuple):
@@ -22,51 +25,81 @@ class Line(NamedTuple):
 
 
 def report_lines(
-    report: Report, *, top: int = CAUSES_SHOWN, command: Callable[..., str] | None = None
+    report: Report, *, top: int | None = None, command: Callable[..., str] | None = None
 ) -> Iterator[Line]:
-    """`command` gives the command line of this report with more arguments, for the hints."""
-
-    def rest_of(cause: Cause) -> str:
-        return command("--cause", short_id(cause, report.causes)) if command else ""
-
+    """One screen, or the `top` causes. `command` gives this report's command line with more arguments."""
     if size := graph_size(report):
         yield Line(f"{size}.")
-    shown = worst_causes(report.causes, top)
-    examples = min(_MAX_EXAMPLES, max(2, _LINES_FOR_EXAMPLES // max(1, len(shown))))
-    yield from section_lines(report, shown, examples, rest_of)
-    if not shown:
-        yield Line(all_clear(report))
+    shown = worst_causes(report.causes if top else _one_per_theme(report.causes), top or _CAUSES_SHOWN)
+    examples = min(_MAX_EXAMPLES, max(_MIN_EXAMPLES, _LINES_FOR_EXAMPLES // max(1, len(shown))))
+    shown_ids = {cause.id for cause in shown}
+    hidden = [cause for cause in report.causes if cause.id not in shown_ids]
+
+    def lines_of(cause: Cause) -> Iterator[Line]:
+        yield from cause_lines(
+            cause, examples, command("--cause", short_id(cause, report.causes)) if command else ""
+        )
+        if alike := [f"{each.place} ({each.count:,})" for each in hidden if each.theme == cause.theme]:
+            yield Line(f"      Likewise {listed(alike, _PLACES_LISTED)}.")
+
+    yield from _by_section(report, shown, lines_of)
     yield Line("")
-    if hidden := len(report.causes) - len(shown):
-        findings = sum(each.count for each in report.causes) - sum(each.count for each in shown)
-        hint = f": {command('--top', str(len(report.causes)))}" if command else "."
-        yield Line(f"{counted(hidden, 'more cause')} with {counted(findings, 'finding')}{hint}")
+    if hidden:
+        findings = counted(sum(each.count for each in hidden), "finding")
+        count = f"{counted(len(hidden), 'more cause')} with {findings}"
+        yield Line(
+            f"{count}: {command('--top', str(len(report.causes)))}" if command else f"{count}.", "hint"
+        )
     yield from map(Line, what_was_checked(report))
 
 
-def section_lines(
-    report: Report, shown: Sequence[Cause], examples: int, rest_of: Callable[[Cause], str]
+def short_lines(report: Report) -> Iterator[Line]:
+    """The worst causes, a line each, for the end of a run."""
+    shown = worst_causes(_one_per_theme(report.causes), _CAUSES_IN_SHORT)
+    yield from _by_section(report, shown, lambda cause: [_headline(cause)])
+    if hidden := len(report.causes) - len(shown):
+        yield Line("")
+        yield Line(f"And {counted(hidden, 'more cause')}.")
+
+
+def _one_per_theme(causes: Sequence[Cause]) -> list[Cause]:
+    first: dict[Hashable, Cause] = {}
+    for cause in causes:
+        first.setdefault(cause.theme, cause)
+    return list(first.values())
+
+
+def _by_section(
+    report: Report, shown: Sequence[Cause], lines_of: Callable[[Cause], Iterable[Line]]
 ) -> Iterator[Line]:
+    if not shown:
+        yield Line("")
+        yield Line(all_clear(report))
     for section in SECTIONS:
         if causes := [cause for cause in shown if cause.section == section]:
             yield Line("")
             yield Line(f"{section.upper()}: {report.count(section):,}", "section")
             for cause in causes:
-                yield from cause_lines(cause, examples, rest_of(cause))
+                yield from lines_of(cause)
+
+
+def _headline(cause: Cause) -> Line:
+    reason = cause.reason
+    if cause.kind == "value" and reason.startswith(f"{cause.count:,} of "):
+        return Line(f"  {reason}", "cause")  # it says all that the title would
+    return Line(f"  {cause.title}: {reason}" if reason else f"  {cause.title}", "cause")
 
 
 def cause_lines(cause: Cause, examples: int, command: str = "") -> Iterator[Line]:
     """The title, the reason, some findings, and the `command` that shows the others."""
-    reason = cause.reason
-    yield Line(f"  {cause.title}: {reason}" if reason else f"  {cause.title}", "cause")
+    yield _headline(cause)
     # One more finding takes no more room than the hint would.
-    shown = (
-        cause.examples(examples + (cause.count == examples + 1)) if examples < cause.count else cause.findings
-    )
+    shown = cause.examples(examples) if examples + 1 < cause.count else cause.findings
+    reason = cause.reason
     for finding in shown:
-        own_reason = "" if finding.reason == reason else f"  ({finding.reason})"
+        own_reason = "" if finding.reason == reason else f": {finding.reason}"
         yield Line(f"      {finding_in_words(finding)}{own_reason}")
-    if examples and cause.count > len(shown):
+    if cause.count > len(shown):
         yield Line(f"      and {cause.count - len(shown):,} more{': ' if command else ''}{command}", "hint")
 
 

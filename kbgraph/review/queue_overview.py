@@ -8,12 +8,13 @@ import numpy as np
 
 from kbgraph.proposals.feedback_features import FeedbackFeature
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.reporting.causes import BELIEVED, Cause, cause_id, group_by_cause, with_cause, worst_first
+from kbgraph.reporting.causes import BELIEVED, Cause, cause_id, with_cause, worst_first
 from kbgraph.reporting.graph_report import Report
 from kbgraph.reporting.graph_schema import GraphSchema, schema_of
 from kbgraph.review.review_queue import ReviewQueue, flags_of
 from kbgraph.store.connection import Connection
 from kbgraph.store.results.listings import graph_version
+from kbgraph.store.results.stored_constraints import stored_check
 from kbgraph.store.sync.change_counters import read_change_counters
 
 _EXAMPLES = 4
@@ -25,13 +26,9 @@ _KEPT_PER_SECOND_READ = 100
 
 def pending_report(connection: Connection, queue: ReviewQueue) -> Report:
     """The believed proposals that are pending, by cause. It reads the stored results, and not the graph."""
-    from kbgraph.store.results.stored_constraints import stored_check
-
     check = stored_check(connection)
-    constraints = {each.id: each for each in check.constraints}
     backed = [each for each in check.findings if cause_id(each) == each.constraint]
-    believed = sorted((each for each in backed if each.score >= BELIEVED), key=lambda each: -each.score)
-    causes = [*group_by_cause(believed, constraints), *_other_causes(queue, backed)]
+    causes = [*Report.of(backed, check.constraints).causes, *_other_causes(queue, backed)]
     return Report(worst_first(causes), check.constraints, unchecked=check.unchecked)
 
 

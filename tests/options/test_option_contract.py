@@ -24,6 +24,8 @@ from kbgraph.web.app import create_app
 
 COMMAND_LINES = [
     *((job, job) for job in JOBS),
+    ("report", "report"),
+    ("learn_constraints", "constraints"),
     ("proposals", "review list"),
     ("review", "review"),
     ("review", "review accept"),
@@ -60,13 +62,13 @@ def test_the_command_line_has_a_flag_for_each_option(command, path):
     assert ("background" in flags) == (command in JOBS)
 
 
-@pytest.mark.parametrize("command", [*JOBS, "proposals", "review", "rules"])
+@pytest.mark.parametrize("command", [*JOBS, "report", "learn_constraints", "proposals", "review", "rules"])
 def test_database_methods_take_the_options_with_their_defaults(command):
     method = getattr(kbgraph.Database, "preview" if command == "review" else command)
     assert keywords_of(method) == {keyword: each.default for keyword, each in options_of(command).items()}
 
 
-@pytest.mark.parametrize("command", ["mine", "propose", "check", "link"])
+@pytest.mark.parametrize("command", ["mine", "propose", "check", "link", "report", "learn_constraints"])
 def test_functions_on_files_take_those_that_need_no_database(command):
     found = keywords_of(getattr(kbgraph, command))
     for only_with_files in ("threads", "rules"):

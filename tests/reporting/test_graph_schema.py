@@ -3,6 +3,7 @@ from collections import Counter
 from itertools import combinations
 
 import pytest
+from rdflib import Literal
 
 from kbgraph.analysis.load_files import graph_of
 from kbgraph.formats.triple_sources import as_sources, read_statements
@@ -22,11 +23,11 @@ def test_the_counts_are_those_of_a_plain_count(seed):
     chance = random.Random(seed)
     label_of = {f"n{number}": chance.choice(["A", "B", "C", None]) for number in range(60)}
     nodes = list(label_of)
-    values = {(chance.choice(nodes), chance.choice("pqr"), f'"{chance.randrange(3)}"@en') for _ in range(150)}
-    values |= {(node, "id", f'"{node}"@en') for node in nodes}
+    values = {(chance.choice(nodes), chance.choice("pqr"), Literal(chance.randrange(3))) for _ in range(150)}
+    values |= {(node, "id", Literal(node)) for node in nodes}
     links = {(chance.choice(nodes), chance.choice("XY"), chance.choice(nodes)) for _ in range(120)}
     types = {(node, "rdf:type", label) for node, label in label_of.items() if label}
-    schema = schema_for(sorted(values | links | types))
+    schema = schema_for([*values, *links, *types])
 
     assert (schema.nodes, schema.relationships, schema.values) == (60, len(links), len(values))
     assert {each.label: each.nodes for each in schema.labels} == Counter(label_of.values())

@@ -56,8 +56,10 @@ def test_the_page_works_under_a_base_path_behind_a_proxy(stack, filled, window, 
         page.goto(f"{outer}{BASE}/")
         page.get_by_label("Token").fill(f"{TOKEN} ")
         page.get_by_role("button", name="Sign in").click()
-        assert_shows(".card")
+        assert_shows(".causes a")
         assert page.url == f"{outer}{BASE}/" and [each["path"] for each in window.cookies()] == [BASE]
+        page.locator(".causes a").first.click()
+        assert_shows(".card")
         shown = page.locator(".card").get_attribute("data-id")
         page.keyboard.press("a")
         expect(page.locator(f'.card[data-id="{shown}"]')).to_have_count(0)

@@ -37,7 +37,7 @@ def test_review_by_keyboard_then_see_the_amendment_in_neo4j_browser(filled, page
     page.goto(f"{server.url}/?token={server.token}&kind=fact")
     expect(page.locator(".sentence")).to_contain_text(MARKUP)
     expect(page.locator(".lane.proposed .edge")).to_have_css("border-top-style", "dashed")
-    assert page.url == f"{server.url}/?kind=fact" and page.locator("main img").count() == 0
+    assert page.url == f"{server.url}/queue?kind=fact" and page.locator("main img").count() == 0
 
     page.keyboard.press("n")
     page.keyboard.type("sure, as <b>always</b>")
@@ -73,7 +73,7 @@ def test_review_by_keyboard_then_see_the_amendment_in_neo4j_browser(filled, page
 
 
 def test_a_conflict_is_shown_and_bulk_decisions_have_a_preview(filled, page, server, api, as_ada):
-    page.goto(server.url)
+    page.goto(f"{server.url}/queue")
     shown = page.locator(".card").get_attribute("data-id")
     api.post(f"/proposals/{shown}/reject", json={"note": "no source"}, headers=as_ada)
     page.keyboard.press("a")
@@ -82,7 +82,7 @@ def test_a_conflict_is_shown_and_bulk_decisions_have_a_preview(filled, page, ser
     settled(page)
 
     page.get_by_label("Relation").select_option("livesIn")
-    expect(page).to_have_url(f"{server.url}/?relation=livesIn")
+    expect(page).to_have_url(f"{server.url}/queue?relation=livesIn")
     count = api.get("/proposals", params={"relation": "livesIn"}).json()["total"]
     page.get_by_role("button", name="Decide in bulk").click()
     assert_accessible(page)
@@ -141,6 +141,7 @@ def test_every_page_works_and_is_accessible(filled, page, server, api, connectio
 def test_an_empty_database_says_what_to_do(page, server):
     for path, text in {
         "": "No proposals",
+        "queue": "No proposals",
         "rules": "No rules",
         "runs": "No runs",
         "history": "No decisions",

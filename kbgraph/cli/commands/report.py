@@ -89,10 +89,10 @@ def _print_findings(report: "Report", top: int | None) -> None:
 
 
 def _print_causes(report: "Report", top: int | None, *, in_full: bool) -> None:
-    from kbgraph.reporting.report_text import CAUSES_SHOWN, cause_lines, report_lines
+    from kbgraph.reporting.report_text import cause_lines, report_lines
 
     if in_full:
         print_report_lines(cause_lines(report.causes[0], report.causes[0].count))
     else:
         hint = partial(same_command, without=("--top", "--format", "--fail-on-findings"))
-        print_report_lines(report_lines(report, top=top or CAUSES_SHOWN, command=hint))
+        print_report_lines(report_lines(report, top=top, command=hint))

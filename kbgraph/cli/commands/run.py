@@ -11,12 +11,15 @@ from kbgraph.cli.open_graph import open_database, open_session
 from kbgraph.cli.option_flags import flags_of
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_proposals
+from kbgraph.cli.report_output import print_report_lines
 from kbgraph.cli.rule_output import print_rules
 from kbgraph.cli.run_output import background_option, print_queued
 
 if TYPE_CHECKING:
     from kbgraph.api.database import Database, RunSummary
+    from kbgraph.api.session import Session
     from kbgraph.local.stack import Status
+    from kbgraph.reporting.graph_report import Report
     from kbgraph.runs.background import Run
 
 _SHOWN = 5
@@ -51,12 +54,13 @@ def command(files: tuple[str, ...], format_name: str, background: bool, **option
         summary = database.run(list(files) or None, **chosen)
         # With nothing stored, there is nothing to sync or to review.
         is_stored = session.can_write()
+        report = _report_on(summary, session, is_stored=is_stored)
     session.stack.up(essential_only=not is_stored)
     status = session.stack.status()
     if format_name == "json":
         print_json([_record(summary, status)])
     else:
-        _print_summary(summary, status, is_stored=is_stored)
+        _print_summary(summary, report, status, is_stored=is_stored)
 
 
 def _queue(database: "Database", files: tuple[str, ...], options: dict[str, Any]) -> "Run":
@@ -66,7 +70,8 @@ def _queue(database: "Database", files: tuple[str, ...], options: dict[str, Any]
     checked_request("run", options)
     if files:
         added = database.import_triples(list(files), type_predicates=options.get("type_predicates", ()))
-        logging.getLogger("kbgraph").info("Imported %s new triples.", f"{added.statements_added:,}")
+        text = added.text if added.nodes_read else f"Imported {added.statements_added:,} new triples"
+        logging.getLogger("kbgraph").info("%s.", text)
     return database.submit("run", **options)
 
 
@@ -83,9 +88,22 @@ def _record(summary: "RunSummary", status: "Status") -> dict[str, Any]:
     }
 
 
-def _print_summary(summary: "RunSummary", status: "Status", *, is_stored: bool) -> None:
+def _report_on(summary: "RunSummary", session: "Session", *, is_stored: bool) -> "Report":
+    """Of what is pending, as on the review page; or, if nothing could be stored, of what the run found."""
+    from kbgraph.reporting.graph_report import Report
+    from kbgraph.review.queue_overview import pending_report
+
+    if is_stored:
+        return pending_report(session.connection, session.queue)
+    return Report.of([*summary.findings, *summary.proposals, *summary.links], summary.constraints)
+
+
+def _print_summary(summary: "RunSummary", report: "Report", status: "Status", *, is_stored: bool) -> None:
+    from kbgraph.reporting.report_text import short_lines
+
     if imported := summary.imported:
-        print(f"Imported {imported.statements_read:,} triples, {imported.statements_added:,} of them new.")
+        triples = f"Imported {imported.statements_read:,} triples, {imported.statements_added:,} of them new"
+        print(f"{imported.text if imported.nodes_read else triples}.")
     print(f"\n{len(summary.rules):,} rules from {summary.facts:,} facts")
     print_rules(summary.rules[:_SHOWN], "table")
     print(f"\n{len(summary.proposals):,} proposals")
@@ -94,11 +112,11 @@ def _print_summary(summary: "RunSummary", status: "Status", *, is_stored: bool) 
         print(f"\n{len(summary.links):,} proposals about sameAs links")
         print_proposals(summary.links[:_SHOWN], "table")
     print("\nSeconds:", ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in summary.seconds.items()))
-    if is_stored and (summary.proposals or summary.links):
+    print_report_lines(short_lines(report))
+    print("\nDetails:  kbgraph report")
+    if is_stored and (summary.proposals or summary.links or summary.findings):
         print(
-            "\nReview:   "
-            + (f"{status.review_url}  or  " if status.review_url else "")
-            + "kbgraph review list"
+            "Review:   " + (f"{status.review_url}  or  " if status.review_url else "") + "kbgraph review list"
         )
     if status.browser_url:
         login = f"user {status.neo4j_user}, password in {status.neo4j_password_file}"

@@ -71,6 +71,39 @@ def identify_nodes(
     A relationship is its start's position, its type and its end's position. `named` holds each --key, and
     `preferred` stands for uniqueness constraints.
     """
+    keys = choose_keys(labels, properties, named, preferred)
+
+    def links_of(nodes: list[int]) -> Iterator[Link]:
+        wanted = set(nodes)
+        for start, kind, end in relationships:
+            if start in wanted:
+                yield Link(start, kind, True, end)
+            if end in wanted:
+                yield Link(end, kind, False, start)
+
+    keyed = {own: [label for label in keys if label in own] for own in set(map(tuple, labels))}
+    key_names = [
+        [name for label in keyed[tuple(own)] if (name := entity_name(label, values.get(keys[label])))]
+        for own, values in zip(labels, properties, strict=True)
+    ]
+    marks = {node: values[NAME_PROPERTY] for node, values in enumerate(properties) if NAME_PROPERTY in values}
+    names = name_nodes(
+        labels, key_names, marks, keys, lambda nodes: [properties[node] for node in nodes], links_of
+    )
+    for note in notes_on_keys(keys, named, names):
+        _log.info("%s", note)
+    return IdentifiedNodes(keys, names)
+
+
+def choose_keys(
+    labels: Sequence[Sequence[str]],
+    properties: Sequence[Mapping[str, Any]],
+    named: Sequence[str] = (),
+    preferred: Mapping[str, str] | None = None,
+    *,
+    check: bool = True,
+) -> dict[str, str]:
+    """The key of each label of a graph in memory. With `check`, each of `named` must identify some node."""
     counts = PropertyCounts()
     shapes = Counter(
         (tuple(own), tuple(key for key, value in values.items() if value is not None))
@@ -85,33 +118,13 @@ def identify_nodes(
 
     unique = {label: [key] for label, key in (preferred or {}).items()}
     keys = declared_keys(members, counts, named, unique)
-    check_named_keys(named, keys, counts)
+    if check:
+        check_named_keys(named, keys, counts)
 
     def values_of(label: str, key: str, limit: int) -> Iterator[object]:
         return (node.get(key) for node in islice(members[label], limit))
 
-    keys |= keys_in_data(members, counts, keys, values_of)
-
-    def links_of(nodes: list[int]) -> Iterator[Link]:
-        wanted = set(nodes)
-        for start, kind, end in relationships:
-            if start in wanted:
-                yield Link(start, kind, True, end)
-            if end in wanted:
-                yield Link(end, kind, False, start)
-
-    keyed = {own: [label for label in keys if label in own] for own, _ in shapes}
-    key_names = [
-        [name for label in keyed[tuple(own)] if (name := entity_name(label, values.get(keys[label])))]
-        for own, values in zip(labels, properties, strict=True)
-    ]
-    marks = {node: values[NAME_PROPERTY] for node, values in enumerate(properties) if NAME_PROPERTY in values}
-    names = name_nodes(
-        labels, key_names, marks, keys, lambda nodes: [properties[node] for node in nodes], links_of
-    )
-    for note in notes_on_keys(keys, named, names):
-        _log.info("%s", note)
-    return IdentifiedNodes(keys, names)
+    return keys | keys_in_data(members, counts, keys, values_of)
 
 
 def declared_keys(

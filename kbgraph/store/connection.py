@@ -101,6 +101,12 @@ class Connection:
             self._retried(_ping, neo4j.WRITE_ACCESS, commit=False)
         return step(inner)
 
+    def with_scope(self, scope: Scope) -> "Connection":
+        """The same connection, under other keys and filters."""
+        other = copy.copy(self)
+        other.scope = scope
+        return other
+
     def server_agent(self) -> str:
         """Such as `Neo4j/5.26.0`."""
         return self.in_read(_ping).server.agent

@@ -178,6 +178,9 @@ def test_dry_run_from_stdin_needs_no_database(cli, cli_process, file):
         "predicates": 2,
         "lines_skipped": 1,
         "first": [["Ada", "knows", "Bob"], ["Ada", "name", '"Ada"@en']],
+        "nodes": 0,
+        "labels": {},
+        "relationship_types": {},
     }
     assert "s0 | p | o0" in cli("import", "--dry-run", file("g.csv", CSV), env=nowhere).stdout
     assert cli("import", "-", input="<!DOCTYPE html>", env=nowhere, check=False).returncode == 2

@@ -121,7 +121,7 @@ def test_the_command_line_remembers_keys_and_filters(connection, opened, exporte
 
     (tmp_path / "facts.tsv").write_text("a\tb\tc\n")
     result = cli("mine", tmp_path / "facts.tsv", "--key", "id", check=False)
-    assert result.returncode == 2 and "--key applies only to the database" in result.stderr
+    assert result.returncode == 2 and "--key applies only to a property graph" in result.stderr
 
 
 def test_printed_queries_and_export_follow_the_keys(connection, opened, cli):

@@ -364,7 +364,7 @@ def test_refusals_for_lack_of_room_change_nothing(connection, people, monkeypatc
         import_sources(connection, people)
     with pytest.raises(InputError, match="more than 2 different predicates"):
         import_sources(connection, File(people, max_predicates=2))
-    monkeypatch.setattr(importing, "_MAX_RELATIONSHIP_TYPES", 1)
+    monkeypatch.setattr(importing, "MAX_RELATIONSHIP_TYPES", 1)
     with pytest.raises(InputError, match="needs 2 more"):
         import_sources(connection, people)
     assert not connection.read("MATCH (n:Resource) RETURN n")

@@ -17,7 +17,7 @@ from kbgraph.cli.open_graph import open_database
 from kbgraph.cli.shared_flags import key_option
 from kbgraph.errors import InputError, KbgraphError
 
-_FORMATS = ("nt", "ttl", "tsv")
+_FORMATS = ("nt", "ttl", "tsv", "apoc-json")
 _COMPRESSED = (".gz", ".bz2", ".xz", ".zst")
 
 
@@ -26,7 +26,7 @@ _COMPRESSED = (".gz", ".bz2", ".xz", ".zst")
     "--format",
     "format_name",
     type=click.Choice(_FORMATS),
-    help="N-Triples, Turtle or tab-separated.  [default: by the extension of --output, else nt]",
+    help="N-Triples, Turtle, tab-separated, or a property graph.  [default: by the extension, else nt]",
 )
 @click.option(
     "-o",
@@ -37,7 +37,7 @@ _COMPRESSED = (".gz", ".bz2", ".xz", ".zst")
 @click.option("--amendments", is_flag=True, help="Only the accepted amendments.")
 @key_option
 def command(format_name: str | None, output: Path | None, amendments: bool) -> None:
-    """Write out every triple in the database.
+    """Write out every triple in the database, or its nodes and relationships.
 
     Accepted amendments are included, each once, and look like any other triple. In RDF, a plain name
     becomes an IRI under urn:kbgraph:name:, which `kbgraph import` turns back into the name.
@@ -46,23 +46,25 @@ def command(format_name: str | None, output: Path | None, amendments: bool) -> N
     Examples:
       kbgraph export > graph.nt
       kbgraph export --output graph.ttl.gz
+      kbgraph export --output graph.jsonl
       kbgraph export --amendments --format tsv
     """
     format_name = format_name or _format_of(output)
+    unit = "nodes and relationships" if format_name == "apoc-json" else "triples"
     with _opened(output) as stream, open_database() as database:
         count = database.export(stream, format=format_name, amendments=amendments)
     if output:
-        logging.getLogger("kbgraph").info("Wrote %s triples to %s.", f"{count:,}", output)
+        logging.getLogger("kbgraph").info("Wrote %s %s to %s.", f"{count:,}", unit, output)
     elif not count:
-        logging.getLogger("kbgraph").info(
-            "There are no %s.", "accepted amendments" if amendments else "triples"
-        )
+        logging.getLogger("kbgraph").info("There are no %s.", "accepted amendments" if amendments else unit)
 
 
 def _format_of(output: Path | None) -> str:
     suffixes = [each.lower() for each in output.suffixes if each.lower() not in _COMPRESSED] if output else []
     suffix = suffixes[-1].lstrip(".") if suffixes else ""
-    if suffix in ("rdf", "owl", "xml", "json", "jsonld", "csv", "xlsx", "parquet", "zip"):
+    if suffix in ("json", "jsonl", "ndjson"):
+        return "apoc-json"
+    if suffix in ("rdf", "owl", "xml", "graphml", "jsonld", "csv", "xlsx", "parquet", "zip"):
         raise InputError(f"Cannot export as .{suffix}. Choose --format {', '.join(_FORMATS)}.")
     return suffix if suffix in _FORMATS else "nt"
 

@@ -1,4 +1,4 @@
-"""`kbgraph import`: loads files of triples into the database."""
+"""`kbgraph import`: loads files of triples or of a property graph into the database."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -9,6 +9,7 @@ import click
 from kbgraph.cli.file_arguments import files_parameter
 from kbgraph.cli.open_graph import open_database
 from kbgraph.cli.output import print_json, print_lines
+from kbgraph.cli.shared_flags import key_option
 from kbgraph.cli.terminal import one_line
 from kbgraph.formats.file_options import File
 
@@ -40,19 +41,23 @@ _NAMES_SHOWN = 8
     default="table",
     help="Of the summary. json is one record a line.",
 )
+@key_option
 @files_parameter(required=True, in_full=True)
 def command(
     files: tuple[File, ...], dry_run: bool, type_predicates: tuple[str, ...], loader: str, format_name: str
 ) -> None:
-    """Add the triples in FILES to the database.
+    """Add the triples or the property graph in FILES to the database.
 
-    Reads N-Triples, N-Quads, Turtle, TriG, RDF/XML, JSON-LD, TSV, CSV, xlsx and Parquet: plain, compressed,
-    in folders or zip archives, or from stdin as -. All files are checked before anything is written.
-    Triples that are already there are skipped, so an interrupted import is completed by running it again.
+    Reads N-Triples, N-Quads, Turtle, TriG, RDF/XML, JSON-LD, TSV, CSV, xlsx and Parquet; and APOC's JSON
+    and CSV, neo4j-admin's CSV, GraphML, GraphRAG's tables, and tables of nodes and edges. They may be
+    compressed, in folders or zip archives, or on stdin as -. All files are checked before anything is
+    written. What is already there is skipped, so an interrupted import is completed by running it again.
 
     \b
     Examples:
       kbgraph import facts.ttl labels.nt.gz
+      kbgraph import movies.jsonl
+      kbgraph import customers.csv --nodes Customer
       kbgraph import wikidata.tsv --type-predicate P31
       kbgraph import edges.csv --columns person,role,company --dry-run
     """
@@ -74,8 +79,8 @@ def command(
         return
     skipped = f" Skipped {summary.lines_skipped:,} bad line(s)." if summary.lines_skipped else ""
     click.echo(
-        f"Read {summary.statements_read:,} triples and added {summary.statements_added:,} "
-        f"in {summary.seconds:.1f} s.{skipped} The database has {summary.entities:,} entities."
+        f"{summary.text} in {summary.seconds:.1f} s.{skipped} "
+        f"The database has {summary.entities:,} {'nodes' if summary.nodes_read else 'entities'}."
     )
 
 

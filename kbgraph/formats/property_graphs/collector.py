@@ -1,15 +1,14 @@
 """Joins the nodes and relationships of several files into one property graph, by the ids that they use."""
 
-import gc
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import PurePath
 from typing import NamedTuple, Protocol
 
 from kbgraph.errors import InputError
 from kbgraph.formats.file_options import LIMITS, File
 from kbgraph.formats.property_graphs.property_graph import Labels, Properties, PropertyGraph
+from kbgraph.graph.garbage_collection import paused_garbage_collection
 
 NodeId = tuple[str, str]  # an id space, which is mostly empty, and an id within it
 
@@ -87,10 +86,7 @@ class Section:
         self.relationships.append(Relationship(start, kind, end, properties, line))
 
     def statement_count(self) -> int:
-        """How many triples would say the same: one for each label, property of a node, and relationship."""
-        graph = self.graph
-        of_nodes = sum(len(graph.labels[node]) + len(graph.properties[node]) for node in self.listed)
-        return max(of_nodes, len(self.listed)) + len(self.relationships)
+        return sum(map(self.graph.statements_about, self.listed)) + len(self.relationships)
 
 
 class Collector:
@@ -258,18 +254,6 @@ class Collector:
 def label_of_space(space: str) -> str:
     """An id space is often called after its label, as Movie or Movie-ID."""
     return space[:-3] if space[-3:].lower() in ("-id", "_id") and space[:-3] else space
-
-
-@contextmanager
-def paused_garbage_collection() -> Iterator[None]:
-    """Looking for cycles among a million new dictionaries would take longer than making them."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _shown(node_id: NodeId) -> str:

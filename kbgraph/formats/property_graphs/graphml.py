@@ -164,7 +164,8 @@ class _Document:
             raise self._file.beyond("nesting", f"elements are nested more than {deepest:,} deep", line)
         if self._value_depth:
             self._caption = self._caption or ""
-            self._texts = []
+            if name in _CAPTIONS_OF_YED:
+                self._texts = []
         elif name in ("data", "default"):
             if name == "data":
                 key = self._needed(given, "key", name)

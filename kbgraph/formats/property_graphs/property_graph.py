@@ -22,6 +22,13 @@ class PropertyGraph:
     def __bool__(self) -> bool:
         return bool(self.labels)
 
+    def statement_count(self) -> int:
+        """How many triples would say the same: one for each label, property of a node, and relationship."""
+        return sum(map(self.statements_about, range(len(self.labels)))) + len(self.types)
+
+    def statements_about(self, node: int) -> int:
+        return len(self.labels[node]) + len(self.properties[node]) or 1
+
     def add_node(self, labels: Labels, properties: Properties, origin: str = "") -> int:
         self.labels.append(labels)
         self.properties.append(properties)

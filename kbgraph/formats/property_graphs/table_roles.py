@@ -23,7 +23,7 @@ from kbgraph.formats.property_graphs.apoc_csv import is_apoc_header
 from kbgraph.formats.property_graphs.file_names import names_edges, names_nodes, telling_words
 from kbgraph.formats.property_graphs.record_tables import end_columns, id_column
 from kbgraph.formats.property_graphs.table_rows import first_rows, separators_of
-from kbgraph.formats.tables.headers import header_order
+from kbgraph.formats.tables.headers import role_of as part_titled
 
 TABLE_KINDS = ("table", "parquet", "xlsx")
 
@@ -170,7 +170,8 @@ def _role_by_header(file: InputFile, kind: str, titles: list[str]) -> Role:
     says_nodes = names_nodes(file.name) and not names_edges(file.name)
     if end_columns(titles, chosen) and not (says_nodes and "id" in map(str.lower, titles[:1])):
         return "edges"
-    is_of_triples = len(titles) == 3 and header_order(titles)
+    has_predicate = len(titles) == 3 and part_titled(titles[1]) == 1
+    is_of_triples = has_predicate and not re.search("(?i)type|label|kind", titles[1])
     has_titles = all(re.fullmatch(r"(?:[^\W\d][\w .()/-]{0,60})?", title) for title in titles)
     position = id_column(titles, file.name)
     # `entities.tsv` of a benchmark has no header, and its first row may pass for one.

@@ -21,6 +21,7 @@ _BLOCK_BYTES = 1 << 20
 _BATCH_ROWS = 1 << 12
 
 Line = tuple[int, str]
+Cells = list[str | None]
 
 
 class Row(NamedTuple):
@@ -94,38 +95,31 @@ def add_rows(
 def _text_rows(file: InputFile, separators: Separators) -> Iterator[Row]:
     delimiter, quote = separators
     lines = _lines(file)
-    again: deque[Line] = deque()  # those that a quote took in, which was then never closed
+    again: deque[Line] = deque()  # those that a quote took in, which turned out to be a stray one
     width = 0
-    while line := (again.popleft() if again else next(lines, None)):
+
+    def next_line() -> Line | None:
+        return again.popleft() if again else next(lines, None)
+
+    while line := next_line():
         number, text = line
         bare = text.rstrip("\r\n")
         if not bare.strip():
             continue
-        cells = _cells(bare, separators) if quote in bare else None
-        # Between tabs, an open quote is just a sign if the row is whole.
-        if quote not in bare or (cells is None and delimiter == "\t" and bare.count("\t") + 1 >= width):
-            cells = [cell or None for cell in bare.split(delimiter)]
-        taken: list[Line] = []
-        size = len(text)
-        while cells is None and size <= file.options.max_line:
-            if not (following := (again.popleft() if again else next(lines, None))):
-                break
-            taken.append(following)
-            size += len(following[1])
-            if quote in following[1].replace(quote * 2, ""):
-                whole = "".join([text, *(part for _, part in taken)]).rstrip("\r\n")
-                if (cells := _cells(whole, separators)) is not None:
-                    bare = whole
-        # A stray quote must not swallow the rows up to the next one.
-        if cells is None or (
-            taken and width and (len(cells) != width or not _is_well_quoted(bare, separators))
-        ):
-            again.extendleft(reversed(taken))
-            yield Row(number, [], text, "a quote is never closed, or a cell is longer than the limit `line`")
+        if quote not in bare:
+            cells: Cells | None = [cell or None for cell in bare.split(delimiter)]
+        else:
+            cells, whole, taken = _by_the_standard(text, separators, next_line, file.options.max_line)
+            if cells is not None and not (taken and width and len(cells) != width):
+                bare = whole
+            else:
+                again.extendleft(reversed(taken))
+                cells = _by_other_rules(bare, separators)
+        if cells is None:
+            yield Row(number, [], text, "a quote is never closed, or its cell is longer than --limit line=N")
             continue
-        width = width or len(cells) * (
-            not bare.startswith("# ") and number >= (file.options.header_line or 0)
-        )
+        if not width and not bare.startswith("# ") and number >= (file.options.header_line or 0):
+            width = len(cells)
         yield Row(number, cells, bare, "" if bare.isascii() and "\0" not in bare else _fault_in(bare))
 
 
@@ -146,28 +140,43 @@ def _fault_in(text: str) -> str:
     )
 
 
-def _cells(text: str, separators: Separators) -> list[str | None] | None:
-    """None if a quote is still open. A quote is doubled inside a cell, or else follows a backslash."""
-    quote = separators.quote
-    standard, escaped, lenient = _patterns(separators)
-    text += separators.delimiter
-    found = standard.findall(text)
-    if found[-1][2] and "\\" + quote in text and not (other := escaped.findall(text))[-1][2]:
-        return [
-            re.sub(rf"\\([\\{quote}])", r"\1", inner[1:-1]) if inner else plain or None
-            for inner, plain, _ in other
-        ]
-    if found[-1][2]:
-        found = lenient.findall(text)
-    if found[-1][2]:
-        return None
+def _by_the_standard(
+    text: str, separators: Separators, next_line: Callable[[], Line | None], longest: int
+) -> tuple[Cells | None, str, list[Line]]:
+    """The cells of the row that starts with the line `text`, its whole text, and the further lines taken."""
+    delimiter, quote = separators
+    standard = _patterns(separators)[0]
+    taken: list[Line] = []
+    size = len(text)
+    while True:
+        whole = "".join([text, *(part for _, part in taken)]).removesuffix("\n").removesuffix("\r")
+        found = standard.findall(whole + delimiter)
+        if not (rest := found[-1][2].lstrip(" ")):
+            return _unquoted(found, quote), whole, taken
+        is_open = rest[0] == quote and quote not in rest[1:].replace(quote * 2, "")
+        while is_open and size <= longest and (line := next_line()):
+            taken.append(line)
+            size += len(line[1])
+            if quote in line[1].replace(quote * 2, ""):
+                break
+        else:
+            return None, whole, taken
+
+
+def _by_other_rules(line: str, separators: Separators) -> Cells | None:
+    """A quote may follow a backslash, or be part of the text. Between tabs, it need not even be closed."""
+    delimiter, quote = separators
+    _, escaped, lenient = _patterns(separators)
+    if not (found := escaped.findall(line + delimiter))[-1][2]:
+        escape = re.compile(rf"\\([\\{quote}])")
+        return [escape.sub(r"\1", inner[1:-1]) if inner else plain or None for inner, plain, _ in found]
+    if not (found := lenient.findall(line + delimiter))[-1][2]:
+        return _unquoted(found, quote)
+    return [cell or None for cell in line.split(delimiter)] if delimiter == "\t" else None
+
+
+def _unquoted(found: list[tuple[str, str, str]], quote: str) -> Cells:
     return [inner[1:-1].replace(quote * 2, quote) if inner else plain or None for inner, plain, _ in found]
-
-
-def _is_well_quoted(text: str, separators: Separators) -> bool:
-    return any(
-        not pattern.findall(text + separators.delimiter)[-1][2] for pattern in _patterns(separators)[:2]
-    )
 
 
 @cache

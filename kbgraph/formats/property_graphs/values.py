@@ -13,6 +13,7 @@ from decimal import Decimal
 from typing import Any
 
 from kbgraph.formats.property_graphs.property_graph import Properties
+from kbgraph.formats.property_graphs.temporals import temporal_text
 
 SYSTEMS = {"wgs-84": 4326, "wgs-84-3d": 4979, "cartesian": 7203, "cartesian-3d": 9157}
 GEOGRAPHIC_AXES = ("longitude", "latitude", "height")
@@ -118,11 +119,12 @@ def _single(value: Any) -> Any:
         return float(value)
     if isinstance(value, datetime | time):
         kind = "datetime" if isinstance(value, datetime) else "time"
-        return Temporal(kind if value.tzinfo else "local" + kind, value.isoformat())
+        kind = kind if value.tzinfo else "local" + kind
+        return Temporal(kind, temporal_text(kind, value.isoformat()))
     if isinstance(value, date):
         return Temporal("date", value.isoformat())
     if isinstance(value, timedelta):
-        return Temporal("duration", f"PT{value.total_seconds():f}S")
+        return Temporal("duration", temporal_text("duration", f"PT{value.total_seconds():f}S"))
     if isinstance(value, dict) and "crs" in value:
         return point_of(value)
     raise ValueError

@@ -1,4 +1,4 @@
-"""Converts the property values of files to those that the database would give for them."""
+"""Converts between the property values of files and those of the database."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 from neo4j import spatial
+from neo4j.vector import Vector
 
 from kbgraph.formats.batches import TEXT
 from kbgraph.formats.property_graphs.property_graph import Properties
 from kbgraph.formats.property_graphs.values import Point, Temporal
 from kbgraph.formats.terms import XSD_STRING
 from kbgraph.graph.long_values import is_long_list, shortened
-from kbgraph.store.graph.property_values import EXACT_PREFIX, literals_in
+from kbgraph.store.graph.property_values import EXACT_PREFIX, literals_in, literals_listed
 from kbgraph.store.graph.read_properties import LITERAL_TEXT, ConversionWarnings, KeyLiterals
 from kbgraph.store.graph.token_map import TokenMap
 
@@ -37,6 +38,28 @@ def as_parameter(value: Any) -> Any:
     if type(value) is list and value and type(value[0]) in (Point, Temporal):
         return list(map(as_parameter, value))
     return value
+
+
+def from_server(value: Any) -> Any:
+    """The inverse, for a value as cypher/read/whole_nodes.cypher gives it. Raises UnknownValueError."""
+    if isinstance(value, str | int | float):
+        return value
+    if isinstance(value, spatial.Point):
+        return Point(value.srid, tuple(value))
+    if isinstance(value, list):
+        return (
+            value if not value or isinstance(value[0], str | int | float) else list(map(from_server, value))
+        )
+    if isinstance(value, dict):
+        kind = value["type"].removesuffix(" NOT NULL").removeprefix("ZONED").replace(" ", "").lower()
+        texts = value["text"] if isinstance(value["text"], list) else [value["text"]]
+        items = [Temporal(kind, text) for text in texts]
+        return items if isinstance(value["text"], list) else items[0]
+    if isinstance(value, bytes | bytearray):
+        return bytes(value)
+    if isinstance(value, Vector):
+        return value.to_native()
+    return literals_listed(value)[0].text
 
 
 def literal_columns(

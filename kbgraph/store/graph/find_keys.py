@@ -28,7 +28,7 @@ def find_keys(
     """
     others = [label for label in labels if label not in kept]
     counts = _property_counts(read, labels, others)
-    keys = {**kept, **declared_keys(others, counts, named, _unique_properties(read) if others else {})}
+    keys = {**kept, **declared_keys(others, counts, named, unique_properties(read) if others else {})}
     if check:
         check_named_keys(named, keys, counts)
 
@@ -54,7 +54,7 @@ def _property_counts(read: Read, labels: Sequence[str], counted: Sequence[str]) 
     return counts
 
 
-def _unique_properties(read: Read) -> dict[str, list[str]]:
+def unique_properties(read: Read) -> dict[str, list[str]]:
     try:
         rows = read(statement("schema/unique_properties"))
     except KbgraphError as error:

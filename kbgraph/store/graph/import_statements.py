@@ -25,7 +25,7 @@ from kbgraph.store.graph.write_relationships import write_links
 from kbgraph.store.schema import ensure_schema
 
 MAX_LABELS = 1000
-_MAX_RELATIONSHIP_TYPES = 65_500  # of 65,536, with room for kbgraph's own
+MAX_RELATIONSHIP_TYPES = 65_500  # of 65,536, with room for kbgraph's own
 _MIN_SERVER_VERSION = (5, 26)
 
 
@@ -62,7 +62,7 @@ def add_statements(
     `files` has the entities that each file describes.
     """
     added: list[int] = []  # by transaction, so that an outage loses no count
-    _check_server(connection)
+    check_server(connection)
     connection.resuming(ensure_schema)
     with resumable():
         connection.resuming(lambda resumed: _add_missing(resumed, vocabulary, chunks, files, added.append))
@@ -132,21 +132,21 @@ def _check_room(
     connection: Connection, vocabulary: Vocabulary, chunks: Callable[[], Iterable[pa.Table]]
 ) -> None:
     used = connection.read(statement("import/count_types"))[0]["types"]
-    if used + len(vocabulary.predicates) <= _MAX_RELATIONSHIP_TYPES:
+    if used + len(vocabulary.predicates) <= MAX_RELATIONSHIP_TYPES:
         return
     layout = Layout.load(connection)
     relations = set()
     for table in chunks():
         relations.update(pc.unique(table["predicate"].filter(pc.is_null(table["datatype"]))).to_pylist())
     new = sum(layout.relationship_type(name) is None for name in relations)
-    if used + new > _MAX_RELATIONSHIP_TYPES:
+    if used + new > MAX_RELATIONSHIP_TYPES:
         raise InputError(
             f"The database has {used:,} relationship types, and the input needs {new:,} more. "
-            f"Neo4j has room for {_MAX_RELATIONSHIP_TYPES:,}. Nothing was imported."
+            f"Neo4j has room for {MAX_RELATIONSHIP_TYPES:,}. Nothing was imported."
         )
 
 
-def _check_server(connection: Connection) -> None:
+def check_server(connection: Connection) -> None:
     agent = connection.server_agent()
     version = re.match(r"Neo4j/(\d+)\.(\d+)", agent)
     if version and (int(version[1]), int(version[2])) < _MIN_SERVER_VERSION:

@@ -1,5 +1,6 @@
 """Makes the graph hold what one source states now, in place of what it stated before."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -12,16 +13,20 @@ from kbgraph.errors import InputError
 from kbgraph.formats.entity_origins import EntityOrigins
 from kbgraph.formats.file_options import File
 from kbgraph.formats.predicate_limit import PredicateLimit
+from kbgraph.formats.property_graphs.property_graph import PropertyGraph
 from kbgraph.graph.hashes import is_in, row_hashes
 from kbgraph.graph.read_options import ReadOptions
 from kbgraph.graph.statements import STATEMENTS
 from kbgraph.store.connection import Connection
 from kbgraph.store.graph.delete_statements import are_stored, delete_statements
+from kbgraph.store.graph.import_property_graph import add_property_graph
 from kbgraph.store.graph.import_statements import Vocabulary, add_statements
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.schema import check_format, ensure_schema
 from kbgraph.store.sync import source_records as records
 from kbgraph.sync.files.blank_nodes import with_stable_blank_nodes
+
+_log = logging.getLogger("kbgraph")
 
 # A deletion needs confirming if it takes all of a source's statements, or both of these.
 _MASS_SHARE = 0.3
@@ -33,6 +38,7 @@ class SourceContents(NamedTuple):
 
     statements: pa.Table
     files: Mapping[str, pa.Array]  # the entities that each file describes
+    nodes: PropertyGraph | None = None
 
 
 class SourceUpdater:
@@ -52,9 +58,8 @@ class SourceUpdater:
         """A known source may have been emptied. That is a deletion, not a fault."""
         is_known = self._path in self._stamps
         origins = EntityOrigins([replace(self._source, allow_empty=True) if is_known else self._source])
-        return SourceContents(
-            pa.concat_tables([STATEMENTS.empty_table(), *origins.statements()]), origins.described()
-        )
+        statements = pa.concat_tables([STATEMENTS.empty_table(), *origins.statements()])
+        return SourceContents(statements, origins.described(), origins.nodes.graph())
 
     def apply(self, contents: SourceContents, stamp: str, *, confirm_deletions: bool) -> tuple[int, int]:
         """Returns how many statements the graph gained and lost."""
@@ -97,8 +102,18 @@ class SourceUpdater:
             add_statements(connection, vocabulary, lambda: [missing], contents.files) if len(missing) else 0
         )
         removed += self._delete()
+        if contents.nodes:
+            added += self._add_nodes(contents.nodes)
         records.finish_sync(connection, path, stamp)
         return added, removed
+
+    def _add_nodes(self, graph: PropertyGraph) -> int:
+        """Nothing says which of the database's nodes came from the file, so none can be taken back."""
+        _log.warning(
+            "%s holds a property graph, so sync adds what is new in it, and never deletes or overwrites.",
+            self._source,
+        )
+        return add_property_graph(self._connection, graph).statements
 
     def _refuse_mass_deletion(self, leaving: int, stated: int) -> None:
         if 0 < leaving == stated or leaving > max(_MASS_COUNT, _MASS_SHARE * stated):

@@ -187,6 +187,21 @@ class IndexedGraph:
         return int(np.count_nonzero(self.label_set))
 
     @cached_property
+    def has_ontology(self) -> bool:
+        """Whether its classes are many and overlap, unlike the labels of a fixed schema."""
+        if self.is_property_graph:
+            return len(self.label_sets) > 200
+        return len(self.label_sets) > 60 or bool(self.label_sizes.sum() > 2.5 * self.labelled_count)
+
+    @cached_property
+    def subject_count(self) -> int:
+        """The nodes with a property or an outgoing relationship."""
+        nodes = np.arange(self.node_count)
+        is_subject = self.cells_in_slot(nodes, len(self.attributes))[0] > self.first_cell[:-1]
+        is_subject[self.facts.subject] = True
+        return int(is_subject.sum())
+
+    @cached_property
     def label_rank(self) -> list[tuple[int, int]]:
         """Decides between labels with the same nodes: highest for the vocabulary that the graph uses most."""
         uses = Counter(map(_vocabulary, [*self.labels, *self.relations, *self.attributes]))

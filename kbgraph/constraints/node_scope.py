@@ -53,6 +53,8 @@ class NodeScope:
         """As a sentence has it: "Person nodes", or "nodes with isbn or title"."""
         if self.label is not None:
             return f"{self.graph.shown(self.label)} nodes"
+        if len(self.nodes) == self.graph.subject_count:
+            return "nodes"
         return f"nodes with {listed([self.graph.shown(each['predicate']) for each in self.having])}"
 
     def name_of(self, column: Column) -> str:

@@ -23,19 +23,21 @@ class NumericEvidence:
     def __init__(self, scope: NodeScope, column: Column) -> None:
         self._scope = scope
         self._column = column
+        self._peers: dict[tuple[int, int], Floats] = {}
 
     def is_plausible(self, nodes: Integers, value: int) -> bool | None:
         """Whether the nodes' numbers lie among those of other nodes with the value. None if nothing tells."""
-        has_value = self._column.values == value
-        is_asked = np.isin(self._column.nodes[has_value], nodes)
         verdicts = []
-        for numbers in self._telling:
-            own = numbers[has_value][is_asked]
-            peers = np.sort(numbers[has_value][~is_asked])
-            peers = peers[np.isfinite(peers)]
+        rows = self._column.rows_of(nodes)
+        for position, numbers in enumerate(self._telling):
+            if (position, value) not in self._peers:
+                known = (self._column.values == value) & np.isfinite(numbers)
+                self._peers[position, value] = np.sort(numbers[known])
+            peers = self._peers[position, value]
+            own = numbers[rows]
             if len(peers) >= _MIN_PEERS and np.isfinite(own).all():
-                # The outermost peers may be errors themselves.
-                trimmed = 1 + len(peers) // 200
+                # The outermost may be these nodes, or other errors.
+                trimmed = min(1 + len(nodes) + len(peers) // 200, len(peers) // 4)
                 margin = (peers[-1 - trimmed] - peers[trimmed]) / 20
                 verdicts.append(peers[trimmed] - margin <= np.median(own) <= peers[-1 - trimmed] + margin)
         return all(verdicts) if verdicts else None

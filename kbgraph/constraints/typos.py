@@ -44,7 +44,8 @@ def typo_distance(text: str, right: str) -> int | None:
     distance = edits(text, right)
     if distance is None or 4 * distance > len(right):
         return None
-    if re.sub("[0-9]", "", text) == re.sub("[0-9]", "", right):
+    digits, right_digits = (re.sub("[^0-9]", "", each) for each in (text, right))
+    if digits != right_digits and (len(digits) >= len(right_digits) or len(text) < len(right)):
         return None
     if abs(len(text) - len(right)) > 1 and (text in right or right in text):
         return None

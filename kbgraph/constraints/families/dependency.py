@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -9,47 +10,50 @@ import numpy as np
 from kbgraph.constraints.belief import MIN_BELIEF, belief, is_believed
 from kbgraph.constraints.column import Column
 from kbgraph.constraints.constraint import Constraint
+from kbgraph.constraints.dependency_errors import find_errors
 from kbgraph.constraints.dependency_groups import Groups
 from kbgraph.constraints.dependency_search import candidate_determinants
 from kbgraph.constraints.families.family import Family
 from kbgraph.constraints.node_scope import NodeScope
 from kbgraph.constraints.numeric_evidence import NumericEvidence
-from kbgraph.constraints.subgroups import MIN_SUBGROUP, in_subgroup
-from kbgraph.constraints.typos import is_near
 from kbgraph.constraints.violation import Outcome, Term, Violation
 from kbgraph.graph.arrays import Flags, Ids, Longs
 
 _MIN_AGREEMENT = 0.85
 _MAX_DETERMINANTS = 3  # for one column
 _MAX_TABLE = 1000  # groups without an exception that are saved
-_REGULAR_SHARE = 0.05  # of a group: a repeated value with this share is a minority, not an error
-_LARGE_GROUP = 30
 _CONTESTED_SCORE = 0.6
 _NO_ENTRY = -2
 
 
 def learn(scope: NodeScope) -> Iterator[Constraint]:
+    believed: dict[Column, list[tuple[Column, Groups]]] = {}
     contested: dict[Column, list[tuple[Column, Groups]]] = defaultdict(list)
     for whole, candidates in candidate_determinants(scope).items():
         column = scope.filled(whole)
-        if not is_believed(len(column.holders), len(column.holders) - len(column.single), max_share=0.02):
-            continue
-        counted = [(given, Groups(scope.filled(given).single, column)) for given in candidates]
-        believed = [(given, groups) for given, groups in counted if _is_believed(groups)]
-        believed.sort(key=lambda each: -int((each[1].top - 1).sum()))
-        evidence = NumericEvidence(scope, column)
-        for given, groups in believed[:_MAX_DETERMINANTS]:
-            errors = _without_subgroups(scope, groups, _errors(groups, evidence))
-            score = belief(int((groups.size - 1).sum()), int(groups.count[errors].sum()))
-            yield _constraint(scope, whole, given, groups, errors, score)
-        for given, groups in counted:
-            if not believed and _is_contested(groups):
-                contested[given].append((whole, groups))
+        if is_believed(len(column.holders), len(column.holders) - len(column.single), max_share=0.02):
+            counted = [(given, Groups(scope.filled(given).single, column)) for given in candidates]
+            believed[whole] = [(given, groups) for given, groups in counted if _is_believed(groups)]
+            for given, groups in counted:
+                if not believed[whole] and _is_contested(groups):
+                    contested[given].append((whole, groups))
+    decided = Counter(given for found in believed.values() for given, _ in found)
+    for whole, found in believed.items():
+        evidence = NumericEvidence(scope, scope.filled(whole))
+        found.sort(key=lambda each: -int((each[1].top - 1).sum()))
+        judged = (
+            (given, groups, errors)
+            for given, groups in found
+            if (errors := find_errors(scope, groups, evidence, is_key=decided[given] >= 2)) is not None
+        )
+        for given, groups, wrong in islice(judged, _MAX_DETERMINANTS):
+            score = belief(int((groups.size - 1).sum()), int(groups.count[wrong].sum()))
+            yield _constraint(scope, whole, given, groups, wrong, score, min_filled=0.9)
     # Records of one thing from several sources disagree far more often, and in several columns.
-    for given, decided in contested.items():
-        for whole, groups in decided if len(decided) >= 3 else ():
+    for given, found in contested.items():
+        for whole, groups in found if len(found) >= 3 else ():
             errors = ~groups.is_majority & (groups.is_decisive & (groups.top >= 3))[groups.group]
-            yield _constraint(scope, whole, given, groups, errors, _CONTESTED_SCORE)
+            yield _constraint(scope, whole, given, groups, errors, _CONTESTED_SCORE, min_filled=0.6)
 
 
 def check(scope: NodeScope, constraint: Constraint) -> Outcome:
@@ -69,8 +73,9 @@ def check(scope: NodeScope, constraint: Constraint) -> Outcome:
         lacking = np.flatnonzero((expected != _NO_ENTRY) & (whole.rows_of(given.nodes) < 0))
     cases = len(np.unique(given_rows)) + len(lacking)
     exceptions = len(np.unique(given_rows[wrong])) + len(lacking)
+    hints = _hints(scope, constraint, given, expected)
     if not exceptions:
-        return Outcome(cases, 0)
+        return Outcome(cases, 0, hints)
     sizes = Counter(given.values[np.union1d(given_rows, lacking)].tolist())
     agreeing = Counter(keys[agrees].tolist())
     satisfied = set(given_rows[agrees].tolist())
@@ -103,7 +108,7 @@ def check(scope: NodeScope, constraint: Constraint) -> Outcome:
                 given.wrong(given_row, weight=0.3),
             ]
         violations.append(Violation(claims, score, reason))
-    return Outcome(cases, exceptions, violations)
+    return Outcome(cases, exceptions, [*violations, *hints])
 
 
 def breaks(scope: NodeScope, constraint: Constraint, nodes: Ids, others: Ids) -> Flags:
@@ -115,6 +120,23 @@ def breaks(scope: NodeScope, constraint: Constraint, nodes: Ids, others: Ids) ->
     allowed = _is_allowed(constraint, given, column, given.values[rows[known]], others[known])
     known[known] = (expected != _NO_ENTRY) & (expected != others[known]) & ~allowed
     return known
+
+
+def _hints(scope: NodeScope, constraint: Constraint, given: Column, expected: Longs) -> list[Violation]:
+    """The right values for placeholders. They are too weak to be findings, and only add a suggestion."""
+    if not (constraint.learned.get("ignored") and constraint.terms["target"] == "property" and len(given)):
+        return []
+    column = scope.column(constraint.predicate)
+    rows = np.flatnonzero(np.isin(column.values, scope.graph.texts.ids_of(constraint.learned["ignored"])))
+    given_rows = given.rows_of(column.nodes[rows])
+    datatype = scope.column_of(constraint).usual_datatype
+    return [
+        Violation([column.wrong(row, column.term(right), datatype)], 0.1, [])
+        for row, right in zip(
+            rows.tolist(), np.where(given_rows >= 0, expected[given_rows], -1).tolist(), strict=True
+        )
+        if right >= 0
+    ]
 
 
 def _expected(constraint: Constraint, given: Column, column: Column) -> Longs:
@@ -155,67 +177,14 @@ def _is_contested(groups: Groups) -> bool:
     return bool(groups.agreement >= 0.5 and chance <= 0.05)
 
 
-def _errors(groups: Groups, evidence: NumericEvidence) -> Flags:
-    """For each tally, whether it is an error, and not the majority or a regular minority."""
-    column = groups.column
-    errors = np.zeros(len(groups.count), dtype=np.bool_)
-    expected_somewhere = set(groups.value[groups.majority[groups.top >= 2]].tolist())
-    isolated = []
-    regular = []
-    for tally in np.flatnonzero(~groups.is_majority & (groups.top >= 2)[groups.group]).tolist():
-        group = groups.group[tally]
-        value = int(groups.value[tally])
-        count = groups.count[tally]
-        right = int(groups.value[groups.majority[group]])
-        if (
-            column.is_property
-            and 2 * count <= groups.top[group]
-            and value not in expected_somewhere
-            and _is_misspelled(column, value, right)
-        ):
-            errors[tally] = True
-        elif count >= max(2, _REGULAR_SHARE * groups.size[group]):
-            regular.append(tally)
-        elif groups.top[group] >= 3:
-            isolated.append(tally)
-    # Where real minorities are common, some of them have just one node.
-    is_strict = 4 * len(regular) <= len(isolated)
-    mixed_groups = set(groups.group[regular].tolist())
-    for tally in isolated:
-        group = groups.group[tally]
-        top = groups.top[group] / groups.count[tally]
-        plausible = None
-        if top < _LARGE_GROUP or not is_strict:
-            plausible = evidence.is_plausible(groups.nodes_of(tally), int(groups.value[tally]))
-        if plausible is None:
-            errors[tally] = group not in mixed_groups and (is_strict or top >= _LARGE_GROUP)
-        else:
-            errors[tally] = not plausible or (top >= _LARGE_GROUP and group not in mixed_groups)
-    return errors
-
-
-def _without_subgroups(scope: NodeScope, groups: Groups, errors: Flags) -> Flags:
-    """If nearly all nodes of one kind deviate, each in another group, the column depends on that kind too."""
-    tallies = np.flatnonzero(errors)
-    if groups.count[tallies].sum() < MIN_SUBGROUP:
-        return errors
-    nodes = np.concatenate([groups.nodes_of(tally) for tally in tallies.tolist()])
-    distinct, positions = np.unique(nodes, return_inverse=True)
-    regular = in_subgroup(scope, groups.column.holders, distinct, groups.column.slot)[positions]
-    kept = errors.copy()
-    kept[np.repeat(tallies, groups.count[tallies])[regular]] = False
-    return kept
-
-
-def _is_misspelled(column: Column, value: int, right: int) -> bool:
-    """Two numbers that differ in a digit are two numbers."""
-    graph = column.graph
-    is_number = np.isfinite([graph.number[value], graph.day[value]]).any()
-    return not is_number and is_near(graph.texts[value], graph.texts[right])
-
-
 def _constraint(
-    scope: NodeScope, whole: Column, given: Column, groups: Groups, errors: Flags, score: float
+    scope: NodeScope,
+    whole: Column,
+    given: Column,
+    groups: Groups,
+    errors: Flags,
+    score: float,
+    min_filled: float,
 ) -> Constraint:
     column = groups.column
     has_error = np.bincount(groups.group[errors], minlength=len(groups.top)) > 0
@@ -231,7 +200,9 @@ def _constraint(
     if allowed:
         learned["allowed"] = dict(allowed)
     in_table = groups.given.nodes[np.isin(groups.given.values, groups.key[majority])]
-    learned["complete"] = bool(np.mean(whole.rows_of(in_table) >= 0) >= 0.9) if len(in_table) else False
+    learned["complete"] = (
+        bool(np.mean(whole.rows_of(in_table) >= 0) >= min_filled) if len(in_table) else False
+    )
     text = f"{given.name} decides {scope.name_of(column)}"
     terms = {"given": given.record}
     return scope.constraint(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kbgraph.constraints.belief import MIN_BELIEF, belief, is_believed
+from kbgraph.constraints.belief import MIN_BELIEF, MIN_SCORE, belief, is_believed
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family import Family
 from kbgraph.constraints.indexed_graph import IndexedGraph
@@ -14,7 +14,7 @@ from kbgraph.constraints.violation import Claim, Outcome, Term, Violation, liste
 from kbgraph.graph.arrays import Flags, Ids
 
 _MAX_LABELS = 4
-_MAX_SCHEMA_LABEL_SETS = 60  # a graph with more has an ontology, and no fixed schema
+
 _REGULAR_SHARE = 0.05
 # A relationship with both ends swapped is so unlikely by chance that fewer cases are enough.
 _MIN_BELIEF_IF_REVERSED = 0.6
@@ -36,7 +36,7 @@ def learn(scope: RelationshipScope) -> Iterator[Constraint]:
         is_clean = exceptions == 0 and graph.is_property_graph and cases == np.count_nonzero(~is_reversed)
         believed = is_clean or is_believed(cases, exceptions, max_share=0.05)
         # An ontology has a long tail of classes that fit, such as a Comedian who stars in a film.
-        if labels and len(graph.label_sets) > _MAX_SCHEMA_LABEL_SETS:
+        if labels and graph.has_ontology:
             is_range = nodes is scope.objects and len(labels) == 1
             believed = believed and exceptions <= (0.03 if is_range else 0.001) * cases
         sides.append(labels if believed else None)
@@ -70,15 +70,15 @@ def check(scope: RelationshipScope, constraint: Constraint) -> Outcome:
         node = int(ends[side][row])
         own_label = graph.shown(graph.labels[_narrowest_label(graph, node)])
         reason: list[Term] = [counts, ", but ", node, f" is labelled {own_label}"]
-        score = constraint.score
+        score = constraint.score * (0.9 if graph.has_ontology and not reverse else 1)
         if reverse:
             claim = scope.wrong(row, "remove" if exists else "reverse")
             reason = [counts, ", and this one goes the other way"]
         elif misfits[0][row] != misfits[1][row] and _lacks_label(graph, node, sides[side], uses[side][node]):
             label = sides[side][0]
             claim = Claim("gap", node, graph.type_predicate, label, "label", "add", label)
-            score *= 0.7
-        elif len(graph.label_sets) <= _MAX_SCHEMA_LABEL_SETS and (other := _usual_type(scope, row)):
+            score = max(MIN_SCORE, 0.7 * score)
+        elif not graph.has_ontology and (other := _usual_type(scope, row)):
             claim = scope.wrong(row, "retype", other)
         else:
             claim = scope.wrong(row)
@@ -152,7 +152,8 @@ def _lacks_label(graph: IndexedGraph, node: int, labels: list[str], uses: int) -
     wanted = {_narrowest_label(graph, node), graph.label_ids[labels[0]]}
     slots = graph.cell_slot[graph.first_cell[node] : graph.first_cell[node + 1]]
     degree = np.count_nonzero(slots >= len(graph.attributes))
-    return any(wanted <= each for each in graph.label_sets) or (uses >= 3 and uses > 0.75 * degree)
+    most = 0.3 if graph.has_ontology else 0.75
+    return any(wanted <= each for each in graph.label_sets) or (uses >= 3 and uses > most * degree)
 
 
 def _narrowest_label(graph: IndexedGraph, node: int) -> int:

@@ -1,10 +1,11 @@
 """The family `exclusion`: no `spouse` is also a `child`."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from kbgraph.constraints.belief import belief
+from kbgraph.constraints.belief import MIN_SCORE, belief
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family import Family
 from kbgraph.constraints.relationship_scope import RelationshipScope, is_in_sorted
@@ -34,7 +35,7 @@ def learn(scope: RelationshipScope) -> Iterator[Constraint]:
         # Types that often join the same pairs in one direction do not exclude each other in the other.
         if other.has(ends, starts).mean() > 0.02:
             continue
-        if chances >= max(_MIN_CHANCES, _MIN_SHARE * len(scope)) and shared <= max(1, 0.005 * chances):
+        if chances >= max(_MIN_CHANCES, _MIN_SHARE * len(scope)) and shared <= max(1, math.sqrt(chances) / 8):
             text = f"{scope.name} and {'the reverse of ' * flipped}{other.name} never join the same two nodes"
             terms = {"other": other.predicate, "inverse": flipped}
             yield scope.constraint("exclusion", text, belief(int(chances), shared), terms=terms)
@@ -53,7 +54,9 @@ def check(scope: RelationshipScope, constraint: Constraint) -> Outcome:
         ends = [int(scope.subjects[row]), int(scope.objects[row])]
         rival = Claim("suspect", ends[flipped], other, ends[not flipped])
         violations.append(
-            Violation([scope.wrong(row), rival], 0.8 * constraint.score, reason, report_ties=True)
+            Violation(
+                [scope.wrong(row), rival], max(MIN_SCORE, 0.7 * constraint.score), reason, report_ties=True
+            )
         )
     return Outcome(len(scope), len(rows), violations)
 

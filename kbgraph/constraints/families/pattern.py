@@ -8,13 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.constraints import value_shapes as shapes
-from kbgraph.constraints.belief import belief, is_believed
+from kbgraph.constraints.belief import MIN_BELIEF, MIN_SCORE, belief
 from kbgraph.constraints.column import Column
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family import Family
 from kbgraph.constraints.literal_values import NUMBER_REGEX, matches
 from kbgraph.constraints.node_scope import NodeScope
 from kbgraph.constraints.sampling import spaced
+from kbgraph.constraints.subgroups import in_subgroup
 from kbgraph.constraints.violation import Outcome, Violation, listed
 from kbgraph.graph.arrays import Longs
 
@@ -22,6 +23,7 @@ _MIN_VALUES = 20
 _MAX_LENGTH = 40  # of a typical value; longer text has no shape
 _MAX_SHAPES = 3
 _SAMPLE = 5000
+_MIXED_UNITS_SHARE = 0.4  # of numbers, that may have a unit or a currency where the others have none
 _DATE_REGEX = "^-?[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])([T Z+-][0-9:.Z+ -]*)?$"
 _REGULAR_SHARE = 0.025  # a shape with this share of the values is a second format, not an error
 
@@ -32,15 +34,18 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
         if len(column) < max(_MIN_VALUES, len(scope.filled(whole)) / 2) or len(column.distinct[0]) < 5:
             continue
         for regex, form, max_share in _candidates(column):
-            exceptions = int(column.distinct[2][~matches(column.distinct_texts, regex)].sum())
+            misfits = column.nodes[~matches(column.distinct_texts, regex)[column.distinct[1]]]
+            exceptions = len(misfits)
             allowed = max(max_share * len(column), 1 if max_share < 0.02 else 3)
-            if exceptions <= allowed and is_believed(len(column), exceptions, max_share=max_share):
+            score = belief(len(column), exceptions)
+            if exceptions > allowed or (score < MIN_BELIEF and max_share < _MIXED_UNITS_SHARE):
+                continue
+            # One country's codes may be longer than those of all others.
+            if in_subgroup(scope, column.holders, np.unique(misfits), column.slot).sum() <= exceptions / 2:
                 text = f"{scope.name_of(column)} values {form}"
-                score = belief(len(column), exceptions)
                 learned = {"regex": regex, "form": form}
-                yield scope.constraint(
-                    "pattern", column, text, 0.9 * score, learned=learned, ignoring=[whole]
-                )
+                score = max(MIN_SCORE, 0.9 * score)
+                yield scope.constraint("pattern", column, text, score, learned=learned, ignoring=[whole])
                 break
 
 
@@ -83,7 +88,11 @@ def _candidates(column: Column) -> Iterator[tuple[str, str, float]]:
         if share(_DATE_REGEX) >= 0.8:
             yield _DATE_REGEX, "are dates like 1999-12-31", 0.08
             return
-        if share(f"^{NUMBER_REGEX}$") >= 0.8:
+        plain = share(f"^{NUMBER_REGEX}$")
+        with_unit = share(f"^([$€£] ?{NUMBER_REGEX}|{NUMBER_REGEX} ?([%$€£]|[a-z]{{2,3}}))$")
+        if plain > with_unit >= _REGULAR_SHARE and plain + with_unit >= 0.97:
+            yield f"^{NUMBER_REGEX}$", "are plain numbers", _MIXED_UNITS_SHARE
+        if plain >= 0.8:
             # Whole numbers are codes only if they are long. Otherwise a short one is just small.
             if exact and len(exact[0]) >= 5 and share("^[0-9]+$") >= 0.8 and share("^[0-9]*00$") < 0.5:
                 yield shapes.regex_of(exact), _look_like(exact), 0.02

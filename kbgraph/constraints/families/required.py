@@ -22,6 +22,10 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
         exceptions = cases - len(column.holders)
         if scope.having == [column.record] or not is_believed(cases, exceptions, max_share=0.05):
             continue
+        # Without labels, nothing says that these nodes are of one kind, so a relationship needs more proof.
+        allowed = max(3, 0.02 * cases) if column.target == "relationship" else 0
+        if scope.label is None and not column.is_property and exceptions > allowed:
+            continue
         # Customers have 1 to 30 orders, so one with none is just the low end.
         counts = column.value_counts
         if counts.var() > 2 * counts.mean() and exceptions > 0.003 * cases:

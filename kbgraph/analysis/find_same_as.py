@@ -1,5 +1,6 @@
 """Run a linking method on a graph. Nothing is stored."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,10 +16,12 @@ from kbgraph.linking.entity_sources import Sources, find_sources
 from kbgraph.linking.link_proposals import Links, link_proposals
 from kbgraph.linking.link_settings import LinkSettings
 from kbgraph.proposals.proposal import Triple
-from kbgraph.shards import Executor, available_cores
+from kbgraph.shards import Executor
 
 if TYPE_CHECKING:
     from kbgraph.linking.cross_validation import Accuracy
+
+_log = logging.getLogger("kbgraph")
 
 
 class Decided(NamedTuple):
@@ -54,6 +57,9 @@ def link_graph(
     if settings.duplicates:
         from kbgraph.linking.duplicates.find_duplicates import find_duplicates
 
+        if known.stated or rejected:
+            counts = f"{len(known.stated):,}", f"{len(rejected):,}"
+            _log.info("Learning from %s known links and %s rejected pairs.", *counts)
         found = find_duplicates(graph, executor, known, doubtful=doubtful)
         ends = (graph.entities.ids_of([each.subject, each.object]).tolist() for each in found.suspect)
         found.suspect = [
@@ -67,10 +73,7 @@ def link_graph(
     else:
         from kbgraph.linking.learned import learned_linker as learned
 
-        threads = min(executor.parallelism, available_cores())
-        findings = learned.find_links(
-            graph, known, duplicates=settings.duplicates, doubtful=doubtful, threads=threads
-        )
+        findings = learned.find_links(graph, known, doubtful=doubtful, executor=executor)
     findings.links = [link for link in findings.links if (link.subject, link.object) not in confirmed]
     return link_proposals(graph, known, findings)
 

@@ -11,9 +11,9 @@ from kbgraph.analysis.filter_graph import filtered
 from kbgraph.errors import InputError
 from kbgraph.formats.entity_origins import EntityOrigins
 from kbgraph.formats.file_options import scope_of_files
-from kbgraph.formats.property_graphs.collector import paused_garbage_collection
 from kbgraph.formats.property_graphs.reader import PropertyGraphReader
 from kbgraph.formats.triple_sources import Source, as_sources, read_statements
+from kbgraph.graph.garbage_collection import paused_garbage_collection
 from kbgraph.graph.graph import Graph, GraphBuilder
 from kbgraph.graph.merge_entities import merge_same_as
 from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions

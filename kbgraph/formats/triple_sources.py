@@ -14,11 +14,12 @@ from kbgraph.formats.detect import detect_format
 from kbgraph.formats.file_options import File, as_file
 from kbgraph.formats.folders_and_zips import files_in
 from kbgraph.formats.input_file import InputFile
-from kbgraph.formats.property_graphs.collector import Section, paused_garbage_collection
+from kbgraph.formats.property_graphs.collector import Section
 from kbgraph.formats.property_graphs.reader import PropertyGraphReader
 from kbgraph.formats.rejected_lines import RejectedLines, collect_rejects
 from kbgraph.formats.tables.alike_names import with_check_of_names
 from kbgraph.formats.tables.table_syntax import SYNTAXES
+from kbgraph.graph.garbage_collection import paused_garbage_collection
 from kbgraph.graph.statements import STATEMENTS
 
 

@@ -59,9 +59,8 @@ class Clusters:
     Grows the known clusters, and refuses to join two that share a source or a rejected pair.
     """
 
-    def __init__(self, known: KnownLinks, *, one_per_source: bool = True) -> None:
+    def __init__(self, known: KnownLinks) -> None:
         self._source: list[int] = known.sources.of.tolist()
-        self._one_per_source = one_per_source
         self._cluster = known.cluster.copy()
         self._members: dict[int, list[int]] = {}
         for entity in np.unique(np.concatenate(known.links)).tolist():
@@ -81,12 +80,8 @@ class Clusters:
         return self._cluster.copy()
 
     def members(self, entity: int) -> list[int]:
-        """Only those that have a source, and one for each source unless duplicates are allowed."""
-        if self._one_per_source:
-            return list(self._sourced(entity).values())
-        return [
-            each for each in self._members.get(self._cluster[entity], [entity]) if self._source[each] >= 0
-        ]
+        """Only those that have a source, and one for each source."""
+        return list(self._sourced(entity).values())
 
     def consistent(self) -> list[list[int]]:
         """The members with a source of each cluster that has no source twice."""
@@ -100,11 +95,10 @@ class Clusters:
 
     def conflict(self, one: int, other: int) -> Pair | None:
         """Why the two clusters cannot be joined: an entity of each, such that the two cannot be the same."""
-        if self._one_per_source:
-            theirs = self._sourced(other)
-            for source, entity in self._sourced(one).items():
-                if source in theirs:
-                    return entity, theirs[source]
+        theirs = self._sourced(other)
+        for source, entity in self._sourced(one).items():
+            if source in theirs:
+                return entity, theirs[source]
         if self._rejected:
             for entity in self.members(one):
                 for rejected in self._rejected.get(entity, ()):

@@ -17,7 +17,7 @@ from kbgraph.linking.distance.distances import TargetIndex
 from kbgraph.linking.distance.entity_words import EntityWords
 from kbgraph.linking.distance.source_patterns import Members, instances_of
 from kbgraph.linking.learned.matcher import Matcher
-from kbgraph.shards import Executor, available_cores
+from kbgraph.shards import Executor, Threads
 
 # The two baselines compare names alone: the end of the IRI, and the value that best names an entity.
 _METHODS = ("iri", "names", "distance", "learned")
@@ -65,7 +65,7 @@ def cross_validate(graph: Graph, known: KnownLinks, executor: Executor, *, folds
             kept = ~np.isin(known.links, [case.entity for case in some]).any(axis=0)
             training = replace(known, links=Pairs(*(end[kept] for end in known.links)))
             right["distance"][fold::folds] = _by_distance(DistanceModel(words, training, executor), some)
-            matcher = Matcher(graph, training, duplicates=False, threads=available_cores())
+            matcher = Matcher(graph, training, Threads())
             right["learned"][fold::folds], right["indexed"][fold::folds] = _by_matcher(matcher, some)
             advance(1)
 

@@ -13,13 +13,15 @@ import pyarrow.compute as pc
 from kbgraph.graph.arrays import Floats, Integers, Longs, expand, places_in_runs, run_starts
 from kbgraph.linking.duplicates.entity_context import embedding_cosines
 from kbgraph.linking.duplicates.record_fields import Field
-from kbgraph.linking.learned.candidate_pairs import NO_PAIRS, CandidatePairs
+from kbgraph.linking.duplicates.value_arrays import KINDS
+from kbgraph.linking.learned.candidate_pairs import NO_PAIRS, CandidatePairs, distinct
 from kbgraph.linking.sparse import Singles
 from kbgraph.shards import Arrays
 
 _WINDOW = 3
 _MAX_BLOCK = 300  # a key that more records share says too little
 _COMBINED_FIELDS = 9
+_FIRST_COMBINED_KEY = 3
 _EMBEDDING_TABLES = 16
 _MIN_COSINE = 0.7
 _PARTNERS = 10  # of each record, the most promising
@@ -38,12 +40,12 @@ def candidate_pairs(fields: list[Field], arrays: Arrays) -> CandidatePairs:
     if not len(keys):
         return NO_PAIRS
     keys, back = np.unique(keys, return_inverse=True)
-    rarity = np.zeros(len(keys), np.float32)
-    np.maximum.at(
-        rarity, back, np.log(count / np.concatenate([sizes for _, sizes in found]), dtype=np.float32)
-    )
+    rarities = [np.log(count / sizes, dtype=np.float32) for _, sizes in found]
+    rarities[_FIRST_COMBINED_KEY:] = [
+        each / 4 for each in rarities[_FIRST_COMBINED_KEY:]
+    ]  # those count below
+    promise = np.bincount(back, np.concatenate(rarities))
     pairs = CandidatePairs((keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32))
-    promise = rarity + np.log(np.bincount(back)) * 2
     for field in fields:
         mine = field.codes[pairs.rows]
         weights = np.append(-np.log(field.shares), 0).astype(np.float32)
@@ -63,7 +65,7 @@ def embedding_pairs(vectors: Singles) -> CandidatePairs:
         sides = vectors @ random.standard_normal((vectors.shape[1], bits + 1), np.float32)
         keys = (sides[records, 1:] > 0) @ (1 << np.arange(bits))
         found.append(pairs_in_blocks(records, keys, np.argsort(np.argsort(sides[:, 0])))[0])
-    keys = np.unique(np.concatenate(found))
+    keys = distinct(np.concatenate(found))
     pairs = CandidatePairs((keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32))
     cosines = embedding_cosines(vectors, *pairs)
     at = best_of_each(pairs, cosines, _WINDOW)
@@ -118,6 +120,7 @@ def _keys(fields: list[Field], arrays: Arrays) -> Iterator[tuple[Integers, Integ
         np.concatenate([arrays["whole"][held], arrays["acronym"][held[is_spelled_out]]]),
     )
     yield np.divmod(arrays["record_words"], max(len(arrays["word_starts"]) - 1, 1))
+    yield _word_pairs(arrays)
     repeating = [each for each in fields if each.variety < 1 and each.information > 1][:_COMBINED_FIELDS]
     for one, other in combinations(repeating, 2):
         records = np.flatnonzero((one.codes >= 0) & (other.codes >= 0))
@@ -125,12 +128,27 @@ def _keys(fields: list[Field], arrays: Arrays) -> Iterator[tuple[Integers, Integ
         yield records, keys
 
 
+def _word_pairs(arrays: Arrays) -> tuple[Longs, Longs]:
+    """Each two words that follow each other in a text, which may be rare where neither word is."""
+    texts = arrays["values"][arrays["is_own"] & (arrays["kinds"] == KINDS.index("text"))]
+    starts = arrays["value_starts"]
+    firsts = starts[texts[texts >= 0]]
+    holder, at = expand(firsts, np.maximum(starts[texts[texts >= 0] + 1] - 1, firsts))
+    words = arrays["value_words"].astype(np.int64)
+    _, keys = np.unique(words[at] << 32 | words[at + 1], return_inverse=True)
+    count = texts.shape[1]
+    keys, records = np.divmod(distinct(keys * count + np.nonzero(texts >= 0)[1][holder]), count)
+    return records, keys
+
+
 def _signatures(arrays: Arrays, count: int) -> list[Longs]:
     """Orders of all records in which those with many words in common tend to be close (MinHash)."""
     values = arrays["values"]
     starts = arrays["value_starts"]
     holder, at = expand(starts[values[values >= 0]], starts[values[values >= 0] + 1])
-    record = np.nonzero(values >= 0)[1][holder]
+    is_shared = np.bincount(arrays["value_words"][at])[arrays["value_words"][at]] > 1
+    at = at[is_shared]
+    record = np.nonzero(values >= 0)[1][holder[is_shared]]
     words = arrays["value_words"][at]
     weights = arrays["value_weights"][at] ** 2 + np.float32(1e-3)
     random = np.random.default_rng(0)

@@ -9,7 +9,7 @@ from rapidfuzz.process import cpdist
 
 from kbgraph.graph.arrays import Flags, Floats, Ids, Integers, Longs, expand
 from kbgraph.linking.duplicates.value_arrays import KINDS
-from kbgraph.linking.learned.candidate_pairs import CandidatePairs
+from kbgraph.linking.learned.candidate_pairs import CandidatePairs, is_among
 from kbgraph.linking.sparse import Singles
 from kbgraph.linking.text_features import PackedStrings
 from kbgraph.shards import Arrays, Executor, shard_function
@@ -64,8 +64,8 @@ def compare_records(arrays: Arrays, shard: Arrays) -> Arrays:
         one = values[rows]
         other = values[columns]
         levels[:] = np.where((one < 0) | (other < 0), MISSING, np.where(one == other, EQUAL, DIFFERENT))
-        if kind != "exact":
-            at = np.flatnonzero(levels == DIFFERENT)
+        at = np.flatnonzero(levels == DIFFERENT)
+        if kind != "exact" and len(at):
             smaller, larger, back = _distinct_pairs(one[at], other[at])
             alike = _compare_values(arrays, kind, bool(arrays["is_name"][field]), smaller, larger)
             levels[at], shared[at], clashes[at] = (each[back] for each in alike)
@@ -82,8 +82,8 @@ def compare_records(arrays: Arrays, shard: Arrays) -> Arrays:
 
 def _distinct_pairs(one: Integers, other: Integers) -> tuple[Longs, Longs, Longs]:
     keys = np.minimum(one, other).astype(np.int64) << 32 | np.maximum(one, other)
-    distinct, back = np.unique(keys, return_inverse=True)
-    return distinct >> 32, distinct & 0xFFFFFFFF, back
+    keys, back = np.unique(keys, return_inverse=True)
+    return keys >> 32, keys & 0xFFFFFFFF, back
 
 
 def _compare_values(
@@ -167,8 +167,8 @@ def _align_words(arrays: Arrays, one: Longs, other: Longs, *, forgiving: bool) -
     their_words = words[their_at]
     my_keys = my_pair << 32 | my_words
     their_keys = their_pair << 32 | their_words
-    mine = np.isin(my_keys, their_keys, assume_unique=True).astype(np.float32)
-    theirs = np.isin(their_keys, my_keys, assume_unique=True).astype(np.float32)
+    mine = is_among(my_keys, their_keys).astype(np.float32)
+    theirs = is_among(their_keys, my_keys).astype(np.float32)
     if forgiving:
         my_open = np.flatnonzero(mine == 0)
         their_open = np.flatnonzero(theirs == 0)
@@ -233,4 +233,4 @@ def _found_in_records(arrays: Arrays, values: Ids, records: Ids) -> tuple[Flags,
     weights = arrays["value_weights"][at]
     found = np.bincount(pair, weights * is_there, len(values))
     is_long = arrays["spelling_starts"][values + 1] - arrays["spelling_starts"][values] > 2
-    return is_long & (found > 0.85 * np.bincount(pair, weights, len(values))), found
+    return is_long & (found > 0.8 * np.bincount(pair, weights, len(values))), found

@@ -6,12 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kbgraph.graph.arrays import Floats, Ids, Longs, run_starts
+from kbgraph.graph.arrays import Floats, Ids, run_starts
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.labels import Labels
-from kbgraph.graph.short_names import short_name
 from kbgraph.graph.vocabulary import OWL_SAME_AS
-from kbgraph.linking.attributes import Attributes
 from kbgraph.linking.duplicates.pair_scores import PairEvidence
 from kbgraph.linking.learned.candidate_pairs import CandidatePairs
 from kbgraph.proposals.kinds import Kind
@@ -21,9 +19,8 @@ from kbgraph.proposals.proposal import Objection, Proposal
 class DuplicateProposals:
     """Makes the proposals of one graph."""
 
-    def __init__(self, graph: Graph, attributes: Attributes) -> None:
+    def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._attributes = attributes
         self._labels = Labels(graph)
         ends = np.concatenate([graph.facts.subject, graph.facts.object])
         self._relationships = np.bincount(ends, minlength=len(graph.entities))
@@ -53,8 +50,8 @@ class DuplicateProposals:
         grouped: bool,
     ) -> Iterator[Proposal]:
         """If `grouped`, those with one object are a cluster, and share a `constraint`."""
-        labels = self._labels_of(np.unique(np.concatenate([subjects, objects])))
         names = self._graph.entities.take(subjects), self._graph.entities.take(objects)
+        labels = self._labels.of([*names[0], *names[1]], by_properties=True)
         members: dict[str, list[str]] = {}
         for subject, target in zip(*names, strict=True):
             members.setdefault(target, [target]).append(subject)
@@ -73,20 +70,6 @@ class DuplicateProposals:
                 reason=each.reason,
                 constraint=causes.get(target),
             )
-
-    def _labels_of(self, entities: Longs) -> dict[str, str]:
-        """A minted IRI with no label is shown by the value that best names it."""
-        names = self._graph.entities.take(entities)
-        labels = self._labels.of(names)
-        if not self._graph.property_graph:
-            entities = entities[~self._attributes.is_worded[self._attributes.name_of[entities]]]
-            names = self._graph.entities.take(entities)
-            for name, text in zip(
-                names, self._attributes.shown_names(entities.astype(np.int32)), strict=True
-            ):
-                if labels[name] == short_name(name):
-                    labels[name] = " ".join(text.split()) or labels[name]
-        return labels
 
 
 def cluster_id(members: list[str]) -> str:

@@ -15,6 +15,7 @@ from kbgraph.linking.duplicates.field_dependence import Dependence
 
 _PRIOR_PAIRS = 8  # the prior counts as this many duplicates
 _STEPS = 5
+_MIN_M = 0.002  # so that no one field can outweigh all others
 
 
 class FieldPrior(NamedTuple):
@@ -70,5 +71,5 @@ class FellegiSunter:
         m[:, PARTIAL:] *= (bounded / differing)[:, None]
         m[:, :PARTIAL] *= ((1 - bounded) / (1 - differing))[:, None]
         m[:, MISSING] = 1
-        self._log_m = np.log(m).astype(np.float32)
+        self._log_m = np.log(np.maximum(m, _MIN_M)).astype(np.float32)
         self.prior_log_odds = float(np.log(min((duplicates + 0.5) / self._pair_count, 0.5)))

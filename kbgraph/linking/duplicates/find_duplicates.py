@@ -4,6 +4,7 @@ import numpy as np
 
 from kbgraph.errors import InputError
 from kbgraph.graph.arrays import Floats, Ids, run_starts
+from kbgraph.graph.garbage_collection import paused_garbage_collection
 from kbgraph.graph.graph import Graph
 from kbgraph.learning.logistic_regression import sigmoid
 from kbgraph.linking.clusters import KnownLinks, pairs_from
@@ -40,7 +41,7 @@ def find_duplicates(
             return Links()
         known = KnownLinks(sources, graph.same_as, pairs_from([]))
     reader = FieldReader(graph)
-    maker = DuplicateProposals(graph, reader.attributes)
+    maker = DuplicateProposals(graph)
     links = Links()
     for entities, matcher in group_matchers(reader, known, executor):
         if matcher.candidates.size:
@@ -136,5 +137,6 @@ class _ClusteredGroup:
         if not pairs.size:
             return []
         subjects, objects = (self._entities[end] for end in pairs)
-        evidence = self._matcher.explain(pairs)
-        return list(self._maker.proposals("sameAs", subjects, objects, scores, evidence, grouped=grouped))
+        with paused_garbage_collection():
+            evidence = self._matcher.explain(pairs)
+            return list(self._maker.proposals("sameAs", subjects, objects, scores, evidence, grouped=grouped))

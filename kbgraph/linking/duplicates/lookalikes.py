@@ -47,6 +47,10 @@ class Lookalikes:
         is_identified = (levels[self._identifiers] == EQUAL).any(axis=0)
         return np.where(is_identified, np.minimum(bands, _TRUSTED_BANDS - 1), bands)
 
+    def may_have_duplicates(self, levels: Integers) -> bool:
+        """If not, no pair can be trusted whatever the weights are."""
+        return bool((self.bands(levels, np.full(levels.shape, -99, np.float32)) < _TRUSTED_BANDS).any())
+
     def learn(self, bands: Integers, weights: Floats) -> None:
         """From the pairs that would be believed otherwise, each of which stands for `weights` pairs."""
         observed = np.bincount(bands, weights, len(self.trust))

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from kbgraph.graph.arrays import Floats, Integers
+from kbgraph.graph.arrays import Floats, Integers, row_numbers
 from kbgraph.linking.attributes import shown
 from kbgraph.linking.duplicates.comparison_levels import CLOSE, DIFFERENT, ELSEWHERE, EQUAL, PARTIAL, SIMILAR
 from kbgraph.linking.duplicates.pair_scores import PairEvidence
@@ -34,21 +34,13 @@ def record_evidence(
     count = len(fields)
     names = [each.name for each in fields]
     shares = weights[:count].astype(np.float64)
-    shares = (shares / np.maximum(np.abs(shares).sum(axis=0), 1e-9)).round(3)
-    columns = [
-        [
-            Comparison(field.name, mine, theirs, _SIMILARITY[level], share) if mine or theirs else None
-            for mine, theirs, level, share in zip(
-                *(_values(field, end) for end in pairs), row.tolist(), part.tolist(), strict=True
-            )
-        ]
-        for field, row, part in zip(fields, levels, shares, strict=False)
-    ]
+    shares = (shares / np.maximum(np.abs(shares).sum(axis=0), 1e-9)).round(2)
+    columns = [_comparisons(*each, pairs) for each in zip(fields, levels, shares, strict=False)]
     sentence = cache(lambda pattern: _sentence(names, pattern))
     return [
         PairEvidence(
             sentence(tuple(pattern)),
-            tuple(filter(None, (compared[at] for at in order))),
+            tuple(filter(None, map(compared.__getitem__, order))),
             tuple(
                 Reason(f"their {name}", weight)
                 for name, weight in zip(context_names, context, strict=True)
@@ -67,8 +59,25 @@ def record_evidence(
     ]
 
 
-def _values(field: Field, records: Integers) -> list[tuple[str, ...]]:
-    return [(text,) if text else () for text in shown(field.written.fill_null(""), records)]
+def _comparisons(
+    field: Field, levels: Integers, shares: Floats, pairs: CandidatePairs
+) -> list[Comparison | None]:
+    """Equal ones are one object: most members of a cluster have the same values."""
+    encoded = field.written.fill_null("").take(np.concatenate(pairs)).dictionary_encode()
+    values = [
+        (text,) if text else () for text in shown(encoded.dictionary, np.arange(len(encoded.dictionary)))
+    ]
+    table = np.column_stack(
+        [*np.split(encoded.indices.to_numpy(), 2), levels, np.round(shares * 100).astype(np.int64)]
+    )
+    numbers = row_numbers(table)
+    made = [
+        Comparison(field.name, values[mine], values[theirs], _SIMILARITY[level], share / 100)
+        if values[mine] or values[theirs]
+        else None
+        for mine, theirs, level, share in table[np.unique(numbers, return_index=True)[1]].tolist()
+    ]
+    return [made[each] for each in numbers.tolist()]
 
 
 def _sentence(names: list[str], levels: tuple[int, ...]) -> str:

@@ -12,6 +12,7 @@ from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, expand, offsets_of, 
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.short_names import short_name
 from kbgraph.linking.attributes import Attributes
+from kbgraph.linking.duplicates.composite_names import with_parts_moved
 from kbgraph.linking.duplicates.field_roles import Role, role_of
 from kbgraph.linking.duplicates.placeholders import is_used_as_placeholder, is_written_as_placeholder
 from kbgraph.linking.quantities import parse_quantities
@@ -102,6 +103,7 @@ class FieldReader:
             found += self._iri_fields(entities)
         if not found:
             return []
+        found = _without_composite_names(found)
         found += self._relation_fields(entities)
         best = max(found, key=lambda each: (each.is_name, each.information))
         found = [each if each.is_name else _without_placeholders(each, best) for each in found]
@@ -147,7 +149,7 @@ class FieldReader:
         own = self.attributes.texts.take(self.attributes.name_of[entities])
         if self.graph.property_graph or _share(_sample(own), r"^[^\d/]*\pL\pL[^\d/]*$") < 0.5:
             return []
-        return [replace(_field("name", "name", own), role="name")]
+        return [replace(_field("IRI", "name", own), role="name")]
 
 
 def _with_a_name(fields: list[Field], count: int) -> list[Field]:
@@ -167,6 +169,19 @@ def _with_a_name(fields: list[Field], count: int) -> list[Field]:
         default=None,
     )
     return [replace(each, role="name") if each is best else each for each in fields]
+
+
+def _without_composite_names(fields: list[Field]) -> list[Field]:
+    name = next((each for each in fields if each.role == "name"), None)
+    others = [each for each in fields if each.role == "other" and each.kind in ("text", "code")]
+    moved = name and with_parts_moved(name.written, [each.written for each in others])
+    if not (name and moved):
+        return fields
+    changed = {
+        id(each): replace(_field(each.name, each.role, column), role=each.role, written=each.written)
+        for each, column in zip([name, *others], [moved[0], *moved[1]], strict=True)
+    }
+    return [changed.get(id(each), each) for each in fields]
 
 
 def _most_held(holders: Longs, minimum: float) -> list[int]:

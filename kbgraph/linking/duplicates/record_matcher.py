@@ -29,7 +29,7 @@ from kbgraph.linking.duplicates.pair_scores import MAX_LOG_ODDS, MIN_LOG_ODDS, P
 from kbgraph.linking.duplicates.record_evidence import record_evidence
 from kbgraph.linking.duplicates.record_fields import Field
 from kbgraph.linking.duplicates.value_arrays import value_arrays
-from kbgraph.linking.learned.candidate_pairs import CandidatePairs, union
+from kbgraph.linking.learned.candidate_pairs import NO_PAIRS, CandidatePairs, union
 from kbgraph.shards import Executor
 
 # By level: missing, equal, close, similar, elsewhere, partial, different.
@@ -86,19 +86,29 @@ class RecordMatcher:
         self._contradictions = Contradictions(fields)
         self._lookalikes = Lookalikes(fields)
         self._namesakes = Namesakes(len(fields))
+        self.candidates = union(candidate_pairs(fields, self._arrays), same, different)
+        compared = self._compare(self.candidates, executor)
+        if not (same.size or self._lookalikes.may_have_duplicates(compared.levels)):
+            self.candidates = NO_PAIRS
+            self.scores = PairScores(np.zeros(0), np.zeros((0, 0), np.int64))
+            return
         priors = [_NAME_PRIOR if each.role == "name" else _FIELD_PRIOR for each in fields]
         priors += [_CONTEXT_PRIOR] * len(_CONTEXT_NAMES)
         self._model = FellegiSunter(priors, dependences(fields, self._arrays), len(fields[0].codes))
-        self.candidates = union(candidate_pairs(fields, self._arrays), same, different)
-        compared = self._compare(self.candidates, executor)
         labels = np.select(
             [self.candidates.are_among(same), self.candidates.are_among(different)], [1, 0], np.nan
         )
         self._fit(compared, labels)
-        self.scores = self._scores(compared)
+        log_u = self._log_u(compared)
+        likely = np.flatnonzero(self._model.log_odds(compared.levels, log_u) > 0)
+        self._learn_trust(
+            compared.where(likely), log_u[:, likely], 1
+        )  # a sample may miss the few that matter
+        self.scores = self._scores(compared, log_u)
 
     def score(self, pairs: CandidatePairs) -> PairScores:
-        return self._scores(self._compare(pairs, self._executor))
+        compared = self._compare(pairs, self._executor)
+        return self._scores(compared, self._log_u(compared))
 
     def explain(self, pairs: CandidatePairs) -> list[PairEvidence]:
         compared = self._compare(pairs, None)
@@ -115,22 +125,27 @@ class RecordMatcher:
         sample = compared.where(at)
         random_pairs = self._compare(self._random_pairs(), None)
         is_unlike = np.ones(random_pairs.pairs.size)
-        is_identified = self._is_identified(sample)
         for _ in range(_ROUNDS):
             self._set_u(random_pairs.levels, is_unlike)
             log_u = self._log_u(sample)
-            is_likely = is_identified & (self._model.log_odds(sample.levels, log_u) > 0)
-            self._contradictions.ignore_record_numbers(sample.levels[:, is_likely])
-            patterns = self._patterns(sample)
-            bands = self._lookalikes.bands(sample.levels, log_u)
-            # Each of the two checks learns only from the pairs that the other lets pass.
-            self._lookalikes.learn(bands[is_likely], step * self._contradictions.trust[patterns[is_likely]])
-            is_likely &= self._lookalikes.trust[bands] > 0.5
-            self._contradictions.learn(patterns[is_likely], sample.levels[:, is_likely])
-            trust = self._contradictions.trust[patterns] * self._lookalikes.trust[bands] * is_identified
+            trust = self._learn_trust(sample, log_u, step)
             self._model.fit(sample.levels, log_u, trust, labels[at], step)
             self._namesakes.learn(sample.levels, sigmoid(self._model.log_odds(sample.levels, log_u)) * trust)
-            is_unlike = sigmoid(-self._scores(random_pairs).log_odds)
+            is_unlike = sigmoid(-self._scores(random_pairs, self._log_u(random_pairs)).log_odds)
+
+    def _learn_trust(self, compared: _Compared, log_u: Floats, stands_for: int) -> Floats:
+        """Fits the checks on the pairs that the weights alone would believe. Gives each pair's trust."""
+        trust = self._is_identified(compared).astype(np.float64)
+        is_likely = trust * self._namesakes.trust(compared.levels) > 0.5
+        is_likely &= self._model.log_odds(compared.levels, log_u) > 0
+        self._contradictions.ignore_record_numbers(compared.levels[:, is_likely])
+        patterns = self._patterns(compared)
+        bands = self._lookalikes.bands(compared.levels, log_u)
+        # Each of the two checks learns only from the pairs that the other lets pass.
+        self._lookalikes.learn(bands[is_likely], stands_for * self._contradictions.trust[patterns[is_likely]])
+        is_likely &= self._lookalikes.trust[bands] > 0.5
+        self._contradictions.learn(patterns[is_likely], compared.levels[:, is_likely])
+        return np.asarray(trust * self._contradictions.trust[patterns] * self._lookalikes.trust[bands])
 
     def _random_pairs(self) -> CandidatePairs:
         count = len(self._fields[0].codes)
@@ -180,8 +195,7 @@ class RecordMatcher:
         loosest = np.array([_loosest_level(self._fields[at]) for at in self._distinctive])
         return np.asarray(((levels >= EQUAL) & (levels <= loosest[:, None])).any(axis=0))
 
-    def _scores(self, compared: _Compared) -> PairScores:
-        log_u = self._log_u(compared)
+    def _scores(self, compared: _Compared, log_u: Floats) -> PairScores:
         patterns = self._patterns(compared)
         bands = self._lookalikes.bands(compared.levels, log_u)
         trust = (

@@ -13,6 +13,7 @@ from kbgraph.linking.duplicates.name_words import (
     markers,
 )
 from kbgraph.linking.duplicates.record_fields import Field
+from kbgraph.linking.learned.candidate_pairs import distinct
 from kbgraph.linking.text_features import PackedStrings, split_words, squeezed
 from kbgraph.shards import Arrays
 
@@ -73,7 +74,7 @@ def value_arrays(fields: list[Field]) -> Arrays:
         "value_weights": np.log((holders + 1) / np.maximum(uses, 1)).astype(np.float32),
         **dict(zip(("word_starts", "word_letters"), PackedStrings.of(encoded.dictionary), strict=True)),
         "word_meaning": _meanings(encoded.dictionary),
-        "record_words": np.unique(record[holder] * word_count + word[at]),
+        "record_words": distinct(record[holder] * word_count + word[at]),
         "acronym": acronym,
         "whole": whole,
         "markers": _markers(plain, np.array([each.is_name for each in fields])[field_of]),

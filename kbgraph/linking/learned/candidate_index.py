@@ -5,7 +5,7 @@ import numpy as np
 from kbgraph.graph.arrays import Floats, Ids, Integers, places_in_runs, run_starts
 from kbgraph.linking.learned.attribute_alignment import Alignment, NumberField
 from kbgraph.linking.learned.candidate_pairs import CandidatePairs, union
-from kbgraph.linking.learned.inverted_index import Hits, search
+from kbgraph.linking.learned.inverted_index import search
 from kbgraph.linking.learned.source_table import SourceTable
 from kbgraph.linking.sparse import (
     Matrix,
@@ -40,8 +40,6 @@ class CandidateIndex:
         alignment: Alignment | None,
         extra: list[tuple[Matrix, Matrix]],
     ) -> None:
-        self._left = left
-        self._right = right
         self._place = alignment.place if alignment else None
         texts = left.profiles.texts
         values = []
@@ -67,12 +65,11 @@ class CandidateIndex:
     def candidates(self, rows: Ids, columns: Ids) -> CandidatePairs:
         """Among the given rows and columns."""
         found: list[tuple[Integers, Integers]] = []
-        itself = self._left is self._right
         for (mine, theirs), count in ((self._by_words, _BY_WORDS), (self._by_trigrams, _BY_TRIGRAMS)):
             mine = mine[rows]
             theirs = theirs[columns]
-            found.append(search(mine, theirs, count + itself).pairs())
-            if len(columns) <= 3 * len(rows) and not itself:
+            found.append(search(mine, theirs, count).pairs())
+            if len(columns) <= 3 * len(rows):
                 found.append(search(theirs, mine, _BACKWARDS).pairs()[::-1])
         if self._place:
             found.append(_nearest(self._place, rows, columns))
@@ -82,28 +79,19 @@ class CandidateIndex:
     def first_matches(self) -> CandidatePairs:
         """Pairs that are each other's best by a clear lead, and share a rare value or most of their words."""
         mine, theirs = self._by_trigrams
-        forward = self._best_two(mine, np.arange(mine.shape[0]), theirs)
+        forward = search(mine, theirs, 2)
         rows = np.flatnonzero(forward.entity[:, 0] >= 0)
         columns = forward.entity[rows, 0]
         score = forward.score[rows, 0]
-        back = self._best_two(theirs, columns, mine)
+        back = search(theirs[columns], mine, 2)
         is_clear = back.entity[:, 0] == rows
         is_clear &= np.maximum(forward.score[rows, 1], back.score[:, 1]) <= _MAX_RUNNER_UP_RATIO * score
         left, right = self._wholes
-        if self._left is self._right:
-            is_enough = score >= 0.7
-        else:
-            is_rare = (column_counts(left) == 1) & (column_counts(right) == 1)
-            rare = rows_of(scaled(left, is_rare.astype(np.float32)))
-            strongest = overlap(rare, rows_of(right), rows, columns).largest
-            is_enough = (score >= 0.5) | (strongest >= 0.3 * np.log(left.shape[0] + right.shape[0]) ** 2)
+        is_rare = (column_counts(left) == 1) & (column_counts(right) == 1)
+        rare = rows_of(scaled(left, is_rare.astype(np.float32)))
+        strongest = overlap(rare, rows_of(right), rows, columns).largest
+        is_enough = (score >= 0.5) | (strongest >= 0.3 * np.log(left.shape[0] + right.shape[0]) ** 2)
         return union((rows[is_clear & is_enough], columns[is_clear & is_enough]))
-
-    def _best_two(self, keys: Matrix, asking: Integers, documents: Matrix) -> Hits:
-        hits = search(keys[asking], documents, 3)
-        is_itself = (hits.entity == asking[:, None]) & (self._left is self._right)
-        others = np.argsort(is_itself, axis=1, kind="stable")[:, :2]
-        return Hits(np.take_along_axis(hits.entity, others, 1), np.take_along_axis(hits.score, others, 1))
 
 
 def _attribute_weights(table: SourceTable, number: int, alignment: Alignment | None) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, distinct_rows
+from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, distinct_rows, run_starts
 
 
 class CandidatePairs(NamedTuple):
@@ -25,13 +25,25 @@ class CandidatePairs(NamedTuple):
         return CandidatePairs(self.rows[chosen], self.columns[chosen])
 
     def are_among(self, others: "CandidatePairs") -> Flags:
-        return np.isin(self.keys, others.keys)
+        return is_among(self.keys, others.keys)
 
     def without(self, others: "CandidatePairs") -> "CandidatePairs":
         return self.where(~self.are_among(others))
 
     def touch(self, others: "CandidatePairs") -> Flags:
         return np.isin(self.rows, others.rows) | np.isin(self.columns, others.columns)
+
+
+def is_among(keys: Longs, others: Longs) -> Flags:
+    """`np.isin`, which is several times slower on large numbers."""
+    ordered = np.append(np.sort(others), np.iinfo(np.int64).max)
+    return np.asarray(ordered[np.searchsorted(ordered, keys)] == keys)
+
+
+def distinct(keys: Longs) -> Longs:
+    """`np.unique`, by sorting: its hash table is several times slower."""
+    ordered = np.sort(keys)
+    return ordered[run_starts(ordered)]
 
 
 NO_PAIRS = CandidatePairs(np.zeros(0, np.int32), np.zeros(0, np.int32))

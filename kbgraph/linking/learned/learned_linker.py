@@ -14,6 +14,7 @@ from kbgraph.linking.learned.match_evidence import explain
 from kbgraph.linking.learned.matcher import KNOWN_LINK_SCORE, Matcher
 from kbgraph.linking.learned.source_pair_matcher import SourcePairMatcher
 from kbgraph.linking.link_results import Link, LinkResults
+from kbgraph.shards import Executor
 
 _log = logging.getLogger("kbgraph")
 
@@ -21,16 +22,13 @@ _DOUBTFUL_THRESHOLD = 0.1
 _MIN_LINKS_FOR_SUSPECTS = 5
 
 
-def find_links(
-    graph: Graph, known: KnownLinks, *, duplicates: bool, doubtful: bool, threads: int
-) -> LinkResults:
-    matcher = Matcher(graph, known, duplicates=duplicates, threads=threads)
+def find_links(graph: Graph, known: KnownLinks, *, doubtful: bool, executor: Executor) -> LinkResults:
+    matcher = Matcher(graph, known, executor)
     _report(matcher.pair_matchers)
     clusters, scores = matcher.clusters()
     suspects = _suspects(matcher)
     links = [Link(*pair, "believed", score) for pair, score in scores.items()]
-    if not duplicates:
-        links += _implied(known, {known.cluster[link.subject] for link in suspects})
+    links += _implied(known, {known.cluster[link.subject] for link in suspects})
     if doubtful:
         links += _doubtful(matcher, clusters)
     links += suspects
@@ -126,7 +124,7 @@ def _suspects(matcher: Matcher) -> list[Link]:
         for pair, log_odds in wrong.items()
         if pair in known.stated and cluster[pair[0]] != cluster[pair[1]]
     }
-    if found and not matcher.duplicates:
+    if found:
         same_source = _same_source_pairs(known)
         for link in found.values():
             link.conflict = same_source.get(known.cluster[link.subject])

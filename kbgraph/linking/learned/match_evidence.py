@@ -88,7 +88,9 @@ def _unmatched(
         is_left_out = (table.holders > table.size / 2) & table.profiles.is_direct
         is_left_out[[attribute for field in fields for attribute in field[number]]] = False
         for attribute in np.flatnonzero(is_left_out)[:_MAX_UNMATCHED].tolist():
-            left, right = ((), (attribute,)) if number else ((attribute,), ())
+            # Such as the type: both sources have it, though its values tell the matcher nothing.
+            sides = (pair_matcher.left, pair_matcher.right)
+            left, right = ((attribute,) if each.holders[attribute] else () for each in sides)
             entries_by_field.append(
                 _compared(pair_matcher, rows, columns, left, right, FeatureValues([]), np.zeros(len(rows)))
             )

@@ -16,6 +16,7 @@ from kbgraph.linking.clusters import Clusters, KnownLinks, Pair, ordered
 from kbgraph.linking.learned.entity_profiles import EntityProfiles
 from kbgraph.linking.learned.source_pair_matcher import SourcePairMatcher
 from kbgraph.linking.learned.source_table import SourceTable
+from kbgraph.shards import Executor, available_cores
 
 _log = logging.getLogger("kbgraph")
 
@@ -29,7 +30,6 @@ _LINK_THRESHOLD = 0.5
 _MIN_MEAN_PROBABILITY = 0.3  # over all the pairs that joining two clusters would imply
 KNOWN_LINK_SCORE = 0.99  # the trust in a link that the graph has
 _MAX_SOURCES = 12  # of more, only the largest are compared with each other, and those that have links
-_MAX_DUPLICATE_CLUSTER = 50
 
 
 class _Task(NamedTuple):
@@ -41,15 +41,16 @@ class _Task(NamedTuple):
 class Matcher:
     """Trains on a graph when it is built, and then gives the probabilities of pairs and the clusters."""
 
-    def __init__(self, graph: Graph, known: KnownLinks, *, duplicates: bool, threads: int) -> None:
+    def __init__(self, graph: Graph, known: KnownLinks, executor: Executor) -> None:
         self.known = known
-        self.duplicates = duplicates
-        self._threads = threads
+        self._threads = min(executor.parallelism, available_cores())
         with progress.task("Indexing the values"):
             self.profiles = EntityProfiles(graph, known.sources)
             self.profiles.texts.trigrams  # noqa: B018  (once, before the threads need it)
             tasks = self._tasks()
-            pair_matchers = self.each(lambda task: SourcePairMatcher(task.left, task.right, known), tasks)
+            pair_matchers = self.each(
+                lambda task: SourcePairMatcher(task.left, task.right, known, executor), tasks
+            )
         self.pair_matchers = [each for each in pair_matchers if each.can_learn]
         # That no link joins two types may mean that they differ, as a city and its province do.
         self._speculative = [
@@ -58,8 +59,6 @@ class Matcher:
         cluster = known.cluster
         has_few = not all(each.has_enough_links for each in self.pair_matchers)
         rounds = _ROUNDS_WITH_FEW_LINKS if has_few else _ROUNDS
-        if duplicates:
-            rounds = 1  # with no limit of one partner, each round would link more than the last
         with progress.task("Matching", rounds) as advance:
             for number in range(rounds):
                 if number:
@@ -88,7 +87,7 @@ class Matcher:
 
     def clusters(self, minimum: float = _LINK_THRESHOLD) -> tuple[Clusters, dict[Pair, float]]:
         """Joins the likeliest pairs first. Also gives a score to every pair that this makes the same."""
-        clusters = Clusters(self.known, one_per_source=not self.duplicates)
+        clusters = Clusters(self.known)
         probabilities = self.probabilities()
         source = self.known.sources.of.tolist()
         compared = {
@@ -109,8 +108,6 @@ class Matcher:
                 continue
             mine = clusters.members(one)
             theirs = clusters.members(other)
-            if self.duplicates and len(mine) + len(theirs) > _MAX_DUPLICATE_CLUSTER:
-                continue
             implied = [(a, b, probabilities.get(ordered(a, b), 0.0)) for a in mine for b in theirs]
             votes = [vote for a, b, vote in implied if ordered(source[a], source[b]) in compared]
             if sum(votes) >= _MIN_MEAN_PROBABILITY * len(votes):
@@ -124,18 +121,15 @@ class Matcher:
         sources = self.known.sources
         sizes = np.bincount(sources.of[sources.of >= 0], minlength=len(sources.names))
         largest = np.argsort(-sizes, kind="stable")[:_MAX_SOURCES].tolist()
-        if self.duplicates:
-            wanted = [(source, source) for source in np.flatnonzero(sizes > 1).tolist()]
-        else:
-            ends = np.sort(sources.of[np.stack(self.known.links, axis=1)], axis=1)
-            linked = {(one, other) for one, other in np.unique(ends, axis=0).tolist() if 0 <= one < other}
-            wanted = sorted(linked | set(combinations(sorted(largest), 2)))
-            if len(sizes) > _MAX_SOURCES:
-                _log.info(
-                    "Of %s sources, only the %s largest are compared with those they have no link to.",
-                    f"{len(sizes):,}",
-                    _MAX_SOURCES,
-                )
+        ends = np.sort(sources.of[np.stack(self.known.links, axis=1)], axis=1)
+        linked = {(one, other) for one, other in np.unique(ends, axis=0).tolist() if 0 <= one < other}
+        wanted = sorted(linked | set(combinations(sorted(largest), 2)))
+        if len(sizes) > _MAX_SOURCES:
+            _log.info(
+                "Of %s sources, only the %s largest are compared with those they have no link to.",
+                f"{len(sizes):,}",
+                _MAX_SOURCES,
+            )
         used = sorted({source for pair in wanted for source in pair})
         whole = dict(
             zip(used, self.each(lambda source: self._table(sources.entities(source)), used), strict=True)
@@ -153,8 +147,6 @@ class Matcher:
 
     def _split(self, one: SourceTable, other: SourceTable) -> list[_Task]:
         """Links between people teach nothing about firms, so other types get a matcher of their own."""
-        if one is other:
-            return [_Task(one, one)]
         masks = self._of_unlinked_types(one, other), self._of_unlinked_types(other, one)
         if not all(mask.any() for mask in masks):
             return [_Task(one, other)]

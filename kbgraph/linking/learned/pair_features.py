@@ -5,16 +5,21 @@ words.
 """
 
 from collections.abc import Callable
+from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
 
 from kbgraph.graph.arrays import Floats, Ids
 from kbgraph.linking.learned.attribute_alignment import Alignment, NumberField, TextField
+from kbgraph.linking.learned.candidate_pairs import CandidatePairs
 from kbgraph.linking.learned.link_statistics import Correspondence, MissingWordWeights
 from kbgraph.linking.learned.source_table import SourceTable
-from kbgraph.linking.learned.text_similarity import value_similarity, word_coverage
+from kbgraph.linking.learned.text_comparison import Spellings, TextComparison, compare_texts, shared_texts
 from kbgraph.linking.sparse import Matrix, Singles, binary, matrix, overlap, rows_of, scaled
+from kbgraph.shards import Executor
+
+_SHARD_SIZE = 50_000
 
 
 class FeatureValues(NamedTuple):
@@ -35,6 +40,7 @@ class FeatureGroup(NamedTuple):
     left: tuple[int, ...] = ()
     right: tuple[int, ...] = ()
     text: str = ""
+    texts: TextComparison | None = None  # what `measure` does, in a form that workers can take
 
 
 def stacked(measured: list[FeatureValues]) -> Singles:
@@ -65,26 +71,33 @@ def feature_groups_for(
     return feature_groups
 
 
+def measure_in_shards(groups: list[FeatureGroup], pairs: CandidatePairs, executor: Executor) -> Singles:
+    """The features of many pairs. The executor compares their texts, which is most of the work."""
+    batches = [pairs.where(slice(at, at + _SHARD_SIZE)) for at in range(0, pairs.size, _SHARD_SIZE)]
+    shared = shared_texts([each.texts for each in groups if each.texts])
+    measured = []
+    with closing(executor.map(compare_texts, shared, [each._asdict() for each in batches])) as results:
+        for batch, result in zip(batches, results, strict=True):
+            texts = (FeatureValues(list(result[str(number)])) for number in range(len(result)))
+            measured.append(stacked([next(texts) if each.texts else each.measure(*batch) for each in groups]))
+    return np.concatenate(measured)
+
+
 def _text(left: SourceTable, right: SourceTable, field: TextField, word_idf: Floats) -> FeatureGroup:
     texts = left.profiles.texts
-    values = rows_of(left.value_matrix(field.left)), rows_of(right.value_matrix(field.right))
-    words = [rows_of(scaled(each, word_idf)) for each in (left.words(field.left), right.words(field.right))]
-    trigrams = rows_of(texts.trigrams)
+    comparison = TextComparison(
+        rows_of(left.value_matrix(field.left)),
+        rows_of(right.value_matrix(field.right)),
+        rows_of(scaled(left.words(field.left), word_idf)),
+        rows_of(scaled(right.words(field.right), word_idf)),
+        field.is_distinctive,
+        Spellings(rows_of(texts.trigrams), texts.spellings, texts.word_spellings),
+    )
 
     def measure(rows: Ids, columns: Ids) -> FeatureValues:
-        alike = value_similarity(*values, rows, columns, trigrams, texts.spellings)
-        covered = word_coverage(words[0], words[1], rows, columns, texts.word_spellings)
-        features: list[Floats] = [
-            alike.trigrams,
-            np.maximum(covered.left, covered.right),
-            np.log1p(covered.shared),
-        ]
-        if field.is_distinctive:
-            features += [covered.left, covered.right, alike.letters, alike.start]
-        similarity = np.maximum(alike.trigrams, (covered.left + covered.right) / 2)
-        return FeatureValues(features, similarity, (alike.left_value, alike.right_value))
+        return FeatureValues(*comparison.measure(rows, columns))
 
-    return FeatureGroup(measure, field.left, field.right)
+    return FeatureGroup(measure, field.left, field.right, texts=comparison)
 
 
 def _number(field: NumberField) -> FeatureGroup:

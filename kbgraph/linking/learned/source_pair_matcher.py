@@ -1,4 +1,4 @@
-"""Matches one pair of sources, or one source with itself.
+"""Matches one pair of sources.
 
 A round aligns the attributes, finds candidate pairs, measures their features, fits a model and scores them.
 """
@@ -7,20 +7,19 @@ import numpy as np
 
 from kbgraph.graph.arrays import Flags, Floats, Ids, places_in_runs
 from kbgraph.graph.graph import Pairs
-from kbgraph.learning.logistic_regression import sigmoid
 from kbgraph.linking.clusters import KnownLinks, sole_members
 from kbgraph.linking.learned.attribute_alignment import align
 from kbgraph.linking.learned.candidate_index import CandidateIndex
 from kbgraph.linking.learned.candidate_pairs import NO_PAIRS, CandidatePairs, union
-from kbgraph.linking.learned.duplicate_agreement import MIN_AGREEMENT, agreement
 from kbgraph.linking.learned.link_statistics import MissingWordWeights, correspondences, linked_neighbours
 from kbgraph.linking.learned.match_model import MIN_LOG_ODDS, MatchModel
 from kbgraph.linking.learned.one_to_one import estimate_prior_odds, match_probabilities
-from kbgraph.linking.learned.pair_features import FeatureGroup, feature_groups_for, stacked
+from kbgraph.linking.learned.pair_features import FeatureGroup, feature_groups_for, measure_in_shards
 from kbgraph.linking.learned.source_table import SourceTable
 from kbgraph.linking.learned.training_labels import PairLabeller
 from kbgraph.linking.sparse import Singles, column_counts
 from kbgraph.linking.text_features import inverse_document_frequency
+from kbgraph.shards import Executor
 
 _FEW_LINKS = 15  # with fewer, it adds first matches
 _ENOUGH_LINKS = 100  # with fewer, it also trains on its own answers
@@ -36,10 +35,10 @@ class SourcePairMatcher:
     `left` is the smaller side. After `learn`, each of `pairs` has its `log_odds` and its `probabilities`.
     """
 
-    def __init__(self, left: SourceTable, right: SourceTable, known: KnownLinks) -> None:
+    def __init__(self, left: SourceTable, right: SourceTable, known: KnownLinks, executor: Executor) -> None:
         self.left = left
         self.right = right
-        self._is_within = left is right
+        self._executor = executor
         self._rejected = self._local(known.rejected)
         self.known = union(self._between(known.cluster), self._local(known.links)).without(self._rejected)
         counts = column_counts(left.all_words) + column_counts(right.all_words)
@@ -57,7 +56,7 @@ class SourcePairMatcher:
     @property
     def can_learn(self) -> bool:
         """Unrelated sources also share a few rare values, by chance."""
-        minimum = 1 if self._is_within else max(min(5, self.left.size / 5), self.left.size / 500)
+        minimum = max(min(5, self.left.size / 5), self.left.size / 500)
         return self.known.size > 0 or self.first_matches.size >= minimum
 
     def learn(self, cluster: Ids) -> None:
@@ -75,11 +74,9 @@ class SourcePairMatcher:
         index = CandidateIndex(self.left, self.right, alignment, keys)
         self.pairs = self._candidates(index, links)
         del index
-        agreed = agreement(self.left, self.pairs) if self._is_within else None
-        may_be_copy = None if agreed is None else agreed > MIN_AGREEMENT
 
         labeller = PairLabeller(self.pairs, self.known, self._rejected)
-        examples = labeller.from_links(links, may_be_copy)
+        examples = labeller.from_links(links)
         missing_words = None
         if alignment.texts:
             words = self.left.words(alignment.texts[0].left), self.right.words(alignment.texts[0].right)
@@ -87,23 +84,17 @@ class SourcePairMatcher:
         self.feature_groups = feature_groups_for(
             self.left, self.right, alignment, self._word_idf, value_pairs, missing_words, neighbours
         )
-        batches = [self.pairs.where(slice(at, at + _BATCH)) for at in range(0, self.pairs.size, _BATCH)]
-        features = np.concatenate(
-            [stacked([each.measure(*batch) for each in self.feature_groups]) for batch in batches]
-        )
+        features = measure_in_shards(self.feature_groups, self.pairs, self._executor)
 
         if self.has_enough_links:
-            examples = labeller.from_links(self.known.without(self.suspect), may_be_copy)
-        for _ in range(0 if self.has_enough_links or self._is_within else _SELF_TRAINING_STEPS):
+            examples = labeller.from_links(self.known.without(self.suspect))
+        for _ in range(0 if self.has_enough_links else _SELF_TRAINING_STEPS):
             self._score(features, MatchModel(features[examples.at], *examples[1:], with_trees=False))
             is_trusted = ~self.pairs.are_among(self.suspect)
             if (self.probabilities * is_trusted).max() > 0.5:
                 examples = labeller.from_probabilities(self.probabilities * is_trusted)
         self.model = MatchModel(features[examples.at], *examples[1:], with_trees=True)
         self._score(features, self.model)
-        if agreed is not None and self.first_matches.size:
-            # First matches may have shown the model no namesake.
-            self.probabilities *= np.clip((agreed - MIN_AGREEMENT) * 5 + 0.6, 0, 1)
         self.unconstrained_probabilities = self._unconstrained_probabilities()
         self.suspect = self._suspect_links(features)
 
@@ -132,22 +123,12 @@ class SourcePairMatcher:
         # The model must also see what random pairs look like.
         some = np.resize(links.rows, min(5 * links.size, _RANDOM_PAIRS))
         random_ones = some, np.random.default_rng(0).integers(self.right.size, size=len(some))
-        pairs = union(found, links, self.known, self._rejected, random_ones)
-        if self._is_within:
-            pairs = union(pairs, (pairs.columns, pairs.rows))
-            return pairs.where(pairs.rows != pairs.columns)
-        return pairs
+        return union(found, links, self.known, self._rejected, random_ones)
 
     def _score(self, features: Singles, model: MatchModel) -> None:
         starts = range(0, len(features), _BATCH)
         self.log_odds = np.concatenate([model.log_odds(features[at : at + _BATCH]) for at in starts])
         is_allowed = ~self.pairs.are_among(self._rejected)
-        if self._is_within:
-            self.log_odds = (self.log_odds + self.log_odds_of(CandidatePairs(*self.pairs[::-1]))) / 2
-            # The model saw only entities that have a duplicate, and most have none.
-            share = len(np.unique(union(self.known, self.first_matches).rows)) / self.left.size
-            self.probabilities = sigmoid(self.log_odds + np.log(np.clip(2 * share, 0.02, 1))) * is_allowed
-            return
         is_open = is_allowed & ~self.pairs.touch(self.known) & (self.log_odds > MIN_LOG_ODDS)
         free = (
             self.left.size - len(np.unique(self.known.rows)),
@@ -160,8 +141,6 @@ class SourcePairMatcher:
         self.probabilities[self.pairs.are_among(self.known)] = 1
 
     def _unconstrained_probabilities(self) -> Floats:
-        if self._is_within:
-            return self.probabilities
         return self._probabilities(
             ~self.pairs.are_among(self._rejected) & (self.log_odds > MIN_LOG_ODDS), self._prior_odds
         )
@@ -178,19 +157,16 @@ class SourcePairMatcher:
             return NO_PAIRS
         linear = self.model.linear_log_odds(features[is_known])
         is_wrong = linear < min(float(np.quantile(self.log_odds[~is_known], 0.4)), -6)
-        if not self._is_within:
-            best_other = np.zeros(len(linear))
-            for ends, linked in zip(self.pairs, self.known, strict=True):
-                best = np.full(ends.max() + 1, -np.inf)
-                np.maximum.at(
-                    best, ends, np.where(self.unconstrained_probabilities > 0.5, self.log_odds, -np.inf)
-                )
-                best_other = np.maximum(best_other, best[linked])
-            is_wrong |= (
-                (best_other > 0)
-                & (best_other > linear + 4)
-                & (self.unconstrained_probabilities[is_known] < 0.1)
+        best_other = np.zeros(len(linear))
+        for ends, linked in zip(self.pairs, self.known, strict=True):
+            best = np.full(ends.max() + 1, -np.inf)
+            np.maximum.at(
+                best, ends, np.where(self.unconstrained_probabilities > 0.5, self.log_odds, -np.inf)
             )
+            best_other = np.maximum(best_other, best[linked])
+        is_wrong |= (
+            (best_other > 0) & (best_other > linear + 4) & (self.unconstrained_probabilities[is_known] < 0.1)
+        )
         # An entity with nothing to compare is no evidence against its link.
         for table, linked in zip((self.left, self.right), self.known, strict=True):
             is_wrong &= np.diff(table.all_words.indptr)[linked] > 0
@@ -205,22 +181,12 @@ class SourcePairMatcher:
             return pairs.where(~pairs.touch(self.known)).without(self._rejected)
 
         found = unclaimed(CandidateIndex(self.left, self.right, None, []).first_matches())
-        if self._is_within:
-            return found.where(agreement(self.left, found) > MIN_AGREEMENT)
         if found.size >= 5:
             alignment = align(self.left, self.right, *union(found, self.known), self._word_idf)
             found = unclaimed(CandidateIndex(self.left, self.right, alignment, []).first_matches())
         return found
 
     def _between(self, cluster: Ids) -> CandidatePairs:
-        if self._is_within:
-            order = np.argsort(cluster[self.left.entities], kind="stable")
-            ordered = cluster[self.left.entities[order]]
-            found = []
-            for step in range(1, 10):
-                same = np.flatnonzero(ordered[step:] == ordered[:-step])
-                found += [(order[same], order[same + step]), (order[same + step], order[same])]
-            return union(*found)
         found_in = CandidatePairs(
             sole_members(cluster, self.left.entities), sole_members(cluster, self.right.entities)
         )

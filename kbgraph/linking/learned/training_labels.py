@@ -30,8 +30,7 @@ class PairLabeller:
         self._is_rejected = pairs.are_among(rejected)
         self._predicted_weight = _PREDICTED_LINK_WEIGHT if known.size else 1.0
 
-    def from_links(self, links: CandidatePairs, may_be_copy: Flags | None = None) -> Examples:
-        """Among duplicates, a candidate that may be a third copy is no counterexample."""
+    def from_links(self, links: CandidatePairs) -> Examples:
         rows, columns = self._pairs
         is_link = self._pairs.are_among(links)
         chosen = links.where(slice(None, None, -(-links.size // _MAX_LINKS)))
@@ -41,8 +40,6 @@ class PairLabeller:
             chosen.are_among(self._known), 1, self._predicted_weight
         )
         weights = np.maximum(of_row[rows], of_column[columns]) * (is_link | ~self._is_known)
-        if may_be_copy is not None:
-            weights *= is_link | ~may_be_copy
         # So that the odds compare a row's partner with that row's wrong candidates.
         is_wrong = ~is_link & (weights > 0)
         if is_wrong.any():

@@ -22,6 +22,7 @@ class DataSet:
     files: tuple[Path, ...]
     options: tuple[str, ...] = ()  # what its owner would have to say about it
     is_property_graph: bool = False
+    is_loaded_by_owner: bool = False  # with its constraints, before kbgraph sees it
 
 
 def data_sets(data: Path) -> list[DataSet]:
@@ -31,7 +32,11 @@ def data_sets(data: Path) -> list[DataSet]:
 
 def _found(data: Path) -> Iterator[DataSet]:
     for file in data.glob("property-graphs/*.jsonl.gz"):
-        yield DataSet(file.name.removesuffix(".jsonl.gz"), (file,), is_property_graph=True)
+        name = file.name.removesuffix(".jsonl.gz")
+        yield DataSet(name, (file,), is_property_graph=True)
+        yield DataSet(
+            f"{name}, loaded by its owner", (file,), is_property_graph=True, is_loaded_by_owner=True
+        )
     for group in ("graphs", "links", "duplicates", "errors"):
         for folder in data.glob(f"{group}/*/"):
             files = sorted(each for each in folder.glob("*.gz") if not each.name.startswith(_NOT_THE_GRAPH))

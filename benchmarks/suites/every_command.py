@@ -2,8 +2,9 @@
 
 Each graph goes through the main job on Neo4j and Celery. Its best proposal is then accepted, carried
 through `backup`, `remove` and `restore`, and undone. After that, every command that reads a graph runs on
-its files, or on the database for a property graph that its owner has loaded. A command may refuse a graph
-with a reason, as `link` does where there is one source. Any other error fails the suite. Nothing is timed.
+its files. A property graph is tried a second time, on the database that its owner would have loaded.
+A command may refuse a graph with a reason, as `link` does where there is one source. Any other error fails
+the suite. Nothing is timed.
 """
 
 import json
@@ -11,6 +12,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -22,6 +24,9 @@ from benchmarks.data_sets import DataSet, data_sets, load_as_owner
 from benchmarks.harness import Argument, Setup, table
 from kbgraph.local.stack import Stack
 from kbgraph.settings import Settings
+from kbgraph.store.connection import connect
+from kbgraph.store.graph.layout import Layout
+from kbgraph.store.graph.read_graph import entity_ids
 
 _REFUSED = 2  # the exit code for input that a command cannot use
 _FEW_SECONDS = ("--time-limit", "10")
@@ -88,11 +93,24 @@ def run(setup: Setup) -> str:
 def main_job(trial: Trial) -> dict[str, Any]:
     """The summary of `kbgraph run`."""
     graph = trial.graph
-    if graph.is_property_graph:
-        address = Stack(Settings.from_environment(Path(trial.environment["KBGRAPH_HOME"]))).neo4j()
+    if graph.is_loaded_by_owner:
+        address = _stack_of(trial).neo4j()
         with neo4j.GraphDatabase.driver(address.uri, auth=(address.user, address.password)) as driver:
             load_as_owner(driver, graph.files[0])
-    return next(iter(trial.records("run", *_arguments(graph))), {})
+    summary: dict[str, Any] = next(iter(trial.records("run", *_arguments(graph))), {})
+    if graph.is_property_graph:
+        check_nodes(trial)
+    return summary
+
+
+def check_nodes(trial: Trial) -> None:
+    """The database holds all of a property graph's file, and each of its nodes is read."""
+    for again in trial.records("import", *trial.graph.files):
+        trial.expect(not again["statements_added"], "importing its file again adds nothing")
+        address = _stack_of(trial).neo4j()
+        with closing(connect(address.uri, address.user, address.password, address.database)) as connection:
+            read = len(entity_ids(connection, Layout.load(connection)))
+        trial.expect(read == again["nodes_read"], f"all {again['nodes_read']} nodes are read, but {read}")
 
 
 def review_best(trial: Trial, scratch: Path) -> None:
@@ -106,6 +124,7 @@ def review_best(trial: Trial, scratch: Path) -> None:
         trial.call("review undo", best["id"])
         trial.expect(not _amendments(trial), "the undone proposal has left the graph")
     trial.call("export", "--output", scratch / "export.nt")
+    trial.call("export", "--output", scratch / "export.jsonl")
     for command in ("sync --once", "rules", "runs list", "scope", "status"):
         trial.call(command)
 
@@ -139,7 +158,11 @@ def read_only_commands(trial: Trial, scratch: Path) -> None:
 
 
 def _arguments(graph: DataSet) -> tuple[Argument, ...]:
-    return () if graph.is_property_graph else (*graph.files, *graph.options)
+    return () if graph.is_loaded_by_owner else (*graph.files, *graph.options)
+
+
+def _stack_of(trial: Trial) -> Stack:
+    return Stack(Settings.from_environment(Path(trial.environment["KBGRAPH_HOME"])))
 
 
 def _amendments(trial: Trial) -> list[str]:

@@ -122,7 +122,7 @@ class NamedPropertyGraph:
         by_labels = defaultdict(list)
         for node in self._nodes:
             by_labels[self._graph.labels[node]].append(node)
-        members = defaultdict(list)
+        members: defaultdict[str, list[int]] = defaultdict(list)
         for labels, nodes in by_labels.items():
             for label in filter(self._tokens.is_class, labels):
                 members[self._tokens.name_of(label)] += nodes

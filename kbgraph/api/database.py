@@ -395,7 +395,7 @@ class Database:
         type_predicates: Collection[str] = (),
         loader: str = "kbgraph",
     ) -> ImportSummary:
-        """Add what the database lacks. If any source cannot be read, nothing is written.
+        """Add what the database lacks of triples or a property graph. A bad source stops all writing.
 
         The `loader` "rdflib-neo4j" writes through that library, which loses some literals.
         """
@@ -415,7 +415,10 @@ class Database:
             return import_sources(connection, triples, reading)
 
     def export(self, stream: BinaryIO, *, format: str = "nt", amendments: bool = False) -> int:
-        """Write every triple, or only the accepted amendments, as nt, ttl or tsv. Returns how many."""
+        """Write every triple, or only the accepted amendments, as nt, ttl or tsv. Returns how many.
+
+        The format "apoc-json" writes nodes and relationships instead.
+        """
         from kbgraph.runs.import_export import export
 
         return export(self._session.connection, stream, format=format, amendments=amendments)

@@ -28,7 +28,7 @@ def mine(
 ) -> MinedRules:
     """The rules of a graph, most confident first.
 
-    `triples` is a path, an rdflib graph, a data frame, tuples of three names, or a list of these.
+    `triples` is a path, an rdflib or NetworkX graph, a data frame, tuples of three names, or a list of these.
     """
     from kbgraph.analysis.mine_rules import Miner
 

@@ -141,7 +141,7 @@ class _Table:
         return fields[0].space, ID_SEPARATOR.join(map(str, parts))
 
     def _properties(self, cells: list[Any]) -> Properties:
-        properties = {}
+        properties: Properties = {}
         for position, key, parse in self._columns:
             cell = cells[position]
             if type(cell) is not str:

@@ -1,7 +1,8 @@
 """Joins the nodes and relationships of several files into one property graph, by the ids that they use."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import PurePath
 from typing import NamedTuple, Protocol
 
@@ -109,7 +110,7 @@ class Collector:
         earlier: list[list[_Resolved]] = []
         with paused_garbage_collection():
             for section in self._sections:
-                resolved = list(self._resolved(section))
+                resolved = self._resolved(section)
                 self._check_names(section, resolved, names)
                 # The same file may be given twice, or beside its compressed copy.
                 if resolved not in earlier:
@@ -126,20 +127,23 @@ class Collector:
         self.holders.clear()
         return self.graph
 
-    def _resolved(self, section: Section) -> Iterator[_Resolved]:
+    def _resolved(self, section: Section) -> list[_Resolved]:
         known = section.nodes
-        strangers = {
-            end: relationship.line
-            for relationship in reversed(section.relationships)
-            for end in (relationship.end, relationship.start)
-            if end not in known
-        }
-        if strangers:
-            known = known | self._elsewhere(section, dict(reversed(strangers.items())))
-        skipped: list[int] = []
+        with suppress(KeyError):
+            return [
+                (known[start], kind, known[end], own) for start, kind, end, own, _ in section.relationships
+            ]
+        strangers: dict[NodeId, int] = {}
+        for start, _, end, _, line in section.relationships:
+            for node_id in (start, end):
+                if node_id not in known:
+                    strangers.setdefault(node_id, line)
+        known = known | self._elsewhere(section, strangers)
+        resolved = []
+        skipped = []
         for start, kind, end, properties, line in section.relationships:
             if start in known and end in known:
-                yield known[start], kind, known[end], properties
+                resolved.append((known[start], kind, known[end], properties))
             else:
                 skipped.append(line)
         if skipped:
@@ -149,6 +153,7 @@ class Collector:
                 f"{len(skipped):,} relationship(s) are skipped, as no node has their start or end id "
                 f"({section.unit} {lines})"
             )
+        return resolved
 
     def _elsewhere(self, section: Section, lines: dict[NodeId, int]) -> dict[NodeId, int]:
         """The nodes for the ids that a file uses and does not describe. `lines` says where each is used."""
@@ -173,7 +178,7 @@ class Collector:
 
         spaces = {space for space, _ in self.holders}
         implied = []
-        for node_id, line in sorted(lines.items(), key=lambda item: item[1]):
+        for node_id, line in lines.items():
             if node_id not in found and (stand_in := self._stand_in(section, node_id, line, spaces)):
                 labels, properties = stand_in
                 if (node_id, labels) not in self._implied:
@@ -236,7 +241,7 @@ class Collector:
     def _check_names(self, section: Section, resolved: list[_Resolved], earlier: set[str]) -> None:
         """Neo4j has room for a limited number of labels, types and keys, and never frees one."""
         graph = self.graph
-        nodes = {*section.listed, *(end for each in resolved for end in (each[0], each[2]))}
+        nodes = [*section.listed, *self._implied.values()]
         names = {kind for _, kind, _, _ in resolved}
         names.update(*{graph.labels[node] for node in nodes})
         for properties in (*(graph.properties[node] for node in nodes), *(each[3] for each in resolved)):

@@ -101,7 +101,8 @@ def _point_or_text(text: str) -> Point | str:
 
 def _as_lightrag_wrote(document: "_Document") -> list[Labels]:
     """Its early releases left the quotes of the model's answer around every text."""
-    for item in (*document.nodes, *document.edges):
+    items: list[Node | Edge] = [*document.nodes, *document.edges]
+    for item in items:
         for key, value in item.attributes.items():
             if type(value) is str:
                 item.attributes[key] = _unquoted(value)

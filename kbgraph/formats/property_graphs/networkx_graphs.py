@@ -27,8 +27,8 @@ def read_networkx(graph: Any, section: Section) -> None:
             if isinstance(key, str) and key:
                 section.relationships[at] = section.relationships[at]._replace(kind=key)
     try:
-        for item in (*nodes, *edges):
-            "".join(f"{key}{value}" for key, value in item.attributes.items()).encode()
+        for attributes in (*(node.attributes for node in nodes), *(edge.attributes for edge in edges)):
+            "".join(f"{key}{value}" for key, value in attributes.items()).encode()
     except UnicodeEncodeError:
         raise section.file.error("a text in it is not valid Unicode") from None
 

@@ -12,7 +12,8 @@ from kbgraph.formats.batches import TEXT
 from kbgraph.formats.property_graphs.property_graph import Properties
 from kbgraph.formats.property_graphs.values import Point, Temporal
 from kbgraph.formats.terms import XSD_STRING
-from kbgraph.graph.long_values import is_long_list, shortened
+from kbgraph.graph.long_values import TEXT_LIMITS, is_long_list, shortened
+from kbgraph.graph.vocabulary import XSD
 from kbgraph.store.graph.property_values import EXACT_PREFIX, literals_in, literals_listed
 from kbgraph.store.graph.read_properties import LITERAL_TEXT, ConversionWarnings, KeyLiterals
 from kbgraph.store.graph.token_map import TokenMap
@@ -45,7 +46,7 @@ def from_server(value: Any) -> Any:
     if isinstance(value, str | int | float):
         return value
     if isinstance(value, spatial.Point):
-        return Point(value.srid, tuple(value))
+        return Point(value.srid or 0, tuple(value))
     if isinstance(value, list):
         return (
             value if not value or isinstance(value[0], str | int | float) else list(map(from_server, value))
@@ -70,9 +71,13 @@ def literal_columns(
     for key, nodes, holders in columns:
         values = [properties[key] for properties in holders]
         is_plain = not token_map.has_resources
-        if is_plain and set(map(type, values)) == {str}:
-            texts = pa.array(values if whole_texts else list(map(shortened, values)), TEXT)
-            rest = [pa.repeat(pa.scalar(XSD_STRING, TEXT), len(texts)), pa.nulls(len(texts), TEXT)]
+        kinds = set(map(type, values))
+        if is_plain and kinds in ({str}, {int}):
+            if kinds == {str} and not whole_texts and max(map(len, values)) > TEXT_LIMITS["text"]:
+                values = list(map(shortened, values))
+            texts = pa.array(values, TEXT if kinds == {str} else pa.int64()).cast(TEXT)
+            datatype = pa.scalar(XSD_STRING if kinds == {str} else XSD + "integer", TEXT)
+            rest = [pa.repeat(datatype, len(texts)), pa.nulls(len(texts), TEXT)]
             yield key, np.array(nodes, np.int64), pa.Table.from_arrays([texts, *rest], schema=LITERAL_TEXT)
             continue
         subjects: list[int] = []

@@ -103,7 +103,7 @@ def _repair_in_words(proposal: Proposal) -> str:
 def explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str]:
     yield proposal.name
     yield f"  {proposal.id}, {proposal.kind}, {proposal.status}, score {score_text(proposal.score)}"
-    if proposal.name != " → ".join(proposal.triple):
+    if proposal.object and proposal.name != " → ".join(proposal.triple):
         yield "  " + " ".join(proposal.triple)
     if proposal.reason:
         yield ""

@@ -8,6 +8,7 @@ from neo4j.exceptions import ClientError
 
 import kbgraph
 from kbgraph.mining.methods import CONFIGURATIONS
+from kbgraph.proposals.proposal import proposal_id
 from kbgraph.review.review_queue import ReviewQueue
 from kbgraph.runs.request_options import OPTIONS
 from kbgraph.shards import Threads
@@ -20,7 +21,11 @@ from tests.store.loaders import queued
 EX = "http://example.org/"
 FACTS = [tuple(EX + term for term in fact) for fact in families()[0]]
 HOSTILE = "a` \\u0060]->() DETACH DELETE subject // $1 <<type>>"
-PROCEDURES = ("accept", "cancel", "explain", "mine", "proposals", "reject", "rules", "status", "undo")
+PROCEDURES = {
+    **dict.fromkeys(("constraints", "mine", "proposals", "rules", "status", "undo"), ()),
+    **dict.fromkeys(("accept", "acceptAll", "cancel", "explain", "reject", "rejectAll"), ("p1234",)),
+    "fill": ("p1234", 1),
+}
 embedded_only = pytest.mark.parametrize("server", ["embedded"], indirect=True)
 
 
@@ -41,7 +46,9 @@ def records(result):
 
 
 def flat(rows):
-    return [{key: value for key, value in row.items() if key != "details"} | row["details"] for row in rows]
+    """A column is null where a record has no such key."""
+    present = ({key: value for key, value in row.items() if value is not None} for row in rows)
+    return [row.pop("details") | row for row in present]
 
 
 def as_json(found):
@@ -60,7 +67,7 @@ def mine_in_the_background(server, config):
 @pytest.fixture
 def mined(server):
     server.database.import_triples(FACTS)
-    mine_in_the_background(server, {"name": "run"})
+    mine_in_the_background(server, {"name": "propose"})
     return server
 
 
@@ -82,7 +89,9 @@ def state(server):
 
 def test_every_procedure_is_described_and_runs_with_the_callers_rights(server):
     rows = server.cypher("SHOW PROCEDURES YIELD name, description WHERE name STARTS WITH 'kbgraph.' RETURN *")
-    assert sorted(row["name"] for row in rows if row["description"]) == [f"kbgraph.{n}" for n in PROCEDURES]
+    assert sorted(row["name"] for row in rows if row["description"]) == [
+        f"kbgraph.{n}" for n in sorted(PROCEDURES)
+    ]
     assert [call(server, name) for name in ("status", "rules", "proposals")] == [[], [], []]
     server.cypher("CREATE OR REPLACE USER ada SET PASSWORD 'analytical' CHANGE NOT REQUIRED")
     with neo4j.GraphDatabase.driver(server.address.uri, auth=("ada", "analytical")) as driver:
@@ -130,8 +139,7 @@ def test_runs_are_requested_listed_and_cancelled(server):
 @embedded_only
 def test_a_newer_format_is_refused(server):
     server.cypher("CREATE (:KbMeta {format_version: $version})", version=FORMAT_VERSION + 1)
-    for name in PROCEDURES:
-        arguments = ["p1234"] if name in ("accept", "cancel", "explain", "reject") else []
+    for name, arguments in PROCEDURES.items():
         assert f"reads up to {FORMAT_VERSION}. Nothing was changed" in refusal(server, name, *arguments)
 
 
@@ -179,7 +187,9 @@ def test_lists_equal_the_command_lines(mined):
 
 
 def test_decisions_equal_the_command_lines(mined):
-    first, second, third, gone, suspect = (row["id"] for row in call(mined, "proposals", {"top": 5}))
+    first, second, third, gone, fifth = (row["id"] for row in call(mined, "proposals", {"top": 5}))
+    suspect = proposal_id("suspect", mined.database.proposal(fifth).triple)
+    mined.connection.write("MATCH (p:KbProposal {id: $old}) SET p.id = $new", old=fifth, new=suspect)
     for ids, change in ((gone, "p.object_value = 'gone'"), (suspect, "p.kind = 'suspect', p.type = 'wrong'")):
         mined.connection.write(f"MATCH (p:KbProposal {{id: $id}}) SET {change}", id=ids)
     mined.connection.write(

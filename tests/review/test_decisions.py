@@ -68,7 +68,7 @@ def test_decisions_survive_new_runs_and_never_feed_mining(database, queue):
     database.reject(rejected)
     again = database.run(families()[0], queue_size=40)
     assert set(again.rules) == set(rules)
-    pending = {each.id for each in database.proposals(top=None)}
+    pending = {each.id for each in database.proposals(top=None, kind="fact")}
     assert len(pending) == 40 and not pending & {*accepted, rejected}
     assert {each.id for each in database.proposals(status="accepted", top=None)} == set(accepted)
     assert database.proposal(rejected).status == "rejected"

@@ -11,7 +11,8 @@ def test_celery_ranks_as_threads_do_and_suspects_are_only_flagged(database, conn
         ("person0", "citizenOf", "club3")
     ]
     summary = database.run(facts, queue_size=300)
-    assert summary.proposals == database.proposals(top=None)
+    assert summary.proposals == database.proposals(top=None, kind="fact")
+    assert [each.triple for each in summary.findings] == [facts[-1]]
     in_memory = kbgraph.propose(facts, top=200)
     assert [(each.id, each.score) for each in summary.proposals[:200]] == [
         (each.id, each.score) for each in in_memory
@@ -46,7 +47,7 @@ def test_decisions_reorder_the_queue_and_undo_takes_that_back(database):
 
 def test_bulk_review_has_a_preview_and_one_undo(database, cli):
     database.run(families()[0])
-    queue = database.proposals(top=None, relation="hasChild", min_score=0.5)
+    queue = database.proposals(top=None, kind="fact", relation="hasChild", min_score=0.5)
     assert len(queue) == 15 and len(database.proposals(top=None, rule=queue[0].evidence[0].rule)) >= 15
     assert {each.subject for each in database.proposals(entity=queue[0].subject, relation="hasChild")} == {
         queue[0].subject
@@ -54,7 +55,7 @@ def test_bulk_review_has_a_preview_and_one_undo(database, cli):
     database.accept(*(each.id for each in queue[:3]))
     database.reject(queue[3].id)
 
-    filters = ("--relation", "hasChild", "--min-score", "0.5")
+    filters = ("--kind", "fact", "--relation", "hasChild", "--min-score", "0.5")
     preview = json.loads(cli("review", "accept", *filters, "--format", "json").stdout)
     assert (preview["count"], preview["decided"], preview["precision"]) == (11, 4, 0.75)
     assert preview["interval"] == pytest.approx([0.3006, 0.9544], abs=1e-3)

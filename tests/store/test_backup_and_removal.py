@@ -168,7 +168,7 @@ def test_a_damaged_backup_is_refused_whole(reviewed):
         (b"".join(lines[:-2] + lines[-1:]), "had 11 records, and 10 are here"),
         (saved[:-30], "line 13: it is damaged"),
         (saved + saved, "line 14: there is more"),
-        (saved.replace(b'"version": 1', b'"version": 2'), "version 2.*Upgrade"),
+        (saved.replace(b'"version": 2', b'"version": 3'), "version 3.*Upgrade"),
         (saved.replace(b'"reject"', b'"maybe"'), "action is missing or wrong"),
         (saved.replace(b"husband0", b"husband9"), "not the id of this triple"),
         (b"a\tb\tc\n", "no file from"),

@@ -47,7 +47,7 @@ def test_a_failed_run_changes_nothing_and_is_recorded(database, connection, monk
     with pytest.raises(kbgraph.KbgraphError):
         database.run(heads=["livesIn"])
     assert set(database.rules()) == set(before.rules)
-    assert database.proposals(top=None) == before.proposals
+    assert database.proposals(top=None, kind="fact") == before.proposals
     runs = connection.read(
         "MATCH (run:KbRun) RETURN run.status AS status, run.error AS error ORDER BY run.started_at"
     )

@@ -13,7 +13,7 @@ from kbgraph.proposals.proposal import Proposal
 from kbgraph.store.connection import Connection, Row, Transaction, run
 from kbgraph.store.results.held_proposals import all_held
 from kbgraph.store.results.node_budget import NodeBudget
-from kbgraph.store.results.stored_proposals import proposal_from, rejected_causes
+from kbgraph.store.results.stored_proposals import decided_triples, proposal_from, rejected_causes
 from kbgraph.store.schema import check_format
 
 _MIN_ID_LENGTH = 5
@@ -80,6 +80,10 @@ def without_settled_gaps(connection: Connection, findings: Sequence[Proposal]) -
     """Leaves out the gaps that a reviewer has rejected or filled, whatever their likely value is now."""
     rows = connection.read(statement("constraints/settled_gaps"))
     settled = {_gap(proposal_from(row["proposal"])) for row in rows}
+    # Runs do not read accepted facts, so they would still miss them.
+    for (subject, predicate, target), is_accepted in decided_triples(connection, "fact").items():
+        if is_accepted:
+            settled |= {(subject, predicate, False, ""), (target, predicate, True, "")}
     return [each for each in findings if each.kind != "gap" or _gap(each) not in settled]
 
 

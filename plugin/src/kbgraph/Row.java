@@ -52,7 +52,12 @@ record Row(Map<String, Object> values) {
         return values.get(name) instanceof Number number ? Double.valueOf(number.doubleValue()) : null;
     }
 
+    /** Neo4j gives a stored list as an array. */
+    @SuppressWarnings("unchecked")
     <T> List<T> list(String name) {
+        if (values.get(name) instanceof Object[] array) {
+            return (List<T>) List.of(array);
+        }
         List<T> list = get(name);
         return list == null ? List.of() : list;
     }

@@ -9,9 +9,10 @@ import numpy as np
 
 from kbgraph import progress
 from kbgraph.analysis.propose_facts import RULES_PER_HEAD, Proposed, fallback_rules
-from kbgraph.counting.rule_rows import RuleRows, stacked
+from kbgraph.counting.rule_rows import stacked
 from kbgraph.graph.arrays import Floats, Longs
 from kbgraph.graph.graph import Facts
+from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.steps import backward, forward, relation_of
 from kbgraph.learning.logistic_regression import sigmoid
 from kbgraph.mining.context import Context
@@ -22,20 +23,26 @@ from kbgraph.ranking.learned import fact_check_model
 from kbgraph.ranking.learned.cited_rules import cited_rows
 from kbgraph.ranking.learned.explanations import cited_among, with_evidence
 from kbgraph.ranking.learned.fact_check_model import FactChecker
-from kbgraph.ranking.learned.feature_table import Candidates, FeatureBuilder, from_functional_side
-from kbgraph.ranking.learned.holdout import FOLDS, VISIBLE_SHARE, folds
+from kbgraph.ranking.learned.feature_table import Candidates, FeatureBuilder, joined
+from kbgraph.ranking.learned.holdout import FOLDS, VISIBLE_SHARE, split, stable_fold_numbers
 from kbgraph.ranking.learned.score_reasons import reasons_for
+from kbgraph.ranking.learned.suspect_scores import MAX_SCORE, suspect_scores
 from kbgraph.ranking.learned.training_examples import TooSmallError
 from kbgraph.ranking.objections import NEAR_FUNCTIONAL
 from kbgraph.ranking.rule_evidence import proposals_of
 from kbgraph.ranking.rule_index import RuleIndex
+from kbgraph.ranking.suspect_reasons import CONFIDENT, SuspectReasons, competing_reason
 from kbgraph.rules.rule import Rule
 
 _log = logging.getLogger("kbgraph")
 
-_ERROR_RATE = 0.01  # the share of a graph's facts that is taken to be wrong, before any is looked at
-_MIN_SUSPECT_SCORE = 0.05
-_CONFIDENT = 0.5
+_MIN_SUSPECT_SCORE = 0.1
+# Every graph has a few facts that fit it poorly. With no other reason, they are listed only among many.
+_MIN_POOR_FITS = 20
+_SECOND_LOOK_LOG_ODDS = -1.5
+_SECOND_LOOK_SHARE = 0.05  # of the facts, at most
+# A rule that is wrong less often than this is taken to be right, and the graph wrong.
+_TOLERATED_CONFLICTS = 0.05
 _FACTS_AT_ONCE = 50_000
 
 
@@ -66,71 +73,97 @@ def check_triples(context: Context, rules: Sequence[Rule], triples: Sequence[Tri
 def find_suspects(
     context: Context, rules: Sequence[Rule], *, top: int, without: Collection[Triple] = ()
 ) -> Proposed:
-    """The stored facts that look most wrong. The score is the probability that the fact is wrong."""
+    """The stored facts that look most wrong, each with a reason. The score is the probability that it is."""
     try:
         builder, model = _trained(context, rules)
     except TooSmallError:
+        _log.info("The graph is too small to learn what a wrong fact looks like, so some may go unnoticed.")
         return _contradicted(context, fallback_rules(context, rules), top, set(without))
-    facts = context.snapshot.graph.facts
-    facts = facts.take(~is_among(facts, encoded(context.snapshot.graph, without)[0]))
+    graph = context.snapshot.graph
+    log_odds = np.zeros(len(graph.facts.relation))
+    for fold_builder, positions in _builders(builder, graph.facts):
+        rows, _ = fact_check_model.feature_rows(fold_builder, graph.facts.take(positions))
+        log_odds[positions] = model.log_odds(rows)
+    doubted = _second_look(builder, model, log_odds)
+    log_odds[doubted.positions] = np.maximum(log_odds[doubted.positions], model.log_odds(doubted.rows))
+    scores = suspect_scores(log_odds, model.corrupted_log_odds)[doubted.positions]
 
-    found = [
-        _suspects_among(fold_builder, model, facts.take(positions), top)
-        for fold_builder, positions in _builders(builder, facts)
-    ]
-    if not any(len(each.scores) for each in found):
+    wording = SuspectReasons(builder.given, context.executor, log_odds)
+    stored = graph.facts.take(doubted.positions)
+    is_listed = (scores >= _MIN_SUSPECT_SCORE) & ~is_among(stored, encoded(graph, without)[0])
+    is_listed[is_listed] = ~wording.are_given(stored.take(is_listed))
+    order = np.argsort(-scores, kind="stable")
+    order = order[is_listed[order]][:top]
+    if not len(order):
         return Proposed([])
-    scores = np.concatenate([each.scores for each in found])
-    order = np.argsort(-scores, kind="stable")[:top]
-    stored = Facts.joined(each.facts for each in found).take(order)
-    reasons = [some for each in found for some in each.reasons]
-    competing, own_rules = with_evidence(
-        builder,
-        stacked([each.competing_rules for each in found]),
-        Facts.joined(each.competing for each in found).take(order),
-        np.concatenate([each.competing_scores for each in found])[order],
+    stored = stored.take(order)
+    shown = _functional_rows(builder, doubted.rows, order)
+    alternatives, own_rules = _alternatives(builder, model, doubted.competing.take(shown))
+    weighed = reasons_for(model.against_corrupted, doubted.rows.take(shown))
+    suspects = _labelled(
+        context,
+        [
+            _suspect(triple, score, tuple(Reason(each.text, -each.weight) for each in reasons), alternative)
+            for triple, score, reasons, alternative in zip(
+                decoded(graph, stored), scores[order].tolist(), weighed, alternatives, strict=True
+            )
+        ],
     )
-    steps = from_functional_side(builder.snapshot, stored)[0].tolist()
-    is_single = builder.snapshot.single_value_shares >= NEAR_FUNCTIONAL
-    proposals = []
-    for triple, position, alternative, step in zip(
-        decoded(builder.snapshot.graph, stored), order, competing, steps, strict=True
-    ):
-        contradicts = is_single[step] and alternative.evidence and alternative.score >= _CONFIDENT
-        proposals.append(
-            _suspect(triple, float(scores[position]), reasons[position], alternative if contradicts else None)
-        )
-    return Proposed(_labelled(context, proposals), cited_among(own_rules, proposals))
+    explained = []
+    for at, (each, own) in enumerate(zip(suspects, log_odds[doubted.positions[order]].tolist(), strict=True)):
+        fact = stored.take(slice(at, at + 1))
+        reason = each.reason or wording.broken_habit(each, fact)
+        if reason or is_listed.sum() >= _MIN_POOR_FITS:
+            explained.append(replace(each, reason=reason or wording.poor_fit(each, fact, own)))
+    return Proposed(explained, cited_among(own_rules, explained))
 
 
-class _Suspects(NamedTuple):
-    facts: Facts
-    scores: Floats
-    reasons: list[tuple[Reason, ...]]
-    competing: Facts  # what the functional end would rather have
-    competing_scores: Floats
-    competing_rules: RuleRows
+class _Doubted(NamedTuple):
+    """Stored facts that looked wrong, with their features when they are judged again."""
+
+    positions: Longs
+    rows: Candidates  # as `feature_rows` gives them
+    competing: Candidates  # what each row's source would rather have
 
 
-def _suspects_among(builder: FeatureBuilder, model: FactChecker, facts: Facts, top: int) -> _Suspects:
-    rows, best = fact_check_model.feature_rows(builder, facts)
-    wrong = sigmoid(np.log(_ERROR_RATE) - model.log_odds(rows))
-    worst = np.argsort(-wrong, kind="stable")[: min(top, int((wrong >= _MIN_SUSPECT_SCORE).sum()))]
-    shown = _functional_rows(builder, rows, worst)
-    reasons = [
-        tuple(Reason(each.text, -each.weight) for each in some)
-        for some in reasons_for(model.against_corrupted, rows.take(shown))
-    ]
-    competing = best.take(shown)
-    competing_scores = sigmoid(model.row_log_odds(competing.features))
-    return _Suspects(
-        facts.take(worst),
-        wrong[worst],
-        reasons,
-        competing.facts,
-        competing_scores,
-        cited_rows(builder, competing),
+def _second_look(builder: FeatureBuilder, model: FactChecker, log_odds: Floats) -> _Doubted:
+    """A fact may look wrong only because its evidence was hidden with it. Now only the doubted are hidden."""
+    graph = builder.snapshot.graph
+    worst = np.argsort(log_odds, kind="stable")[: int(_SECOND_LOOK_SHARE * len(log_odds))]
+    worst = worst[log_odds[worst] <= _SECOND_LOOK_LOG_ODDS]
+    is_odd = stable_fold_numbers(graph)[worst] % 2 == 1
+    halves = [half for half in (worst[is_odd], worst[~is_odd]) if len(half)]
+    found = []
+    for half in halves:
+        visible, _ = split(graph, np.isin(np.arange(len(log_odds)), half))
+        again = _builder_like(builder, visible, VISIBLE_SHARE)
+        found.append(fact_check_model.feature_rows(again, graph.facts.take(half)))
+    from_object = [np.arange(2 * len(half)) >= len(half) for half in halves]
+    order = np.argsort(np.concatenate([[], *from_object]), kind="stable")
+    rows, competing = (joined(each[column] for each in found).take(order) for column in (0, 1))
+    return _Doubted(np.concatenate([worst[:0], *halves]), rows, competing)
+
+
+def _alternatives(
+    builder: FeatureBuilder, model: FactChecker, competing: Candidates
+) -> tuple[list[Proposal | None], list[Rule]]:
+    """Each competing value that contradicts its stored fact, and the ranker's rules that give it."""
+    scores = sigmoid(model.row_log_odds(competing.features))
+    proposals, own_rules = with_evidence(builder, cited_rows(builder, competing), competing.facts, scores)
+    is_single = builder.snapshot.single_value_shares[competing.head] >= NEAR_FUNCTIONAL
+    contradicts = is_single & (scores >= CONFIDENT)
+    return [
+        each if kept and each.evidence else None for each, kept in zip(proposals, contradicts, strict=True)
+    ], own_rules
+
+
+def _builder_like(builder: FeatureBuilder, visible: Snapshot, visible_share: float = 1) -> FeatureBuilder:
+    """For a graph with hidden facts, with the path rules of the whole one."""
+    other = FeatureBuilder(
+        visible, builder.executor, fact_check_model.PATH_BUDGET, builder.given, visible_share=visible_share
     )
+    other.tries = builder.tries
+    return other
 
 
 def _trained(context: Context, rules: Sequence[Rule]) -> tuple[FeatureBuilder, FactChecker]:
@@ -154,18 +187,16 @@ def _builders(builder: FeatureBuilder, facts: Facts) -> Iterator[tuple[FeatureBu
             for start in range(0, len(positions), _FACTS_AT_ONCE)
         )
 
-    is_stored = is_among(facts, builder.snapshot.graph.facts)
+    graph = builder.snapshot.graph
+    is_stored = is_among(facts, graph.facts)
     yield from batches(builder, np.flatnonzero(~is_stored))
     if is_stored.any():
         builder.learn(np.append(forward(facts.relation), backward(facts.relation)))
+        numbers = stable_fold_numbers(graph)
         with progress.task("Checking stored facts", FOLDS) as advance:
-            for visible, hidden in folds(builder.snapshot):
-                if len(positions := np.flatnonzero(is_among(facts, hidden))):
-                    fold_builder = FeatureBuilder(
-                        visible, builder.executor, fact_check_model.PATH_BUDGET, builder.given
-                    )
-                    fold_builder.tries = builder.tries
-                    yield from batches(fold_builder, positions)
+            for number in range(FOLDS):
+                if len(positions := np.flatnonzero(is_among(facts, graph.facts.take(numbers == number)))):
+                    yield from batches(_builder_like(builder, split(graph, numbers == number)[0]), positions)
                 advance(1)
 
 
@@ -194,7 +225,7 @@ def _contradicted(context: Context, rules: Sequence[Rule], top: int, without: se
     """With no trained model: facts that no rule gives, where a confident rule gives another value."""
     snapshot = context.snapshot
     executor = context.executor
-    rule_index = RuleIndex(snapshot, [rule for rule in rules if rule.smoothed_confidence >= _CONFIDENT])
+    rule_index = RuleIndex(snapshot, [rule for rule in rules if rule.smoothed_confidence >= CONFIDENT])
     facts = from_best_rules(rule_index, executor, 1 << 20, Facts.joined([]))
     scores, order = ranked(rule_index, executor, facts, noisy_or=False)
     alternative_of: dict[Triple, Proposal] = {}
@@ -204,12 +235,22 @@ def _contradicted(context: Context, rules: Sequence[Rule], top: int, without: se
         ):
             alternative_of.setdefault(triple, alternative)
     backing = ranked(rule_index, executor, encoded(snapshot.graph, alternative_of)[0], noisy_or=False)[0]
+    score_of = {rule.id: _conflict_score(rule) for rule in rule_index.rules}
     suspects = [
-        _suspect(triple, alternative.score, (), alternative)
+        _suspect(triple, max(score_of[each.rule] for each in alternative.cited_rules), (), alternative)
         for (triple, alternative), backed in zip(alternative_of.items(), backing, strict=True)
         if not backed
-    ][:top]
+    ]
+    suspects = sorted(
+        (each for each in suspects if each.score >= _MIN_SUSPECT_SCORE), key=lambda each: -each.score
+    )[:top]
     return Proposed(_labelled(context, suspects), cited_among(rules, suspects))
+
+
+def _conflict_score(rule: Rule) -> float:
+    """How likely a stored value that the rule contradicts is wrong: the fewer such values, the likelier."""
+    tolerated = _TOLERATED_CONFLICTS * rule.support
+    return MAX_SCORE * tolerated / (tolerated + max(1, rule.pca_body_size - rule.support))
 
 
 def _suspect(
@@ -236,6 +277,7 @@ def _suspect(
         reasons=reasons,
         against=(objection,),
         runner_up=other,
+        reason=competing_reason(alternative, other.entity),
     )
 
 

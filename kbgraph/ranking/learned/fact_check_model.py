@@ -36,6 +36,7 @@ class FactChecker(NamedTuple):
     against_corrupted: Trees  # tells hidden facts from the same facts with one end replaced
     against_competing: Trees  # tells them from the other likely answers to their queries
     offset: float  # brings the second to the level of the first
+    corrupted_log_odds: Floats  # of the last fold's corrupted facts, sorted
 
     def row_log_odds(self, features: Floats) -> Floats:
         both = self.against_corrupted.log_odds(features) + self.against_competing.log_odds(features)
@@ -74,7 +75,14 @@ def train(snapshot: Snapshot, executor: Executor, given: RuleIndex) -> FactCheck
     first, second = (
         each.fit(rounds=200, max_leaves=31, learning_rate=0.08) for each in (corrupted, competing)
     )
-    return FactChecker(first, second, float(np.mean(first.log_odds(features) - second.log_odds(features))))
+    first_log_odds = first.log_odds(features)
+    second_log_odds = second.log_odds(features)
+    offset = float(np.mean(first_log_odds - second_log_odds))
+    by_fact = ((first_log_odds + second_log_odds + offset) / 2).reshape(2, -1).mean(axis=0)
+    # A graph may be so dense that no fact can be corrupted.
+    return FactChecker(
+        first, second, offset, np.sort(np.append(by_fact[len(true.relation) :], by_fact.min()))
+    )
 
 
 def feature_rows(builder: FeatureBuilder, facts: Facts) -> tuple[Candidates, Candidates]:

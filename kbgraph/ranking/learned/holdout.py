@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from kbgraph.graph.arrays import Flags
+from kbgraph.graph.arrays import Flags, Longs, places_in_runs
 from kbgraph.graph.graph import Facts, Graph
+from kbgraph.graph.hashes import combined, text_hashes
 from kbgraph.graph.snapshot import Snapshot
 
 FOLDS = 10
@@ -19,6 +20,21 @@ VISIBLE_SHARE = 1 - 1 / FOLDS
 def split(graph: Graph, is_hidden: Flags) -> tuple[Snapshot, Facts]:
     """The rest of the graph, in which entities and relations keep their ids, and the hidden facts."""
     return Snapshot(replace(graph, facts=graph.facts.take(~is_hidden))), graph.facts.take(is_hidden)
+
+
+def stable_fold_numbers(graph: Graph) -> Longs:
+    """A fold for each fact, from the names of its ends, so that an edit elsewhere does not move it.
+
+    Facts between the same two entities get consecutive folds: a marriage is never hidden from both sides.
+    """
+    _, subject, target = graph.facts
+    first = np.minimum(subject, target)
+    second = np.maximum(subject, target)
+    names = text_hashes(graph.entities.array)
+    numbers = (combined(names[first], names[second]) % np.uint64(FOLDS)).astype(np.int64)
+    order = np.lexsort((second, first))
+    numbers[order] += places_in_runs(first[order], second[order])
+    return numbers % FOLDS
 
 
 def folds(snapshot: Snapshot, *, by_pair: float = 0) -> Iterator[tuple[Snapshot, Facts]]:

@@ -1,11 +1,29 @@
 // Finds nodes that have no key of their own, by what their names say (kbgraph/graph/node_descriptions.py).
 // Each of $nodes has the name, its stem, and the fields of its Description, with all labels in `labels`.
 // A node that is marked with the name is the one. Otherwise nothing is returned unless the graph leaves no doubt.
-// Each `pair` is a stored value and its description; 20 and 100 are the DESCRIPTION_LIMITS.
-UNWIND $nodes AS wanted
-WITH wanted, COLLECT { MATCH (node:<<label>> {kb_name: wanted.name}) RETURN node } AS marked
-WITH wanted, marked, CASE WHEN size(marked) > 0 THEN [] ELSE COLLECT {
+// Each `pair` is a stored value and its description; 20, 60 and 100 are the DESCRIPTION_LIMITS.
+// One scan serves them all: nodes and names meet by their `anchor`, which is what they have for the property $key.
+CALL () {
+  UNWIND $nodes AS wanted
+  RETURN wanted.anchor AS anchor, wanted, null AS node
+  UNION ALL
   MATCH (node:<<label>>)
+  WITH node, node[$key] AS stored
+  WITH node, CASE
+    WHEN stored IS :: BOOLEAN | LIST<ANY> | POINT THEN ''
+    WHEN stored IS :: INTEGER | FLOAT THEN stored
+    ELSE coalesce(left(toStringOrNull(stored), 60), '')
+  END AS anchor
+  WHERE anchor IN $anchors
+  RETURN anchor, null AS wanted, node ORDER BY id(node)
+}
+WITH anchor, collect(wanted) AS names, collect(node) AS nodes
+WITH collect([names, nodes]) AS groups
+WITH groups, COLLECT { MATCH (node:<<label>>) WHERE node.kb_name IS NOT NULL RETURN node } AS all_marked
+UNWIND groups AS group
+UNWIND group[0] AS wanted
+WITH wanted, group, all_marked, [node IN all_marked WHERE node.kb_name = wanted.name] AS marked
+WITH wanted, all_marked, marked, CASE WHEN size(marked) > 0 THEN [] ELSE [node IN group[1]
   WHERE all(key IN keys(wanted.properties) WHERE all(pair IN [[node[key], wanted.properties[key]]] WHERE CASE
       WHEN pair[1] IS NULL THEN CASE
         WHEN pair[0] IS :: LIST<ANY> THEN size(pair[0]) > 20 OR any(
@@ -21,8 +39,9 @@ WITH wanted, marked, CASE WHEN size(marked) > 0 THEN [] ELSE COLLECT {
     END))
     AND size([key IN keys(node) WHERE NOT key STARTS WITH 'kb_']) = size(keys(wanted.properties))
     AND size(labels(node)) = size(wanted.labels) AND all(label IN labels(node) WHERE label IN wanted.labels)
-  // An `end` is [type, whether it is outgoing, the neighbour's labels, its key, the key's value or else all values].
-  WITH node
+] END AS alike
+// An `end` is [type, whether it is outgoing, the neighbour's labels, its key, the key's value or else all values].
+WITH wanted, all_marked, marked, [node IN alike
   WHERE all(end IN wanted.links WHERE EXISTS {
     MATCH (node)-[link]-(other)
     WHERE type(link) = end[0] AND NOT coalesce(link.kb_amended = true, false)
@@ -46,22 +65,21 @@ WITH wanted, marked, CASE WHEN size(marked) > 0 THEN [] ELSE COLLECT {
         END))
       END
   })
-  RETURN node ORDER BY id(node)
-} END AS fitting
-WITH wanted, marked, [node IN fitting WHERE size(fitting) = wanted.among AND (wanted.degree IS NULL OR wanted.degree =
+] AS fitting
+WITH wanted, all_marked, marked, [node IN fitting WHERE size(fitting) = wanted.among AND (wanted.degree IS NULL OR wanted.degree =
   COUNT { (node)-[link]->() WHERE NOT (coalesce(link.kb_amended = true, false) OR type(link) STARTS WITH 'KB_') }
   + COUNT { (node)<-[link]-() WHERE NOT (coalesce(link.kb_amended = true, false) OR type(link) STARTS WITH 'KB_') }
 )] AS copies
 // The copies that are marked keep their numbers, and the others take the free ones in order.
-WITH wanted, marked, [node IN copies | node.kb_name] AS taken,
+WITH wanted, all_marked, marked, [node IN copies | node.kb_name] AS taken,
      [node IN copies WHERE NOT coalesce(node.kb_name STARTS WITH wanted.stem + '#', false)] AS free
-WITH wanted, marked, free[size([
+WITH wanted, all_marked, marked, free[size([
   number IN range(1, wanted.copy - 1) WHERE NOT coalesce(wanted.stem + '#' + toString(number) IN taken, false)
 ])] AS described
 // A node that is marked with another name keeps that, unless it is a clone, which copied the mark.
 WITH wanted, size(marked) = 1 AS is_marked, CASE
   WHEN size(marked) = 1 THEN marked[0]
-  WHEN described.kb_name IS NULL OR COUNT { (:<<label>> {kb_name: described.kb_name}) } > 1 THEN described
+  WHEN described.kb_name IS NULL OR size([node IN all_marked WHERE node.kb_name = described.kb_name]) > 1 THEN described
 END AS node
 WHERE node IS NOT NULL
 RETURN wanted.name AS name, id(node) AS id, is_marked

@@ -95,7 +95,7 @@ def test_only_export_reads_long_lists(connection, database, exported, caplog, mo
     )
     graph = read_graph(connection)
     assert len(graph.literals.subject) == 3 * 50 + 1000
-    assert "only `export` reads: embedding on 3 node(s), words on 2 node(s)." in caplog.text
+    assert "duplicate search read: embedding on 3 node(s), words on 2 node(s)." in caplog.text
     lines = exported(database)
     assert len(lines) == 3 * (51 + 50) + 3002 and line("c", "embedding", "51.5", "double") in lines
 

@@ -34,7 +34,8 @@ from kbgraph.rules.suggestion import Suggestion
 def command(entity: str | None, files: tuple[File, ...], format_name: str, **options: Any) -> None:
     """Suggest the predicates that one entity lacks, or objects for one of them.
 
-    ENTITY is an IRI, a plain name, a last segment or a label. With --has it may be new, or left out.
+    ENTITY is an IRI, a name, a last segment, a label, or a node as it is shown: "Chai (Product)".
+    With --has it may be new, or left out.
     With FILES it works in memory; without, on the database.
 
     \b

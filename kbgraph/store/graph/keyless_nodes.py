@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from kbgraph.cypher import statement
+from kbgraph.graph.node_descriptions import DESCRIPTION_LIMITS
 from kbgraph.graph.node_names import NAME_PROPERTY, Description, description_of
 from kbgraph.store.connection import Row, Transaction, run
 
@@ -25,13 +26,15 @@ def find_described(transaction: Transaction, names: Iterable[str]) -> list[Row]:
     """The `name`, internal `id` and `is_marked` of each whose node the graph still has beyond doubt."""
     found = []
     for label, described in _by_label(names).items():
+        key = _most_telling_key(described.values())
         nodes = [
             vars(description)
-            | {"name": name, "stem": description.stem}
+            | {"name": name, "stem": description.stem, "anchor": _anchor(description.properties.get(key))}
             | {"labels": [each for each in (label, *description.other_labels) if each]}
             for name, description in described.items()
         ]
-        found += run(transaction, statement("nodes/find_described", label=label), {"nodes": nodes})
+        parameters = {"nodes": nodes, "key": key, "anchors": [node["anchor"] for node in nodes]}
+        found += run(transaction, statement("nodes/find_described", label=label), parameters)
     return found
 
 
@@ -45,6 +48,27 @@ def unmark_nodes(transaction: Transaction, names: Iterable[str], undone: Sequenc
     for label, described in _by_label(names).items():
         parameters = {"names": list(described), "ids": list(undone)}
         run(transaction, statement("nodes/unmark", label=label), parameters)
+
+
+def _most_telling_key(descriptions: Iterable[Description]) -> str:
+    """The property that splits them into the most groups. No node has the empty one."""
+    anchors = defaultdict(set)
+    unusable = set()
+    for description in descriptions:
+        for key, value in description.properties.items():
+            anchors[key].add(_anchor(value))
+            if value is None:
+                unusable.add(key)
+    usable = sorted(anchors.keys() - unusable)
+    return max(usable, key=lambda key: (len(anchors[key]), len(str(next(iter(anchors[key]))))), default="")
+
+
+def _anchor(value: object) -> str | int | float:
+    if isinstance(value, dict):
+        value = value.get("starts")
+    if isinstance(value, str):
+        return value[: DESCRIPTION_LIMITS["start"]]
+    return value if isinstance(value, int | float) and not isinstance(value, bool) else ""
 
 
 def _by_label(names: Iterable[str]) -> dict[str, dict[str, Description]]:

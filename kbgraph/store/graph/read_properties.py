@@ -47,7 +47,7 @@ class ConversionWarnings:
             (
                 logging.INFO,
                 self.long_lists,
-                "Left out vectors and long lists, which only `export` reads: %s.",
+                "Left out vectors and long lists, which only `export` and duplicate search read: %s.",
             ),
             (logging.WARNING, self.unknown_types, "Left out values of a type that kbgraph cannot read: %s."),
             (

@@ -2,6 +2,7 @@ package kbgraph;
 
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -14,6 +15,8 @@ import java.util.regex.Pattern;
 /** Finds and marks the nodes that have no key, as kbgraph/store/graph/keyless_nodes.py does. */
 final class KeylessNodes {
     static final String NAME_PROPERTY = "kb_name";
+
+    private static final int START = 60;
 
     /** The stem, with its label and its JSON, and then the number of the copy. */
     private static final Pattern DESCRIBED = Pattern.compile(
@@ -57,7 +60,14 @@ final class KeylessNodes {
         List<Row> found = new ArrayList<>();
         byLabel(names).forEach((label, described) -> {
             String query = Statement.FIND_DESCRIBED.text(Map.of("label", label));
-            found.addAll(store.run(query, Row.of("nodes", described.stream().map(Row::values).toList())));
+            // No node has the property "", so with that key all share the anchor "".
+            String key = described.stream().map(KeylessNodes::longestText).findFirst().orElse("");
+            boolean isShared = described.stream().allMatch(each -> each.row("properties").get(key) instanceof String);
+            List<Map<String, Object>> nodes = described.stream()
+                    .map(each -> each.with("anchor", isShared ? start(each.row("properties").text(key)) : "").values())
+                    .toList();
+            List<Object> anchors = nodes.stream().map(node -> node.get("anchor")).toList();
+            found.addAll(store.run(query, Row.of("nodes", nodes, "key", isShared ? key : "", "anchors", anchors)));
         });
         return found;
     }
@@ -79,6 +89,19 @@ final class KeylessNodes {
             String query = Statement.UNMARK_NODES.text(Map.of("label", label));
             store.run(query, Row.of("names", own, "ids", List.copyOf(undone)));
         });
+    }
+
+    /** The property that is likeliest to tell the node from others. */
+    private static String longestText(Row description) {
+        return description.row("properties").values().entrySet().stream()
+                .filter(entry -> entry.getValue() instanceof String)
+                .max(Comparator.comparing(entry -> ((String) entry.getValue()).length()))
+                .map(Map.Entry::getKey)
+                .orElse("");
+    }
+
+    private static String start(String text) {
+        return text.substring(0, text.offsetByCodePoints(0, Math.min(START, text.codePointCount(0, text.length()))));
     }
 
     private static Map<String, List<Row>> byLabel(Collection<String> names) {

@@ -10,8 +10,8 @@ from typing import Literal
 
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.graph.short_names import short_name
-from kbgraph.proposals.proposal import Proposal, percent
-from kbgraph.reporting.wording import constraint_in_words, counted, listed, name_in
+from kbgraph.proposals.proposal import Proposal, percent, score_text
+from kbgraph.reporting.wording import constraint_in_words, counted, finding_in_words, listed, name_in
 
 Section = Literal["wrong", "missing", "duplicated"]
 SECTIONS: tuple[Section, ...] = ("wrong", "missing", "duplicated")
@@ -27,6 +27,7 @@ _ID_LETTERS = {"sameAs": "d", "synonym": "s"}
 # At the same score, a wrong value misleads more than an absent one, and a prediction is the least sure.
 _WEIGHTS = {"suspect": 1.0, "value": 1.0, "sameAs": 0.9, "gap": 0.8, "synonym": 0.7, "fact": 0.6}
 _EXAMPLES_SEARCHED = 200
+_BUT = ", but "  # in a reason, between the counts and what is particular to the finding
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,11 @@ class Cause:
 
     @cached_property
     def theme(self) -> Hashable:
-        """Equal for one fault in several places: the same placeholder, or gaps in the very same nodes."""
+        """Equal for one fault in several places: a placeholder, shifted columns, gaps in the same nodes."""
         if self.constraint and self.constraint.family == "placeholder":
             return self.kind, frozenset(each.object for each in self.findings)
+        if self.constraint and self.constraint.family == "misplaced":
+            return self.kind, self.constraint.scope
         if self.constraint and self.kind == "gap":
             return self.kind, frozenset(each.subject for each in self.findings)
         return self.id
@@ -93,17 +96,27 @@ class Cause:
             is_label = example.repair is not None and example.repair.target == "label"
             return counted(self.count, f"duplicate {'label' if is_label else 'relationship type'}")
         if kind == "sameAs":
-            return counted(self.count, "duplicate node")
+            return counted(self.count, f"duplicate {self.label} node" if self.label else "duplicate node")
         return counted(
             self.count, f"{'missing' if kind == 'fact' else 'wrong'} {self.predicates} relationship"
         )
 
-    @property
+    @cached_property
     def reason(self) -> str:
         """What all its findings have in common. Empty if each has only a reason of its own."""
-        if len({each.reason for each in self.findings}) == 1:
-            return self.findings[0].reason
+        reasons = {each.reason for each in self.findings}
+        for shared in (reasons, {each.partition(_BUT)[0] for each in reasons}):
+            if len(shared) == 1:
+                return min(shared)
         return constraint_in_words(self.constraint) if self.constraint else ""
+
+    def describe(self, finding: Proposal) -> tuple[str, str]:
+        """One of its findings in words, and that finding's reason, without what the cause says already."""
+        own = "" if finding.reason == self.reason else finding.reason.removeprefix(self.reason + _BUT)
+        words = finding_in_words(finding)
+        if self.label and self.kind in ("value", "gap"):
+            return words.replace(f" ({self.label})", "", 1), own
+        return words, own
 
     @property
     def filters(self) -> dict[str, str]:
@@ -160,7 +173,7 @@ def _reason_from_evidence(finding: Proposal) -> str:
     for rule in finding.cited_rules:
         return f"{rule.name} holds in {percent(rule.confidence)} of cases ({counted(rule.support, 'fact')})"
     texts = [*(each.text for each in finding.against), *(each.text for each in finding.reasons)]
-    return texts[0] if texts else f"Its score is {finding.score:.2f}"
+    return texts[0] if texts else f"Its score is {score_text(finding.score, 2)}"
 
 
 def group_by_cause(findings: Iterable[Proposal], constraints: Mapping[str, Constraint]) -> list[Cause]:

@@ -5,7 +5,7 @@ import { h } from "./dom.js";
 import { claim } from "./finding.js";
 import { kindBadge } from "./kinds.js";
 import { attempt, button, dialog, field, figure, load, meter, state, table, toast } from "./components.js";
-import { DONE, counted, number, percent } from "./format.js";
+import { DONE, counted, number, percent, shownScore } from "./format.js";
 
 function precision({ decided, accepted, interval: [low, high] }) {
   if (!decided) return figure("Unknown", "precision", "None like these has been decided yet. Review a few first.");
@@ -33,9 +33,9 @@ export function openBulk(filters, onDecided) {
     return [
       !Object.keys(filters).length && h("p.notice", "No filter is set, so this covers the whole queue."),
       isCause && h("p.notice", "Rejecting them all rejects their cause too, so later runs report no more of its findings."),
-      h("div.figures", figure(number(ids.length), "pending proposals"), figure(percent(preview.mean_score), "mean score"), precision(preview)),
+      h("div.figures", figure(number(ids.length), "pending proposals"), figure(percent(shownScore(preview.mean_score)), "mean score"), precision(preview)),
       table("Examples", ["From best to worst", "Kind", "Score"],
-        examples.map((each) => [claim(each), kindBadge(each.kind), meter(each.score)])),
+        examples.map((each) => [claim(each), kindBadge(each.kind), meter(shownScore(each.score))])),
       field("Note", note),
       h("div.row",
         button(`Accept all ${number(ids.length)}`, decide("accept"), "accept"),

@@ -7,7 +7,7 @@ import { h } from "./dom.js";
 import { claim, findingSections } from "./finding.js";
 import { kindBadge, kindOf } from "./kinds.js";
 import { badge } from "./components.js";
-import { DONE, counted, entityLink, facts, labelIn, percent, ruleInWords, tripleOf, when } from "./format.js";
+import { DONE, counted, entityLink, facts, labelIn, percent, ruleInWords, shownScore, tripleOf, when } from "./format.js";
 
 const MAX_MATCHES_DRAWN = 3;
 const MIN_SHARE_DRAWN = 0.3; // of the best rule's confidence: weak rules would only crowd the drawing
@@ -57,7 +57,7 @@ function objections({ against, runner_up: runnerUp, labels, kind }) {
   const runnerUpIntro = `${kindOf(kind).runner_up_intro} `;
   const items = [
     ...against.map((each) => h("li", each.text, each.facts.length > 0 && h("p", facts(each.facts, labels)))),
-    runnerUp?.score >= MIN_RUNNER_UP_SCORE && h("li.runner-up", runnerUpIntro, entityLink(runnerUp.entity, labelIn(labels)(runnerUp.entity)), ` (${percent(runnerUp.score)}).`),
+    runnerUp?.score >= MIN_RUNNER_UP_SCORE && h("li.runner-up", runnerUpIntro, entityLink(runnerUp.entity, labelIn(labels)(runnerUp.entity)), ` (${percent(shownScore(runnerUp.score))}).`),
   ].filter(Boolean);
   return items.length ? h("ul.against", items) : h("p.muted", "Nothing in the graph contradicts it.");
 }
@@ -92,7 +92,7 @@ export function card(proposal) {
         h("p.row", kindBadge(kind), status !== "pending" && badge(status, status), h("span.question", { title: definition.effect }, definition.question),
           h("a.id", { href: proposalAddress(proposal.id), title: "A link to this proposal" }, proposal.id.slice(0, 8))),
         h("h2.sentence", { id: "proposal" }, claim(proposal))),
-      h("div.score", { "--share": proposal.score, class: kind }, h("strong", percent(proposal.score)), h("span", "score"))),
+      h("div.score", { "--share": proposal.score, class: kind }, h("strong", percent(shownScore(proposal.score))), h("span", "score"))),
     !definition.object_is_text && (isLink ? comparison(proposal, compared) : drawing(proposal, rules)),
     finding.length > 0 && h("div.reasons.finding", finding),
     (why || against || score) &&

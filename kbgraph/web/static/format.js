@@ -15,6 +15,9 @@ export function percent(share) {
   return `${Math.min(Math.round(share * 100), share < 1 ? 99 : 100)}%`;
 }
 
+/** No score is a certainty, so none is shown as 100%. */
+export const shownScore = (score) => Math.min(score, 0.99);
+
 export function duration(seconds) {
   if (seconds < 90) return `${Math.max(1, Math.round(seconds))} s`;
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;

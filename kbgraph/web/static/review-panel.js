@@ -9,7 +9,7 @@ import { lacksRelationship } from "./finding.js";
 import { kindOf } from "./kinds.js";
 import { siblingProperties } from "./sibling-properties.js";
 import { attempt, button, speak, toast } from "./components.js";
-import { DONE, counted, nameInWords, percent } from "./format.js";
+import { DONE, counted, nameInWords, percent, shownScore } from "./format.js";
 
 /**
  * `onDecided(action, proposal)`, `onSkipped(proposal)` and `onUndone(id)` choose what is shown next.
@@ -129,7 +129,7 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
 
   function show(proposal) {
     replace(proposal, card(proposal));
-    speak(`${kindOf(proposal.kind).title}: ${proposal.name.replaceAll(" → ", " ")}. Score ${percent(proposal.score)}.`);
+    speak(`${kindOf(proposal.kind).title}: ${proposal.name.replaceAll(" → ", " ")}. Score ${percent(shownScore(proposal.score))}.`);
   }
 
   onKeys({ a: decide("accept"), r: decide("reject"), s: skip, u: undo, n: () => note.focus(), v: () => value.focus(), c: decideCause, p: properties.focus });

@@ -6,7 +6,7 @@ import { debounced, h, joined } from "../dom.js";
 import { entityInput } from "../filters.js";
 import { kindBadge } from "../kinds.js";
 import { attempt, badge, field, heading, load, meter, pager, panel, state, table, toast } from "../components.js";
-import { counted, entityLink, iri, number, percent, sentence, tripleOf, verb } from "../format.js";
+import { counted, entityLink, iri, number, percent, sentence, shownScore, tripleOf, verb } from "../format.js";
 
 const READING = "Reading the graph…";
 const PROPOSALS_SHOWN = 8;
@@ -49,7 +49,7 @@ async function proposals(name, status) {
   return [
     h("ul.listing", items.map((each) => h("li",
       h("span", sentence(tripleOf(each), each.labels), " ", each.kind !== "fact" && kindBadge(each.kind)),
-      status === "pending" && meter(each.score),
+      status === "pending" && meter(shownScore(each.score)),
       h("a", { href: proposalAddress(each.id), "aria-label": `Open ${each.name}` }, "Open")))),
     status === "pending" && h("p", h("a.button", { href: address("/queue", { entity: name }) }, `Review ${counted(total, "proposal")}`)),
   ];
@@ -80,7 +80,7 @@ async function objects(name, predicate, onAdded) {
   return [
     h("ul.listing", items.map((each) => h("li",
       h("div", each.is_literal ? h("bdi", each.name) : entityLink(each.object, each.name), because(each)),
-      meter(each.score),
+      meter(shownScore(each.score)),
       !each.is_literal && addButton(each)))),
     hasLinks ? h("form.row", { onsubmit }, input, list, h("button", "Add")) : h("p.aside", "These are literals, and an amendment links two entities."),
   ];
@@ -100,7 +100,7 @@ async function suggestions(entity, onAdded) {
   return [
     h("h3", "Predicates that it may lack"),
     items.length === 0 && h("p.muted", "It has all that entities like it have."),
-    items.map((each) => opening(name, each.predicate, [h("div", verb(each.name), because(each)), meter(each.score)], onAdded)),
+    items.map((each) => opening(name, each.predicate, [h("div", verb(each.name), because(each)), meter(shownScore(each.score))], onAdded)),
     own.size > 0 && h("h3", "More objects for those it has"),
     [...own].map(([predicate, label]) => opening(name, predicate, h("div", verb(label)), onAdded)),
   ];

@@ -7,7 +7,7 @@ import { reviewPanel } from "../review-panel.js";
 import { debounced, fill, h, onKeys } from "../dom.js";
 import { filterBar, filters } from "../filters.js";
 import { button, dialog, failure, heading, panel, state, table } from "../components.js";
-import { counted, nameInWords, number, percent } from "../format.js";
+import { counted, nameInWords, number, percent, shownScore } from "../format.js";
 
 const UPCOMING = 5;
 const RENEWAL_MILLISECONDS = 15000;
@@ -32,7 +32,7 @@ export function render({ overview }) {
   function showRest(assignment) {
     waiting.textContent = `${number(assignment.waiting)} waiting`;
     fill(upcoming, assignment.upcoming.length === 0 ? h("p.muted", "Nothing more.") : h("ol.upcoming", assignment.upcoming.map((each) =>
-      h("li", h("a", { href: proposalAddress(each.id) }, nameInWords(each.name)), h("span.muted", percent(each.score))))));
+      h("li", h("a", { href: proposalAddress(each.id) }, nameInWords(each.name)), h("span.muted", percent(shownScore(each.score)))))));
   }
 
   function emptyState(assignment) {

@@ -423,6 +423,15 @@ class Database:
 
         return export(self._session.connection, stream, format=format, amendments=amendments)
 
+    def export_fixes(self, stream: BinaryIO) -> int:
+        """Write a Cypher script for what was accepted and needs a delete, replacement, merge or rename.
+
+        Nothing is run. Returns how many proposals the script is about.
+        """
+        from kbgraph.review.fixes.fix_script import export_fixes
+
+        return export_fixes(self._session.connection, stream)
+
     def submit(self, name: str, /, **options: Any) -> Run:
         """Queue "mine", "propose", "check", "link" or "run", with the keywords of that method.
 

@@ -27,6 +27,7 @@ from kbgraph.store.results.stored_evidence import (
 )
 from kbgraph.store.results.stored_rules import rules_by_id
 from kbgraph.sync.evidence_index import EvidenceIndex
+from kbgraph.sync.fixed_names import FixedNames
 
 _MAX_MATCHING_RULES = 50
 
@@ -76,7 +77,8 @@ def accepted_without_evidence(connection: Connection, context: Context, rules: S
     graph = context.snapshot.graph
     accepted = proposal_summaries(connection, "fact", "accepted")
     evidence = list(evidence_of(connection, accepted))
-    is_stale = _broken_matches(graph, evidence) == [len(each.matches) for each in evidence]
+    names = FixedNames(connection, graph) if accepted else None
+    is_stale = _broken_matches(graph, evidence, names) == [len(each.matches) for each in evidence]
     # A fact that a reviewer added, or that no rule gave, has no evidence to lose.
     is_stale &= np.array([bool(each.rules) for each in evidence], dtype=np.bool_)
     is_stale &= ~are_stated(graph, [proposal.triple for proposal in accepted])
@@ -129,10 +131,13 @@ def _literals(graph: Graph, subject: np.int32, attribute: str) -> set[str]:
     return {literal_item(*row.values()) for row in graph.literals.text.take(rows).to_pylist()}
 
 
-def _broken_matches(graph: Graph, evidence: Sequence[StoredEvidence]) -> Longs:
+def _broken_matches(graph: Graph, evidence: Sequence[StoredEvidence], names: FixedNames | None) -> Longs:
     """For each proposal, how many of its matches use a statement that is gone."""
     matches = [match for each in evidence for match in each.matches]
-    is_gone = ~are_stated(graph, [fact for match in matches for fact in match])
+    facts = [fact for match in matches for fact in match]
+    is_gone = ~are_stated(graph, facts)
+    if names:
+        is_gone[is_gone] = ~are_stated(graph, list(map(names.now, compress(facts, is_gone))))
     match_of = np.repeat(np.arange(len(matches)), np.array(list(map(len, matches)), dtype=np.int64))
     owner = np.repeat(np.arange(len(evidence)), np.array([len(each.matches) for each in evidence], np.int64))
     return np.bincount(owner[np.unique(match_of[is_gone])], minlength=len(evidence))

@@ -35,8 +35,13 @@ _COMPRESSED = (".gz", ".bz2", ".xz", ".zst")
     help="Write to this file instead of stdout. A name that ends in .gz, .bz2, .xz or .zst is compressed.",
 )
 @click.option("--amendments", is_flag=True, help="Only the accepted amendments.")
+@click.option(
+    "--fixes",
+    is_flag=True,
+    help="A Cypher script that deletes, replaces, merges and renames what was accepted. You run it yourself.",
+)
 @key_option
-def command(format_name: str | None, output: Path | None, amendments: bool) -> None:
+def command(format_name: str | None, output: Path | None, amendments: bool, fixes: bool) -> None:
     """Write out every triple in the database, or its nodes and relationships.
 
     Accepted amendments are included, each once, and look like any other triple. In RDF, a plain name
@@ -48,7 +53,13 @@ def command(format_name: str | None, output: Path | None, amendments: bool) -> N
       kbgraph export --output graph.ttl.gz
       kbgraph export --output graph.jsonl
       kbgraph export --amendments --format tsv
+      kbgraph export --fixes --output fixes.cypher
     """
+    if fixes:
+        if format_name or amendments:
+            raise InputError("--fixes writes a Cypher script, so it takes neither --format nor --amendments.")
+        _export_fixes(output)
+        return
     format_name = format_name or _format_of(output)
     unit = "nodes and relationships" if format_name == "apoc-json" else "triples"
     with _opened(output) as stream, open_database() as database:
@@ -59,11 +70,23 @@ def command(format_name: str | None, output: Path | None, amendments: bool) -> N
         logging.getLogger("kbgraph").info("There are no %s.", "accepted amendments" if amendments else unit)
 
 
+def _export_fixes(output: Path | None) -> None:
+    with _opened(output) as stream, open_database() as database:
+        count = database.export_fixes(stream)
+    log = logging.getLogger("kbgraph")
+    if not count:
+        log.info("There is nothing to fix.")
+    elif output:
+        log.info("Wrote the fixes for %s proposal(s) to %s. Read it before you run it.", f"{count:,}", output)
+
+
 def _format_of(output: Path | None) -> str:
     suffixes = [each.lower() for each in output.suffixes if each.lower() not in _COMPRESSED] if output else []
     suffix = suffixes[-1].lstrip(".") if suffixes else ""
     if suffix in ("json", "jsonl", "ndjson"):
         return "apoc-json"
+    if suffix in ("cypher", "cql"):
+        raise InputError(f"Cannot export the graph as .{suffix}. For the script of fixes, add --fixes.")
     if suffix in ("rdf", "owl", "xml", "graphml", "jsonld", "csv", "xlsx", "parquet", "zip"):
         raise InputError(f"Cannot export as .{suffix}. Choose --format {', '.join(_FORMATS)}.")
     return suffix if suffix in _FORMATS else "nt"

@@ -24,7 +24,7 @@ _OBJECT = ("object_label", "object_key", "object_value")
 GIVEN = ("value", "change", "property_value", "exact_value", "label", *_OBJECT)
 # Set in Cypher, such a value does not equal its text.
 _INCOMPARABLE = {"date", "dateTime", "time", "duration", "double", "base64Binary", "wktLiteral", "JSON"}
-_SHORTENED = re.compile(r"… \(\d+ characters\)$")  # as graph/long_values.py cuts a long text
+SHORTENED = re.compile(r"… \(\d+ characters\)$")  # as graph/long_values.py cuts a long text
 
 
 class Addresses:
@@ -130,7 +130,7 @@ class Addresses:
         value = properties_for("", [literal])[""]
         if isinstance(value, str) and short_name(literal.datatype) in _INCOMPARABLE:
             return None
-        if _SHORTENED.search(literal.text):
+        if SHORTENED.search(literal.text):
             return None
         if isinstance(value, datetime) and value.tzinfo:  # its zone may have a name
             return None

@@ -38,7 +38,8 @@ def assert_reads_as_loaded(connection, loaded):
     assert sorted(zip(*map(name, graph.types), strict=True)) == sorted(
         (loaded.entity(each), loaded.kind(class_of(each))) for each in ENTITIES
     )
-    assert list(Snapshot(graph).labels.of([loaded.entity("wife3")]).values()) == ["Wife3"]
+    shown = "Wife3 (Person)" if graph.property_graph else "Wife3"
+    assert list(Snapshot(graph).labels.of([loaded.entity("wife3")]).values()) == [shown]
 
 
 @pytest.mark.parametrize("types", ["LABELS", "NODES", "LABELS_AND_NODES"])

@@ -62,7 +62,8 @@ def test_every_type_is_exported_and_imports_back(connection, database, exported,
     assert len(read_graph(connection).literals.subject) == len(expected) - 1, "all but the long byte array"
 
     query = statement("read/nodes_by_key", label="Resource", key="uri")
-    [node] = connection.read(query, entities=[["a", "a"]])
+    [found] = connection.read(query, entities=[["a", "a"]])
+    [node] = connection.read(statement("read/nodes_by_id"), entities=[["a", found["id"]]])
     plain = {key: _plain(key, value) for key, value in node["properties"]}
     assert plain["p2"] == ["+10000-01-01", date(2020, 2, 29)] and "p2 has it as text" in caplog.text
     assert plain["p7"] == datetime(2050, 7, 1, 10, tzinfo=UTC) and plain["p7"].tzinfo.zone == "Europe/Berlin"
@@ -79,10 +80,11 @@ def test_every_type_is_exported_and_imports_back(connection, database, exported,
     assert exported(database) == expected and not caplog.text
 
 
-def test_a_key_of_another_type_is_reported(connection, opened, exported, caplog):
+def test_a_node_whose_key_has_another_type_is_exported_too(connection, opened, exported):
     connection.write("CREATE (:Day {id: date('-0001-01-01')}), (:Day {id: [1.5]}), (:Day {id: 1})")
-    assert all("Day:1>" in each for each in exported(opened(key="id")))
-    assert "no text or number as their key: 2 Day" in caplog.text
+    subjects = {each.split()[0] for each in exported(opened(key="id"))}
+    assert len(subjects) == 3 and any(each.endswith("Day:1>") for each in subjects)
+    assert not set('{"') & set("".join(subjects))
 
 
 def test_only_export_reads_long_lists(connection, database, exported, caplog, monkeypatch):

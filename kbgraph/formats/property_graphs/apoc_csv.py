@@ -1,6 +1,6 @@
 """Reads what apoc.export.csv.all writes: one table, with a row for each node and for each relationship."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -10,7 +10,9 @@ from kbgraph.formats.property_graphs.collector import Section
 from kbgraph.formats.property_graphs.property_graph import Labels, Properties
 from kbgraph.formats.property_graphs.table_rows import Row, add_rows
 from kbgraph.formats.property_graphs.text_values import TYPES, Parse, infer_types, parser_of
+from kbgraph.formats.property_graphs.values import storable
 from kbgraph.formats.rejected_lines import RejectedLines
+from kbgraph.formats.tables.typed_cells import text_of
 
 _OWN_TITLES = ("_id", "_labels", "_start", "_end", "_type")
 
@@ -18,38 +20,35 @@ _Column = tuple[int, str, Parse | None]  # position, key, and how to read it if 
 
 
 def is_apoc_header(titles: Sequence[str]) -> bool:
-    names = _names(titles)
-    return names[:2] == ["_id", "_labels"] or names[:3] == ["_start", "_end", "_type"]
+    names = set(_names(titles))
+    return names.issuperset(_OWN_TITLES[:2]) or names.issuperset(_OWN_TITLES[2:])
 
 
 def read_apoc_csv(
     file: InputFile, titles: list[str], rows: Iterator[Row], section: Section, rejects: RejectedLines
 ) -> Iterator[None]:
-    """The nodes' columns come before `_start`, and those of the relationships after `_type`."""
+    """A row leaves the columns of the other kind empty. Nodes and relationships may each have a `name`."""
     file.found.append("APOC CSV")
     names = _names(titles)
-    has_nodes = names[0] == "_id"
-    split = next((at for at in range(len(names)) if names[at : at + 3] == list(_OWN_TITLES[2:])), len(names))
-    of_nodes = [_column(at, titles[at]) for at in range(2 * has_nodes, split)]
-    of_relationships = [_column(at, titles[at]) for at in range(split + 3, len(titles))]
+    own = [names.index(title) if title in names else None for title in _OWN_TITLES]
+    columns = [_column(at, title) for at, title in enumerate(titles) if at not in own]
     alike: defaultdict[Labels | str, list[Properties]] = defaultdict(list)
     nodes: list[tuple[int, str, Labels, Properties]] = []
 
     def add(line: int, cells: list[Any]) -> None:
-        if has_nodes and cells[0]:
-            labels = labels_in(cells[1])
-            alike[labels].append(_properties(cells, of_nodes))
-            nodes.append((line, str(cells[0]), labels, alike[labels][-1]))
-            return
-        start, end, kind = cells[split : split + 3] or (None, None, None)
-        if not (start and end and kind):
+        node_id, listed, start, end, kind = ("" if at is None else text_of(cells[at]).strip() for at in own)
+        properties = _properties(cells, columns)
+        if start and end and kind:
+            alike[kind].append(properties)
+            section.add_relationship(("", start), kind, ("", end), properties, line)
+        elif node_id:
+            alike[labels_in(listed)].append(properties)
+            nodes.append((line, node_id, labels_in(listed), properties))
+        else:
             raise ValueError("the row has no _id, and lacks _start, _end or _type")
-        alike[kind].append(_properties(cells, of_relationships))
-        section.add_relationship(("", str(start)), str(kind), ("", str(end)), alike[kind][-1], line)
 
-    yield from add_rows(_padded(rows, len(titles), split), len(titles), rejects, add)
-    for owner, records in alike.items():
-        columns = of_nodes if isinstance(owner, tuple) else of_relationships
+    yield from add_rows(_padded(rows, len(titles), own[2] or len(titles)), len(titles), rejects, add)
+    for records in alike.values():
         infer_types(records, {key for _, key, parse in columns if not parse}, is_from_java=True)
     for line, node_id, labels, properties in nodes:
         try:
@@ -60,7 +59,7 @@ def read_apoc_csv(
 
 def _names(titles: Sequence[str]) -> list[str]:
     """With useTypes, the titles are `_id:id`, `_labels:label` and so on."""
-    return [title.removesuffix(":id").removesuffix(":label") for title in titles]
+    return [title.lower().removesuffix(":id").removesuffix(":label") for title in titles]
 
 
 def _column(position: int, title: str) -> _Column:
@@ -78,9 +77,11 @@ def _padded(rows: Iterator[Row], width: int, split: int) -> Iterator[Row]:
 
 def _properties(cells: list[Any], columns: list[_Column]) -> Properties:
     """APOC writes a property that a node lacks as an empty text."""
-    properties = {}
+    properties: Properties = {}
     for at, key, parse in columns:
-        if cells[at]:
+        if cells[at] is not None and type(cells[at]) is not str:
+            properties |= storable({key: cells[at]}, Counter())
+        elif cells[at]:
             try:
                 properties[key] = parse(cells[at]) if parse else cells[at]
             except ValueError as error:

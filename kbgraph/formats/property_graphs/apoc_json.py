@@ -37,6 +37,10 @@ def _records_in(value: Any) -> list[dict[str, Any]]:
         if type(item) is dict:
             if item.get("type") in _KINDS:
                 found.append(item)
+            elif "id" in item and "type" in item and ("labels" in item or "start" in item):
+                raise ValueError(
+                    f'the "type" {str(item["type"])[:40]!r} is neither "node" nor "relationship"'
+                )
             else:
                 waiting += reversed(item.values())
         elif type(item) is list:

@@ -4,6 +4,7 @@ Those are GraphML, NetworkX and plain tables. The attribute that gives a label o
 """
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -49,7 +50,7 @@ def labels_in(value: Any) -> Labels:
     if not isinstance(value, list):
         text = "" if value is None else str(value).strip().strip('"')
         value = text.split(":") if text.startswith(":") else re.split(r"[;|]|::", text)
-    return tuple(sorted({name for item in value if (name := str(item).strip())}))
+    return tuple(sorted({name for item in value if (name := _token(item))}))
 
 
 def take_labels(nodes: Sequence[Node], given: str | None, default: str) -> tuple[list[Labels], str | None]:
@@ -64,7 +65,7 @@ def add_edges(section: Section, edges: Sequence[Edge], default: str = DEFAULT_TY
     """Returns the attribute that held the types."""
     key = _type_key(edges)
     for source, target, attributes, line in edges:
-        kind = str(attributes.pop(key, "") if key else "").strip().removeprefix(":") or default
+        kind = _token(attributes.pop(key, "") if key else "").removeprefix(":") or default
         section.add_relationship(("", source), kind, ("", target), attributes, line)
     return key
 
@@ -81,6 +82,11 @@ def keep_ids(nodes: Sequence[Node], ids: Sequence[Any]) -> str:
     for node, value in zip(nodes, ids, strict=True):
         node.attributes[key] = value
     return key
+
+
+def _token(value: object) -> str:
+    """The Unicode spellings of one label or type are one."""
+    return unicodedata.normalize("NFC", str(value).strip())
 
 
 def _keys_of(items: Iterable[Node | Edge]) -> list[str]:

@@ -94,9 +94,10 @@ def _table_steps(
         file.found.append("Parquet" if kind == "parquet" else kind)
     if file.options.header_line == 0:
         raise file.error("a table of nodes needs a header, whose titles become the keys of its properties")
-    rows = table_rows.rows_of(file, kind)
-    header = table_rows.header_of(file, rows)
+    header, rows = table_rows.split_header(file, table_rows.rows_of(file, kind))
     titles = header.cells if header else []
+    if role == "nodes" and header and header.number and not file.options.header_line:
+        record_tables.check_header(file, header)
     if role == "admin":
         delimiter = _array_delimiter(
             file, table_rows.separators_of(file).delimiter if kind == "table" else ""

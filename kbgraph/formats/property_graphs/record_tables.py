@@ -1,7 +1,7 @@
 """Reads plain tables: one of records, with a node in each row, and one of edges beside it."""
 
+import re
 from collections.abc import Iterator, Sequence
-from datetime import date, time
 from typing import Any
 
 from kbgraph.formats.input_file import InputFile
@@ -19,6 +19,7 @@ from kbgraph.formats.property_graphs.table_rows import Row, add_rows
 from kbgraph.formats.property_graphs.text_values import infer_types
 from kbgraph.formats.property_graphs.values import storable
 from kbgraph.formats.rejected_lines import RejectedLines
+from kbgraph.formats.tables.typed_cells import text_of
 
 _END_NAMES = (
     *(("subject", "object"), ("head", "tail"), ("node1", "node2"), ("entity1", "entity2"), ("x", "y")),
@@ -67,6 +68,17 @@ def id_column(titles: Sequence[str], name: str) -> int | None:
     return 0 if is_first or names_nodes(name) else None
 
 
+def check_header(file: InputFile, header: Row) -> None:
+    """A row of data, or the upper half of a header, would silently give the wrong keys."""
+    titles = header.cells
+    numbers = sum(bool(re.fullmatch(r"[-+\d][\d.,:/ -]*", title)) for title in titles)
+    is_sparse = 2 * titles[1:].count("") >= len(titles) > 2
+    if is_sparse or 2 * numbers >= len(titles) or (numbers and titles[0].isdigit()):
+        shown = ", ".join(titles)[:100]
+        cause = f"{shown!r} does not look like a header. Add one, or name its line with --header-line"
+        raise file.error(cause, header.number)
+
+
 def read_node_table(
     file: InputFile, titles: list[str], rows: Iterator[Row], section: Section, rejects: RejectedLines
 ) -> Iterator[None]:
@@ -79,6 +91,8 @@ def read_node_table(
         nodes.append(Node(node_id or None, _attributes(keys, cells, section), line))
 
     yield from add_rows(rows, len(titles), rejects, add)
+    if len(nodes) > 1 and _is_total(nodes[-1].attributes, nodes[-2].attributes):
+        file.warn(f"{section.unit} {nodes.pop().line} holds totals, and is left out")
     if _is_text(file):
         infer_types([node.attributes for node in nodes], set(keys))
     _add_nodes(file, nodes, section)
@@ -154,6 +168,13 @@ def _keys_of(file: InputFile, titles: list[str]) -> list[str]:
     return keys
 
 
+def _is_total(last: Properties, previous: Properties) -> bool:
+    first, *others = [str(value).strip() for value in last.values()] or [""]
+    is_named = re.fullmatch(r"(?i)(grand )?(totals?|sum):?", first)
+    has_sums = others and all(re.fullmatch(r"-?[\d.,]+", value) for value in others)
+    return bool(is_named and has_sums) and len(last) < len(previous)
+
+
 def _is_text(file: InputFile) -> bool:
     return not file.start.startswith((b"PK\x03\x04", b"PAR1"))
 
@@ -164,6 +185,6 @@ def _attributes(keys: list[str], cells: list[Any], section: Section) -> Properti
 
 
 def _id_text(cell: Any) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return "" if cell is None else cell.isoformat() if isinstance(cell, date | time) else str(cell).strip()
+    """pandas writes the id 1 as 1.0 in a column that has an empty cell."""
+    text = text_of(cell).strip()
+    return text.removesuffix(".0") if text.removesuffix(".0").isdigit() else text

@@ -8,7 +8,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from itertools import islice
+from itertools import chain, dropwhile, islice
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -17,6 +17,8 @@ from kbgraph.formats.input_file import InputFile
 from kbgraph.formats.rejected_lines import RejectedLines
 
 _DELIMITERS = "\t,;|"
+_DECLARED = re.compile(r'"?sep=([,;|\t])"?[,;\t]*\s*')  # as Excel does
+_TOP_ROWS = 20
 _BLOCK_BYTES = 1 << 20
 _BATCH_ROWS = 1 << 12
 
@@ -38,6 +40,7 @@ class Separators(NamedTuple):
 
     delimiter: str
     quote: str = '"'
+    is_padded: bool = False  # a space follows each delimiter
 
 
 def rows_of(file: InputFile, kind: str, separators: Separators | None = None) -> Iterator[Row]:
@@ -50,23 +53,44 @@ def rows_of(file: InputFile, kind: str, separators: Separators | None = None) ->
 
 
 def separators_of(file: InputFile) -> Separators:
-    """By the header, whose titles seldom hold a delimiter."""
-    if given := file.options.delimiter or ("\t" if file.options.format == "tsv" else None):
-        return Separators(given)
-    lines = file.head().splitlines()[max((file.options.header_line or 1) - 1, 0) :]
-    header = next((line for line in lines if line.strip() and not line.startswith(b"# ")), b"")
-    bare = re.sub(r'"[^"]*"|\{[^{}]*\}', "", header.decode(errors="replace"))
-    return Separators(max(_DELIMITERS, key=bare.count) if set(bare) & set(_DELIMITERS) else "\t")
+    """The delimiter is the sign that most of the first lines have. In a tie, the first line decides."""
+    head = file.head().decode(errors="replace")
+    lines = re.sub(r'"[^"]*"|\{[^{}\n]*\}', "x", head).splitlines()[
+        max((file.options.header_line or 1) - 1, 0) :
+    ]
+    lines = [line for line in lines if line.strip() and not line.startswith("# ")][:_TOP_ROWS] or [""]
+    delimiter = file.options.delimiter or ("\t" if file.options.format == "tsv" else None)
+    if not delimiter and (declared := _DECLARED.fullmatch(head.partition("\n")[0])):
+        delimiter = declared[1]
+    if not delimiter:
+        uses = {sign: sum(sign in line for line in lines) for sign in _DELIMITERS}
+        likely = [sign for sign in uses if sign in lines[0] or 2 * uses[sign] > len(lines)]
+        delimiter = max(likely, key=lambda sign: (uses[sign], lines[0].count(sign)), default="\t")
+    return Separators(delimiter, is_padded=0 < lines[0].count(delimiter + " ") == lines[0].count(delimiter))
 
 
-def header_of(file: InputFile, rows: Iterator[Row]) -> Row | None:
-    """Takes the rows up to the header, whose cells are then texts."""
-    for row in rows:
-        if row.number >= (file.options.header_line or 0) and not row.text.startswith("# "):
-            if row.fault:
-                raise file.error(row.fault, row.number)
-            return row._replace(cells=["" if cell is None else str(cell).strip() for cell in row.cells])
-    return None
+def split_header(file: InputFile, rows: Iterator[Row]) -> tuple[Row | None, Iterator[Row]]:
+    """The header, whose cells are texts, and the rows below it. A title above the header is skipped."""
+    wanted = file.options.header_line
+    top = list(islice(dropwhile(lambda row: row.number < (wanted or 0) or _is_note(row), rows), _TOP_ROWS))
+    filled = [sum(cell is not None for cell in row.cells) for row in top]
+    is_wide = max(filled, default=0) >= (3 if top and len(top[0].cells) > 1 else 2)
+    titles = 0
+    while not wanted and is_wide and filled[titles] == 1:
+        titles += 1
+    if not top:
+        return None, rows
+    header = top[titles]
+    if header.fault:
+        raise file.error(header.fault, header.number)
+    if titles:
+        file.warn(f"the header is taken to be line {header.number}. --header-line chooses another")
+    cells = ["" if cell is None else str(cell).strip() for cell in header.cells]
+    return header._replace(cells=cells), chain(top[titles + 1 :], rows)
+
+
+def _is_note(row: Row) -> bool:
+    return row.text.startswith("# ") or bool(_DECLARED.fullmatch(row.text))
 
 
 def add_rows(
@@ -93,10 +117,10 @@ def add_rows(
 
 
 def _text_rows(file: InputFile, separators: Separators) -> Iterator[Row]:
-    delimiter, quote = separators
+    delimiter, quote, is_padded = separators
     lines = _lines(file)
     again: deque[Line] = deque()  # those that a quote took in, which turned out to be a stray one
-    width = 0
+    widths: set[int] = set()
 
     def next_line() -> Line | None:
         return again.popleft() if again else next(lines, None)
@@ -104,13 +128,13 @@ def _text_rows(file: InputFile, separators: Separators) -> Iterator[Row]:
     while line := next_line():
         number, text = line
         bare = text.rstrip("\r\n")
-        if not bare.strip():
+        if not bare.strip(" \t\x1a" + delimiter):
             continue
         if quote not in bare:
             cells: Cells | None = [cell or None for cell in bare.split(delimiter)]
         else:
             cells, whole, taken = _by_the_standard(text, separators, next_line, file.options.max_line)
-            if cells is not None and not (taken and width and len(cells) != width):
+            if cells is not None and not (taken and len(cells) not in widths and max(widths, default=0) > 1):
                 bare = whole
             else:
                 again.extendleft(reversed(taken))
@@ -118,8 +142,9 @@ def _text_rows(file: InputFile, separators: Separators) -> Iterator[Row]:
         if cells is None:
             yield Row(number, [], text, "a quote is never closed, or its cell is longer than --limit line=N")
             continue
-        if not width and not bare.startswith("# ") and number >= (file.options.header_line or 0):
-            width = len(cells)
+        widths.add(len(cells))
+        if is_padded:
+            cells = [cell and (cell.removeprefix(" ") or None) for cell in cells]
         yield Row(number, cells, bare, "" if bare.isascii() and "\0" not in bare else _fault_in(bare))
 
 
@@ -144,7 +169,7 @@ def _by_the_standard(
     text: str, separators: Separators, next_line: Callable[[], Line | None], longest: int
 ) -> tuple[Cells | None, str, list[Line]]:
     """The cells of the row that starts with the line `text`, its whole text, and the further lines taken."""
-    delimiter, quote = separators
+    delimiter, quote, _ = separators
     standard = _patterns(separators)[0]
     taken: list[Line] = []
     size = len(text)
@@ -165,7 +190,7 @@ def _by_the_standard(
 
 def _by_other_rules(line: str, separators: Separators) -> Cells | None:
     """A quote may follow a backslash, or be part of the text. Between tabs, it need not even be closed."""
-    delimiter, quote = separators
+    delimiter, quote, _ = separators
     _, escaped, lenient = _patterns(separators)
     if not (found := escaped.findall(line + delimiter))[-1][2]:
         escape = re.compile(rf"\\([\\{quote}])")
@@ -182,7 +207,7 @@ def _unquoted(found: list[tuple[str, str, str]], quote: str) -> Cells:
 @cache
 def _patterns(separators: Separators) -> tuple[re.Pattern[str], ...]:
     """Each finds a quoted cell, or a plain one, or else all the rest. The last allows `"Up" (film)`."""
-    end, quote = map(re.escape, separators)
+    end, quote = map(re.escape, separators[:2])
     doubled = rf"{quote}(?:[^{quote}]++|{quote}{quote})*+{quote}"
     escaped = rf"{quote}(?:[^{quote}\\]++|\\.)*+{quote}"
     plain = rf"(?! *{quote})[^{end}\r\n]*+"
@@ -229,18 +254,17 @@ def _has_long_cell(batch: pa.RecordBatch, longest: int) -> bool:
 def _sheet_rows(file: InputFile) -> Iterator[Row]:
     from kbgraph.formats.tables.workbook import sheet_values
 
-    width = 0
+    width = 0  # of the widest row so far, since a sheet does not store the empty cells at the end of a row
     for number, values in sheet_values(file):
         cells = [None if value == "" else value for value in values]
         while cells and cells[-1] is None:
             cells.pop()
         if cells:
-            width = width or len(cells) * (number >= (file.options.header_line or 0))
+            width = max(width, len(cells))
             yield Row(number, cells + [None] * (width - len(cells)))
 
 
 def first_rows(file: InputFile, kind: str) -> list[Row]:
     """The header and the row after it, as far as there are any."""
-    rows = rows_of(file, kind)
-    header = header_of(file, rows)
+    header, rows = split_header(file, rows_of(file, kind))
     return [header, *islice(rows, 1)] if header else []

@@ -24,6 +24,7 @@ TYPES = (*_TEXT_TYPES, *_INTEGER_TYPES, *_FLOAT_TYPES, "boolean", "bool", "point
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+(?:[eE][+-]?[0-9]{1,3})?|[eE][+-][0-9]{1,3})?")
 _DECIMAL_OF_JAVA = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.(?:0|[0-9]*[1-9])(?:E-?[0-9]+)?)?")
+_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 _ENTRY = re.compile(r"""\s*["']?([\w-]+)["']?\s*:\s*["']?([^,"']*?)["']?\s*(?:,|$)""")
 _MAX_NESTING = 100  # of brackets in a cell that is taken for a list
 
@@ -101,6 +102,9 @@ def _values_of(texts: set[str], is_from_java: bool) -> dict[str, Any]:
         # Versions 1.1 and 1.10 would become one.
         fractions = [text for text in texts if not floats[text].is_integer()]
         is_lossless = len({floats[text] for text in fractions}) == len(fractions)
+        # Beside whole numbers, 1.970 may well be 1970.
+        pointed = [text for text in texts if not _WHOLE.fullmatch(text)]
+        is_lossless &= len(pointed) == len(texts) or not all(map(_THOUSANDS.fullmatch, pointed))
         return floats if is_lossless and all(map(math.isfinite, floats.values())) else {}
     if texts <= {"true", "false", "True", "False", "TRUE", "FALSE"}:
         return {text: text.lower() == "true" for text in texts}
@@ -110,9 +114,11 @@ def _values_of(texts: set[str], is_from_java: bool) -> dict[str, Any]:
 
 
 def _integer(text: str) -> int:
-    if not re.fullmatch(r"\s*[+-]?[0-9]{1,19}\s*", text) or not -(2**63) <= int(text) < 2**63:
+    """pandas writes 7 as 7.0 in a column that has an empty cell."""
+    found = re.fullmatch(r"\s*([+-]?[0-9]{1,19})(?:\.0)?\s*", text)
+    if not found or not -(2**63) <= int(found[1]) < 2**63:
         raise ValueError("it is no integer of 64 bits")
-    return int(text)
+    return int(found[1])
 
 
 def _float(text: str) -> float:

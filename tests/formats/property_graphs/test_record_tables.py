@@ -129,3 +129,27 @@ def test_keys_and_filters_on_files(cli, file, tmp_path):
     ):
         assert message in cli("mine", "g", *flags, check=False).stderr
     assert "3: 2 Gene, 1 Disease" in cli("import", "--dry-run", "g").stdout
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Staff, 2024\n\nid;name;age\n1;Ann;40\n2;Bob;50\n",
+        "Staff,,\n,,\nid,name,age\n1,Ann,40\n2,Bob,50\n,,\n",
+        "sep=|\r\nid|name|age\r\n1|Ann|40\r\n2|Bob|50\r\n",
+        "id, name, age\n1, Ann, 40\n2, Bob, 50\n",
+        "id,name,age\n1,Ann,40\n2,Bob,50\nTotal,,90\n",
+        ",id,name,age\n0,1,Ann,40\n1,2,Bob,50\n",
+    ],
+)
+def test_tables_as_people_save_them(file, content):
+    expected = [("P", {"id": 1, "name": "Ann", "age": 40}), ("P", {"id": 2, "name": "Bob", "age": 50})]
+    assert typed(read(file("t.csv", content), nodes="P")[0]) == typed(expected)
+
+
+@pytest.mark.parametrize(
+    "content", ["1,Ann,40\n2,Bob,50\n", "Who,,Work,\nid,name,role,town\n1,Ann,cook,Rome\n"]
+)
+def test_a_doubtful_header_is_refused(file, content):
+    with pytest.raises(InputError, match=r"line 1: .* does not look like a header.*--header-line"):
+        read(file("t.csv", content), nodes="P")

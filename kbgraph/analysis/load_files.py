@@ -16,7 +16,7 @@ from kbgraph.formats.triple_sources import Source, as_sources, read_statements
 from kbgraph.graph.garbage_collection import paused_garbage_collection
 from kbgraph.graph.graph import Graph, GraphBuilder
 from kbgraph.graph.merge_entities import merge_same_as
-from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
+from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions, Scope
 from kbgraph.graph.snapshot import Snapshot
 
 
@@ -46,6 +46,15 @@ def load_with_origins(sources: Source | Iterable[Source], options: ReadOptions) 
     origins = EntityOrigins(listed)
     graph, of_nodes = _load(origins.statements(), _with_scope(options, listed), origins.nodes)
     return LoadedGraph(graph, lambda: origins.described() | of_nodes())
+
+
+def load_whole(source: Source) -> Graph:
+    """A graph to compare another with. No filter applies, and keys only if it is a property graph."""
+    listed = _listed(source)
+    nodes = PropertyGraphReader(listed)
+    statements = list(read_statements(listed, nodes))
+    scope = Scope(keys=scope_of_files(listed).keys if nodes.graph() else ())
+    return _load(statements, ReadOptions(scope=scope), nodes).graph
 
 
 def graph_of(statements: Iterable[pa.Table], options: ReadOptions) -> Graph:

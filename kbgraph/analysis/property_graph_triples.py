@@ -29,7 +29,9 @@ class NamedPropertyGraph:
     def __init__(self, graph: PropertyGraph, options: ReadOptions) -> None:
         self._graph = graph
         self._options = options
-        self._tokens = TokenMap(_layout_of(graph))
+        layout = _layout_of(graph)
+        self._tokens = TokenMap(layout)
+        self._type_predicates = (*layout["type_predicates"], *options.type_predicates)
         self._property_keys: dict[str, str] = {}
 
         label_sets = set(graph.labels)
@@ -55,7 +57,7 @@ class NamedPropertyGraph:
         """The graph of these nodes, and of the triples that `builder` has already."""
         for batch in self.statements():
             builder.add_statements(batch)
-        graph = builder.build(type_predicates=self._options.type_predicates)
+        graph = builder.build(type_predicates=self._type_predicates)
         if self._tokens.has_resources and not self._keys:
             return graph
         entity = graph.entities.ids_of(self._names.to_pylist())
@@ -161,7 +163,9 @@ def _layout_of(graph: PropertyGraph) -> dict[str, Any]:
         "prefix_tables": having("_NsPrefDef"),
         "aliases": [(str(node.get("token")), str(node.get("name"))) for node in having("KbAlias")],
         "mappings": [],
-        "type_predicates": [],
+        "type_predicates": [
+            name for node in having("_GraphConfig") for name in node.get("_typePredicates", ())
+        ],
     }
 
 

@@ -7,6 +7,7 @@ import codecs
 import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 from kbgraph.errors import InputError
 from kbgraph.graph.read_options import FILTERS, Scope, scope_of
@@ -95,7 +96,13 @@ class File:
 
     @property
     def scope(self) -> Scope:
-        return scope_of(self.key, *(getattr(self, name) for name in FILTERS))
+        return scope_of(
+            self.key,
+            self.labels,
+            self.exclude_labels,
+            self.relationship_types,
+            self.exclude_relationship_types,
+        )
 
     def limit(self, name: str) -> int:
         value: int = getattr(self, f"max_{name}")
@@ -108,12 +115,10 @@ def as_file(path: str | os.PathLike[str]) -> File:
 
 def scope_of_files(sources: Iterable[object]) -> Scope:
     """The keys and filters that any of the sources has."""
-    scopes = [source.scope for source in sources if isinstance(source, File)]
-    joined = (
-        dict.fromkeys(each for scope in scopes for each in getattr(scope, name))
-        for name in ("keys", *FILTERS)
-    )
-    return scope_of(*map(tuple, joined))
+    scopes = dict.fromkeys(source.scope for source in sources if isinstance(source, File))
+    names = ("keys", *FILTERS)
+    joined: dict[str, Any] = {name: sum((getattr(scope, name) for scope in scopes), ()) for name in names}
+    return Scope(**joined)
 
 
 def _check_encoding(name: str) -> None:

@@ -245,3 +245,16 @@ def test_a_keyless_node_is_found_after_an_accepted_value():
     ours = graph_of([(("P",), {"x": 1}), (("P",), {"x": 2})], [])
     theirs = graph_of([(("P",), {"x": 1, "y": 5, "kb_name": "P:~{}"}), (("P",), {"x": 2, "y": 5})], [])
     assert find_missing(ours, theirs, {}, ()).partners == {0: 0}
+
+
+def test_an_rdf_graph_keeps_its_meaning_in_apoc_json_and_beside_a_property_graph(
+    database, connection, tmp_path
+):
+    triples = tmp_path / "g.ttl"
+    triples.write_text('@prefix x: <http://x/> . x:a a x:C ; x:p x:b ; x:name "A"@en, "B" ; x:n 01 .')
+    database.import_triples(triples)
+    assert contents(load_graph(written(tmp_path / "g.json", exported(database)))) == contents(
+        load_graph(triples)
+    )
+    database.import_triples(written(tmp_path / "people.json", RECORDS[1:2]))
+    assert {"http://x/a", "Person:Bob"} <= set(read_graph(connection).entities)

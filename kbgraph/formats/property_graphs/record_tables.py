@@ -64,7 +64,7 @@ def id_column(titles: Sequence[str], name: str) -> int | None:
     wanted = (*_IDS, stem + "id", stem.removesuffix("s") + "id")
     if found := next((title for title in wanted if title in plain), None):
         return plain.index(found)
-    is_first = plain and (plain[0] in ("name", "title") or titles[0].endswith(("_id", "Id", "ID", " id")))
+    is_first = plain and (plain[0] in ("name", "title") or re.search("([a-z]I[dD]|[_ ](id|ID))$", titles[0]))
     return 0 if is_first or names_nodes(name) else None
 
 

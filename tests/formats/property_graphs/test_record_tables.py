@@ -7,7 +7,7 @@ import pytest
 from pyarrow import parquet
 
 import kbgraph
-from kbgraph.analysis.load_files import load_graph, load_with_origins
+from kbgraph.analysis.load_files import load_graph, load_whole, load_with_origins
 from kbgraph.errors import InputError
 from kbgraph.formats.property_graphs.values import Temporal
 from kbgraph.graph.read_options import DEFAULT_READING
@@ -122,6 +122,8 @@ def test_keys_and_filters_on_files(cli, file, tmp_path):
     assert (list(graph.entities), list(graph.relations)) == (["Gene", "Gene:AAA", "Gene:BBB"], ["r"])
     triples = file("t.nt", "<x:a> <http://x/p> <x:b> .\n<x:a> <http://x/q> <x:c> .\n")
     assert list(load_graph(kbgraph.File(triples, relationship_types="p")).entities) == ["x:a", "x:b"]
+    assert len(load_whole(kbgraph.File(triples, key="name", labels="Gene")).entities) == 3
+    assert "Gene:AAA" in load_whole(kbgraph.File("g", key="name", labels="Disease")).entities
     for flags, message in (
         (("--label", "Genes"), "Did you mean Gene?"),
         (("--key", "nam"), "--key nam identifies no node"),

@@ -28,9 +28,9 @@ def command(
 ) -> None:
     """See how many proposals a later version of the graph has gained."""
     from kbgraph.analysis.evaluate_ranker import on_later_version
-    from kbgraph.analysis.load_files import load_graph
+    from kbgraph.analysis.load_files import load_whole
 
-    later = load_graph(against)
+    later = load_whole(against)
     with open_graph(files, **shared.given(options, in_memory=bool(files))) as context:
         evaluation = on_later_version(context, ProposeOptions(top, ranking=ranking), later)
     print_evaluation(evaluation, format_name, report)

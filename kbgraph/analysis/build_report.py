@@ -17,7 +17,7 @@ from kbgraph.reporting.graph_report import Report
 from kbgraph.reporting.graph_schema import schema_of
 
 # Beyond these sizes a search takes far longer than the rest of the report, and has to be asked for.
-_MAX_FACTS_FOR_RANKER = 20_000
+_MAX_FACTS_FOR_RANKER = 75_000
 _MAX_VALUES_FOR_DUPLICATES = 500_000
 _MAX_MISSING_FACTS = 100_000
 _FROM_CONSTRAINTS = ("suspect", "value", "gap")
@@ -79,7 +79,7 @@ def build_report(context: Context, request: ReportRequest, decided: Decided | No
     if "gap" in searched:
         found = decided.without_settled_gaps(with_likely_values(context, found))
     if "sameAs" in searched:
-        found = [*found, *_duplicates(context)]
+        found = _with_duplicates(context, found)
     if "fact" in searched:
         found = [*found, *_missing_facts(context, check.constraints, decided)]
     wanted = (each for each in found if not request.kinds or each.kind in request.kinds)
@@ -109,10 +109,18 @@ def _searches(graph: Graph, request: ReportRequest) -> tuple[tuple[str, ...], tu
     return tuple(kind for kind in request.wanted_kinds if kind not in skipped), skipped
 
 
-def _duplicates(context: Context) -> list[Proposal]:
+def _with_duplicates(context: Context, findings: list[Proposal]) -> list[Proposal]:
+    """A pair that a constraint has found too, by a shared identifier, is listed once."""
     from kbgraph.linking.duplicates.find_duplicates import find_duplicates
 
-    return find_duplicates(context.snapshot.graph, context.executor).believed
+    duplicates = find_duplicates(context.snapshot.graph, context.executor).believed
+    cluster_of = {end: each.object for each in duplicates for end in (each.subject, each.object)}
+
+    def is_repeat(finding: Proposal) -> bool:
+        first, second = (cluster_of.get(end, end) for end in (finding.subject, finding.object))
+        return finding.kind == "sameAs" and first == second
+
+    return [*(each for each in findings if not is_repeat(each)), *duplicates]
 
 
 def _missing_facts(context: Context, constraints: list[Constraint], decided: Decided) -> list[Proposal]:

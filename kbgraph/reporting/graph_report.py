@@ -54,7 +54,11 @@ class Report:
     def __str__(self) -> str:
         from kbgraph.reporting.report_text import report_lines
 
-        return "\n".join(line.text for line in report_lines(self))
+        # The graph's own text must not steer the terminal in which this is printed.
+        return "\n".join(
+            "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in line.text)
+            for line in report_lines(self)
+        )
 
     def __repr__(self) -> str:
         return (

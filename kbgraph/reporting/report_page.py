@@ -12,7 +12,7 @@ from kbgraph.reporting.graph_report import Report
 from kbgraph.reporting.graph_schema import GraphSchema, LabelSummary, PropertyCount
 from kbgraph.reporting.schema_picture import picture_note, schema_picture
 from kbgraph.reporting.summary import all_clear, graph_size, what_was_checked
-from kbgraph.reporting.wording import counted, finding_in_words
+from kbgraph.reporting.wording import counted
 
 Link = Callable[[Cause], str]
 
@@ -95,7 +95,7 @@ def _cause(cause: Cause, link: Link | None) -> Element:
             "span.belief", f"{percent(min(cause.score, 0.99))} sure", title="The mean score of its findings"
         ),
         element("p.reason", reason) if reason else None,
-        _findings(examples, reason),
+        _findings(cause, examples),
     ]
     rest = cause.count - len(examples)
     if link:
@@ -103,22 +103,17 @@ def _cause(cause: Cause, link: Link | None) -> Element:
     else:
         others = [each for each in cause.findings[:_MAX_FINDINGS] if each not in examples]
         left_out = _left_out(rest - len(others), f" The option --cause {cause.id} lists them all.")
-        parts.append(_folded(rest, "{} more", _findings(others, reason), left_out))
+        parts.append(_folded(rest, "{} more", _findings(cause, others), left_out))
     return element("li", *parts)
 
 
-def _findings(findings: Sequence[Proposal], shared_reason: str) -> Element:
-    return element(
-        "ul.findings",
-        *(
-            element(
-                "li",
-                element("bdi", finding_in_words(each), title=each.subject),
-                None if each.reason == shared_reason else element("span.muted", f" {each.reason}"),
-            )
-            for each in findings
-        ),
-    )
+def _findings(cause: Cause, findings: Sequence[Proposal]) -> Element:
+    def item(finding: Proposal) -> Element:
+        words, reason = cause.describe(finding)
+        own_reason = element("span.muted", f" {reason}") if reason else None
+        return element("li", element("bdi", words, title=finding.subject), own_reason)
+
+    return element("ul.findings", *map(item, findings))
 
 
 def _folded(count: int, title: str, *content: Element | None) -> Element | None:

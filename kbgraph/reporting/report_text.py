@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from kbgraph.reporting.causes import SECTIONS, Cause, worst_causes
 from kbgraph.reporting.graph_report import Report
 from kbgraph.reporting.summary import all_clear, graph_size, what_was_checked
-from kbgraph.reporting.wording import counted, finding_in_words, listed
+from kbgraph.reporting.wording import counted, listed
 
 _CAUSES_SHOWN = 10
 _CAUSES_IN_SHORT = 5
@@ -95,10 +95,8 @@ def cause_lines(cause: Cause, examples: int, command: str = "") -> Iterator[Line
     yield _headline(cause)
     # One more finding takes no more room than the hint would.
     shown = cause.examples(examples) if examples + 1 < cause.count else cause.findings
-    reason = cause.reason
     for finding in shown:
-        own_reason = "" if finding.reason == reason else f": {finding.reason}"
-        yield Line(f"      {finding_in_words(finding)}{own_reason}")
+        yield Line("      " + " — ".join(filter(None, cause.describe(finding))))
     if cause.count > len(shown):
         yield Line(f"      and {cause.count - len(shown):,} more{': ' if command else ''}{command}", "hint")
 

@@ -5,11 +5,15 @@ import json
 MARKUP = """<img src=x onerror="alert('x')"></style>\x1b[2J"""
 WITHOUT_PRICE = {"Product:p3", "Product:p4"}
 NULL_NOTES = 12
+NAMES = ("Tea", "Chef's mix (hot)", "Pâté, fine", "Ale & stout", "No. 5 rye/wheat", "3-ply <paper>")
 
 
 def shop(*, is_clean=False):
     """Nodes as (label, properties), and relationships as (start, type, end) by position."""
-    products = [{"sku": f"p{n}", "name": f"Item {n * 7919}", "price": 10 + n % 9} for n in range(60)]
+    products = [
+        {"sku": f"p{n}", "name": NAMES[n % 6] + " " * (n % 2) + str(n * 7919), "price": 10 + n % 9}
+        for n in range(60)
+    ]
     orders = [{"number": 1000 + n, "note": f"note {n % 5}", "memo": f"memo {n % 4}"} for n in range(80)]
     links = [(60 + n, "CONTAINS", n % 60) for n in range(80)]
     if not is_clean:

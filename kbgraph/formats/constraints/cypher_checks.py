@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.formats.constraints.cypher_terms import CypherTerms
@@ -166,6 +167,13 @@ class _QueryWriter:
     def required(self) -> Clauses:
         return self._nodes(f"WHERE NOT {self._cypher.has(self._column, self._ignored)}", "RETURN node")
 
+    def required_with(self) -> Clauses:
+        given, own = (
+            self._cypher.has(column, self._ignored)
+            for column in (ColumnName.from_record(self._terms["given"]), self._column)
+        )
+        return self._nodes(f"WHERE {given} AND NOT {own}", "RETURN node")
+
     def at_most_one(self) -> Clauses:
         values = self._cypher.distinct(self._column, self._ignored)
         return self._nodes(f"WITH node, {values} AS values", "WHERE size(values) > 1", "RETURN node, values")
@@ -214,36 +222,36 @@ class _QueryWriter:
 
     def dependency(self) -> Clauses:
         given = ColumnName.from_record(self._terms["given"])
-        table = self._learned["table"]
+        allowed = self._learned.get("allowed", {})
+        table = {key: [value, *allowed.get(key, ())] for key, value in self._learned["table"].items()}
         given_text, givens = self._cypher.identity(given, "given", table)
-        value_text, values = self._cypher.identity(self._column, "value", set(table.values()))
-        pairs = (
-            f"{cypher_identifier(givens[key])}: {cypher_literal(values[value])}"
-            for key, value in table.items()
+        value_text, texts = self._cypher.identity(self._column, "value", set(chain(*table.values())))
+        entries = (
+            f"{cypher_identifier(givens[key])}: {cypher_literal([texts[value] for value in values])}"
+            for key, values in table.items()
         )
-        return self._compared_with_given(
-            given,
-            f"{{{', '.join(pairs)}}}[{given_text}]",
-            f"any(value IN values WHERE {value_text} <> expected)",
+        expected = f"{{{', '.join(entries)}}}[{given_text}]"
+        return self._compared_with(
+            given, expected, f"any(value IN values WHERE NOT {value_text} IN expected)"
         )
 
     def copy(self) -> Clauses:
-        given = ColumnName.from_record(self._terms["given"])
         text = self._cypher.text("given")
         theirs = self._cypher.values(self._terms["neighbour_property"], node="other")
-        return self._compared_with_given(
-            given,
+        return self._compared_with(
+            ColumnName.from_record(self._terms["given"]),
             f"split({text}, ' ')[0]" if self._terms["first_word"] else text,
             f"any(other IN values WHERE [value IN {theirs} | {self._cypher.text('value')}] <> [expected])",
         )
 
-    def _compared_with_given(self, given: ColumnName, expected: str, differs: str) -> Clauses:
+    def _compared_with(self, given: ColumnName, expected: str, differs: str) -> Clauses:
+        is_lacking = f"\n  OR NOT {self._cypher.has(self._column)}" if self._learned["complete"] else ""
         return self._nodes(
             f"WITH node, {self._cypher.distinct(given, self._ignored)} AS found WHERE size(found) = 1",
             "WITH node, found[0] AS given",
             f"WITH node, {expected} AS expected WHERE expected IS NOT NULL",
             f"WITH node, expected, {self._cypher.distinct(self._column, self._ignored)} AS values",
-            f"WHERE {differs}{' OR size(values) = 0' if self._learned.get('complete') else ''}",
+            f"WHERE {differs}{is_lacking}",
             "RETURN node, values, expected",
         )
 
@@ -258,6 +266,7 @@ _FAMILIES: dict[str, Callable[[_QueryWriter], Clauses]] = {
     "linked_order": _QueryWriter.linked_order,
     "required_label": _QueryWriter.required_label,
     "required": _QueryWriter.required,
+    "required_with": _QueryWriter.required_with,
     "at_most_one": _QueryWriter.at_most_one,
     "datatype": _QueryWriter.datatype,
     "placeholder": _QueryWriter.placeholder,

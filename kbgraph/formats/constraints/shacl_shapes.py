@@ -143,6 +143,10 @@ class _ShapeWriter:
     def required(self, column: ColumnName) -> Shape:
         return self._count(column, "Min")
 
+    def required_with(self, column: ColumnName) -> Shape:
+        given = ColumnName.from_record(self._terms["given"])
+        return _any_of(self.required(column), _not(self.required(given)))
+
     def at_most_one(self, column: ColumnName) -> Shape:
         return self._count(column, "Max")
 
@@ -236,6 +240,7 @@ _OF_RELATIONSHIPS: dict[str, Callable[[_ShapeWriter, str], list[Shape]]] = {
 }
 _OF_NODES: dict[str, Callable[[_ShapeWriter, ColumnName], Shape]] = {
     "required": _ShapeWriter.required,
+    "required_with": _ShapeWriter.required_with,
     "at_most_one": _ShapeWriter.at_most_one,
     "datatype": _ShapeWriter.datatype,
     "placeholder": _ShapeWriter.placeholder,

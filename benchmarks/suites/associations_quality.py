@@ -4,10 +4,11 @@ The checks of Abedjan and Naumann, with kbgraph's defaults and a fixed seed.
 
 Completion takes one object from each subject of dbpedia-sample that has several, removes the triples between
 the two, and is right if it picks a removed predicate. The object is any of the subject's, or one that some
-object rule predicts. There is no answer if no other triple has the object, or no candidate has an aConf above
-0. The baseline takes the predicate that the object has most often. The paper reports a precision of 90% for
-both samples on DBpedia 3.6, which is 67 times as large. It does not say whether confidences and candidates
-were counted after the removal, as is fair, or before, so both are given.
+object rule predicts. There is no answer if no other triple has the object. kbgraph's choice is the one that
+amendments get; it was designed on dbpedia15k, yago2-sample and codex-s. The paper's is the highest aConf, and
+the baseline's is the predicate that the object has most often. Each cell is precision / recall. In use, a
+missing triple has never been counted, as in the rows "after" the removal. The paper reports a precision of
+90% on DBpedia 3.6, which is 67 times as large, and may have counted before it, so those rows are given too.
 
 Suggestion removes all triples of one predicate from each of 5,000 subjects that have several predicates, in
 snapshot 4 of wikidata-evolve with P31 as types, and counts afterwards. It looks for that predicate among the
@@ -77,13 +78,14 @@ def _completion(snapshot: Snapshot) -> str:
             commonest = dict(pairs[:, np.argsort(uses, kind="stable")].T.tolist())
             baseline = [commonest.get(each, -1) for each in objects.tolist()]
             cells = []
-            for answers in (model.choose(subjects, objects).predicate.tolist(), baseline):
+            chosen = (model.choose(subjects, objects, by_aconf=mode).predicate for mode in (False, True))
+            for answers in (*(each.tolist() for each in chosen), baseline):
                 correct = len(truth & set(zip(subjects.tolist(), answers, strict=True)))
                 cells.append(
                     f"{correct / (len(answers) - answers.count(-1)):.1%} / {correct / len(answers):.1%}"
                 )
             rows.append([name, when, len(hidden), *cells])
-    return table(["completion for", "counted", "cases", "aConf, precision / recall", "baseline"], rows)
+    return table(["completion for", "counted", "cases", "kbgraph", "aConf", "baseline"], rows)
 
 
 def _amendment(earlier: Snapshot, later: Snapshot) -> str:

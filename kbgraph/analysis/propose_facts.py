@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.constraints.check_graph import check_graph
 from kbgraph.constraints.constraint import Constraint
+from kbgraph.constraints.veto import vetoing_constraints
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.steps import relation_of
 from kbgraph.mining.context import Context
@@ -99,7 +99,7 @@ def believed_facts(
 
 def believed_constraints(context: Context, rejected: Collection[str] = ()) -> list[Constraint]:
     """The constraints that veto, for a caller that has not learned them yet."""
-    return check_graph(context, rejected=rejected).constraints
+    return [each for each in vetoing_constraints(context) if each.id not in rejected]
 
 
 def _limits(

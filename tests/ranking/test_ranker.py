@@ -1,3 +1,5 @@
+import io
+import json
 import random
 
 import numpy as np
@@ -9,7 +11,7 @@ from kbgraph.analysis.propose_facts import propose
 from kbgraph.graph.vocabulary import RDF_TYPE
 from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.ranking.learned import fact_check_model as checking
-from kbgraph.ranking.learned.feature_table import FeatureBuilder
+from kbgraph.ranking.learned.feature_table import FEATURE_SIGNALS, FeatureBuilder
 from kbgraph.ranking.learned.missing_fact_model import Ranker
 from kbgraph.ranking.learned.path_rules import PathBudget, mine_tries, paths_of
 from kbgraph.ranking.rule_index import RuleIndex
@@ -67,6 +69,19 @@ def test_it_is_repeatable_and_the_stored_ranker_gives_the_same(proposed):
     assert {each.predicate for each in others} == {first.predicate} and first.triple not in {
         each.triple for each in others
     }
+
+
+def test_a_ranker_of_the_first_version_still_scores(proposed):
+    """It has no scale, and its trees know nothing of the last features."""
+    arrays = dict(np.load(io.BytesIO(proposed.ranker.to_bytes())))
+    header = json.loads(arrays["header"].tobytes()) | {"version": 1}
+    del header["scale"]
+    assert f"max_feature_idx={len(FEATURE_SIGNALS) - 1}\n" in header["trees"]
+    stream = io.BytesIO()
+    np.savez(stream, **arrays | {"header": np.frombuffer(json.dumps(header).encode(), np.uint8)})
+    stored = Ranker.from_bytes(stream.getvalue())
+    found = propose(context_of(VISIBLE), [], ProposeOptions(50), ranker=stored, constraints=[]).proposals
+    assert stored.scale == 1 and np.mean([each.triple in HIDDEN for each in found]) > 0.9
 
 
 def test_noise_does_not_look_predictable():
@@ -139,7 +154,9 @@ def test_check_tells_true_from_false_and_finds_planted_errors():
     worst = [each for each in suspects if each.predicate == "citizenOf"][: len(wrong)]
     found = [each for each in worst if each.triple in wrong]
     assert len(found) >= 0.8 * len(wrong) and {each.kind for each in found} == {"suspect"}
-    assert any(each.against[0].facts and each.against[0].facts[0] in citizens for each in found)
+    assert any(fact in citizens for each in found for objection in each.against for fact in objection.facts)
+    assert all(" of " in each.reason for each in suspects)
+    assert not any(each.predicate == "marriedTo" for each in suspects)
 
 
 def test_all_facts_of_a_hub_are_examined():

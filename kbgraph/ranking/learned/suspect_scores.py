@@ -28,10 +28,14 @@ def suspect_scores(log_odds: Floats, corrupted: Floats) -> Floats:
     counts = np.searchsorted(ordered, np.quantile(corrupted, _TAIL_SHARES))
     errors = (counts * counts / (counts + _SMOOTHING) / _TAIL_SHARES).min()
 
-    # Of the facts between each rank and half that rank, the share that those errors account for.
+    # Of the facts around each rank, the share that those errors account for.
+    # It is at most their share of all facts up to that rank.
     expected = np.append(0, errors * np.searchsorted(corrupted, ordered) / len(corrupted))
     rank = np.arange(1, len(ordered) + 1)
-    share = (expected[rank] - expected[rank // 2]) / (rank - rank // 2 + 0.5)
+    first = rank * 2 // 3
+    last = np.minimum(rank * 3 // 2, len(ordered))
+    share = (expected[last] - expected[first]) / (last - first)
+    share = np.minimum(share, expected[rank] / (rank + 1))
     share = np.maximum.accumulate(share[::-1])[::-1]
     scores = np.empty(len(order))
     scores[order] = MAX_SCORE * np.minimum(share, 1) * sigmoid(_DOUBTFUL - ordered)

@@ -25,8 +25,12 @@ def print_lines(lines: Iterable[str]) -> None:
 
 def print_json(records: Iterable[Mapping[str, object]]) -> None:
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    # The encoder escapes only the ASCII control characters.
-    print_lines(CONTROL_CHARACTERS.sub(_json_escape, encode(record)) for record in records)
+    print_lines(map(_without_control_characters, map(encode, records)))
+
+
+def _without_control_characters(line: str) -> str:
+    """The JSON encoder escapes only the ASCII ones. Most lines have no other, which is quick to tell."""
+    return line if line.isprintable() else CONTROL_CHARACTERS.sub(_json_escape, line)
 
 
 def print_tsv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:

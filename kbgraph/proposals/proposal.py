@@ -74,6 +74,16 @@ class Comparison(_Part):
     similarity: float | None  # from 0 to 1; None where only one side has the attribute
     share: float  # of the score, from -1 to 1; below zero it speaks against
 
+    def to_record(self) -> dict[str, Any]:
+        # Written out, since the duplicates of a large graph have millions.
+        return {
+            "name": self.name,
+            "subject_values": self.subject_values,
+            "object_values": self.object_values,
+            "similarity": self.similarity,
+            "share": self.share,
+        }
+
 
 @dataclass(frozen=True, slots=True)
 class Reason(_Part):

@@ -13,7 +13,9 @@ from kbgraph.proposals.proposal import Repair
 from kbgraph.review.export_amendments import exported_amendments
 from kbgraph.store.results.held_proposals import beyond_room
 from kbgraph.store.results.stored_constraints import rejected_ids, stored_check, without_settled_gaps
-from kbgraph.store.results.stored_proposals import count_by_status
+from kbgraph.store.results.stored_evidence import mark_obsolete, proposal_summaries
+from kbgraph.store.results.stored_proposals import add_pending, count_by_status
+from kbgraph.store.results.stored_queue import rebuild_pool
 from tests.review import product_findings as shop
 from tests.review.product_findings import MANY, NULLS, PLACEHOLDER, create_shop, owners_graph, store_findings
 from tests.store.loaders import queued
@@ -162,6 +164,23 @@ def test_findings_beyond_the_budget_are_listed_and_decided_like_the_others(datab
     assert len(database.undo()) == MANY - 1
     assert owners_graph(connection) == before
     assert len(database.proposals(top=None, constraint=PLACEHOLDER.id)) == MANY - 1
+
+
+def test_sync_can_add_to_held_findings_and_withdraw_them(database, connection):
+    create_shop(connection, NULLS[:-2])
+    withdrawn = NULLS[-3]
+    changed = replace(NULLS[-4], reason="another")
+
+    def update(transaction):
+        add_pending(transaction, "sync", "constraints", [changed, *NULLS[-2:]])
+        mark_obsolete(transaction, [withdrawn.id])
+        rebuild_pool(transaction)
+
+    connection.in_write(update)
+    expected = [*NULLS[:-4], changed, *NULLS[-2:]]
+    assert database.proposals(top=None) == expected
+    assert sorted(ids(proposal_summaries(connection, "value", "pending"))) == sorted(ids(expected))
+    assert connection.read("MATCH (p:KbProposal) RETURN count(p) AS count") == [{"count": 125}]
 
 
 def test_a_rejected_constraint_withdraws_its_findings_until_that_is_undone(database, connection):

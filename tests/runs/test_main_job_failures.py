@@ -63,7 +63,8 @@ def test_a_failed_step_keeps_what_the_earlier_ones_found(database, connection, l
     assert run.found == {"rules": len(rules), "proposals": len(proposals)}
     assert rules and {each.kind for each in proposals} == {"fact"}
     steps = stored_results(connection, connection.in_read(finished_runs))
-    assert [(step.name, step.covered is not None) for step in steps] == [("horn", True), ("propose", True)]
+    assert [step.name for step in steps] == ["horn", "constraints", "propose"]
+    assert all(step.covered is not None for step in steps)
 
     # An InputError would say that nothing was changed.
     cause = kbgraph.InputError("Too much.")
@@ -77,7 +78,7 @@ def test_a_failed_step_keeps_what_the_earlier_ones_found(database, connection, l
 @pytest.mark.parametrize(
     ("step", "error", "ending"),
     [
-        (ProposeStep, ZeroDivisionError("oops"), ("failed", {"rules": 1})),
+        (ProposeStep, ZeroDivisionError("oops"), ("failed", {"rules": 1, "proposals": 0})),
         (MineStep, ZeroDivisionError("oops"), ("failed", {})),
         (ProposeStep, CancelledError(), ("cancelled", {})),
     ],

@@ -124,7 +124,13 @@ def test_background_runs_from_the_command_line(cli, stack, database, connection,
 
     run_id = cli("run", facts, "--background").stdout.strip()
     *_, last = map(json.loads, cli("runs", "watch", run_id[:8], "--format", "json").stdout.splitlines())
-    assert last["status"] == "done" and list(last["seconds"]) == ["read", "mine", "propose", "store"]
+    assert last["status"] == "done" and list(last["seconds"]) == [
+        "read",
+        "mine",
+        "constraints",
+        "propose",
+        "store",
+    ]
     assert last["found"] == {"rules": len(database.rules()), "proposals": len(database.proposals(top=None))}
     before = counted(database.rules())
 

@@ -8,6 +8,7 @@ import rdflib
 
 from kbgraph.local.review_service import ReviewPage
 from kbgraph.web.browser_guide import _FOLDER, SLIDES, saved_query
+from tests.review.product_findings import PRICE, store_findings
 from tests.web.conftest import MARKUP
 
 AMENDMENTS = "MATCH (s)-[r {kb_amended: true}]->(o) RETURN s.uri AS s, type(r) AS p, o.uri AS o"
@@ -152,10 +153,12 @@ def test_facts_are_paged_and_rules_and_runs_are_checked(api, filled):
 
 def test_every_browser_query_finds_something(api, filled, connection):
     api.post(f"/proposals/{filled.proposals[0].id}/accept")
+    store_findings(connection, [PRICE])
     names = [name for some in SLIDES.values() for name in some]
     assert {f"{name}.cypher" for name in names} == {f.name for f in _FOLDER.iterdir() if ".cypher" in f.name}
     rows = {name: connection.read(saved_query(name).cypher) for name in names}
     assert [name for name in names if not rows[name]] == []
+    assert rows["constraints"][0]["findings"] == [PRICE.name]
     assert rows["proposal_evidence"][0]["evidence"] and rows["one_rule"][0]["relations"]
 
 

@@ -48,7 +48,7 @@ export function diagram({ head, kind, groups, node, label, description }) {
       at > 0 && box(nodes[at]),
       h("span.edge", { class: forward ? "forward" : "backward", title: predicate }, h("bdi", verb(label(predicate)))),
     ]);
-    const loose = (term) => [h("span.gap"), box(term)];
+    const loose = (term) => [h("span.lane-gap"), box(term)];
     return h("div.lane", { class: laneKind },
       nodes[0] !== left && loose(nodes[0]), parts, nodes.at(-1) !== right && loose(nodes.at(-1)).reverse());
   }

@@ -7,6 +7,8 @@ import { kindOf } from "./kinds.js";
 
 export const lacksRelationship = (proposal) => proposal.kind === "gap" && Boolean(proposal.repair?.target.endsWith("relationship"));
 
+const ADDED = { relationship: "one to ", "incoming relationship": "one from " };
+
 const literal = (text) => h("q.literal", h("bdi", text));
 
 /** As `sentence`, but the object may be a value, a label or unknown. */
@@ -30,7 +32,7 @@ function repairInWords(proposal) {
   const value = proposal.suggestion ?? (kind === "gap" && object ? object : null);
   const isNode = repair?.target.endsWith("relationship") && repair.action !== "retype" && kind !== "synonym";
   const shown = value != null && (isNode ? entityLink(value, label(value)) : literal(repair?.target === "property" ? value : label(value)));
-  if (kind === "gap") return repair?.target !== "label" && shown && ["Add ", shown, "."];
+  if (kind === "gap") return repair?.target !== "label" && shown && [`Add ${isNode ? ADDED[repair.target] : ""}`, shown, "."];
   if (repair?.action === "reverse") return shown ? ["Reverse it, and call it ", shown, "."] : ["Reverse it."];
   if (repair?.action === "retype" && shown) return ["Change its type to ", shown, "."];
   if (shown) return ["Replace it with ", shown, "."];

@@ -4,9 +4,10 @@ import { address, proposalAddress, query, setQuery } from "../address.js";
 import { get, post } from "../api.js";
 import { debounced, h, joined } from "../dom.js";
 import { entityInput } from "../filters.js";
+import { claim } from "../finding.js";
 import { kindBadge } from "../kinds.js";
 import { attempt, badge, field, heading, load, meter, pager, panel, state, table, toast } from "../components.js";
-import { counted, entityLink, iri, number, percent, sentence, shownScore, tripleOf, verb } from "../format.js";
+import { counted, entityLink, iri, number, percent, shownScore, verb } from "../format.js";
 
 const READING = "Reading the graph…";
 const PROPOSALS_SHOWN = 8;
@@ -48,7 +49,7 @@ async function proposals(name, status) {
   if (!total) return h("p.muted", status === "pending" ? "None is pending." : "None yet. Accept a proposal, or add a suggested fact.");
   return [
     h("ul.listing", items.map((each) => h("li",
-      h("span", sentence(tripleOf(each), each.labels), " ", each.kind !== "fact" && kindBadge(each.kind)),
+      h("span", claim(each), " ", each.kind !== "fact" && kindBadge(each.kind)),
       status === "pending" && meter(shownScore(each.score)),
       h("a", { href: proposalAddress(each.id), "aria-label": `Open ${each.name}` }, "Open")))),
     status === "pending" && h("p", h("a.button", { href: address("/queue", { entity: name }) }, `Review ${counted(total, "proposal")}`)),

@@ -4,9 +4,10 @@ import { address, proposalAddress, query, setQuery } from "../address.js";
 import { get, post } from "../api.js";
 import { lines } from "../charts.js";
 import { debounced, h } from "../dom.js";
+import { claim } from "../finding.js";
 import { kindBadge, kindOf } from "../kinds.js";
 import { attempt, badge, field, figure, heading, load, pager, panel, select, state, table, toast } from "../components.js";
-import { DONE, nameInWords, number, percent, sentence, tripleOf, when } from "../format.js";
+import { DONE, nameInWords, number, percent, when } from "../format.js";
 
 const EXPORTS = { nt: "N-Triples", ttl: "Turtle with provenance", ru: "SPARQL Update", csv: "CSV" };
 const BADGES = { accept: "accepted", reject: "rejected" };
@@ -55,7 +56,7 @@ export function render({ overview }) {
     return page.total > 0 && panel(["Worth another look ", badge(number(page.total), "fact")],
       h("p.muted", "These were accepted, and the graph has since lost the facts that spoke for them."),
       h("ul.listing", page.items.map((each) => h("li",
-        h("span", sentence(tripleOf(each), each.labels)),
+        h("span", claim(each)),
         h("a", { href: proposalAddress(each.id), "aria-label": `Open ${each.name}` }, "Open"),
         undo(each.id, each.name)))),
       pager(page, (to) => load(doubtful, () => needingReview(to))));

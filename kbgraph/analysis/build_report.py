@@ -9,6 +9,7 @@ from kbgraph.constraints.constraint import Constraint
 from kbgraph.errors import InputError, check_choice
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.read_options import ReadOptions
+from kbgraph.linking.duplicates.synonyms import find_synonyms
 from kbgraph.mining.context import Context
 from kbgraph.proposals.kinds import KINDS
 from kbgraph.proposals.proposal import Proposal, Triple
@@ -80,6 +81,8 @@ def build_report(context: Context, request: ReportRequest, decided: Decided | No
         found = decided.without_settled_gaps(with_likely_values(context, found))
     if "sameAs" in searched:
         found = _with_duplicates(context, found)
+    if "synonym" in searched:
+        found = [*found, *find_synonyms(graph)]
     if "fact" in searched:
         found = [*found, *_missing_facts(context, check.constraints, decided)]
     wanted = (each for each in found if not request.kinds or each.kind in request.kinds)

@@ -62,8 +62,9 @@ def findings_part(report: Report, link: Link | None = None) -> list[Element]:
 def _total(report: Report, section: Section, causes: Sequence[Cause]) -> Element:
     if not causes:
         was_searched = not report.kinds or section in map(section_of, report.kinds)
+        nothing = "none found" if report.kinds else "none waiting"
         figure = element("strong", "0" if was_searched else "–")
-        note = element("span.muted", "none" if was_searched else "not looked for")
+        note = element("span.muted", nothing if was_searched else "not looked for")
         return element("div.total.panel", figure, element("span", section), note)
     return element(
         f"a.total.panel.{section}",
@@ -87,24 +88,21 @@ def _section(section: Section, causes: Sequence[Cause], link: Link | None) -> El
 
 
 def _cause(cause: Cause, link: Link | None) -> Element:
-    reason = cause.reason
+    title = element("a", cause.title, href=link(cause)) if link else element("span", cause.title)
+    belief = element(
+        "span.belief", f"{percent(min(cause.score, 0.99))} sure", title="Its findings' mean score"
+    )
+    reason = element("p.reason", cause.reason) if cause.reason else None
     examples = cause.examples(_EXAMPLES)
-    parts = [
-        element("h3", element("a", cause.title, href=link(cause)) if link else cause.title),
-        element(
-            "span.belief", f"{percent(min(cause.score, 0.99))} sure", title="The mean score of its findings"
-        ),
-        element("p.reason", reason) if reason else None,
-        _findings(cause, examples),
-    ]
     rest = cause.count - len(examples)
     if link:
-        parts.append(element("a.more", f"Review all {cause.count:,}", href=link(cause)) if rest else None)
+        more = element("a.more", f"Review all {cause.count:,}", href=link(cause)) if rest else None
     else:
         others = [each for each in cause.findings[:_MAX_FINDINGS] if each not in examples]
         left_out = _left_out(rest - len(others), f" The option --cause {cause.id} lists them all.")
-        parts.append(_folded(rest, "{} more", _findings(cause, others), left_out))
-    return element("li", *parts)
+        more = _folded(rest, "{} more", _findings(cause, others), left_out)
+    summary = element("div", element("h3", title, " ", belief), reason)
+    return element("li", summary, element("div", _findings(cause, examples), more))
 
 
 def _findings(cause: Cause, findings: Sequence[Proposal]) -> Element:

@@ -16,7 +16,7 @@ from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.steps import backward, forward, relation_of
 from kbgraph.learning.logistic_regression import sigmoid
 from kbgraph.mining.context import Context
-from kbgraph.proposals.proposal import Objection, Proposal, Reason, RunnerUp, Triple
+from kbgraph.proposals.proposal import Objection, Proposal, Reason, Repair, RunnerUp, Triple
 from kbgraph.proposals.triple_ids import decoded, encoded, is_among
 from kbgraph.ranking.by_rules import from_best_rules, ranked
 from kbgraph.ranking.learned import fact_check_model
@@ -44,6 +44,7 @@ _SECOND_LOOK_SHARE = 0.05  # of the facts, at most
 # A rule that is wrong less often than this is taken to be right, and the graph wrong.
 _TOLERATED_CONFLICTS = 0.05
 _FACTS_AT_ONCE = 50_000
+_REMOVE = Repair("relationship", "remove")
 
 
 def check_triples(context: Context, rules: Sequence[Rule], triples: Sequence[Triple]) -> list[Proposal]:
@@ -261,13 +262,12 @@ def _suspect(
         unusual = Objection(
             "The fact looks less like the relation's other facts than like one with a wrong end."
         )
-        return Proposal("suspect", *triple, score, reasons=reasons, against=(unusual,))
+        return Proposal("suspect", *triple, score, reasons=reasons, against=(unusual,), repair=_REMOVE)
     objection = Objection(
         "This relation seldom has two values, and rules give another one.", (alternative.triple,)
     )
-    other = RunnerUp(
-        alternative.object if alternative.subject == triple[0] else alternative.subject, alternative.score
-    )
+    has_other_object = alternative.subject == triple[0]
+    other = RunnerUp(alternative.object if has_other_object else alternative.subject, alternative.score)
     return Proposal(
         "suspect",
         *triple,
@@ -278,6 +278,8 @@ def _suspect(
         against=(objection,),
         runner_up=other,
         reason=competing_reason(alternative, other.entity),
+        suggestion=alternative.object if has_other_object else None,
+        repair=Repair("relationship", "replace") if has_other_object else _REMOVE,
     )
 
 

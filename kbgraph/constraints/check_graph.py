@@ -12,11 +12,12 @@ from kbgraph.constraints.belief import MIN_CASES
 from kbgraph.constraints.choose_scopes import choose_scopes
 from kbgraph.constraints.constraint import Constraint, ConstraintCheck, Unchecked
 from kbgraph.constraints.constraint_shards import Counted, Job, run_jobs
-from kbgraph.constraints.families.family_table import RELATIONSHIP_FAMILIES, validate
+from kbgraph.constraints.families.family_table import RELATIONSHIP_FAMILIES
 from kbgraph.constraints.finding_proposals import as_proposals
 from kbgraph.constraints.indexed_graph import IndexedGraph
 from kbgraph.constraints.merge_violations import merge_violations
 from kbgraph.constraints.sampling import spaced
+from kbgraph.constraints.saved_constraints import validate
 from kbgraph.graph.arrays import Ids
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.proposals.proposal import Proposal

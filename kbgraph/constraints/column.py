@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.indexed_graph import IndexedGraph
 from kbgraph.constraints.literal_values import NULL_MARKER, NULL_WORD, TEXT
 from kbgraph.constraints.violation import Claim, Term, quoted
@@ -113,7 +114,7 @@ class Column:
             return []
         likeness = self.graph.null_likeness[self.values]
         found = self.values[(likeness == NULL_MARKER) | (likeness == NULL_WORD)]
-        return self.graph.texts.take(np.unique(found)) if len(found) else []
+        return self.graph.texts.take(sorted_ids.distinct(found)) if len(found) else []
 
     @cached_property
     def usual_datatype(self) -> str | None:

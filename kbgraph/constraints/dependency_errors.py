@@ -36,8 +36,11 @@ def find_errors(scope: NodeScope, groups: Groups, evidence: NumericEvidence, *, 
             regular.append(tally)
         elif groups.top[group] >= (2 if is_key else 3) and 2 * groups.top[group] > groups.size[group]:
             isolated.append(tally)
-    disagreeing = groups.count[~groups.is_majority & ~errors].sum()
-    if not is_key and disagreeing > _MAX_DISAGREEMENT * (groups.size - 1).sum():
+    disagreeing = np.count_nonzero(~groups.is_majority & ~errors)
+    cases = (groups.size - 1).sum()
+    # What holds for only a few of the column's nodes may well be luck.
+    is_narrow = cases < len(groups.column) / 4
+    if disagreeing > (0.01 if is_narrow else 1 if is_key else _MAX_DISAGREEMENT) * cases:
         return None
     # Where real minorities are common, some of them have just one node.
     is_strict = 4 * len(regular) <= len(isolated)

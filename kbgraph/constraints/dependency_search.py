@@ -8,7 +8,7 @@ from kbgraph.constraints.belief import MIN_CASES
 from kbgraph.constraints.column import Column
 from kbgraph.constraints.node_scope import NodeScope
 from kbgraph.constraints.sampling import spaced
-from kbgraph.graph.arrays import Longs, expand, offsets_of
+from kbgraph.graph.arrays import Ids, Longs, expand, offsets_of
 
 _PAIRS = 200  # of nodes with the same value, tried for each column
 _MIN_PAIRS = 6
@@ -44,7 +44,8 @@ def candidate_determinants(scope: NodeScope) -> dict[Column, list[Column]]:
 
 def _repeats(column: Column) -> bool:
     """Whether it has one value a node, as a rule, and enough nodes share a value."""
-    if len(column.single) < 0.8 * len(column.holders):
+    values = np.sort(column.values)
+    if np.count_nonzero(values[2:] == values[:-2]) < 3 or len(column.single) < 0.8 * len(column.holders):
         return False
     counts = column.single.distinct[2]
     return len(counts) >= 2 and bool(counts[counts >= 3].sum() >= MIN_CASES)
@@ -62,7 +63,7 @@ class _Rows:
         self._column = np.repeat(np.arange(len(columns), dtype=np.int32), list(map(len, columns)))[order]
         self._value = np.concatenate([each.values for each in columns])[order]
 
-    def compare(self, first: Longs, second: Longs) -> tuple[Longs, Longs]:
+    def compare(self, first: Ids, second: Ids) -> tuple[Longs, Longs]:
         """For each column, in how many of the pairs both nodes have a value, and the same one."""
         keys, cells = self._cells(first)
         other_keys, other_cells = self._cells(second)
@@ -73,7 +74,7 @@ class _Rows:
         columns = self._column[cells]
         return np.bincount(columns, minlength=self._width), np.bincount(columns[same], minlength=self._width)
 
-    def _cells(self, nodes: Longs) -> tuple[Longs, Longs]:
+    def _cells(self, nodes: Ids) -> tuple[Longs, Longs]:
         positions = np.searchsorted(self._nodes, nodes)
         pairs, cells = expand(self._first[positions], self._first[positions + 1])
         return pairs * self._width + self._column[cells], cells

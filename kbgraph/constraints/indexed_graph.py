@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.literal_values import days_in, first_words, kind_of, null_likeness, numbers_in
 from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, expand, offsets_of, row_numbers
 from kbgraph.graph.graph import Facts, Graph
@@ -41,7 +42,7 @@ class IndexedGraph:
         self.languages: list[str] = header["languages"]
         self.type_predicate: str = header["type_predicate"]
         self.is_property_graph: bool = header["is_property_graph"]
-        self.label_sets = [frozenset(labels) for labels in header["label_sets"]]  # the first is empty
+        self.label_sets: list[frozenset[int]] = [frozenset(labels) for labels in header["label_sets"]]
         self._shown: dict[str, str] = header["shown"]
         self.attribute_ids = _positions(self.attributes)
         self.relation_ids = _positions(self.relations)
@@ -53,6 +54,7 @@ class IndexedGraph:
         self.label_set: Ids = arrays["label_set"]  # for each node
         self.label_sizes: Longs = arrays["label_sizes"]
         self.first_cell: Longs = arrays["first_cell"]
+        self.first_neighbour_cell: Longs = arrays["first_neighbour_cell"]
         self.cell_slot: Ids = arrays["cell_slot"]
         self.cell_value: Ids = arrays["cell_value"]  # a text or a node
         self.cell_form: Ids = arrays["cell_form"]  # a literal's datatype and language
@@ -126,10 +128,10 @@ class IndexedGraph:
         return members
 
     def has_any_label(self, nodes: Integers, labels: Iterable[str]) -> Flags:
-        wanted = {self.label_ids.get(label, -1) for label in labels}
-        sets, positions = np.unique(self.label_set[nodes], return_inverse=True)
-        found = [not wanted.isdisjoint(self.label_sets[each]) for each in sets.tolist()]
-        return np.array(found, dtype=np.bool_)[positions]
+        wanted = np.zeros(len(self.label_sets), dtype=np.bool_)
+        for label in labels:
+            wanted[self._sets_with.get(label, [])] = True
+        return wanted[self.label_set[nodes]]
 
     def cells_of(self, nodes: Integers) -> tuple[Longs, Longs]:
         """All cells of the nodes: the position of each one's node in `nodes`, and the cell."""
@@ -137,7 +139,7 @@ class IndexedGraph:
 
     def property_cells_of(self, nodes: Integers) -> tuple[Longs, Longs]:
         """Like `cells_of`, without the neighbours."""
-        return expand(self.first_cell[nodes], self.cells_in_slot(nodes, len(self.attributes))[0])
+        return expand(self.first_cell[nodes], self.first_neighbour_cell[nodes])
 
     def cells_in_slot(self, nodes: Integers, slot: Integers | int) -> tuple[Longs, Longs]:
         """For each node, where its cells of that slot start and end."""
@@ -165,7 +167,7 @@ class IndexedGraph:
             reached = self.entities.ids_of([label]) if slot >= 0 else seen
             while len(reached):
                 reached = np.setdiff1d(self.cell_value[expand(*self.cells_in_slot(reached, slot))[1]], seen)
-                seen = np.union1d(seen, reached)
+                seen = sorted_ids.union(seen, reached)
             related.update(self.entities.take(seen) if len(seen) else ())
         return related
 
@@ -175,9 +177,10 @@ class IndexedGraph:
 
     def label_counts(self, nodes: Integers) -> Counter[int]:
         """How many of `nodes` have each label."""
-        sets, sizes = np.unique(self.label_set[nodes], return_counts=True)
+        sizes = np.bincount(self.label_set[nodes])
+        sets = sizes.nonzero()[0]
         counts: Counter[int] = Counter()
-        for label_set, size in zip(sets.tolist(), sizes.tolist(), strict=True):
+        for label_set, size in zip(sets.tolist(), sizes[sets].tolist(), strict=True):
             for label in self.label_sets[label_set]:
                 counts[label] += size
         return counts
@@ -196,8 +199,7 @@ class IndexedGraph:
     @cached_property
     def subject_count(self) -> int:
         """The nodes with a property or an outgoing relationship."""
-        nodes = np.arange(self.node_count)
-        is_subject = self.cells_in_slot(nodes, len(self.attributes))[0] > self.first_cell[:-1]
+        is_subject = self.first_neighbour_cell > self.first_cell[:-1]
         is_subject[self.facts.subject] = True
         return int(is_subject.sum())
 
@@ -213,6 +215,14 @@ class IndexedGraph:
         pairs = self.label_set[self.facts.subject].astype(np.int64) << 32 | self.label_set[self.facts.object]
         order = np.argsort(pairs, kind="stable")
         return pairs[order], self.facts.relation[order]
+
+    @cached_property
+    def _sets_with(self) -> dict[str, list[int]]:
+        sets: dict[str, list[int]] = {}
+        for number, labels in enumerate(self.label_sets):
+            for label in labels:
+                sets.setdefault(self.labels[label], []).append(number)
+        return sets
 
     @cached_property
     def _label_ends(self) -> Longs:
@@ -258,7 +268,7 @@ def _label_sets(graph: Graph, label_of_type: Integers) -> tuple[Ids, list[list[i
     sizes = np.diff(first)
     numbers = np.zeros(len(sizes), dtype=np.int32)
     sets: list[list[int]] = [[]]
-    for size in np.unique(sizes[sizes > 0]).tolist():
+    for size in sorted_ids.distinct(sizes[sizes > 0]).tolist():
         nodes = np.flatnonzero(sizes == size)
         rows = label_of_type[first[nodes, None] + np.arange(size)]
         positions = row_numbers(rows)
@@ -275,8 +285,11 @@ def _cells(graph: Graph, text_ids: Ids, forms: Ids) -> Arrays:
     slot = np.concatenate(slots).astype(np.int32)
     keys = node.astype(np.int64) << 32 | slot
     order = np.argsort(keys, kind="stable")
+    first_cell = offsets_of(node, len(graph.entities))
     return {
-        "first_cell": offsets_of(node, len(graph.entities)),
+        "first_cell": first_cell,
+        "first_neighbour_cell": first_cell[:-1]
+        + np.bincount(graph.literals.subject, minlength=len(graph.entities)),
         "cell_key": keys[order],
         "cell_slot": slot[order],
         "cell_value": np.concatenate([text_ids, target, subject])[order],

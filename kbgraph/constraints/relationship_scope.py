@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.belief import MIN_CASES, is_believed
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.indexed_graph import IndexedGraph
@@ -34,7 +35,7 @@ class RelationshipScope:
     @cached_property
     def chained_count(self) -> int:
         """How many end at a node where another starts. Without those, it can have no loop or cycle."""
-        return int(np.count_nonzero(is_in_sorted(self.objects, self.subjects)))
+        return int(np.count_nonzero(sorted_ids.is_in(self.objects, self.subjects)))
 
     @cached_property
     def matrix(self) -> tuple[Ids, sparse.csr_array]:
@@ -63,14 +64,14 @@ class RelationshipScope:
         if self.chained_count < max(MIN_CASES, len(self) / 10):
             return False
         on_cycles = self.cycles[self.cycles >= 0]
-        count = len(np.unique(on_cycles))
+        count = len(sorted_ids.distinct(on_cycles))
         if not is_believed(len(self), count, max_share=0.01) or len(on_cycles) > max(12, 0.03 * len(self)):
             return False
         # A tree gives each node one parent. With two, as in a family, the parents are not in line themselves.
         children, parents = max(
             (self.subjects, self.objects),
             (self.objects, self.subjects),
-            key=lambda ends: len(np.unique(ends[0])),
+            key=lambda ends: len(sorted_ids.distinct(ends[0])),
         )
         order = np.argsort(children, kind="stable")
         later = np.flatnonzero(~run_starts(children[order]))
@@ -84,7 +85,7 @@ class RelationshipScope:
         return count <= 0.001 * self.chained_count and self.chained_count >= 200
 
     def has(self, subjects: Integers, objects: Integers) -> Flags:
-        return is_in_sorted(subjects.astype(np.int64) << 32 | objects, self._pairs)
+        return sorted_ids.is_in(subjects.astype(np.int64) << 32 | objects, self._pairs)
 
     def wrong(self, row: int, action: str | None = "remove", suggestion: str | None = None) -> Claim:
         subject = int(self.subjects[row])
@@ -109,10 +110,3 @@ class RelationshipScope:
     @cached_property
     def _pairs(self) -> Longs:
         return self.subjects.astype(np.int64) << 32 | self.objects
-
-
-def is_in_sorted(values: Integers, ordered: Integers) -> Flags:
-    if not len(ordered):
-        return np.zeros(len(values), dtype=np.bool_)
-    found: Flags = ordered[np.searchsorted(ordered, values).clip(max=len(ordered) - 1)] == values
-    return found

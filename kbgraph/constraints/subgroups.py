@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.node_scope import NodeScope
 from kbgraph.graph.arrays import Flags, Integers, Longs, run_starts
 
@@ -11,7 +12,7 @@ _MAX_SAMPLE = 2000
 
 
 def in_subgroup(scope: NodeScope, cases: Integers, exceptions: Integers, ignored_slot: int) -> Flags:
-    """Which exceptions share a label, predicate or value that few of the other cases have.
+    """Which of the sorted exceptions share a label, predicate or value that few of the other cases have.
 
     If the products without a weight are those with the format "download", nothing is missing.
     """
@@ -19,7 +20,7 @@ def in_subgroup(scope: NodeScope, cases: Integers, exceptions: Integers, ignored
         return np.zeros(len(exceptions), dtype=np.bool_)
     owners, features = _features(scope, exceptions, ignored_slot)
     distinct, positions, counts = np.unique(features, return_inverse=True, return_counts=True)
-    others = np.setdiff1d(cases, exceptions)
+    others = cases[~sorted_ids.is_in(cases, exceptions)]
     # An evenly spaced sample keeps this in proportion to the exceptions.
     stride = max(1, min(len(others) // _MAX_SAMPLE, len(exceptions) // MIN_SUBGROUP))
     elsewhere = np.sort(_features(scope, others[::stride], ignored_slot)[1])

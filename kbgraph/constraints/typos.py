@@ -1,6 +1,7 @@
 """Tells a misspelling of a value from a different value that happens to look like it."""
 
 import re
+from functools import lru_cache
 from os.path import commonprefix
 
 _MAX_EDITED = 12  # characters between the first and the last difference, where the lengths differ
@@ -41,16 +42,23 @@ def typo_distance(text: str, right: str) -> int | None:
 
     "Room 12" and "Room 13", "Type A" and "Type B", and "active" and "inactive" are different things.
     """
-    distance = edits(text, right)
-    if distance is None or 4 * distance > len(right):
-        return None
-    digits, right_digits = (re.sub("[^0-9]", "", each) for each in (text, right))
+    digits, letters = _parts(text)
+    right_digits, right_letters = _parts(right)
     if digits != right_digits and (len(digits) >= len(right_digits) or len(text) < len(right)):
+        return None
+    distance = edits(text, right) if 2 * len(letters ^ right_letters) <= len(right) else None
+    if distance is None or 4 * distance > len(right):
         return None
     if abs(len(text) - len(right)) > 1 and (text in right or right in text):
         return None
     differing = set(re.split(r"[\W_]+", text)) ^ set(re.split(r"[\W_]+", right))
     return None if differing and max(map(len, differing)) <= 3 else distance
+
+
+@lru_cache(maxsize=4096)
+def _parts(text: str) -> tuple[str, frozenset[str]]:
+    """Its digits and its characters, which rule out most pairs cheaply."""
+    return re.sub("[^0-9]", "", text), frozenset(text)
 
 
 def _differing_parts(first: str, second: str) -> tuple[str, str]:

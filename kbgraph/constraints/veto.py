@@ -6,12 +6,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.check_graph import CheckContext, learn_constraints
 from kbgraph.constraints.constraint import Constraint
+from kbgraph.constraints.families.exclusion import mirrored
 from kbgraph.constraints.families.family_table import NODE_FAMILIES, RELATIONSHIP_FAMILIES
 from kbgraph.constraints.indexed_graph import IndexedGraph
 from kbgraph.constraints.node_scope import NodeScope
-from kbgraph.constraints.relationship_scope import RelationshipScope, is_in_sorted
+from kbgraph.constraints.relationship_scope import RelationshipScope
 from kbgraph.graph.arrays import Flags, offsets_of
 from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
@@ -36,7 +38,7 @@ def vetoed(snapshot: Snapshot, constraints: Iterable[Constraint], facts: Facts) 
     order = np.argsort(facts.relation, kind="stable")
     first = offsets_of(facts.relation, len(graph.relations))
     scopes: dict[str, NodeScope] = {}
-    for constraint in constraints:
+    for constraint in [*constraints, *(mirrored(each) for each in constraints if each.family == "exclusion")]:
         relation = graph.relation_ids.get(constraint.predicate)
         target = constraint.terms.get("target")
         if relation is None or target == "property":
@@ -56,7 +58,7 @@ def vetoed(snapshot: Snapshot, constraints: Iterable[Constraint], facts: Facts) 
             key = json.dumps([constraint.scope, having])
             scope = scopes.setdefault(key, NodeScope(graph, constraint.scope, having))
             nodes, others = (subjects, objects) if target == "relationship" else (objects, subjects)
-            applies = is_in_sorted(nodes, scope.nodes)
+            applies = sorted_ids.is_in(nodes, scope.nodes)
             if other_label := constraint.terms.get("other_label"):
                 applies &= graph.has_any_label(others, [other_label])
             found[rows[applies]] |= breaks_at_node(scope, constraint, nodes[applies], others[applies])

@@ -1,11 +1,12 @@
 """The family `copy`: a Product's `categoryID` is that of the Category that it is PART_OF."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.belief import belief, is_believed
 from kbgraph.constraints.column import Column
 from kbgraph.constraints.constraint import Constraint
@@ -14,9 +15,9 @@ from kbgraph.constraints.indexed_graph import IndexedGraph
 from kbgraph.constraints.node_scope import NodeScope
 from kbgraph.constraints.sampling import spaced
 from kbgraph.constraints.violation import Outcome, Term, Violation
-from kbgraph.graph.arrays import Flags, Ids, Integers, Longs
+from kbgraph.graph.arrays import Flags, Ids, Integers, Longs, expand
 
-_SAMPLE = 40
+_SAMPLE = 20
 _MIN_SHARE_IF_CUT_SHORT = 0.7
 
 
@@ -37,7 +38,7 @@ class _Comparison(NamedTuple):
 def learn(scope: NodeScope) -> Iterator[Constraint]:
     graph = scope.graph
     for column in scope.own_columns:
-        if column.is_property or len(column.single) < 0.8 * len(column.holders):
+        if column.is_property or np.count_nonzero(column.value_counts == 1) < 0.8 * len(column.holders):
             continue
         for own_slot, their_slot, first_word in _candidates(column.single):
             whole = scope.column(graph.attributes[own_slot])
@@ -46,7 +47,7 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
             differs = compared.differs
             neighbours, rows = np.unique(column.values[compared.rows], return_index=True)
             # A value that many neighbours share, such as a country, does not say which neighbour is meant.
-            if len(neighbours) < 2 or len(np.unique(compared.theirs[rows])) < 0.9 * len(neighbours):
+            if len(neighbours) < 2 or len(sorted_ids.distinct(compared.theirs[rows])) < 0.9 * len(neighbours):
                 continue
             counts = graph.label_counts(neighbours)
             label = (
@@ -81,8 +82,8 @@ def check(scope: NodeScope, constraint: Constraint) -> Outcome:
     compared = _compare(column, given, their_slot, first_word)
     differs = compared.differs
     lacking = np.flatnonzero((column.rows_of(given.nodes) < 0) & constraint.learned["complete"])
-    cases = len(np.unique(compared.given_rows)) + len(lacking)
-    exceptions = len(np.unique(compared.given_rows[differs])) + len(lacking)
+    cases = len(sorted_ids.distinct(compared.given_rows)) + len(lacking)
+    exceptions = len(sorted_ids.distinct(compared.given_rows[differs])) + len(lacking)
     if not exceptions:
         return Outcome(cases, 0)
     owners = _owners(graph, constraint.learned["neighbour_label"], their_slot)
@@ -150,24 +151,24 @@ def _candidates(column: Column) -> list[tuple[int, int, bool]]:
     samples, cells = graph.property_cells_of(column.nodes[rows])
     their_samples, their_cells = graph.property_cells_of(column.values[rows])
     their_keys = their_samples << 32 | graph.cell_value[their_cells]
-    # A value that the neighbour has in many properties, such as 0, tells nothing.
-    distinct, repeats = np.unique(their_keys, return_counts=True)
-    telling = np.isin(their_keys, distinct[repeats <= 3])
+    order = np.argsort(their_keys, kind="stable")
+    their_keys = their_keys[order]
+    their_slots = graph.cell_slot[their_cells[order]]
     found: dict[tuple[int, int], bool] = {}
     for first_word in (False, True):
         keys = samples << 32 | _parts(graph, graph.cell_value[cells], first_word)
-        shared = np.isin(keys, their_keys[telling])
-        if shared.sum() < len(rows) / 2:
+        starts = their_keys.searchsorted(keys)
+        ends = their_keys.searchsorted(keys, "right")
+        # A value that the neighbour has in many properties, such as 0, tells nothing.
+        shared = np.flatnonzero((ends > starts) & (ends - starts <= 3))
+        if len(shared) < len(rows) / 2:
             continue
-        slots = defaultdict(list)
-        for key, slot in zip(
-            their_keys[telling].tolist(), graph.cell_slot[their_cells[telling]].tolist(), strict=True
-        ):
-            slots[key].append(slot)
-        own = zip(keys[shared].tolist(), graph.cell_slot[cells[shared]].tolist(), strict=True)
-        pairs = Counter((slot, theirs) for key, slot in own for theirs in slots[key])
+        own, theirs = expand(starts[shared], ends[shared])
+        pairs = Counter(
+            zip(graph.cell_slot[cells[shared[own]]].tolist(), their_slots[theirs].tolist(), strict=True)
+        )
         for pair, count in pairs.items():
-            if count >= 0.6 * len(rows):
+            if count >= len(rows) / 2:
                 found.setdefault(pair, first_word)
     return [(*pair, first_word) for pair, first_word in sorted(found.items())]
 

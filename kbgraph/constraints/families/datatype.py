@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.belief import belief, is_believed
 from kbgraph.constraints.column import Column
 from kbgraph.constraints.constraint import Constraint
@@ -27,7 +28,7 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
         if kind == OTHER or counts[OTHER] > exceptions / 2 > 2:
             continue
         if is_believed(len(column), exceptions, max_share=0.15):
-            forms = np.unique(scope.graph.cell_form[column.cells[column.kinds == kind]]).tolist()
+            forms = sorted_ids.distinct(scope.graph.cell_form[column.cells[column.kinds == kind]]).tolist()
             learned = {
                 "kind": KINDS[kind],
                 "datatypes": sorted({scope.graph.datatypes[each] for each in forms}),

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.belief import MIN_BELIEF, belief, is_believed
 from kbgraph.constraints.column import Column
 from kbgraph.constraints.constraint import Constraint
@@ -71,12 +72,12 @@ def check(scope: NodeScope, constraint: Constraint) -> Outcome:
     if constraint.learned["complete"]:
         whole = scope.column(column.predicate, column.target, column.other_label)
         lacking = np.flatnonzero((expected != _NO_ENTRY) & (whole.rows_of(given.nodes) < 0))
-    cases = len(np.unique(given_rows)) + len(lacking)
-    exceptions = len(np.unique(given_rows[wrong])) + len(lacking)
+    cases = len(sorted_ids.distinct(given_rows)) + len(lacking)
+    exceptions = len(sorted_ids.distinct(given_rows[wrong])) + len(lacking)
     hints = _hints(scope, constraint, given, expected)
     if not exceptions:
         return Outcome(cases, 0, hints)
-    sizes = Counter(given.values[np.union1d(given_rows, lacking)].tolist())
+    sizes = Counter(given.values[sorted_ids.union(given_rows, lacking)].tolist())
     agreeing = Counter(keys[agrees].tolist())
     satisfied = set(given_rows[agrees].tolist())
     violations = []
@@ -161,7 +162,7 @@ def _is_allowed(constraint: Constraint, given: Column, column: Column, keys: Ids
 
 def _is_believed(groups: Groups) -> bool:
     cases = int((groups.size - 1).sum())
-    return (
+    return bool(
         groups.agreement >= _MIN_AGREEMENT
         and belief(cases, int((groups.size - groups.top).sum())) >= MIN_BELIEF
         and np.count_nonzero(groups.top >= 3) >= 3
@@ -199,7 +200,7 @@ def _constraint(
         allowed[given.value_names[groups.key[tally]]].append(column.value_names[groups.value[tally]])
     if allowed:
         learned["allowed"] = dict(allowed)
-    in_table = groups.given.nodes[np.isin(groups.given.values, groups.key[majority])]
+    in_table = groups.given.nodes[sorted_ids.is_in(groups.given.values, groups.key[majority])]
     learned["complete"] = (
         bool(np.mean(whole.rows_of(in_table) >= 0) >= min_filled) if len(in_table) else False
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.belief import MIN_BELIEF, MIN_SCORE, belief, is_believed
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family import Family
@@ -24,15 +25,15 @@ def learn(scope: RelationshipScope) -> Iterator[Constraint]:
     graph = scope.graph
     main = [_commonest_label(graph, nodes) for nodes in (scope.subjects, scope.objects)]
     is_reversed = np.zeros(len(scope), dtype=np.bool_)
-    if main[0] and main[1] and main[0] != main[1]:
+    if main[0] and main[1] and main[0] != main[1] and not _fits(graph, scope.subjects, [main[0]]).all():
         is_reversed = _fits(graph, scope.subjects, [main[1]]) & ~_fits(graph, scope.subjects, [main[0]])
         is_reversed &= _fits(graph, scope.objects, [main[0]]) & ~_fits(graph, scope.objects, [main[1]])
         is_reversed &= is_reversed.mean() <= 0.25
     sides = []
     for nodes in (scope.subjects, scope.objects):
         labels = _regular_labels(graph, nodes[~is_reversed])
-        cases = np.count_nonzero(graph.label_set[nodes[~is_reversed]])
-        exceptions = np.count_nonzero(_misfits(graph, nodes[~is_reversed], labels))
+        cases = int(np.count_nonzero(graph.label_set[nodes[~is_reversed]]))
+        exceptions = int(_misfits(graph, nodes[~is_reversed], labels).sum())
         is_clean = exceptions == 0 and graph.is_property_graph and cases == np.count_nonzero(~is_reversed)
         believed = is_clean or is_believed(cases, exceptions, max_share=0.05)
         # An ontology has a long tail of classes that fit, such as a Comedian who stars in a film.
@@ -125,9 +126,9 @@ def _regular_labels(graph: IndexedGraph, nodes: Ids) -> list[str] | None:
     total = len(left)
     labels: list[str] = []
     main_rate = 0.0
-    while label := _commonest_label(graph, left):
+    while len(left) and (label := _commonest_label(graph, left)):
         fits = _fits(graph, left, [label])
-        holders = len(np.unique(left[fits]))
+        holders = len(sorted_ids.distinct(left[fits]))
         rate = holders / graph.label_sizes[graph.label_ids[label]]
         is_frequent = fits.sum() >= max(4, _REGULAR_SHARE * total)
         is_usual = (holders >= 2 and rate > 0.5) or (holders >= 5 and rate >= main_rate / 2)
@@ -151,13 +152,13 @@ def _lacks_label(graph: IndexedGraph, node: int, labels: list[str], uses: int) -
         return False
     wanted = {_narrowest_label(graph, node), graph.label_ids[labels[0]]}
     slots = graph.cell_slot[graph.first_cell[node] : graph.first_cell[node + 1]]
-    degree = np.count_nonzero(slots >= len(graph.attributes))
+    degree = int(np.count_nonzero(slots >= len(graph.attributes)))
     most = 0.3 if graph.has_ontology else 0.75
     return any(wanted <= each for each in graph.label_sets) or (uses >= 3 and uses > most * degree)
 
 
 def _narrowest_label(graph: IndexedGraph, node: int) -> int:
-    labels = graph.label_sets[graph.label_set[node]]
+    labels = graph.label_sets[int(graph.label_set[node])]
     return max(labels, key=lambda each: (graph.label_rank[each][0], -graph.label_sizes[each], -each))
 
 

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.belief import MIN_SCORE, belief
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family import Family
-from kbgraph.constraints.relationship_scope import RelationshipScope, is_in_sorted
+from kbgraph.constraints.relationship_scope import RelationshipScope
 from kbgraph.constraints.sampling import spaced
 from kbgraph.constraints.violation import Claim, Outcome, Violation
 from kbgraph.graph.arrays import Flags, Ids, run_starts
@@ -30,7 +32,9 @@ def learn(scope: RelationshipScope) -> Iterator[Constraint]:
         other = RelationshipScope(graph, graph.relations[relation_of(step)])
         flipped = is_backward(step)
         starts, ends = (scope.objects, scope.subjects) if flipped else (scope.subjects, scope.objects)
-        chances = np.count_nonzero(is_in_sorted(starts, other.subjects) & np.isin(ends, other.objects))
+        chances = np.count_nonzero(
+            sorted_ids.is_in(starts, other.subjects) & sorted_ids.is_in(ends, np.sort(other.objects))
+        )
         shared = int(other.has(starts, ends).sum())
         # Types that often join the same pairs in one direction do not exclude each other in the other.
         if other.has(ends, starts).mean() > 0.02:
@@ -64,6 +68,12 @@ def check(scope: RelationshipScope, constraint: Constraint) -> Outcome:
 def breaks(scope: RelationshipScope, constraint: Constraint, subjects: Ids, objects: Ids) -> Flags:
     other = RelationshipScope(scope.graph, constraint.terms["other"])
     return other.has(objects, subjects) if constraint.terms["inverse"] else other.has(subjects, objects)
+
+
+def mirrored(constraint: Constraint) -> Constraint:
+    """The same exclusion, said of its other type."""
+    terms = {**constraint.terms, "other": constraint.predicate}
+    return replace(constraint, predicate=constraint.terms["other"], terms=terms)
 
 
 def _candidates(scope: RelationshipScope) -> list[int]:

@@ -1,9 +1,5 @@
 """The table of families. To add one, write a module like `required.py` and list it here."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.at_most_one import AT_MOST_ONE
 from kbgraph.constraints.families.copied_value import COPY
 from kbgraph.constraints.families.datatype import DATATYPE
@@ -28,7 +24,6 @@ from kbgraph.constraints.families.unique import UNIQUE
 from kbgraph.constraints.families.value_range import RANGE
 from kbgraph.constraints.node_scope import NodeScope
 from kbgraph.constraints.relationship_scope import RelationshipScope
-from kbgraph.errors import InputError
 
 RELATIONSHIP_FAMILIES: dict[str, Family[RelationshipScope]] = {
     family.name: family
@@ -52,35 +47,3 @@ NODE_FAMILIES: dict[str, Family[NodeScope]] = {
         COPY,
     )
 }
-
-_TARGETS = ("property", "relationship", "incoming relationship")
-
-
-def validate(constraint: Constraint) -> None:
-    """Refuse a saved constraint that cannot be counted, such as one that was edited by hand."""
-    problem = _problem(constraint)
-    if problem:
-        raise InputError(f'The saved constraint "{constraint.text}" cannot be checked: {problem}.')
-
-
-def _problem(constraint: Constraint) -> str | None:
-    family: Family[Any] | None = NODE_FAMILIES.get(constraint.family) or RELATIONSHIP_FAMILIES.get(
-        constraint.family
-    )
-    if family is None:
-        return f"this release has no family {constraint.family!r}"
-    for part, given, wanted in (
-        ("terms", constraint.terms, family.terms),
-        ("learned", constraint.learned, family.learned),
-    ):
-        if not isinstance(given, Mapping):
-            return f"`{part}` is not an object"
-        for name, kind in wanted.items():
-            if name not in given or not isinstance(given[name], kind):
-                return f"`{part}.{name}` is missing or of the wrong type"
-    if constraint.family in NODE_FAMILIES:
-        if constraint.terms.get("target") not in _TARGETS:
-            return f"`terms.target` is not one of {', '.join(_TARGETS)}"
-        if constraint.scope is None and not constraint.terms.get("having"):
-            return "it has neither a `scope` nor `terms.having`"
-    return None

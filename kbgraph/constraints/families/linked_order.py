@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.column import Column
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family import Family
@@ -26,9 +27,9 @@ def learn(scope: RelationshipScope) -> Iterator[Constraint]:
     for slot, kind in _candidates(scope):
         starts, ends = (_values(graph, nodes, slot, kind) for nodes in (scope.subjects, scope.objects))
         known = np.isfinite(starts) & np.isfinite(ends)
-        nodes = np.union1d(scope.subjects[known], scope.objects[known])
+        nodes = sorted_ids.union(scope.subjects[known], scope.objects[known])
         # Serial numbers follow the order in which the nodes were loaded.
-        if kind == "number" and len(np.unique(_values(graph, nodes, slot, kind))) == len(nodes):
+        if kind == "number" and len(sorted_ids.distinct(_values(graph, nodes, slot, kind))) == len(nodes):
             continue
         for smaller, first, second in (("subject", starts, ends), ("object", ends, starts)):
             if score := order_belief(first[known], second[known]):
@@ -107,7 +108,8 @@ def _candidates(scope: RelationshipScope) -> Iterator[tuple[int, str]]:
     samples, cells = graph.property_cells_of(scope.subjects[rows])
     other_samples, other_cells = graph.property_cells_of(scope.objects[rows])
     keys = (samples << 32 | graph.cell_slot[cells], other_samples << 32 | graph.cell_slot[other_cells])
-    _, own, theirs = np.intersect1d(*keys, return_indices=True)
+    own = np.flatnonzero(sorted_ids.is_in(keys[0], keys[1]))
+    theirs = np.searchsorted(keys[1], keys[0][own])
     slots = graph.cell_slot[cells[own]]
     for kind in ("number", "date") if len(own) else ():
         quantities = graph.quantities(kind)

@@ -27,8 +27,11 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
     columns = {each: scope.filled(each) for each in scope.columns if each.is_property}
     has_digit = {whole: _has_digit(column) for whole, column in columns.items()}
     mixed = [whole for whole, flags in has_digit.items() if flags.any() and not flags.all()]
+    others = list(dict.fromkeys([*mixed, *filter(scope.placeholders, columns)]))
     by_form = {
-        (each, form): columns[each].where(has_digit[each] == form) for each in mixed for form in (True, False)
+        (each, form): columns[each].where(has_digit[each] == form)
+        for each in others
+        for form in (True, False)
     }
     for whole in mixed:
         column = columns[whole]
@@ -41,7 +44,7 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
         odd = _sample(column, is_odd)
         normal = _sample(column, ~is_odd)
         likeness = {}
-        for other in mixed:
+        for other in others:
             fitting = by_form[other, not usual]
             if (
                 other is whole

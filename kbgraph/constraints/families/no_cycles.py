@@ -5,17 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.belief import MIN_SCORE, belief
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family import Family
-from kbgraph.constraints.relationship_scope import RelationshipScope, is_in_sorted
+from kbgraph.constraints.relationship_scope import RelationshipScope
 from kbgraph.constraints.violation import Outcome, Violation
 from kbgraph.graph.arrays import Flags, Ids, offsets_of, run_starts
 
 
 def learn(scope: RelationshipScope) -> Iterator[Constraint]:
     if scope.is_hierarchy:
-        cycles = len(np.unique(scope.cycles[scope.cycles >= 0]))
+        cycles = len(sorted_ids.distinct(scope.cycles[scope.cycles >= 0]))
         yield scope.constraint(
             "no_cycles", f"{scope.name} never leads back to its start", belief(len(scope), cycles)
         )
@@ -43,15 +44,15 @@ def breaks(scope: RelationshipScope, constraint: Constraint, subjects: Ids, obje
     nodes, matrix = scope.matrix
     found = np.zeros(len(subjects), dtype=np.bool_)
     rows = np.flatnonzero(
-        is_in_sorted(objects, scope.subjects) & is_in_sorted(subjects, nodes) & (subjects != objects)
+        sorted_ids.is_in(objects, scope.subjects) & sorted_ids.is_in(subjects, nodes) & (subjects != objects)
     )
     starts = np.searchsorted(nodes, objects[rows])
     rows = rows[np.argsort(starts, kind="stable")]
     first = offsets_of(starts, len(nodes))
-    for start in np.unique(starts).tolist():
+    for start in sorted_ids.distinct(starts).tolist():
         asked = rows[first[start] : first[start + 1]]
         reached = nodes[breadth_first_order(matrix, start, return_predecessors=False)]
-        found[asked] = is_in_sorted(subjects[asked], np.sort(reached))
+        found[asked] = sorted_ids.is_in(subjects[asked], np.sort(reached))
     return found
 
 

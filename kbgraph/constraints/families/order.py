@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.column import Column
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family import Family
@@ -50,15 +51,25 @@ def check(scope: NodeScope, constraint: Constraint) -> Outcome:
     wrong = smaller > greater
     counts = f"For {len(rows) - wrong.sum():,} of {len(rows):,} {scope.holder_name}, "
     counts += f"{first.name} is {_relation(kind)} {second.name}, but here they are "
+    weights = [_unusualness(each, kind) for each in (first, second) if wrong.any()]
     violations = [
         Violation(
-            [first.wrong(row), second.wrong(other)],
+            [first.wrong(row, weight=weights[0][row]), second.wrong(other, weight=weights[1][other])],
             constraint.score,
             [counts, first.in_words(first.values[row]), " and ", second.in_words(second.values[other])],
         )
         for row, other in zip(rows[wrong].tolist(), other_rows[wrong].tolist(), strict=True)
     ]
     return Outcome(len(rows), len(violations), violations)
+
+
+def _unusualness(column: Column, kind: str) -> list[float]:
+    """From 0.9 at the median to 1 at either end. If nothing else tells, the more extreme value is blamed."""
+    values = column.graph.quantities(kind)[column.values]
+    weights: list[float] = (
+        0.9 + abs(np.searchsorted(np.sort(values), values) / len(values) - 0.5) / 5
+    ).tolist()
+    return weights
 
 
 def _relation(kind: str) -> str:
@@ -82,14 +93,16 @@ def _paired(first: Column, second: Column, kind: str) -> tuple[Longs, Longs, Flo
 def _candidates(columns: list[Column], kind: str) -> Iterator[tuple[int, int]]:
     """The pairs that are in order on a sample of the first one's nodes, though their values overlap."""
     samples = [each.nodes[spaced(len(each), _SAMPLE)] for each in columns]
-    nodes = np.unique(np.concatenate(samples))
+    nodes = sorted_ids.distinct(np.concatenate(samples))
     table = np.stack([_values_at(each, nodes, kind) for each in columns], axis=1)
     for first, sample in enumerate(samples):
         rows = table[np.searchsorted(nodes, sample)]
         own = rows[:, first : first + 1]
         broken = (own > rows).sum(axis=0)
         held = (own < rows).sum(axis=0)
-        shuffled = sum((np.roll(own, len(own) * part // 5) > rows).sum(axis=0) for part in range(1, 5)) / 4
+        shuffled = np.mean(
+            [(np.roll(own, len(own) * part // 5) > rows).sum(axis=0) for part in range(1, 5)], axis=0
+        )
         likely = np.flatnonzero((held >= 3) & (broken <= 1 + held // 10) & (shuffled > 2 * broken))
         for second in likely[np.argsort(-shuffled[likely], kind="stable")][:_MAX_PARTNERS].tolist():
             yield first, second

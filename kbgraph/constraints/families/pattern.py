@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints import value_shapes as shapes
 from kbgraph.constraints.belief import MIN_BELIEF, MIN_SCORE, belief
 from kbgraph.constraints.column import Column
@@ -22,7 +23,7 @@ from kbgraph.graph.arrays import Longs
 _MIN_VALUES = 20
 _MAX_LENGTH = 40  # of a typical value; longer text has no shape
 _MAX_SHAPES = 3
-_SAMPLE = 5000
+_SAMPLE = 1000
 _MIXED_UNITS_SHARE = 0.4  # of numbers, that may have a unit or a currency where the others have none
 _DATE_REGEX = "^-?[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])([T Z+-][0-9:.Z+ -]*)?$"
 _REGULAR_SHARE = 0.025  # a shape with this share of the values is a second format, not an error
@@ -41,7 +42,10 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
             if exceptions > allowed or (score < MIN_BELIEF and max_share < _MIXED_UNITS_SHARE):
                 continue
             # One country's codes may be longer than those of all others.
-            if in_subgroup(scope, column.holders, np.unique(misfits), column.slot).sum() <= exceptions / 2:
+            if (
+                in_subgroup(scope, column.holders, sorted_ids.distinct(misfits), column.slot).sum()
+                <= exceptions / 2
+            ):
                 text = f"{scope.name_of(column)} values {form}"
                 learned = {"regex": regex, "form": form}
                 score = max(MIN_SCORE, 0.9 * score)

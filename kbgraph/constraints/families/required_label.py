@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
+from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.belief import belief, is_believed
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family import Family
@@ -21,8 +20,8 @@ def learn(scope: RelationshipScope) -> Iterator[Constraint]:
             continue
         label = max(counts, key=lambda each: (counts[each], -graph.label_sizes[each], graph.label_rank[each]))
         others = len(nodes) - counts[label]
-        # Where nearly every node has the label, the relationship adds nothing, unless one lacks it.
-        says_more = graph.label_sizes[label] < 0.9 * graph.node_count or (graph.label_set[nodes] == 0).any()
+        # Where every node has the label, the relationship adds nothing, unless one lacks it.
+        says_more = graph.label_sizes[label] < graph.labelled_count or (graph.label_set[nodes] == 0).any()
         if says_more and is_believed(len(nodes), others, max_share=0.05):
             name = graph.labels[label]
             text = f"{_holders(scope, target)} are labelled {graph.shown(name)}"
@@ -47,7 +46,7 @@ def check(scope: RelationshipScope, constraint: Constraint) -> Outcome:
 
 
 def _nodes(scope: RelationshipScope, target: str) -> Ids:
-    return np.unique(scope.subjects if target == "relationship" else scope.objects)
+    return sorted_ids.distinct(scope.subjects if target == "relationship" else scope.objects)
 
 
 def _holders(scope: RelationshipScope, target: str) -> str:

@@ -94,7 +94,8 @@ class _Words:
             return None
         if len(text) > 1 and plain(text) in self._by_plain:
             return self._by_plain[plain(text)]
-        if not self.typos:
+        # A code such as "K-17" has too few letters to be misspelled.
+        if not self.typos or sum(map(str.isalpha, text)) < 3:
             return None
         alike = (
             each for length in range(len(text) - 2, len(text) + 3) for each in self._by_length.get(length, ())

@@ -126,11 +126,8 @@ def _rounded(bound: float, median: float, outwards: Callable[[float], int]) -> f
     digits = 1 - math.floor(math.log10(abs(bound - median) or 1))
     if abs(digits) > 15:
         return bound
-    return (
-        outwards(bound * 10**digits) / 10**digits
-        if digits > 0
-        else outwards(bound / 10**-digits) * 10**-digits
-    )
+    unit: int = 10 ** abs(digits)
+    return outwards(bound * unit) / unit if digits > 0 else outwards(bound / unit) * unit
 
 
 def _shown(number: float) -> str:

@@ -18,6 +18,7 @@ from kbgraph.store.results.stored_decisions import decide, stored_decisions
 from kbgraph.store.results.stored_models import stored_model
 from kbgraph.store.results.stored_queue import read_queue
 from tests.reference.graphs import families, hide, snapshot_of, society
+from tests.review.fixes import scripts
 
 
 def grounds_of(proposal):
@@ -63,6 +64,24 @@ def test_a_small_graph_is_proposed_anew_and_amendments_are_flagged(connection, e
     synchronizer().sync_now()
     assert not editor.proposals("pending")
     assert len(stored_decisions(connection)) == 3
+
+
+def test_evidence_that_fixes_have_merged_or_renamed_is_not_lost(connection, database, editor, synchronizer):
+    editor.load([*families()[0], ("Wife 2", "visited", "town2"), ("town7", "houses", "wife7")])
+    editor.run(propose=ProposeOptions(100))
+    pending = editor.proposals("pending")
+    kept, lost = (pending[f"husband{i}", "livesIn", f"town{i}"]["id"] for i in (2, 12))
+    database.accept(kept, lost)
+    fixes = [
+        scripts.same("wife2", "Wife 2"),
+        scripts.synonym("livesIn", "houses", "reverse"),
+        scripts.suspect("wife12", "livesIn", "town12", "remove"),
+    ]
+    scripts.accept(database, connection, fixes)
+    scripts.run_script(connection, scripts.script_of(database))
+    assert {("town2", "houses", "Wife 2"), ("town2", "houses", "husband2")} <= set(editor.triples())
+    synchronizer().sync_now()
+    assert flags(editor) == [lost]
 
 
 def test_the_stored_ranker_serves_until_the_graph_has_drifted(connection, editor, synchronizer):

@@ -65,14 +65,17 @@ CALL (survivor, had) {
   CALL (survivor, had, key) {
     WITH had[key] AS value, survivor[key] AS own
     WITH *, value IS :: STRING | INTEGER | FLOAT | BOOLEAN | DATE AS is_item,
-      own IS :: LIST<STRING> AND value IS :: LIST<STRING> AS are_texts
-    WITH *, CASE WHEN own IS NULL OR own = value OR are_texts THEN key ELSE [
-      place IN ["merged_" + key] + [n IN range(2, size(keys(survivor)) + 1) | "merged_" + key + "_" + n]
-      WHERE survivor[place] IS NULL OR survivor[place] = value
-        OR is_item AND valueType(survivor[place]) = valueType([value])
+      key STARTS WITH "merged_" AND value IS :: LIST<ANY> AS was_merged,
+      own IS NULL OR own = value OR own IS :: LIST<STRING> AND value IS :: LIST<STRING> AS fits
+    WITH *, CASE WHEN is_item AND NOT fits THEN [value] ELSE value END AS new,
+      CASE WHEN was_merged THEN key ELSE "merged_" + key END AS stem,
+      is_item OR was_merged AND NOT value IS :: LIST<FLOAT> AS can_append
+    WITH new, CASE WHEN fits THEN key ELSE [
+      place IN [stem] + [n IN range(2, size(keys(survivor)) + 1) | stem + "_" + n]
+      WHERE survivor[place] IS NULL OR survivor[place] = new
+        OR can_append AND valueType(survivor[place]) = valueType(new)
     ][0] END AS place
-    WITH place, survivor[place] AS there,
-      CASE WHEN is_item AND place <> key THEN [value] ELSE value END AS new
+    WITH new, place, survivor[place] AS there
     SET survivor[place] = CASE
       WHEN there IS NULL THEN new WHEN there = new THEN there
       ELSE there + [item IN new WHERE NOT item IN there]

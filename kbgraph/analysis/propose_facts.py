@@ -212,7 +212,7 @@ def _rescored(
     queries = Queries.of(facts.relation[:0], facts.relation[:0]).with_facts(builder.snapshot, facts)
     found = joined(builder.candidates(queries, missing_fact_model.shortlist_length(builder.snapshot)))
     found = found.take(found.rows_of(*from_functional_side(builder.snapshot, facts)))
-    scores = iter(ranker.scores(builder.snapshot, found).tolist())
+    scores = iter(ranker.scores(builder, found).tolist())
     return [
         replace(each, score=next(scores)) if has_ids else each
         for each, has_ids in zip(amendments, known, strict=True)

@@ -14,6 +14,7 @@ import numpy as np
 
 from kbgraph.graph.adjacency import are_linked
 from kbgraph.graph.arrays import expand
+from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.steps import inverse, is_backward, relation_of, step_of
 from kbgraph.proposals.proposal import Proposal
@@ -32,35 +33,47 @@ class _Twin(NamedTuple):
     support: int
 
 
+class Restatements:
+    """Finds the stored twin of a new fact. It counts each pair of relations once."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+        self._twin_of = cache(partial(_twin, snapshot))
+
+    def twins(self, facts: Facts) -> dict[int, _Twin]:
+        """By position, for those of the facts that restate a stored one."""
+        adjacency = self._snapshot.adjacency
+        # The steps between the two ends are sought from the end that has fewer kinds of step.
+        first = adjacency.first_group
+        from_object = (
+            first[facts.object + 1] - first[facts.object] < first[facts.subject + 1] - first[facts.subject]
+        )
+        near = np.where(from_object, facts.object, facts.subject)
+        far = np.where(from_object, facts.subject, facts.object)
+        owner, group = expand(first[near], first[near + 1])
+        steps = adjacency.group_step[group]
+        linked = are_linked(adjacency, steps, near[owner], far[owner])
+        steps = np.where(from_object[owner], inverse(steps), steps)
+        best: dict[int, _Twin] = {}
+        for position, relation, step in np.column_stack([owner, facts.relation[owner], steps])[
+            linked
+        ].tolist():
+            if twin := self._twin_of(relation, step):
+                best[position] = max(twin, best.get(position, twin))
+        return best
+
+
 def with_restatements(snapshot: Snapshot, proposals: Sequence[Proposal]) -> list[Proposal]:
     """The same proposals. Those that restate a stored fact get their cause, and say so in their reason."""
     graph = snapshot.graph
-    adjacency = snapshot.adjacency
     facts, known = encoded(graph, [each.triple for each in proposals])
-    # The steps between the two ends are sought from the end that has fewer kinds of step.
-    step_counts = np.diff(adjacency.first_group)
-    from_object = step_counts[facts.object] < step_counts[facts.subject]
-    near = np.where(from_object, facts.object, facts.subject)
-    far = np.where(from_object, facts.subject, facts.object)
-    owner, group = expand(adjacency.first_group[near], adjacency.first_group[near + 1])
-    steps = adjacency.group_step[group]
-    linked = are_linked(adjacency, steps, near[owner], far[owner])
-    steps = np.where(from_object[owner], inverse(steps), steps)[linked]
-    owner = owner[linked]
-
-    twin_of = cache(partial(_twin, snapshot))
-    best: dict[int, _Twin] = {}
-    positions = np.flatnonzero(known)[owner].tolist()
-    for position, relation, step in zip(
-        positions, facts.relation[owner].tolist(), steps.tolist(), strict=True
-    ):
-        if twin := twin_of(relation, step):
-            best[position] = max(twin, best.get(position, twin))
-    labels = snapshot.labels.of(graph.relations[relation_of(twin.step)] for twin in set(best.values()))
-    return [
-        _restating(snapshot, each, best[position], labels) if position in best else each
-        for position, each in enumerate(proposals)
-    ]
+    twins = Restatements(snapshot).twins(facts)
+    labels = snapshot.labels.of(graph.relations[relation_of(twin.step)] for twin in set(twins.values()))
+    positions = np.flatnonzero(known).tolist()
+    marked = list(proposals)
+    for at, twin in twins.items():
+        marked[positions[at]] = _restating(snapshot, proposals[positions[at]], twin, labels)
+    return marked
 
 
 def _twin(snapshot: Snapshot, relation: int, step: int) -> _Twin | None:

@@ -89,7 +89,7 @@ def propose_nearby(
     queries = queries.with_facts(snapshot, Facts.joined([given, again]))
     found = joined(builder.candidates(queries, missing_fact_model.shortlist_length(snapshot)))
     found = found.take(~request.vetoes.of(found.facts))
-    scores = ranker.scores(builder.snapshot, found)
+    scores = ranker.scores(builder, found)
     is_wanted = found.are_among(again)
     is_candidate = found.has_rule & (scores > request.min_score) & ~is_wanted
     candidates = np.flatnonzero(is_candidate & ~found.are_among(Facts.joined([unwanted, queued])))

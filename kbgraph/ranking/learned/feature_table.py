@@ -29,6 +29,7 @@ from kbgraph.ranking.learned.path_rules import PathBudget, mine_tries, packed
 from kbgraph.ranking.learned.path_trie import Trie
 from kbgraph.ranking.learned.shortlists import Shortlists, as_facts, shortlist_shard
 from kbgraph.ranking.learned.value_signals import VALUE_SIGNAL_COUNT, ValueSignals
+from kbgraph.ranking.restatements import Restatements
 from kbgraph.ranking.rule_index import RuleIndex
 from kbgraph.ranking.rule_predictions import reflexive_relations
 from kbgraph.rules.rule import SMOOTHING
@@ -181,6 +182,7 @@ class FeatureBuilder:
         self.shared = {**self.snapshot.shared, "item_of": item_of_edges(self.snapshot.adjacency)}
         self.tries: dict[int, Trie] = {}
         self._path_budget = path_budget
+        self.restatements = Restatements(snapshot)
         self._values = ValueSignals(snapshot)
         self._reflexive = reflexive_relations(self.snapshot.facts, len(self.snapshot.relation_sizes))
         self._given = self._best_rules(given, is_counted_here)

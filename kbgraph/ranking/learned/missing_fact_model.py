@@ -37,8 +37,10 @@ _ENOUGH_POSITIVES = 8000
 _ENOUGH_CANDIDATES = 600_000
 _DIVERSITY_EXPONENT = 0.3
 _SECOND_VALUE_DISCOUNT = 0.75
+_NEW_KNOWLEDGE_DISCOUNT = 0.97
+_TWIN_ODDS = 2.5
 _CONFIDENT = 0.2
-# With fewer hidden facts than this behind rules of that confidence, no fact can earn a score of 0.5.
+# If rules of this confidence find fewer hidden facts than that, no fact can earn a score of 0.5.
 _PROMISING_CONFIDENCE = 0.5
 _MIN_PROMISING = 5
 _CONFIDENCES = (Signal.PATH_STANDARD, Signal.ITEM_STANDARD, Signal.BACK_STANDARD, Signal.GIVEN_RULE)
@@ -73,13 +75,22 @@ class Ranker:
             builder.tries = dict(self.tries)
         return builder
 
-    def scores(self, snapshot: Snapshot, found: Candidates) -> Floats:
-        """A second value, where one is the rule, is more often an exception than hiding facts can show."""
-        is_single = snapshot.single_value_shares >= NEAR_FUNCTIONAL
+    def scores(self, builder: FeatureBuilder, found: Candidates) -> Floats:
+        """The trees' probabilities, corrected for what hiding facts at random cannot show.
+
+        A second value, where one is the rule, is often a true exception. A missing twin seldom is.
+        """
+        is_single = builder.snapshot.single_value_shares >= NEAR_FUNCTIONAL
         is_second = is_single[found.head] & (found.features[:, Signal.SOURCE_ANSWERS] > 0)
         is_second |= is_single[inverse(found.head)] & (found.features[:, Signal.CANDIDATE_USES] > 0)
-        probability = probabilities(self.trees.log_odds(found.features), self.scale)
-        return probability * np.where(is_second, _SECOND_VALUE_DISCOUNT, 1.0)
+        linked = np.flatnonzero(found.features[:, Signal.DIRECT_LINKS] > 0)
+        is_twin = np.zeros(len(found.head), dtype=np.bool_)
+        is_twin[linked[list(builder.restatements.twins(found.facts.take(linked)))]] = True
+        log_odds = self.trees.log_odds(found.features) + np.log(_TWIN_ODDS) * is_twin
+        discount = np.where(
+            is_second, _SECOND_VALUE_DISCOUNT, np.where(is_twin, 1.0, _NEW_KNOWLEDGE_DISCOUNT)
+        )
+        return probabilities(log_odds, self.scale) * discount
 
     def to_bytes(self) -> bytes:
         header = {"version": MODEL_VERSION, "trees": self.trees.text, "facts": self.facts}
@@ -186,7 +197,7 @@ def best_candidates(
     for found in builder.candidates(queries, shortlist_length(builder.snapshot)):
         found = found.take(~found.are_among(without) & found.has_rule)
         parts.append(found)
-        scores.append(ranker.scores(builder.snapshot, found))
+        scores.append(ranker.scores(builder, found))
         held += len(found.head)
         if held > 8 * (count + varied) + 100_000:
             everything, score = allowed()

@@ -17,6 +17,7 @@ SUREST_SHARE = 0.3  # of the hidden facts: if fewer are found by confident rules
 _MIN_SCALE = 0.1
 _MIN_LEVEL = 0.2  # the graph lacks a third of its facts
 _OVERFIT = 1.25  # the trees saw the real gaps as false, and so rate them a little below the hidden facts
+_HIGH_ODDS = 3.0
 _FLAT = 0.7
 _MIN_AGREEING_RELATIONS = 3
 _MIN_HIDDEN_PER_RELATION = 30
@@ -48,9 +49,9 @@ def missing_scale(held_out: HeldOut) -> float:
     half = held_out.surest(0.5)
     if _are_certain(held_out, half):
         return max(_OVERFIT / held_out.odds(half), _MIN_SCALE)
-    # Otherwise the surest candidates give only an upper bound.
+    # Otherwise they may only show that a program keeps some relations complete, unless the odds are high.
     odds = held_out.odds(held_out.surest(SUREST_SHARE))
-    return max(_OVERFIT / odds, _MIN_SCALE) if odds > _OVERFIT else 1.0
+    return max((_HIGH_ODDS / odds) ** 2, _MIN_SCALE) if odds > _HIGH_ODDS else 1.0
 
 
 def _are_certain(held_out: HeldOut, half: Longs) -> bool:

@@ -8,6 +8,7 @@ import pytest
 from kbgraph.api.linking import link
 from kbgraph.errors import InputError
 from tests.linking import synthetic
+from tests.linking.duplicates.clusters import pairs_in
 from tests.linking.small_graphs import pairs, write
 from tests.linking.synthetic import A, B, Iri, World, f1
 
@@ -29,6 +30,17 @@ def test_entities_without_a_partner_stay_alone(tmp_path):
     world = synthetic.people(900, seed=7, overlap=0.15)
     found = pairs(link(world.write(tmp_path / "all.nt", world.truth[:30])).believed)
     assert f1(found, world.truth[30:]) > 0.88
+
+
+def test_the_type_is_shown_for_both_entities(tmp_path):
+    world = World(0)
+    for _ in range(30):
+        name = f"{world.word()} {world.word()}"
+        world.describe({"name": name, "type": Iri(A + "Town")}, {"label": name, "type": Iri(B + "Place")}, 1)
+    best = link(world.write(tmp_path / "all.nt")).believed[0]
+    assert [(each.subject_values, each.object_values) for each in best.evidence if each.name == "type"] == [
+        (("Town",), ("Place",))
+    ]
 
 
 def test_unrelated_sources_get_no_links(tmp_path):
@@ -133,7 +145,7 @@ def test_duplicates_inside_one_source(tmp_path):
         ]
         truth |= set(combinations(sorted(copies), 2))
     file = world.write(tmp_path / "all.nt")
-    assert f1(pairs(link(file, duplicates=True).believed), truth) > 0.93
+    assert f1(pairs_in(link(file, duplicates=True).believed), truth) > 0.93
     with pytest.raises(InputError, match=r"only one source.*--duplicates"):
         link(file)
 
@@ -149,7 +161,7 @@ def test_namesakes_are_no_duplicates(tmp_path):
         both = [world.add(A, name=name, y=y, x=x) for y, x in (spots[0], spots[not is_copy])]
         if is_copy:
             truth.add(tuple(sorted(both)))
-    assert f1(pairs(link(world.write(tmp_path / "all.nt"), duplicates=True).believed), truth) > 0.95
+    assert f1(pairs_in(link(world.write(tmp_path / "all.nt"), duplicates=True).believed), truth) > 0.95
 
 
 NAMES = ["Ada Lovelace", "Émile Borel", "Sofia Kovalevskaya"]

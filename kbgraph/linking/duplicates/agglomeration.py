@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.graph.arrays import Floats, Ids, Longs, expand, offsets_of, run_starts
+from kbgraph.graph.arrays import Flags, Floats, Ids, Longs, expand, offsets_of, run_starts
 from kbgraph.graph.graph import Pairs
 from kbgraph.graph.merge_entities import smallest_in_cluster
 from kbgraph.linking.learned.candidate_pairs import CandidatePairs, union
 
 _WEIGHT_OF_THE_BEST = 0.5
+_MAX_VOTE = 6.0  # in log-odds, so that a few sure pairs do not outvote many unlikely ones
 _PARTNERS_IN_A_COMPONENT = 24
 
 
@@ -43,10 +44,14 @@ def agglomerate(start: Ids, pairs: CandidatePairs, log_odds: Floats) -> Clusteri
     """Grows the clusters of `start`. Two that have a pair with log-odds of minus infinity never join."""
     cluster = start.copy()
     weakest = np.full(len(start), np.inf)
-    links = _Links(start[pairs.rows], start[pairs.columns], log_odds, log_odds, np.ones(pairs.size))
+    votes = np.minimum(log_odds, _MAX_VOTE + log_odds / 100)
+    links = _Links(start[pairs.rows], start[pairs.columns], votes, votes, np.ones(pairs.size))
     while True:
         links = links.merged()
-        strength = _WEIGHT_OF_THE_BEST * links.best + (1 - _WEIGHT_OF_THE_BEST) * links.total / links.pairs
+        # A record with few values fits few members of its cluster. A cluster has no such excuse.
+        sizes = np.bincount(cluster, minlength=len(start))
+        weight = _WEIGHT_OF_THE_BEST / np.sqrt(np.minimum(sizes[links.one], sizes[links.other]))
+        strength = weight * links.best + (1 - weight) * links.total / links.pairs
         chosen = _mutual_best(links, strength, len(start))
         if not len(chosen):
             return Clustering(cluster, weakest[cluster])
@@ -59,7 +64,7 @@ def agglomerate(start: Ids, pairs: CandidatePairs, log_odds: Floats) -> Clusteri
         # A cluster with no link that speaks for a join will never have one.
         is_open = np.zeros(len(start), np.bool_)
         is_open[links.one[links.best > 0]] = is_open[links.other[links.best > 0]] = True
-        links = _Links(*(each[is_open[links.one] & is_open[links.other]] for each in links))
+        links = links.where(is_open[links.one] & is_open[links.other])
         links = links._replace(one=renamed[links.one], other=renamed[links.other])
 
 
@@ -72,13 +77,16 @@ class _Links(NamedTuple):
     total: Floats
     pairs: Floats
 
+    def where(self, at: Flags | Longs) -> "_Links":
+        return _Links(self.one[at], self.other[at], self.best[at], self.total[at], self.pairs[at])
+
     def merged(self) -> "_Links":
         """With one row for each pair of different clusters."""
         one = np.minimum(self.one, self.other)
         other = np.maximum(self.one, self.other)
         order = np.flatnonzero(one != other)
         if not len(order):
-            return _Links(*(each[:0] for each in self))
+            return self.where(order)
         order = order[np.argsort(one[order].astype(np.int64) << 32 | other[order])]
         starts = np.flatnonzero(run_starts(one[order], other[order]))
         return _Links(
@@ -97,4 +105,4 @@ def _mutual_best(links: _Links, strength: Floats, count: int) -> Longs:
     best = np.zeros(count)
     for end in (links.one, links.other):
         np.maximum.at(best, end[at], noisy)
-    return at[(noisy == best[links.one[at]]) & (noisy == best[links.other[at]])]
+    return np.asarray(at[(noisy == best[links.one[at]]) & (noisy == best[links.other[at]])])

@@ -44,7 +44,7 @@ def candidate_pairs(fields: list[Field], arrays: Arrays) -> CandidatePairs:
     rarities[_FIRST_COMBINED_KEY:] = [
         each / 4 for each in rarities[_FIRST_COMBINED_KEY:]
     ]  # those count below
-    promise = np.bincount(back, np.concatenate(rarities))
+    promise = np.bincount(back, np.concatenate(rarities)).astype(np.float32)
     pairs = CandidatePairs((keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32))
     for field in fields:
         mine = field.codes[pairs.rows]
@@ -171,4 +171,4 @@ def _neighbours_in_order(field: Field, backwards: bool) -> tuple[Longs, Longs]:
 
 
 def _packed(one: Longs, other: Longs) -> Longs:
-    return np.minimum(one, other) << 32 | np.maximum(one, other)
+    return np.asarray(np.minimum(one, other) << 32 | np.maximum(one, other))

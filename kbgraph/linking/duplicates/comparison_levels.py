@@ -231,6 +231,6 @@ def _found_in_records(arrays: Arrays, values: Ids, records: Ids) -> tuple[Flags,
     keys = records[pair].astype(np.int64) * (len(arrays["word_starts"]) - 1) + arrays["value_words"][at]
     is_there = known[np.searchsorted(known, keys).clip(max=len(known) - 1)] == keys
     weights = arrays["value_weights"][at]
-    found = np.bincount(pair, weights * is_there, len(values))
+    found = np.bincount(pair, weights * is_there, len(values)).astype(np.float32)
     is_long = arrays["spelling_starts"][values + 1] - arrays["spelling_starts"][values] > 2
     return is_long & (found > 0.8 * np.bincount(pair, weights, len(values))), found

@@ -4,6 +4,8 @@ Both agree in most fields. But errors strike fields at random, whereas twins dif
 time. So a contradiction is forgiven only as often as the errors in the other duplicates explain it.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -45,6 +47,20 @@ _RARELY_AN_ERROR = {MARKER: 0.02, RELATED: 0.02}  # against other kinds of error
 _ALLOWANCE = 2  # a record with one error is likelier to have another
 
 
+def without_false_identifiers(fields: list[Field], compared: Comparisons) -> list[Field]:
+    """A code that unlike records share identifies something else, as an album's id does on its tracks."""
+    checked = []
+    for field, levels in zip(fields, compared.levels, strict=True):
+        at = np.flatnonzero((levels == EQUAL) & (field.role == "identifier"))
+        is_false = False
+        if len(at) >= 3:
+            others = compared.levels[:, at]
+            is_false = (others >= PARTIAL).sum() > 0.5 * ((others != MISSING).sum() - len(at))
+            is_false |= field.variety < 0.95 and compared.clashes[:, at].any(axis=0).mean() > 0.6
+        checked.append(replace(field, role="other") if is_false else field)
+    return checked
+
+
 class Contradictions:
     """Finds the contradictions of pairs, and learns how far to trust a pair that has some."""
 
@@ -79,11 +95,13 @@ class Contradictions:
         return found
 
     def ignore_record_numbers(self, levels: Integers) -> None:
-        """An identifier in which nearly all likely duplicates differ numbers records, and not things."""
+        """An identifier that likely duplicates hardly ever share numbers records, and not things."""
+        equal = (levels == EQUAL).sum(axis=1)
+        differing = (levels > EQUAL).sum(axis=1)
         self._identifiers = [
             at
             for at in self._identifiers
-            if (levels[at] >= CLOSE).sum() <= 0.8 * (levels[at] != MISSING).sum()
+            if differing[at] <= 4 * equal[at] or equal[at] >= 2 + differing[at] / 1000
         ]
 
     def learn(self, patterns: Integers, levels: Integers) -> None:

@@ -34,10 +34,10 @@ class DuplicateProposals:
         rank = np.lexsort((-support, -self._values[entities], -self._relationships[entities]))
         by_part = rank[np.argsort(known[rank], kind="stable")]
         leaders = by_part[run_starts(known[by_part])]
-        leaders = leaders[np.lexsort((np.argsort(rank)[leaders], cluster[leaders]))].astype(np.int32)
+        leaders = leaders[np.lexsort((np.argsort(rank)[leaders], cluster[leaders]))]
         is_survivor = run_starts(cluster[leaders])
         survivors = leaders[is_survivor][np.cumsum(is_survivor) - 1]
-        return CandidatePairs(leaders[~is_survivor], survivors[~is_survivor])
+        return CandidatePairs(*(each[~is_survivor].astype(np.int32) for each in (leaders, survivors)))
 
     def proposals(
         self,

@@ -84,9 +84,8 @@ def compare_contexts(arrays: Arrays, shard: Arrays) -> Arrays:
     columns = shard["columns"]
     found: Arrays = {"embeddings": embedding_cosines(arrays["embeddings"], rows, columns)}
     for part in _PARTS:
-        found[part], found[f"shared_{part}"] = _cosines(
-            *(arrays[f"{part}_{each}"] for each in ("starts", "items", "weights")), rows, columns
-        )
+        starts, items, weights = (arrays[f"{part}_{each}"] for each in ("starts", "items", "weights"))
+        found[part], found[f"shared_{part}"] = _cosines(starts, items, weights, rows, columns)
     return found
 
 

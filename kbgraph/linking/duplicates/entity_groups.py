@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kbgraph.graph.arrays import Ids, run_starts
+from kbgraph.graph.arrays import Ids, Integers, run_starts
 from kbgraph.graph.graph import Graph
 from kbgraph.linking.entity_sources import Sources
 
@@ -41,7 +41,7 @@ def entity_groups(graph: Graph, sources: Sources) -> list[EntityGroup]:
     ]
 
 
-def _most_common(graph: Graph, size: np.ndarray) -> Ids:
+def _most_common(graph: Graph, size: Integers) -> Ids:
     typed, classes = graph.types
     order = np.lexsort((-size[classes], typed))
     order = order[run_starts(typed[order])]

@@ -10,11 +10,12 @@ import numpy as np
 
 from kbgraph.graph.arrays import Floats, Integers
 from kbgraph.learning.logistic_regression import sigmoid
-from kbgraph.linking.duplicates.comparison_levels import DIFFERENT, LEVEL_COUNT, MISSING, PARTIAL
+from kbgraph.linking.duplicates.comparison_levels import DIFFERENT, EQUAL, LEVEL_COUNT, MISSING, PARTIAL
 from kbgraph.linking.duplicates.field_dependence import Dependence
 
 _PRIOR_PAIRS = 8  # the prior counts as this many duplicates
 _STEPS = 5
+_MAX_AGAINST_AN_IDENTIFIER = 5.0
 _MIN_M = 0.002  # so that no one field can outweigh all others
 
 
@@ -24,6 +25,7 @@ class FieldPrior(NamedTuple):
     m: tuple[float, ...]  # for each level
     # Without this bound, EM takes any pairs that are alike in some fields, such as one customer's orders.
     max_differing: float
+    is_identifier: bool = False
 
 
 class FellegiSunter:
@@ -34,6 +36,7 @@ class FellegiSunter:
     ) -> None:
         self._prior_m = np.array([each.m for each in priors])
         self._max_differing = np.array([each.max_differing for each in priors])
+        self._identifiers = [at for at, each in enumerate(priors) if each.is_identifier]
         self._dependences = dependences
         self._pair_count = record_count * (record_count - 1) / 2
         self._set(self._prior_m, record_count / 10)
@@ -47,6 +50,12 @@ class FellegiSunter:
             repeated = np.where(is_weaker, own[one], own[other]) * (own[one] * own[other] > 0) * overlap
             weights[one] -= repeated * is_weaker
             weights[other] -= repeated * ~is_weaker
+        # One move changes street, town and phone at once. With an equal identifier, that is one difference.
+        at = np.flatnonzero((levels[self._identifiers] == EQUAL).any(axis=0))
+        against = weights[:, at].clip(max=0)
+        weights[:, at] -= against * (
+            1 - _MAX_AGAINST_AN_IDENTIFIER / np.maximum(-against.sum(axis=0), _MAX_AGAINST_AN_IDENTIFIER)
+        )
         return weights
 
     def log_odds(self, levels: Integers, log_u: Floats) -> Floats:

@@ -4,7 +4,16 @@ import re
 from typing import Literal
 
 Role = Literal[
-    "name", "name part", "birth", "sex", "identifier", "contact", "description", "bookkeeping", "other"
+    "name",
+    "name part",
+    "birth",
+    "sex",
+    "identifier",
+    "contact",
+    "place",
+    "description",
+    "bookkeeping",
+    "other",
 ]
 
 _NAME = "name|names|label|title|nom|nombre|nome|naam|titel|titre|titulo"
@@ -18,7 +27,11 @@ _PATTERNS: tuple[tuple[Role, str], ...] = (
     ("bookkeeping", r"\b(created|updated|modified|imported|inserted|loaded)( (at|on|by|date|time))?$"),
     ("contact", r"\b(\w*phone|tel|mobile|fax|e?mail|url|website|homepage|ip)\b"),
     ("description", r"\b(desc|description|summary|abstract|comment|definition|bio|biography)$"),
-    ("other", r"\b(place|city|town|country|location)\b"),
+    ("contact", r"\b(household|family|account|policy) (id|no|number)$"),
+    (
+        "place",
+        r"\b(\w*place|city|town|country|location|street|address|zip|zipcode|postal|postcode|post code)\b",
+    ),
     ("birth", r"\b(dob|born|birth|birthdate|birthday|birthyear)\b"),
     ("sex", r"\b(sex|gender)$"),
     ("other", rf"\b({_OF_ANOTHER}) ({_NAME})$"),

@@ -11,7 +11,7 @@ from kbgraph.linking.clusters import KnownLinks, pairs_from
 from kbgraph.linking.duplicates.agglomeration import agglomerate, components, pairs_within
 from kbgraph.linking.duplicates.duplicate_proposals import DuplicateProposals
 from kbgraph.linking.duplicates.group_matchers import group_matchers, known_pairs
-from kbgraph.linking.duplicates.pair_scores import DecisionModel, PairMatcher, PairScores
+from kbgraph.linking.duplicates.pair_scores import DecisionModel, PairMatcher
 from kbgraph.linking.duplicates.record_fields import FieldReader
 from kbgraph.linking.entity_sources import find_sources
 from kbgraph.linking.learned.candidate_pairs import CandidatePairs, union
@@ -75,8 +75,10 @@ class _ClusteredGroup:
         scores = self._matcher.scores
         is_same = pairs.are_among(self._same)
         is_different = pairs.are_among(self._different)
-        at = np.flatnonzero((is_same | is_different) & np.isfinite(scores.log_odds))
-        decisions = DecisionModel(PairScores(scores.log_odds[at], scores.features[:, at]), is_same[at])
+        # A link between records with nothing in common may be wrong, and teaches nothing about others.
+        is_example = is_different | (is_same & (scores.ceiling > _SUSPECT_LOG_ODDS))
+        at = np.flatnonzero(is_example & np.isfinite(scores.log_odds))
+        decisions = DecisionModel(scores.where(at), is_same[at])
         log_odds = np.where(is_different, -np.inf, decisions.log_odds(scores))
         chains = components(pairs.where(is_same | (log_odds > 0)), len(self._entities))
         implied = pairs_within(chains).without(pairs)
@@ -109,7 +111,7 @@ class _ClusteredGroup:
         if self._same.size < _MIN_LINKS_FOR_SUSPECTS:
             return []
         pairs = self._matcher.candidates
-        log_odds = self._matcher.scores.log_odds
+        log_odds = self._matcher.scores.ceiling
         is_linked = pairs.are_among(self._same)
         sound = components(pairs.where(is_linked & (log_odds > 0)), len(self._entities))
         wrong = pairs.where(

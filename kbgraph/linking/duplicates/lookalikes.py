@@ -25,6 +25,14 @@ class Lookalikes:
         # A copy usually has a key of its own.
         keys = [at for at, each in enumerate(fields) if _may_be_the_key(each)]
         self._key = min(keys, key=lambda at: fields[at].role != "identifier", default=None)
+        # But two cars of one model and year are told apart by nothing else.
+        enough = 2 * np.log(len(fields[0].codes)) + 2
+        if (
+            keys
+            and not any(each.is_name for each in fields)
+            and self._entropies.sum() - self._entropies[self._key] < enough
+        ):
+            self._key = None
         self._identifiers = [
             at
             for at, each in enumerate(fields)

@@ -20,7 +20,12 @@ from kbgraph.linking.duplicates.contradictions import MARKER, OBJECTIONS, RELATE
 from kbgraph.linking.duplicates.entity_context import ContextSimilarity, EntityContext
 from kbgraph.linking.duplicates.name_forms import NameForms
 from kbgraph.linking.duplicates.name_variants import Variation, have_other_markers, name_variants
-from kbgraph.linking.duplicates.pair_scores import MAX_LOG_ODDS, MIN_LOG_ODDS, PairEvidence, PairScores
+from kbgraph.linking.duplicates.pair_scores import (
+    CONTRADICTED_LOG_ODDS,
+    MAX_LOG_ODDS,
+    PairEvidence,
+    PairScores,
+)
 from kbgraph.linking.learned.candidate_pairs import CandidatePairs, union
 from kbgraph.linking.sparse import matrix
 from kbgraph.linking.text_features import folded
@@ -95,7 +100,9 @@ class NameMatcher:
         self._prior = self._prior_from(plain_pairs, is_described)
         self._variants = {}
         if self._prior > _MIN_PRIOR_FOR_LOOSE_VARIANTS:
-            mentions = np.bincount(family, np.diff(self._context.neighbours.indptr) + 0.5, len(family))
+            mentions = np.bincount(
+                family, np.diff(self._context.neighbours.indptr) + 0.5, len(family)
+            ).astype(np.float64)
             found = name_variants(
                 self._forms, family, mentions, np.bincount(family, is_described, len(family)) > 0
             )
@@ -121,7 +128,7 @@ class NameMatcher:
         found = []
         for at, variation in enumerate(weighed.variation.tolist()):
             parts = {name: round(float(part[at]), 2) for name, part in weighed.parts.items()}
-            values = {
+            values: dict[str, list[tuple[str, ...]]] = {
                 name: [(side[at],) if side[at] else () for side in both] for name, both in texts.items()
             }
             values["type"] = [side[at] for side in types]
@@ -237,9 +244,10 @@ class NameMatcher:
         log_odds = np.minimum(np.sum(list(weighed.parts.values()), axis=0), MAX_LOG_ODDS)
         # "Bill" and "Gates" have nothing in common, which says nothing against both being Bill Gates.
         log_odds[(weighed.variation == Variation.UNLIKE) & (log_odds < -1)] = np.nan
-        log_odds[weighed.contradictions & MARKER > 0] = MIN_LOG_ODDS
+        log_odds[weighed.contradictions & MARKER > 0] = CONTRADICTED_LOG_ODDS
         types_differ: Integers = (weighed.parts["type"] < 0).astype(np.int64)
-        return PairScores(log_odds, np.stack([weighed.variation + 1, types_differ, weighed.contradictions]))
+        features = np.stack([weighed.variation + 1, types_differ, weighed.contradictions])
+        return PairScores(log_odds, features, np.full(len(log_odds), MAX_LOG_ODDS))
 
 
 def _sentence(variation: Variation, shared_neighbours: float, parts: dict[str, float]) -> str:

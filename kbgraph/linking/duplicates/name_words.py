@@ -143,7 +143,7 @@ def markers(plain: str) -> Markers:
             numbers.append(word.lstrip("0") or "0")
         elif word in NUMERALS and (len(word) > 1 or is_last):
             numbers.append(NUMERALS[word])
-        elif is_last and plain[-2:] == f" {word}" and "," not in plain:
+        elif is_last and plain[-2:] == f" {word}" and plain[-3:-2] != ",":
             numbers.append(word)
         else:
             continue

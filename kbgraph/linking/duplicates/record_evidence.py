@@ -33,7 +33,8 @@ def record_evidence(
     """`levels` and `weights` have a row for each field, and then one for each part of the context."""
     count = len(fields)
     names = [each.name for each in fields]
-    shares = weights[:count].astype(np.float64)
+    # A field that two others repeat is taken off twice, but equal values never speak against a pair.
+    shares = np.where(levels == EQUAL, weights.clip(min=0), weights)[:count].astype(np.float64)
     shares = (shares / np.maximum(np.abs(shares).sum(axis=0), 1e-9)).round(2)
     columns = [_comparisons(*each, pairs) for each in zip(fields, levels, shares, strict=False)]
     sentence = cache(lambda pattern: _sentence(names, pattern))

@@ -158,7 +158,7 @@ def _with_a_name(fields: list[Field], count: int) -> list[Field]:
         each
         for each in fields
         if each.kind == "text"
-        and each.role in ("other", "identifier", "description")
+        and each.role in ("other", "identifier", "place", "description")
         and each.holders >= 0.9 * count
         and each.variety > 0.5
         and _share(_sample(each.plain), r"\d") < 0.3
@@ -173,7 +173,7 @@ def _with_a_name(fields: list[Field], count: int) -> list[Field]:
 
 def _without_composite_names(fields: list[Field]) -> list[Field]:
     name = next((each for each in fields if each.role == "name"), None)
-    others = [each for each in fields if each.role == "other" and each.kind in ("text", "code")]
+    others = [each for each in fields if each.role in ("other", "place") and each.kind in ("text", "code")]
     moved = name and with_parts_moved(name.written, [each.written for each in others])
     if not (name and moved):
         return fields
@@ -245,11 +245,17 @@ def _checked_role(field: Field) -> Role:
         )
     if field.role in ("identifier", "other") and field.kind != "prose" and field.kind != "exact":
         sample = _sample(field.plain)
-        is_code = _share(sample, r"^\S*\d\S*\d\S*$|^[\d\s-]+$") > 0.9 and _share(sample, r"^.{6}") > 0.9
-        is_date = _share(sample, r"^\d{4}-\d\d-\d\d") > 0.5
-        if field.role == "identifier":
-            return "identifier" if field.variety > 0.3 else "other"
-        return "identifier" if is_code and not is_date and field.variety > 0.8 else "other"
+        lengths = np.bincount(pc.count_substring_regex(sample, r"\w").to_numpy())
+        is_code = _share(sample, r"^\S*\d\S*( \S+)?$|^[\d\s-]+$") > 0.9 and _share(sample, r"^.{6}") > 0.9
+        is_code &= lengths.max() > 0.7 * len(sample)  # amounts vary in length
+        is_date = _share(sample, r"^\d{4}-\d\d-\d\d|^(18|19|20)\d\d[01]\d[0-3]\d$") > 0.5
+        # Duplicates lower the variety. A short code may be a postcode, so it needs more.
+        is_varied = field.variety > (0.15 if field.role == "identifier" or lengths.argmax() >= 8 else 0.8)
+        return (
+            "identifier"
+            if is_varied and (field.role == "identifier" or (is_code and not is_date))
+            else "other"
+        )
     return field.role
 
 

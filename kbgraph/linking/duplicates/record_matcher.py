@@ -19,13 +19,19 @@ from kbgraph.linking.duplicates.comparison_levels import (
     Comparisons,
     compare,
 )
-from kbgraph.linking.duplicates.contradictions import OBJECTIONS, Contradictions
+from kbgraph.linking.duplicates.contradictions import OBJECTIONS, Contradictions, without_false_identifiers
 from kbgraph.linking.duplicates.entity_context import EntityContext
 from kbgraph.linking.duplicates.fellegi_sunter import FellegiSunter, FieldPrior
 from kbgraph.linking.duplicates.field_dependence import dependences
 from kbgraph.linking.duplicates.lookalikes import Lookalikes
 from kbgraph.linking.duplicates.namesakes import Namesakes
-from kbgraph.linking.duplicates.pair_scores import MAX_LOG_ODDS, MIN_LOG_ODDS, PairEvidence, PairScores
+from kbgraph.linking.duplicates.pair_scores import (
+    CONTRADICTED_LOG_ODDS,
+    MAX_LOG_ODDS,
+    MIN_LOG_ODDS,
+    PairEvidence,
+    PairScores,
+)
 from kbgraph.linking.duplicates.record_evidence import record_evidence
 from kbgraph.linking.duplicates.record_fields import Field
 from kbgraph.linking.duplicates.value_arrays import value_arrays
@@ -34,8 +40,8 @@ from kbgraph.shards import Executor
 
 # By level: missing, equal, close, similar, elsewhere, partial, different.
 _USUAL_M = (0, 0.76, 0.1, 0.05, 0.02, 0.03, 0.04)
-_NAME_PRIOR = FieldPrior(_USUAL_M, 0.15)
 _FIELD_PRIOR = FieldPrior(_USUAL_M, 0.4)
+_PRIORS = {"name": FieldPrior(_USUAL_M, 0.15), "identifier": _FIELD_PRIOR._replace(is_identifier=True)}
 # Two copies of a node often have no relationship in common.
 _CONTEXT_PRIOR = FieldPrior((0, 0.25, 0.05, 0.1, 0.001, 0.2, 0.4), 0.99)
 _CONTEXT_NAMES = ("neighbours", "embeddings")
@@ -55,9 +61,9 @@ class _Compared(NamedTuple):
     levels: Integers
 
     def where(self, at: Integers) -> "_Compared":
-        return _Compared(
-            self.pairs.where(at), Comparisons(*(each[:, at] for each in self.fields)), self.levels[:, at]
-        )
+        levels, shared, clashes = self.fields
+        fields = Comparisons(levels[:, at], shared[:, at], clashes[:, at])
+        return _Compared(self.pairs.where(at), fields, self.levels[:, at])
 
 
 def is_distinctive(field: Field) -> bool:
@@ -78,21 +84,21 @@ class RecordMatcher:
         executor: Executor,
     ) -> None:
         """`same` and `different` are the pairs that are known, with the smaller record first."""
-        self._fields = fields
         self._context = context
         self._executor = executor
         self._arrays = value_arrays(fields)
+        self.candidates = union(candidate_pairs(fields, self._arrays), same, different)
+        compared = self._compare(self.candidates, executor)
+        self._fields = fields = without_false_identifiers(fields, compared.fields)
         self._distinctive = [at for at, each in enumerate(fields) if is_distinctive(each)]
         self._contradictions = Contradictions(fields)
         self._lookalikes = Lookalikes(fields)
         self._namesakes = Namesakes(len(fields))
-        self.candidates = union(candidate_pairs(fields, self._arrays), same, different)
-        compared = self._compare(self.candidates, executor)
         if not (same.size or self._lookalikes.may_have_duplicates(compared.levels)):
             self.candidates = NO_PAIRS
-            self.scores = PairScores(np.zeros(0), np.zeros((0, 0), np.int64))
+            self.scores = PairScores(np.zeros(0), np.zeros((0, 0), np.int64), np.zeros(0))
             return
-        priors = [_NAME_PRIOR if each.role == "name" else _FIELD_PRIOR for each in fields]
+        priors = [_PRIORS.get(each.role, _FIELD_PRIOR) for each in fields]
         priors += [_CONTEXT_PRIOR] * len(_CONTEXT_NAMES)
         self._model = FellegiSunter(priors, dependences(fields, self._arrays), len(fields[0].codes))
         labels = np.select(
@@ -124,7 +130,7 @@ class RecordMatcher:
         at = np.flatnonzero((np.arange(len(labels)) % step == 0) | ~np.isnan(labels))
         sample = compared.where(at)
         random_pairs = self._compare(self._random_pairs(), None)
-        is_unlike = np.ones(random_pairs.pairs.size)
+        is_unlike: Floats = np.ones(random_pairs.pairs.size)
         for _ in range(_ROUNDS):
             self._set_u(random_pairs.levels, is_unlike)
             log_u = self._log_u(sample)
@@ -204,11 +210,12 @@ class RecordMatcher:
             * self._is_identified(compared)
         )
         trust = (trust * self._namesakes.trust(compared.levels)).clip(_MIN_TRUST, 1 - 1e-7)
-        log_odds = np.minimum(self._model.log_odds(compared.levels, log_u), np.log(trust / (1 - trust)))
-        log_odds = log_odds.clip(MIN_LOG_ODDS, MAX_LOG_ODDS)
+        by_weights = self._model.log_odds(compared.levels, log_u).clip(MIN_LOG_ODDS, MAX_LOG_ODDS)
+        log_odds = np.minimum(by_weights, np.log(trust / (1 - trust)))
+        log_odds[self._contradictions.trust[patterns] < _MIN_TRUST] = CONTRADICTED_LOG_ODDS
         # Agreement is what duplicates and their lookalikes share, so decisions teach only about differences.
         features = np.vstack([np.where(compared.levels == EQUAL, 0, compared.levels), patterns])
-        return PairScores(log_odds, features)
+        return PairScores(log_odds, features, by_weights)
 
 
 def _loosest_level(field: Field) -> int:

@@ -122,7 +122,7 @@ def _relationship_thesaurus() -> dict[tuple[str, ...], Meaning]:
 
 
 _RELATIONSHIP_THESAURUS = _relationship_thesaurus()
-_LABEL_THESAURUS = {
+_LABEL_THESAURUS: dict[tuple[str, ...], tuple[str, ...]] = {
     (_singular(name),): (_singular(entry.partition(",")[0]),)
     for entry in _SAME_LABELS
     for name in entry.split(", ")

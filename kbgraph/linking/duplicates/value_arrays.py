@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kbgraph.graph.arrays import Ids, Longs, expand, offsets_of, places_in_runs
+from kbgraph.graph.arrays import Flags, Ids, Longs, expand, offsets_of, places_in_runs
 from kbgraph.linking.duplicates.name_words import (
     CONNECTIVES,
     FULL_GIVEN_NAMES,
@@ -101,7 +101,7 @@ def _meanings(words: pa.Array) -> Ids:
     return meaning
 
 
-def _markers(plain: pa.Array, is_name: np.ndarray) -> Ids:
+def _markers(plain: pa.Array, is_name: Flags) -> Ids:
     found = np.zeros((len(Markers._fields), len(plain)), np.int32)
     some = np.flatnonzero(is_name)
     some = some[pc.match_substring_regex(plain.take(some), MAY_HAVE_MARKER).to_numpy(zero_copy_only=False)]

@@ -183,12 +183,12 @@ class Collector:
                 labels, properties = stand_in
                 if (node_id, labels) not in self._implied:
                     self._implied[node_id, labels] = self.graph.add_node(labels, properties, section.origin)
-                    implied += [node_id] * (node_id[0] in spaces or not properties)
+                    implied += [node_id] * (node_id not in section.ends_described or not properties)
                 found[node_id] = self._implied[node_id, labels]
         if implied:
             section.file.warn(
                 f"{len(implied):,} node(s), such as {_shown(implied[0])}, occur only in relationships, "
-                "and have only what those say of them"
+                "and have only what those say of them" + ". Give any file of nodes with it" * (not spaces)
             )
         return found
 

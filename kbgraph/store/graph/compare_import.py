@@ -6,7 +6,7 @@ if one of its type joins the same nodes, and no property of the two differs. Eac
 
 import re
 from collections import Counter, defaultdict, deque
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from kbgraph.formats.property_graphs.property_graph import Labels, Properties, PropertyGraph
@@ -88,10 +88,15 @@ def _equal_nodes(graph: PropertyGraph, stored: PropertyGraph) -> dict[int, int]:
     there = Counter(zip(stored.starts, stored.types, stored.ends, strict=True))
 
     def found_with(partners: dict[int, int]) -> int:
-        links = zip(map(partners.get, graph.starts), graph.types, map(partners.get, graph.ends), strict=True)
-        return sum(min(count, there[link]) for link, count in Counter(links).items())  # type: ignore[index]
+        return (Counter(_links_as_stored(graph, partners)) & there).total()
 
     return max(in_order, by_links, key=found_with)
+
+
+def _links_as_stored(graph: PropertyGraph, partners: Mapping[int, int]) -> Iterator[tuple[int, str, int]]:
+    """Each relationship between the stored partners of its ends, with -1 for a node that has none."""
+    for start, kind, end in zip(graph.starts, graph.types, graph.ends, strict=True):
+        yield partners.get(start, -1), kind, partners.get(end, -1)
 
 
 def _neighbourhoods(graph: PropertyGraph, groups: Mapping[int, int]) -> dict[int, int]:
@@ -180,13 +185,11 @@ def _amended_nodes(
 
 
 def _add_missing_relationships(graph: PropertyGraph, stored: PropertyGraph, missing: Missing) -> None:
-    partner = missing.partners
     theirs = defaultdict(list)
     for other, link in enumerate(zip(stored.starts, stored.types, stored.ends, strict=True)):
         theirs[link].append(other)
-    ours = defaultdict(list)
-    for at, (start, kind, end) in enumerate(zip(graph.starts, graph.types, graph.ends, strict=True)):
-        link = (partner.get(start, -1), kind, partner.get(end, -1))
+    ours: defaultdict[tuple[int, str, int], list[int]] = defaultdict(list)
+    for at, link in enumerate(_links_as_stored(graph, missing.partners)):
         (ours[link] if link in theirs else missing.relationships).append(at)
     for link, parallel in ours.items():
         lacking, spare = _unequal(graph, parallel, stored, theirs[link])

@@ -48,10 +48,11 @@ def test_rows_follow_the_header_that_is_listed_before_them(file):
         read(header)
 
 
-def test_relationships_alone_keep_their_id_spaces_apart(file):
+def test_relationships_alone_keep_their_id_spaces_apart(file, caplog):
     nodes, links = read(file("r.csv", ":START_ID(Person),:END_ID(Film),:TYPE\n1,1,ACTED_IN\n2,1,DIRECTED\n"))
     assert nodes == [("Person", {"id": "1"}), ("Film", {"id": "1"}), ("Person", {"id": "2"})]
     assert [link[:3] for link in links] == [(0, "ACTED_IN", 1), (2, "DIRECTED", 1)]
+    assert "Give any file of nodes with it" in caplog.text
 
 
 def test_typed_columns(file):

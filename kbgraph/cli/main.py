@@ -58,6 +58,7 @@ def main(debug: bool) -> None:
 
     \b
     Examples:
+      kbgraph report graph.jsonl   what is wrong, missing and duplicated
       kbgraph run facts.ttl        import, mine rules and propose facts
       kbgraph review list          the best proposals
       kbgraph review accept ID     write one back, flagged

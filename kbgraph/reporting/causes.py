@@ -11,7 +11,14 @@ from typing import Literal
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.graph.short_names import short_name
 from kbgraph.proposals.proposal import Proposal, percent, score_text
-from kbgraph.reporting.wording import constraint_in_words, counted, finding_in_words, listed, name_in
+from kbgraph.reporting.wording import (
+    constraint_in_words,
+    counted,
+    finding_in_words,
+    listed,
+    name_in,
+    what_is_lacking,
+)
 
 Section = Literal["wrong", "missing", "duplicated"]
 SECTIONS: tuple[Section, ...] = ("wrong", "missing", "duplicated")
@@ -26,6 +33,8 @@ _SECTION_OF: dict[str, Section] = {
 _ID_LETTERS = {"sameAs": "d", "synonym": "s"}
 # At the same score, a wrong value misleads more than an absent one, and a prediction is the least sure.
 _WEIGHTS = {"suspect": 1.0, "value": 1.0, "sameAs": 0.9, "gap": 0.8, "synonym": 0.7, "fact": 0.6}
+_SYNONYMS = {"equivalentClass": "duplicate label", "inverseOf": "reversed duplicate relationship type"}
+_SURE = 0.65
 _EXAMPLES_SEARCHED = 200
 _BUT = ", but "  # in a reason, between the counts and what is particular to the finding
 
@@ -88,32 +97,40 @@ class Cause:
         """What is amiss, such as "5 Person nodes lack born"."""
         kind = self.kind
         example = next(each for each in self.findings if each.kind == kind)
+        nodes = f"{self.label} node".strip()
+        verdict = "wrong" if self.score >= _SURE else "doubtful"
         if kind == "gap":
-            return _gap_title(self.count, example, self.label, self.predicates)
+            return f"{counted(self.count, nodes)} lack{'s' * (self.count == 1)} {what_is_lacking(example)}"
         if kind == "value":
-            return counted(self.count, f"wrong {self.place} value")
+            return counted(self.count, f"{verdict} {self.place} value")
         if kind == "synonym":
-            is_label = example.repair is not None and example.repair.target == "label"
-            return counted(self.count, f"duplicate {'label' if is_label else 'relationship type'}")
+            return counted(
+                self.count, _SYNONYMS.get(short_name(example.predicate), "duplicate relationship type")
+            )
         if kind == "sameAs":
-            return counted(self.count, f"duplicate {self.label} node" if self.label else "duplicate node")
+            return counted(self.count, f"duplicate {nodes}")
         return counted(
-            self.count, f"{'missing' if kind == 'fact' else 'wrong'} {self.predicates} relationship"
+            self.count, f"{'missing' if kind == 'fact' else verdict} {self.predicates} relationship"
         )
 
     @cached_property
     def reason(self) -> str:
         """What all its findings have in common. Empty if each has only a reason of its own."""
         reasons = {each.reason for each in self.findings}
-        for shared in (reasons, {each.partition(_BUT)[0] for each in reasons}):
+        heads = {each.partition(_BUT)[0] for each in reasons}
+        tails = {each.rpartition(": ")[2] for each in reasons} if self.kind == "fact" else reasons
+        for shared in (reasons, heads, tails):
             if len(shared) == 1:
                 return min(shared)
         return constraint_in_words(self.constraint) if self.constraint else ""
 
     def describe(self, finding: Proposal) -> tuple[str, str]:
         """One of its findings in words, and that finding's reason, without what the cause says already."""
-        own = "" if finding.reason == self.reason else finding.reason.removeprefix(self.reason + _BUT)
+        is_said = bool(self.reason) and finding.reason.endswith(self.reason)
+        own = "" if is_said else finding.reason.removeprefix(self.reason + _BUT)
         words = finding_in_words(finding)
+        if finding.kind == "gap" and self.kind != "gap":
+            words = f"{name_in(finding, finding.subject)} lacks {what_is_lacking(finding)}"
         if self.label and self.kind in ("value", "gap"):
             return words.replace(f" ({self.label})", "", 1), own
         return words, own
@@ -136,15 +153,6 @@ class Cause:
 
 def section_of(kind: str) -> Section:
     return _SECTION_OF.get(kind, "missing")
-
-
-def _gap_title(count: int, example: Proposal, label: str, predicate: str) -> str:
-    target = example.repair.target if example.repair else "property"
-    lack = "lacks" if count == 1 else "lack"
-    if target == "label":
-        return f"{counted(count, 'node')} {lack} the label {name_in(example, example.object)}"
-    direction = {"relationship": "an outgoing ", "incoming relationship": "an incoming "}.get(target, "")
-    return f"{counted(count, f'{label} node'.strip())} {lack} {direction}{predicate}"
 
 
 def cause_id(finding: Proposal) -> str:

@@ -45,11 +45,31 @@ def finding_in_words(finding: Proposal) -> str:
         is_inverse = finding.repair is not None and finding.repair.action == "reverse"
         return f"{subject} = {name_in(finding, finding.object)}{', reversed' if is_inverse else ''}"
     if finding.kind == "value":
-        repair = "" if finding.suggestion is None else f", should be {_value(finding.suggestion)}"
-        return f"{subject}: {predicate} is {_value(finding.object)}{repair}"
+        if finding.suggestion is None:
+            return f"{subject}: {predicate} is {_value(finding.object)}"
+        wrong, right = _from_difference(finding.object, finding.suggestion)
+        return f"{subject}: {predicate} is {_value(wrong)}, should be {_value(right)}"
     if finding.kind == "gap":
         return subject + _likely_value(finding)
     return f"{subject} → {predicate} → {name_in(finding, finding.object)}{_relationship_repair(finding)}"
+
+
+def what_is_lacking(gap: Proposal) -> str:
+    """Such as "born", "an outgoing PART_OF" or "the label Person"."""
+    target = gap.repair.target if gap.repair else "property"
+    if target == "label":
+        return f"the label {name_in(gap, gap.object)}"
+    direction = {"relationship": "an outgoing ", "incoming relationship": "an incoming "}.get(target, "")
+    return direction + name_in(gap, gap.predicate)
+
+
+def _from_difference(first: str, second: str) -> tuple[str, str]:
+    """Without a long start that they share, so that shortening them does not hide where they differ."""
+    shared = next((at for at, sign in enumerate(first) if second[at : at + 1] != sign), len(first))
+    if shared < _MAX_VALUE // 2 or max(len(first), len(second)) <= _MAX_VALUE:
+        return first, second
+    start = shared - _MAX_VALUE // 4
+    return f"…{first[start:]}", f"…{second[start:]}"
 
 
 def _pair_in_words(finding: Proposal) -> str:
@@ -57,7 +77,7 @@ def _pair_in_words(finding: Proposal) -> str:
     ends = (finding.subject, finding.object)
     names = [name_in(finding, end) for end in ends]
     if names[0] == names[1]:
-        return f"{names[0]}: {' = '.join(shortened(short_name(end), _MAX_NAME) for end in ends)}"
+        names = [f"{names[0]} ({shortened(short_name(end), _MAX_NAME)})" for end in ends]
     return " = ".join(names)
 
 

@@ -112,12 +112,12 @@ class _QueryWriter:
     def _nodes(self, *clauses: str) -> Clauses:
         return [*self._cypher.scope(self._constraint), *clauses]
 
-    def _values(self, test: str, kind: str | None = None) -> Clauses:
+    def _values(self, test: str, kind: str | None = None, also_bound: str = "") -> Clauses:
         of_kind = f"{self._cypher.is_kind('value', kind, self._key)} AND " if kind else ""
         values = self._cypher.values(self._key, self._ignored)
         return self._nodes(
             f"UNWIND {values} AS value",
-            f"WITH node, value WHERE {of_kind}{test}",
+            f"WITH node, value{also_bound} WHERE {of_kind}{test}",
             "RETURN DISTINCT node, value",
         )
 
@@ -188,7 +188,10 @@ class _QueryWriter:
         return self._values(f"NOT value =~ {cypher_literal(self._learned['regex'])}", "text")
 
     def spelling(self) -> Clauses:
-        return self._values(f"value IN {cypher_literal(list(self._learned['replacements']))}", "text")
+        seen = f"value IN {cypher_literal(list(self._learned['replacements']))}"
+        alike = "size(value) > 1 AND toLower(trim(value)) IN [each IN accepted | toLower(trim(each))]"
+        test = f"NOT value IN accepted\n  AND ({seen} OR {alike})"
+        return self._values(test, "text", f", {cypher_literal(self._learned['values'])} AS accepted")
 
     def range(self) -> Clauses:
         number = (

@@ -187,9 +187,11 @@ class _ShapeWriter:
         return self._each_value(column, [f"sh:pattern {_quoted(self._learned['regex'])}"], "text")
 
     def spelling(self, column: ColumnName) -> Shape:
-        if not self._learned["replacements"]:
-            raise NotExpressibleError("SHACL Core cannot tell that two texts are nearly equal")
-        return self._each_value(column, _not(_one_of(list(self._learned["replacements"]))), "text")
+        """SHACL cannot tell a typo, so of those it finds only the ones that were seen."""
+        accepted = self._learned["values"]
+        alike = [*_one_of([each for each in accepted if len(each) > 1], margin=r"\s*"), 'sh:flags "i"']
+        unlike = [*_not(alike), *_not(_one_of(list(self._learned["replacements"])))]
+        return self._each_value(column, _any_of(_one_of(accepted), unlike), "text")
 
     def range(self, column: ColumnName) -> Shape:
         if self._learned.get("as_text"):
@@ -273,10 +275,12 @@ def _target_with(column: ColumnName) -> str:
     return f"sh:target{side}Of {_iri(column.predicate)}"
 
 
-def _one_of(texts: Sequence[str]) -> Shape:
+def _one_of(texts: Sequence[str], margin: str = "") -> Shape:
     """By a pattern, since `sh:in` would also compare datatypes and languages."""
+    if not texts:
+        return ["sh:in ( )"]
     alternatives = "|".join(_REGEX_SIGNS.sub(r"\\\g<0>", text) for text in texts)
-    return [f"sh:pattern {_quoted(f'^({alternatives})$')}"]
+    return [f"sh:pattern {_quoted(f'^{margin}({alternatives}){margin}$')}"]
 
 
 def _not(shape: Shape) -> Shape:

@@ -72,7 +72,7 @@ def _constraints():
 
 def _item(chance, number):
     choices = {
-        KEY: ["red", "red", "rde", "NULL", ODD_TEXT, ["red", "blue"], ["red", "NULL"], None],
+        KEY: ["red", "Red ", "rde", "NULL", ODD_TEXT, ["red", "blue"], ["red", "NULL"], None],
         "size": [1, 3, 7.5, 9, 2.5e7, 2.5e7, "big", "4", "NULL", 100 + number, True, None],
         "code": ["s0", "s0", "s1 x", "", None],
         "rank": [1, 4, 8, None],

@@ -1,11 +1,12 @@
 """The procedures find nodes that have no key, and take display names."""
 
 from kbgraph.store.graph.read_graph import read_graph
-from tests.plugin.test_procedures import call, refusal
+from tests.plugin.test_procedures import call, embedded_only, refusal
 from tests.review.cast import queue_roles
 from tests.store.loaders import queued
 
 
+@embedded_only
 def test_a_node_without_a_key_is_explained_marked_and_unmarked(server):
     _, knows = queue_roles(server.connection)
     assert [row["id"] for row in call(server, "proposals", {"entity": "Al"})] == [knows]

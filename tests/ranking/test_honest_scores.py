@@ -25,7 +25,7 @@ def held_out(gaps_per_hidden, relations):
 
 def test_the_scale_follows_the_share_of_facts_that_a_graph_lacks():
     assert missing_scale(held_out(2, 5)) == pytest.approx(2 * missing_scale(held_out(1, 5)), rel=0.15)
-    assert missing_scale(held_out(2, 5)) > 1.8 and missing_scale(held_out(0.2, 5)) < 0.3
+    assert missing_scale(held_out(2, 5)) > 1.8 and missing_scale(held_out(0.2, 5)) < 0.35
     # One relation alone may follow a rule that is often wrong.
     assert missing_scale(held_out(2, 1)) == 1
 

@@ -16,7 +16,7 @@ SUREST_SHARE = 0.3  # of the hidden facts: if fewer are found by confident rules
 
 _MIN_SCALE = 0.1
 _MIN_LEVEL = 0.2  # the graph lacks a third of its facts
-_OVERFIT = 1.25  # the trees saw the real gaps as false, and so rate them a little below the hidden facts
+_OVERFIT = 1.5  # the trees saw the real gaps as false, and so rate them below the hidden facts
 _HIGH_ODDS = 3.0
 _FLAT = 0.7
 _MIN_AGREEING_RELATIONS = 3

@@ -114,6 +114,8 @@ def _compare_values(
         is_partial = (likeness >= 0.55) | (words.more + words.less >= 0.7)
     levels = np.select([is_close, is_similar, is_partial], [CLOSE, SIMILAR, PARTIAL], DIFFERENT)
     if not is_name:
+        # "AMI-1" is no slip for "AMI-2" if many records have each.
+        levels[arrays["is_category"][one] & arrays["is_category"][other] & (words.more < 0.99)] = DIFFERENT
         return levels, words.shared, no_clash
     mine = arrays["markers"][:, one]
     theirs = arrays["markers"][:, other]

@@ -8,6 +8,7 @@ import numpy as np
 
 from kbgraph.graph.arrays import Floats, Integers, Longs
 from kbgraph.linking.duplicates.comparison_levels import EQUAL, MISSING
+from kbgraph.linking.duplicates.field_dependence import Dependence
 from kbgraph.linking.duplicates.record_fields import Field
 
 _AGREEMENT = np.array([0, 1, 0.85, 0.65, 0.65, 0.3, 0], np.float32)  # at most, by level
@@ -22,6 +23,7 @@ class Lookalikes:
 
     def __init__(self, fields: list[Field]) -> None:
         self._entropies = np.array([max(each.entropy, 0.1) for each in fields], np.float32)
+        self._weights = self._entropies.copy()
         # A copy usually has a key of its own.
         keys = [at for at, each in enumerate(fields) if _may_be_the_key(each)]
         self._key = min(keys, key=lambda at: fields[at].role != "identifier", default=None)
@@ -40,13 +42,18 @@ class Lookalikes:
         ]
         self.trust = np.ones(len(_BAND_FLOORS) + 1)
 
+    def count_once(self, dependences: list[Dependence]) -> None:
+        """Or else ten fields about a hospital would outweigh the three in which its rows differ."""
+        for one, other, overlap in dependences:
+            self._weights[min(one, other, key=lambda at: self._entropies[at])] *= 1 - 0.9 * overlap
+
     def bands(self, levels: Integers, log_u: Floats) -> Longs:
         """0 is the best. A pair with an equal identifier is in a trusted band, whatever else differs."""
         levels = levels[: len(self._entropies)]
         # A near miss that many pairs have, as 1851 for 1852, is little agreement.
         rarity = -log_u[: len(levels)] / self._entropies[:, None] * 1.3
         agreement = np.where(levels == EQUAL, 1, np.minimum(_AGREEMENT[levels], rarity))
-        weights = (levels != MISSING) * self._entropies[:, None]
+        weights = (levels != MISSING) * self._weights[:, None]
         if self._key is not None:
             is_little = 2.5 * weights[self._key] < weights.sum(axis=0)
             weights[self._key] *= (levels[self._key] == EQUAL) | ~is_little

@@ -63,7 +63,8 @@ class NameForms:
         is_last = place == lengths[owner] - 1
         is_initial = pc.match_substring_regex(self.plain, r"^a[.-]").to_numpy(False)[owner]
         is_extra = (are(ARTICLES) & (place == 0) & ~is_initial) | (are(frozenset(["the"])) & is_last)
-        is_extra |= are(LEGAL_FORMS) & is_last
+        is_a_noun = pc.match_substring_regex(names, r"\p{Lu}.* (company|corporation)$").to_numpy(False)
+        is_extra |= are(LEGAL_FORMS) & is_last & ~is_a_noun[owner]  # "a Fortune 500 company"
         kept = ~is_extra | (np.bincount(owner, ~is_extra, len(names))[owner] == 0)
         self.owner = owner[kept]
         self.words = singular(vocabulary).take(word[kept])  # of `singular`, each of the name `owner`

@@ -36,6 +36,7 @@ from kbgraph.linking.duplicates.record_evidence import record_evidence
 from kbgraph.linking.duplicates.record_fields import Field
 from kbgraph.linking.duplicates.value_arrays import value_arrays
 from kbgraph.linking.learned.candidate_pairs import NO_PAIRS, CandidatePairs, union
+from kbgraph.linking.text_features import split_words
 from kbgraph.shards import Executor
 
 # By level: missing, equal, close, similar, elsewhere, partial, different.
@@ -100,7 +101,10 @@ class RecordMatcher:
             return
         priors = [_PRIORS.get(each.role, _FIELD_PRIOR) for each in fields]
         priors += [_CONTEXT_PRIOR] * len(_CONTEXT_NAMES)
-        self._model = FellegiSunter(priors, dependences(fields, self._arrays), len(fields[0].codes))
+        dependent = dependences(fields, self._arrays)
+        self._lookalikes.count_once(dependent)
+        self._is_vague = np.stack([_is_a_surname_alone(fields[at]) for at in self._distinctive])
+        self._model = FellegiSunter(priors, dependent, len(fields[0].codes))
         labels = np.select(
             [self.candidates.are_among(same), self.candidates.are_among(different)], [1, 0], np.nan
         )
@@ -199,7 +203,8 @@ class RecordMatcher:
         """Two crimes of one kind on one day in one street are still two: something distinctive must agree."""
         levels = compared.levels[self._distinctive]
         loosest = np.array([_loosest_level(self._fields[at]) for at in self._distinctive])
-        return np.asarray(((levels >= EQUAL) & (levels <= loosest[:, None])).any(axis=0))
+        is_vague = self._is_vague[:, compared.pairs.rows] & self._is_vague[:, compared.pairs.columns]
+        return np.asarray(((levels >= EQUAL) & (levels <= loosest[:, None]) & ~is_vague).any(axis=0))
 
     def _scores(self, compared: _Compared, log_u: Floats) -> PairScores:
         patterns = self._patterns(compared)
@@ -216,6 +221,18 @@ class RecordMatcher:
         # Agreement is what duplicates and their lookalikes share, so decisions teach only about differences.
         features = np.vstack([np.where(compared.levels == EQUAL, 0, compared.levels), patterns])
         return PairScores(log_odds, features, by_weights)
+
+
+def _is_a_surname_alone(field: Field) -> Flags:
+    """For each record, whether its name is only the last word of others, where most have several."""
+    owner, words = split_words(field.plain if field.role == "name" else field.plain[:0], at_digits=False)
+    lengths = np.bincount(owner, minlength=len(field.plain))
+    if np.mean(lengths > 1) < 0.8:
+        return np.zeros(len(field.codes), np.bool_)
+    last = np.full(len(lengths), -1)
+    last[owner] = words.dictionary_encode().indices.to_numpy()
+    is_alone = (lengths == 1) & (np.bincount(last[lengths > 1], minlength=last.max() + 1)[last] > 0)
+    return np.asarray(np.append(is_alone, False)[field.codes])
 
 
 def _loosest_level(field: Field) -> int:

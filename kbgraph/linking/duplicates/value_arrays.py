@@ -31,6 +31,7 @@ def value_arrays(fields: list[Field]) -> Arrays:
     | value_starts, value_words, value_weights | value | its words, and minus the log of each one's share |
     | word_starts, word_letters, word_meaning | word | its letters, and the word that it is a nickname of |
     | record_words | word in a record's texts | record * the number of words + word, ascending |
+    | is_category | value | whether it is one of the few that its field usually has |
     | acronym, whole | value | equal for the first letters of one value's words and another's spelling |
     | markers | kind of marker and value | 0, or a number for what `markers` gives |
     """
@@ -75,10 +76,16 @@ def value_arrays(fields: list[Field]) -> Arrays:
         **dict(zip(("word_starts", "word_letters"), PackedStrings.of(encoded.dictionary), strict=True)),
         "word_meaning": _meanings(encoded.dictionary),
         "record_words": distinct(record[holder] * word_count + word[at]),
+        "is_category": np.concatenate([_is_category(each) for each in fields]),
         "acronym": acronym,
         "whole": whole,
         "markers": _markers(plain, np.array([each.is_name for each in fields])[field_of]),
     }
+
+
+def _is_category(field: Field) -> Flags:
+    is_closed = field.variety < 0.15 and not field.is_name
+    return np.asarray((field.counts >= max(5, field.holders / 200)) & is_closed)
 
 
 def _acronyms(owner: Longs, words: pa.Array, spellings: pa.Array) -> tuple[Ids, Ids]:

@@ -1,5 +1,7 @@
 """Tells which of a dependency's minorities are errors. Russia's airports in Europe are not."""
 
+from collections.abc import Collection, Sequence
+
 import numpy as np
 
 from kbgraph.constraints.column import Column
@@ -15,46 +17,84 @@ _LARGE_GROUP = 30  # nodes that agree, for each that does not
 _MAX_DISAGREEMENT = 0.06  # beyond misspellings; with more, it is a tendency and no rule
 
 
-def find_errors(scope: NodeScope, groups: Groups, evidence: NumericEvidence, *, is_key: bool) -> Flags | None:
-    """For each tally, whether it is an error. None if one column only tends to follow the other.
+class Minorities:
+    """The tallies that differ from their group's majority, sorted by how they differ."""
 
-    `is_key` says that the given column decides several others, and so identifies a thing.
-    """
-    errors = np.zeros(len(groups.count), dtype=np.bool_)
-    expected_somewhere = set(groups.value[groups.majority[groups.top >= 2]].tolist())
-    isolated = []
-    regular = []
-    for tally in np.flatnonzero(~groups.is_majority & (groups.top >= 2)[groups.group]).tolist():
-        group = groups.group[tally]
-        value = int(groups.value[tally])
-        count = groups.count[tally]
-        right = int(groups.value[groups.majority[group]])
-        is_rare = 2 * count <= groups.top[group] and value not in expected_somewhere
-        if is_rare and _is_misspelled(groups.column, value, right):
-            errors[tally] = True
-        elif count >= max(2, _REGULAR_SHARE * groups.size[group]):
-            regular.append(tally)
-        elif groups.top[group] >= (2 if is_key else 3) and 2 * groups.top[group] > groups.size[group]:
-            isolated.append(tally)
-    disagreeing = np.count_nonzero(~groups.is_majority & ~errors)
-    cases = (groups.size - 1).sum()
-    # What holds for only a few of the column's nodes may well be luck.
-    is_narrow = cases < len(groups.column) / 4
-    if disagreeing > (0.01 if is_narrow else 1 if is_key else _MAX_DISAGREEMENT) * cases:
-        return None
-    # Where real minorities are common, some of them have just one node.
-    is_strict = 4 * len(regular) <= len(isolated)
-    mixed_groups = set(groups.group[regular].tolist())
-    for tally in isolated:
-        group = groups.group[tally]
-        is_large = groups.top[group] >= _LARGE_GROUP * groups.count[tally]
-        is_pure = group not in mixed_groups
-        if is_large and is_pure:
-            errors[tally] = True
-        else:
-            plausible = evidence.is_plausible(groups.nodes_of(tally), int(groups.value[tally]))
-            errors[tally] = is_pure and is_strict if plausible is None else not plausible
-    return _without_subgroups(scope, groups, errors)
+    def __init__(self, groups: Groups) -> None:
+        self.groups = groups
+        self.misspelled: list[int] = []
+        self.regular: list[int] = []  # a real share of their group
+        self.isolated: list[int] = []
+        self.unknown: set[int] = set()  # the isolated ones whose value is no group's majority
+        expected = set(groups.value[groups.majority[groups.top >= 2]].tolist())
+        for tally in np.flatnonzero(~groups.is_majority & (groups.top >= 2)[groups.group]).tolist():
+            group = groups.group[tally]
+            value = int(groups.value[tally])
+            count = groups.count[tally]
+            right = int(groups.value[groups.majority[group]])
+            is_rare = 2 * count <= groups.top[group] and value not in expected
+            if is_rare and _is_misspelled(groups.column, value, right):
+                self.misspelled.append(tally)
+            elif count >= max(2, _REGULAR_SHARE * groups.size[group]):
+                self.regular.append(tally)
+            elif 2 * groups.top[group] > groups.size[group]:
+                self.isolated.append(tally)
+                self.unknown.update([tally] if is_rare else [])
+
+    def nodes_with_unknown_values(self) -> set[int]:
+        return {node for tally in self.unknown for node in self.groups.nodes_of(tally).tolist()}
+
+    def is_tendency(self, *, is_key: bool) -> bool:
+        """Whether one column only tends to follow the other."""
+        groups = self.groups
+        disagreeing = np.count_nonzero(~groups.is_majority) - len(self.misspelled)
+        cases = (groups.size - 1).sum()
+        # What holds for only a few of the column's nodes may well be luck.
+        is_narrow = cases < len(groups.column) / 4
+        return bool(disagreeing > (0.01 if is_narrow else 1 if is_key else _MAX_DISAGREEMENT) * cases)
+
+    def errors(
+        self,
+        scope: NodeScope,
+        evidence: NumericEvidence,
+        *,
+        is_key: bool,
+        others: Sequence[Groups],
+        special: Collection[int],
+    ) -> Flags:
+        """For each tally, whether it is an error.
+
+        `is_key` says that the given column decides several others, and so identifies a thing. `others` are
+        the dependencies of the same column. `special` nodes are cases of their own.
+        """
+        groups = self.groups
+        errors = np.zeros(len(groups.count), dtype=np.bool_)
+        errors[self.misspelled] = True
+        # Errors seldom repeat. Where real minorities are common, some of them have just one node.
+        repeated = len(self.regular)
+        if len(groups.column.distinct[0]) > 10:
+            repeated += int(np.count_nonzero(groups.count[self.isolated] > 1))
+        is_strict = (4 if is_key else 8) * repeated <= len(self.isolated)
+        mixed_groups = set(groups.group[self.regular].tolist())
+        finer = [each for each in others if len(each.size) >= 1.5 * len(groups.column.distinct[0])]
+        for tally in self.isolated:
+            group = groups.group[tally]
+            value = int(groups.value[tally])
+            nodes = groups.nodes_of(tally)
+            is_large = groups.top[group] >= _LARGE_GROUP * groups.count[tally]
+            is_pure = group not in mixed_groups
+            if groups.top[group] < (2 if is_key else 3) or int(nodes[0]) in special:
+                continue
+            # Florida is in Uruguay too, and that town's time zone says so.
+            if any(each.expects(int(nodes[0]), value) for each in finer):
+                continue
+            if is_large and is_pure and (is_strict or repeated <= 3):
+                errors[tally] = True
+            elif (plausible := evidence.is_plausible(nodes, value)) is not None:
+                errors[tally] = not plausible
+            else:
+                errors[tally] = is_pure and is_strict
+        return _without_subgroups(scope, groups, errors)
 
 
 def _without_subgroups(scope: NodeScope, groups: Groups, errors: Flags) -> Flags:

@@ -49,6 +49,16 @@ class Groups:
         others = self.count[(self.value != commonest) & (self.size[self.group] > 1)].sum() - unusual.sum()
         return bool(predicted >= max(8, others / 3) and self._agreement(unusual) >= min_agreement)
 
+    def expects(self, node: int, value: int) -> bool:
+        """Whether the value is that of most nodes in the node's group, and of at least three."""
+        row = self.given.rows_of(np.array([node]))[0]
+        if row < 0:
+            return False
+        tally = np.searchsorted(self.key, self.given.values[row])
+        return bool(
+            self.value[tally] == value and self.count[tally] >= max(3, 0.8 * self.size[self.group[tally]])
+        )
+
     def nodes_of(self, tally: int) -> Longs:
         order, keys = self._sorted
         key = self.key[tally] << 32 | self.value[tally]

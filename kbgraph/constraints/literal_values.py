@@ -49,7 +49,7 @@ def numbers_in(texts: pa.Array) -> Floats:
     spelled = matches(texts, f"^{NUMBER_REGEX}$")
     numbers[spelled] = pc.cast(pc.utf8_ltrim(texts.filter(spelled), "+"), pa.float64()).to_numpy()
     numbers[np.isinf(numbers)] = np.nan
-    return numbers
+    return numbers.clip(-1e300, 1e300)  # so that differences do not overflow
 
 
 def days_in(texts: pa.Array) -> Floats:

@@ -66,6 +66,26 @@ def test_a_country_on_two_continents_is_not_accused():
     }
 
 
+def test_a_namesake_and_a_special_case_break_no_dependency():
+    regions = [(f"Region {letter}", f"Land {'AB'[number % 2]}x") for number, letter in enumerate("CDEFGH")]
+    rows = [
+        {"region": region, "land": land, "zone": f"{region} time"}
+        for region, land in regions
+        for _ in range(40)
+    ]
+    namesake = {"region": "Region C", "land": "Land Bx", "zone": "Region D time"}
+    island = {"region": "Region C", "land": "Guam", "zone": "Chamorro"}
+    wrong = {"region": "Region E", "land": "Land Bx", "zone": "Region E time"}
+    found = table([*rows, namesake, island, wrong], "Town").findings()
+    assert {key[1] for key in found if key[2] == "land"} == {"n242"}
+
+
+def test_two_large_groups_are_enough_for_a_dependency():
+    rows = [{"country": "JP", "currency": "JPY"}, {"country": "DE", "currency": "EUR"}] * 60
+    found = table([*rows, {"country": "DE", "currency": "JPY"}], "Shop").findings()
+    assert {key[1] for key in found} == {"n120"}
+
+
 def test_a_subgroup_without_a_property_has_no_gaps():
     rows = [{"format": "box", "weight": number % 50} for number in range(300)]
     rows += [{"format": "download"}] * 10 + [{"format": "box"}]

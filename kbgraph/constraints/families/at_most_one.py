@@ -19,7 +19,8 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
         cases = len(column.holders)
         counts = column.value_counts
         exceptions = int(np.count_nonzero(counts > 1))
-        if not is_believed(cases, exceptions, max_share=0.02):
+        # Nothing in RDF limits a predicate to one value, so more of its second values are real.
+        if not is_believed(cases, exceptions, max_share=0.02 if scope.graph.is_property_graph else 0.005):
             continue
         # Errors are second values. Third and fourth ones are the tail of a distribution.
         if np.count_nonzero(counts > 2) > max(1, exceptions / 8):

@@ -11,7 +11,7 @@ from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.belief import MIN_BELIEF, belief, is_believed
 from kbgraph.constraints.column import Column
 from kbgraph.constraints.constraint import Constraint
-from kbgraph.constraints.dependency_errors import find_errors
+from kbgraph.constraints.dependency_errors import Minorities
 from kbgraph.constraints.dependency_groups import Groups
 from kbgraph.constraints.dependency_search import candidate_determinants
 from kbgraph.constraints.families.family import Family
@@ -28,28 +28,18 @@ _NO_ENTRY = -2
 
 
 def learn(scope: NodeScope) -> Iterator[Constraint]:
-    believed: dict[Column, list[tuple[Column, Groups]]] = {}
+    believed: dict[Column, dict[Column, Minorities]] = {}
     contested: dict[Column, list[tuple[Column, Groups]]] = defaultdict(list)
     for whole, candidates in candidate_determinants(scope).items():
         column = scope.filled(whole)
         if is_believed(len(column.holders), len(column.holders) - len(column.single), max_share=0.02):
             counted = [(given, Groups(scope.filled(given).single, column)) for given in candidates]
-            believed[whole] = [(given, groups) for given, groups in counted if _is_believed(groups)]
+            counted.sort(key=lambda each: -int((each[1].top - 1).sum()))
+            believed[whole] = {given: Minorities(groups) for given, groups in counted if _is_believed(groups)}
             for given, groups in counted:
                 if not believed[whole] and _is_contested(groups):
                     contested[given].append((whole, groups))
-    decided = Counter(given for found in believed.values() for given, _ in found)
-    for whole, found in believed.items():
-        evidence = NumericEvidence(scope, scope.filled(whole))
-        found.sort(key=lambda each: -int((each[1].top - 1).sum()))
-        judged = (
-            (given, groups, errors)
-            for given, groups in found
-            if (errors := find_errors(scope, groups, evidence, is_key=decided[given] >= 2)) is not None
-        )
-        for given, groups, wrong in islice(judged, _MAX_DETERMINANTS):
-            score = belief(int((groups.size - 1).sum()), int(groups.count[wrong].sum()))
-            yield _constraint(scope, whole, given, groups, wrong, score, min_filled=0.9)
+    yield from _strict(scope, believed)
     # Records of one thing from several sources disagree far more often, and in several columns.
     for given, found in contested.items():
         for whole, groups in found if len(found) >= 3 else ():
@@ -123,6 +113,33 @@ def breaks(scope: NodeScope, constraint: Constraint, nodes: Ids, others: Ids) ->
     return known
 
 
+def _strict(scope: NodeScope, believed: dict[Column, dict[Column, Minorities]]) -> Iterator[Constraint]:
+    """For each column, the best of the dependencies that have few exceptions."""
+    decided = Counter(given for found in believed.values() for given in found)
+    unknown: dict[Column, Counter[int]] = defaultdict(Counter)
+    for found in believed.values():
+        for given, minorities in found.items():
+            unknown[given].update(minorities.nodes_with_unknown_values())
+    # A node with values of its own in most of the decided columns is a special case, as Guam is in the US.
+    special = {
+        given: {node for node, count in counts.items() if count >= max(2, 0.6 * decided[given])}
+        for given, counts in unknown.items()
+    }
+    for whole, found in believed.items():
+        evidence = NumericEvidence(scope, scope.filled(whole))
+        rules = {
+            given: each for given, each in found.items() if not each.is_tendency(is_key=decided[given] >= 2)
+        }
+        others = [each.groups for each in rules.values()]
+        for given, minorities in islice(rules.items(), _MAX_DETERMINANTS):
+            groups = minorities.groups
+            errors = minorities.errors(
+                scope, evidence, is_key=decided[given] >= 2, others=others, special=special[given]
+            )
+            score = belief(int((groups.size - 1).sum()), int(groups.count[errors].sum()))
+            yield _constraint(scope, whole, given, groups, errors, score, min_filled=0.9)
+
+
 def _hints(scope: NodeScope, constraint: Constraint, given: Column, expected: Longs) -> list[Violation]:
     """The right values for placeholders. They are too weak to be findings, and only add a suggestion."""
     if not (constraint.learned.get("ignored") and constraint.terms["target"] == "property" and len(given)):
@@ -165,7 +182,7 @@ def _is_believed(groups: Groups) -> bool:
     return bool(
         groups.agreement >= _MIN_AGREEMENT
         and belief(cases, int((groups.size - groups.top).sum())) >= MIN_BELIEF
-        and np.count_nonzero(groups.top >= 3) >= 3
+        and (np.count_nonzero(groups.top >= 3) >= 3 or np.count_nonzero(groups.top >= 20) == 2)
         and groups.says_more_than_frequency(_MIN_AGREEMENT)
     )
 

@@ -12,7 +12,7 @@ from kbgraph.constraints.families.family import Family
 from kbgraph.constraints.indexed_graph import IndexedGraph
 from kbgraph.constraints.relationship_scope import RelationshipScope
 from kbgraph.constraints.violation import Claim, Outcome, Term, Violation, listed
-from kbgraph.graph.arrays import Flags, Ids
+from kbgraph.graph.arrays import Flags, Ids, Longs
 
 _MAX_LABELS = 4
 
@@ -65,8 +65,11 @@ def check(scope: RelationshipScope, constraint: Constraint) -> Outcome:
     reversible &= ~breaks(scope, constraint, scope.objects[rows], scope.subjects[rows])
     reversed_exists = scope.has(scope.objects[rows], scope.subjects[rows])
     uses = [Counter(nodes[wrong].tolist()) for nodes, wrong in zip(ends, misfits, strict=True)]
+    other_senses = _other_senses(scope, rows) if graph.has_ontology else set()
     violations = []
     for row, reverse, exists in zip(rows.tolist(), reversible, reversed_exists, strict=True):
+        if not reverse and not misfits[0][row] and graph.label_set[scope.subjects[row]] in other_senses:
+            continue
         side = 0 if misfits[0][row] else 1
         node = int(ends[side][row])
         own_label = graph.shown(graph.labels[_narrowest_label(graph, node)])
@@ -141,6 +144,14 @@ def _regular_labels(graph: IndexedGraph, nodes: Ids) -> list[str] | None:
     allowed = {graph.label_ids[label] for label in labels}
     excludes_some = any(allowed.isdisjoint(each) for each in graph.label_sets[1:])
     return labels if labels and excludes_some else None
+
+
+def _other_senses(scope: RelationshipScope, rows: Longs) -> set[int]:
+    """The label sets whose relationships mostly misfit: the `genre` of software is no MusicGenre."""
+    sets = scope.graph.label_set[scope.subjects]
+    totals = np.bincount(sets)
+    misfits = np.bincount(sets[rows], minlength=len(totals))
+    return set(np.flatnonzero(2 * misfits > totals).tolist()) - {0}
 
 
 def _lacks_label(graph: IndexedGraph, node: int, labels: list[str], uses: int) -> bool:

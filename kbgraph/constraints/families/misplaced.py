@@ -43,21 +43,14 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
             continue
         odd = _sample(column, is_odd)
         normal = _sample(column, ~is_odd)
-        likeness = {}
-        for other in others:
-            fitting = by_form[other, not usual]
-            if (
-                other is whole
-                or _share_in(fitting, normal.nodes) < 0.7
-                or _share_in(fitting, odd.nodes) > 0.2
-            ):
-                continue
-            if _share_in(other, odd.nodes) >= 0.2:
-                sample = fitting.take(spaced(len(fitting), 5 * _SAMPLE))
-                loose, exact = (_shared_shapes(odd, sample, each) for each in (loose_shapes, exact_shapes))
-                likeness[other] = (min(loose, 0.5), loose + exact)
-        if likeness and max(likeness.values())[0] >= 0.5:
-            like = max(likeness, key=likeness.__getitem__)
+        candidates = {other: by_form[other, not usual] for other in others if other is not whole}
+        if any(
+            _share_in(fitting, normal.nodes) >= 0.7
+            and _share_in(fitting, odd.nodes) <= 0.2 <= _share_in(other, odd.nodes)
+            and _shared_shapes(odd, fitting) >= 0.5
+            for other, fitting in candidates.items()
+        ):
+            like = max(candidates, key=lambda other: _likeness(odd, candidates[other]))
             text = f"{scope.name_of(column)} does not hold values that look like {like.name}"
             learned = {"regex": _WITH_DIGIT if usual else _WITHOUT_DIGIT}
             terms = {"like": like.predicate}
@@ -93,10 +86,22 @@ def _share_in(column: Column, nodes: Ids) -> float:
     return float(np.mean(column.rows_of(nodes) >= 0))
 
 
-def _shared_shapes(column: Column, other: Column, shapes: Callable[[pa.Array], pa.Array]) -> float:
+def _shares(column: Column, shapes: Callable[[pa.Array], pa.Array]) -> dict[str, float]:
+    sample = column.take(spaced(len(column), 5 * _SAMPLE))
+    counts = shape_counts(shapes(sample.distinct_texts), sample.distinct[2])
+    return {shape: count / len(sample) for shape, count in counts.items()}
+
+
+def _shared_shapes(column: Column, other: Column) -> float:
     """The share of the column's values whose shape occurs in the other."""
-    own, theirs = (shape_counts(shapes(each.distinct_texts), each.distinct[2]) for each in (column, other))
-    return sum(count for shape, count in own.items() if shape in theirs) / len(column)
+    theirs = _shares(other, loose_shapes)
+    return sum(share for shape, share in _shares(column, loose_shapes).items() if shape in theirs)
+
+
+def _likeness(column: Column, other: Column) -> float:
+    """How far their exact shapes overlap, from 0 to 1."""
+    theirs = _shares(other, exact_shapes)
+    return sum(min(share, theirs.get(shape, 0)) for shape, share in _shares(column, exact_shapes).items())
 
 
 MISPLACED = Family("misplaced", learn, check, terms={"like": str}, learned={"regex": str})

@@ -22,7 +22,8 @@ _GAP_WEIGHT = 0.85  # something missing matters less than something wrong
 
 def learn(scope: NodeScope) -> Iterator[Constraint]:
     cases = len(scope.nodes)
-    for column in scope.columns:
+    # What nodes with one predicate have besides is for `required_with`.
+    for column in scope.own_columns if scope.having else scope.columns:
         if len(column) < cases / 2:
             continue
         exceptions = cases - len(column.holders)

@@ -14,6 +14,7 @@ _DESCRIPTIONS = ("desc", "description", "summary", "subject", "address", "text",
 _SORTS = ("type", "kind", "category")
 _MIN_SHARE_PRESENT = 0.5
 _MIN_SHARE_DISTINCT = 0.8
+_MIN_SHARE_DISTINCT_NAMES = 0.3
 _MAX_CAPTION_LENGTH = 70
 _MAX_CODE_LENGTH = 5
 _OPAQUE = re.compile(r"[\w:-]*?[0-9a-fA-F-]{16,}|(?=\S*\d)[\w+/=-]{20,}", re.ASCII)
@@ -48,7 +49,8 @@ def called_names(label: str, values: Mapping[str, Sequence[str]]) -> list[tuple[
     family = next((by_word[word] for word in _FAMILY_NAMES if word in by_word), None)
     given = next((by_word[word] for word in _GIVEN_NAMES if word in by_word), None)
     # `title` may be Dr or Sales Manager, and `label` a class.
-    singles = [(name,) for name in sorted(names, key=lambda name: _share_distinct(values[name]) < 0.3)]
+    names.sort(key=lambda name: _share_distinct(values[name]) < _MIN_SHARE_DISTINCT_NAMES)
+    singles: list[tuple[str, ...]] = [(name,) for name in names]
     if given is None or family is None or _share_with_space(values[given]) > 0.5:
         return singles + [(name,) for name in (family, given) if name is not None and name not in names]
     whole = [(name,) for name in names if name != given and words_of(name)[-1].endswith("name")]

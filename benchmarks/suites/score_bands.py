@@ -63,7 +63,7 @@ def _neighbourhood(facts: list[Triple]) -> list[Triple]:
     starts = iter(sorted(touching, key=lambda entity: -len(touching[entity])))
     waiting: list[str] = []
     reached = set()
-    kept = set()
+    kept: set[Triple] = set()
     while len(kept) < _SMALL:
         entity = waiting.pop(0) if waiting else next(starts)
         if entity not in reached:

@@ -13,6 +13,7 @@ from kbgraph.analysis.load_files import load_snapshot
 from kbgraph.analysis.mine_rules import default_rules
 from kbgraph.analysis.propose_facts import BELIEVED
 from kbgraph.api.file_functions import context_of
+from kbgraph.proposals.proposal import Triple
 from kbgraph.proposals.triple_ids import decoded
 
 _PLANTED = 30
@@ -34,7 +35,7 @@ def run(setup: Setup) -> str:
         f"and {_EDITS} facts deleted": wrong | set(facts) - set(chosen),
     }
     rows = []
-    first = set()
+    first: set[Triple] = set()
     for name, stored in cases.items():
         context = context_of(sorted(stored))
         suspects = find_suspects(context, default_rules(context), top=1000).proposals

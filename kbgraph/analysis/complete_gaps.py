@@ -95,7 +95,8 @@ def _completions(triples: Triples, stated: Longs, subjects: Ids) -> Iterator[_Co
 
 
 def _filled(snapshot: Snapshot, triples: Triples, gap: Proposal, completion: _Completion) -> Proposal:
-    assert gap.repair is not None
+    repair = gap.repair
+    assert repair is not None
     graph = snapshot.graph
     fact_count = len(graph.facts.subject)
     rows = [completion.given, completion.value]
@@ -117,6 +118,6 @@ def _filled(snapshot: Snapshot, triples: Triples, gap: Proposal, completion: _Co
         [literal] = graph.literals.text.slice(completion.value - fact_count, 1).to_pylist()
         value = literal["object"]
         datatype = literal["datatype"]
-        repair = replace(gap.repair, datatype=datatype, suggestion_datatype=datatype)
+        repair = replace(repair, datatype=datatype, suggestion_datatype=datatype)
         gap = replace(gap, repair=replace(repair, language=literal["language"] or None))
     return replace(gap, object=value, suggestion=value, reason=reason)

@@ -120,7 +120,7 @@ def _comparisons(columns: list[_Column], facts: Facts) -> list[_Comparison]:
             np.bincount(_bins(edges, each), minlength=2 * len(edges) + 1) for each in (differences, shuffled)
         )
         log_odds = np.log((real + 1) / (random + 1))
-        information = (real @ log_odds - 2 * len(edges)) / len(first)
+        information = (float(real @ log_odds) - 2 * len(edges)) / len(first)
         if information >= _MIN_INFORMATION * count / len(first):
             centrality = np.minimum(np.cumsum(real), np.cumsum(real[::-1])[::-1]) / count
             found.append(_Comparison(information, of_subject, of_object, edges, log_odds, centrality))

@@ -149,6 +149,20 @@ def test_a_declared_superclass_fits_where_its_subclass_does():
     assert world.findings() == {}
 
 
+def test_in_an_ontology_a_rare_class_is_wrong_only_where_one_class_is_the_range():
+    world = SampleGraph(is_property_graph=False)
+    for number in range(400):
+        world.add(f"town{number}", "Town", "Place", "Thing")
+        world.add(f"land{number % 20}", "Country", "Place", "Thing")
+        world.add(f"region{number % 50}", "Region", "Place", "Thing")
+        world.link(f"town{number}", "country", f"land{number % 20}")
+    world.labels["region9"].add("Country")
+    world.add("firm", "Company", "Agent", "Thing")
+    world.link("firm", "country", "land0")
+    world.relationships[:3] = [(f"town{number}", "country", "region0") for number in range(3)]
+    assert set(world.findings()) == {("suspect", *each) for each in world.relationships[:3]}
+
+
 def test_a_network_may_have_cycles_and_mutual_pairs():
     rng = random.Random(0)
     world = table([{}] * 150, "User")

@@ -11,6 +11,7 @@ from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family import Family
 from kbgraph.constraints.indexed_graph import IndexedGraph
 from kbgraph.constraints.relationship_scope import RelationshipScope
+from kbgraph.constraints.sampling import spaced
 from kbgraph.constraints.violation import Claim, Outcome, Term, Violation, listed
 from kbgraph.graph.arrays import Flags, Ids, Longs
 
@@ -161,11 +162,15 @@ def _lacks_label(graph: IndexedGraph, node: int, labels: list[str], uses: int) -
     """
     if len(labels) > 1 or labels[0] not in graph.label_ids:
         return False
-    wanted = {_narrowest_label(graph, node), graph.label_ids[labels[0]]}
+    own = _narrowest_label(graph, node)
+    if graph.has_ontology:
+        # One region that is also a Country does not make Kentucky one.
+        peers = graph.members(own)
+        return uses >= 10 or bool(_fits(graph, peers[spaced(len(peers), 200)], labels).mean() >= 0.5)
     slots = graph.cell_slot[graph.first_cell[node] : graph.first_cell[node + 1]]
     degree = int(np.count_nonzero(slots >= len(graph.attributes)))
-    most = 0.3 if graph.has_ontology else 0.75
-    return any(wanted <= each for each in graph.label_sets) or (uses >= 3 and uses > most * degree)
+    wanted = {own, graph.label_ids[labels[0]]}
+    return any(wanted <= each for each in graph.label_sets) or (uses >= 3 and uses > 0.75 * degree)
 
 
 def _narrowest_label(graph: IndexedGraph, node: int) -> int:

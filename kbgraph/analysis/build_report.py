@@ -11,7 +11,7 @@ from kbgraph.graph.graph import Graph
 from kbgraph.graph.read_options import ReadOptions
 from kbgraph.linking.duplicates.synonyms import find_synonyms
 from kbgraph.mining.context import Context
-from kbgraph.proposals.kinds import KINDS
+from kbgraph.proposals.kinds import KINDS, Kind
 from kbgraph.proposals.proposal import Proposal, Triple
 from kbgraph.reporting.causes import Cause, group_by_cause
 from kbgraph.reporting.graph_report import Report
@@ -62,7 +62,7 @@ class Decided:
     """What reviewers have settled, and the report leaves out."""
 
     rejected: Collection[str] = ()  # the ids of findings and constraints
-    triples: dict[str, dict[Triple, bool]] = field(default_factory=dict)  # by kind: whether each was accepted
+    triples: dict[Kind, dict[Triple, bool]] = field(default_factory=dict)  # whether each was accepted
     without_settled_gaps: Callable[[Sequence[Proposal]], list[Proposal]] = list
 
     def __contains__(self, finding: Proposal) -> bool:

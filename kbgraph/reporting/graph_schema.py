@@ -15,6 +15,7 @@ _MAX_PROPERTIES = 30
 _MAX_CONNECTIONS = 1000
 _MAX_DRAWN = 12
 _NEARLY_ALL = 0.85
+_NEGLIGIBLE = 0.005  # so few nodes without a label are not shown
 _LABELS_COMPARED = 200
 _NO_LABEL = "(no label)"
 
@@ -71,6 +72,8 @@ def schema_of(graph: Graph, names: Labels) -> GraphSchema:
     sizes = np.bincount(label, minlength=no_label + 1)
     members = _incidence(label, member, (no_label + 1, no_label))
     nodes_by_label = _largest_labels(members, sizes)
+    if sizes[no_label] < _NEGLIGIBLE * is_node.sum():
+        nodes_by_label.pop(no_label, None)
     if len(nodes_by_label) > _MAX_DRAWN and no_label in nodes_by_label:
         # Last, or every arrow of the picture would lead there.
         nodes_by_label[no_label] = nodes_by_label.pop(no_label)

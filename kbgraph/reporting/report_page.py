@@ -21,6 +21,7 @@ _CAUSES_OPEN = 6  # in each section; the others are folded away
 _MAX_CAUSES = 200
 _MAX_FINDINGS = 200  # of one cause, so that the file stays small enough to send
 _MAX_ROWS = 1000
+_LABELS_OPEN = 12
 _PROPERTIES_OPEN = 8
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 
@@ -37,7 +38,7 @@ def standalone_page(report: Report, title: str) -> str:
         *findings_part(report),
         *(schema_part(report.schema, report.causes) if report.schema else ()),
         checked_part(report),
-        element("footer.muted", "Made by kbgraph, which learned every check from the graph itself."),
+        element("footer.muted", "Made by kbgraph."),
     )
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
@@ -154,9 +155,12 @@ def schema_part(schema: GraphSchema, causes: Sequence[Cause]) -> list[Element]:
             wrong[place] = wrong.get(place, 0) + cause.count
     if cards := [_completeness(label, wrong) for label in schema.labels if label.properties]:
         legend = "The share of each label's nodes that have a property. Red is the part reported as wrong."
-        heading = element("h2", "Completeness")
+        first = element("div.labels", *cards[:_LABELS_OPEN])
+        others = _folded(
+            len(cards) - _LABELS_OPEN, "More labels ({})", element("div.labels", *cards[_LABELS_OPEN:])
+        )
         parts.append(
-            element("section.panel", heading, element("p.muted", legend), element("div.labels", *cards))
+            element("section.panel", element("h2", "Completeness"), element("p.muted", legend), first, others)
         )
     return parts
 

@@ -5,11 +5,14 @@ import re
 import subprocess
 
 import neo4j
+import pyoxigraph
 import pytest
 
 import kbgraph
 from kbgraph.cli.command_hints import shell_word
 from kbgraph.store.runs.run_results import recorded_run
+from tests.cli.test_odd_graphs import ODD_GRAPHS
+from tests.odd_graphs import write_nt
 from tests.reporting.shop import NULL_NOTES, WITHOUT_PRICE, create_graph, shop, write_graph
 
 
@@ -145,3 +148,13 @@ def test_the_database_is_only_read_and_decided_findings_stay_out(
     database.reject(constraint=next(cause.id for cause in report.causes if cause.count == NULL_NOTES))
     later = database.report()
     assert sorted(cause.count for cause in later.causes) == [1, 3] and "a reviewer has decided" in str(later)
+
+
+@pytest.mark.parametrize("name", ["one entity", "self-loops", "only literals", "only types", "only links"])
+def test_an_odd_graph_has_a_report_in_every_format(name, tmp_path):
+    path = write_nt(tmp_path / "odd.nt", ODD_GRAPHS[name])
+    report = kbgraph.report(path)
+    assert "property value" in str(report) and "<h2>Schema</h2>" in report.to_html()
+    learned = kbgraph.learn_constraints(path)
+    assert learned.to_cypher().count("\nMATCH (") >= len(learned)
+    assert list(pyoxigraph.parse(learned.to_shacl(), pyoxigraph.RdfFormat.TURTLE))

@@ -42,7 +42,7 @@ def test_the_file_needs_nothing_else_and_shows_text_as_text(cli, window, tmp_pat
 def test_the_page_opens_on_the_causes_and_each_leads_into_its_queue(connection, page, server, monkeypatch):
     create_graph(connection, *shop())
     with kbgraph.connect() as database:
-        report = database.report()
+        report = database.report(kinds=["suspect", "value", "gap"])
     facts = [
         kbgraph.Proposal("fact", "Order:1001", "CONTAINS", f"Product:p{number}", score)
         for number, score in ((7, 0.9), (8, 0.6), (9, 0.2))

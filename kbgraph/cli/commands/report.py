@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -61,12 +62,14 @@ def command(
     else:
         with open_database() as database:
             report = database.report(**chosen)
-    if format_name == "html":
-        print_document(report.to_html(_title(files)))
-    elif format_name == "json":
-        _print_findings(report, top)
-    else:
-        _print_causes(report, top, in_full="cause" in chosen)
+    # A reader that stops early, such as `head`, must not turn a failed check into a passed one.
+    with suppress(BrokenPipeError):
+        if format_name == "html":
+            print_document(report.to_html(_title(files)))
+        elif format_name == "json":
+            _print_findings(report, top)
+        else:
+            _print_causes(report, top, in_full="cause" in chosen)
     if fail_on_findings and report.causes:
         click.get_current_context().exit(1)
 

@@ -61,7 +61,9 @@ WITH fix, pairs[0][0] AS member, pairs[0][1] AS survivor
 # A list holds values of one type and no lists, so the rest go in merged_KEY_2, merged_KEY_3 and so on.
 _PROPERTY_VALUES = """
 CALL (survivor, had) {
-  UNWIND [key IN keys(had) WHERE NOT key IN <<own_keys>>] AS key
+  UNWIND [key IN keys(had) WHERE NOT key IN [
+    "kb_name", "kb_file", "kb_suspect_proposals", "kb_suspect_keys", "kb_amended_proposals", "kb_amended_keys"
+  ]] AS key
   CALL (survivor, had, key) {
     WITH had[key] AS value, survivor[key] AS own
     WITH *, value IS :: STRING | INTEGER | FLOAT | BOOLEAN | DATE AS is_item,
@@ -83,10 +85,6 @@ CALL (survivor, had) {
   }
 }
 """
-_OWN_KEYS = [
-    *("kb_name", "kb_file", "kb_suspect_proposals", "kb_suspect_keys"),
-    *("kb_amended_proposals", "kb_amended_keys"),
-]
 # Cypher cannot spell literals, so `united` was worked out from the `differing` values at the time of export.
 _LITERALS_FIT = """
 all(key IN keys(member) WHERE key IN ["uri", "merged_uri"] OR key STARTS WITH "kb_" OR survivor[key] IS NULL
@@ -134,7 +132,8 @@ class NodeMerges:
             for each, (member, into) in zip(accepted, ends, strict=True)
             if member != into and member in self._nodes and into in self._nodes
         ]
-        linked = script.targets.in_graph(self._links)
+        stored = script.targets.relationships(each.link for each in self._links)
+        linked = {proposal for row in stored.values() for proposal in row["amendments"]}
         for each in self._links:
             if each.proposal.id not in linked:
                 script.leave_out(
@@ -197,9 +196,9 @@ class NodeMerges:
     def _unite(self, member: Mapping[str, Any], survivor: dict[str, Any]) -> dict[str, Any]:
         """For RDF, where a property takes several values. `survivor` becomes what the merge leaves."""
         token_map = self._script.targets.layout.token_map
-        differing = {}
-        united = {}
-        moved = {}
+        differing: dict[str, list[Any]] = {}
+        united: dict[str, Any] = {}
+        moved: dict[str, Any] = {}
         for key in sorted(member):
             if key in ("uri", "merged_uri") or key.startswith("kb_") or member[key] is None:
                 continue
@@ -232,11 +231,11 @@ class NodeMerges:
         return filled(
             _MERGE,
             one_each="" if is_unique else _ONE_EACH,
-            conditions="\n  AND ".join(conditions),
+            conditions="\nAND ".join(conditions).replace("\n", "\n    "),
             same_as=identifier(group.same_as),
             readdress=readdress("member", member, survivor, "fix.survivor"),
             recreate=RECREATE,
-            values=_LITERAL_VALUES if is_rdf else filled(_PROPERTY_VALUES, own_keys=literal(_OWN_KEYS)),
+            values=_LITERAL_VALUES if is_rdf else _PROPERTY_VALUES.strip(),
         )
 
 

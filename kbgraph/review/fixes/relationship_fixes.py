@@ -55,10 +55,7 @@ class _Group(NamedTuple):
 
 def relationship_statements(script: Script) -> Iterator[str]:
     layout = script.targets.layout
-    suspects = {
-        StoredLink(each.end("subject"), each.stored["type"], each.end("object")): each.proposal
-        for each in script.targets.accepted("suspect")
-    }
+    suspects = {each.link: each.proposal for each in script.targets.accepted("suspect")}
     stored = script.targets.relationships(suspects)
     wrong = {link for link, each in suspects.items() if link in stored and _action(each) != "repeats"}
     replacements = [each.suggestion for each in suspects.values() if _action(each) == "replace"]
@@ -98,7 +95,7 @@ def relationship_statements(script: Script) -> Iterator[str]:
             described,
             (is_type and script.targets.label_of(proposal.object)) or "",
         )
-        groups[group].append(Fix([proposal.id], nodes, {}, _note(proposal)))
+        groups[group].append(Fix([proposal.id], nodes, {}, proposal.name, proposal.reason))
     for group in sorted(groups, key=lambda group: (list(_TITLES).index(group.action), group)):
         title = _TITLES[group.action].format(type=group.type, new=group.new_type)
         yield from script.statements(title, groups[group], _body(group))
@@ -124,10 +121,6 @@ def _mended(script: Script, link: StoredLink, suspect: Proposal) -> StoredLink |
         case "replace":
             return link._replace(object=layout.address_of(suggestion))
     return None
-
-
-def _note(suspect: Proposal) -> str:
-    return f"{suspect.name}: {suspect.reason}" if suspect.reason else suspect.name
 
 
 def _body(group: _Group) -> str:

@@ -50,7 +50,8 @@ class Fix(NamedTuple):
     ids: list[str]  # of the proposals that ask for it
     nodes: Mapping[str, Address]  # by the variable that the statement has for each
     values: Mapping[str, object]
-    note: str = ""
+    name: str = ""  # for people, as is the reason
+    reason: str = ""
 
 
 @dataclass
@@ -78,21 +79,21 @@ class Script:
 
         `body` must leave a row for each thing that it has changed.
         """
-        notes = {fix.note for fix in fixes}
-        shared = notes.pop() if len(notes) == 1 else ""
+        reasons = {fix.reason for fix in fixes}
+        shared = reasons.pop() if len(reasons) == 1 else ""
         for start in range(0, len(fixes), ROWS_AT_ONCE):
             some = fixes[start : start + ROWS_AT_ONCE]
             count = f"{len(fixes):,}"
             if len(some) < len(fixes):
                 count = f"{start + 1:,} to {start + len(some):,} of {count}"
             lines = [comment(f"{title} ({count})"), *([comment(shared)] if shared else [])]
-            lines += [self._table(some, with_notes=not shared), body, result(title)]
+            lines += [self._table(some, with_reasons=not shared), body, result(title)]
             yield "\n".join(lines)
 
     def is_indexed(self, node: Address) -> bool:
         return (node.label, [node.key]) in self.targets.unique_keys
 
-    def _table(self, fixes: Sequence[Fix], *, with_notes: bool) -> str:
+    def _table(self, fixes: Sequence[Fix], *, with_reasons: bool) -> str:
         rows = []
         for fix in fixes:
             self.fixed.update(fix.ids)
@@ -100,7 +101,8 @@ class Script:
             names = {variable: node.value for variable, node in fix.nodes.items()}
             ids = {"ids": fix.ids} if fix.ids else {}
             row = "  " + literal({**names, **fix.values, **ids}) + "," * (fix is not fixes[-1])
-            rows.append(f"{row}  {comment(fix.note)}" if with_notes and fix.note else row)
+            note = ": ".join(filter(None, [fix.name, fix.reason if with_reasons else ""]))
+            rows.append(f"{row}  {comment(note)}" if note else row)
         scans = []
         lookups = []
         for variable, node in fixes[0].nodes.items():
@@ -109,9 +111,9 @@ class Script:
                 lookups.append(f"MATCH ({labelled(variable, node.label)} {{{key}: fix.{variable}}})")
                 continue
             scans.append(
-                f"CALL (fixes) {{ WITH [fix IN fixes | fix.{variable}] AS names "
-                f"MATCH ({labelled('found', node.label)}) WHERE found.{key} IN names "
-                f"RETURN collect(found) AS {variable}s }}"
+                f"CALL (fixes) {{\n  WITH [fix IN fixes | fix.{variable}] AS names\n"
+                f"  MATCH ({labelled('found', node.label)}) WHERE found.{key} IN names\n"
+                f"  RETURN collect(found) AS {variable}s\n}}"
             )
             lookups.append(f"UNWIND [found IN {variable}s WHERE found.{key} = fix.{variable}] AS {variable}")
         if scans:

@@ -49,8 +49,8 @@ def literal(value: object) -> str:
     """A property's value, or a list or map of them, on one line."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{identifier(key)}: {literal(item)}" for key, item in value.items()) + "}"
-    if hasattr(value, "srid") and isinstance(value, tuple):
-        return f"point({literal(dict(zip('xyz', value, strict=False)) | {'srid': value.srid})})"
+    if isinstance(value, tuple) and (srid := getattr(value, "srid", None)):
+        return f"point({literal(dict(zip('xyz', value, strict=False)) | {'srid': srid})})"
     if (text := temporal_text(value)) is not None:
         return _temporal(value, text)
     if isinstance(value, list):

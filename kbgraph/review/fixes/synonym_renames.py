@@ -119,7 +119,7 @@ class SynonymRenames:
             new = self._label_of(rename.new)
             counts[old] += self._targets.count_label(old)
             counts[new] += counts[old]
-            fix = Fix([rename.proposal.id], {}, {}, rename.proposal.reason)
+            fix = Fix([rename.proposal.id], {}, {}, reason=rename.proposal.reason)
             nodes = {"old_class": classes[rename.old], "new_class": classes[rename.new]}
             has_nodes = all(node in stored for node in nodes.values())
             if has_nodes:

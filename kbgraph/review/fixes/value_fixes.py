@@ -21,7 +21,6 @@ from kbgraph.review.fixes.script_parts import (
     Script,
     is_free,
     readdress,
-    shown,
 )
 from kbgraph.review.fixes.script_text import NoLiteralError, filled, identifier, literal
 from kbgraph.store.graph.property_values import EXACT_PREFIX, UnknownValueError
@@ -132,9 +131,9 @@ class ValueFixes:
             unique=unique,
         )
         first = findings[0]
-        name = shown(first, first.subject)
-        note = first.reason if name == first.subject else f"{name}: {first.reason}"
-        self._groups[group].append(Fix([each.id for each in findings], {"node": address}, values, note))
+        name = first.labels.get(first.subject, "")
+        ids = [each.id for each in findings]
+        self._groups[group].append(Fix(ids, {"node": address}, values, name, first.reason))
         self.changes[address] |= new
 
     def _unique_in(

@@ -14,7 +14,6 @@ from kbgraph.store.connection import Connection, Row
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.neo4j_errors import is_forbidden
 from kbgraph.store.results.stored_proposals import proposal_from
-from kbgraph.store.results.write_accepted import run_by_kind
 from kbgraph.store.schema import check_format
 
 
@@ -26,6 +25,10 @@ class Accepted(NamedTuple):
 
     def end(self, which: str) -> Address:
         return Address(*(self.stored[f"{which}_{part}"] for part in ("label", "key", "value")))
+
+    @property
+    def link(self) -> "StoredLink":
+        return StoredLink(self.end("subject"), self.stored["type"], self.end("object"))
 
 
 class StoredNode(NamedTuple):
@@ -58,13 +61,6 @@ class FixTargets:
         rows = self.connection.read(statement("proposals/list"), status="accepted", kind=kind, top=None)
         return [Accepted(proposal_from(row["proposal"]), row["proposal"]) for row in rows]
 
-    def in_graph(self, accepted: Sequence[Accepted]) -> set[str]:
-        """The ids of those whose link or flag the graph still has."""
-        rows = [each.stored for each in accepted]
-        return self.connection.in_read(
-            lambda transaction: run_by_kind(transaction, rows, lambda each: each.find)
-        )
-
     def nodes(
         self, addresses: Iterable[Address], keys: Sequence[str] | None = ()
     ) -> dict[Address, StoredNode]:
@@ -83,7 +79,7 @@ class FixTargets:
         }
 
     def relationships(self, links: Iterable[StoredLink]) -> dict[StoredLink, Row]:
-        """The `copies`, `kinds` and `is_flagged` of those that the graph has, and maybe of some more."""
+        """A row of fixes/read_relationships for each that the graph has, and maybe for some more."""
         groups = defaultdict(list)
         for link in links:
             groups[link.subject[:2], link.type, link.object[:2]].append(link)

@@ -11,6 +11,7 @@ from neo4j.time import Duration
 from kbgraph.cypher import quote
 from kbgraph.graph.vocabulary import RDF, RDF_TYPE, XSD
 from kbgraph.proposals.proposal import Proposal, Repair
+from kbgraph.store.results.removal import footprint
 from tests.review.fixes.scripts import (
     ODD,
     accept,
@@ -262,11 +263,8 @@ def test_an_rdf_graph_keeps_its_literals_as_they_were_spelled(database, connecti
     run_script(connection, script)
     assert triples() == expected
     assert "nothing to fix" in script_of(database)
-    backup = io.BytesIO()
-    database.backup(backup)
-    footprint = database.remove()
-    assert (footprint.amendments, footprint.flagged_relationships, footprint.flagged_values) == (0, 0, 0)
-    assert database.restore(io.BytesIO(backup.getvalue())).unplaced == []
+    left = footprint(connection)
+    assert (left.amendments, left.flagged_relationships, left.flagged_values) == (0, 0, 0)
     assert not any(run_script(connection, script))
     assert triples() == expected
 

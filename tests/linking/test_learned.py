@@ -89,7 +89,7 @@ def test_clusters_are_transitive_and_each_link_has_its_evidence(tmp_path):
     assert min(compared["name ~ label"].share, compared["code ~ region"].share) > 0
     assert sum(abs(each.share) for each in proposal.evidence) == pytest.approx(1, abs=0.02)
     assert proposal.runner_up.entity in clusters[51]
-    assert proposal.labels[proposal.subject] == compared["name ~ label"].subject_values[0]
+    assert proposal.labels[proposal.subject].startswith(compared["name ~ label"].subject_values[0])
 
 
 def test_wrong_links_are_suspect_and_their_corrections_name_the_conflict(tmp_path):

@@ -202,9 +202,13 @@ class RecordMatcher:
     def _is_identified(self, compared: _Compared) -> Flags:
         """Two crimes of one kind on one day in one street are still two: something distinctive must agree."""
         levels = compared.levels[self._distinctive]
-        loosest = np.array([_loosest_level(self._fields[at]) for at in self._distinctive])
+        loosest = np.array([_loosest_level(self._fields[at]) for at in self._distinctive])[:, None]
+        # "red oak" and "southern red oak" under one parent are siblings, unless another value agrees.
+        own = compared.levels[[at for at, each in enumerate(self._fields) if each.is_own]]
+        is_alone = ((own >= EQUAL) & (own <= ELSEWHERE)).sum(axis=0) < 2
+        loosest = np.where(is_alone, np.minimum(loosest, CLOSE), loosest)
         is_vague = self._is_vague[:, compared.pairs.rows] & self._is_vague[:, compared.pairs.columns]
-        return np.asarray(((levels >= EQUAL) & (levels <= loosest[:, None]) & ~is_vague).any(axis=0))
+        return np.asarray(((levels >= EQUAL) & (levels <= loosest) & ~is_vague).any(axis=0))
 
     def _scores(self, compared: _Compared, log_u: Floats) -> PairScores:
         patterns = self._patterns(compared)
@@ -227,7 +231,7 @@ def _is_a_surname_alone(field: Field) -> Flags:
     """For each record, whether its name is only the last word of others, where most have several."""
     owner, words = split_words(field.plain if field.role == "name" else field.plain[:0], at_digits=False)
     lengths = np.bincount(owner, minlength=len(field.plain))
-    if np.mean(lengths > 1) < 0.8:
+    if np.mean(lengths > 1) < 0.6:
         return np.zeros(len(field.codes), np.bool_)
     last = np.full(len(lengths), -1)
     last[owner] = words.dictionary_encode().indices.to_numpy()

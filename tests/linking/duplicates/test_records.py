@@ -225,6 +225,16 @@ def test_things_with_much_in_common_are_no_duplicates():
     assert not duplicates_in(world).believed
 
 
+def test_siblings_in_a_hierarchy_are_no_duplicates():
+    world = Records(4)
+    for number in range(60):
+        kind = f"{world.word()} {world.word()}"
+        parent = world.add(A, type=Iri(A + "Genus"), name=world.word())
+        world.thing(*[{"name": kind, "genus": parent}] * (1 + (number % 3 == 0)))
+        world.thing({"name": f"{world.word()} {kind}", "genus": parent})
+    assert_finds_the_truth(world)
+
+
 def test_the_id_of_another_thing_is_no_identifier():
     world = Records(3)
     for _ in range(60):

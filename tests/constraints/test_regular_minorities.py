@@ -154,9 +154,9 @@ def test_in_an_ontology_a_rare_class_is_wrong_only_where_one_class_is_the_range(
     for number in range(400):
         world.add(f"town{number}", "Town", "Place", "Thing")
         world.add(f"land{number % 20}", "Country", "Place", "Thing")
-        world.add(f"region{number % 50}", "Region", "Place", "Thing")
+        world.add(f"region{number % 50}", "Region", "Area", "Thing")
         world.link(f"town{number}", "country", f"land{number % 20}")
-    world.labels["region9"].add("Country")
+    world.labels["land9"].add("Region")
     world.add("firm", "Company", "Agent", "Thing")
     world.link("firm", "country", "land0")
     world.relationships[:3] = [(f"town{number}", "country", "region0") for number in range(3)]

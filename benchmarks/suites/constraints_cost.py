@@ -2,7 +2,8 @@
 
 CPU seconds of `check_graph` on one thread, once the graph is in memory. The generated graphs have ten labels.
 A quarter each of their properties are numbers, codes, categories, and categories that follow another; one
-value in 2,000 is wrong. Growth is linear if the cost per statement stays level.
+value in 2,000 is wrong. Each second row has ten times the nodes, the properties, or the types and
+relationships of the row before it. Every type has a fixed cost, however few relationships it has.
 """
 
 import time

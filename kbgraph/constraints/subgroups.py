@@ -4,11 +4,13 @@ import numpy as np
 
 from kbgraph.constraints import sorted_ids
 from kbgraph.constraints.node_scope import NodeScope
+from kbgraph.constraints.sampling import spaced
 from kbgraph.graph.arrays import Flags, Integers, Longs, run_starts
 
 MIN_SUBGROUP = 8
 _MIN_SHARE = 0.6  # of the subgroup's nodes, that are exceptions
-_MAX_SAMPLE = 2000
+_FIRST_SAMPLE = 50
+_LARGE_SAMPLE = 2000
 
 
 def in_subgroup(scope: NodeScope, cases: Integers, exceptions: Integers, ignored_slot: int) -> Flags:
@@ -21,15 +23,19 @@ def in_subgroup(scope: NodeScope, cases: Integers, exceptions: Integers, ignored
     owners, features = _features(scope, exceptions, ignored_slot)
     distinct, positions, counts = np.unique(features, return_inverse=True, return_counts=True)
     others = cases[~sorted_ids.is_in(cases, exceptions)]
-    # An evenly spaced sample keeps this in proportion to the exceptions.
-    stride = max(1, min(len(others) // _MAX_SAMPLE, len(exceptions) // MIN_SUBGROUP))
-    elsewhere = np.sort(_features(scope, others[::stride], ignored_slot)[1])
-    other_counts = stride * (
-        np.searchsorted(elsewhere, distinct, "right") - np.searchsorted(elsewhere, distinct)
-    )
-    is_subgroup = (counts >= max(MIN_SUBGROUP, len(exceptions) / 5)) & (
-        counts >= _MIN_SHARE * (counts + other_counts)
-    )
+    is_subgroup = counts >= max(MIN_SUBGROUP, len(exceptions) / 5)
+    allowed = counts * (1 / _MIN_SHARE - 1)  # other cases with the feature
+    # Most features are plainly common, which a small sample shows. Only the rest need the large one.
+    for size, margin in (
+        (_FIRST_SAMPLE, 4),
+        (max(_LARGE_SAMPLE, len(others) * MIN_SUBGROUP // len(exceptions)), 0),
+    ):
+        if is_subgroup.any() and len(others):
+            sample = others[spaced(len(others), size)]
+            elsewhere = np.sort(_features(scope, sample, ignored_slot)[1])
+            seen = np.searchsorted(elsewhere, distinct, "right") - np.searchsorted(elsewhere, distinct)
+            expected = allowed * len(sample) / len(others)
+            is_subgroup &= seen <= expected + margin * (1 + np.sqrt(expected))
     return np.bincount(owners[is_subgroup[positions]], minlength=len(exceptions)) > 0
 
 

@@ -106,10 +106,11 @@ def test_decided_proposals_keep_their_rules_through_a_restore(connection, opened
 
     database = opened()
     database.import_triples(hide(society())[0])
-    work("run", queue_size=30)
+    work("run", queue_size=200)
     pending = database.proposals(top=None)
     citing = {rule.method: each.id for each in pending for rule in each.cited_rules}
-    database.accept(citing["horn"], citing["ranking"])
+    assert pending[0].cited_rules[0].method == "horn"
+    database.accept(pending[0].id, citing["ranking"])
     before, saved = links(), backup_of(database)
     own_rules = read_backup(io.BytesIO(saved)).rules
     assert own_rules and set(own_rules) <= set(database.rules(method="ranking"))

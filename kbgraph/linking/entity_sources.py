@@ -53,6 +53,8 @@ def find_sources(graph: Graph, settings: LinkSettings, files: Callable[[], Files
         return _sources(graph, _with_namespaces(graph, others, settings.namespaces))
 
     sources = named(_files(graph, files()) if settings.sources == "file" else _hosts(graph))
+    if sources.names and settings.duplicates and settings.sources != "file":
+        sources = named(_hosts(graph).fill_null("the graph"))  # plain names beside a few IRIs
     needed = 1 if settings.duplicates else 2
     if len(sources.names) < needed and settings.sources == "auto":
         by_file = named(_files(graph, files()))

@@ -1,7 +1,8 @@
 """The options of linking, as the API and the command line take them. Light to import."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
 
 from kbgraph.errors import InputError
 
@@ -17,6 +18,11 @@ class LinkSettings:
     sources: str = "auto"  # auto takes hosts, or files if all entities share a host
     namespaces: Mapping[str, str] = field(default_factory=dict)  # the start of a name, and its source
     duplicates: bool = False  # look inside each source, not between them
+
+    @classmethod
+    def of(cls, stored: Mapping[str, Any]) -> Self:
+        """From a run's stored settings. Others are ignored."""
+        return cls(**{each.name: stored[each.name] for each in fields(cls) if each.name in stored})
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

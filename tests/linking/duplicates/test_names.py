@@ -71,6 +71,11 @@ def test_variants_of_a_name_are_found_and_other_names_stay_apart(tmp_path, other
     assert found_in(tmp_path, names) == sorted(map(sorted, same))
 
 
+def test_plain_names_are_compared_although_some_entity_has_a_host():
+    facts = [("The Clerk", "likes", "tea"), ("CLERK", "has", "Pen"), ("http://example.org/a", "has", "ink")]
+    assert clusters_of(link(facts, duplicates=True).believed) == {frozenset(["The Clerk", "CLERK"])}
+
+
 def test_a_curated_graph_is_trusted_to_mean_its_names(tmp_path):
     assert not found_in(tmp_path, ["The Doors", "Door", "Paris", "Paris Hilton", *other_names(1500)])
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import kbgraph
+from kbgraph.analysis.check_facts import find_suspects
 from kbgraph.analysis.mine_rules import default_rules
 from kbgraph.analysis.propose_facts import propose
 from kbgraph.graph.vocabulary import RDF_TYPE
@@ -150,7 +151,8 @@ def test_check_tells_true_from_false_and_finds_planted_errors():
     assert np.mean([(each.score > 0.5) == (each.triple not in wrong) for each in judged[:-2]]) > 0.95
 
     # The languages that `society` draws at random look wrong too, and rightly.
-    suspects = kbgraph.check(sorted({*society(), *wrong} - {*citizens}), top=200)
+    context = context_of(sorted({*society(), *wrong} - {*citizens}), threads=2)
+    suspects = find_suspects(context, default_rules(context), top=200).proposals
     worst = [each for each in suspects if each.predicate == "citizenOf"][: len(wrong)]
     found = [each for each in worst if each.triple in wrong]
     assert len(found) >= 0.8 * len(wrong) and {each.kind for each in found} == {"suspect"}

@@ -10,7 +10,10 @@ from kbgraph.errors import InputError, check_choice
 from kbgraph.graph.graph import Graph
 from kbgraph.graph.read_options import ReadOptions
 from kbgraph.linking.duplicates.synonyms import find_synonyms
+from kbgraph.linking.entity_sources import find_sources
+from kbgraph.linking.link_settings import LinkSettings
 from kbgraph.mining.context import Context
+from kbgraph.proposals.cluster import without_clustered
 from kbgraph.proposals.kinds import KINDS, Kind
 from kbgraph.proposals.proposal import Proposal, Triple
 from kbgraph.reporting.causes import Cause, group_by_cause
@@ -80,7 +83,7 @@ def build_report(context: Context, request: ReportRequest, decided: Decided | No
     if "gap" in searched:
         found = decided.without_settled_gaps(with_likely_values(context, found))
     if "sameAs" in searched:
-        found = _with_duplicates(context, found)
+        found = _with_duplicates(context, found, decided.triples.get("sameAs", {}))
     if "synonym" in searched:
         found = [*found, *find_synonyms(graph)]
     if "fact" in searched:
@@ -112,18 +115,24 @@ def _searches(graph: Graph, request: ReportRequest) -> tuple[tuple[str, ...], tu
     return tuple(kind for kind in request.wanted_kinds if kind not in skipped), skipped
 
 
-def _with_duplicates(context: Context, findings: list[Proposal]) -> list[Proposal]:
+def _with_duplicates(
+    context: Context, findings: list[Proposal], decided: dict[Triple, bool]
+) -> list[Proposal]:
     """A pair that a constraint has found too, by a shared identifier, is listed once."""
+    from kbgraph.analysis import find_same_as
     from kbgraph.linking.duplicates.find_duplicates import find_duplicates
 
-    duplicates = find_duplicates(context.snapshot.graph, context.executor).believed
-    cluster_of = {end: each.object for each in duplicates for end in (each.subject, each.object)}
-
-    def is_repeat(finding: Proposal) -> bool:
-        first, second = (cluster_of.get(end, end) for end in (finding.subject, finding.object))
-        return finding.kind == "sameAs" and first == second
-
-    return [*(each for each in findings if not is_repeat(each)), *duplicates]
+    graph = context.snapshot.graph
+    if decided:
+        settings = LinkSettings(sources="host", duplicates=True)
+        sources = find_sources(graph, settings, dict)
+        found = find_same_as.link_graph(
+            graph, sources, settings, context.executor, doubtful=False, decided=find_same_as.Decided(decided)
+        )
+    else:
+        found = find_duplicates(graph, context.executor)
+    links = [triple[::2] for triple in (*decided, *(each.triple for each in found.believed))]
+    return [*without_clustered(findings, links), *found.believed]
 
 
 def _missing_facts(context: Context, constraints: list[Constraint], decided: Decided) -> list[Proposal]:

@@ -34,7 +34,7 @@ def checked_graph(connection: Connection, options: ReadOptions, *, literals: boo
 def graph_with_sources(
     connection: Connection, settings: LinkSettings, options: ReadOptions
 ) -> tuple[Graph, Sources]:
-    graph = checked_graph(
-        connection, replace(options, whole_texts=True, embeddings=settings.duplicates), literals=True
-    )
+    # Duplicates are read as `run` and `report` read them, so that all three find the same clusters.
+    options = replace(options, whole_texts=not settings.duplicates, embeddings=settings.duplicates)
+    graph = checked_graph(connection, options, literals=True)
     return graph, find_sources(graph, settings, lambda: stored_files(connection))

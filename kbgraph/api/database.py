@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import nullcontext
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -19,6 +18,7 @@ from kbgraph.errors import InputError, KbgraphError
 from kbgraph.graph.read_options import as_names
 from kbgraph.linking.link_settings import LinkSettings
 from kbgraph.mining.methods import MiningOptions
+from kbgraph.proposals.cluster import Cluster
 from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.proposal import Proposal, Status
 from kbgraph.proposals.selection import QUEUE_SIZE, ProposalFilter
@@ -64,6 +64,8 @@ class RunSummary:
     seconds: dict[str, float]  # by stage
     constraints: list[Constraint] = field(default_factory=list)
     findings: list[Proposal] = field(default_factory=list)  # the errors and gaps that break them, best first
+    duplicates: list[Proposal] = field(default_factory=list)  # from each member of a cluster to its survivor
+    synonyms: list[Proposal] = field(default_factory=list)
 
 
 class Database:
@@ -117,6 +119,8 @@ class Database:
             seconds=seconds | outcome.seconds,
             constraints=outcome.constraints,
             findings=outcome.proposals["constraints"],
+            duplicates=outcome.proposals.get("duplicates", []),
+            synonyms=outcome.proposals["synonyms"],
         )
 
     def report(
@@ -255,12 +259,10 @@ class Database:
     ) -> Links:
         """Find sameAs links, learning from the graph's own and from decisions, and queue them for review."""
         from kbgraph.runs.link_run import link_database
-        from kbgraph.shards import Threads
 
         settings = LinkSettings(method, sources, namespaces or {}, duplicates)
         reading = self._session.read_options(type_predicates=type_predicates)
-        # Only the distance method has shards for the workers.
-        with self._session.workers() if method == "distance" else nullcontext(Threads()) as executor:
+        with self._session.workers() as executor:
             return link_database(self._session.connection, executor, settings, reading)
 
     def score_rules(
@@ -319,6 +321,10 @@ class Database:
             [review.proposal_with_id(self._session.connection, id)]
         )[0]
 
+    def cluster(self, id: str) -> Cluster:
+        """The undecided members of a cluster of duplicates. Its id is the `constraint` of its links."""
+        return review.cluster_with_id(self._session.connection, id)
+
     def preview(self, **selection: Unpack[ProposalFilter]) -> Preview:
         """The pending proposals that fit, and how such ones have fared. Decide its `ids` in `bulk`."""
         return self._session.queue.preview(selection)
@@ -332,13 +338,16 @@ class Database:
         constraint: str | None = None,
         value: str | None = None,
         properties: Mapping[str, object] | None = None,
+        survivor: str | None = None,
+        without: Collection[str] = (),
     ) -> list[Decision]:
         """Add what is missing and flag what is wrong: for all of the proposals, or on an error for none.
 
         `bulk` says that they were not looked at one by one, so the ranking learns less from each.
         `constraint` stands for all pending findings of that cause. `value` fills a gap: a property's value
         as text, or the name of the node at the other end. `properties` go on each new relationship:
-        see `sibling_properties`.
+        see `sibling_properties`. If `constraint` is a `cluster`, `survivor` names the member to keep, and the
+        links of the members `without` are rejected.
         """
         return review.decide(
             self._session.connection,
@@ -351,6 +360,8 @@ class Database:
             constraint=constraint,
             value=value,
             properties=properties,
+            survivor=survivor,
+            without=without,
         )
 
     def sibling_properties(self, id: str) -> list[SiblingProperty]:

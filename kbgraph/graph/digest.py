@@ -28,7 +28,7 @@ class Digest:
     """Hashes that summarise one graph, for comparison with another."""
 
     relations: dict[str, int]  # for each, the sum of its facts' hashes
-    parts: dict[str, int]  # likewise for facts, types, same_as, labels, literals and repeats
+    parts: dict[str, int]  # likewise for facts, types, same_as, labels, literals, repeats and names
     # A hash of each entity with all its facts and types, or 0 if it has none.
     entities: Hashes = field(default_factory=_no_hashes)
     # The lowest hashes of facts, in order: a random sample that two graphs draw alike.
@@ -46,6 +46,7 @@ class Digest:
         labels = literals[np.isin(attribute, graph.attributes.ids_of(LABEL_PREDICATES))]
         parts = {"facts": facts, "types": types, "same_as": same_as, "labels": labels, "literals": literals}
         parts["repeats"] = _repeat_hashes(graph, entity)
+        parts["names"] = entity
 
         by_relation = _sums(len(graph.relations), [(relation, facts)])
         around = _sums(len(entity), [(subject, facts), (target, facts), (graph.types.subject, types)])
@@ -58,7 +59,7 @@ class Digest:
         )
 
     def differs_from(self, earlier: "Digest", parts: Iterable[str]) -> bool:
-        return any(self.parts[part] != earlier.parts[part] for part in parts)
+        return any(self.parts[part] != earlier.parts.get(part) for part in parts)
 
     def changed_relations(self, earlier: "Digest") -> set[str]:
         """New and vanished ones included."""

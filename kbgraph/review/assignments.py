@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kbgraph.graph.arrays import Flags
+from kbgraph.proposals.cluster import Cluster, cluster_of
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.proposals.selection import ProposalFilter
@@ -34,6 +35,7 @@ class Assignment:
     proposal: Proposal | None
     upcoming: list[Proposal]  # likely to follow, but not reserved
     waiting: int  # pending proposals that fit the selection, skipped and reserved ones included
+    cluster: Cluster | None = None  # that the proposal is a link of; all its links are reserved
 
 
 class Assignments:
@@ -52,7 +54,7 @@ class Assignments:
         self._is_refitting = False
         self._is_outdated = False
         self._no_longer_pending: dict[str, float] = {}  # by id: when that was seen
-        self._reserved: dict[str, tuple[str, float]] = {}  # by reviewer: a proposal, and until when
+        self._reserved: dict[str, tuple[list[str], float]] = {}  # by reviewer: proposals, and until when
 
     def next_for(
         self,
@@ -75,7 +77,12 @@ class Assignments:
             self._note_not_pending(set(ids) - set(pending))
             if ids and ids[0] in pending:
                 first, *rest = self.queue.with_current_scores(list(pending.values()), fit)
-                return Assignment(first, rest, waiting)
+                if cluster := review.cluster_around(self._connection, first):
+                    # All its links are one card, so the cards to follow come after them.
+                    links = [each.id for each in cluster.links]
+                    ids, _ = self._reserve(fit, among, reviewer, [*skipped, *links], None, upcoming, links)
+                    rest = self.queue.with_current_scores(proposals_by_id(self._connection, ids), fit)
+                return Assignment(first, _one_for_each_card(rest), waiting, cluster)
             if not ids and attempt:
                 break
             # Someone has decided elsewhere, or a run has changed the queue.
@@ -98,6 +105,8 @@ class Assignments:
         constraint: str | None = None,
         value: str | None = None,
         properties: Mapping[str, object] | None = None,
+        survivor: str | None = None,
+        without: Collection[str] = (),
     ) -> list[Decision]:
         fit = None if action == "undo" else self._latest()
         decisions = review.decide(
@@ -111,6 +120,8 @@ class Assignments:
             constraint=constraint,
             value=value,
             properties=properties,
+            survivor=survivor,
+            without=without,
         )
         if action == "undo" or bulk or constraint:
             self.refit()
@@ -136,8 +147,16 @@ class Assignments:
         return fit
 
     def _reserve(
-        self, fit: Queue, among: Flags, reviewer: str, skipped: Collection[str], keep: str | None, count: int
+        self,
+        fit: Queue,
+        among: Flags,
+        reviewer: str,
+        skipped: Collection[str],
+        keep: str | None,
+        count: int,
+        links: list[str] | None = None,
     ) -> tuple[list[str], int]:
+        """The next `count` free ids, and how many wait. It reserves `links`, or else the first of those."""
         with self._lock:
             now = time.monotonic()
             self._reserved = {
@@ -145,14 +164,14 @@ class Assignments:
                 for who, reservation in self._reserved.items()
                 if reservation[1] > now and who != reviewer
             }
-            taken = [each for each, _ in self._reserved.values()]
+            taken = [each for reserved, _ in self._reserved.values() for each in reserved]
             waiting = among & fit.is_pending & ~flags_of(fit, self._no_longer_pending)
             free = waiting & ~flags_of(fit, [*taken, *skipped, *([keep] if keep else [])])
-            ids = fit.proposals.ids(fit.sequence(count, free))
+            ids = fit.proposals.ids(fit.sequence(count, free)) if count else []
             if keep and keep not in taken and keep not in self._no_longer_pending and _is_pending(fit, keep):
                 ids = [keep, *ids][:count]
-            if ids:
-                self._reserved[reviewer] = ids[0], now + _RESERVATION_SECONDS
+            if links or ids:
+                self._reserved[reviewer] = links or ids[:1], now + _RESERVATION_SECONDS
             return ids, int(np.count_nonzero(waiting))
 
     def _note_not_pending(self, ids: Iterable[str]) -> None:
@@ -187,6 +206,13 @@ class Assignments:
             except Exception as error:  # the next request will meet it too, and report it
                 _log.warning("The queue could not be brought up to date: %s", error)
             time.sleep(min(_SECONDS_UNTIL_REFIT, _PAUSE_PER_FIT * (time.monotonic() - started)))
+
+
+def _one_for_each_card(proposals: Iterable[Proposal]) -> list[Proposal]:
+    cards: dict[str, Proposal] = {}
+    for each in proposals:
+        cards.setdefault(cluster_of(each) or each.id, each)
+    return list(cards.values())
 
 
 def _is_pending(fit: Queue, proposal_id: str) -> bool:

@@ -2,15 +2,17 @@
 
 import getpass
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from kbgraph.errors import InputError
+from kbgraph.proposals.cluster import Cluster, cluster_of
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.ranking.queue_order import Queue
 from kbgraph.store.connection import Connection
 from kbgraph.store.results import stored_decisions as decisions
 from kbgraph.store.results.manual_proposals import ensure_proposed
+from kbgraph.store.results.stored_clusters import pending_cluster
 from kbgraph.store.results.stored_constraints import findings_of
 from kbgraph.store.results.stored_proposals import find, proposal_from
 
@@ -32,6 +34,25 @@ def cause_with_id(connection: Connection, cause: str) -> str:
     return connection.in_read(lambda transaction: findings_of(transaction, cause)).cause
 
 
+def cluster_with_id(connection: Connection, cause: str) -> Cluster:
+    """The pending part of the one cluster of duplicates whose id starts so."""
+    cluster = connection.in_read(lambda transaction: pending_cluster(transaction, cause))
+    if cluster is None:
+        raise InputError(
+            f"The cluster {cause} has no pending link. "
+            f"`kbgraph review list --constraint {cause} --status accepted` lists the accepted ones."
+        )
+    return cluster
+
+
+def cluster_around(connection: Connection, proposal: Proposal) -> Cluster | None:
+    """The cluster to review in place of a pending proposal, if that is one of its links."""
+    cause = cluster_of(proposal)
+    if cause is None or proposal.status != "pending":
+        return None
+    return connection.in_read(lambda transaction: pending_cluster(transaction, cause))
+
+
 def has_obsolete(connection: Connection, ids: Sequence[str]) -> bool:
     proposals = connection.in_read(lambda transaction: find(transaction, ids))
     return any(each["status"] == "obsolete" for each in proposals)
@@ -49,11 +70,14 @@ def decide(
     constraint: str | None = None,
     value: str | None = None,
     properties: Mapping[str, object] | None = None,
+    survivor: str | None = None,
+    without: Collection[str] = (),
 ) -> list[Decision]:
     """Returns the new decisions. Asking for what already holds is no error, so a retry is safe.
 
     `constraint` decides every pending finding of that cause. `value` is the reviewer's own, for gaps.
-    `properties` go on the relationships that accepting adds.
+    `properties` go on the relationships that accepting adds. If the cause is a cluster of duplicates,
+    accepting links its members to `survivor`, and rejects the links of those `without`.
     """
     listed = None if ids is None else list(ids)
     if constraint is not None and listed:
@@ -64,11 +88,22 @@ def decide(
         raise InputError(f"A gap's value is given as text, and cannot be empty: {value!r}.")
     if properties is not None and not isinstance(properties, Mapping):
         raise InputError(f"The properties are given as a mapping of names to values, not as {properties!r}.")
+    by = by or user_name()
+    if survivor is not None or without:
+        if action != "accept" or constraint is None or value is not None or properties:
+            raise InputError(
+                "A survivor, and members to take out, go only with accepting a cluster by its constraint."
+            )
+        names = (without,) if isinstance(without, str) else without
+        return _reported(
+            action,
+            decisions.accept_cluster(connection, constraint, survivor, names, by=by, note=note, queue=queue),
+        )
     outcome = decisions.decide(
         connection,
         action,
         listed,
-        by=by or user_name(),
+        by=by,
         note=note,
         bulk=bulk,
         queue=queue,
@@ -76,6 +111,10 @@ def decide(
         value=value,
         properties=properties,
     )
+    return _reported(action, outcome)
+
+
+def _reported(action: Action, outcome: decisions.DecisionResult) -> list[Decision]:
     for proposal in outcome.unchanged:
         _log.info("%s %s.", proposal, _UNCHANGED[action])
     for proposal in outcome.obsolete:

@@ -4,12 +4,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
 
 from kbgraph.analysis.load_database import checked_graph, read_snapshot
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.errors import InputError, KbgraphError
 from kbgraph.graph.digest import Digest
+from kbgraph.graph.graph import Graph
 from kbgraph.mining.context import Context, MinedRules
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.runs.engine_choice import EngineChoice
@@ -112,8 +113,14 @@ def _read(connection: Connection, executor: Executor, plan: RunPlan, results: Ru
     if not options.merge_same_as:
         engine = EngineChoice(plan.engine, connection, snapshot, options.include_accepted)
         context = Context(snapshot, executor, engine)
-    whole_graph = cache(partial(checked_graph, connection, options.as_stated(), literals=True))
-    return RunState(connection, context, whole_graph, results, rules)
+
+    @cache
+    def whole_graph() -> Graph:
+        if literals and options == options.as_stated():
+            return snapshot.graph
+        return checked_graph(connection, options.as_stated(), literals=True)
+
+    return RunState(connection, context, whole_graph, results, rules, options)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from kbgraph.runs.perform import perform
 from kbgraph.runs.run_plan import RunPlan
 from kbgraph.runs.steps.step import Request
 from kbgraph.runs.steps.step_table import STEPS
-from kbgraph.shards import Executor, Threads
+from kbgraph.shards import Executor
 from kbgraph.store.connection import Connection
 
 
@@ -40,10 +40,7 @@ def perform_request(
     if name != "link":
         perform(connection, executor, plan_for(name, options))
         return
-    settings = _link_settings(options)
-    # Only the distance method has shards for the workers.
-    executor = executor if settings.method == "distance" else Threads()
-    link_database(connection, executor, settings, ReadOptions.of(options))
+    link_database(connection, executor, _link_settings(options), ReadOptions.of(options))
 
 
 def _link_settings(options: Mapping[str, Any]) -> LinkSettings:

@@ -15,7 +15,6 @@ from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.runs.record_coverage import record_coverage
-from kbgraph.runs.steps.link_step import LinkStep
 from kbgraph.runs.steps.step import RunState
 from kbgraph.runs.steps.step_table import STEP_OF_RESULT
 from kbgraph.shards import Executor
@@ -171,12 +170,14 @@ class Refresh:
         graph, digest, _ = self._graphs.state_for(stored)
         step = STEP_OF_RESULT[stored.name].from_settings(stored.run.settings)
         assert step is not None
-        run = RunState(self._connection, self._context(stored), lambda: graph, results, self._rules)
+        context = self._context(stored)
+        run = RunState(self._connection, context, lambda: graph, results, self._rules, stored.read_options)
         step.perform(run)
         if run.constraints is not None:
             self._constraints[stored.read_options] = run.constraints
-        self._count_proposals(stored.name, results.proposals.get(stored.name, ()))
-        if isinstance(step, LinkStep):
+        if stored.name in results.proposals:
+            self._count_proposals(stored.name, results.proposals[stored.name])
+        if stored.name in ("link", "duplicates"):
             self._flag_dangling_links(graph, results)
         record_coverage(results, [stored.name], digest)
 
@@ -189,9 +190,17 @@ class Refresh:
         self._report.proposals_obsolete += len(pending - ids)
 
     def _flag_dangling_links(self, graph: Graph, results: RunResults) -> None:
-        """An accepted sameAs link needs another look once the graph has lost one of its ends."""
+        """An accepted sameAs link needs another look once the graph has lost one of its ends.
+
+        A duplicate that is gone while its survivor remains has been merged, as its link asked.
+        """
         accepted = proposal_summaries(self._connection, "sameAs", "accepted")
-        flagged = {link.id for link in accepted if any(end not in graph.entities for end in link.triple[::2])}
+        flagged = {
+            link.id
+            for link in accepted
+            if link.triple[2] not in graph.entities
+            or (link.triple[0] not in graph.entities and link.origin != "duplicates")
+        }
         results.writes.append(partial(flag_for_review, kind="sameAs", ids=flagged))
         self._report.needing_review += len(flagged)
 

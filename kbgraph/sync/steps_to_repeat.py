@@ -19,7 +19,7 @@ from kbgraph.store.sync.coverage import FinishedRun, stored_coverage
 class StoredResult:
     """What one step last stored, and the run whose settings it had."""
 
-    name: str  # a mining method, constraints, propose, check, link or duplicates
+    name: str  # a mining method, constraints, propose, check, link, duplicates or synonyms
     run: FinishedRun
     covered: Digest | None = None  # the graph that the stored results are about, if that is known
 

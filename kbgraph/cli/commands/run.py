@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from kbgraph.api.database import Database, RunSummary
     from kbgraph.api.session import Session
     from kbgraph.local.stack import Status
+    from kbgraph.proposals.proposal import Proposal
     from kbgraph.reporting.graph_report import Report
     from kbgraph.runs.background import Run
 
@@ -32,7 +33,7 @@ _SHOWN = 5
 @background_option
 @click.option("--format", "format_name", type=click.Choice(["table", "json"]), default="table")
 def command(files: tuple[str, ...], format_name: str, background: bool, **options: Any) -> None:
-    """The main job: import FILES, mine rules, and queue proposed facts and sameAs links.
+    """The main job: import FILES, mine rules, and queue missing facts, errors, gaps and duplicates.
 
     It starts the embedded Neo4j, broker and worker unless NEO4J_URI and CELERY_BROKER_URL name your
     own. They stay up until `kbgraph down`. Without FILES it works on what the database already holds.
@@ -82,6 +83,8 @@ def _record(summary: "RunSummary", status: "Status") -> dict[str, Any]:
         "rules": len(summary.rules),
         "proposals": len(summary.proposals),
         "links": len(summary.links),
+        "duplicates": len(summary.duplicates),
+        "synonyms": len(summary.synonyms),
         "seconds": {stage: round(seconds, 2) for stage, seconds in summary.seconds.items()},
         "browser_url": status.browser_url,
         "review_url": status.review_url,
@@ -95,7 +98,11 @@ def _report_on(summary: "RunSummary", session: "Session", *, is_stored: bool) ->
 
     if is_stored:
         return pending_report(session.connection, session.queue)
-    return Report.of([*summary.findings, *summary.proposals, *summary.links], summary.constraints)
+    return Report.of(_found(summary), summary.constraints)
+
+
+def _found(summary: "RunSummary") -> list["Proposal"]:
+    return [*summary.findings, *summary.proposals, *summary.links, *summary.duplicates, *summary.synonyms]
 
 
 def _print_summary(summary: "RunSummary", report: "Report", status: "Status", *, is_stored: bool) -> None:
@@ -114,7 +121,7 @@ def _print_summary(summary: "RunSummary", report: "Report", status: "Status", *,
     print("\nSeconds:", ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in summary.seconds.items()))
     print_report_lines(short_lines(report))
     print("\nDetails:  kbgraph report")
-    if is_stored and (summary.proposals or summary.links or summary.findings):
+    if is_stored and _found(summary):
         print(
             "Review:   " + (f"{status.review_url}  or  " if status.review_url else "") + "kbgraph review list"
         )

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar, Self
 
+from kbgraph.proposals.cluster import without_clustered
 from kbgraph.runs.steps.step import Request, RunState, Step, StoredSettings
+from kbgraph.store.results.stored_clusters import cluster_links
 from kbgraph.store.results.stored_constraints import rejected_ids, replace_constraints, without_settled_gaps
 
 if TYPE_CHECKING:
@@ -39,7 +41,10 @@ class ConstraintsStep(Step):
         from kbgraph.analysis.find_errors import check_constraints
 
         check = check_constraints(run.context, rejected_ids(run.connection))
-        check = replace(check, findings=without_settled_gaps(run.connection, check.findings))
+        findings = without_settled_gaps(run.connection, check.findings)
+        if any(each.kind == "sameAs" for each in findings):  # a pair in a cluster is reviewed there
+            findings = without_clustered(findings, cluster_links(run.connection))
+        check = replace(check, findings=findings)
         run.constraints = check.constraints
         run.results.proposals[self.name] = check.findings
         run.results.writes.append(partial(replace_constraints, check=check))

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import ClassVar, Self
 
@@ -29,7 +28,7 @@ class LinkStep(Step):
     settings: LinkSettings | None = None
 
     name = "link"
-    depends_on: ClassVar = dict.fromkeys(("link", "duplicates"), ("literals", "same_as"))
+    depends_on: ClassVar = {"link": ("literals", "same_as")}
     settings_if_absent: ClassVar = {"link": False}
     reads_whole_graph = True
 
@@ -44,13 +43,7 @@ class LinkStep(Step):
     def from_settings(cls, settings: StoredSettings) -> Self | None:
         if "duplicates" not in settings:
             return cls() if settings.get("link") else None
-        names = [each.name for each in fields(LinkSettings) if each.name in settings]
-        return cls(LinkSettings(**{name: settings[name] for name in names}))
-
-    @classmethod
-    def results_of(cls, settings: StoredSettings) -> Iterator[str]:
-        if cls.from_settings(settings):
-            yield "duplicates" if settings.get("duplicates") else "link"
+        return None if settings["duplicates"] else cls(LinkSettings.of(settings))
 
     def applies_to(self, run: RunState) -> bool:
         graph = run.context.snapshot.graph
@@ -69,7 +62,7 @@ class LinkStep(Step):
             queue_links(run.connection, graph, sources, settings, run.context.executor, run.results)
         except InputError as error:
             _log.warning("No links can be proposed any more: %s", error)
-            run.results.proposals["duplicates" if settings.duplicates else "link"] = []
+            run.results.proposals[self.name] = []
 
     def _link_hosts(self, run: RunState) -> None:
         graph = run.whole_graph()

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
+from kbgraph.graph.read_options import DEFAULT_READING, ReadOptions
 from kbgraph.proposals.kinds import kinds_checked
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ class RunState:
     whole_graph: Callable[[], Graph]  # with its literals, read when a step first asks
     results: RunResults
     rules: list[Rule]  # of all methods, as they will be stored
+    read_options: ReadOptions = DEFAULT_READING
     mined: MinedRules | None = field(default=None, init=False)
     constraints: list[Constraint] | None = field(default=None, init=False)  # once a step has learned them
 

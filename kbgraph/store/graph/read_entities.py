@@ -112,6 +112,11 @@ def vector_keys(connection: Connection, groups: Iterable[tuple[Sequence[str], Se
     return list(rows[0]["keys"])
 
 
+def has_vectors(connection: Connection) -> bool:
+    """Whether any node may have an embedding. If none has, it looks at every property."""
+    return bool(connection.read(statement("read/has_vectors"), numbers=LIST_LIMITS["numbers"])[0]["found"])
+
+
 def _read_slices(
     connection: Connection, slices: str, query: str, size: int, **parameters: object
 ) -> list[Row]:

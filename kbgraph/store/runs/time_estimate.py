@@ -17,6 +17,8 @@ _USUAL_SHARES = {
     "propose": 8.0,
     "check": 8.0,
     "link": 4.0,
+    "duplicates": 2.0,
+    "synonyms": 0.1,
     "store": 1.0,
 }
 # A task's first steps include loading kernels, and say little about its pace.

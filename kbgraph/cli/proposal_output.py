@@ -86,8 +86,14 @@ def _best_reason(proposal: Proposal) -> str:
 
 
 def _repair_in_words(proposal: Proposal) -> str:
-    if proposal.repair is None or proposal.kind == "synonym":
+    if proposal.repair is None:
         return ""
+    if proposal.kind == "synonym":
+        old, kept = (proposal.labels.get(name, name) for name in (proposal.subject, proposal.object))
+        change = (
+            "reverse each {}, and call it {}" if proposal.repair.action == "reverse" else "rename {} to {}"
+        )
+        return change.format(old, kept) + ", with the script of `kbgraph export --fixes`"
     value = proposal.suggestion or (proposal.object if proposal.kind == "gap" else "")
     if proposal.repair.target != "property":
         value = proposal.labels.get(value, value)
@@ -121,7 +127,8 @@ def explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str
             yield "  - " + ";  ".join(map(proposal.in_words, facts))
     if comparisons := [each for each in proposal.evidence if isinstance(each, Comparison)]:
         yield ""
-        yield from map(_side_by_side, comparisons)
+        is_synonym = proposal.kind == "synonym"
+        yield from _uses(proposal, comparisons[0]) if is_synonym else map(_side_by_side, comparisons)
     if runner_up := proposal.runner_up:
         yield ""
         label = proposal.labels.get(runner_up.entity, runner_up.entity)
@@ -140,6 +147,12 @@ def explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str
         note = f": {decision.note}" if decision.note else ""
         when = f"{decision.at.astimezone():%Y-%m-%d %H:%M}"
         yield f"{_PAST_TENSE[decision.action]} by {decision.by} at {when}{note}"
+
+
+def _uses(synonym: Proposal, uses: Comparison) -> Iterator[str]:
+    for name, examples in ((synonym.subject, uses.subject_values), (synonym.object, uses.object_values)):
+        yield f"Some {uses.name} of {synonym.labels.get(name, name)}:"
+        yield from (f"  - {each}" for each in examples)
 
 
 def _side_by_side(comparison: Comparison) -> str:

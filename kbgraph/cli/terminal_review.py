@@ -8,6 +8,7 @@ import click
 
 from kbgraph.api.database import Database
 from kbgraph.api.session import Session
+from kbgraph.cli.cluster_choice import ClusterChoice
 from kbgraph.cli.proposal_output import explanation
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import ConflictError, InputError
@@ -15,6 +16,7 @@ from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.kinds import definition_of
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.proposals.selection import ProposalFilter
+from kbgraph.review.decide import cluster_around
 from kbgraph.review.missing_properties import in_words
 
 _KEYS = "[a]ccept  [r]eject  [s]kip  [u]ndo  [n]ote  [q]uit"
@@ -24,13 +26,15 @@ class TerminalReview:
     """Shows one pending proposal at a time, and decides it by the key that is pressed."""
 
     def __init__(self, session: Session, selection: ProposalFilter, by: str | None) -> None:
+        self._connection = session.connection
         self._queue = session.queue
         self._database = Database(session)
         self._missing = session.missing_properties
         self._selection = selection
         self._by = by
         self._skipped: set[str] = set()
-        self._decided: list[tuple[list[str], str]] = []  # ids and what was done, so undo stays in the session
+        self._decided: list[Sequence[Decision]] = []  # by key press, so that undo stays in the session
+        self._choice: ClusterChoice | None = None  # while a cluster of duplicates is in view
         self._note: str | None = None
         self._message = ""
 
@@ -41,6 +45,7 @@ class TerminalReview:
             return
         # At a terminal, the last decision can still be undone once the queue is empty.
         while proposal or sys.stdin.isatty():
+            self._follow_cluster(proposal)
             self._show(proposal)
             key = _read_key()
             if key == "q":
@@ -51,10 +56,8 @@ class TerminalReview:
                 self._message = str(error)
                 self._note = None
                 proposal = self._next()
-        counts = Counter(done for ids, done in self._decided for _ in ids)
-        click.echo(
-            f"Accepted {counts['Accepted']}, rejected {counts['Rejected']}, skipped {len(self._skipped)}."
-        )
+        counts = Counter(each.action for batch in self._decided for each in batch)
+        click.echo(f"Accepted {counts['accept']}, rejected {counts['reject']}, skipped {len(self._skipped)}.")
 
     def _act(self, key: str, proposal: Proposal | None) -> Proposal | None:
         """Returns the proposal to show next."""
@@ -62,7 +65,7 @@ class TerminalReview:
             if not self._decided:
                 self._message = "Nothing has been decided in this session."
                 return proposal
-            undone = self._decided.pop()[0]
+            undone = [each.proposal for each in self._decided.pop()]
             self._database.undo(*undone, by=self._by)
             self._message = "Undone."
             return self._database.proposal(undone[0])
@@ -71,6 +74,10 @@ class TerminalReview:
         if key == "n":
             click.echo("Note: ", nl=False)
             self._note = sys.stdin.readline().strip() or None
+            return proposal
+        if self._choice:
+            return self._act_on_cluster(key, proposal, self._choice)
+        if key in "okm":
             return proposal
         if key == "v":
             return self._fill(proposal)
@@ -85,14 +92,45 @@ class TerminalReview:
             decide, done = (
                 (self._database.accept, "Accepted") if key == "a" else (self._database.reject, "Rejected")
             )
-            if decide(proposal.id, by=self._by, note=self._note):
-                self._decided.append(([proposal.id], done))
+            if decisions := decide(proposal.id, by=self._by, note=self._note):
+                self._decided.append(decisions)
                 self._message = f"{done}: {proposal.name}"
             else:
                 self._skipped.add(proposal.id)
                 self._message = f"Nothing changed, since it is no longer pending: {proposal.name}"
         self._note = None
         return self._next()
+
+    def _follow_cluster(self, proposal: Proposal | None) -> None:
+        """The reviewer's choices stay for as long as the cluster does."""
+        cluster = cluster_around(self._connection, proposal) if proposal else None
+        if cluster != (self._choice and self._choice.cluster):
+            self._choice = ClusterChoice(cluster) if cluster else None
+
+    def _act_on_cluster(self, key: str, link: Proposal, choice: ClusterChoice) -> Proposal | None:
+        cluster = choice.cluster
+        label = next(each.label for each in cluster.members if each.name == choice.survivor)
+        if key == "a":
+            decisions = self._database.accept(
+                by=self._by,
+                note=self._note,
+                constraint=cluster.id,
+                survivor=choice.survivor,
+                without=choice.without,
+            )
+            size = len(cluster.members) - len(choice.without)
+            return self._after(decisions, "Accepted", f"{size:,} nodes as {label}")
+        if key == "r":
+            decisions = self._database.reject(by=self._by, note=self._note, constraint=cluster.id)
+            return self._after(decisions, "Rejected", f"{len(cluster.members):,} nodes as {label}")
+        if key == "s":
+            self._skipped.update(each.id for each in cluster.links)
+            self._message = f"Skipped: {len(cluster.members):,} nodes as {label}"
+            self._note = None
+            return self._next()
+        if key in "okm":
+            self._message = choice.act(key)
+        return link
 
     def _fill(self, gap: Proposal) -> Proposal | None:
         """Accepts a gap with a value that the reviewer types."""
@@ -149,7 +187,7 @@ class TerminalReview:
         self._note = None
         self._message = f"{done}: {what}" if decisions else "Nothing changed, since it is no longer pending."
         if decisions:
-            self._decided.append(([each.proposal for each in decisions], done))
+            self._decided.append(decisions)
         return self._next()
 
     def _next(self) -> Proposal | None:
@@ -162,18 +200,23 @@ class TerminalReview:
         if proposal is None:
             click.echo("That was the last one.  [u]ndo  [q]uit")
             return
-        for position, line in enumerate(explanation(proposal, ())):
-            colour = "red" if line.startswith("Against") else "cyan" if line.startswith("Because") else None
+        for position, line in enumerate(self._choice.lines() if self._choice else explanation(proposal, ())):
+            is_against = line.lstrip().startswith("Against")
+            colour = "red" if is_against else "cyan" if line.startswith("Because") else None
             click.secho(one_line(line), bold=not position, fg=colour)
         if self._note:
             click.echo(f"\nNote: {one_line(self._note)}")
         kind = definition_of(proposal.kind, proposal.id)
         wording = kind.wording
         keys = _KEYS + "  [v]alue" * kind.takes_value + "  whole [c]ause" * bool(proposal.constraint)
-        if missing := self._missing.of(proposal):
+        effect = wording.effect
+        if self._choice:
+            keys = _KEYS + self._choice.keys
+            effect = "Accepting links each member to the survivor, flagged."
+        elif missing := self._missing.of(proposal):
             click.echo(f"\n{one_line(in_words(proposal, missing))} This one gets only those that you give.")
             keys += "  accept with [p]roperties"
-        click.echo(f"\n{click.style(wording.question, bold=True)} {wording.effect}\n{keys}")
+        click.echo(f"\n{click.style(wording.question, bold=True)} {effect}\n{keys}")
 
 
 def _read_key() -> str:
@@ -185,5 +228,5 @@ def _read_key() -> str:
             return "q"
         if not key:
             return "q"
-        if len(key) == 1 and key.lower() in "arsunqvcp":
+        if len(key) == 1 and key.lower() in "arsunqvcpokm":
             return key.lower()

@@ -42,6 +42,13 @@ class Acceptance(Note):
     )
 
 
+class CauseAcceptance(Acceptance):
+    """As an acceptance of one proposal, with the choices for a cluster of duplicates."""
+
+    survivor: str | None = Field(default=None, description="The member that the others are linked to.")
+    without: list[str] = Field(default=[], description="The members to take out. Their links are rejected.")
+
+
 def _filter(keyword: str) -> Any:
     option = options_of("review")[keyword]
     bounds: dict[str, Any] = {"ge": 0, "le": 1} if option.type is SHARE else {}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from kbgraph.cli import shared_flags as shared
+from kbgraph.cli.cluster_output import cluster_lines
 from kbgraph.cli.open_graph import open_database, open_session
 from kbgraph.cli.option_flags import combined, flags_of
 from kbgraph.cli.output import print_json
@@ -48,7 +49,8 @@ def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
 
     Alone, it shows them one by one with their evidence, and takes a key for each: a accepts, r rejects,
     s skips, u undoes, n adds a note and q quits. v gives a gap's value, p a relationship's properties,
-    and c decides all of one cause.
+    and c decides all of one cause. In a cluster of duplicates, o takes members out
+    and k chooses the survivor.
 
     An id may be cut short, as long as only one proposal fits.
 
@@ -61,6 +63,7 @@ def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
       kbgraph review accept --relation livesIn --min-score 0.95
       kbgraph review accept p9b0e4 --value 1962
       kbgraph review accept p5d210 --property roles=Neo
+      kbgraph review accept --constraint d80b3c --survivor Person:Ada --without Person:Ida
       kbgraph review reject --constraint c41d7a
       kbgraph review undo
     """
@@ -91,17 +94,21 @@ def list_proposals(top: int, status: Status, format_name: str, **filters: Any) -
 @click.argument("ids", nargs=-1, required=True)
 @shared.format_option()
 def show(ids: tuple[str, ...], format_name: str) -> None:
-    """Proposals with their evidence and history."""
+    """Proposals with their evidence and history. A cluster of duplicates is shown whole."""
+    from kbgraph.review.decide import cluster_around
     from kbgraph.review.missing_properties import in_words
 
     with open_session() as session:
         database = open_database(session)
-        shown = [(database.proposal(each), database.decisions(each)) for each in ids]
+        links = [database.cluster(each).links[0].id if each.startswith("d") else each for each in ids]
+        shown = [(database.proposal(each), database.decisions(each)) for each in links]
+        clusters = {p.id: cluster for p, _ in shown if (cluster := cluster_around(session.connection, p))}
         missing = {p.id: session.missing_properties.of(p) for p, _ in shown if p.status == "pending"}
     if format_name == "json":
         print_json(
             p.to_record()
             | {"decisions": [each.to_record() for each in history]}
+            | ({"cluster": clusters[p.id].to_record()} if p.id in clusters else {})
             | (
                 {"sibling_properties": [each.to_record() for each in missing[p.id]]}
                 if missing.get(p.id)
@@ -112,9 +119,16 @@ def show(ids: tuple[str, ...], format_name: str) -> None:
     elif format_name == "tsv":
         print_proposals([proposal for proposal, _ in shown], format_name)
     else:
-        for position, (proposal, history) in enumerate(shown):
+        for position, (typed, (proposal, history)) in enumerate(zip(ids, shown, strict=True)):
             print(end="\n\n" if position else "")
-            print_explanation(proposal, history)
+            cluster = clusters.get(proposal.id)
+            if not typed.startswith("d"):
+                print_explanation(proposal, history)
+                print(end="\n" if cluster else "")
+            if cluster:
+                print(*map(one_line, cluster_lines(cluster)), sep="\n")
+                choices = "[--survivor NAME] [--without NAME]"
+                print(f"\nAll at once: kbgraph review accept --constraint {cluster.id} {choices}")
             if properties := missing.get(proposal.id):
                 note = one_line(in_words(proposal, properties))
                 print(f"\n{note} Accept with --property KEY=VALUE to give that.")
@@ -131,6 +145,8 @@ def show(ids: tuple[str, ...], format_name: str) -> None:
     callback=lambda context, parameter, pairs: _properties(pairs),
     help="For the new relationship, typed as on its siblings. A list has commas, or is JSON.",
 )
+@click.option("--survivor", metavar="NAME", help="For a cluster of duplicates: the member to keep.")
+@click.option("--without", multiple=True, metavar="NAME", help="For a cluster: a member to take out.")
 def accept(**options: Any) -> None:
     """Add what is missing, and flag what is wrong. Nothing is deleted or overwritten.
 
@@ -181,12 +197,19 @@ def _decide(
     format_name: str,
     value: str | None = None,
     properties: dict[str, str] | None = None,
+    survivor: str | None = None,
+    without: Sequence[str] = (),
     **filters: Any,
 ) -> None:
     selection = shared.given(filters, in_memory=False)
     log = logging.getLogger("kbgraph")
     if bool(ids) == bool(selection):
         raise click.UsageError("Give either the proposals' ids, or filters such as --rule or --min-score.")
+    is_choice = survivor is not None or bool(without)
+    if is_choice and selection.keys() != {"constraint"}:
+        raise click.UsageError(
+            "--survivor and --without need --constraint, the cluster's id, and no other filter."
+        )
     from kbgraph.review.decide import has_obsolete
 
     with open_session() as session:
@@ -198,12 +221,18 @@ def _decide(
                 log.info("No pending proposal fits.")
                 return
             if not yes:
-                print_preview(preview, action, format_name)
+                if is_choice and format_name == "table":
+                    cluster = database.cluster(selection["constraint"])
+                    print(
+                        *map(one_line, cluster_lines(cluster, *cluster.choose(survivor, without))), sep="\n"
+                    )
+                else:
+                    print_preview(preview, action, format_name)
                 if not (sys.stdin.isatty() and click.confirm(f"{action.title()} them?", err=True)):
                     log.info("Nothing was decided. Add --yes to %s them.", action)
                     return
         decide = (
-            partial(database.accept, value=value, properties=properties)
+            partial(database.accept, value=value, properties=properties, survivor=survivor, without=without)
             if action == "accept"
             else database.reject
         )
@@ -212,9 +241,10 @@ def _decide(
         else:
             decisions = decide(*ids, by=by, note=note, bulk=bool(selection))
         if selection and format_name == "table":
-            print(
-                f"{action.title()}ed {len(decisions):,} proposals. `kbgraph review undo` takes them all back."
-            )
+            others = sum(each.action != action for each in decisions)
+            done = f"{action.title()}ed {len(decisions) - others:,} proposals"
+            done += f" and rejected {others:,}" if others else ""
+            print(f"{done}. `kbgraph review undo` takes them all back.")
         else:
             print_decisions(decisions, format_name)
         if action == "accept":

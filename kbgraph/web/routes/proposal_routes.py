@@ -8,10 +8,11 @@ from fastapi import APIRouter, Query
 from pydantic import ConfigDict, Field
 
 from kbgraph.errors import ConflictError, InputError
+from kbgraph.proposals.cluster import Cluster
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.kinds import kind_records
 from kbgraph.proposals.proposal import Proposal, Status
-from kbgraph.review.decide import cause_with_id, proposal_with_id, status_after
+from kbgraph.review.decide import cause_with_id, cluster_around, proposal_with_id, status_after
 from kbgraph.review.review_totals import proposals_needing_review, review_totals
 from kbgraph.web import models
 from kbgraph.web.models import Acceptance, Body, Filters, Limit, Note, Offset, ProposalId, Record, page
@@ -87,7 +88,8 @@ def get_proposal(workspace: CurrentWorkspace, id: str) -> Record:
     with not_found_as_404():
         proposal = proposal_with_id(workspace.session.connection, id)
     history = [each.to_record() for each in workspace.database.decisions(proposal.id)]
-    return _card(workspace, workspace.assignments.scored(proposal)) | {"decisions": history}
+    cluster = cluster_around(workspace.session.connection, proposal)
+    return _card(workspace, workspace.assignments.scored(proposal), cluster) | {"decisions": history}
 
 
 @router.post("/proposals/{id}/accept", response_model=models.Outcome)
@@ -125,7 +127,7 @@ def next_proposal(
     )
     upcoming = [{"id": p.id, "kind": p.kind, "name": p.name, "score": p.score} for p in assignment.upcoming]
     return {
-        "card": assignment.proposal and _card(workspace, assignment.proposal),
+        "card": assignment.proposal and _card(workspace, assignment.proposal, assignment.cluster),
         "upcoming": upcoming,
         "waiting": assignment.waiting,
     }
@@ -174,9 +176,9 @@ def list_constraints(workspace: CurrentWorkspace, offset: Offset = 0, limit: Lim
 
 @router.post("/constraints/{id}/accept", response_model=models.Batch)
 def accept_cause(
-    workspace: CurrentWorkspace, reviewer: Reviewer, id: str, body: Acceptance | None = None
+    workspace: CurrentWorkspace, reviewer: Reviewer, id: str, body: models.CauseAcceptance | None = None
 ) -> Record:
-    """Accept every pending finding of a constraint or other cause. One undo takes them all back."""
+    """Accept every pending finding of a constraint, cluster or other cause. One undo takes them all back."""
     return _decide_cause(workspace, reviewer, "accept", id, body, (body and body.value) or None)
 
 
@@ -199,9 +201,18 @@ def _decide_cause(
     with not_found_as_404():
         cause = cause_with_id(workspace.session.connection, id)
     note = (body and body.note) or None
+    choice = body if isinstance(body, models.CauseAcceptance) else models.CauseAcceptance()
     return _batch(
         workspace.assignments.decide(
-            action, [], by=reviewer, note=note, constraint=cause, value=value, properties=_properties(body)
+            action,
+            [],
+            by=reviewer,
+            note=note,
+            constraint=cause,
+            value=value,
+            properties=_properties(body),
+            survivor=choice.survivor,
+            without=choice.without,
         )
     )
 
@@ -240,8 +251,10 @@ def decide_one(
     return {"id": proposal.id, "status": proposal.status, "changed": False, "decision": None}
 
 
-def _card(workspace: CurrentWorkspace, proposal: Proposal) -> Record:
+def _card(workspace: CurrentWorkspace, proposal: Proposal, cluster: Cluster | None) -> Record:
     record = proposal.to_record()
+    if cluster:
+        record["cluster"] = cluster.to_record()
     if proposal.status == "pending" and (missing := workspace.session.missing_properties.of(proposal)):
         record["sibling_properties"] = [each.to_record() for each in missing]
     return record

@@ -1,10 +1,11 @@
 // One proposal with all that speaks for and against it.
 
 import { proposalAddress, ruleAddress } from "./address.js";
+import { clusterClaim } from "./cluster.js";
 import { comparison } from "./comparison.js";
 import { diagram } from "./diagram.js";
 import { h } from "./dom.js";
-import { claim, findingSections } from "./finding.js";
+import { claim, findingSections, synonymUses } from "./finding.js";
 import { kindBadge, kindOf } from "./kinds.js";
 import { badge } from "./components.js";
 import { DONE, counted, entityLink, facts, labelIn, percent, ruleInWords, shownScore, tripleOf, when } from "./format.js";
@@ -73,8 +74,24 @@ function breakdown(reasons) {
 export const decisionInWords = ({ action, by, at, note }) =>
   [`${DONE[action]} by `, h("bdi", by), `, ${when(at)}`, note && [": ", h("q", note)]];
 
+function frame(proposal, headline, ...content) {
+  const { kind, status } = proposal;
+  const definition = kindOf(kind);
+  return h("article.card", { "data-id": proposal.id, "aria-labelledby": "proposal" },
+    h("div.card-top",
+      h("div",
+        h("p.row", kindBadge(kind), status !== "pending" && badge(status, status), h("span.question", { title: definition.effect }, definition.question),
+          h("a.id", { href: proposalAddress(proposal.id), title: "A link to this proposal" }, proposal.id.slice(0, 8))),
+        h("h2.sentence", { id: "proposal" }, headline)),
+      h("div.score", { "--share": proposal.score, class: kind }, h("strong", percent(shownScore(proposal.score))), h("span", "score"))),
+    content);
+}
+
+/** For a link of a cluster. `members` is the element of its `clusterChoice`. */
+export const clusterCard = (proposal, members) => frame(proposal, clusterClaim(proposal.cluster), members);
+
 export function card(proposal) {
-  const { kind, status, reasons } = proposal;
+  const { kind, reasons } = proposal;
   const rules = proposal.evidence.filter((each) => "rule" in each);
   const compared = proposal.evidence.filter((each) => !("rule" in each));
   const definition = kindOf(kind);
@@ -86,13 +103,8 @@ export function card(proposal) {
   const hasObjections = !proposal.repair || proposal.against.length > 0;
   const against = hasObjections && section(definition.objections_heading, objections(proposal));
   const score = reasons.length > 0 && section("What moved the score", breakdown(reasons));
-  return h("article.card", { "data-id": proposal.id, "aria-labelledby": "proposal" },
-    h("div.card-top",
-      h("div",
-        h("p.row", kindBadge(kind), status !== "pending" && badge(status, status), h("span.question", { title: definition.effect }, definition.question),
-          h("a.id", { href: proposalAddress(proposal.id), title: "A link to this proposal" }, proposal.id.slice(0, 8))),
-        h("h2.sentence", { id: "proposal" }, claim(proposal))),
-      h("div.score", { "--share": proposal.score, class: kind }, h("strong", percent(shownScore(proposal.score))), h("span", "score"))),
+  return frame(proposal, claim(proposal),
+    kind === "synonym" && compared.map((each) => synonymUses(proposal, each)),
     !definition.object_is_text && (isLink ? comparison(proposal, compared) : drawing(proposal, rules)),
     finding.length > 0 && h("div.reasons.finding", finding),
     (why || against || score) &&

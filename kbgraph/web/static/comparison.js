@@ -6,10 +6,12 @@ import { entityLink, iri, labelIn, verb } from "./format.js";
 
 const WORD = /([\p{L}\p{N}\p{M}]+)/u;
 
+export const words = (values) => values.flatMap((value) => value.toLowerCase().split(WORD).filter((_, at) => at % 2));
+
 /** Marks the words that the other side lacks. */
-function marked(values, others) {
+export function marked(values, others) {
   if (!values.length) return h("span.muted", "none");
-  const known = new Set(others.flatMap((value) => value.toLowerCase().split(WORD)));
+  const known = new Set(words(others));
   const mark = (part, at) => (at % 2 && others.length && !known.has(part.toLowerCase()) ? h("mark", part) : part);
   return joined(values.map((value) => h("bdi", value.split(WORD).map(mark))), " · ");
 }

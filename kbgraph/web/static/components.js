@@ -78,7 +78,7 @@ export const table = (name, headers, rows) =>
   h("div.scrolling", { tabindex: 0, role: "group", "aria-label": name },
     h("table",
       h("thead", h("tr", headers.map((each) => (each instanceof Node ? each : h("th", { scope: "col" }, each))))),
-      h("tbody", rows.map((cells) => h("tr", cells.map((cell) => (cell?.tagName === "TD" ? cell : h("td", cell))))))));
+      h("tbody", rows.map((cells) => h("tr", cells.map((cell) => (["TD", "TH"].includes(cell?.tagName) ? cell : h("td", cell))))))));
 
 export function pager({ offset, limit, total }, go) {
   if (total <= limit && !offset) return null;

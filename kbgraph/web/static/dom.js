@@ -36,7 +36,7 @@ export const joined = (items, separator) => items.flatMap((item, at) => (at ? [s
 export function onKeys(actions) {
   document.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey || event.repeat) return;
-    if (event.target.closest("input, textarea, select") || document.querySelector("dialog[open]")) return;
+    if (event.target.closest("input:not([type=checkbox], [type=radio]), textarea, select") || document.querySelector("dialog[open]")) return;
     const key = event.key.toLowerCase();
     if (!Object.hasOwn(actions, key)) return;
     event.preventDefault();

@@ -2,7 +2,8 @@
 
 import { get, post } from "./api.js";
 import { openBulk } from "./bulk.js";
-import { card, decisionInWords } from "./card.js";
+import { card, clusterCard, decisionInWords } from "./card.js";
+import { clusterChoice } from "./cluster.js";
 import { fill, h, onKeys } from "./dom.js";
 import { entityInput } from "./filters.js";
 import { lacksRelationship } from "./finding.js";
@@ -12,11 +13,13 @@ import { attempt, button, speak, toast } from "./components.js";
 import { DONE, counted, nameInWords, percent, shownScore } from "./format.js";
 
 /**
- * `onDecided(action, proposal)`, `onSkipped(proposal)` and `onUndone(id)` choose what is shown next.
+ * `onDecided(id)`, `onSkipped(proposal)` and `onUndone(id)` choose what is shown next.
  * Without `onSkipped` the panel stays on one proposal, and undo applies to that.
  */
 export function reviewPanel({ onDecided, onSkipped, onUndone }) {
   let current = null;
+  let choice = null; // while a cluster is in view
+  let hasDecidedCluster = false;
   let isBusy = false;
   const notice = h("div", { role: "alert" });
   const cardArea = h("div.review-content");
@@ -44,18 +47,30 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
   const decide = (action) => oneAtATime(async () => {
     if (current?.status !== "pending") return;
     const proposal = current;
+    if (choice) return decideCluster(action, proposal.cluster);
     const given = action === "accept" && value.value.trim() ? { value: value.value.trim() } : {};
     const outcome = await post(`proposals/${proposal.id}/${action}`, { note: note.value.trim() || null, ...given, ...(action === "accept" && properties.given()) }).catch((error) => {
       if (error.status !== 409) throw error;
     });
     if (!outcome?.changed) return showConflict("Your decision was not recorded.");
     toast([h("span", h("strong", `${DONE[action]}: `), nameInWords(proposal.name)), button("Undo", undo, "quiet")], action);
-    await onDecided(action, proposal);
+    await onDecided(proposal.id);
   });
+
+  async function decideCluster(action, { id, members }) {
+    const given = action === "accept" && choice.given();
+    const { count, decisions } = await post(`constraints/${id}/${action}`, { note: note.value.trim() || null, ...given });
+    if (!count) return showConflict("Your decision was not recorded.");
+    hasDecidedCluster = true;
+    const { label } = members.find((each) => each.name === given.survivor) ?? members[0];
+    const size = counted(members.length - (given.without?.length ?? 0), "node");
+    toast([h("span", h("strong", `${DONE[action]}: `), `${size} as `, h("bdi", label)), button("Undo", undo, "quiet")], action);
+    await onDecided(decisions[0].proposal);
+  }
 
   const decideCause = () => {
     const proposal = current;
-    if (proposal?.status === "pending" && proposal.constraint) openBulk({ constraint: proposal.constraint }, () => onDecided());
+    if (proposal?.status === "pending" && proposal.constraint && !choice) openBulk({ constraint: proposal.constraint }, () => onDecided());
   };
 
   const skip = oneAtATime(async () => current && onSkipped?.(current));
@@ -69,11 +84,12 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
 
   const undoLatest = oneAtATime(async () => {
     const { count, decisions: [first] } = await post("queue/undo");
+    hasDecidedCluster = false;
     toast(h("span", h("strong", "Undone: "), count === 1 ? nameInWords(first.name) : counted(count, "decision")));
     await onUndone(first.proposal);
   });
 
-  const undo = onSkipped ? undoLatest : undoThis;
+  const undo = () => (onSkipped || hasDecidedCluster ? undoLatest() : undoThis());
 
   /** Someone else got there first: show what they did, and leave it standing. */
   async function showConflict(consequence = "") {
@@ -109,7 +125,7 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
       each.setAttribute("aria-disabled", String(!enabled[name]));
     }
     note.disabled = !isPending;
-    controls.cause.hidden = !current?.constraint;
+    controls.cause.hidden = !current?.constraint || Boolean(choice);
     value.hidden = !(isPending && kindOf(current.kind).takes_value && current.repair?.target !== "label");
     const wantsNode = isPending && lacksRelationship(current);
     value.placeholder = wantsNode ? "Name the node (V)" : "Give the value (V)";
@@ -117,10 +133,11 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
     else value.removeAttribute("list");
   }
 
-  function replace(proposal, content) {
+  function replace(proposal, content, members = null) {
     if (proposal?.id !== current?.id || proposal?.status !== "pending") note.value = value.value = "";
     if (proposal?.id !== current?.id || proposal?.status !== current?.status) properties.show(proposal);
     current = proposal;
+    choice = members;
     fill(notice);
     fill(cardArea, content);
     setControls();
@@ -128,11 +145,15 @@ export function reviewPanel({ onDecided, onSkipped, onUndone }) {
   }
 
   function show(proposal) {
-    replace(proposal, card(proposal));
-    speak(`${kindOf(proposal.kind).title}: ${proposal.name.replaceAll(" → ", " ")}. Score ${percent(shownScore(proposal.score))}.`);
+    const { cluster } = proposal;
+    const members = cluster && clusterChoice(cluster);
+    replace(proposal, cluster ? clusterCard(proposal, members.element) : card(proposal), members);
+    const name = cluster ? `${counted(cluster.members.length, "node")} like ${cluster.members[0].label}` : proposal.name.replaceAll(" → ", " ");
+    speak(`${kindOf(proposal.kind).title}: ${name}. Score ${percent(shownScore(proposal.score))}.`);
   }
 
   onKeys({ a: decide("accept"), r: decide("reject"), s: skip, u: undo, n: () => note.focus(), v: () => value.focus(), c: decideCause, p: properties.focus });
+  onKeys({ m: () => choice?.focus(), ...Object.fromEntries([..."123456789"].map((key, at) => [key, () => choice?.toggle(at)])) });
   replace(null, h("p.loading", { role: "status" }, "Loading…"));
   return { element, show, showConflict, showInstead: (content) => replace(null, content), current: () => current, isBusy: () => isBusy };
 }

@@ -15,6 +15,7 @@ const KEYS = [
   ["A", "Accept"], ["R", "Reject"], ["S", "Skip for now"], ["U", "Undo your latest decision"],
   ["N", "Write a note; Enter returns to the proposal"], ["V", "Give the value of a gap"],
   ["P", "Give the properties of a new relationship"],
+  ["1–9", "Take that member out of a cluster, or put it back"], ["M", "Go to a cluster's members; Tab, Space and the arrows choose"],
   ["C", "Decide all findings with this cause"], ["F", "Go to the filters"], ["B", "Decide in bulk"], ["?", "Show these keys"],
 ];
 
@@ -84,7 +85,7 @@ export function render({ overview }) {
   const renewSoon = debounced(renew, 1200);
   const review = reviewPanel({
     onDecided: () => next().then(renewSoon),
-    onSkipped: (proposal) => (skipped.add(proposal.id), next()),
+    onSkipped: (proposal) => ((proposal.cluster?.links ?? [proposal.id]).forEach((id) => skipped.add(id)), next()),
     onUndone: (id) => (skipped.delete(id), next(id)),
   });
   const bar = filterBar(overview.relations, () => next());

@@ -12,6 +12,7 @@ from kbgraph.graph.graph import Facts
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.steps import inverse
 from kbgraph.learning.trees import Trees
+from kbgraph.proposals.proposal import WORTH_A_DECISION
 from kbgraph.ranking.learned.candidate_scores import Signal
 from kbgraph.ranking.learned.feature_table import Candidates, FeatureBuilder, Queries, joined
 from kbgraph.ranking.learned.holdout import VISIBLE_SHARE, folds
@@ -181,8 +182,12 @@ def best_candidates(
     without: Facts,
     vetoes: Vetoes,
     min_score: float = 0,
+    believed: int = 0,
 ) -> tuple[Candidates, Floats]:
-    """The `count` likeliest, and `varied` more that favour relations with few so far. Best first."""
+    """The `count` likeliest, and `varied` more that favour relations with few so far. Best first.
+
+    `count` grows up to `believed`, as far as the candidates are worth a decision.
+    """
     scores: list[Floats] = [np.empty(0)]
     parts = [joined([])]
 
@@ -193,6 +198,9 @@ def best_candidates(
         rows = rows[~vetoes.of(everything.facts.take(rows))]
         return everything.take(rows), score[rows]
 
+    def count_of(score: Floats) -> int:
+        return max(count, min(believed, int((score >= WORTH_A_DECISION).sum())))
+
     held = 0
     for found in builder.candidates(queries, shortlist_length(builder.snapshot)):
         found = found.take(~found.are_among(without) & found.has_rule)
@@ -201,12 +209,12 @@ def best_candidates(
         held += len(found.head)
         if held > 8 * (count + varied) + 100_000:
             everything, score = allowed()
-            kept = np.sort(_selection(everything, score, 2 * count + varied, 2 * varied))
+            kept = np.sort(_selection(everything, score, 2 * count_of(score) + varied, 2 * varied))
             parts = [everything.take(kept)]
             scores = [score[kept]]
             held = len(kept)
     everything, score = allowed()
-    kept = _selection(everything, score, count, varied)
+    kept = _selection(everything, score, count_of(score), varied)
     return everything.take(kept), score[kept]
 
 

@@ -17,6 +17,8 @@ _SMOOTHING = 4
 # The trees have seen the corrupted facts, and are surer of them than they would be of new ones.
 _OVERFIT_FROM = -4.5
 _OVERFIT_SHRINK = 0.4
+# Errors may all lie in a relation whose corrupted facts never look as bad as those of the others.
+_CLEARLY_WRONG = -5.2
 _DOUBTFUL = -3.0  # a fact with these log-odds gets half of its score
 
 
@@ -25,7 +27,7 @@ def suspect_scores(log_odds: Floats, corrupted: Floats) -> Floats:
     corrupted = np.maximum(corrupted, _OVERFIT_FROM + _OVERFIT_SHRINK * (corrupted - _OVERFIT_FROM))
     order = np.argsort(log_odds, kind="stable")
     ordered = log_odds[order]
-    counts = np.searchsorted(ordered, np.quantile(corrupted, _TAIL_SHARES))
+    counts = np.searchsorted(ordered, np.maximum(np.quantile(corrupted, _TAIL_SHARES), _CLEARLY_WRONG))
     errors = (counts * counts / (counts + _SMOOTHING) / _TAIL_SHARES).min()
 
     # Of the facts around each rank, the share that those errors account for.

@@ -1,4 +1,4 @@
-// How many pending proposals of the step $origin have both a cause and a node.
+// For each step, how many of its pending proposals have a node and no history.
 MATCH (proposal:KbProposal {status: 'pending'})
-WHERE proposal.score IS NOT NULL AND proposal.origin = $origin AND proposal.constraint IS NOT NULL
-RETURN count(proposal) AS count
+WHERE proposal.score IS NOT NULL AND NOT EXISTS { (proposal)<-[:KB_ABOUT]-() }
+RETURN proposal.origin AS origin, count(proposal) AS count

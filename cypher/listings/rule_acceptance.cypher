@@ -1,3 +1,4 @@
-// How many proposals of each status cite the rule $id.
-MATCH (proposal:KbProposal)-[:KB_BECAUSE]->(:KbRule {id: $id})
-RETURN proposal.status AS status, count(DISTINCT proposal) AS count
+// How many proposals of each status cite the rule $id, apart from the held ones.
+MATCH (proposal:KbProposal)
+WHERE $id IN proposal.cited_rules
+RETURN proposal.status AS status, count(proposal) AS count

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from importlib import import_module
 from typing import Any
 
@@ -61,8 +61,7 @@ def rules_to_apply(context: Context, rules: Iterable[Rule] | None, options: Mini
 def propose_options(
     options: MiningOptions, top: int, ranking: str = "learned", queue_size: int = 0
 ) -> ProposeOptions:
-    """Only the heads that are mined are proposed. A third of a queue is there for variety."""
+    """Only the heads that are mined are proposed."""
     settings = Miner("horn", options).settings
     wanted = ProposeOptions(top, 0, ranking, settings["heads"], settings["exclude_heads"])
-    best = max(top, queue_size - queue_size // 3)
-    return replace(wanted, top=best, varied=max(0, queue_size - best))
+    return wanted.as_queue(queue_size, at_least=top)

@@ -138,7 +138,7 @@ def _proposed(
             found = _by_counts(context, fallback_rules(context, rules), wanted, limits)
             found.proposals = _with_amendments(found.proposals, amendments)
     kept = [each for each in found.proposals if each.score >= limits.min_score]
-    kept = kept if wanted.varied else kept[: wanted.top]
+    kept = kept if wanted.varied else kept[: wanted.count_among(each.score for each in kept)]
     found.proposals = with_restatements(context.snapshot, kept) if wanted.ranking == "learned" else kept
     return found
 
@@ -194,10 +194,11 @@ def _learned(
         without=limits.unwanted,
         vetoes=limits.vetoes,
         min_score=limits.min_score,
+        believed=wanted.believed,
     )
     proposals, own_rules = explain(builder, ranker.trees, candidates, scores)
     # A few rest only on rules that are too weak or too costly to cite. The surplus above makes up for them.
-    proposals = [proposal for proposal in proposals if proposal.evidence][: wanted.top + wanted.varied]
+    proposals = [proposal for proposal in proposals if proposal.evidence][: wanted.count_among(scores)]
     return Proposed(
         _with_amendments(proposals, _rescored(builder, ranker, amendments)),
         cited_among(own_rules, proposals),
@@ -227,7 +228,7 @@ def _by_counts(context: Context, rules: Sequence[Rule], wanted: ProposeOptions, 
     facts = facts.take(~limits.vetoes.of(facts))
     scores, order = ranked(rule_index, context.executor, facts, noisy_or=False)
     scores[list(existing_values(context.snapshot, facts))] *= _SECOND_VALUE_DISCOUNT
-    best = order[np.argsort(-scores[order], kind="stable")][:count]
+    best = order[np.argsort(-scores[order], kind="stable")][: wanted.count_among(scores)]
     best = best[scores[best] >= limits.min_score]
     proposals = proposals_of(rule_index, context.executor, facts.take(best), scores[best])
     return Proposed(proposals, cited_among(rules, proposals))

@@ -21,7 +21,7 @@ from kbgraph.mining.methods import MiningOptions
 from kbgraph.proposals.cluster import Cluster
 from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.proposal import Proposal, Status
-from kbgraph.proposals.selection import QUEUE_SIZE, ProposalFilter
+from kbgraph.proposals.selection import LISTED, DefaultTop, ProposalFilter, without_long_shots
 from kbgraph.review import decide as review
 from kbgraph.review.review_queue import Preview
 from kbgraph.rules.rule import Rule
@@ -88,7 +88,7 @@ class Database:
         self,
         triples: Source | Iterable[Source] | None = None,
         *,
-        queue_size: int = QUEUE_SIZE,
+        queue_size: int | None = None,
         ranking: str = "learned",
         engine: str = "auto",
         include_accepted: bool = False,
@@ -309,11 +309,16 @@ class Database:
         return suggester.suggest(entity, predicate=predicate, has=as_names(has), top=top)
 
     def proposals(
-        self, *, top: int | None = 20, status: Status = "pending", **selection: Unpack[ProposalFilter]
+        self, *, top: int | None = LISTED, status: Status = "pending", **selection: Unpack[ProposalFilter]
     ) -> list[Proposal]:
-        """The review queue, best first, in the light of every decision so far."""
+        """The review queue, best first, in the light of every decision so far.
+
+        Long shots, which score below 0.5, are listed only if `top`, a score or a cause is given.
+        """
         if top is not None and top < 1:
             raise InputError("--top must be above 0.")
+        if isinstance(top, DefaultTop) and status == "pending":
+            selection = without_long_shots(selection)
         return self._session.queue.proposals(top, status, selection)
 
     def proposal(self, id: str) -> Proposal:

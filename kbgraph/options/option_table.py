@@ -25,7 +25,7 @@ from kbgraph.options.value_types import (
 )
 from kbgraph.proposals.kinds import FINDING_KINDS, KINDS
 from kbgraph.proposals.proposal import Status
-from kbgraph.proposals.selection import QUEUE_SIZE, RANKINGS
+from kbgraph.proposals.selection import RANKINGS
 
 JOBS = ("mine", "propose", "check", "link", "run")  # the commands that can be queued as runs
 
@@ -56,7 +56,8 @@ OPTION_TABLE = (
     Option("top", POSITIVE, ("check",), "How many findings to print.", 100),
     Option("kind", one_of([*FINDING_KINDS, "all"]), ("check",),
            "Wrong relationships (suspect), wrong property values, gaps, or all of them.", "suspect"),
-    Option("queue_size", POSITIVE, ("run",), "How many facts to queue.", QUEUE_SIZE),
+    Option("queue_size", POSITIVE, ("run",),
+           "How many facts to queue, each as a node.  [default: in proportion to the graph]"),
     Option("ranking", one_of(RANKINGS), ("propose", "run"),
            "learned trains on the graph. The others use only the rules' confidences.", "learned"),
 
@@ -107,7 +108,7 @@ OPTION_TABLE = (
            "What enumerates candidates on the database. auto takes Cypher where that is quick.", "auto",
            needs_database=True),
 
-    Option("top", POSITIVE, _PROPOSALS, "How many to print.", 20),
+    Option("top", POSITIVE, _PROPOSALS, "How many to print, long shots included.", 20),
     Option("kind", one_of(KINDS), _QUEUE, "Only proposals of this kind."),
     Option("relation", TEXT, _QUEUE, "Only proposals of this relation: its name, last segment or label."),
     Option("rule", TEXT, _QUEUE, "Only proposals that cite the rule with this id.", metavar="ID"),

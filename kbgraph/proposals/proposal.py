@@ -10,6 +10,7 @@ from kbgraph.proposals.kinds import Kind
 
 Triple = tuple[str, str, str]
 Status = Literal["pending", "accepted", "rejected", "obsolete"]
+WORTH_A_DECISION = 0.5  # a pending proposal with a lower score is a long shot
 
 
 def proposal_id(kind: Kind, triple: Triple, *, incoming: bool = False) -> str:
@@ -158,6 +159,11 @@ class Proposal:
         return proposal_id(self.kind, self.triple, incoming=self.is_incoming)
 
     @property
+    def is_long_shot(self) -> bool:
+        """Whether it is pending, and more likely wrong than right."""
+        return self.status == "pending" and self.score < WORTH_A_DECISION
+
+    @property
     def is_incoming(self) -> bool:
         """Whether the relationship that it lacks would lead from `object` to `subject`."""
         return self.repair is not None and self.repair.target == "incoming relationship"
@@ -196,6 +202,7 @@ class Proposal:
             "constraint": self.constraint,
             "suggestion": self.suggestion,
             "repair": self.repair and self.repair.to_record(),
+            "long_shot": self.is_long_shot or None,
         }
         return {
             "id": self.id,

@@ -15,6 +15,7 @@ from kbgraph.mining.context import Context
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.runs.record_coverage import record_coverage
+from kbgraph.runs.steps.propose_step import ProposeStep
 from kbgraph.runs.steps.step import RunState
 from kbgraph.runs.steps.step_table import STEP_OF_RESULT
 from kbgraph.shards import Executor
@@ -28,7 +29,7 @@ from kbgraph.store.results.stored_evidence import (
 from kbgraph.store.results.stored_models import store_model
 from kbgraph.store.results.stored_proposals import add_pending, replace_pending
 from kbgraph.store.results.stored_queue import rebuild_pool
-from kbgraph.store.results.stored_rules import add_rules, delete_rules, delete_unused, stored_rules
+from kbgraph.store.results.stored_rules import add_rules, delete_rules, stored_rules
 from kbgraph.store.runs.attempts import current_attempt
 from kbgraph.store.runs.run_results import RunResults, recorded_run
 from kbgraph.store.sync.coverage import FinishedRun, delete_old_refreshes, finished_runs
@@ -90,7 +91,7 @@ class Refresh:
                     self._requeue(stored, results)
                 else:
                     self._repeat(stored, results)
-            results.writes += [delete_unused, delete_old_refreshes]
+            results.writes.append(delete_old_refreshes)
             if self._queue_has_changed:
                 results.writes.append(rebuild_pool)
 
@@ -147,18 +148,20 @@ class Refresh:
         self._report.proposals_updated += len(change.queued) - change.new
         self._report.proposals_obsolete += len(change.obsolete)
         self._queue_has_changed |= bool(change.queued or change.obsolete)
-        labels = self._labels(stored)
+        results.cited_rules += change.own_rules
+        results.predicate_labels |= self._labels(stored)
         attempt = current_attempt()
         run_id = attempt.run_id if attempt else "sync"
+        step = ProposeStep.from_settings(stored.run.settings) if stored.name == "propose" else None
+        is_size_given = step is not None and step.is_size_given
 
         def write(transaction: Transaction) -> None:
-            add_rules(transaction, change.own_rules, labels)
             # A suspect that a constraint explains belongs to that step.
             explained = {each.id for each in results.proposals.get("constraints", ())}
             queued = [each for each in change.queued if each.id not in explained]
-            store = replace_pending if change.is_from_scratch else add_pending
-            store(transaction, run_id, stored.name, queued)
             mark_obsolete(transaction, change.obsolete - explained)
+            store = replace_pending if change.is_from_scratch else add_pending
+            store(transaction, run_id, stored.name, queued, within_budget=not is_size_given)
 
         results.writes.append(write)
         # Drift is measured from the graph that the model was trained on, so small changes add up.

@@ -10,7 +10,7 @@ from kbgraph.constraints.constraint import Constraint
 from kbgraph.graph.digest import Digest
 from kbgraph.graph.vocabulary import SAME_AS_PREDICATES
 from kbgraph.mining.context import Context
-from kbgraph.proposals.proposal import Proposal
+from kbgraph.proposals.proposal import WORTH_A_DECISION, Proposal
 from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.ranking.by_associations import gives_amendments
 from kbgraph.ranking.learned.cited_rules import METHOD
@@ -93,13 +93,14 @@ def requeue_facts(
     stale = {proposal.id for proposal in (*obsolete, *outdated, *vetoed)}
     valid = [proposal for proposal in pending if proposal.id not in stale]
     capacity = wanted.top + wanted.varied
+    lowest = min(proposal.first_score for proposal in valid) if len(valid) >= capacity else 0.0
     request = NearbyRequest(
         touched=digest.touched_entities(result.covered),
         new_heads=new_heads,
         outdated=[proposal.triple for proposal in outdated],
         queued=[proposal.triple for proposal in valid],
         without=[*decided, *(proposal.triple for proposal in obsolete)],
-        min_score=min(proposal.first_score for proposal in valid) if len(valid) >= capacity else 0.0,
+        min_score=min(lowest, WORTH_A_DECISION) if wanted.believed else lowest,
         stored_rules=partial(rules_by_id, connection, METHOD),
         vetoes=vetoes,
     )
@@ -108,7 +109,7 @@ def requeue_facts(
     scores = {proposal.id: proposal.first_score for proposal in valid} | {
         each.id: each.score for each in found.proposals
     }
-    surplus = set(sorted(scores, key=lambda id_: -scores[id_])[capacity:])
+    surplus = set(sorted(scores, key=lambda id_: -scores[id_])[wanted.count_among(scores.values()) :])
     found.proposals = [each for each in found.proposals if each.id not in surplus]
     return QueueChange.between(found, pending, stale | (surplus & {proposal.id for proposal in pending}))
 
@@ -138,8 +139,8 @@ def _propose_options(context: Context, result: StoredResult) -> ProposeOptions |
     """None if the graph has no relation left to propose facts for."""
     step = ProposeStep.from_settings(result.run.settings)
     assert step is not None
-    wanted = step.wanted
     snapshot = context.snapshot
+    wanted = step.wanted_for(snapshot.graph)
     heads = existing_relations(snapshot, wanted.heads)
     if (wanted.heads and not heads) or not len(snapshot.graph.relations):
         return None

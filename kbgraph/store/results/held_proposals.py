@@ -1,4 +1,4 @@
-"""Stores the pending proposals that are beyond the budget of nodes, packed by cause into KbHeld nodes.
+"""Stores the pending proposals that are beyond the budget of nodes, packed into KbHeld nodes.
 
 A held proposal is the properties that its KbProposal would have. It gets that node when it is decided. No id
 is ever both held and a node. plugin/src/kbgraph/Held.java reads the same format.
@@ -6,6 +6,7 @@ is ever both held and a node. plugin/src/kbgraph/Held.java reads the same format
 
 import gzip
 import json
+import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
@@ -13,8 +14,9 @@ from typing import Any
 
 from kbgraph.cypher import statement
 from kbgraph.store.connection import Row, Transaction, run, run_in_batches
+from kbgraph.store.results.node_budget import NodeBudget
 
-_PER_NODE = 500
+_PER_NODE = 100  # reading one unpacks them all
 _ID_LENGTH = 16
 
 
@@ -23,8 +25,9 @@ def beyond_room(rows: Sequence[Row], room: int) -> list[Row]:
     seen = Counter[str]()
     turns = []
     for row in rows:
-        turns.append(seen[row["constraint"]])
-        seen[row["constraint"]] += 1
+        cause = row["constraint"]
+        turns.append(seen[cause] if cause else 0)
+        seen[cause] += 1
     order = sorted(range(len(rows)), key=turns.__getitem__)
     return [rows[position] for position in sorted(order[max(0, room) :])]
 
@@ -32,15 +35,28 @@ def beyond_room(rows: Sequence[Row], room: int) -> list[Row]:
 def replace_held(transaction: Transaction, origin: str, rows: Sequence[Row]) -> None:
     """Afterwards these are the held proposals of that step, and have no nodes."""
     run(transaction, statement("held/delete"), {"origin": origin})
+    _hold(transaction, origin, rows)
+
+
+def add_held(transaction: Transaction, origin: str, rows: Sequence[Row]) -> None:
+    """Afterwards these are held too. Once the step has too many KbHeld nodes, all are packed anew."""
+    _hold(transaction, origin, rows)
+    groups = run(transaction, statement("held/count_groups"), {"origin": origin})[0]["count"]
+    if groups > NodeBudget.of(transaction).held_groups:
+        replace_held(transaction, origin, all_held(transaction, origin=origin))
+
+
+def _hold(transaction: Transaction, origin: str, rows: Sequence[Row]) -> None:
     if not rows:
         return
     ids = [row["id"] for row in rows]
     release(transaction, ids)  # another step may hold one
     run_in_batches(transaction, statement("held/delete_nodes"), "ids", ids)
-    rows = sorted(rows, key=lambda row: (row["constraint"], row["rank"]))
-    for start in range(0, len(rows), _PER_NODE):
-        group = _packed(origin, rows[start : start + _PER_NODE])
-        run(transaction, statement("held/create"), {"groups": [group]})
+    rows = sorted(rows, key=lambda row: (row.get("constraint") or "", row["rank"]))
+    # Half of the step's nodes stay free for what sync adds.
+    size = max(_PER_NODE, math.ceil(2 * len(rows) / NodeBudget.of(transaction).held_groups))
+    groups = [_packed(origin, rows[start : start + size]) for start in range(0, len(rows), size)]
+    run(transaction, statement("held/create"), {"groups": groups})
 
 
 def release(transaction: Transaction, ids: Collection[str]) -> None:
@@ -61,6 +77,15 @@ def all_held(transaction: Transaction, *, origin: str | None = None, kind: str |
     return [row for row in rows if kind in (None, row["kind"])]
 
 
+def held_with_cause(transaction: Transaction) -> list[Row]:
+    return _unpacked(run(transaction, statement("held/with_cause"), {}))
+
+
+def held_citing(transaction: Transaction, rule: str) -> list[Row]:
+    rows = _unpacked(run(transaction, statement("held/citing"), {"rule": rule}))
+    return [row for row in rows if rule in row["cited_rules"]]
+
+
 def find_held(transaction: Transaction, ids: Collection[str]) -> list[Row]:
     """The held proposals that have one of these ids, or start with one."""
     if not ids:
@@ -75,7 +100,7 @@ def _packed(origin: str, rows: Sequence[Row]) -> Row:
     return {
         "origin": origin,
         "ids": [row["id"] for row in rows],
-        "causes": [row["constraint"] for row in rows],
+        "causes": [row.get("constraint") or "" for row in rows],
         "kinds": sorted({row["kind"] for row in rows}),
         "cited_rules": sorted({rule for row in rows for rule in row["cited_rules"]}),
         "best_score": max(row["score"] for row in rows),

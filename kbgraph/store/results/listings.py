@@ -11,6 +11,7 @@ from kbgraph.proposals.proposal import Proposal, Triple
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection, Row
 from kbgraph.store.results.finding_addresses import added_literal
+from kbgraph.store.results.held_proposals import held_citing
 from kbgraph.store.results.stored_proposals import proposal_from
 from kbgraph.store.results.stored_rules import rule_from
 from kbgraph.store.results.write_accepted import run_by_kind
@@ -61,7 +62,10 @@ def related_rules(connection: Connection, rule_id: str, limit: int) -> list[Rule
 
 def citations_by_status(connection: Connection, rule_id: str) -> dict[str, int]:
     rows = connection.read(statement("listings/rule_acceptance"), id=rule_id)
-    return {row["status"]: row["count"] for row in rows}
+    counts = {row["status"]: row["count"] for row in rows}
+    if held := connection.in_read(lambda transaction: held_citing(transaction, rule_id)):
+        counts["pending"] = counts.get("pending", 0) + len(held)
+    return counts
 
 
 def decision_page(

@@ -11,7 +11,7 @@ from kbgraph.errors import InputError
 from kbgraph.proposals.kinds import FINDING_KINDS
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.store.connection import Connection, Row, Transaction, run
-from kbgraph.store.results.held_proposals import all_held
+from kbgraph.store.results.held_proposals import held_with_cause
 from kbgraph.store.results.node_budget import NodeBudget
 from kbgraph.store.results.stored_proposals import decided_triples, proposal_from, rejected_causes
 from kbgraph.store.schema import check_format
@@ -59,7 +59,9 @@ def stored_check(connection: Connection) -> ConstraintCheck:
 
     def read(transaction: Transaction) -> ConstraintCheck:
         rows = [row["proposal"] for row in run(transaction, statement("constraints/findings"), {})]
-        rows = sorted([*rows, *all_held(transaction)], key=lambda row: (-row["first_score"], row["rank"]))
+        rows = sorted(
+            [*rows, *held_with_cause(transaction)], key=lambda row: (-row["first_score"], row["rank"])
+        )
         findings = [proposal_from(row | {"score": row["first_score"]}) for row in rows]
         [summary] = run(transaction, statement("constraints/summary"), {})
         unchecked = [Unchecked(**each) for each in json.loads(summary["unchecked"] or "[]")]

@@ -7,54 +7,66 @@ from kbgraph.cypher import statement
 from kbgraph.errors import InputError
 from kbgraph.proposals.feedback_features import feedback_features_of
 from kbgraph.proposals.kinds import Kind
-from kbgraph.proposals.proposal import Proposal, Status, Triple
+from kbgraph.proposals.proposal import WORTH_A_DECISION, Proposal, Status, Triple
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.results.finding_addresses import Addresses
 from kbgraph.store.results.held_proposals import (
-    all_held,
+    add_held,
     beyond_room,
     find_held,
     give_nodes,
     release,
     replace_held,
 )
-from kbgraph.store.results.node_budget import NodeBudget
+from kbgraph.store.results.node_budget import NodeBudget, pending_nodes
 from kbgraph.store.schema import check_format
 
 # The rest of a proposal's record is JSON, in the property `details`.
 _PROPERTIES = ("id", "kind", "name", "subject", "predicate", "object", "score")
 _MIN_ID_LENGTH = 5
+# A node takes ten times the space of a held proposal, so long shots only fill a step's nodes up to this.
+_NODES_WITH_LONG_SHOTS = 100
 
 
 def replace_pending(
-    transaction: Transaction, run_id: str, origin: str, proposals: Sequence[Proposal]
+    transaction: Transaction,
+    run_id: str,
+    origin: str,
+    proposals: Sequence[Proposal],
+    *,
+    within_budget: bool = True,
 ) -> None:
     """Afterwards these are the pending proposals from that step, except those already decided."""
     rows = _rows(transaction, run_id, origin, proposals, 0)
-    budget = NodeBudget.of(transaction)
-    held = _to_hold(transaction, rows, budget.findings(origin), pending_stay=False)
+    held = _to_hold(transaction, origin, rows, pending_stay=False) if within_budget else []
     replace_held(transaction, origin, held)
     _store_nodes(transaction, rows, held)
     run(transaction, statement("proposals/mark_others_obsolete"), {"origin": origin, "run": run_id})
-    run(transaction, statement("proposals/delete_long_obsolete"), {})
-    run(transaction, statement("proposals/delete_surplus_obsolete"), {"kept": budget.obsolete_findings})
+    delete_old_obsolete(transaction)
 
 
 def add_pending(
-    transaction: Transaction, run_id: str, origin: str, proposals: Sequence[Proposal], *, first_rank: int = 0
+    transaction: Transaction,
+    run_id: str,
+    origin: str,
+    proposals: Sequence[Proposal],
+    *,
+    first_rank: int = 0,
+    within_budget: bool = True,
 ) -> None:
     """Queues or refreshes these, and leaves the others. The caller locks KbMeta, and rebuilds the pool."""
     rows = _rows(transaction, run_id, origin, proposals, first_rank)
-    held = []
-    if any(row["constraint"] for row in rows):
-        used = run(transaction, statement("held/count_nodes"), {"origin": origin})[0]["count"]
-        room = NodeBudget.of(transaction).findings(origin) - used
-        held = _to_hold(transaction, rows, room, pending_stay=True)
+    held = _to_hold(transaction, origin, rows, pending_stay=True) if within_budget else []
     if held:
-        by_id = {row["id"]: row for row in (*all_held(transaction, origin=origin), *held)}
-        replace_held(transaction, origin, list(by_id.values()))
+        add_held(transaction, origin, held)
     _store_nodes(transaction, rows, held)
+
+
+def delete_old_obsolete(transaction: Transaction) -> None:
+    kept = NodeBudget.of(transaction).obsolete_proposals
+    run(transaction, statement("proposals/delete_long_obsolete"), {})
+    run(transaction, statement("proposals/delete_surplus_obsolete"), {"kept": kept})
 
 
 def stored_proposals(
@@ -165,6 +177,7 @@ def _rows(
 def _row(proposal: Proposal, rank: int) -> Row:
     record = proposal.to_record()
     del record["status"]
+    record.pop("long_shot", None)
     properties = {key: record.pop(key) for key in _PROPERTIES}
     return {
         **properties,
@@ -177,14 +190,18 @@ def _row(proposal: Proposal, rank: int) -> Row:
     }
 
 
-def _to_hold(transaction: Transaction, rows: Sequence[Row], room: int, *, pending_stay: bool) -> list[Row]:
-    """The rows with a cause that find no room for a node. One with a history keeps its node."""
-    findings = [row for row in rows if row["constraint"]]
-    if len(findings) <= room:
-        return []
-    parameters = {"ids": [row["id"] for row in findings], "pending": pending_stay}
+def _to_hold(transaction: Transaction, origin: str, rows: Sequence[Row], *, pending_stay: bool) -> list[Row]:
+    """The rows that find no room for a node. One with a history keeps its node."""
+    used = pending_nodes(transaction)
+    taken = used.get(origin, 0) if pending_stay else 0
+    room = NodeBudget.of(transaction).proposals(origin, used) - taken
+    parameters = {"ids": [row["id"] for row in rows], "pending": pending_stay}
     staying = set(run(transaction, statement("held/keeping_nodes"), parameters)[0]["ids"])
-    return beyond_room([row for row in findings if row["id"] not in staying], room)
+    rows = [row for row in rows if row["id"] not in staying]
+    believed = [row for row in rows if row["score"] >= WORTH_A_DECISION]
+    long_shots = [row for row in rows if row["score"] < WORTH_A_DECISION]
+    left = min(room, _NODES_WITH_LONG_SHOTS - taken) - len(believed)
+    return [*beyond_room(believed, room), *long_shots[max(0, left) :]]
 
 
 def _store_nodes(transaction: Transaction, rows: Sequence[Row], held: Sequence[Row]) -> None:

@@ -11,7 +11,7 @@ from kbgraph.cypher import statement
 from kbgraph.proposals.feedback_features import feedback_feature_table
 from kbgraph.ranking.queue_order import Feedback, ProposalTable
 from kbgraph.store.connection import Connection, Row, Transaction, run
-from kbgraph.store.results.held_proposals import all_held, find_held
+from kbgraph.store.results.held_proposals import all_held, find_held, held_citing
 
 _SCORES_AT_ONCE = 2000
 
@@ -88,8 +88,8 @@ def ids_citing(connection: Connection, rule: str) -> list[str] | None:
     rows = connection.read(statement("queue/by_rule"), rule=rule)
     if len(rows) != 1:
         return None
-    held = connection.in_read(all_held)
-    return [*rows[0]["ids"], *(row["id"] for row in held if rows[0]["rule"] in row["cited_rules"])]
+    held = connection.in_read(lambda transaction: held_citing(transaction, rows[0]["rule"]))
+    return [*rows[0]["ids"], *(row["id"] for row in held)]
 
 
 def ids_having(

@@ -11,11 +11,13 @@ from kbgraph.mining.methods import CONFIGURATIONS, METHODS
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection, Row, Transaction, run, run_in_batches
 from kbgraph.store.graph.layout import Layout
+from kbgraph.store.results.held_rules import HeldRules, held_rules, replace_held_rules
 from kbgraph.store.schema import check_format
 
 # Neo4j has no nested lists, so these travel together in the JSON property `clause`.
 _CLAUSE_FIELDS = ("head", "body", "types")
-_CHOICES = {"method": (*METHODS, "ranking"), "configuration": CONFIGURATIONS}
+_OWN = "ranking"  # the method of the rules that the ranker cites
+_CHOICES = {"method": (*METHODS, _OWN), "configuration": CONFIGURATIONS}
 
 
 class RuleFilter(TypedDict, total=False):
@@ -65,8 +67,32 @@ def delete_rules(transaction: Transaction, method: str, ids: Sequence[str]) -> N
     run_in_batches(transaction, statement("rules/delete"), "ids", ids, method=method)
 
 
-def delete_unused(transaction: Transaction) -> None:
-    run(transaction, statement("rules/delete_uncited"), {})
+def settle_own_rules(
+    transaction: Transaction, new: Sequence[Rule], labels: Mapping[str, str], *, room: int | None
+) -> None:
+    """Keeps those of the ranker's own rules, stored or `new`, that a pending or decided proposal cites.
+
+    Those behind a decision have nodes, and so have `room` more, of the best proposals. The rest are held.
+    """
+    [cited] = run(transaction, statement("rules/cited"), {})
+    with_history = {id_ for id_, has_history in cited["by_nodes"] if has_history}
+    others = list(dict.fromkeys(id_ for id_, _ in cited["by_nodes"] if id_ not in with_history))
+    as_nodes = with_history | set(others[:room])
+    to_hold = {*others, *cited["by_held"]} - as_nodes
+    losing_node = sorted(set(cited["with_node"]) - as_nodes)
+
+    before = held_rules(transaction)
+    rows = run(transaction, statement("rules/by_id"), {"method": _OWN, "ids": losing_node})
+    known = before.properties | {row["rule"]["id"]: row["rule"] for row in rows}
+    known |= {rule.id: _row(rule)["properties"] for rule in new}
+    stored_labels = {row["uri"]: row["name"] for row in run(transaction, statement("rules/relations"), {})}
+    labels = before.labels | stored_labels | dict(labels)
+
+    delete_rules(transaction, _OWN, losing_node)
+    add_rules(transaction, [rule_from(known[id_]) for id_ in sorted(as_nodes & known.keys())], labels)
+    held = {id_: known[id_] for id_ in sorted(to_hold & known.keys())}
+    if held != before.properties:
+        replace_held_rules(transaction, HeldRules(held, labels))
     run(transaction, statement("rules/delete_unused_relations"), {})
 
 
@@ -79,7 +105,12 @@ def stored_rules(connection: Connection, **wanted: Unpack[RuleFilter]) -> list[R
     for key in ("head", "relation"):
         if parameters[key] is not None:
             parameters[key] = matching_names(parameters[key], relation_labels(connection))
-    return [rule_from(row["rule"]) for row in connection.read(statement("rules/list"), **parameters)]
+    found = [row["rule"] for row in connection.read(statement("rules/list"), **parameters)]
+    given = {name for name, value in wanted.items() if value is not None}
+    if not found and given - {"top"} == {"id"}:
+        held = connection.in_read(held_rules).properties
+        found = [each for id_, each in held.items() if id_.startswith(wanted["id"])][: wanted.get("top")]
+    return list(map(rule_from, found))
 
 
 def relation_labels(connection: Connection) -> dict[str, str]:
@@ -88,7 +119,11 @@ def relation_labels(connection: Connection) -> dict[str, str]:
 
 def rules_by_id(connection: Connection, method: str, ids: Collection[str]) -> list[Rule]:
     rows = connection.read(statement("rules/by_id"), method=method, ids=sorted(ids))
-    return [rule_from(row["rule"]) for row in rows]
+    found = {row["rule"]["id"]: row["rule"] for row in rows}
+    if method == _OWN and (missing := set(ids) - found.keys()):
+        held = connection.in_read(held_rules).properties
+        found |= {id_: held[id_] for id_ in missing & held.keys()}
+    return [rule_from(found[id_]) for id_ in sorted(found)]
 
 
 def _row(rule: Rule) -> Row:

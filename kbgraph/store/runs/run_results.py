@@ -14,9 +14,10 @@ from kbgraph.errors import KbgraphError
 from kbgraph.proposals.proposal import Proposal
 from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Connection, Transaction, can_write, run
+from kbgraph.store.results.keep_budget import keep_budget
 from kbgraph.store.results.stored_proposals import replace_pending
 from kbgraph.store.results.stored_queue import rebuild_pool
-from kbgraph.store.results.stored_rules import add_rules, delete_unused, replace_rules
+from kbgraph.store.results.stored_rules import replace_rules
 from kbgraph.store.runs.attempts import Attempt, begin_stage, current_attempt, new_run_id
 from kbgraph.store.schema import check_format, ensure_schema
 
@@ -38,6 +39,7 @@ class RunResults:
 
     rules: dict[str, Sequence[Rule]] = field(default_factory=dict)  # by method
     proposals: dict[str, Sequence[Proposal]] = field(default_factory=dict)  # by the result of a step
+    beyond_budget: set[str] = field(default_factory=set)  # results whose proposals all get nodes
     cited_rules: list[Rule] = field(default_factory=list)  # the ranker's own; added to those that are stored
     writes: list[Callable[[Transaction], object]] = field(default_factory=list)  # for anything else
     predicate_labels: dict[str, str] = field(default_factory=dict)
@@ -108,14 +110,14 @@ def _publish(transaction: Transaction, attempt: Attempt, results: RunResults) ->
     run(transaction, statement("schema/lock_meta"), {})
     for method, rules in results.rules.items():
         replace_rules(transaction, method, rules, results.predicate_labels)
-    add_rules(transaction, results.cited_rules, results.predicate_labels)
     for origin, proposals in results.proposals.items():
-        replace_pending(transaction, attempt.run_id, origin, proposals)
-    delete_unused(transaction)
+        within_budget = origin not in results.beyond_budget
+        replace_pending(transaction, attempt.run_id, origin, proposals, within_budget=within_budget)
     if results.proposals:
         rebuild_pool(transaction)
     for write in results.writes:
         write(transaction)
+    keep_budget(transaction, results.cited_rules, results.predicate_labels)
     attempt.succeed(transaction, results.counts())
     if failed := results.failed_step:
         ending = {"stage": failed.name, "error": str(failed.error), "settings": json.dumps(failed.settings)}

@@ -53,7 +53,11 @@ class Editor:
         )
 
     def run(self, miner=None, propose=None, suspects=0):
-        steps = (MineStep(miner), propose and ProposeStep(propose), suspects and CheckStep(suspects))
+        steps = (
+            MineStep(miner),
+            propose and ProposeStep(propose, is_size_given=True),
+            suspects and CheckStep(suspects),
+        )
         return perform(
             self.connection, Threads(), RunPlan("run", tuple(filter(None, steps)), engine="kernel")
         )

@@ -1,5 +1,6 @@
 """Proposals and decisions on stdout."""
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -7,6 +8,7 @@ from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.cli.terminal import one_line
 from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.proposal import Comparison, Proposal, percent, score_text, shown_score
+from kbgraph.proposals.shortlist import Shortlist
 
 if TYPE_CHECKING:
     from kbgraph.review.review_queue import Preview
@@ -14,8 +16,30 @@ if TYPE_CHECKING:
 _PAST_TENSE = {"accept": "Accepted", "reject": "Rejected", "undo": "Undone"}
 
 
-def print_proposals(proposals: Sequence[Proposal], format_name: str) -> None:
-    _print([], (({}, proposal) for proposal in proposals), format_name)
+def print_proposals(proposals: Sequence[Proposal], format_name: str, *, marked: bool = False) -> None:
+    """With `marked`, a table says which are long shots."""
+    _print([], (({}, proposal) for proposal in proposals), format_name, marked=marked)
+
+
+def print_shortlist(shortlist: Shortlist, *, is_stored: bool) -> None:
+    """The table, and what its lines stand for."""
+    print_proposals(shortlist.proposals, "table")
+    last = {each.constraint: each.id for each in shortlist.proposals}
+    log = logging.getLogger("kbgraph")
+    for cause, count in shortlist.folded.items():
+        if is_stored:
+            log.info("%s more like %s: kbgraph review list --constraint %s", f"{count:,}", last[cause], cause)
+        else:
+            log.info("%s more like %s: give --top to list them.", f"{count:,}", last[cause])
+
+
+def report_long_shots(shortlist: Shortlist) -> None:
+    """Says that they were left out, and why nothing was listed if that is so."""
+    log = logging.getLogger("kbgraph")
+    if count := len(shortlist.long_shot_scores):
+        if not shortlist.proposals:
+            log.info("%s", shortlist.why_empty)
+        log.info("Long shots left out: %s. Give --top to list them.", f"{count:,}")
 
 
 def print_answers(answers: Iterable[Sequence[Proposal]], format_name: str) -> None:
@@ -23,7 +47,13 @@ def print_answers(answers: Iterable[Sequence[Proposal]], format_name: str) -> No
     _print(["query"], numbered, format_name)
 
 
-def _print(leading: list[str], rows: Iterable[tuple[dict[str, int], Proposal]], format_name: str) -> None:
+def _print(
+    leading: list[str],
+    rows: Iterable[tuple[dict[str, int], Proposal]],
+    format_name: str,
+    *,
+    marked: bool = False,
+) -> None:
     if format_name == "json":
         print_json(first | each.to_record() for first, each in rows)
     elif format_name == "tsv":
@@ -41,9 +71,14 @@ def _print(leading: list[str], rows: Iterable[tuple[dict[str, int], Proposal]], 
         extra = ("reason",) if any(each.repair for _, each in listed) else ()
         header = (*leading, "id", "score", "kind", "proposal", *extra)
         cells = (
-            (*first.values(), p.id, shown_score(p.score), p.kind, p.name, p.reason) for first, p in listed
+            (*first.values(), p.id, shown_score(p.score), p.kind, p.name + _mark(p) * marked, p.reason)
+            for first, p in listed
         )
         print_table(header, (row[: len(header)] for row in cells))
+
+
+def _mark(proposal: Proposal) -> str:
+    return "  (long shot)" if proposal.is_long_shot else ""
 
 
 def print_preview(preview: "Preview", action: str, format_name: str) -> None:
@@ -58,6 +93,8 @@ def print_preview(preview: "Preview", action: str, format_name: str) -> None:
     count = f"{len(preview.ids):,} proposals with a mean score of {score_text(preview.mean_score, 2)}"
     print(f"This would {action} {count}. From best to worst:")
     print_proposals(preview.examples, "table")
+    if preview.long_shots:
+        print(f"Long shots among them: {preview.long_shots:,}. --min-score 0.5 leaves those out.")
     if preview.precision is None:
         print("None like them has been decided yet, so their precision is unknown. Review a few first.")
     else:
@@ -108,7 +145,8 @@ def _repair_in_words(proposal: Proposal) -> str:
 
 def explanation(proposal: Proposal, history: Sequence[Decision]) -> Iterator[str]:
     yield proposal.name
-    yield f"  {proposal.id}, {proposal.kind}, {proposal.status}, score {score_text(proposal.score)}"
+    score = score_text(proposal.score) + _mark(proposal)
+    yield f"  {proposal.id}, {proposal.kind}, {proposal.status}, score {score}"
     if proposal.object and proposal.name != " → ".join(proposal.triple):
         yield "  " + " ".join(proposal.triple)
     if proposal.reason:

@@ -19,6 +19,11 @@ _COLUMNS = (
 )
 
 
+def surest_first(rules: Sequence[Rule]) -> list[Rule]:
+    """The order for people, in which a coincidence of two cases does not come first."""
+    return sorted(rules, key=lambda rule: -rule.confidence_bound)
+
+
 def print_rules(rules: Sequence[Rule], format_name: str) -> None:
     measures = list(dict.fromkeys(name for rule in rules for name in rule.measures))
     if format_name == "json":

@@ -15,7 +15,8 @@ from kbgraph.errors import ConflictError, InputError
 from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.kinds import definition_of
 from kbgraph.proposals.proposal import Proposal
-from kbgraph.proposals.selection import ProposalFilter
+from kbgraph.proposals.selection import ProposalFilter, without_long_shots
+from kbgraph.proposals.shortlist import Shortlist
 from kbgraph.review.decide import cluster_around
 from kbgraph.review.missing_properties import in_words
 
@@ -41,7 +42,11 @@ class TerminalReview:
     def run(self) -> None:
         proposal = self._next()
         if proposal is None:
-            click.echo("No such proposal is pending. `kbgraph run` makes new ones.", err=True)
+            scores = self._queue.long_shot_scores(self._queue.current(), self._selection)
+            if scores:
+                click.echo(f"{Shortlist([], {}, scores).why_empty} --min-score 0 shows long shots.", err=True)
+            else:
+                click.echo("No such proposal is pending. `kbgraph run` makes new ones.", err=True)
             return
         # At a terminal, the last decision can still be undone once the queue is empty.
         while proposal or sys.stdin.isatty():
@@ -191,7 +196,7 @@ class TerminalReview:
         return self._next()
 
     def _next(self) -> Proposal | None:
-        return self._queue.next_proposal(self._selection, self._skipped)
+        return self._queue.next_proposal(without_long_shots(self._selection), self._skipped)
 
     def _show(self, proposal: Proposal | None) -> None:
         click.clear()

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,8 +15,9 @@ from kbgraph.graph.arrays import Flags, Longs
 from kbgraph.graph.short_names import ambiguity, matching_entities, matching_names
 from kbgraph.proposals.feedback_features import FeedbackFeature, hash_of
 from kbgraph.proposals.kinds import KINDS
-from kbgraph.proposals.proposal import Proposal, Status
-from kbgraph.proposals.selection import ProposalFilter
+from kbgraph.proposals.proposal import WORTH_A_DECISION, Proposal, Status
+from kbgraph.proposals.selection import ProposalFilter, without_long_shots
+from kbgraph.proposals.shortlist import Shortlist, few_of_each_cause
 from kbgraph.ranking.queue_order import Feedback, Queue
 from kbgraph.store.connection import Connection
 from kbgraph.store.results.stored_constraints import findings_of
@@ -25,6 +27,7 @@ from kbgraph.store.results.stored_queue import (
     entities_mentioning,
     ids_citing,
     ids_having,
+    pending_causes,
     read_queue,
     store_scores,
 )
@@ -43,6 +46,7 @@ class Preview:
     mean_score: float
     decided: int  # proposals that fit the same selection and were decided one by one
     accepted: int
+    long_shots: int = 0  # of `ids`
 
     @property
     def precision(self) -> float | None:
@@ -120,6 +124,25 @@ class ReviewQueue:
             return self.fetch(queue, queue.best(top, among))
         return self.fetch(queue, _decided(queue, status, among)[:top])
 
+    def shortlist(self, top: int, selection: ProposalFilter) -> Shortlist:
+        """For a selection that names no score and no cause."""
+        queue = self.current()
+        positions = queue.best(None, self.matching(queue, without_long_shots(selection)))
+        causes = pending_causes(self._connection)
+        chosen = few_of_each_cause(list(map(causes.get, queue.proposals.ids(positions))), top)
+        return Shortlist(
+            self.fetch(queue, positions[chosen]),
+            Counter(causes.values()),
+            self.long_shot_scores(queue, selection),
+        )
+
+    def long_shot_scores(self, queue: Queue, selection: ProposalFilter) -> list[float]:
+        """Of the pending proposals that fit, and that `without_long_shots` leaves out."""
+        if without_long_shots(selection) == selection:
+            return []
+        scores = queue.scores[self.matching(queue, selection) & queue.is_pending]
+        return list(scores[scores < WORTH_A_DECISION].tolist())
+
     def fetch(self, queue: Queue, positions: Longs) -> list[Proposal]:
         return self.with_current_scores(
             proposals_by_id(self._connection, queue.proposals.ids(positions)), queue
@@ -158,6 +181,7 @@ class ReviewQueue:
             mean_score,
             len(outcomes),
             sum(outcomes),
+            int((queue.scores[positions] < WORTH_A_DECISION).sum()),
         )
 
     def matching(self, queue: Queue, selection: ProposalFilter) -> Flags:

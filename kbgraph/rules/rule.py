@@ -1,5 +1,6 @@
 """A rule with the measures that one method gave it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
@@ -9,6 +10,7 @@ from kbgraph.rules.clause import Atom, Clause
 
 # Counted as if the body had this many more matches, all wrong, so that 3 of 3 ranks below 90 of 100.
 SMOOTHING = 5
+_Z = 1.96
 
 _NO_MEASURES: Mapping[str, int | float] = MappingProxyType({})
 
@@ -61,6 +63,13 @@ class Rule:
     @property
     def pca_confidence(self) -> float:
         return self.support / self.pca_body_size if self.pca_body_size else 0.0
+
+    @property
+    def confidence_bound(self) -> float:
+        """The lower end of Wilson's 95% interval, as cypher/listings/rules.cypher has it too."""
+        centre = self.support + _Z**2 / 2
+        spread = _Z * math.sqrt(self.support * max(0.0, 1 - self.confidence) + _Z**2 / 4)
+        return max(0.0, centre - spread) / (self.body_size + _Z**2)
 
     @property
     def smoothed_confidence(self) -> float:

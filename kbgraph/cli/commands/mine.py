@@ -10,7 +10,7 @@ from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.file_arguments import files_argument
 from kbgraph.cli.open_graph import open_database, open_session
 from kbgraph.cli.option_flags import flags_of
-from kbgraph.cli.rule_output import RULE_FORMATS, print_rules
+from kbgraph.cli.rule_output import RULE_FORMATS, print_rules, surest_first
 from kbgraph.cli.run_output import background_option, queue_job
 
 
@@ -45,7 +45,7 @@ def command(files: tuple[str, ...], format_name: str, background: bool, **option
         with open_session() as session:
             rules = open_database(session).mine(**chosen)
             is_stored = session.can_write()
-    print_rules(rules, format_name)
+    print_rules(surest_first(rules) if format_name == "table" else rules, format_name)
     if rules:
         stored = " and stored" if is_stored else ""
         logging.getLogger("kbgraph").info("Rules found%s: %s.", stored, f"{len(rules):,}")

@@ -8,11 +8,13 @@ import click
 import kbgraph
 from kbgraph.cli import shared_flags as shared
 from kbgraph.cli.file_arguments import file_at, file_option, files_argument
-from kbgraph.cli.open_graph import open_database
+from kbgraph.cli.open_graph import open_database, open_session
 from kbgraph.cli.option_flags import flags_of
-from kbgraph.cli.proposal_output import print_answers, print_proposals
+from kbgraph.cli.proposal_output import print_answers, print_proposals, print_shortlist, report_long_shots
 from kbgraph.cli.run_output import background_option, queue_job
 from kbgraph.errors import InputError
+from kbgraph.proposals.proposal import Proposal
+from kbgraph.proposals.shortlist import Shortlist
 
 
 @click.command("propose")
@@ -33,7 +35,8 @@ def command(
     """Propose the facts that a graph most likely lacks.
 
     With FILES it works in memory and stores nothing. Without, it works on the database and refills the
-    review queue. --format json includes each proposal's evidence.
+    review queue. --format json includes each proposal's evidence. Without --top, the table shows only what
+    is worth a decision.
 
     \b
     Examples:
@@ -53,11 +56,32 @@ def command(
     elif files and queries:
         print_answers(kbgraph.answer(list(files), queries, **chosen), format_name)
     elif files:
-        print_proposals(kbgraph.propose(list(files), **chosen), format_name)
-    else:
+        proposals = kbgraph.propose(list(files), **chosen)
+        _print(proposals, None if "top" in chosen else Shortlist.of(proposals, len(proposals)), format_name)
+    elif queries:
         with open_database() as database:
-            if queries:
-                print_answers(database.answer(queries, **chosen), format_name)
-            elif proposals := database.propose(**chosen):
-                print_proposals(proposals, format_name)
-                logging.getLogger("kbgraph").info("The queue is ready: `kbgraph review list`.")
+            print_answers(database.answer(queries, **chosen), format_name)
+    else:
+        with open_session() as session:
+            proposals = open_database(session).propose(**chosen)
+            is_stored = session.can_write()
+            if "top" in chosen or not proposals:
+                shortlist = None
+            elif is_stored:
+                shortlist = session.queue.shortlist(len(proposals), {"kind": "fact"})
+            else:
+                shortlist = Shortlist.of(proposals, len(proposals))
+        _print(proposals, shortlist, format_name, is_stored=is_stored)
+        if proposals and is_stored:
+            logging.getLogger("kbgraph").info("The queue is ready: `kbgraph review list`.")
+
+
+def _print(
+    proposals: list[Proposal], shortlist: Shortlist | None, format_name: str, *, is_stored: bool = False
+) -> None:
+    """Only the table is cut down to the shortlist. Programs get every proposal."""
+    if shortlist and format_name == "table":
+        print_shortlist(shortlist, is_stored=is_stored)
+        report_long_shots(shortlist)
+    else:
+        print_proposals(proposals, format_name, marked=True)

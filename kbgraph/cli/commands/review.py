@@ -13,11 +13,19 @@ from kbgraph.cli.cluster_output import cluster_lines
 from kbgraph.cli.open_graph import open_database, open_session
 from kbgraph.cli.option_flags import combined, flags_of
 from kbgraph.cli.output import print_json
-from kbgraph.cli.proposal_output import print_decisions, print_explanation, print_preview, print_proposals
+from kbgraph.cli.proposal_output import (
+    print_decisions,
+    print_explanation,
+    print_preview,
+    print_proposals,
+    print_shortlist,
+    report_long_shots,
+)
 from kbgraph.cli.terminal import one_line
 from kbgraph.errors import KbgraphError
 from kbgraph.proposals.decision import Decision
 from kbgraph.proposals.proposal import Status
+from kbgraph.proposals.selection import LISTED, without_long_shots
 
 if TYPE_CHECKING:
     from kbgraph.api.session import Session
@@ -78,14 +86,26 @@ def command(context: click.Context, /, by: str | None, **filters: Any) -> None:
 
 
 @command.command("list")
-@flags_of("proposals", defaults=["top", "status"])
+@flags_of("proposals", defaults=["status"])
 @shared.format_option()
-def list_proposals(top: int, status: Status, format_name: str, **filters: Any) -> None:
-    """The proposals, best first."""
-    with open_database() as database:
-        proposals = database.proposals(top=top, status=status, **shared.given(filters, in_memory=False))
-    print_proposals(proposals, format_name)
-    if not proposals:
+def list_proposals(top: int | None, status: Status, format_name: str, **filters: Any) -> None:
+    """The proposals that are worth a decision, best first. The table has a few of each cause.
+
+    --top, --min-score, --max-score and --constraint list every one, and long shots too.
+    """
+    selection: Any = shared.given(filters, in_memory=False)
+    is_default = top is None and status == "pending" and without_long_shots(selection) != selection
+    with open_session() as session:
+        shortlist = session.queue.shortlist(LISTED, selection) if is_default else None
+        if shortlist and format_name == "table":
+            proposals = shortlist.proposals
+            print_shortlist(shortlist, is_stored=True)
+        else:
+            proposals = open_database(session).proposals(top=top or LISTED, status=status, **selection)
+            print_proposals(proposals, format_name, marked=True)
+    if shortlist and shortlist.long_shot_scores:
+        report_long_shots(shortlist)
+    elif not proposals:
         hint = " `kbgraph run` makes new ones." if status == "pending" else ""
         logging.getLogger("kbgraph").info("No such proposal is %s.%s", status, hint)
 

@@ -12,8 +12,9 @@ from kbgraph.cli.option_flags import flags_of
 from kbgraph.cli.output import print_json
 from kbgraph.cli.proposal_output import print_proposals
 from kbgraph.cli.report_output import print_report_lines
-from kbgraph.cli.rule_output import print_rules
+from kbgraph.cli.rule_output import print_rules, surest_first
 from kbgraph.cli.run_output import background_option, print_queued
+from kbgraph.proposals.shortlist import Shortlist
 
 if TYPE_CHECKING:
     from kbgraph.api.database import Database, RunSummary
@@ -105,6 +106,14 @@ def _found(summary: "RunSummary") -> list["Proposal"]:
     return [*summary.findings, *summary.proposals, *summary.links, *summary.duplicates, *summary.synonyms]
 
 
+def _print_best(proposals: list["Proposal"], name: str) -> None:
+    shortlist = Shortlist.of(proposals, _SHOWN)
+    long_shots = len(shortlist.long_shot_scores)
+    heading = f"\n{len(proposals) - long_shots:,} {name}"
+    print(f"{heading} worth a decision, and {long_shots:,} long shots" if long_shots else heading)
+    print_proposals(shortlist.proposals, "table")
+
+
 def _print_summary(summary: "RunSummary", report: "Report", status: "Status", *, is_stored: bool) -> None:
     from kbgraph.reporting.report_text import short_lines
 
@@ -112,16 +121,17 @@ def _print_summary(summary: "RunSummary", report: "Report", status: "Status", *,
         triples = f"Imported {imported.statements_read:,} triples, {imported.statements_added:,} of them new"
         print(f"{imported.text if imported.nodes_read else triples}.")
     print(f"\n{len(summary.rules):,} rules from {summary.facts:,} facts")
-    print_rules(summary.rules[:_SHOWN], "table")
-    print(f"\n{len(summary.proposals):,} proposals")
-    print_proposals(summary.proposals[:_SHOWN], "table")
+    print_rules(surest_first(summary.rules)[:_SHOWN], "table")
+    _print_best(summary.proposals, "proposals")
     if summary.links:
-        print(f"\n{len(summary.links):,} proposals about sameAs links")
-        print_proposals(summary.links[:_SHOWN], "table")
+        _print_best(summary.links, "proposals about sameAs links")
     print("\nSeconds:", ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in summary.seconds.items()))
     print_report_lines(short_lines(report))
     print("\nDetails:  kbgraph report")
-    if is_stored and _found(summary):
+    found = Shortlist.of(_found(summary), 1)
+    if found.long_shot_scores and not (found.proposals or report.causes):
+        print(f"Review:   {found.why_empty}")
+    elif is_stored and found.proposals:
         print(
             "Review:   " + (f"{status.review_url}  or  " if status.review_url else "") + "kbgraph review list"
         )

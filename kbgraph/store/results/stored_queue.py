@@ -83,6 +83,11 @@ def store_scores(connection: Connection, ids: list[str], scores: list[float]) ->
         connection.write(statement("queue/store_scores"), ids=ids[part], scores=scores[part])
 
 
+def pending_causes(connection: Connection) -> dict[str, str]:
+    """By the id of each pending proposal that has a cause."""
+    return dict(connection.read(statement("queue/causes"))[0]["causes"])
+
+
 def ids_citing(connection: Connection, rule: str) -> list[str] | None:
     """None unless exactly one rule's id starts with `rule`."""
     rows = connection.read(statement("queue/by_rule"), rule=rule)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request
 from pydantic import ConfigDict, Field
 
 from kbgraph.errors import ConflictError, InputError
@@ -12,6 +12,7 @@ from kbgraph.proposals.cluster import Cluster
 from kbgraph.proposals.decision import Action, Decision
 from kbgraph.proposals.kinds import kind_records
 from kbgraph.proposals.proposal import Proposal, Status
+from kbgraph.proposals.selection import without_long_shots
 from kbgraph.review.decide import cause_with_id, cluster_around, proposal_with_id, status_after
 from kbgraph.review.review_totals import proposals_needing_review, review_totals
 from kbgraph.web import models
@@ -68,10 +69,15 @@ def overview(workspace: CurrentWorkspace, reviewer: Reviewer) -> Record:
 
 
 @router.get("/proposals", response_model=models.Page[models.Proposal])
-def list_proposals(workspace: CurrentWorkspace, query: Annotated[ProposalQuery, Query()]) -> Record:
-    """Best first, in the light of every decision so far."""
+def list_proposals(
+    workspace: CurrentWorkspace, query: Annotated[ProposalQuery, Query()], request: Request
+) -> Record:
+    """Best first, in the light of every decision so far. Long shots need a `limit`, a score or a cause."""
+    selection = query.selection()
+    if query.status == "pending" and "limit" not in request.query_params:
+        selection = without_long_shots(selection)
     proposals, total = workspace.assignments.queue.page(
-        query.status, query.selection(), offset=query.offset, limit=query.limit
+        query.status, selection, offset=query.offset, limit=query.limit
     )
     return page([each.to_record() for each in proposals], total, query.offset, query.limit)
 
@@ -118,18 +124,22 @@ def next_proposal(
 ) -> Record:
     """Reserve the next proposal (`card`) for five minutes, in place of this session's last one."""
     request = request or NextRequest.model_validate({})
+    selection = request.filters.selection()
     assignment = workspace.assignments.next_for(
         f"{request.session} {reviewer}",
-        request.filters.selection(),
+        without_long_shots(selection),
         skipped=request.skipped,
         keep=request.keep,
         upcoming=request.upcoming,
     )
     upcoming = [{"id": p.id, "kind": p.kind, "name": p.name, "score": p.score} for p in assignment.upcoming]
+    queue = workspace.assignments.queue
+    long_shots = [] if assignment.waiting else queue.long_shot_scores(queue.current(), selection)
     return {
         "card": assignment.proposal and _card(workspace, assignment.proposal, assignment.cluster),
         "upcoming": upcoming,
         "waiting": assignment.waiting,
+        **({"long_shots": len(long_shots), "best_long_shot": max(long_shots)} if long_shots else {}),
     }
 
 

@@ -21,7 +21,9 @@ def list_rules(
     workspace: CurrentWorkspace,
     search: Annotated[str, Query(description="Words of the name, or the start of an id.")] = "",
     method: str | None = None,
-    sort: Literal["confidence", "pca_confidence", "support", "head_coverage"] = "confidence",
+    sort: Literal[
+        "confidence", "pca_confidence", "support", "head_coverage", "confidence_bound"
+    ] = "confidence",
     order: Literal["desc", "asc"] = "desc",
     offset: Offset = 0,
     limit: Limit = 50,

@@ -31,7 +31,7 @@ export function openBulk(filters, onDecided) {
       await onDecided();
     });
     return [
-      !Object.keys(filters).length && h("p.notice", "No filter is set, so this covers the whole queue."),
+      Object.keys(filters).join() === "min_score" && Number(filters.min_score) <= 0.5 && h("p.notice", "No filter is set, so this covers the whole queue as it is shown."),
       isCause && h("p.notice", "Rejecting them all rejects their cause too, so later runs report no more of its findings."),
       h("div.figures", figure(number(ids.length), "pending proposals"), figure(percent(shownScore(preview.mean_score)), "mean score"), precision(preview)),
       table("Examples", ["From best to worst", "Kind", "Score"],

@@ -83,7 +83,7 @@ function frame(proposal, headline, ...content) {
         h("p.row", kindBadge(kind), status !== "pending" && badge(status, status), h("span.question", { title: definition.effect }, definition.question),
           h("a.id", { href: proposalAddress(proposal.id), title: "A link to this proposal" }, proposal.id.slice(0, 8))),
         h("h2.sentence", { id: "proposal" }, headline)),
-      h("div.score", { "--share": proposal.score, class: kind }, h("strong", percent(shownScore(proposal.score))), h("span", "score"))),
+      h("div.score", { "--share": proposal.score, class: kind }, h("strong", percent(shownScore(proposal.score))), h("span", proposal.long_shot ? "long shot" : "score"))),
     content);
 }
 

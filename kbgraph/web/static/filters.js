@@ -11,6 +11,12 @@ const NAMES = ["kind", "relation", "rule", "constraint", "entity", "min_score", 
 
 export const filters = () => given(Object.fromEntries(NAMES.map((name) => [name, query()[name]])));
 
+/** The filters as the server applies them to the queue: without long shots, unless they name a score or a cause. */
+export function shownFilters() {
+  const now = filters();
+  return now.min_score || now.max_score || now.constraint ? now : { ...now, min_score: 0.5 };
+}
+
 /** A text field that offers entities by label, and puts in the full name. */
 export function entityInput(id, attributes) {
   const list = h("datalist", { id });
@@ -36,7 +42,7 @@ export function filterBar(relations, onChange) {
     event.preventDefault();
     if (!form.reportValidity()) return;
     const values = Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, value.trim()]));
-    for (const name of ["min_score", "max_score"]) values[name] &&= values[name] / 100;
+    for (const name of ["min_score", "max_score"]) values[name] &&= String(values[name] / 100);
     if (values.entity && values.entity !== filters().entity) {
       const { items: [best] } = await get("entities", { search: values.entity, top: 1 });
       form.elements.entity.value = values.entity = best?.name ?? values.entity;
@@ -50,6 +56,11 @@ export function filterBar(relations, onChange) {
     form.requestSubmit();
   }
 
+  function showLongShots() {
+    form.elements.min_score.value = "0";
+    form.requestSubmit();
+  }
+
   // Enter hands the keys back to the card.
   const onkeydown = (event) => ["Enter", "Escape"].includes(event.key) && event.target.matches("input, select") && event.target.blur();
   const form = h("form.filters", { "aria-label": "Filters", onchange: apply, onsubmit: apply, onkeydown },
@@ -58,7 +69,7 @@ export function filterBar(relations, onChange) {
     field("Entity", entityInput("entities", { name: "entity", placeholder: "Any entity", value: now.entity })),
     field("Rule", h("input", { name: "rule", type: "text", placeholder: "Any rule id", value: now.rule })),
     field("Cause", h("input", { name: "constraint", type: "text", placeholder: "Any constraint id", value: now.constraint })),
-    h("div.pair", field("Score from, %", score("min_score", "0")), field("to, %", score("max_score", "100"))),
+    h("div.pair", field("Score from, %", score("min_score", "50")), field("to, %", score("max_score", "100"))),
     h("button.quiet", { type: "button", onclick: clear }, "Clear filters"));
-  return { element: form, clear, focus: () => form.elements.kind.focus() };
+  return { element: form, clear, showLongShots, focus: () => form.elements.kind.focus() };
 }

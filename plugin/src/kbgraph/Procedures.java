@@ -58,8 +58,8 @@ public final class Procedures {
     }
 
     @Procedure(name = "kbgraph.proposals", mode = Mode.READ)
-    @Description("The best 20 pending proposals. The config chooses others by status, kind, relation, rule, "
-            + "constraint, entity, min_score, max_score and top.")
+    @Description("The best 20 pending proposals that score 0.5 or more. The config chooses others by status, "
+            + "kind, relation, rule, constraint, entity, min_score, max_score and top.")
     public Stream<Results.Proposal> proposals(
             @Name(value = "config", defaultValue = "{}") Map<String, Object> config) {
         return Proposals.list(new Store(transaction), config).stream().map(Results.Proposal::new);

@@ -13,13 +13,19 @@ import java.util.stream.Stream;
 /** Stored proposals, as in kbgraph/store/results/stored_proposals.py. */
 final class Proposals {
     private static final int SHORTEST_ID = 5;
+    private static final double WORTH_A_DECISION = 0.5;
     private static final Map<String, Option> FILTERS = OptionTable.of("proposals");
 
     private Proposals() {}
 
     static List<Row> list(Store store, Map<String, Object> config) {
         Row filters = Option.checked(config, FILTERS);
+        boolean asksForLongShots =
+                Stream.of("top", "min_score", "max_score", "constraint").map(filters.values()::get).anyMatch(Objects::nonNull);
         OptionTable.defaults("proposals").forEach(filters.values()::putIfAbsent);
+        if (!asksForLongShots && filters.text("status").equals("pending")) {
+            filters = filters.with("min_score", WORTH_A_DECISION);
+        }
         String relation = filters.text("relation");
         String rule = filters.text("rule");
         String cause = filters.text("constraint");

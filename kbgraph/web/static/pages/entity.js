@@ -50,9 +50,10 @@ async function proposals(name, status) {
   return [
     h("ul.listing", items.map((each) => h("li",
       h("span", claim(each), " ", each.kind !== "fact" && kindBadge(each.kind)),
+      each.long_shot && h("span.muted", "long shot"),
       status === "pending" && meter(shownScore(each.score)),
       h("a", { href: proposalAddress(each.id), "aria-label": `Open ${each.name}` }, "Open")))),
-    status === "pending" && h("p", h("a.button", { href: address("/queue", { entity: name }) }, `Review ${counted(total, "proposal")}`)),
+    status === "pending" && h("p", h("a.button", { href: address("/queue", { entity: name, min_score: "0" }) }, `Review ${counted(total, "proposal")}`)),
   ];
 }
 

@@ -5,7 +5,7 @@ import { post } from "../api.js";
 import { openBulk } from "../bulk.js";
 import { reviewPanel } from "../review-panel.js";
 import { debounced, fill, h, onKeys } from "../dom.js";
-import { filterBar, filters } from "../filters.js";
+import { filterBar, filters, shownFilters } from "../filters.js";
 import { button, dialog, failure, heading, panel, state, table } from "../components.js";
 import { counted, nameInWords, number, percent, shownScore } from "../format.js";
 
@@ -42,6 +42,11 @@ export function render({ overview }) {
         button("Show them again", () => (skipped.clear(), next()), "primary"));
     }
     if (assignment.waiting) return state("Other reviewers have the remaining proposals open", "A proposal returns to the queue if its reviewer leaves it.");
+    if (assignment.long_shots) {
+      const best = `The best scores ${percent(assignment.best_long_shot)}, so each is more likely wrong than right.`;
+      return state("Nothing is worth a decision", `Left out: ${counted(assignment.long_shots, "long shot")}. ${best}`,
+        button("Show long shots", bar.showLongShots));
+    }
     if (Object.keys(filters()).length) {
       return state("No proposal fits these filters", "Widen them to see more.", button("Show all proposals", bar.clear, "primary"));
     }
@@ -89,7 +94,7 @@ export function render({ overview }) {
     onUndone: (id) => (skipped.delete(id), next(id)),
   });
   const bar = filterBar(overview.relations, () => next());
-  const bulk = () => openBulk(filters(), () => next());
+  const bulk = () => openBulk(shownFilters(), () => next());
 
   onKeys({ f: bar.focus, b: bulk, "?": showKeys });
   setInterval(renew, RENEWAL_MILLISECONDS);

@@ -8,7 +8,7 @@ import { badge, field, heading, load, meter, pager, select, state, table } from 
 import { counted, number, percent, ruleInWords } from "../format.js";
 
 const MAX_POINTS = 1000;
-const SORTS = { confidence: "Confidence", pca_confidence: "PCA confidence", head_coverage: "Coverage", support: "Support" };
+const SORTS = { confidence_bound: "Confidence", pca_confidence: "PCA confidence", head_coverage: "Coverage", support: "Support" };
 
 async function plot() {
   const { search, method } = query();
@@ -40,7 +40,7 @@ export function render({ overview }) {
   const [chart, list] = [h("div"), h("div.panel")];
 
   async function rows() {
-    const { search, method, sort = "confidence", order = "desc", offset } = query();
+    const { search, method, sort = "confidence_bound", order = "desc", offset } = query();
     const page = await get("rules", { search, method, sort, order, offset });
     if (!page.total) return state("No rule fits", "Try fewer words, or another method.");
     const header = ([key, text]) => h("th", { scope: "col", "aria-sort": key === sort && `${order}ending` },

@@ -129,6 +129,8 @@ def test_background_runs_from_the_command_line(cli, stack, database, connection,
         "mine",
         "constraints",
         "propose",
+        "duplicates",
+        "synonyms",
         "store",
     ]
     assert last["found"] == {"rules": len(database.rules()), "proposals": len(database.proposals(top=None))}

@@ -24,7 +24,7 @@ def test_members_are_taken_out_and_a_survivor_is_chosen(connection, page, server
     page.keyboard.press("2")
     for key in ("m", "Tab", "Tab", "Tab", "Tab", "ArrowLeft"):
         page.keyboard.press(key)
-    expect(page.locator(".outcome")).to_contain_text("links 2 nodes to Lady Ada, and records that 1 other")
+    expect(page.locator(".outcome")).to_contain_text("link 2 nodes to Lady Ada, and record that 1 other")
     assert_accessible(page)
     press(page, "a")
     assert linked(connection) == {"Ada": "Lady Ada", "Ada Lovelace": "Lady Ada"}
@@ -38,7 +38,7 @@ def test_members_are_taken_out_and_a_survivor_is_chosen(connection, page, server
     press(page, "s")
     expect(page.get_by_text("Only skipped proposals are left")).to_be_visible()
     page.keyboard.press("u")
-    expect(page.locator(".outcome")).to_contain_text("links 3 nodes to Lady Ada")
+    expect(page.locator(".outcome")).to_contain_text("link 3 nodes to Lady Ada")
     assert linked(connection) == {}
 
     page.locator(".card a.id").click()
@@ -49,9 +49,10 @@ def test_members_are_taken_out_and_a_survivor_is_chosen(connection, page, server
     settled(page)
     assert set(linked(connection).values()) == {"Ada Lovelace"}
     page.keyboard.press("u")
-    expect(page.locator(".outcome")).to_contain_text("links 3 nodes to Ada Lovelace")
+    expect(page.locator(".outcome")).to_contain_text("link 3 nodes to Ada Lovelace")
 
     page.goto(f"{server.url}/queue?kind=synonym")
+    expect(page.locator(".sentence")).to_have_text("FOUNDED_BY is the inverse of FOUNDED")
     expect(page.locator(".uses")).to_contain_text("Wozniak → Apple")
     expect(page.locator(".suggestion")).to_contain_text("Reverse each FOUNDED_BY, and call it FOUNDED")
     assert_accessible(page)

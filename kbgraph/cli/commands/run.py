@@ -125,6 +125,9 @@ def _print_summary(summary: "RunSummary", report: "Report", status: "Status", *,
     _print_best(summary.proposals, "proposals")
     if summary.links:
         _print_best(summary.links, "proposals about sameAs links")
+    for found_twice, name in ((summary.duplicates, "duplicates"), (summary.synonyms, "synonyms")):
+        if found_twice:
+            _print_best(found_twice, name)
     print("\nSeconds:", ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in summary.seconds.items()))
     print_report_lines(short_lines(report))
     print("\nDetails:  kbgraph report")

@@ -1,5 +1,7 @@
 """Reads the clusters of duplicates that wait for review, and gives one another survivor."""
 
+from collections import Counter
+
 from kbgraph.cypher import statement
 from kbgraph.errors import InputError
 from kbgraph.proposals.cluster import Cluster, cluster_of
@@ -18,7 +20,11 @@ def pending_cluster(transaction: Transaction, cause: str) -> Cluster | None:
         raise InputError(f"{findings.cause} is no cluster of duplicates. The id of one starts with d.")
     links = map(proposal_from, find(transaction, sorted(findings.pending)))
     pending = [each for each in links if each.status == "pending" and cluster_of(each)]
-    return Cluster(findings.cause, pending) if pending else None
+    if not pending:
+        return None
+    # Undoing single links can bring back some that lead to an earlier survivor. Those are decided afterwards.
+    [(survivor, _)] = Counter(each.object for each in pending).most_common(1)
+    return Cluster(findings.cause, [each for each in pending if each.object == survivor])
 
 
 def lead_to(transaction: Transaction, cluster: Cluster, survivor: str) -> Cluster:

@@ -2,11 +2,10 @@
 
 import { marked, words } from "./comparison.js";
 import { button, table } from "./components.js";
-import { fill, h, joined } from "./dom.js";
+import { fill, h } from "./dom.js";
 import { counted, entityLink, iri, number, verb } from "./format.js";
 
 const MAX_COLUMNS = 4; // with more members, each is a row
-const MAX_NAMED = 3;
 const FIRST_ROWS = 20;
 const MORE_ROWS = 200;
 const FEW_WORDS = 8;
@@ -22,9 +21,8 @@ function isWorthMarking(values, others) {
 }
 
 export function clusterClaim({ members }) {
-  const named = members.slice(0, MAX_NAMED).map((each) => entityLink(each.name, each.label));
-  const last = members.length > MAX_NAMED ? `${number(members.length - MAX_NAMED)} more` : named.pop();
-  return [joined(named, ", "), " and ", last, " ", h("span.verb", "are one")];
+  const [first, second] = members.slice(0, 2).map((each) => entityLink(each.name, each.label));
+  return [first, " and ", members.length > 2 ? counted(members.length - 1, "other node") : second, " ", h("span.verb", "are one")];
 }
 
 /** `given()` is the choice as the API takes it, and `toggle(position)` takes a member out or puts it back. */
@@ -74,8 +72,8 @@ export function clusterChoice({ members, attributes }) {
     }
     const links = members.length - takenOut.size - 1;
     fill(outcome, links < 1 ? "Fewer than two members are left. Put one back, or reject the cluster." : [
-      `Accepting links ${counted(links, "node")} to `, h("strong", h("bdi", survivor.label)),
-      takenOut.size > 0 && `, and records that ${counted(takenOut.size, "other is", "others are")} not the same`, "."]);
+      `Accepting will link ${counted(links, "node")} to `, h("strong", h("bdi", survivor.label)),
+      takenOut.size > 0 && `, and record that ${counted(takenOut.size, "other is", "others are")} not the same`, "."]);
   }
 
   function showMore(count) {

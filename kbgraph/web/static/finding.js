@@ -18,7 +18,10 @@ export function claim(proposal) {
   if (!kindOf(kind).object_is_text) return sentence(tripleOf(proposal), labels);
   const label = labelIn(labels);
   const named = (term) => h("bdi.verb", { title: term }, label(term));
-  if (kind === "synonym") return [h("bdi", { title: subject }, label(subject)), " ", named(predicate), " ", h("bdi", { title: object }, label(object))];
+  if (kind === "synonym") {
+    const [old, kept] = [subject, object].map((term) => h("bdi", { title: term }, label(term)));
+    return [old, " ", h("span.verb", repair?.action === "reverse" ? "is the inverse of" : "means the same as"), " ", kept];
+  }
   const node = entityLink(subject, label(subject));
   if (kind !== "gap") return [node, " has ", named(predicate), " ", literal(object)];
   if (repair?.target === "label") return [node, " lacks the label ", named(object)];

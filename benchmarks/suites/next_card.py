@@ -67,6 +67,7 @@ def _fill(settings: Settings) -> None:
         database.import_triples(ring)
         with recorded_run(database._session.connection, "propose", {}) as results:
             results.proposals["propose"] = list(proposals.values())
+            results.beyond_budget.add("propose")  # as with --queue-size
 
 
 def _review_together(url: str, pause: float, seconds: float) -> list[tuple[str, float, float]]:

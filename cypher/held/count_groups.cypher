@@ -1,3 +1,3 @@
-// How many KbHeld nodes the step $origin has.
-MATCH (held:KbHeld {origin: $origin})
-RETURN count(held) AS count
+// For each step, how many KbHeld nodes it has, and how many proposals those hold.
+MATCH (held:KbHeld)
+RETURN held.origin AS origin, count(held) AS groups, sum(size(held.ids)) AS proposals

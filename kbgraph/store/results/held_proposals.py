@@ -16,7 +16,6 @@ from kbgraph.cypher import statement
 from kbgraph.store.connection import Row, Transaction, run, run_in_batches
 from kbgraph.store.results.node_budget import NodeBudget
 
-_PER_NODE = 100  # reading one unpacks them all
 _ID_LENGTH = 16
 
 
@@ -41,9 +40,11 @@ def replace_held(transaction: Transaction, origin: str, rows: Sequence[Row]) -> 
 def add_held(transaction: Transaction, origin: str, rows: Sequence[Row]) -> None:
     """Afterwards these are held too. Once the step has too many KbHeld nodes, all are packed anew."""
     _hold(transaction, origin, rows)
-    groups = run(transaction, statement("held/count_groups"), {"origin": origin})[0]["count"]
-    if groups > NodeBudget.of(transaction).held_groups:
-        replace_held(transaction, origin, all_held(transaction, origin=origin))
+    budget = NodeBudget.of(transaction)
+    for row in run(transaction, statement("held/count_groups"), {}):
+        allowed = budget.groups_for(row["proposals"]) + budget.spare_groups // 2
+        if row["origin"] == origin and row["groups"] > allowed:
+            replace_held(transaction, origin, all_held(transaction, origin=origin))
 
 
 def _hold(transaction: Transaction, origin: str, rows: Sequence[Row]) -> None:
@@ -53,8 +54,7 @@ def _hold(transaction: Transaction, origin: str, rows: Sequence[Row]) -> None:
     release(transaction, ids)  # another step may hold one
     run_in_batches(transaction, statement("held/delete_nodes"), "ids", ids)
     rows = sorted(rows, key=lambda row: (row.get("constraint") or "", row["rank"]))
-    # Half of the step's nodes stay free for what sync adds.
-    size = max(_PER_NODE, math.ceil(2 * len(rows) / NodeBudget.of(transaction).held_groups))
+    size = math.ceil(len(rows) / NodeBudget.of(transaction).groups_for(len(rows)))
     groups = [_packed(origin, rows[start : start + size]) for start in range(0, len(rows), size)]
     run(transaction, statement("held/create"), {"groups": groups})
 

@@ -20,7 +20,7 @@ def keep_budget(transaction: Transaction, own_rules: Sequence[Rule], labels: Map
     used = pending_nodes(transaction)
     # An earlier release, or a graph that has shrunk, can leave a step with more than its share.
     for origin in sorted(filter(None, used.keys() - {_SIZED_BY_USER})):
-        room = budget.proposals(origin, used)
+        room = budget.proposals(transaction, origin, used)
         if used[origin] > room:
             rows = run(transaction, statement("held/surplus_nodes"), {"origin": origin, "kept": room})
             add_held(transaction, origin, [row["proposal"] for row in rows])

@@ -194,7 +194,9 @@ def _to_hold(transaction: Transaction, origin: str, rows: Sequence[Row], *, pend
     """The rows that find no room for a node. One with a history keeps its node."""
     used = pending_nodes(transaction)
     taken = used.get(origin, 0) if pending_stay else 0
-    room = NodeBudget.of(transaction).proposals(origin, used) - taken
+    budget = NodeBudget.of(transaction)
+    room = budget.proposals(transaction, origin, used) - taken
+    room -= budget.extra_groups(budget.groups_for(len(rows)))
     parameters = {"ids": [row["id"] for row in rows], "pending": pending_stay}
     staying = set(run(transaction, statement("held/keeping_nodes"), parameters)[0]["ids"])
     rows = [row for row in rows if row["id"] not in staying]

@@ -23,7 +23,8 @@ def command(format_name: str, **options: Any) -> None:
     wanted = shared.given(options, in_memory=False)
     with open_database() as database:
         if format_name == "table":
-            rules = surest_first(database.rules(**wanted | {"top": None}))[: wanted.get("top")]
+            conditions = {name: value for name, value in wanted.items() if name != "top"}
+            rules = surest_first(database.rules(**conditions))[: wanted.get("top")]
         else:
             rules = database.rules(**wanted)
         if not rules:

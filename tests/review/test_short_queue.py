@@ -1,6 +1,7 @@
 """The default queue shows what is worth a decision, and what is stored stays within the budget of nodes."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -12,7 +13,7 @@ from kbgraph.store.results.stored_proposals import add_pending, replace_pending
 from kbgraph.store.results.stored_queue import rebuild_pool
 from kbgraph.store.results.stored_rules import rules_by_id
 from kbgraph.store.runs.run_results import recorded_run
-from tests.reference.graphs import society
+from tests.reference.graphs import hide, society
 
 _OWN_NODES = """
 MATCH (node) WHERE any(label IN labels(node) WHERE label STARTS WITH 'Kb')
@@ -60,8 +61,8 @@ def test_long_shots_are_listed_only_on_request_and_rise_with_decisions(database,
     assert not listed.stdout
     assert "Nothing is worth a decision: the best proposal scores 0.300" in listed.stderr
     assert cli("review", "list", "--top", "3").stdout.count("(long shot)") == 3
-    records = json.loads(cli("review", "list", "--min-score", "0.2", "--format", "json").stdout)
-    assert [each["long_shot"] for each in records] == [True] * 20
+    lines = cli("review", "list", "--min-score", "0.2", "--format", "json").stdout.splitlines()
+    assert [json.loads(each)["long_shot"] for each in lines] == [True] * 20
 
     everything = database.proposals(top=None)
     assert len(everything) == 150
@@ -91,10 +92,15 @@ def test_all_steps_together_keep_the_budget_and_old_queues_shrink(connection, da
     assert count(connection, _OWN_NODES) <= 500
     assert len(database.proposals(top=None)) == 600 + 5 * 300 + 12 * 5
 
+    # One step changes nodes that the next one holds, in the same transaction.
+    shared = database.proposals(top=None, relation="propose1")
+    store(connection, propose=[replace(each, score=0.7) for each in shared], link=shared[::-1])
+    assert len(database.proposals(top=None, relation="propose1")) == 300
 
-@pytest.mark.parametrize("queue_size", [None, 700])
+
+@pytest.mark.parametrize("queue_size", [None, 300])
 def test_a_run_keeps_the_budget_unless_a_size_is_given(database, connection, queue_size):
-    triples = society()
+    triples = hide(society())[0]
     summary = database.run(triples, queue_size=queue_size)
     nodes = count(connection, "MATCH (p:KbProposal {origin: 'propose'}) RETURN count(p) AS count")
     if queue_size:

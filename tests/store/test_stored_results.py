@@ -40,7 +40,7 @@ def test_rules_are_nodes_that_can_be_filtered(database, connection):
 def test_a_failed_run_changes_nothing_and_is_recorded(database, connection, monkeypatch):
     before = database.run(families()[0])
 
-    def fail(*arguments):
+    def fail(*arguments, **keywords):
         raise kbgraph.KbgraphError("the disk is full")
 
     monkeypatch.setattr("kbgraph.store.runs.run_results.replace_pending", fail)

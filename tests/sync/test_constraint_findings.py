@@ -12,7 +12,7 @@ CREATE (:Person {name: 'person ' + n, born: CASE WHEN n > 2 THEN 1900 + n % 90 E
 
 def test_mended_and_rejected_findings_go_away(database, connection, editor, synchronizer):
     def pending(kind):
-        return {each.subject.split()[-1] for each in database.proposals(kind=kind)}
+        return {each.subject.split()[-1] for each in database.proposals(top=None, kind=kind)}
 
     editor.cypher(PEOPLE)
     gaps = database.check(kind="gap")

@@ -90,7 +90,8 @@ def test_decisions_name_their_reviewer_and_are_never_overwritten(api, filled, as
 def test_reviewers_are_never_handed_the_same_card(api, filled):
     def work(session):
         seen = []
-        while card := api.post("/queue/next", json={"session": session}).json()["card"]:
+        request = {"session": session, "filters": {"min_score": 0}}
+        while card := api.post("/queue/next", json=request).json()["card"]:
             seen.append(card["id"])
             assert api.post(f"/proposals/{card['id']}/reject").json()["changed"]
         return seen

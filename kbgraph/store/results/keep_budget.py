@@ -7,7 +7,6 @@ from kbgraph.rules.rule import Rule
 from kbgraph.store.connection import Transaction, run
 from kbgraph.store.results.held_proposals import add_held
 from kbgraph.store.results.node_budget import NodeBudget, pending_nodes
-from kbgraph.store.results.stored_proposals import delete_old_obsolete
 from kbgraph.store.results.stored_rules import settle_own_rules
 
 # A user can ask this step for more nodes, so no other step takes any away from it.
@@ -25,8 +24,8 @@ def keep_budget(transaction: Transaction, own_rules: Sequence[Rule], labels: Map
             rows = run(transaction, statement("held/surplus_nodes"), {"origin": origin, "kept": room})
             add_held(transaction, origin, [row["proposal"] for row in rows])
             used[origin] = room
-    delete_old_obsolete(transaction)
     is_waived = used.get(_SIZED_BY_USER, 0) > budget.one_step
     settle_own_rules(
         transaction, own_rules, labels, room=None if is_waived else budget.left_over(transaction)
     )
+    run(transaction, statement("proposals/delete_surplus_obsolete"), {"kept": budget.obsolete_proposals})

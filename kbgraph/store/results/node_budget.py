@@ -61,7 +61,7 @@ class NodeBudget(NamedTuple):
     def left_over(self, transaction: Transaction) -> int:
         """What all else leaves for the ranker's own rules."""
         [row] = run(transaction, statement("held/count_own_nodes"), {})
-        return max(0, int(0.95 * self.total - _BOOKKEEPING_NODES - row["count"]))
+        return max(0, int(0.95 * self.total - self.obsolete_proposals - _BOOKKEEPING_NODES - row["count"]))
 
 
 def pending_nodes(transaction: Transaction) -> dict[str, int]:

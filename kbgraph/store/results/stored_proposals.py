@@ -43,7 +43,6 @@ def replace_pending(
     replace_held(transaction, origin, held)
     _store_nodes(transaction, rows, held)
     run(transaction, statement("proposals/mark_others_obsolete"), {"origin": origin, "run": run_id})
-    delete_old_obsolete(transaction)
 
 
 def add_pending(
@@ -61,12 +60,6 @@ def add_pending(
     if held:
         add_held(transaction, origin, held)
     _store_nodes(transaction, rows, held)
-
-
-def delete_old_obsolete(transaction: Transaction) -> None:
-    kept = NodeBudget.of(transaction).obsolete_proposals
-    run(transaction, statement("proposals/delete_long_obsolete"), {})
-    run(transaction, statement("proposals/delete_surplus_obsolete"), {"kept": kept})
 
 
 def stored_proposals(

@@ -77,14 +77,14 @@ def test_from_a_run_to_merged_nodes_and_a_renamed_type(database, connection):
 
 def test_clusters_in_the_terminal_and_among_reviewers(database, connection, cli):
     small = links_of("Ada", "ADA", "Ada L.", "Ida")
-    large = links_of("Bob", *(f"Bob {n}" for n in range(70)), score=0.8)
+    large = links_of("Bob", *(f"Bob {n}" for n in range(130)), score=0.8)
     queue_clusters(connection, [*small, *large])
     assert connection.in_read(all_held)
     cause = small[0].constraint
 
     assignments = Assignments(connection)
     first, second, third = (assignments.next_for(name, {}, upcoming=5) for name in "abc")
-    assert (first.cluster.id, len(second.cluster.links), third.proposal) == (cause, 70, None)
+    assert (first.cluster.id, len(second.cluster.links), third.proposal) == (cause, 130, None)
     assert [each.constraint for each in first.upcoming] == [large[0].constraint]
 
     shown = cli("review", "show", cause).stdout
@@ -110,17 +110,17 @@ def test_clusters_in_the_terminal_and_among_reviewers(database, connection, cli)
         "--constraint",
         large[0].constraint,
         "--survivor",
-        "Bob 69",
+        "Bob 129",
         "--without",
         "Bob",
     ]
     assert "taken out  Bob " in cli(*words).stdout and linked(connection) == {}
-    assert "Accepted 69 proposals and rejected 1" in cli(*words, "--yes").stdout
-    assert linked(connection) == {f"Bob {n}": "Bob 69" for n in range(69)}
+    assert "Accepted 129 proposals and rejected 1" in cli(*words, "--yes").stdout
+    assert linked(connection) == {f"Bob {n}": "Bob 129" for n in range(129)}
     database.undo()
 
     said = cli("review", input="o9\no4\nk3\nasuo4\naq").stdout
-    assert "'9' is not a number from 1 to 4" in said and "And 59 more" in said
+    assert "'9' is not a number from 1 to 4" in said and "And 119 more" in said
     assert "Accepted 2, rejected 1" in said
     assert linked(connection) == {"Ada": "Ada L.", "ADA": "Ada L."}
 

@@ -10,7 +10,7 @@ from kbgraph.graph.vocabulary import XSD
 from kbgraph.proposals.proposal import score_text
 from kbgraph.proposals.triple_ids import decoded, encoded
 from kbgraph.ranking.learned.holdout import stable_fold_numbers
-from kbgraph.ranking.learned.score_scale import HeldOut, missing_scale, probabilities
+from kbgraph.ranking.learned.score_scale import HeldOut, calibrated, missing_scale, probabilities
 from kbgraph.ranking.learned.suspect_scores import suspect_scores
 from kbgraph.ranking.learned.value_signals import ValueSignals
 from tests.reference.graphs import context_of, families, hide, snapshot_of, society
@@ -31,9 +31,21 @@ def test_the_scale_follows_the_share_of_facts_that_a_graph_lacks():
 
 
 def test_no_score_is_a_certainty():
-    scores = probabilities(np.linspace(-10, 12, 50), 1)
+    scores = calibrated(probabilities(np.linspace(-10, 12, 50), 1))
     assert (np.diff(scores) > 0).all() and scores[-1] < 0.996
     assert [score_text(1.0), score_text(0.9996), score_text(0.997, 2)] == ["0.999", "0.999", "0.99"]
+
+
+def test_the_middle_band_is_honest_though_sure_facts_stray_into_it():
+    rng = np.random.default_rng(0)
+    truth = np.append(np.ones(20_000), rng.beta(0.3, 3, 40_000))
+    estimated = np.log(np.where(truth < 1, truth, 1.2) * 0.9) + rng.normal(0, 0.35, len(truth))
+
+    def understatement(scores):
+        return (truth - scores)[(scores >= 0.5) & (scores < 0.75)].mean()
+
+    raw = probabilities(estimated, 1)
+    assert understatement(raw) > 0.1 > abs(understatement(calibrated(raw)))
 
 
 def test_on_a_small_graph_what_is_believed_is_right():

@@ -19,7 +19,13 @@ from kbgraph.ranking.learned.holdout import VISIBLE_SHARE, folds
 from kbgraph.ranking.learned.path_rules import PathBudget, packed, unpacked
 from kbgraph.ranking.learned.path_trie import Trie
 from kbgraph.ranking.learned.query_priority import best_queries, functional_steps
-from kbgraph.ranking.learned.score_scale import SUREST_SHARE, HeldOut, missing_scale, probabilities
+from kbgraph.ranking.learned.score_scale import (
+    SUREST_SHARE,
+    HeldOut,
+    calibrated,
+    missing_scale,
+    probabilities,
+)
 from kbgraph.ranking.learned.training_examples import MIN_FACTS, Examples, TooSmallError
 from kbgraph.ranking.objections import NEAR_FUNCTIONAL
 from kbgraph.ranking.rule_index import RuleIndex
@@ -91,7 +97,7 @@ class Ranker:
         discount = np.where(
             is_second, _SECOND_VALUE_DISCOUNT, np.where(is_twin, 1.0, _NEW_KNOWLEDGE_DISCOUNT)
         )
-        return probabilities(log_odds, self.scale) * discount
+        return calibrated(probabilities(log_odds, self.scale) * discount)
 
     def to_bytes(self) -> bytes:
         header = {"version": MODEL_VERSION, "trees": self.trees.text, "facts": self.facts}

@@ -23,6 +23,9 @@ _MIN_AGREEING_RELATIONS = 3
 _MIN_HIDDEN_PER_RELATION = 30
 _AGREEMENT = 1.4
 _SHARPNESS = 10
+# Some scores, and how often the facts that had them were true on validation data.
+_SAID = (0, 0.2, 0.35, 0.45, 0.57, 0.75, 0.9, 1)
+_TRUE = (0, 0.2, 0.38, 0.54, 0.75, 0.9, 0.96, 0.995)
 
 
 class HeldOut(NamedTuple):
@@ -75,3 +78,12 @@ def probabilities(log_odds: Floats, scale: float) -> Floats:
     levelled = odds / (1 + odds**_SHARPNESS) ** (1 / _SHARPNESS)
     probability: Floats = 0.98 * levelled + 0.015 * odds / (1 + odds)
     return probability
+
+
+def calibrated(scores: Floats) -> Floats:
+    """Raises the middle scores, and keeps their order.
+
+    A sure fact's odds are only estimated to be 1. An error upwards is levelled off and one downwards is not,
+    so sure facts stray into the middle. The trees, too, have learned these very facts as false.
+    """
+    return np.interp(scores, _SAID, _TRUE)

@@ -19,7 +19,7 @@ from kbgraph.graph.name_lookup import NameFinder
 from kbgraph.graph.snapshot import Snapshot
 from kbgraph.graph.vocabulary import OWL_SAME_AS
 from kbgraph.mining.context import Context
-from kbgraph.proposals.proposal import Proposal, Reason, Triple
+from kbgraph.proposals.proposal import Proposal, Reason, Triple, percent
 from kbgraph.rules.rule import Rule
 from kbgraph.rules.suggestion import Suggestion
 from kbgraph.shards import Threads
@@ -169,7 +169,7 @@ class GraphExplorer:
         for each in copy.suggester.suggest(triple[0], predicate=triple[1], top=_SUGGESTIONS_SEARCHED):
             if each.object == triple[2]:
                 reasons = (
-                    Reason(f"It comes with {hint.name} in {hint.confidence:.0%} of cases.", 0.0)
+                    Reason(f"It comes with {hint.name} in {percent(hint.confidence)} of cases.", 0.0)
                     for hint in each.because
                 )
                 return replace(proposal, score=round(each.score, 6), reasons=tuple(reasons))

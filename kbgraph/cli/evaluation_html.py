@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
+from kbgraph.proposals.proposal import percent, score_text
 from kbgraph.ranking.quality_metrics import Evaluation
 
 _WIDTH = 440
@@ -66,7 +67,8 @@ def _calibration(evaluation: Evaluation) -> str:
     marks = [f'<line class="ideal" x1="{_x(0)}" y1="{_y(0)}" x2="{_x(1)}" y2="{_y(1)}"/>']
     for each in evaluation.calibration:
         centre = f'cx="{_x(each.mean_score):.1f}" cy="{_y(each.share_right):.1f}"'
-        title = f"{each.count:,} with a mean score of {each.mean_score:.2f}: {each.share_right:.0%} right"
+        mean = score_text(each.mean_score, 2)
+        title = f"{each.count:,} with a mean score of {mean}: {percent(each.share_right)} right"
         radius = 3 + 7 * math.sqrt(each.count / max_count)
         marks.append(f'<circle {centre} r="{radius:.1f}"><title>{title}</title></circle>')
     return _plot("".join(marks), _QUARTERS, float, "score", "share right")

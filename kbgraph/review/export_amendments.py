@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from kbgraph.formats.terms import Literal, format_entity, format_literal, iri_of
 from kbgraph.graph.vocabulary import BLANK_PREFIX, RDF, RDFS, XSD
+from kbgraph.proposals.proposal import score_text
 from kbgraph.store.connection import Connection
 from kbgraph.store.results.listings import Amendment, amendments
 
@@ -74,7 +75,7 @@ def _csv(accepted: Sequence[Amendment]) -> Iterator[str]:
     rows = [[*ends, *(f"{end}_label" for end in ends), "kind", "score", "by", "at", "note", "proposal"]]
     for proposal, by, at, note, triple, _ in accepted:
         labels = [proposal.labels.get(term, term) for term in triple]
-        details = [proposal.kind, f"{proposal.score:.4f}", by, at.isoformat(), note or "", proposal.id]
+        details = [proposal.kind, score_text(proposal.score, 4), by, at.isoformat(), note or "", proposal.id]
         rows.append([*triple, *labels, *details])
     stream = io.StringIO()
     csv.writer(stream, quoting=csv.QUOTE_ALL).writerows(

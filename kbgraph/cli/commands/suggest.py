@@ -11,6 +11,7 @@ from kbgraph.cli.file_arguments import file_at, files_argument, is_file
 from kbgraph.cli.open_graph import open_database
 from kbgraph.cli.output import print_json, print_table, print_tsv
 from kbgraph.formats.file_options import File
+from kbgraph.proposals.proposal import percent, shown_score
 from kbgraph.rules.suggestion import Suggestion
 
 
@@ -74,10 +75,10 @@ def _print(suggestions: Sequence[Suggestion], format_name: str) -> None:
         what = "object" if any(each.object is not None for each in suggestions) else "predicate"
         rows = (
             (
-                each.score,
+                shown_score(each.score),
                 each.frequency,
                 each.name,
-                ", ".join(f"{h.name} {h.confidence:.0%}" for h in each.because),
+                ", ".join(f"{h.name} {percent(h.confidence)}" for h in each.because),
             )
             for each in suggestions
         )

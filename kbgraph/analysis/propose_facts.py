@@ -147,7 +147,9 @@ def _amendments(
     context: Context, rules: Sequence[Rule], wanted: ProposeOptions, limits: _Limits
 ) -> list[Proposal]:
     without = decoded(context.snapshot.graph, limits.unwanted)
-    found = propose_amendments(context.snapshot, rules, top=min(wanted.top, _MAX_AMENDMENTS), without=without)
+    top = min(wanted.top, _MAX_AMENDMENTS)
+    by_aconf = wanted.ranking == "aconf"
+    found = propose_amendments(context.snapshot, rules, top=top, without=without, by_aconf=by_aconf)
     return [
         replace(each, score=each.score * _AMENDMENT_DISCOUNT)
         for each in found

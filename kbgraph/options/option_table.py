@@ -59,7 +59,8 @@ OPTION_TABLE = (
     Option("queue_size", POSITIVE, ("run",),
            "How many facts to queue, each as a node.  [default: in proportion to the graph]"),
     Option("ranking", one_of(RANKINGS), ("propose", "run"),
-           "learned trains on the graph. The others use only the rules' confidences.", "learned"),
+           "learned trains on the graph. The others use only the rules' confidences; "
+           "aconf also chooses an amendment's predicate by aConf.", "learned"),
 
     _mining("max_atoms", POSITIVE, "Maximum rule length, head included: 2 to 4.  [default: 3]"),
     _mining("min_support", COUNT, "Minimum support; for cycles, instances [50]; for paths, weight [100]."),

@@ -8,7 +8,7 @@ from kbgraph.errors import InputError
 from kbgraph.proposals.kinds import Kind
 from kbgraph.proposals.proposal import WORTH_A_DECISION
 
-RANKINGS = ("learned", "confidence", "pca", "noisy-or")
+RANKINGS = ("learned", "confidence", "pca", "noisy-or", "aconf")
 QUEUE_SIZE = 25_000  # the most facts that are queued unasked
 _BASE_QUEUE_SIZE = 500
 _FACTS_PER_QUEUED = 10

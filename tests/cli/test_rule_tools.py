@@ -42,6 +42,25 @@ def test_suggest(graph):
     assert "is a file" in run("suggest", graph, status=2).stderr
 
 
+def test_a_suggestion_without_exceptions_is_no_certainty(tmp_path):
+    facts = [(f"p{n}", predicate, "Oz") for n in range(20) for predicate in ("bornIn", "livesIn")]
+    path = write_tsv(tmp_path / "graph.tsv", facts)
+    assert records("suggest", "--has", "bornIn", path)[0]["score"] == 1
+    assert run("suggest", "--has", "bornIn", path).stdout.splitlines()[1].split()[0] == "0.999"
+
+
+def test_the_ranking_aconf_chooses_the_predicate_of_an_amendment(tmp_path):
+    facts = [(f"p{n}", "bornIn", "Kansas" if n < 30 else "Oz") for n in range(40)]
+    facts += [(f"p{n}", "diedIn", "Oz") for n in range(1, 30)]
+    path = write_tsv(tmp_path / "graph.tsv", facts)
+    rules = tmp_path / "rules.jsonl"
+    flags = ("--method", "associations", "--configuration", "subject-object", "--format", "json")
+    rules.write_text(run("mine", path, *flags).stdout)
+    for ranking, predicate in (("confidence", "diedIn"), ("aconf", "bornIn")):
+        best = records("propose", path, "--rules", rules, "--ranking", ranking)[0]
+        assert (best["subject"], best["predicate"], best["object"]) == ("p0", predicate, "Oz")
+
+
 def test_score_reads_what_mine_writes(graph, tmp_path):
     mined, path = records("mine", graph, "--distinct"), tmp_path / "rules"
     for format_name in ("json", "tsv", "amie", "anyburl"):

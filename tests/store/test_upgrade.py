@@ -10,13 +10,18 @@ from pathlib import Path
 import pytest
 from neo4j.time import DateTime
 
+from kbgraph.analysis.mine_rules import default_rules
+from kbgraph.analysis.propose_facts import propose
 from kbgraph.cypher import quote, statement
+from kbgraph.proposals.selection import ProposeOptions
 from kbgraph.ranking.learned.missing_fact_model import Ranker
 from kbgraph.store import schema
 from kbgraph.store.connection import run
+from tests.reference.graphs import context_of, families
 from tests.store.loaders import dump
 
 FOLDER = Path(__file__).with_name("format_1")
+EX = "http://example.org/"
 
 
 def decoded(record):
@@ -99,6 +104,16 @@ def test_a_database_of_format_1_opens_whole_and_survives_an_interrupted_upgrade(
     assert len(database.undo(by="ada")) == 2 and amendments(database) == b""
     database.accept(*(each["id"] for each in seen["proposals"]["accepted"]))
     assert amendments(database) == written != b""
+
+
+def test_the_ranker_of_format_1_still_finds_missing_facts(stored):
+    [data] = (each["properties"]["data"] for each in stored["nodes"] if "KbModel" in each["labels"])
+    ranker = Ranker.from_bytes(data)
+    facts, missing = ({tuple(EX + term for term in fact) for fact in part} for part in families(360))
+    context = context_of(sorted(facts))
+    found = propose(context, default_rules(context), ProposeOptions(100), ranker=ranker, constraints=[])
+    assert found.ranker.trees is ranker.trees and len(found.proposals) == 100
+    assert all(each.triple in missing and each.score > 0.1 for each in found.proposals)
 
 
 def test_a_backup_of_format_1_is_restored_whole(database, connection, stored):

@@ -118,7 +118,7 @@ class Cluster:
     def _link(self, member: Member, survivor: Member) -> Proposal:
         first = self.links[0]
         sides = [
-            (name, *(each.values.get(name, ()) for each in (member, survivor))) for name in self.attributes
+            (name, member.values.get(name, ()), survivor.values.get(name, ())) for name in self.attributes
         ]
         return replace(
             first,

@@ -142,7 +142,7 @@ def _apply(
         for each in proposals
         if each["id"] not in skipped
     ]
-    details = {"action": action, "status": STATUS_AFTER[action], "by": by, "note": batch.note}
+    details: Row = {"action": action, "status": STATUS_AFTER[action], "by": by, "note": batch.note}
     details |= {"batch": batch.number, "bulk": batch.bulk, "whole_cause": batch.whole_cause}
     rows = run(transaction, statement("decisions/record"), {"proposals": decided, **details})
     if batch.whole_cause or any(each.get("whole_cause") for each in proposals):

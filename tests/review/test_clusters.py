@@ -119,7 +119,7 @@ def test_clusters_in_the_terminal_and_among_reviewers(database, connection, cli)
     assert linked(connection) == {f"Bob {n}": "Bob 129" for n in range(129)}
     database.undo()
 
-    said = cli("review", input="o9\no4\nk3\nauo2\nas").stdout
+    said = cli("review", input="o9\no4\nk3\nauo3\nas").stdout
     assert "'9' is not a number from 1 to 4" in said and "And 119 more" in said
     assert "Accepted 2, rejected 1" in said
     assert linked(connection) == {"Ada": "Ada L.", "ADA": "Ada L."}

@@ -1,12 +1,16 @@
 """Gives findings their names, as the proposals that are reported and reviewed."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any, cast
 
+from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.merge_violations import Finding
 from kbgraph.constraints.violation import Claim, Term
 from kbgraph.graph.snapshot import Snapshot
-from kbgraph.proposals.proposal import Proposal, Repair
+from kbgraph.proposals.proposal import Objection, Proposal, Repair
+
+_MAX_RIVALS = 3
 
 
 def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Proposal]:
@@ -15,7 +19,8 @@ def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Propos
     findings = [each for each in findings if not _is_linked(each.claim, linked)]
     nodes = sorted({term for finding in findings for term in _terms(finding) if isinstance(term, int)})
     names = dict(zip(nodes, snapshot.graph.entities.take(nodes), strict=True))
-    predicates = {finding.claim.predicate for finding in findings}
+    predicates = {claim.predicate for finding in findings for claim in (finding.claim, *_rivals(finding))}
+    predicates |= {each.claim.destination for each in findings if each.claim.destination}
     classes = {str(each.claim.suggestion) for each in findings if each.claim.target == "label"}
     labels = snapshot.labels.of([*names.values(), *predicates, *classes])
     causes = {id(finding.cause.constraint): finding.cause.constraint for finding in findings}
@@ -25,7 +30,9 @@ def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Propos
         return names[term] if isinstance(term, int) else term
 
     proposals = []
-    for claim, score, cause in findings:
+    for finding in findings:
+        claim, score, cause = finding
+        rivals = tuple((names[each.subject], each.predicate, named(each.object)) for each in _rivals(finding))
         suggestion = None if claim.suggestion is None else named(claim.suggestion)
         entities = [
             names[term] for term in (claim.subject, claim.object, claim.suggestion) if isinstance(term, int)
@@ -33,6 +40,8 @@ def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Propos
         shown = [
             *entities,
             claim.predicate,
+            *(term for rival in rivals for term in rival),
+            *([claim.destination] if claim.destination else []),
             *([suggestion] if claim.target == "label" and suggestion else []),
         ]
         fields: Any = (claim.target, claim.action, claim.datatype, claim.language, claim.suggestion_datatype)
@@ -45,10 +54,11 @@ def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Propos
                 object=(suggestion or "") if claim.kind == "gap" else named(claim.object),
                 score=round(score, 3),
                 labels={name: labels[name] for name in shown if labels[name] != name},
+                against=(Objection(_breach(cause.constraint), rivals),) if claim.kind == "suspect" else (),
                 reason="".join(reason),
                 constraint=cause_ids[id(cause.constraint)],
                 suggestion=suggestion,
-                repair=Repair(*fields) if claim.action else None,
+                repair=Repair(*fields, claim.destination) if claim.action else None,
             )
         )
     proposals.sort(key=lambda each: (-each.score, each.constraint, each.triple))
@@ -60,7 +70,20 @@ def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Propos
 
 def _terms(finding: Finding) -> list[Term | None]:
     claim = finding.claim
-    return [claim.subject, claim.object, claim.suggestion, *finding.cause.violation.reason]
+    ends = [end for each in (claim, *_rivals(finding)) for end in (each.subject, each.object)]
+    return [*ends, claim.suggestion, *finding.cause.violation.reason]
+
+
+def _rivals(finding: Finding) -> list[Claim]:
+    """The other relationships that a suspect conflicts with."""
+    if finding.claim.kind != "suspect":
+        return []
+    others = (each for each in finding.cause.violation.claims if each.key != finding.claim.key)
+    return list(islice((each for each in others if each.kind == "suspect"), _MAX_RIVALS))
+
+
+def _breach(constraint: Constraint) -> str:
+    return f"It breaks a constraint: {constraint.text}."
 
 
 def _is_linked(claim: Claim, linked: set[tuple[Any, ...]]) -> bool:

@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kbgraph.graph.arrays import Flags, Floats, Ids
+from kbgraph.graph.null_markers import NULL_MARKERS
 from kbgraph.graph.vocabulary import RDF, XSD
 
 KINDS = ("text", "number", "boolean", "date", "other")
@@ -13,7 +14,6 @@ TEXT, NUMBER, BOOLEAN, DATE, OTHER = range(len(KINDS))
 # What programs write for a missing value, and words that may also be real values, such as NA for Namibia.
 NULL_MARKER = 1
 NULL_WORD = 2
-_NULL_MARKERS = ("", "null", "(null)", "<null>", "n/a", "#n/a", "<na>", "\\n", "undefined", "[object object]")
 _NULL_WORDS = (
     *("none", "nil", "nan", "nat", "na", "n.a.", "unknown", "missing", "empty", "blank", "not available"),
     *("tbd", "tba", "-", "--", "---", "?", "??", "???", "."),
@@ -75,7 +75,7 @@ def null_likeness(texts: pa.Array) -> Ids:
     likeness = np.zeros(len(texts), dtype=np.int32)
     short = np.flatnonzero(pc.binary_length(texts).to_numpy() <= 20)
     plain = pc.utf8_lower(pc.utf8_trim_whitespace(texts.take(short)))
-    for level, words in ((NULL_MARKER, _NULL_MARKERS), (NULL_WORD, _NULL_WORDS)):
+    for level, words in ((NULL_MARKER, NULL_MARKERS), (NULL_WORD, _NULL_WORDS)):
         listed = pc.is_in(plain, value_set=pa.array(words, plain.type)).to_numpy(zero_copy_only=False)
         likeness[short[listed]] = level
     likeness[short[pc.equal(texts.take(short), "NaN").to_numpy(zero_copy_only=False)]] = NULL_MARKER

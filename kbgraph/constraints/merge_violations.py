@@ -35,6 +35,8 @@ def merge_violations(violations: Sequence[tuple[Constraint, Violation]]) -> list
     reach = Counter(each for supports, _ in groups for each in {id(one.constraint) for one in supports})
     findings = [_finding(supports, tied, reach) for supports, tied in groups]
     findings = [finding for finding in findings if finding.score >= MIN_SCORE]
+    shifted = {finding.claim.subject for finding in findings if finding.claim.action == "move"}
+    findings = [_set_aside(each) if each.claim.subject in shifted else each for each in findings]
     mended = {gap for finding in findings for gap in _gaps_filled_by(finding.claim)}
     return [
         finding
@@ -106,9 +108,21 @@ def _finding(supports: list[Support], tied: bool, reach: Counter[int]) -> Findin
             votes[claim.action, claim.suggestion] += violation.score
             repairs[claim.action, claim.suggestion] = claim
     claim = repairs[max(votes, key=votes.__getitem__)] if votes else cause.claim
+    # A replacement would overwrite a value that belongs elsewhere.
+    claim = next((each.claim for each in supports if each.claim.action == "move"), claim)
     score = max(support.violation.score for support in supports)
     # One of two equal claims is right.
     return Finding(claim, min(score, MIN_SCORE + score / 20) if tied else score, cause)
+
+
+def _set_aside(finding: Finding) -> Finding:
+    """On a node with shifted columns, any wrong value may be the right one of another property."""
+    claim = finding.claim
+    family = finding.cause.constraint.family
+    is_respelled = claim.action == "replace" and family in ("datatype", "pattern", "spelling")
+    if claim.kind != "value" or family == "placeholder" or is_respelled:
+        return finding
+    return finding._replace(claim=claim._replace(action="move", suggestion=None, suggestion_datatype=None))
 
 
 def _gaps_filled_by(claim: Claim) -> list[tuple[Any, ...]]:
@@ -121,6 +135,8 @@ def _gaps_filled_by(claim: Claim) -> list[tuple[Any, ...]]:
             (claim.subject, claim.suggestion, "relationship"),
             (claim.object, claim.suggestion, "incoming relationship"),
         ]
+    if claim.destination:
+        return [(claim.subject, claim.destination, "property")]
     if claim.action == "replace" and claim.kind == "suspect":
         return [(claim.suggestion, claim.predicate, "incoming relationship")]
     return []

@@ -25,8 +25,11 @@ class NumericEvidence:
         self._column = column
         self._peers: dict[tuple[int, int], Floats] = {}
 
-    def is_plausible(self, nodes: Integers, value: int) -> bool | None:
-        """Whether the nodes' numbers lie among those of other nodes with the value. None if nothing tells."""
+    def is_plausible(self, nodes: Integers, value: int, *, slack: float) -> bool | None:
+        """Whether the nodes' numbers lie among those of other nodes with the value. None if nothing tells.
+
+        They may lie outside by `slack`, as a share of the others' span.
+        """
         verdicts = []
         rows = self._column.rows_of(nodes)
         for position, numbers in enumerate(self._telling):
@@ -38,7 +41,7 @@ class NumericEvidence:
             if len(peers) >= _MIN_PEERS and np.isfinite(own).all():
                 # The outermost may be these nodes, or other errors.
                 trimmed = min(1 + len(nodes) + len(peers) // 200, len(peers) // 4)
-                margin = (peers[-1 - trimmed] - peers[trimmed]) / 20
+                margin = slack * (peers[-1 - trimmed] - peers[trimmed])
                 verdicts.append(peers[trimmed] - margin <= np.median(own) <= peers[-1 - trimmed] + margin)
         return all(verdicts) if verdicts else None
 

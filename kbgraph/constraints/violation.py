@@ -21,6 +21,7 @@ class Claim(NamedTuple):
     language: str | None = None
     suggestion_datatype: str | None = None
     weight: float = 1.0  # how well it explains the violation, against the other claims
+    destination: str | None = None
 
     @property
     def key(self) -> tuple[Any, ...]:

@@ -1,6 +1,7 @@
 """What is rare but regular is no error, and what only looks regular is one."""
 
 import random
+from string import ascii_uppercase
 
 import pytest
 
@@ -100,6 +101,45 @@ def test_shifted_columns_are_errors_at_any_size():
     rows += [{"postcode": "NULL", "country": f"{30000 + number % 4}"} for number in range(30)]
     found = table(rows, "Order").findings()
     assert {key[1] for key in found if key[2] == "country"} == {f"n{number}" for number in range(100, 130)}
+    repairs = {each.repair for key, each in found.items() if key[2] == "country"}
+    assert {(each.action, each.destination) for each in repairs} == {("move", "postcode")}
+
+
+def test_a_date_from_another_age_is_an_error():
+    recent = [f"{2019 + number % 5}-03-{10 + number % 17}" for number in range(200)]
+    assert flagged([*recent, "0198-03-12", "2919-03-12", "2003-03-12"]) == ["0198-03-12", "2919-03-12"]
+    founded = [f"{1800 + number}-03-12" for number in range(200)]
+    assert flagged([*founded, "1088-03-12"]) == []
+
+
+def test_longitudes_meet_at_180():
+    assert flagged([-70.5 - number / 10 for number in range(400)] + [-150.5, -175.8, 179.6]) == []
+
+
+def test_a_capital_among_counties_is_no_misspelling():
+    kinds = ["county", "province", "district", "region"] * 3
+    rows = [{"country": f"Land {number}", "kind": kind} for number, kind in enumerate(kinds)] * 20
+    rows += [{"country": f"Land {number}", "kind": "city"} for number in (0, 1, 1, 2, 2, 3, 3)]
+    found = table([*rows, {"country": "Land 4", "kind": "conty"}], "Division").findings()
+    assert {key[3] for key in found} == {"conty"}
+
+
+def test_a_small_territory_is_no_error_where_large_ones_exist():
+    rows = [{"state": f"State {letter}", "land": letter * 8} for letter in ascii_uppercase] * 35
+    rows += [{"state": "State A", "land": "Greenland"}, {"state": "State B", "land": "Aruba"}] * 4
+    rows += [{"state": "State C", "land": "Niue"}, {"state": "State D", "land": "EEEEEEEE"}]
+    assert {key[3] for key in table(rows, "Town").findings()} == {"EEEEEEEE"}
+
+
+def test_a_suspect_has_an_objection_with_its_rival():
+    world = firm()
+    world.link("p7", "REPORTS_TO", "p1")
+    world.link("p8", "PARTNER", "p8")
+    suspects = [each for each in world.findings().values() if each.kind == "suspect"]
+    assert suspects
+    assert all(each.against[0].text.startswith("It breaks a constraint: ") for each in suspects)
+    rivals = {each.object: each.against[0].facts for each in suspects if each.subject == "p7"}
+    assert rivals == {"p1": (("p7", "REPORTS_TO", "p2"),), "p2": (("p7", "REPORTS_TO", "p1"),)}
 
 
 def test_a_join_on_a_prefix_is_an_error_at_any_size():
@@ -161,6 +201,26 @@ def test_in_an_ontology_a_rare_class_is_wrong_only_where_one_class_is_the_range(
     world.link("firm", "country", "land0")
     world.relationships[:3] = [(f"town{number}", "country", "region0") for number in range(3)]
     assert set(world.findings()) == {("suspect", *each) for each in world.relationships[:3]}
+
+
+def test_in_an_ontology_a_node_that_is_used_like_the_range_is_no_wrong_end():
+    world = SampleGraph(is_property_graph=False)
+    world.add("latin", "Dead", "Language", "Thing")
+    world.add("paris", "Town", "Place", "Thing")
+    for number in range(400):
+        world.add(f"land{number}", "Country", "Place", "Thing")
+        world.add(f"person{number}", "Person", "Agent", "Thing")
+        world.add(f"tongue{number % 20}", "Living", "Language", "Thing")
+        world.add(f"sign{number % 20}", "Signed", "Language", "Thing")
+        world.link(f"land{number}", "official", f"tongue{number % 20}")
+        world.link(f"person{number}", "speaks", f"tongue{number % 20}" if number % 10 else "latin")
+    for node in ("latin", *(f"sign{number}" for number in range(20))):
+        world.labels[node].discard("Language")
+    world.relationships[0] = ("land0", "official", "latin")
+    world.relationships[2] = ("land1", "official", "paris")
+    assert {key for key in world.findings() if key[0] == "suspect"} == {
+        ("suspect", "land1", "official", "paris")
+    }
 
 
 def test_a_network_may_have_cycles_and_mutual_pairs():

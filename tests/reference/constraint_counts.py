@@ -143,6 +143,9 @@ class _Nodes:
         ]
 
     def range(self):
+        if self.learned.get("kind") == "date":
+            days = [day for value in self.values if (day := quantity([value], "date"))]
+            return [not self.learned["min"] <= int(day[:4]) <= self.learned["max"] for day in days]
         kind = "text" if self.learned.get("as_text") else "number"
         numbers = [quantity([value], "number") for value in self.values if KINDS[type(value)] == kind]
         return [

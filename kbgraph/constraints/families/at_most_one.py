@@ -22,6 +22,8 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
         # Nothing in RDF limits a predicate to one value, so more of its second values are real.
         if not is_believed(cases, exceptions, max_share=0.02 if scope.graph.is_property_graph else 0.005):
             continue
+        if not (scope.graph.is_property_graph or column.is_property) and exceptions > max(3, 0.02 * cases):
+            continue
         # Errors are second values. Third and fourth ones are the tail of a distribution.
         if np.count_nonzero(counts > 2) > max(1, exceptions / 8):
             continue

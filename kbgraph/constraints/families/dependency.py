@@ -23,6 +23,7 @@ from kbgraph.graph.arrays import Flags, Ids, Longs
 _MIN_AGREEMENT = 0.85
 _MAX_DETERMINANTS = 3  # for one column
 _MAX_TABLE = 1000  # groups without an exception that are saved
+_MIN_SHARED_VALUES = 3
 _CONTESTED_SCORE = 0.6
 _NO_ENTRY = -2
 
@@ -125,6 +126,8 @@ def _strict(scope: NodeScope, believed: dict[Column, dict[Column, Minorities]]) 
         given: {node for node, count in counts.items() if count >= max(2, 0.6 * decided[given])}
         for given, counts in unknown.items()
     }
+    for given, nodes in special.items():
+        nodes |= _namesakes([found[given] for found in believed.values() if given in found])
     for whole, found in believed.items():
         evidence = NumericEvidence(scope, scope.filled(whole))
         rules = {
@@ -138,6 +141,17 @@ def _strict(scope: NodeScope, believed: dict[Column, dict[Column, Minorities]]) 
             )
             score = belief(int((groups.size - 1).sum()), int(groups.count[errors].sum()))
             yield _constraint(scope, whole, given, groups, errors, score, min_filled=0.9)
+
+
+def _namesakes(decided: list[Minorities]) -> set[int]:
+    """The nodes that share the given value with their group, and next to nothing else.
+
+    They are no errors if other values are plainly shared by different things, as birthdays are.
+    """
+    if len(decided) < 2 or np.median([len(each.regular) for each in decided]) < _MIN_SHARED_VALUES:
+        return set()
+    counts = Counter(node for each in decided for node in each.nodes_at_odds())
+    return {node for node, count in counts.items() if count >= max(2, 0.6 * len(decided))}
 
 
 def _hints(scope: NodeScope, constraint: Constraint, given: Column, expected: Longs) -> list[Violation]:

@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
 from kbgraph.constraints import sorted_ids
-from kbgraph.constraints.belief import MIN_BELIEF, MIN_SCORE, belief, is_believed
+from kbgraph.constraints.belief import MIN_BELIEF, MIN_CASES, MIN_SCORE, belief, is_believed
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.constraints.families.family import Family
 from kbgraph.constraints.indexed_graph import IndexedGraph
+from kbgraph.constraints.node_scope import named_slot
 from kbgraph.constraints.relationship_scope import RelationshipScope
 from kbgraph.constraints.sampling import spaced
 from kbgraph.constraints.violation import Claim, Outcome, Term, Violation, listed
@@ -67,6 +69,10 @@ def check(scope: RelationshipScope, constraint: Constraint) -> Outcome:
     reversed_exists = scope.has(scope.objects[rows], scope.subjects[rows])
     uses = [Counter(nodes[wrong].tolist()) for nodes, wrong in zip(ends, misfits, strict=True)]
     other_senses = _other_senses(scope, rows) if graph.has_ontology else set()
+    alike = [
+        _used_alike(scope, nodes, wrong, labels) if graph.has_ontology else set()
+        for nodes, wrong, labels in zip(ends, misfits, sides, strict=True)
+    ]
     violations = []
     for row, reverse, exists in zip(rows.tolist(), reversible, reversed_exists, strict=True):
         if not reverse and not misfits[0][row] and graph.label_set[scope.subjects[row]] in other_senses:
@@ -83,6 +89,8 @@ def check(scope: RelationshipScope, constraint: Constraint) -> Outcome:
             label = sides[side][0]
             claim = Claim("gap", node, graph.type_predicate, label, "label", "add", label)
             score = max(MIN_SCORE, 0.7 * score)
+        elif misfits[0][row] != misfits[1][row] and node in alike[side]:
+            continue
         elif not graph.has_ontology and (other := _usual_type(scope, row)):
             claim = scope.wrong(row, "retype", other)
         else:
@@ -153,6 +161,32 @@ def _other_senses(scope: RelationshipScope, rows: Longs) -> set[int]:
     totals = np.bincount(sets)
     misfits = np.bincount(sets[rows], minlength=len(totals))
     return set(np.flatnonzero(2 * misfits > totals).tolist()) - {0}
+
+
+def _used_alike(scope: RelationshipScope, nodes: Ids, misfits: Flags, labels: list[str] | None) -> set[int]:
+    """The misfits whose other relationships are mostly ones that only fitting nodes have.
+
+    Latin is no modern language, but people speak it, and what is spoken is nearly always one.
+    """
+    graph = scope.graph
+    if not labels:
+        return set()
+    own = {graph.slot_of(scope.predicate, target) for target in ("relationship", "incoming relationship")}
+
+    @cache
+    def is_telling(slot: int) -> bool:
+        relation = RelationshipScope(graph, named_slot(graph, slot)[0])
+        ends = relation.subjects if named_slot(graph, slot)[1] == "relationship" else relation.objects
+        sample = ends[spaced(len(ends), 500)]
+        return len(sample) >= MIN_CASES and bool(_fits(graph, sample, labels).mean() >= 0.8)
+
+    found = set()
+    for node in sorted_ids.distinct(nodes[misfits]).tolist():
+        slots = graph.cell_slot[graph.first_cell[node] : graph.first_cell[node + 1]].tolist()
+        others = {slot for slot in slots if slot >= len(graph.attributes)} - own
+        if others and 2 * sum(map(is_telling, others)) >= len(others):
+            found.add(node)
+    return found
 
 
 def _lacks_label(graph: IndexedGraph, node: int, labels: list[str], uses: int) -> bool:

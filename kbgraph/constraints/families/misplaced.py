@@ -47,7 +47,7 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
         if any(
             _share_in(fitting, normal.nodes) >= 0.7
             and _share_in(fitting, odd.nodes) <= 0.2 <= _share_in(other, odd.nodes)
-            and _shared_shapes(odd, fitting) >= 0.5
+            and _shared_shapes(odd, fitting, loose_shapes) >= 0.5
             for other, fitting in candidates.items()
         ):
             like = max(candidates, key=lambda other: _likeness(odd, candidates[other]))
@@ -68,9 +68,32 @@ def check(scope: NodeScope, constraint: Constraint) -> Outcome:
         f"{'a' if regex == _WITH_DIGIT else 'no'} digit, and the other {len(rows):,} look like values of "
         f"{scope.graph.shown(constraint.terms['like'])}, as if columns were shifted"
     ]
-    return Outcome(
-        len(column), len(rows), [Violation([column.wrong(row)], constraint.score, reason) for row in rows]
-    )
+    like = scope.filled(scope.column(constraint.terms["like"]))
+    has_room = _has_room(like, column.nodes[rows], needs_digit=regex != _WITH_DIGIT)
+    # Any words look much like any others, so without digits their very shapes must be those of `like`.
+    if regex == _WITH_DIGIT and rows:
+        odd = column.take(np.array(rows))
+        has_room &= len(like) > 0 and _shared_shapes(odd, like, exact_shapes) >= 0.8
+    claims = [
+        column.wrong(row)._replace(action="move", destination=like.predicate if fits else None)
+        for row, fits in zip(rows, has_room, strict=True)
+    ]
+    return Outcome(len(column), len(rows), [Violation([claim], constraint.score, reason) for claim in claims])
+
+
+def _has_room(like: Column, nodes: Ids, *, needs_digit: bool) -> Flags:
+    """For each node, whether it has no value of `like`, or one that is out of place too."""
+    rows = like.rows_of(nodes)
+    is_taken = rows >= 0
+    if is_taken.any():
+        is_taken &= _has_digit(like)[rows] == needs_digit
+    # Where regions repeat, the cities that were shifted there are values that no other node has.
+    elsewhere = like.values[~np.isin(like.nodes, nodes)]
+    repeats = 0 < len(np.unique(elsewhere)) <= len(elsewhere) / 3
+    if repeats and is_taken.any() and np.isin(like.values[rows[is_taken]], elsewhere).mean() <= 0.1:
+        is_taken[:] = False
+    has_room: Flags = ~is_taken
+    return has_room
 
 
 def _has_digit(column: Column) -> Flags:
@@ -92,10 +115,10 @@ def _shares(column: Column, shapes: Callable[[pa.Array], pa.Array]) -> dict[str,
     return {shape: count / len(sample) for shape, count in counts.items()}
 
 
-def _shared_shapes(column: Column, other: Column) -> float:
+def _shared_shapes(column: Column, other: Column, shapes: Callable[[pa.Array], pa.Array]) -> float:
     """The share of the column's values whose shape occurs in the other."""
-    theirs = _shares(other, loose_shapes)
-    return sum(share for shape, share in _shares(column, loose_shapes).items() if shape in theirs)
+    theirs = _shares(other, shapes)
+    return sum(share for shape, share in _shares(column, shapes).items() if shape in theirs)
 
 
 def _likeness(column: Column, other: Column) -> float:

@@ -1,4 +1,4 @@
-"""The family `range`: `lat` is not 4,712."""
+"""The family `range`: `lat` is not 4,712, and nothing was ordered in the year 2919."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -19,11 +19,15 @@ _TAIL = 20  # the values from which the weight of a tail is estimated
 _MIN_JUMP = 4  # an outlier is at least this many times as far from the median as the last ordinary value
 _SURPRISE = 5  # a jump must be this many times the usual one, in logarithms
 _MAX_JUMP = 200  # enough in any tail
+_MIN_YEARS = 10  # the distance between two dates that is always ordinary
+_YEAR = 10_000  # in a day that is written as the number YYYYMMDD
 
 
 def learn(scope: NodeScope) -> Iterator[Constraint]:
     for whole in scope.own_properties:
         filled = scope.filled(whole)
+        if filled.quantity_kind == "date":
+            yield from _learn_dates(scope, whole)
         if filled.quantity_kind != "number":
             continue
         as_text = bool(np.mean(filled.kinds == TEXT) > 0.5)
@@ -39,6 +43,9 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
         low = _rounded(median - _reach(median - values[::-1], scale), median, math.floor)
         high = _rounded(median + _reach(values - median, scale), median, math.ceil)
         low = max(low, 0) if _is_never_negative(values) else low
+        if _may_be_longitudes(values):
+            low = min(low, -180)
+            high = max(high, 180)
         exceptions = int(np.count_nonzero((values < low) | (values > high)))
         if math.isfinite(high - low) and is_believed(len(values), exceptions, max_share=0.02):
             learned = {"min": low, "max": high} | ({"as_text": True} if as_text else {})
@@ -49,20 +56,59 @@ def learn(scope: NodeScope) -> Iterator[Constraint]:
 
 def check(scope: NodeScope, constraint: Constraint) -> Outcome:
     learned = constraint.learned
-    column = _numbers(scope.column_of(constraint), learned.get("as_text", False))
-    values = scope.graph.number[column.values]
-    outside = (values < learned["min"]) | (values > learned["max"])
+    bounds = np.array([learned["min"], learned["max"]])
+    if learned.get("kind") == "date":
+        column = _dates(scope.column_of(constraint))
+        values = scope.graph.day[column.values]
+        bounds = bounds * _YEAR + (0, _YEAR - 1)
+        shown = _shown_day
+    else:
+        column = _numbers(scope.column_of(constraint), learned.get("as_text", False))
+        values = scope.graph.number[column.values]
+        shown = _shown
+    outside = (values < bounds[0]) | (values > bounds[1])
     rows = np.flatnonzero(outside).tolist()
     if not rows:
         return Outcome(len(column), 0)
-    inside = values[~outside] if not outside.all() else np.array([learned["min"], learned["max"]])
+    inside = values[~outside] if not outside.all() else bounds
     reason = [
         f"{len(column) - len(rows):,} of {len(column):,} {scope.name_of(column)} values lie between "
-        f"{_shown(inside.min())} and {_shown(inside.max())}"
+        f"{shown(inside.min())} and {shown(inside.max())}"
     ]
     return Outcome(
         len(column), len(rows), [Violation([column.wrong(row)], constraint.score, reason) for row in rows]
     )
+
+
+def _learn_dates(scope: NodeScope, whole: Column) -> Iterator[Constraint]:
+    """Their bounds are years."""
+    column = _dates(scope.filled(whole))
+    if len(column) < _MIN_VALUES:
+        return
+    years = np.sort(scope.graph.day[column.values] // _YEAR)
+    median = float(years[len(years) // 2])
+    tenth = len(years) // 10
+    spread = float(years[-1 - tenth] - years[tenth]) / 2
+    scale = max(spread, _MIN_YEARS)
+    # Dates that span generations thin out slowly into the past: a few universities are 900 years old.
+    past = _reach(median - years[::-1], scale if spread <= _MIN_YEARS else 3 * scale)
+    low = max(0, math.floor(median - past))
+    high = min(_YEAR - 1, math.ceil(median + _reach(years - median, scale)))
+    exceptions = int(np.count_nonzero((years < low) | (years > high)))
+    if (low or high < _YEAR - 1) and is_believed(len(years), exceptions, max_share=0.02):
+        text = f"{scope.name_of(column)} is in the years {low} to {high}"
+        learned = {"kind": "date", "min": low, "max": high}
+        score = 0.95 * belief(len(years), exceptions)
+        yield scope.constraint("range", column, text, score, learned=learned, ignoring=[whole])
+
+
+def _dates(column: Column) -> Column:
+    return column.where(np.isfinite(column.graph.day[column.values]))
+
+
+def _may_be_longitudes(values: Floats) -> bool:
+    """Whether fractions come close to 180 on both sides and never pass it. There, -179 lies next to 179."""
+    return bool(-180 <= values[0] <= -165 and 165 <= values[-1] <= 180 and (values % 1 != 0).mean() > 0.5)
 
 
 def _numbers(column: Column, as_text: bool) -> Column:
@@ -128,6 +174,11 @@ def _rounded(bound: float, median: float, outwards: Callable[[float], int]) -> f
         return bound
     unit: int = 10 ** abs(digits)
     return outwards(bound * unit) / unit if digits > 0 else outwards(bound / unit) * unit
+
+
+def _shown_day(day: float) -> str:
+    digits = f"{int(day):08}"
+    return f"{digits[:4]}-{digits[4:6]}-{digits[6:]}"
 
 
 def _shown(number: float) -> str:

@@ -194,6 +194,10 @@ class _QueryWriter:
         return self._values(test, "text", f", {cypher_literal(self._learned['values'])} AS accepted")
 
     def range(self) -> Clauses:
+        if self._learned.get("kind") == "date":
+            year = f"toInteger(left({self._cypher.comparable('value', 'date')}, 4))"
+            low, high = (cypher_literal(self._learned[side]) for side in ("min", "max"))
+            return self._values(f"NOT {low} <= {year} <= {high}")
         number = (
             self._cypher.comparable("value", "number")
             if self._learned.get("as_text")

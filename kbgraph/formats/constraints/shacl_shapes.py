@@ -194,6 +194,8 @@ class _ShapeWriter:
         return self._each_value(column, _any_of(_one_of(accepted), unlike), "text")
 
     def range(self, column: ColumnName) -> Shape:
+        if self._learned.get("kind") == "date":
+            raise NotExpressibleError("SHACL cannot take the year of a date")
         if self._learned.get("as_text"):
             raise NotExpressibleError("its numbers are stored as text")
         bounds = [

@@ -45,6 +45,7 @@ def _constraints():
         _constraint("misplaced", ITEM, "code", {"like": KEY}, regex="^[^ ]*$"),
         _constraint("spelling", ITEM, KEY, values=["red"], replacements={"rde": "red"}, typos=False),
         _constraint("range", ITEM, "size", min=2, max=7.5),
+        _constraint("range", ITEM, "sold", kind="date", min=2020, max=2030),
         _constraint("order", ITEM, "rank", {"before": "size"}, kind="number", **ignoring),
         _constraint("order", ITEM, "made", {"before": "sold"}, kind="date"),
         _constraint("unique", ITEM, "size", identifier=True, **ignoring),
@@ -77,7 +78,7 @@ def _item(chance, number):
         "code": ["s0", "s0", "s1 x", "", None],
         "rank": [1, 4, 8, None],
         "made": [str(date(2020, 1, day)) for day in (1, 2, 3)],
-        "sold": [*(str(date(2020, 1, day)) for day in (1, 2, 3)), "1 May"],
+        "sold": [*(str(date(2020, 1, day)) for day in (1, 2)), "0198-01-03", "1 May"],
     }
     chosen = {key: chance.choice(values) for key, values in choices.items()}
     return {"id": f"i{number}"} | {key: value for key, value in chosen.items() if value is not None}

@@ -61,7 +61,7 @@ def test_cypher_and_shacl_find_the_exceptions_of_every_family(connection, databa
     turtle = learned.to_shacl()
     results = shacl_results(data, turtle)
     for each in learned:
-        if each.family in NOT_IN_SHACL_CORE:
+        if each.family in NOT_IN_SHACL_CORE or (each.family == "range" and "kind" in each.learned):
             assert f"# {each.id} " in turtle and each.id not in results
         elif each.family == "linked_order":  # its results name the node with the greater value
             assert {id_of[focus] for focus, _ in results[each.id]} <= set().union(*rows[each.id])

@@ -87,7 +87,7 @@ def test_a_conflict_is_shown_and_bulk_decisions_have_a_preview(filled, page, ser
     page.get_by_role("button", name="Decide in bulk").click()
     assert_accessible(page)
     page.get_by_role("button", name=f"Accept all {count}").click()
-    expect(page.get_by_text("No proposal fits these filters")).to_be_visible()
+    expect(page.get_by_text("Left out: 1 long shot")).to_be_visible()
     assert api.get("/overview").json()["proposals"]["accepted"] == count
     page.keyboard.press("u")
     expect(page.locator(".card")).to_be_visible()
@@ -126,7 +126,7 @@ def test_every_page_works_and_is_accessible(filled, page, server, api, connectio
     assert "cmd=edit" in page.get_by_role("link", name="Open in Neo4j Browser").get_attribute("href")
     assert_accessible(page)
 
-    page.goto(f"{server.url}/?kind=sameAs")
+    page.goto(f"{server.url}/?kind=sameAs&min_score=0")
     expect(page.locator("mark").first).to_have_text("Old")
     assert_accessible(page)
     page.goto(f"{server.url}/proposals/{filled.link.id}")

@@ -81,6 +81,7 @@ def store_scores(connection: Connection, ids: list[str], scores: list[float]) ->
     for start in range(0, len(ids), _SCORES_AT_ONCE):
         part = slice(start, start + _SCORES_AT_ONCE)
         connection.write(statement("queue/store_scores"), ids=ids[part], scores=scores[part])
+    connection.write(statement("queue/store_held_scores"), scores=dict(zip(ids, scores, strict=True)))
 
 
 def pending_causes(connection: Connection) -> dict[str, str]:

@@ -10,6 +10,7 @@ import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -48,10 +49,17 @@ final class Held {
         List<Row> rows = new ArrayList<>();
         for (Row group : groups) {
             Set<String> wanted = Set.copyOf(group.<String>list("ids"));
+            List<String> scoredIds = group.list("scored_ids");
+            List<Double> scores = group.list("scores");
+            Map<String, Double> scoreOf = new HashMap<>();
+            for (int position = 0; position < scores.size(); position++) {
+                scoreOf.put(scoredIds.get(position), scores.get(position));
+            }
             for (Object stored : (List<?>) Row.parse(unzipped(group.get("data")))) {
                 Row row = Row.from(stored);
                 if (wanted.contains(row.text("id"))) {
                     row.values().replaceAll((name, value) -> value instanceof Map ? temporal(Row.from(value)) : value);
+                    row.values().put("score", scoreOf.getOrDefault(row.text("id"), row.number("score")));
                     rows.add(row);
                 }
             }

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 /** Stored proposals, as in kbgraph/store/results/stored_proposals.py. */
 final class Proposals {
     private static final int SHORTEST_ID = 5;
-    private static final double WORTH_A_DECISION = 0.5;
+    static final double WORTH_A_DECISION = 0.5;
     private static final Map<String, Option> FILTERS = OptionTable.of("proposals");
 
     private Proposals() {}

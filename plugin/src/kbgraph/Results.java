@@ -96,7 +96,8 @@ public final class Results {
             predicate = proposal.text("predicate");
             object = proposal.text("object");
             Row stored = proposal.json("details");
-            details = stored.values();
+            boolean isLongShot = status.equals("pending") && score < Proposals.WORTH_A_DECISION;
+            details = (isLongShot ? stored.with("long_shot", true) : stored).values();
             reason = stored.text("reason");
             constraint = stored.text("constraint");
             String given = proposal.text("given_value");

@@ -131,6 +131,9 @@ def _repair_in_words(proposal: Proposal) -> str:
             "reverse each {}, and call it {}" if proposal.repair.action == "reverse" else "rename {} to {}"
         )
         return change.format(old, kept) + ", with the script of `kbgraph export --fixes`"
+    if proposal.repair.action == "move":
+        place = proposal.repair.destination
+        return f"move it to {proposal.labels.get(place, place)}" if place else "keep it under another key"
     value = proposal.suggestion or (proposal.object if proposal.kind == "gap" else "")
     if proposal.repair.target != "property":
         value = proposal.labels.get(value, value)

@@ -135,8 +135,6 @@ def _gaps_filled_by(claim: Claim) -> list[tuple[Any, ...]]:
             (claim.subject, claim.suggestion, "relationship"),
             (claim.object, claim.suggestion, "incoming relationship"),
         ]
-    if claim.destination:
-        return [(claim.subject, claim.destination, "property")]
     if claim.action == "replace" and claim.kind == "suspect":
         return [(claim.suggestion, claim.predicate, "incoming relationship")]
     return []

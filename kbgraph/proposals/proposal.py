@@ -11,6 +11,7 @@ from kbgraph.proposals.kinds import Kind
 Triple = tuple[str, str, str]
 Status = Literal["pending", "accepted", "rejected", "obsolete"]
 WORTH_A_DECISION = 0.5  # a pending proposal with a lower score is a long shot
+SET_ASIDE_SUFFIX = "_misplaced"  # of the key that keeps a moved value whose right property is not known
 
 
 def proposal_id(kind: Kind, triple: Triple, *, incoming: bool = False) -> str:
@@ -119,14 +120,22 @@ class Repair(_Part):
     | suspect | relationship | retype | the right predicate |
     | suspect | relationship | replace | the right object |
     | value | property | remove, replace | the right value, if one is known |
+    | value | property | move | none; `destination` is the right property, if one is known |
     | gap | any | add | the likely value, label or other end, as in `object` |
     """
 
     target: Literal["property", "label", "relationship", "incoming relationship"]
-    action: Literal["add", "remove", "replace", "reverse", "retype"]
+    action: Literal["add", "remove", "replace", "reverse", "retype", "move"]
     datatype: str | None = None  # of the literal in `object`, as an IRI
     language: str | None = None
     suggestion_datatype: str | None = None
+    destination: str | None = None
+
+    def to_record(self) -> dict[str, Any]:
+        record = _Part.to_record(self)
+        if self.action != "move":
+            del record["destination"]
+        return record
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,7 @@
 import logging
 from typing import BinaryIO
 
+from kbgraph.proposals.proposal import SET_ASIDE_SUFFIX
 from kbgraph.review.fixes.keyless_marks import mark_statements, unmark_statement
 from kbgraph.review.fixes.node_merges import NodeMerges
 from kbgraph.review.fixes.relationship_fixes import relationship_statements
@@ -30,6 +31,9 @@ _INTRODUCTION = """\
 _NOTHING = (
     "// There is nothing to fix: no accepted proposal needs a delete, a replacement, a merge or a rename."
 )
+_MOVES = f"""Misplaced values
+The values of a node move together. One whose property is not known, or whose place another takes, is kept
+in KEY{SET_ASIDE_SUFFIX}."""
 _MERGES = """Merges
 The survivor gets the member's labels, relationships and values, and the member is deleted. Two relationships
 that are equal in type, ends and properties become one. """
@@ -67,6 +71,7 @@ def _parts(script: Script) -> list[tuple[str, list[str]]]:
     parts = [
         ("Wrong relationships", [*relationship_statements(script)]),
         ("Wrong values", [*values.statements()]),
+        (_MOVES, [*values.move_statements()]),
         (_MERGES + conflicts, [*merges.statements(values.changes)]),
         ("Wrong keys", [*values.key_statements()]),
         ("Synonyms", [*renames.type_statements(), *renames.label_statements()]),

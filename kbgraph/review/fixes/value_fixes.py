@@ -1,4 +1,4 @@
-"""The statements that remove and replace the values of accepted `value` findings."""
+"""The statements that remove, replace and move the values of accepted `value` findings."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,6 +23,7 @@ from kbgraph.review.fixes.script_parts import (
     readdress,
 )
 from kbgraph.review.fixes.script_text import NoLiteralError, filled, identifier, literal
+from kbgraph.review.fixes.value_moves import moved
 from kbgraph.store.graph.property_values import EXACT_PREFIX, UnknownValueError
 from kbgraph.store.results.fix_targets import StoredNode
 
@@ -37,6 +38,13 @@ _CHANGE = f"""
 WITH node, fix WHERE <<conditions>>
 <<readdress>>
 <<change>>
+{_UNFLAG}
+"""
+_MOVE = f"""
+WITH node, fix WHERE all(key IN keys(fix.old) WHERE
+    node[key] = fix.old[key] OR node[key] IS NULL AND fix.old[key] IS NULL)
+  AND <<accepted>>
+SET node += fix.new
 {_UNFLAG}
 """
 _IS_FLAGGED = "fix.ids[0] IN node.kb_suspect_proposals"
@@ -64,6 +72,8 @@ class ValueFixes:
         self._token_map = script.targets.layout.token_map
         self._groups: dict[_Group, list[Fix]] = defaultdict(list)
         self._mended: dict[Address, list[str]] = defaultdict(list)
+        self._misplaced: dict[Address, dict[str, list[Proposal]]] = defaultdict(dict)
+        self._moves: dict[tuple[str, str, bool], list[Fix]] = defaultdict(list)
         self._taken: set[tuple[str, str, str]] = set()
         self.changes: dict[Address, dict[str, Any]] = defaultdict(dict)  # the properties that it will set
         by_key: dict[str, dict[Address, list[Proposal]]] = defaultdict(lambda: defaultdict(list))
@@ -78,6 +88,15 @@ class ValueFixes:
                     script.leave_out(findings[address][0], str(error))
                 except (NoLiteralError, UnknownValueError):
                     script.leave_out(findings[address][0], "Cypher cannot write a value of this type")
+        nodes = script.targets.nodes(self._misplaced, None)
+        for address in sorted(nodes, key=str):
+            first = next(iter(self._misplaced[address].values()))[0]
+            try:
+                self._add_move(address, nodes[address])
+            except UnfitSuggestionError as error:
+                script.leave_out(first, str(error))
+            except NoLiteralError:
+                script.leave_out(first, "Cypher cannot write a value of this type")
 
     def statements(self) -> Iterator[str]:
         """Those that leave each node its key."""
@@ -91,6 +110,12 @@ class ValueFixes:
                 "Take the flags off values that have been changed", fixes, body
             )
 
+    def move_statements(self) -> Iterator[str]:
+        """These expect what `statements` leave."""
+        for (label, _, needs_flag), fixes in sorted(self._moves.items()):
+            title = "Move misplaced values" + ("" if label in ("", "Resource") else f" on {label} nodes")
+            yield from self._script.statements(title, fixes, filled(_MOVE, accepted=_is_accepted(needs_flag)))
+
     def key_statements(self) -> Iterator[str]:
         """After these, other statements would not find the nodes."""
         return self._statements([group for group in self._groups if group.key == group.node_key])
@@ -102,6 +127,9 @@ class ValueFixes:
         if stale := [each.id for each in accepted if each not in findings and each.id in flags]:
             self._mended[address] += stale
         if not findings:
+            return
+        if any(each.repair and each.repair.action == "move" for each in findings):
+            self._misplaced[address][key] = findings
             return
         exact_key = EXACT_PREFIX + key
         old = node.properties[key]
@@ -136,6 +164,27 @@ class ValueFixes:
         self._groups[group].append(Fix(ids, {"node": address}, values, name, first.reason))
         self.changes[address] |= new
 
+    def _add_move(self, address: Address, node: StoredNode) -> None:
+        properties = node.properties | self.changes.get(address, {})
+        by_key = self._misplaced[address]
+        new = moved(properties, {key: self._destination(some[0], node) for key, some in by_key.items()})
+        if any(self._unique_in(address, node, key) for key in new):
+            raise UnfitSuggestionError("moving it would change a value that must be unique")
+        values = {"old": {key: properties.get(key) for key in new}, "new": new}
+        literal(values)
+        findings = [each for some in by_key.values() for each in some]
+        name = findings[0].labels.get(findings[0].subject, "")
+        fix = Fix([each.id for each in findings], {"node": address}, values, name)
+        self._moves[address.label, address.key, self._script.needs_flag(address)].append(fix)
+        self.changes[address] |= new
+
+    def _destination(self, finding: Proposal, node: StoredNode) -> str | None:
+        """The key that the value belongs under. None if that is not known, or if several could be meant."""
+        name = finding.repair.destination if finding.repair else None
+        keys = self._script.targets.property_keys.get(name, []) if name else []
+        keys = [key for key in keys if key in node.properties] or keys
+        return keys[0] if len(keys) == 1 else None
+
     def _unique_in(
         self, address: Address, node: StoredNode, key: str
     ) -> tuple[tuple[str, tuple[str, ...]], ...]:
@@ -163,6 +212,10 @@ def _shared_values(fixes: Sequence[Fix]) -> dict[str, str]:
     return {name: texts.pop() for name, texts in written.items() if len(texts) == 1 and len(fixes) > 1}
 
 
+def _is_accepted(needs_flag: bool) -> str:
+    return f"({_IS_FLAGGED} OR {NO_PROPOSAL})" if needs_flag else STILL_ACCEPTED
+
+
 def _body(group: _Group, shared: Mapping[str, str]) -> str:
     old, new, old_exact, new_exact = (
         shared.get(name, f"fix.{name}") for name in ("old", "new", "old_exact", "new_exact")
@@ -174,7 +227,7 @@ def _body(group: _Group, shared: Mapping[str, str]) -> str:
         exact = f"node.{identifier(EXACT_PREFIX + group.key)}"
         conditions.append(f"coalesce({exact}, []) = coalesce({old_exact}, [])")
         change += f", {exact}" if group.removes else f", {exact} = {new_exact}"
-    conditions.append(f"({_IS_FLAGGED} OR {NO_PROPOSAL})" if group.needs_flag else STILL_ACCEPTED)
+    conditions.append(_is_accepted(group.needs_flag))
     for label, keys in group.unique:
         values = {key: new if key == group.key else f"node.{identifier(key)}" for key in keys}
         conditions.append(is_free(label, values, "node"))

@@ -1,7 +1,7 @@
 """Says where in the database a proposal's change goes, as the properties of its KbProposal."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from functools import cached_property
 
@@ -17,6 +17,7 @@ from kbgraph.store.connection import Row, Transaction, run
 from kbgraph.store.graph.keyless_nodes import find_described
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.graph.property_values import EXACT_PREFIX, has_native_value, literals_in, properties_for
+from kbgraph.store.graph.token_map import TokenMap
 from kbgraph.store.graph.token_names import SEPARATOR, is_reserved
 
 _OBJECT = ("object_label", "object_key", "object_value")
@@ -153,13 +154,18 @@ class Addresses:
 
     @cached_property
     def _keys_by_attribute(self) -> dict[str, list[str]]:
-        token_map = self._layout.token_map
-        found: dict[str, list[str]] = {}
-        for row in run(self._transaction, statement("read/property_keys"), {}):
-            if not is_reserved(key := row["key"]):
-                for name in {token_map.name_of(key), token_map.attribute_of(key)}:
-                    found.setdefault(name, []).append(key)
-        return found
+        rows = run(self._transaction, statement("read/property_keys"), {})
+        return keys_by_attribute(rows, self._layout.token_map)
+
+
+def keys_by_attribute(rows: Iterable[Row], token_map: TokenMap) -> dict[str, list[str]]:
+    """The keys that each predicate may be stored under, from the rows of read/property_keys."""
+    found: dict[str, list[str]] = {}
+    for row in rows:
+        if not is_reserved(key := row["key"]):
+            for name in {token_map.name_of(key), token_map.attribute_of(key)}:
+                found.setdefault(name, []).append(key)
+    return found
 
 
 def added_literal(gap: Row) -> Literal:

@@ -13,6 +13,7 @@ from kbgraph.proposals.proposal import Proposal
 from kbgraph.store.connection import Connection, Row
 from kbgraph.store.graph.layout import Layout
 from kbgraph.store.neo4j_errors import is_forbidden
+from kbgraph.store.results.finding_addresses import keys_by_attribute
 from kbgraph.store.results.stored_proposals import proposal_from
 from kbgraph.store.schema import check_format
 
@@ -113,6 +114,12 @@ class FixTargets:
         """The label that stands for a class, if any node has it."""
         token_map = self.layout.token_map
         return next((label for label in token_map.labels if name in (label, token_map.name_of(label))), None)
+
+    @cached_property
+    def property_keys(self) -> dict[str, list[str]]:
+        """The keys that each predicate may be stored under."""
+        rows = self.connection.read(statement("read/property_keys"))
+        return keys_by_attribute(rows, self.layout.token_map)
 
     @cached_property
     def unique_keys(self) -> list[tuple[str, list[str]]]:

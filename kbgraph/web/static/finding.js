@@ -52,6 +52,7 @@ function repairInWords(proposal) {
   const shown = value != null && (isNode ? entityLink(value, label(value)) : literal(repair?.target === "property" ? value : label(value)));
   if (kind === "gap") return repair?.target !== "label" && shown && [`Add ${isNode ? ADDED[repair.target] : ""}`, shown, "."];
   if (repair?.action === "reverse") return shown ? ["Reverse it, and call it ", shown, "."] : ["Reverse it."];
+  if (repair?.action === "move") return repair.destination ? ["Move it to ", literal(label(repair.destination)), "."] : ["Keep it under another key."];
   if (repair?.action === "retype" && shown) return ["Change its type to ", shown, "."];
   if (shown) return ["Replace it with ", shown, "."];
   return repair?.action === "remove" && ["Remove it."];

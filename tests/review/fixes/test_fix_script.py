@@ -114,6 +114,45 @@ def test_wrong_values_and_relationships_are_mended_once(database, connection, cl
     assert run_script(connection, script_of(database)) == [1]  # the flag of the value that the owner changed
 
 
+def test_shifted_values_move_together_and_none_is_lost(database, connection):
+    connection.write(
+        """
+        CREATE (:Order {id: 'run', country: '054', zip: 'RJ', region: 'Rio'}),
+               (:Order {id: 'null', country: '690', zip: 'NULL'}),
+               (:Order {id: 'removed', country: '691', zip: 'none'}),
+               (:Order {id: 'unknown', country: '692', country_misplaced: 'x'}),
+               (:Order {id: 'edited', country: '693'}), (:Order {id: 'list', country: ['694', 'FR']})
+        """
+    )
+
+    def move(node, key, old, destination):
+        repair = Repair("property", "move", destination=destination)
+        return Proposal("value", f"Order:{node}", key, old, 0.9, constraint="c1", repair=repair)
+
+    postcodes = {"run": "054", "null": "690", "removed": "691", "edited": "693", "list": "694"}
+    findings = [move(node, "country", code, "zip") for node, code in postcodes.items()]
+    findings += [move("run", "zip", "RJ", "region"), move("unknown", "country", "692", None)]
+    accept(database, connection, [*findings, value("Order:removed", "zip", "none")])
+    script = script_of(database)
+    assert "one of several values" in script
+    connection.write("MATCH (n:Order {id: 'edited'}) SET n.zip = '100'")
+    assert run_script(connection, script) == [1, 4]
+    assert run_script(connection, script) == [0, 0]
+    nodes = contents(connection)[0]
+    assert {name for name, node in nodes.items() if "kb_suspect_keys" in node} == {"edited", "list"}
+    assert {
+        name: {key: item for key, item in node.items() if not key.startswith(("kb_", "labels"))}
+        for name, node in nodes.items()
+    } == {
+        "run": {"zip": "054", "region": "RJ", "region_misplaced": "Rio"},
+        "null": {"zip": "690"},
+        "removed": {"zip": "691"},
+        "unknown": {"country_misplaced": "x", "country_misplaced_2": "692"},
+        "edited": {"country": "693", "zip": "100"},
+        "list": {"country": ["694", "FR"]},
+    }
+
+
 def test_merges_and_renames_lose_nothing(database, connection, unique_email):
     connection.write(
         """

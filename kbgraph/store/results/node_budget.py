@@ -1,7 +1,7 @@
 """Shares out the nodes that kbgraph may add to a database: 500, and one for every ten relationships."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from kbgraph.cypher import statement
@@ -9,6 +9,8 @@ from kbgraph.store.connection import Transaction, run
 
 _BASE_NODES = 500
 _RELATIONSHIPS_PER_NODE = 10
+_BASE_CHARACTERS = 400_000
+_CHARACTERS_PER_NODE = 100
 _SMALL_GROUP = 100
 _LARGE_GROUP = 500
 _BOOKKEEPING_NODES = 25  # KbMeta, KbPool, the locks, and the runs to come
@@ -50,6 +52,10 @@ class NodeBudget(NamedTuple):
     def one_step(self) -> int:
         """The most for the pending proposals of one step."""
         return int(0.25 * self.total)
+
+    def with_evidence(self, lengths: Sequence[int]) -> int:
+        """The most for one step whose proposals have evidence of these lengths, which a node has unpacked."""
+        return (_BASE_CHARACTERS + _CHARACTERS_PER_NODE * self.total) * len(lengths) // max(1, sum(lengths))
 
     def proposals(self, transaction: Transaction, origin: str, used: Mapping[str, int]) -> int:
         """For the pending proposals of one step, given the KbProposal nodes that each step has now."""

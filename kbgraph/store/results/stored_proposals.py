@@ -188,7 +188,8 @@ def _to_hold(transaction: Transaction, origin: str, rows: Sequence[Row], *, pend
     used = pending_nodes(transaction)
     taken = used.get(origin, 0) if pending_stay else 0
     budget = NodeBudget.of(transaction)
-    room = budget.proposals(transaction, origin, used) - taken
+    lengths = [len(row["details"]) for row in rows[: budget.one_step]]
+    room = min(budget.proposals(transaction, origin, used), budget.with_evidence(lengths)) - taken
     room -= budget.extra_groups(budget.groups_for(len(rows)))
     parameters = {"ids": [row["id"] for row in rows], "pending": pending_stay}
     staying = set(run(transaction, statement("held/keeping_nodes"), parameters)[0]["ids"])

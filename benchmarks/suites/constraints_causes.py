@@ -25,7 +25,7 @@ _WORTH_ACTING_ON = {
     "kggen-apple": {"no_loops": "IS HAS"},
     "royal92": {"linked_order": "child", "order": "birthYear", "required": "label"},
     "dbpedia-sample": {
-        "range": "runtime trackNumber populationDensity",
+        "range": "runtime trackNumber populationDensity recordDate",
         "placeholder": "strength",
         "ends": "genre album country",
         "order": "recordDate",

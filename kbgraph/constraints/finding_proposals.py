@@ -45,6 +45,7 @@ def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Propos
             *([suggestion] if claim.target == "label" and suggestion else []),
         ]
         fields: Any = (claim.target, claim.action, claim.datatype, claim.language, claim.suggestion_datatype)
+        fields += (claim.destination,)
         reason = (labels[names[part]] if isinstance(part, int) else part for part in cause.violation.reason)
         proposals.append(
             Proposal(
@@ -58,7 +59,7 @@ def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Propos
                 reason="".join(reason),
                 constraint=cause_ids[id(cause.constraint)],
                 suggestion=suggestion,
-                repair=Repair(*fields, claim.destination) if claim.action else None,
+                repair=Repair(*fields) if claim.action else None,
             )
         )
     proposals.sort(key=lambda each: (-each.score, each.constraint, each.triple))

@@ -124,6 +124,13 @@ def test_a_capital_among_counties_is_no_misspelling():
     assert {key[3] for key in found} == {"conty"}
 
 
+def test_a_group_that_is_mostly_empty_suggests_no_value():
+    rows = [{"country": f"Land {number}", "kind": f"Kind {number % 7}"} for number in range(20)] * 20
+    rows += [{"country": "Spain", "kind": "Kind 1"}] * 5 + [{"country": "Spain"}] * 12
+    found = table([*rows, {"country": "Land 2"}], "Division").findings()
+    assert [each.suggestion for each in found.values()] == ["Kind 2"]
+
+
 def test_a_small_territory_is_no_error_where_large_ones_exist():
     rows = [{"state": f"State {letter}", "land": letter * 8} for letter in ascii_uppercase] * 35
     rows += [{"state": "State A", "land": "Greenland"}, {"state": "State B", "land": "Aruba"}] * 4

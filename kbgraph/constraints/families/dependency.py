@@ -70,10 +70,13 @@ def check(scope: NodeScope, constraint: Constraint) -> Outcome:
         return Outcome(cases, 0, hints)
     sizes = Counter(given.values[sorted_ids.union(given_rows, lacking)].tolist())
     agreeing = Counter(keys[agrees].tolist())
+    empty = Counter(given.values[lacking].tolist())
+    # Where most of a group has no value, the rest says little about it.
+    gaps = [row for row in lacking.tolist() if empty[given.values[row]] <= agreeing[given.values[row]]]
     satisfied = set(given_rows[agrees].tolist())
     violations = []
     places = [*zip(rows[wrong].tolist(), given_rows[wrong].tolist(), strict=True)]
-    for row, given_row in [*places, *((None, each) for each in lacking.tolist())]:
+    for row, given_row in [*places, *((None, each) for each in gaps)]:
         key = int(given.values[given_row])
         right = int(expected[given_row])
         # In another graph, the expected value may be one that no node has.

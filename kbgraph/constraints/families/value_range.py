@@ -176,8 +176,8 @@ def _rounded(bound: float, median: float, outwards: Callable[[float], int]) -> f
     return outwards(bound * unit) / unit if digits > 0 else outwards(bound / unit) * unit
 
 
-def _shown_day(day: float) -> str:
-    digits = f"{int(day):08}"
+def _shown_day(number: float) -> str:
+    digits = f"{int(number):08}"
     return f"{digits[:4]}-{digits[4:6]}-{digits[6:]}"
 
 

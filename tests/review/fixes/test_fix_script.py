@@ -153,6 +153,21 @@ def test_shifted_values_move_together_and_none_is_lost(database, connection):
     }
 
 
+def test_a_moved_literal_keeps_its_language(database, connection, tmp_path):
+    path = tmp_path / "shifted.nt"
+    path.write_text(f'<{EX}a> <{EX}zip> "Rio"@pt .\n<{EX}a> <{EX}region> "007"^^<{XSD}integer> .\n')
+    database.import_triples(path)
+    repair = Repair("property", "move", language="pt", destination=EX + "region")
+    accept(database, connection, [Proposal("value", EX + "a", EX + "zip", "Rio", 0.9, repair=repair)])
+    assert run_script(connection, script_of(database)) == [1]
+    exported = io.BytesIO()
+    database.export(exported)
+    assert sorted(exported.getvalue().decode().splitlines()) == [
+        f'<{EX}a> <{EX}region> "Rio"@pt .',
+        f'<{EX}a> <{EX}region_misplaced> "007"^^<{XSD}integer> .',
+    ]
+
+
 def test_merges_and_renames_lose_nothing(database, connection, unique_email):
     connection.write(
         """

@@ -2,6 +2,9 @@
 
 `kbgraph evaluate hidden` on its defaults: a tenth of the facts are hidden, and the best 10,000 proposals
 are compared with them. The error is the expected calibration error, over ten bins of equal width.
+A score is the chance that a fact is true, but only hidden facts count as right here. So the error is large
+where a graph lacks many facts of its own: wn18rr lacks its validation and test facts, two for every three
+that are hidden. Suite `score_bands` measures graphs whose gaps are all known.
 """
 
 from benchmarks.harness import Setup, kbgraph, table

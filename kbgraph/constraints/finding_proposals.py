@@ -22,8 +22,9 @@ def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Propos
     predicates = {claim.predicate for finding in findings for claim in (finding.claim, *_rivals(finding))}
     predicates |= {each.claim.destination for each in findings if each.claim.destination}
     classes = {str(each.claim.suggestion) for each in findings if each.claim.target == "label"}
-    labels = snapshot.labels.of([*names.values(), *predicates, *classes])
     causes = {id(finding.cause.constraint): finding.cause.constraint for finding in findings}
+    classes |= {constraint.scope for constraint in causes.values() if constraint.scope}
+    labels = snapshot.labels.of([*names.values(), *predicates, *classes])
     cause_ids = {key: constraint.id for key, constraint in causes.items()}
 
     def named(term: Term) -> str:
@@ -40,6 +41,7 @@ def as_proposals(snapshot: Snapshot, findings: Sequence[Finding]) -> list[Propos
         shown = [
             *entities,
             claim.predicate,
+            *([cause.constraint.scope] if cause.constraint.scope else []),
             *(term for rival in rivals for term in rival),
             *([claim.destination] if claim.destination else []),
             *([suggestion] if claim.target == "label" and suggestion else []),

@@ -77,7 +77,10 @@ class Cause:
     @property
     def label(self) -> str:
         """The label of the nodes that it is about, if there is one."""
-        return short_name(self.constraint.scope) if self.constraint and self.constraint.scope else ""
+        if not self.constraint or not self.constraint.scope:
+            return ""
+        scope = self.constraint.scope
+        return self.findings[0].labels.get(scope) or short_name(scope)
 
     @property
     def predicates(self) -> str:

@@ -1,3 +1,4 @@
+import kbgraph
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.graph.vocabulary import OWL_SAME_AS
 from kbgraph.proposals.proposal import Proposal, Repair
@@ -67,3 +68,16 @@ def test_a_gap_among_wrong_relationships_says_what_is_lacking():
     gap = Proposal("gap", "x", "rdf:type", "Film", repair=Repair("label", "add"), **shared)
     suspects = [Proposal("suspect", "a", "ACTED_IN", each, **shared) for each in "bc"]
     assert "      x lacks the label Film\n" in str(report_of([], [*suspects, gap]))
+
+
+def test_a_class_is_called_by_its_label(tmp_path):
+    lines = [
+        "@prefix : <http://example.org/> .",
+        ':Q5 <http://www.w3.org/2000/01/rdf-schema#label> "human" .',
+    ]
+    lines += [f":p{n} a :Q5 ; :born {1900 + n} ." for n in range(100)]
+    lines += [f":c{n} a :Q6 ; :area {n} ." for n in range(100)]
+    (tmp_path / "people.ttl").write_text("\n".join([*lines, ":ada a :Q5 ."]))
+    assert [cause.title for cause in kbgraph.report(tmp_path / "people.ttl").causes] == [
+        "1 human node lacks born"
+    ]

@@ -119,6 +119,8 @@ class Cause:
     @cached_property
     def reason(self) -> str:
         """What all its findings have in common. Empty if each has only a reason of its own."""
+        if self.section == "duplicated" and not self.constraint and len(self.findings) < self.count:
+            return ""  # the first few duplicates are the plainest, and their reason is not that of the rest
         reasons = {each.reason for each in self.findings}
         heads = {each.partition(_BUT)[0] for each in reasons}
         tails = {each.rpartition(": ")[2] for each in reasons} if self.kind == "fact" else reasons

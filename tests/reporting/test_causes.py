@@ -2,6 +2,7 @@ import kbgraph
 from kbgraph.constraints.constraint import Constraint
 from kbgraph.graph.vocabulary import OWL_SAME_AS
 from kbgraph.proposals.proposal import Proposal, Repair
+from kbgraph.reporting.causes import Cause
 from kbgraph.reporting.graph_report import Report
 from kbgraph.reporting.report_text import short_lines
 
@@ -81,3 +82,9 @@ def test_a_class_is_called_by_its_label(tmp_path):
     assert [cause.title for cause in kbgraph.report(tmp_path / "people.ttl").causes] == [
         "1 human node lacks born"
     ]
+
+
+def test_the_first_duplicates_of_the_queue_do_not_speak_for_the_rest():
+    first = [Proposal("sameAs", "a", OWL_SAME_AS, "A", 0.99, reason="They differ only in case")]
+    assert Cause("d1", 1, 0.99, first).reason == "They differ only in case"
+    assert Cause("d1", 68, 0.9, first).reason == ""

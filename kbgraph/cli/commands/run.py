@@ -15,6 +15,7 @@ from kbgraph.cli.report_output import print_report_lines
 from kbgraph.cli.rule_output import print_rules, surest_first
 from kbgraph.cli.run_output import background_option, print_queued
 from kbgraph.proposals.shortlist import Shortlist
+from kbgraph.reporting.wording import counted
 
 if TYPE_CHECKING:
     from kbgraph.api.database import Database, RunSummary
@@ -109,8 +110,8 @@ def _found(summary: "RunSummary") -> list["Proposal"]:
 def _print_best(proposals: list["Proposal"], name: str) -> None:
     shortlist = Shortlist.of(proposals, _SHOWN)
     long_shots = len(shortlist.long_shot_scores)
-    heading = f"\n{len(proposals) - long_shots:,} {name}"
-    print(f"{heading} worth a decision, and {long_shots:,} long shots" if long_shots else heading)
+    heading = f"\n{counted(len(proposals) - long_shots, name)}"
+    print(f"{heading} worth a decision, and {counted(long_shots, 'long shot')}" if long_shots else heading)
     print_proposals(shortlist.proposals, "table")
 
 
@@ -120,12 +121,12 @@ def _print_summary(summary: "RunSummary", report: "Report", status: "Status", *,
     if imported := summary.imported:
         triples = f"Imported {imported.statements_read:,} triples, {imported.statements_added:,} of them new"
         print(f"{imported.text if imported.nodes_read else triples}.")
-    print(f"\n{len(summary.rules):,} rules from {summary.facts:,} facts")
+    print(f"\n{counted(len(summary.rules), 'rule')} from {counted(summary.facts, 'fact')}")
     print_rules(surest_first(summary.rules)[:_SHOWN], "table")
-    _print_best(summary.proposals, "proposals")
+    _print_best(summary.proposals, "missing fact")
     if summary.links:
-        _print_best(summary.links, "proposals about sameAs links")
-    for found_twice, name in ((summary.duplicates, "duplicates"), (summary.synonyms, "synonyms")):
+        _print_best(summary.links, "sameAs link")
+    for found_twice, name in ((summary.duplicates, "duplicate"), (summary.synonyms, "synonym")):
         if found_twice:
             _print_best(found_twice, name)
     print("\nSeconds:", ", ".join(f"{stage} {seconds:.1f}" for stage, seconds in summary.seconds.items()))

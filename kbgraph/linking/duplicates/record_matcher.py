@@ -34,9 +34,9 @@ from kbgraph.linking.duplicates.pair_scores import (
 )
 from kbgraph.linking.duplicates.record_evidence import record_evidence
 from kbgraph.linking.duplicates.record_fields import Field
+from kbgraph.linking.duplicates.surnames import is_a_surname_alone
 from kbgraph.linking.duplicates.value_arrays import value_arrays
 from kbgraph.linking.learned.candidate_pairs import NO_PAIRS, CandidatePairs, union
-from kbgraph.linking.text_features import split_words
 from kbgraph.shards import Executor
 
 # By level: missing, equal, close, similar, elsewhere, partial, different.
@@ -103,7 +103,7 @@ class RecordMatcher:
         priors += [_CONTEXT_PRIOR] * len(_CONTEXT_NAMES)
         dependent = dependences(fields, self._arrays)
         self._lookalikes.count_once(dependent)
-        self._is_vague = np.stack([_is_a_surname_alone(fields[at]) for at in self._distinctive])
+        self._is_vague = np.stack([is_a_surname_alone(fields[at], fields) for at in self._distinctive])
         self._model = FellegiSunter(priors, dependent, len(fields[0].codes))
         labels = np.select(
             [self.candidates.are_among(same), self.candidates.are_among(different)], [1, 0], np.nan
@@ -225,18 +225,6 @@ class RecordMatcher:
         # Agreement is what duplicates and their lookalikes share, so decisions teach only about differences.
         features = np.vstack([np.where(compared.levels == EQUAL, 0, compared.levels), patterns])
         return PairScores(log_odds, features, by_weights)
-
-
-def _is_a_surname_alone(field: Field) -> Flags:
-    """For each record, whether its name is only the last word of others, where most have several."""
-    owner, words = split_words(field.plain if field.role == "name" else field.plain[:0], at_digits=False)
-    lengths = np.bincount(owner, minlength=len(field.plain))
-    if np.mean(lengths > 1) < 0.6:
-        return np.zeros(len(field.codes), np.bool_)
-    last = np.full(len(lengths), -1)
-    last[owner] = words.dictionary_encode().indices.to_numpy()
-    is_alone = (lengths == 1) & (np.bincount(last[lengths > 1], minlength=last.max() + 1)[last] > 0)
-    return np.asarray(np.append(is_alone, False)[field.codes])
 
 
 def _loosest_level(field: Field) -> int:

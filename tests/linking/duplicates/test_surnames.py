@@ -6,7 +6,7 @@ from kbgraph.linking.duplicates.surnames import is_a_surname_alone
 
 
 def field(values, role="other", relation=-1):
-    encoded = pa.array(values).dictionary_encode()
+    encoded = pa.array(values, pa.large_string()).dictionary_encode()
     codes = np.asarray(encoded.indices.fill_null(-1))
     return Field("key", "text", role, codes, encoded.dictionary, pa.array(values), relation)
 
